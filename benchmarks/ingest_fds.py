@@ -22,7 +22,7 @@ BARE_READ = (
 def write_devices(folder: Path) -> None:
     import numpy as np
 
-    from ingest.fds.synthetic import write_series
+    from riskhouse.ingest.fds.synthetic import write_series
 
     walks = 20 + np.random.default_rng(0).random((SERIES, STEPS)).cumsum(axis=1)
     columns = [(f"T-{number}", "C", walk) for number, walk in enumerate(walks)]
@@ -33,7 +33,7 @@ def write_slices(folder: Path, frames: int) -> None:
     """A tunnel of 1 km in cells of 0.25 m, with a slice along it."""
     import numpy as np
 
-    from ingest.fds.synthetic import SampleRun, SampleSlice
+    from riskhouse.ingest.fds.synthetic import SampleRun, SampleSlice
 
     meshes = [
         (np.linspace(x, x + 250, 1001), np.linspace(0, 8, 33), np.linspace(0, 8, 33)) for x in range(0, 1000, 250)

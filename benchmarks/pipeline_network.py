@@ -21,8 +21,8 @@ from pyproj import Geod
 from scipy.integrate import quad
 from scipy.special import ndtr
 
-from models.pipeline.individual import Edges, individual_risk
-from models.pipeline.jet_fire import Fires, half_lethal_distance_m
+from riskhouse.models.pipeline.individual import Edges, individual_risk
+from riskhouse.models.pipeline.jet_fire import Fires, half_lethal_distance_m
 
 POINTS = 2_000_000
 STUDY = """kind = "pipeline"

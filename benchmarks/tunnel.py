@@ -17,11 +17,11 @@ from unittest.mock import patch
 import numpy as np
 from ingest_phmsa import REPEATS, measure
 
-from models import forking
-from models.kind import Inputs
-from models.kinds import compute_study, parse_study
-from models.tunnel import accidents
-from models.tunnel.escape import escapes
+from riskhouse.models import forking
+from riskhouse.models.inputs import Inputs
+from riskhouse.models.kinds import compute_study, parse_study
+from riskhouse.models.tunnel import accidents
+from riskhouse.models.tunnel.escape import escapes
 
 STUDY = files("riskhouse").joinpath("_templates/demo/studies/mokpo-jeju.toml").read_text("utf-8")
 BARE_PEOPLE, BARE_STEPS = 20_000, 1000

@@ -3,8 +3,8 @@
 from pathlib import Path
 
 from riskhouse._tables import ALL_TABLES
-from warehouse.declaration import RETIRED_RUN_ID, RUN_ID
-from warehouse.tables import STALE, STUDY
+from riskhouse.warehouse.declaration import RETIRED_RUN_ID, RUN_ID
+from riskhouse.warehouse.tables import STALE, STUDY
 
 PAGE = Path(__file__).with_name("tables.md")
 _SHARED = {**STUDY, **STALE, **RUN_ID, **RETIRED_RUN_ID}

@@ -1,7 +1,16 @@
 """A risk warehouse for infrastructure. The names in `__all__` are the public API."""
 
-from riskhouse._outcomes import Message, RefreshReport, RiskhouseError, RiskhouseWarning, Status
+from riskhouse._outcomes import Message, RefreshReport, RiskhouseError, RiskhouseWarning, Status, WhatIf
 from riskhouse._version import __version__
 from riskhouse._workspace import Workspace
 
-__all__ = ["Message", "RefreshReport", "RiskhouseError", "RiskhouseWarning", "Status", "Workspace", "__version__"]
+__all__ = [
+    "Message",
+    "RefreshReport",
+    "RiskhouseError",
+    "RiskhouseWarning",
+    "Status",
+    "WhatIf",
+    "Workspace",
+    "__version__",
+]

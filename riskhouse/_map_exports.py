@@ -9,9 +9,9 @@ import polars as pl
 import pyogrio
 import shapely
 
-from models.wording import quoted, suggestion
 from riskhouse._outcomes import RiskhouseError
-from warehouse.reading import Reader
+from riskhouse.models.wording import quoted, suggestion
+from riskhouse.warehouse.reading import Reader
 
 FILE_FORMATS = ("geojson", "gpkg")
 _LAYERS = {

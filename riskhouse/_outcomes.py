@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
 from datetime import datetime
 from typing import TYPE_CHECKING, Literal
@@ -80,6 +80,16 @@ class Status:
     def ok(self) -> bool:
         """No verdict is intolerable, and everything is up to date."""
         return not self.concerns and "intolerable" not in self.verdicts["verdict"]
+
+
+@dataclass(frozen=True)
+class WhatIf:
+    """A study's results with some of its keys changed."""
+
+    tables: Mapping[str, pl.DataFrame]
+    """The result tables of its kind by name, with the warehouse's columns but for `run_id`."""
+    study_file: str
+    """The text of the study file with the changes, its comments kept."""
 
 
 @dataclass

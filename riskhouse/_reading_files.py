@@ -4,9 +4,9 @@ import tomllib
 from pathlib import Path
 from typing import Any
 
-from ingest import FileRefusedError
-from ingest.decoding import decode
-from ingest.limits import check_file_size
+from riskhouse.ingest import FileRefusedError
+from riskhouse.ingest.decoding import decode
+from riskhouse.ingest.limits import check_file_size
 
 MAX_TOML_BYTES = 4 * 2**20
 

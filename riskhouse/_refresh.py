@@ -4,19 +4,19 @@ import tempfile
 from dataclasses import replace
 from pathlib import Path
 
-from ingest.formats import FORMATS, built_in
-from models.wording import quoted, suggestion
-from riskhouse._computing import StudyRunner
 from riskhouse._layout import Layout
-from riskhouse._loading import Loader, Offer
+from riskhouse._loading.loader import Loader, Offer
 from riskhouse._outcomes import Journal, Progress, RefreshReport, RiskhouseError
 from riskhouse._settings import read_settings
-from riskhouse._study_files import files_named_by
+from riskhouse._studies.named_files import files_named_by
+from riskhouse._studies.runner import StudyRunner
 from riskhouse._tables import ALL_TABLES
 from riskhouse._version import __version__
-from warehouse.archive import Archive
-from warehouse.publishing import Draft, open_draft, sole_writer
-from warehouse.tables import REFUSED_FILES
+from riskhouse.ingest.formats import FORMATS, built_in
+from riskhouse.models.wording import quoted, suggestion
+from riskhouse.warehouse.archive import Archive
+from riskhouse.warehouse.publishing import Draft, open_draft, sole_writer
+from riskhouse.warehouse.tables import REFUSED_FILES
 
 
 def refresh(layout: Layout, offer: Offer, progress: Progress) -> RefreshReport:

@@ -12,7 +12,7 @@ from pathlib import Path
 
 from riskhouse._outcomes import RiskhouseError
 
-_APP = Path(__file__).resolve().parent.parent / "dashboards" / "app.py"
+_APP = Path(__file__).resolve().parent / "dashboards" / "app.py"
 _USUAL_PORTS = range(8501, 8601)
 
 
@@ -56,7 +56,7 @@ def streamlit_command(workspace: Path, host: str, port: int) -> list[str]:
         "theme.primaryColor": "#0072B2",
     }
     flags = [f"--{name}={value}" for name, value in options.items()]
-    # -P keeps the current folder, with a user's own models.py, off the import path.
+    # -P keeps the current folder, with a user's own scripts, off the import path.
     return [sys.executable, "-P", "-m", "streamlit", "run", str(_APP), *flags, "--", str(workspace)]
 
 

@@ -5,17 +5,17 @@ from typing import Annotated, Any, Self
 
 from pydantic import Field, model_validator
 
-from ingest import FileRefusedError
-from ingest.formats import built_in
-from ingest.mapping import Mapping
-from models import StudyRefusedError
-from models.rates.units import checked_unit
-from models.schema import Section
-from models.validation import validated
-from models.wording import quoted
 from riskhouse._layout import Layout
 from riskhouse._reading_files import parse_toml, read_bytes
-from warehouse.archive import Archive
+from riskhouse.ingest import FileRefusedError
+from riskhouse.ingest.formats import built_in
+from riskhouse.ingest.mapping import Mapping
+from riskhouse.models import StudyRefusedError
+from riskhouse.models.rates.units import checked_unit
+from riskhouse.models.schema import Section
+from riskhouse.models.validation import validated
+from riskhouse.models.wording import quoted
+from riskhouse.warehouse.archive import Archive
 
 
 class _Keys(Section):

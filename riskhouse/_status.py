@@ -7,10 +7,10 @@ import polars as pl
 
 from riskhouse._layout import Layout, printable
 from riskhouse._outcomes import Message, Status
-from riskhouse._simulations import simulation_concerns
-from riskhouse._study_files import changed_files
-from warehouse.archive import Archive, sha256_if_readable
-from warehouse.reading import Reader
+from riskhouse._simulations.intake import simulation_concerns
+from riskhouse._studies.named_files import changed_files
+from riskhouse.warehouse.archive import Archive, sha256_if_readable
+from riskhouse.warehouse.reading import Reader
 
 _SOURCES = """
     SELECT source, file, exported_at::DATE AS exported_on, arrived_at::DATE AS arrived_on, first_year, last_year,

@@ -1,10 +1,10 @@
 """All tables of the warehouse: its own, and those that the kinds of study declare."""
 
-from models.kind import ResultTable
-from models.kinds import RESULT_TABLES
-from warehouse.declaration import Table
-from warehouse.simulation_tables import SIMULATION_TABLES
-from warehouse.tables import CORE_TABLES, STALE, STUDY
+from riskhouse.models.kind import ResultTable
+from riskhouse.models.kinds import RESULT_TABLES
+from riskhouse.warehouse.declaration import Table
+from riskhouse.warehouse.simulation_tables import SIMULATION_TABLES
+from riskhouse.warehouse.tables import CORE_TABLES, STALE, STUDY
 
 _SQL_TYPES = {str: "VARCHAR", float: "DOUBLE", int: "BIGINT", bool: "BOOLEAN"}
 

@@ -3,15 +3,15 @@
 from __future__ import annotations
 
 import os
+import threading
 import warnings
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
-from importlib.util import find_spec
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from riskhouse._layout import Layout
-from riskhouse._outcomes import Progress, RefreshReport, RiskhouseError, RiskhouseWarning, Status
+from riskhouse._outcomes import Progress, RefreshReport, RiskhouseError, RiskhouseWarning, Status, WhatIf
 
 if TYPE_CHECKING:
     import polars as pl
@@ -23,7 +23,6 @@ class Workspace:
     """A folder of studies, data and results. `progress` is told each step of the longer jobs."""
 
     def __init__(self, path: PathLike = ".", *, progress: Progress | None = None) -> None:
-        _require_own_packages()
         self._layout = Layout(Path(path).expanduser().resolve())
         self._progress = progress or (lambda _step: None)
 
@@ -49,8 +48,8 @@ class Workspace:
     def demo(cls, path: PathLike = ".", *, progress: Progress | None = None) -> Workspace:
         """Make a workspace with sample studies and synthetic incidents, and refresh it."""
         workspace = cls(path, progress=progress)
-        from riskhouse._demo import write_demo
-        from riskhouse._demo_map import write_maps
+        from riskhouse._demo.maps import write_maps
+        from riskhouse._demo.workspace import write_demo
 
         with _as_public_error():
             write_demo(workspace._layout)
@@ -60,7 +59,7 @@ class Workspace:
 
     def ingest(self, *paths: PathLike, source: str | None = None, confirm: bool = False) -> RefreshReport:
         """Load files or folders, then refresh. `confirm` accepts an export that withdraws much of its list."""
-        from riskhouse._loading import Offer
+        from riskhouse._loading.loader import Offer
         from riskhouse._refresh import refresh
 
         with self._existing():
@@ -71,6 +70,29 @@ class Workspace:
         """Load what is new in the inbox, recompute the studies whose inputs changed, and publish."""
         return self.ingest()
 
+    def watch(
+        self, *, on_report: Callable[[RefreshReport], None] | None = None, stop: threading.Event | None = None
+    ) -> None:
+        """Refresh on the schedule in riskhouse.toml, until interrupted or until `stop` is set."""
+        from riskhouse._schedule.watching import watch
+
+        with self._existing():
+            watch(self._layout, self._progress, on_report, stop)
+
+    def rebuild(self) -> RefreshReport:
+        """Make the warehouse again from the archive, run by run."""
+        from riskhouse._rebuild.replay import rebuild
+
+        with self._existing():
+            return _warn_of_errors(rebuild(self._layout, self._progress))
+
+    def new_study(self, kind: str, name: str) -> Path:
+        """Write a commented study of this kind into studies/. No file is overwritten."""
+        from riskhouse._authoring.starters import write_starter
+
+        with self._existing():
+            return write_starter(self._layout, kind, name)
+
     def validate(self) -> RefreshReport:
         """Report what a refresh would, and change nothing."""
         from riskhouse._refresh import rehearse
@@ -80,7 +102,7 @@ class Workspace:
 
     def query(self, sql: str, params: Sequence[Any] = ()) -> pl.DataFrame:
         """Run one read-only SQL statement. `params` fill its `?` marks."""
-        from warehouse.reading import open_published
+        from riskhouse.warehouse.reading import open_published
 
         with self._existing(), open_published(self._layout.warehouse) as reader:
             result = reader.user_query(sql, params)
@@ -91,7 +113,7 @@ class Workspace:
     def map_file(self, study: str, file_format: str = "gpkg", *, layer: str | None = None) -> bytes:
         """A pipeline study's map as the content of a "gpkg" or "geojson" file. The latter holds one layer."""
         from riskhouse._map_exports import map_file
-        from warehouse.reading import open_published
+        from riskhouse.warehouse.reading import open_published
 
         with self._existing(), open_published(self._layout.warehouse) as reader:
             content = map_file(reader, study, file_format, layer)
@@ -99,10 +121,30 @@ class Workspace:
         _warn_of_stale(stale.to_list())
         return content
 
+    def what_if(self, study: str, changes: Mapping[str, Any]) -> WhatIf:
+        """Compute a study with some keys changed, such as `{"hole[2].diameter_mm": 80}`. Nothing is stored."""
+        from riskhouse._studies.what_if import what_if
+        from riskhouse.warehouse.reading import open_published
+
+        with self._existing(), open_published(self._layout.warehouse) as reader:
+            return what_if(self._layout, reader, study, changes, self._progress)
+
+    def report(self, out: PathLike, *studies: str, language: str = "en") -> None:
+        """Write an .html, .pdf or .xlsx report on these studies, or on all. `language` is "en" or "ko"."""
+        from riskhouse._status import status
+        from riskhouse.dashboards.reports import write_report
+        from riskhouse.warehouse.reading import open_published
+
+        with self._existing(), open_published(self._layout.warehouse) as reader:
+            state = status(self._layout, reader)
+            write_report(reader, state, Path(out).expanduser(), studies, language, self._progress)
+        stale = state.studies.filter(state="stale")["study"]
+        _warn_of_stale([study for study in stale if study in studies or not studies])
+
     def status(self) -> Status:
         """Sources, studies and verdicts, and whether they are up to date."""
         from riskhouse._status import status
-        from warehouse.reading import open_published
+        from riskhouse.warehouse.reading import open_published
 
         with self._existing(), open_published(self._layout.warehouse) as reader:
             return status(self._layout, reader)
@@ -110,7 +152,7 @@ class Workspace:
     def serve(
         self, *, port: int | None = None, host: str = "127.0.0.1", open_to_network: bool = False, browser: bool = True
     ) -> None:
-        """Show the dashboards until interrupted. They have no login, so another host needs `open_to_network`."""
+        """Show the dashboards until interrupted. Another host needs a login, or `open_to_network`."""
         from riskhouse._serving import serve
 
         with self._existing():
@@ -125,7 +167,7 @@ class Workspace:
 
 @contextmanager
 def _as_public_error() -> Iterator[None]:
-    from warehouse import WarehouseError
+    from riskhouse.warehouse import WarehouseError
 
     try:
         yield
@@ -146,11 +188,3 @@ def _warn_of_stale(studies: list[str]) -> None:
     if studies:
         advice = "Run `riskhouse status` to see why."
         warnings.warn(f"The results of {', '.join(studies)} are stale. {advice}", RiskhouseWarning, stacklevel=3)
-
-
-def _require_own_packages() -> None:
-    home = Path(__file__).resolve().parent.parent
-    for name in ("ingest", "models", "warehouse"):
-        spec = find_spec(name)
-        if spec and spec.origin and Path(spec.origin).resolve() != home / name / "__init__.py":
-            raise RiskhouseError(f"{spec.origin} hides riskhouse's package `{name}`. Rename it, or run Python with -P.")

@@ -9,10 +9,10 @@ import rasterio
 import shapely
 from pyproj import Transformer
 
-from models.kind import Inputs
-from models.kinds import compute_study, parse_study
 from riskhouse._layout import Layout
-from riskhouse._study_files import NamedFiles
+from riskhouse._studies.named_files import NamedFiles
+from riskhouse.models.inputs import Inputs
+from riskhouse.models.kinds import compute_study, parse_study
 
 LOCAL = "+proj=tmerc +lat_0=37.5 +lon_0=127 +ellps=WGS84"
 PIPE = 'kind = "pipeline"\ndiameter_mm = 762\npressure_bar = 70\n'

@@ -4,8 +4,8 @@ import csv
 import io
 import tomllib
 
-from models.kind import Inputs
-from models.kinds import compute_study, parse_study
+from riskhouse.models.inputs import Inputs
+from riskhouse.models.kinds import compute_study, parse_study
 
 MILEAGE_CSV = """YEAR,"ON-SHORE TRANS
 MISSION","OFF-SHORE TRANS

@@ -7,8 +7,8 @@ from pathlib import Path
 
 import pytest
 
-from models.curves.criteria import built_in_criteria
-from models.kinds import parse_study
+from riskhouse.models.curves.criteria import built_in_criteria
+from riskhouse.models.kinds import parse_study
 from tests.samples import PIPELINE_STUDY
 
 DOCS = Path(__file__).parents[1] / "docs"

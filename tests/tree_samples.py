@@ -1,6 +1,6 @@
 """Small synthetic event trees and SIL studies."""
 
-from models.kind import Inputs
+from riskhouse.models.inputs import Inputs
 from tests.samples import run_study
 
 LEAK_TREE = """kind = "event_tree"

@@ -5,8 +5,8 @@ import tomllib
 
 import polars as pl
 
-from models.kind import FileContent, Inputs
-from models.kinds import compute_study, parse_study
+from riskhouse.models.inputs import FileContent, Inputs
+from riskhouse.models.kinds import compute_study, parse_study
 
 WALKED = """kind = "tunnel"
 spacings_m = [600]

@@ -6,9 +6,9 @@ import polars as pl
 import pytest
 from streamlit.testing.v1 import AppTest
 
-import dashboards
-from dashboards.charts.fire_zone import percent
-from dashboards.charts.simulations import series_chart
+from riskhouse import dashboards
+from riskhouse.dashboards.charts.fire_zone import percent
+from riskhouse.dashboards.charts.simulations import series_chart
 from tests.ingest.test_fds_files import OCCUPANTS
 from tests.riskhouse.test_simulation_lines import TUNNEL
 from tests.samples import put

@@ -4,9 +4,9 @@ from pathlib import Path
 import pytest
 from streamlit.testing.v1 import AppTest
 
-import dashboards
-from dashboards.navigation import PAGES
-from dashboards.phrasing import figure, one_in, rate_scale, ratio_figure
+from riskhouse import dashboards
+from riskhouse.dashboards.navigation import PAGES
+from riskhouse.dashboards.phrasing import figure, one_in, rate_scale, ratio_figure
 from tests.samples import PIPELINE_STUDY, put
 
 

@@ -3,8 +3,8 @@ import sys
 import pytest
 from streamlit.testing.v1 import AppTest
 
-from dashboards.navigation import page_file
 from riskhouse import Workspace
+from riskhouse.dashboards.navigation import page_file
 from tests.samples import put
 from tests.tree_samples import GATE_STUDY, LEAK_TREE, even_tree
 

@@ -5,9 +5,9 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from ingest import FileRefusedError
-from ingest.coverage import full_years
-from ingest.dates import own_order, parse_dates, parse_timestamps, publishers_order
+from riskhouse.ingest import FileRefusedError
+from riskhouse.ingest.coverage import full_years
+from riskhouse.ingest.dates import own_order, parse_dates, parse_timestamps, publishers_order
 
 SPELLINGS = [
     *("%Y-%m-%d", "%Y/%m/%d %H:%M", "%Y-%m-%dT%H:%M:%S+09:00", "%Y%m%d", "%Y%m%d%H%M%S", "%Y. %m. %d."),

@@ -5,12 +5,12 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from ingest import FileRefusedError
-from ingest.evacuation import read_occupant_export
-from ingest.fds.folder import find_runs
-from ingest.fds.input_file import Device, read_input_file
-from ingest.fds.series_file import read_series_file
-from ingest.simulation import distinct_names
+from riskhouse.ingest import FileRefusedError
+from riskhouse.ingest.evacuation import read_occupant_export
+from riskhouse.ingest.fds.folder import find_runs
+from riskhouse.ingest.fds.input_file import Device, read_input_file
+from riskhouse.ingest.fds.series_file import read_series_file
+from riskhouse.ingest.simulation import distinct_names
 
 NAN = float("nan")
 FORTRAN = 's,C,C\nTime,"A","B"\n 0.000E+000, 2.000E+001,-1.500E-003\n 1.000E+001, 3.125E+002, 4.000E+001\n'

@@ -4,9 +4,9 @@ from dataclasses import replace
 
 import pytest
 
-from ingest.fds.folder import find_runs
-from ingest.fds.run import read_run
-from ingest.fds.run_file import RunFile
+from riskhouse.ingest.fds.folder import find_runs
+from riskhouse.ingest.fds.run import read_run
+from riskhouse.ingest.fds.run_file import RunFile
 from tests.ingest.test_fds_files import OCCUPANTS
 from tests.riskhouse.test_simulation_lines import TUNNEL
 

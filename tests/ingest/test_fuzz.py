@@ -8,9 +8,9 @@ from functools import partial
 
 import pytest
 
-from ingest import FileRefusedError
-from ingest.formats import read_export
-from ingest.starter_mapping import starter_mapping
+from riskhouse.ingest import FileRefusedError
+from riskhouse.ingest.formats import read_export
+from riskhouse.ingest.starter_mapping import starter_mapping
 from tests.ingest import publishers
 from tests.ingest.saving import COLUMNS, LOG, as_csv, as_xlsx, read
 from tests.ingest.test_mapped_incidents import as_parquet

@@ -7,8 +7,8 @@ from datetime import date
 import polars as pl
 import pytest
 
-from ingest import FileRefusedError
-from ingest.starter_mapping import starter_mapping
+from riskhouse.ingest import FileRefusedError
+from riskhouse.ingest.starter_mapping import starter_mapping
 from tests.ingest.saving import COLUMNS, LOG, as_csv, as_xlsx, findings, read
 
 PLAIN = as_csv(LOG)

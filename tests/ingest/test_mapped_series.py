@@ -1,6 +1,6 @@
 import pytest
 
-from ingest import FileRefusedError
+from riskhouse.ingest import FileRefusedError
 from tests.ingest.saving import as_csv, as_xlsx, findings, read
 
 KM = 'columns = { year = "Year", amount = "Km" }\nunit = "train_km"\n'

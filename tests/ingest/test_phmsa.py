@@ -1,7 +1,7 @@
 import pytest
 
-from ingest import FileRefusedError
-from ingest.formats import read_export
+from riskhouse.ingest import FileRefusedError
+from riskhouse.ingest.formats import read_export
 from tests.ingest.saving import findings
 from tests.samples import MILEAGE_CSV, incidents_csv, report, reports
 

@@ -3,8 +3,8 @@ import gzip
 import polars as pl
 import pytest
 
-from ingest.formats import read_export
-from ingest.fra_codes import cause_names
+from riskhouse.ingest.formats import read_export
+from riskhouse.ingest.fra_codes import cause_names
 from tests.ingest.publishers import EUROSTAT_TRAFFIC, EUROSTAT_VICTIMS, KORAIL, fra_csv
 
 PORTAL = (

@@ -9,10 +9,10 @@ import xlsxwriter
 from hypothesis import given
 from hypothesis import strategies as st
 
-from ingest import FileRefusedError, limits
-from ingest.decoding import decode
-from ingest.formats import read_export
-from ingest.table import read_grids, table_under
+from riskhouse.ingest import FileRefusedError, limits
+from riskhouse.ingest.decoding import decode
+from riskhouse.ingest.formats import read_export
+from riskhouse.ingest.table import read_grids, table_under
 from tests.ingest.saving import as_csv, as_xlsx
 from tests.samples import incidents_csv, reports
 
@@ -123,10 +123,10 @@ def test_a_zip_of_other_files_is_named():
 
 
 def test_size_limits(monkeypatch):
-    monkeypatch.setattr("ingest.workbook.MAX_UNPACKED_BYTES", 1000)
+    monkeypatch.setattr("riskhouse.ingest.workbook.MAX_UNPACKED_BYTES", 1000)
     with pytest.raises(FileRefusedError, match="unpacks"):
         read_export(workbook(as_cells(reports())))
-    monkeypatch.setattr("ingest.workbook.MAX_UNPACKED_BYTES", 100_000)
+    monkeypatch.setattr("riskhouse.ingest.workbook.MAX_UNPACKED_BYTES", 100_000)
     with pytest.raises(FileRefusedError, match="unpacks"):
         read_export(workbook(as_cells(reports(CAUSE="one long text " * 1000))))
     monkeypatch.setattr(limits, "MAX_FILE_BYTES", 100)
@@ -135,7 +135,7 @@ def test_size_limits(monkeypatch):
 
 
 def test_rows_and_packed_files_have_limits_too(monkeypatch):
-    monkeypatch.setattr("ingest.table.MAX_UNPACKED_BYTES", 1000)
+    monkeypatch.setattr("riskhouse.ingest.table.MAX_UNPACKED_BYTES", 1000)
     with pytest.raises(FileRefusedError, match="unpacks"):
         read_export(gzip.compress(PLAIN.encode()))
     monkeypatch.setattr(limits, "MAX_ROWS", 10)

@@ -1,6 +1,6 @@
 import polars as pl
 
-from ingest.values import parse_counts, parse_numbers
+from riskhouse.ingest.values import parse_counts, parse_numbers
 
 
 def cells(*texts):

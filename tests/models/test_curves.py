@@ -3,10 +3,10 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from models.curves.assessment import comparison_row
-from models.curves.criteria import Criterion, built_in_criteria
-from models.curves.fn import curve_rows, fn_curve
-from models.curves.verdict import judge
+from riskhouse.models.curves.assessment import comparison_row
+from riskhouse.models.curves.criteria import Criterion, built_in_criteria
+from riskhouse.models.curves.fn import curve_rows, fn_curve
+from riskhouse.models.curves.verdict import judge
 
 ACCIDENTS = st.lists(st.tuples(st.floats(0, 1e4), st.floats(0, 1)), min_size=1, max_size=30)
 

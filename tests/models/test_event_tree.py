@@ -5,13 +5,13 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from models import StudyRefusedError
-from models.event_tree import paths
-from models.event_tree.events import Event
-from models.event_tree.outcomes import match_outcomes
-from models.event_tree.study import Outcome
-from models.kind import Inputs
-from models.kinds import compute_study, parse_study
+from riskhouse.models import StudyRefusedError
+from riskhouse.models.event_tree import paths
+from riskhouse.models.event_tree.events import Event
+from riskhouse.models.event_tree.outcomes import match_outcomes
+from riskhouse.models.event_tree.study import Outcome
+from riskhouse.models.inputs import Inputs
+from riskhouse.models.kinds import compute_study, parse_study
 from tests.samples import run_study
 from tests.tree_samples import LEAK_TREE, counted, even_tree, warnings_of
 

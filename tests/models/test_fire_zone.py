@@ -10,9 +10,9 @@ from hypothesis import given
 from hypothesis import strategies as st
 from scipy.stats import norm
 
-from models import StudyRefusedError
-from models.kind import Inputs
-from models.simulation import Samples, Simulation
+from riskhouse.models import StudyRefusedError
+from riskhouse.models.inputs import Inputs
+from riskhouse.models.simulation import Samples, Simulation
 from tests.samples import run_study
 
 START = 'kind = "fire_zone"\n'

@@ -7,9 +7,9 @@ from concurrent.futures import ThreadPoolExecutor
 
 import pytest
 
-from models import StudyRefusedError, forking
-from models.forking import in_processes
-from models.tunnel import escape
+from riskhouse.models import StudyRefusedError, forking
+from riskhouse.models.forking import in_processes
+from riskhouse.models.tunnel import escape
 from tests.tunnel_samples import SCREENED, run_tunnel
 
 pytestmark = pytest.mark.skipif(sys.platform != "linux", reason="only Linux forks")

@@ -2,7 +2,7 @@
 
 import pytest
 
-from models.event_tree.near_names import near_pairs
+from riskhouse.models.event_tree.near_names import near_pairs
 from tests.samples import run_study
 from tests.tree_samples import warnings_of
 from tests.tunnel_samples import TYPED_IN

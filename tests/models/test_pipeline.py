@@ -7,10 +7,10 @@ import shapely
 from hypothesis import assume, given, settings
 from hypothesis import strategies as st
 
-from models import StudyRefusedError, parallel
-from models.pipeline import patches
-from models.pipeline.individual import safety_distances_m, transects
-from models.pipeline.jet_fire import Fires
+from riskhouse.models import StudyRefusedError, parallel
+from riskhouse.models.pipeline import patches
+from riskhouse.models.pipeline.individual import safety_distances_m, transects
+from riskhouse.models.pipeline.jet_fire import Fires
 from tests import brute_force
 from tests.samples import run_study
 

@@ -8,7 +8,7 @@ import polars as pl
 import pytest
 import shapely
 
-from models import StudyRefusedError
+from riskhouse.models import StudyRefusedError
 from tests import brute_force
 from tests.maps import (
     LOCAL,

@@ -3,9 +3,9 @@ import re
 import polars as pl
 import pytest
 
-from ingest.formats import read_export
-from models import StudyRefusedError
-from models.kind import Inputs, Source, SourceFile
+from riskhouse.ingest.formats import read_export
+from riskhouse.models import StudyRefusedError
+from riskhouse.models.inputs import Inputs, Source, SourceFile
 from tests.samples import KM_YEARS, MILEAGE_CSV, PIPELINE_STUDY, incidents_csv, report, reports, run_study
 
 ONSHORE = 'series = "onshore_transmission"'

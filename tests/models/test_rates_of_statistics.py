@@ -6,10 +6,10 @@ from datetime import date
 import polars as pl
 import pytest
 
-from ingest.formats import read_export
-from models import StudyRefusedError
-from models.kind import Inputs, Source, SourceFile
-from models.rates.units import in_base_units
+from riskhouse.ingest.formats import read_export
+from riskhouse.models import StudyRefusedError
+from riskhouse.models.inputs import Inputs, Source, SourceFile
+from riskhouse.models.rates.units import in_base_units
 from tests.ingest.publishers import EUROSTAT_TRAFFIC, EUROSTAT_VICTIMS
 from tests.ingest.saving import LOG, read
 from tests.samples import run_study

@@ -5,9 +5,9 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from models import StudyRefusedError
-from models.kind import Inputs
-from models.sil.equations import level
+from riskhouse.models import StudyRefusedError
+from riskhouse.models.inputs import Inputs
+from riskhouse.models.sil.equations import level
 from tests.samples import run_study
 from tests.tree_samples import GATE_STUDY, LEAK_TREE, counted, warnings_of
 

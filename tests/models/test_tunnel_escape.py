@@ -6,8 +6,8 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from models.tunnel.dose import equivalent_deaths, gas_dose_per_min, heat_dose_per_min
-from models.tunnel.speeds import times_through_door_s
+from riskhouse.models.tunnel.dose import equivalent_deaths, gas_dose_per_min, heat_dose_per_min
+from riskhouse.models.tunnel.speeds import times_through_door_s
 from tests.tree_samples import warnings_of
 from tests.tunnel_samples import SCREENED, run_tunnel, smoke_table, toll
 

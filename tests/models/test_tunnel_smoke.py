@@ -8,9 +8,9 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from models import StudyRefusedError
-from models.tunnel.screening import Bore, heat_release_kw, screening_smoke
-from models.tunnel.smoke_keys import Fire
+from riskhouse.models import StudyRefusedError
+from riskhouse.models.tunnel.screening import Bore, heat_release_kw, screening_smoke
+from riskhouse.models.tunnel.smoke_keys import Fire
 from tests.tree_samples import warnings_of
 from tests.tunnel_samples import SCREENED, run_tunnel, smoke_table, toll
 

@@ -2,7 +2,7 @@
 
 import pytest
 
-from models import StudyRefusedError
+from riskhouse.models import StudyRefusedError
 from tests.tree_samples import counted, warnings_of
 from tests.tunnel_samples import SCREENED, TYPED_IN, WALKED, run_tunnel, smoke_table
 

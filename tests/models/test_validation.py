@@ -3,9 +3,9 @@ import tomllib
 
 import pytest
 
-from models import StudyRefusedError
-from models.kind import ResultTable
-from models.kinds import parse_study
+from riskhouse.models import StudyRefusedError
+from riskhouse.models.kind import ResultTable
+from riskhouse.models.kinds import parse_study
 from tests.samples import PIPELINE_STUDY, RATE_STUDY
 
 COUNTED = 'kind = "rate"\nevents = { count = 3 }\nexposure = { amount = 5, unit = "train_km" }\n'

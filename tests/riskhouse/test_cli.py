@@ -8,7 +8,7 @@ import polars as pl
 import pytest
 
 from riskhouse import RiskhouseError
-from riskhouse._cli import main
+from riskhouse._cli.app import main
 from tests.samples import PIPELINE_STUDY, put
 
 

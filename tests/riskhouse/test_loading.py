@@ -4,8 +4,8 @@ from itertools import permutations
 
 import pytest
 
-from ingest.formats import FORMATS
 from riskhouse import RiskhouseError, RiskhouseWarning, Workspace
+from riskhouse.ingest.formats import FORMATS
 from tests.samples import MILEAGE_CSV, incidents_csv, put, report, reports, said
 
 COUNT = "SELECT count(*) FROM incidents"

@@ -6,7 +6,7 @@ import shapely
 from typer.testing import CliRunner
 
 from riskhouse import RiskhouseError
-from riskhouse._cli import app
+from riskhouse._cli.app import app
 
 
 @pytest.mark.parametrize("name", ["위험.geojson", "a.GPKG"])

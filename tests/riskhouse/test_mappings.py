@@ -7,13 +7,13 @@ from pathlib import Path
 import duckdb
 import pytest
 
-from ingest.mapping import Mapping
 from riskhouse._layout import Layout
 from riskhouse._settings import read_settings
+from riskhouse.ingest.mapping import Mapping
+from riskhouse.warehouse.archive import Archive
 from tests.ingest.publishers import KORAIL, fra_csv
 from tests.ingest.saving import COLUMNS
 from tests.samples import put, said
-from warehouse.archive import Archive
 
 DEPOT = f'[[source]]\nname = "depot"\nfiles = "depot*"\ntable = "incidents"\n{COLUMNS}\n'
 TRAFFIC = '[[source]]\nname = "km"\nfiles = "depot-km*"\ntable = "exposure"\nunit = "THS_TRKM"\n'

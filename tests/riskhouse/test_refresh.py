@@ -2,8 +2,8 @@ from dataclasses import replace
 
 import pytest
 
-from models.kinds import KINDS
 from riskhouse import RiskhouseError, RiskhouseWarning, Workspace
+from riskhouse.models.kinds import KINDS
 from tests.samples import KM_YEARS, MILEAGE_CSV, PIPELINE_STUDY, RATE_STUDY, incidents_csv, put, reports, said
 
 STATES = "SELECT study, state FROM studies ORDER BY study"

@@ -9,13 +9,13 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from ingest.fds.synthetic import SampleDevice, SampleRun, SampleSlice
-from models import StudyRefusedError
-from models.schema import SimulationUse
-from models.simulation_lines import line_of
 from riskhouse import Workspace
-from riskhouse._study_simulations import gather_simulations
-from warehouse.reading import open_published
+from riskhouse._studies.simulations import gather_simulations
+from riskhouse.ingest.fds.synthetic import SampleDevice, SampleRun, SampleSlice
+from riskhouse.models import StudyRefusedError
+from riskhouse.models.schema import SimulationUse
+from riskhouse.models.simulation_lines import line_of
+from riskhouse.warehouse.reading import open_published
 
 TIME_S = np.arange(0.0, 50, 5)
 CO = "CARBON MONOXIDE VOLUME FRACTION"
@@ -108,7 +108,7 @@ def test_a_missing_mesh_is_a_gap(tmp_path):
 
 
 def test_a_large_run_is_thinned_and_keeps_its_extremes(tmp_path, monkeypatch):
-    monkeypatch.setattr("ingest.fds.slices.MAX_KEPT_VALUES", 9_000)
+    monkeypatch.setattr("riskhouse.ingest.fds.slices.MAX_KEPT_VALUES", 9_000)
     with loaded(tmp_path) as run:
         line = line_of(run, "TEMPERATURE", 1.5)
         kept = sum(piece.values.size for name in run.slices["slice"] for piece in run.read_slice(name))

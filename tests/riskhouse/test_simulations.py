@@ -6,9 +6,9 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
-from ingest.fds.synthetic import SampleDevice, SampleRun, SampleSlice
+from riskhouse.ingest.fds.synthetic import SampleDevice, SampleRun, SampleSlice
+from riskhouse.warehouse.archive import Archive
 from tests.samples import incidents_csv, put, said
-from warehouse.archive import Archive
 
 GRID = (np.linspace(0, 4, 5), np.linspace(0, 2, 3), np.linspace(0, 3, 4))
 

@@ -3,12 +3,12 @@ import tomllib
 
 import pytest
 
-from models import StudyRefusedError
-from models.curves.criteria import TeamFile
-from models.validation import validated
+from riskhouse.models import StudyRefusedError
+from riskhouse.models.curves.criteria import TeamFile
+from riskhouse.models.validation import validated
+from riskhouse.warehouse.archive import sha256_of
 from tests.samples import put, said
 from tests.tree_samples import GATE_STUDY, LEAK_TREE
-from warehouse.archive import sha256_of
 
 LINE = """[[criterion]]
 name = "ours"

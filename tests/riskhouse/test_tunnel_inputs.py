@@ -3,8 +3,8 @@
 import numpy as np
 import pytest
 
-from ingest.fds.synthetic import SampleDevice, SampleRun, SampleSlice
 from riskhouse import Workspace
+from riskhouse.ingest.fds.synthetic import SampleDevice, SampleRun, SampleSlice
 from tests.samples import put, said
 from tests.tunnel_samples import TYPED_IN, WALKED, smoke_table
 

@@ -4,7 +4,7 @@ from importlib.resources import files
 
 import pytest
 
-from models.kind import Inputs
+from riskhouse.models.inputs import Inputs
 from tests.samples import run_study
 
 

@@ -4,10 +4,10 @@ import numpy as np
 import pytest
 from scipy.integrate import quad
 
-from models.pipeline.individual import Edges, individual_risk
-from models.pipeline.jet_fire import Fires, fatal_length_m, half_lethal_distance_m
-from models.pipeline.release import peak_release_kg_per_s
-from models.pipeline.yardsticks import potential_impact_radius_m
+from riskhouse.models.pipeline.individual import Edges, individual_risk
+from riskhouse.models.pipeline.jet_fire import Fires, fatal_length_m, half_lethal_distance_m
+from riskhouse.models.pipeline.release import peak_release_kg_per_s
+from riskhouse.models.pipeline.yardsticks import potential_impact_radius_m
 from tests import brute_force
 from tests.brute_force import lethality
 from tests.samples import run_study

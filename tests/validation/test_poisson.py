@@ -6,7 +6,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 from scipy import optimize, stats
 
-from models.rates.poisson import exact_interval, gamma_prior, trend
+from riskhouse.models.rates.poisson import exact_interval, gamma_prior, trend
 
 
 def test_garwoods_table():

@@ -6,10 +6,10 @@ import numpy as np
 import polars as pl
 import pytest
 
-from models.tunnel.dose import gas_dose_per_min, heat_dose_per_min
-from models.tunnel.screening import Bore, screening_smoke
-from models.tunnel.smoke_keys import Fire
 from riskhouse import Workspace
+from riskhouse.models.tunnel.dose import gas_dose_per_min, heat_dose_per_min
+from riskhouse.models.tunnel.screening import Bore, screening_smoke
+from riskhouse.models.tunnel.smoke_keys import Fire
 from tests.samples import put
 from tests.tunnel_samples import TYPED_IN
 

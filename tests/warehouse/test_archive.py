@@ -1,7 +1,7 @@
 import pytest
 
-from warehouse import WarehouseError
-from warehouse.archive import Archive, sha256_of
+from riskhouse.warehouse import WarehouseError
+from riskhouse.warehouse.archive import Archive, sha256_of
 
 
 def test_only_a_true_start_of_a_longer_file_is_folded_into_it(tmp_path):

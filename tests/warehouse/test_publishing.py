@@ -6,8 +6,8 @@ import duckdb
 import pytest
 
 from riskhouse import RiskhouseError
+from riskhouse.warehouse.reading import open_published
 from tests.samples import PIPELINE_STUDY, incidents_csv, put, reports
-from warehouse.reading import open_published
 
 NEWER = incidents_csv(reports(24, DATAFILE_AS_OF="2013-06-01"))
 COUNT = "SELECT count(*) FROM incidents"

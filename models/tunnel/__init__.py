@@ -1,7 +1,0 @@
-"""Rail tunnel fires: how far apart the cross passages may be (Yoo et al. 2015; Choi et al. 2008)."""
-
-from models.kind import Kind
-from models.tunnel.compute import TABLES, compute
-from models.tunnel.study import TunnelStudy
-
-TUNNEL = Kind("tunnel", 2, TunnelStudy, TABLES, compute)

@@ -1,0 +1,1 @@
+"""Help with writing study files: commented starters and JSON Schemas."""

@@ -1,0 +1,51 @@
+"""The list of commands, and the options that come before any of them."""
+
+import io
+import sys
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from riskhouse._cli import history, querying, refreshing, reporting, serving, starting
+from riskhouse._cli.invocation import EXIT_REFUSED
+from riskhouse._cli.terminal import (
+    print_problem,
+)
+from riskhouse._outcomes import RiskhouseError
+from riskhouse._version import __version__
+
+app = typer.Typer(add_completion=False, no_args_is_help=True, pretty_exceptions_enable=False, rich_markup_mode=None)
+for group in (starting, refreshing, querying, history, reporting, serving):
+    app.add_typer(group.commands)
+
+
+def _show_version(wanted: bool) -> None:
+    if wanted:
+        print(f"riskhouse {__version__}")
+        raise typer.Exit
+
+
+@app.callback()
+def _options(
+    context: typer.Context,
+    workspace: Annotated[
+        Path | None, typer.Option("--workspace", "-w", metavar="DIR", help="Default: the current folder.")
+    ] = None,
+    version: Annotated[
+        bool, typer.Option("--version", callback=_show_version, is_eager=True, help="Show the version.")
+    ] = False,
+) -> None:
+    """Incidents in; failure rates, risk contours, F/N curves and verdicts out."""
+    context.obj = workspace
+
+
+def main() -> None:
+    for stream in (sys.stdout, sys.stderr):
+        if isinstance(stream, io.TextIOWrapper):
+            stream.reconfigure(encoding="utf-8", errors="replace")
+    try:
+        app(prog_name="riskhouse")
+    except RiskhouseError as error:
+        print_problem("error", str(error))
+        sys.exit(EXIT_REFUSED)

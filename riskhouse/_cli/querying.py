@@ -1,0 +1,71 @@
+"""The commands that hand out tables and maps."""
+
+import sys
+from enum import StrEnum
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from riskhouse._cli.invocation import folder_of, printing_warnings
+from riskhouse._cli.terminal import (
+    print_table,
+)
+from riskhouse._workspace import Workspace
+
+commands = typer.Typer()
+
+
+class OutputFormat(StrEnum):
+    TABLE = "table"
+    CSV = "csv"
+    JSON = "json"
+
+
+# SQL may begin with a -- comment.
+@commands.command(context_settings={"ignore_unknown_options": True})
+def query(
+    context: typer.Context,
+    sql: Annotated[str, typer.Argument(metavar="SQL", help='For example: "select * from verdicts"')],
+    output_format: Annotated[OutputFormat, typer.Option("--format", help="How to print.")] = OutputFormat.TABLE,
+    out: Annotated[Path | None, typer.Option(metavar="FILE", help="Write .csv, .json, .parquet or .xlsx.")] = None,
+) -> None:
+    """Run read-only SQL on the warehouse."""
+    from riskhouse import _exports
+
+    if out and out.suffix.lower() not in _exports.SUFFIXES:
+        raise typer.BadParameter(f"{out} must end in one of {', '.join(_exports.SUFFIXES)}.", param_hint="--out")
+    with printing_warnings():
+        frame = Workspace(folder_of(context)).query(sql)
+    if out:
+        _exports.write_file(frame, out)
+        print(f"Wrote {frame.height:,} rows to {out}.", file=sys.stderr)
+    elif output_format == OutputFormat.TABLE:
+        print_table(frame)
+    else:
+        sys.stdout.write(
+            _exports.as_csv(frame) if output_format == OutputFormat.CSV else _exports.as_json(frame) + "\n"
+        )
+
+
+@commands.command()
+def export(
+    context: typer.Context,
+    study: Annotated[str, typer.Argument(metavar="STUDY", help="A pipeline study.")],
+    out: Annotated[Path, typer.Option(metavar="FILE", help="Write .geojson or .gpkg.")],
+    layer: Annotated[
+        str | None,
+        typer.Option(metavar="NAME", help="contours, kilometres or receptors. Default: all; in GeoJSON, contours."),
+    ] = None,
+) -> None:
+    """Write a pipeline's contours, kilometres and receptors for a GIS."""
+    from riskhouse._exports import writing
+    from riskhouse._map_exports import FILE_FORMATS
+
+    if (file_format := out.suffix.lower()[1:]) not in FILE_FORMATS:
+        raise typer.BadParameter(f"{out} must end in .geojson or .gpkg.", param_hint="--out")
+    with printing_warnings():
+        content = Workspace(folder_of(context)).map_file(study, file_format, layer=layer)
+    with writing(out):
+        out.write_bytes(content)
+    print(f"Wrote {out}.", file=sys.stderr)

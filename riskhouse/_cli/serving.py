@@ -1,0 +1,24 @@
+"""The command that shows the dashboards."""
+
+from typing import Annotated
+
+import typer
+
+from riskhouse._cli.invocation import NoBrowser, Port, folder_of
+from riskhouse._workspace import Workspace
+
+commands = typer.Typer()
+
+
+@commands.command()
+def serve(
+    context: typer.Context,
+    port: Port = None,
+    host: Annotated[str, typer.Option(help="The address to listen on.")] = "127.0.0.1",
+    open_to_network: Annotated[
+        bool, typer.Option("--open-to-network", help="Allow an address that others can reach, with no login.")
+    ] = False,
+    no_browser: NoBrowser = False,
+) -> None:
+    """Show the dashboards."""
+    Workspace(folder_of(context)).serve(port=port, host=host, open_to_network=open_to_network, browser=not no_browser)

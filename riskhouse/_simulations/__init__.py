@@ -1,0 +1,1 @@
+"""Simulation runs into the next warehouse."""

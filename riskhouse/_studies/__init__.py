@@ -1,0 +1,1 @@
+"""Study files and their inputs to the models, and the results into the next warehouse."""

@@ -1,0 +1,163 @@
+"""Studies are recomputed, in the order of their links, where an input has changed."""
+
+from dataclasses import dataclass
+from graphlib import CycleError, TopologicalSorter
+from pathlib import Path
+
+import polars as pl
+
+from riskhouse._layout import Layout, printable
+from riskhouse._outcomes import Journal, unexpected
+from riskhouse._reading_files import parse_toml, read_bytes
+from riskhouse._studies.inputs import StudyRow, StudyWaitingError, check_references, fingerprint, lineage
+from riskhouse._studies.model_inputs import model_inputs
+from riskhouse._studies.named_files import NamedFiles
+from riskhouse._studies.simulations import simulation_lineage
+from riskhouse._studies.team_criteria import CriteriaFile
+from riskhouse.ingest import FileRefusedError
+from riskhouse.models import StudyRefusedError
+from riskhouse.models.curves.criteria import TeamCriteria
+from riskhouse.models.kind import STUDY_WARNINGS
+from riskhouse.models.kinds import KINDS, RESULT_TABLES, compute_study, parse_study
+from riskhouse.models.schema import Study
+from riskhouse.warehouse.archive import Archive, sha256_of
+from riskhouse.warehouse.publishing import Draft
+from riskhouse.warehouse.tables import STUDIES, STUDY_INPUTS
+
+
+@dataclass
+class StudyFile:
+    name: str
+    shown: str
+    content: bytes | None = None
+    kind: str | None = None
+    study: Study | None = None
+    problems: tuple[str, ...] = ()
+
+
+class StudyRunner:
+    def __init__(self, layout: Layout, draft: Draft, archive: Archive, journal: Journal) -> None:
+        self._layout, self._draft, self._archive, self._journal = layout, draft, archive, journal
+        self._criteria = CriteriaFile(layout, archive, journal)
+        self._files: dict[str, StudyFile] = {}
+        for path in layout.study_files():
+            file = _read_study(path, layout.shown(path), self._criteria.team)
+            if twin := self._files.get(file.name):
+                file.problems = (f"{twin.shown} has the same name. Rename one of them.",)
+            self._files[file.name] = file
+        self._before = {row["study"]: row for row in draft.rows("SELECT * EXCLUDE run_id FROM studies")}
+        self._done: dict[str, StudyRow] = {}
+        self._waiting: set[str] = set()
+
+    @property
+    def studies(self) -> list[Study]:
+        return [file.study for file in self._files.values() if file.study]
+
+    def run_all(self) -> None:
+        for name in sorted(self._before.keys() - self._files.keys()):
+            self._retire_results(name)
+            self._journal.say("info", f"studies/{name}.toml", "the file is gone, so its results moved to history.")
+        for name in _in_order_of_links(self._files):
+            self._done[name] = row = self._run(self._files[name])
+            was_stale = self._before.get(name, {}).get("state") == "stale"
+            if was_stale != (row["state"] == "stale"):
+                self._draft.mark_stale(name, not was_stale)
+        self._draft.sync(STUDIES.name, "study", list(self._done.values()))
+
+    def _run(self, file: StudyFile) -> StudyRow:
+        before = self._before.get(file.name, {})
+        has_results = before.get("inputs_sha256") is not None
+        row = {
+            "study": file.name,
+            "kind": before["kind"] if has_results else file.kind,
+            "study_sha256": None if file.content is None else sha256_of(file.content),
+            "inputs_sha256": before.get("inputs_sha256"),
+            "computed_run_id": before.get("computed_run_id"),
+        }
+        try:
+            return {**row, **self._bring_up_to_date(file, row), "state": "current", "message": None}
+        except StudyWaitingError as error:
+            self._waiting.add(file.name)
+            self._journal.say("waiting", file.shown, str(error))
+            state, message = "waiting", str(error)
+        except StudyRefusedError as error:
+            self._journal.say("error", file.shown, *error.problems)
+            state, message = "refused", str(error)
+        if has_results:
+            self._journal.say("warning", file.shown, "its last good results are kept, marked stale.")
+        return {**row, "state": "stale" if has_results else state, "message": message}
+
+    def _bring_up_to_date(self, file: StudyFile, row: StudyRow) -> StudyRow:
+        if file.problems or file.study is None or file.content is None:
+            raise StudyRefusedError(*file.problems)
+        check_references(file.study, {name: other.kind for name, other in self._files.items()})
+        named = NamedFiles(self._layout, file.study)
+        inputs = [
+            *lineage(self._draft, file.study, file.shown, row["study_sha256"], self._done, self._waiting),
+            *simulation_lineage(self._draft, file.study),
+            *named.lineage(),
+            *self._criteria.lineage(file.study),
+        ]
+        if fingerprint(inputs) == row["inputs_sha256"]:
+            return {}
+        self._journal.progress(f"Computing {file.name}")
+        frames = model_inputs(
+            self._layout,
+            self._draft,
+            file.name,
+            file.study,
+            named,
+            self._journal.progress,
+            rehearsal=self._archive.dry_run,
+        )
+        try:
+            results = compute_study(file.study, frames)
+        except StudyRefusedError:
+            raise
+        except (Exception, pl.exceptions.PanicException) as error:
+            raise StudyRefusedError(unexpected(error)) from error
+        named.keep(self._archive)
+        self._archive.add(file.content, file.shown, "study")
+        if row["inputs_sha256"]:
+            self._retire_results(file.name)
+        for table, rows in {**results, STUDY_INPUTS.name: pl.DataFrame(inputs)}.items():
+            if rows.height:
+                self._draft.insert(table, rows.with_columns(study=pl.lit(file.name), stale=False))
+        self._journal.computed.append(file.name)
+        self._journal.say("info", file.shown, "computed.")
+        self._journal.say("warning", file.shown, *results[STUDY_WARNINGS.name]["warning"])
+        return {"kind": file.kind, "inputs_sha256": fingerprint(inputs), "computed_run_id": self._draft.run_id}
+
+    def _retire_results(self, name: str) -> None:
+        for table in (*(result.name for result in RESULT_TABLES), STUDY_INPUTS.name):
+            self._draft.retire(table, "study", name)
+
+
+def _read_study(path: Path, shown: str, team: TeamCriteria) -> StudyFile:
+    file = StudyFile(printable(path.stem), shown)
+    try:
+        file.content = read_bytes(path)
+        keys = parse_toml(file.content)
+        file.kind = next((kind for kind in KINDS if kind == keys.get("kind")), None)
+        file.study = parse_study(keys, team)
+    except FileRefusedError as error:
+        file.problems = (str(error),)
+    except StudyRefusedError as error:
+        file.problems = error.problems
+    return file
+
+
+def _in_order_of_links(files: dict[str, StudyFile]) -> list[str]:
+    """Each study after those it links to. The studies of a cycle are marked as refused."""
+    links = {
+        name: sorted({link.study for link in file.study.links().values()} & files.keys()) if file.study else []
+        for name, file in files.items()
+    }
+    while True:
+        try:
+            return list(TopologicalSorter(links).static_order())
+        except CycleError as error:
+            cycle = error.args[1][::-1]
+            for name in cycle:
+                files[name].problems = (f"its links run in a circle: {' -> '.join(cycle)}. Link to a rate study.",)
+                links[name] = []

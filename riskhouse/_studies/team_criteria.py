@@ -1,0 +1,36 @@
+"""The criteria that a team adds to the built-in ones, in a file of its workspace."""
+
+from riskhouse._layout import Layout
+from riskhouse._outcomes import Journal
+from riskhouse._reading_files import parse_toml, read_bytes
+from riskhouse.ingest import FileRefusedError
+from riskhouse.models import StudyRefusedError
+from riskhouse.models.curves.criteria import StudyWithCurve, TeamCriteria, TeamFile
+from riskhouse.models.schema import Study
+from riskhouse.models.validation import validated
+from riskhouse.warehouse.archive import Archive, sha256_of
+
+
+class CriteriaFile:
+    """Read, checked and archived once a refresh. If it is refused, so are the studies that name one of its lines."""
+
+    def __init__(self, layout: Layout, archive: Archive, journal: Journal) -> None:
+        self._name, self._sha256 = layout.criteria.name, ""
+        self.team = TeamCriteria()
+        if not layout.criteria.exists():
+            return
+        try:
+            content = read_bytes(layout.criteria)
+            self.team = TeamCriteria(validated(TeamFile, parse_toml(content)).criterion)
+        except (FileRefusedError, StudyRefusedError) as error:
+            journal.say("error", self._name, str(error))
+            self.team = TeamCriteria(refused=True)
+        else:
+            archive.add(content, self._name, "study_input")
+            self._sha256 = sha256_of(content)
+
+    def lineage(self, study: Study) -> list[dict[str, str]]:
+        """Rows of `study_inputs`. Every curve is compared with every line, so each rests on the whole file."""
+        if self.team.lines and isinstance(study, StudyWithCurve) and study.may_have_curve:
+            return [{"input_type": "input_file", "name": self._name, "version": self._sha256}]
+        return []

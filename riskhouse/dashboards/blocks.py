@@ -1,0 +1,79 @@
+"""What a page or a report is made of. All text in a block is plain: whoever draws it escapes it."""
+
+from collections.abc import Iterator, Mapping, Sequence
+from contextlib import contextmanager
+from contextvars import ContextVar
+from dataclasses import dataclass
+
+import altair as alt
+import polars as pl
+
+
+@dataclass(frozen=True)
+class Link:
+    text: str
+    address: str
+
+
+@dataclass(frozen=True)
+class Badge:
+    tone: str
+    text: str
+
+
+Cell = str | int | Link | Badge | None
+
+
+@dataclass(frozen=True)
+class Heading:
+    text: str
+    level: int = 1
+    """1 for a section, 2 for a part of one or the title of a chart."""
+
+
+@dataclass(frozen=True)
+class Notice:
+    tone: str
+    text: str
+    lead: str = ""
+
+
+@dataclass(frozen=True)
+class Caption:
+    text: str
+
+
+@dataclass(frozen=True)
+class Chart:
+    figure: alt.Chart | alt.LayerChart
+
+
+@dataclass(frozen=True)
+class Table:
+    rows: Sequence[Mapping[str, Cell]]
+    """Keyed by their headings."""
+    text_columns: Sequence[str] = ()
+    """These and the first column align left, the rest right."""
+    data: pl.DataFrame | None = None
+    """The unrounded rows behind it, for a download."""
+
+
+Block = Heading | Notice | Caption | Chart | Table
+
+_RECORDED: ContextVar[list[Block] | None] = ContextVar("recorded", default=None)
+
+
+@contextmanager
+def recording() -> Iterator[list[Block]]:
+    """Gather the blocks of a section for a report, where a page would draw them."""
+    blocks: list[Block] = []
+    token = _RECORDED.set(blocks)
+    try:
+        yield blocks
+    finally:
+        _RECORDED.reset(token)
+
+
+def recorded() -> list[Block] | None:
+    """None on a page."""
+    return _RECORDED.get()

@@ -1,0 +1,1 @@
+"""What is shown of a study, on its page and in a report alike."""

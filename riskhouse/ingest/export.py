@@ -1,0 +1,126 @@
+"""What a format is, and what reading a file gives."""
+
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass, field
+from datetime import datetime
+from typing import Literal, NamedTuple
+
+import polars as pl
+
+from riskhouse.ingest import FileRefusedError
+from riskhouse.ingest.grid import ROW_NUMBER
+from riskhouse.ingest.privacy import without_contacts
+from riskhouse.ingest.table import Table
+
+TableName = Literal["incidents", "exposure", "accident_statistics"]
+Replaces = Literal["list", "year", "key"]
+"""What a newer file replaces: all of its list, the years that it holds, or only the rows whose key it repeats."""
+
+PARTIAL_YEARS = "Years that are only partly there, which no rate counts"
+_MOST_NAMED = 5
+
+
+class Check(NamedTuple):
+    name: str
+    rows: int
+    """How many rows it found fault with."""
+    finding: str | None
+
+
+@dataclass(frozen=True)
+class Export:
+    """One version of a publisher's list."""
+
+    table: TableName
+    list_name: str
+    rows: pl.DataFrame
+    """The canonical columns of the table, `attributes` and `row_number`."""
+    rejected: pl.DataFrame
+    """`row_number` and `reason`."""
+    rows_read: int
+    rows_merged: int
+    first_year: int
+    last_year: int
+    own_columns: Sequence[str]
+    exported_at: datetime | None = None
+    warnings: Sequence[str] = ()
+    checks: Sequence[Check] = ()
+    caveat: str | None = None
+    """To be said wherever the rows are shown."""
+    dimensions: Sequence[str] = ()
+    """Own columns whose values measure different things, so that a study must choose among them."""
+    totals: Mapping[str, Mapping[str, Sequence[str]]] = field(default_factory=dict)
+    """Own column -> a value that is a total -> the values that it includes."""
+    mapped_columns: Mapping[str, str] = field(default_factory=dict)
+    """Header -> the canonical column that holds it, instead of `attributes`."""
+
+
+@dataclass(frozen=True, kw_only=True)
+class SourceTraits:
+    """What holds for all files of a source, built in or mapped."""
+
+    source: str
+    title: str
+    table: TableName | None
+    """None where only the file can tell."""
+    version: int
+    """Raise it when the same file would give other rows: loaded files are then read again from the archive."""
+    mapping_sha256: str | None = None
+    replaces: Replaces = "list"
+    covers_by_dates: bool = False
+    """Whether only the incidents' dates tell which years are there in full."""
+    asset_columns: frozenset[str] = frozenset()
+    """Own columns that describe the asset, not the incident. To select on one, the exposure must be selected alike."""
+    network: str | None = None
+    """The assets that it is about. A rate's two sides must agree on them."""
+    synthetic: bool = False
+
+
+@dataclass(frozen=True, kw_only=True)
+class Format(SourceTraits):
+    is_header: Callable[[set[str]], bool]
+    """Whether a row with these header keys is certainly this format's header."""
+    key_headers: Sequence[str]
+    """One of these marks the header when the user names the source."""
+    read: Callable[[Table], Export]
+
+
+def split_rejected(table: Table, faults: Sequence[pl.Series]) -> tuple[pl.Series, pl.DataFrame]:
+    """Which rows are sound, and the rest with their first fault. A table without a sound row is refused."""
+    reason = pl.select(pl.coalesce(faults)).to_series()
+    rejected = pl.concat([table.misshapen, table.cells.select(ROW_NUMBER, reason=reason).drop_nulls()])
+    rejected = rejected.sort(ROW_NUMBER).rename({ROW_NUMBER: "row_number"})
+    if not reason.null_count():
+        if rejected.is_empty():
+            raise FileRefusedError("it has a header but no rows. Export it again.")
+        raise FileRefusedError("none of its rows can be read. Row {}: {}.".format(*rejected.row(0)))
+    return reason.is_null(), rejected
+
+
+def unreadable(cells: pl.Series, values: pl.Series, expected: str, required: bool = False) -> pl.Series:
+    """A reason for each cell that gave no value; null for the others."""
+    reasons = pl.repeat(None, len(cells), dtype=pl.String, eager=True)
+    at = (values.is_null() & (cells.is_not_null() | required)).arg_true()
+    if at.is_empty():
+        return reasons
+    shown = without_contacts(cells.gather(at)).str.slice(0, 40)
+    wrong = f"{cells.name} is '" + shown + f"', which is not {expected}"
+    return reasons.scatter(at, wrong.fill_null(f"{cells.name} is empty; it must be {expected}"))
+
+
+def check(name: str, found: pl.Series, finding: str) -> Check:
+    """`found` names each row at fault."""
+    more = f" and {len(found) - _MOST_NAMED:,} more" if len(found) > _MOST_NAMED else ""
+    named = ", ".join(found.head(_MOST_NAMED).cast(pl.String))
+    return Check(name, len(found), f"{finding}: {named}{more}." if len(found) else None)
+
+
+def attributes_of(columns: Mapping[str, pl.Expr]) -> pl.Expr:
+    """A source's own columns as one map, without the empty cells. For lists that are wide and mostly empty."""
+    entries = pl.concat_list(pl.struct(key=pl.lit(name), value=value) for name, value in columns.items())
+    return entries.list.filter(pl.element().struct["value"].is_not_null()).cast(pl.Map(pl.String, pl.String))
+
+
+def long_attributes_of(columns: Mapping[str, pl.Expr]) -> pl.Expr:
+    """The same for tables that may be long. DuckDB makes a map of a struct three times faster than it takes one."""
+    return pl.struct(value.alias(name) for name, value in columns.items()) if columns else pl.lit(None)

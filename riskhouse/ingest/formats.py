@@ -1,0 +1,63 @@
+"""The list of formats, and recognising a file by its content."""
+
+from collections.abc import Callable, Sequence
+
+from riskhouse.ingest import FileRefusedError, OtherLayoutError
+from riskhouse.ingest.eurostat import PREFIX, eurostat_format, source_of
+from riskhouse.ingest.export import Export, Format
+from riskhouse.ingest.fra import FRA_ACCIDENTS
+from riskhouse.ingest.korail import KORAIL_INCIDENTS
+from riskhouse.ingest.phmsa_incidents import PHMSA_GAS_TRANSMISSION, PHMSA_SIBLINGS
+from riskhouse.ingest.phmsa_mileage import PHMSA_GAS_MILEAGE
+from riskhouse.ingest.synthetic import synthetic_twin
+from riskhouse.ingest.table import find_header, header_key, read_grids, table_under
+
+# The first that recognises a file reads it.
+FORMATS = {
+    file_format.source: file_format
+    for file_format in (
+        synthetic_twin(PHMSA_GAS_TRANSMISSION, "synthetic_gas_transmission"),
+        synthetic_twin(PHMSA_GAS_MILEAGE, "synthetic_gas_mileage"),
+        PHMSA_GAS_TRANSMISSION,
+        *PHMSA_SIBLINGS,
+        PHMSA_GAS_MILEAGE,
+        FRA_ACCIDENTS,
+        KORAIL_INCIDENTS,
+    )
+}
+
+
+def built_in(source: str) -> Format | None:
+    """Each of Eurostat's tables is a source of its own."""
+    return eurostat_format(source) if source.startswith(PREFIX) and source != PREFIX else FORMATS.get(source)
+
+
+def read_export(
+    content: bytes,
+    source: str | None = None,
+    file_name: str = "table",
+    spellings: Callable[[str], Sequence[str]] = lambda _source: (),
+) -> tuple[Format, Export]:
+    """Read a file as the format that recognises it. `source` vouches for a file that none recognises.
+
+    `spellings` gives the own columns that a source has already, so that a header keeps its name from file to file.
+    """
+    grids = list(read_grids(content))
+    eurostat = eurostat_format(source if source and source.startswith(PREFIX) else source_of(file_name))
+    tests: list[tuple[Format, Callable[[set[str]], bool]]] = [
+        (known, known.is_header) for known in (*FORMATS.values(), eurostat)
+    ]
+    if source in FORMATS:
+        marks = set(map(header_key, FORMATS[source].key_headers))
+        tests.append((FORMATS[source], lambda keys: bool(marks & keys) and len(keys) > 1))
+    for file_format, is_header in tests:
+        found = [(grid, index) for grid in grids if (index := find_header(grid, is_header)) is not None]
+        if not found:
+            continue
+        if source and source != file_format.source:
+            raise FileRefusedError(f"it holds {file_format.title}, not {source}. Leave out --source.")
+        if len(sheets := [grid.sheet for grid, _ in found if grid.sheet]) > 1:
+            raise FileRefusedError(f"the sheets {', '.join(sheets)} each hold such a list. Keep one, with all rows.")
+        table = table_under(*found[0]).renamed({name: name for name in spellings(file_format.source)})
+        return file_format, file_format.read(table)
+    raise OtherLayoutError("it is not in a layout that riskhouse knows: PHMSA's, FRA's, Korail's or Eurostat's.")

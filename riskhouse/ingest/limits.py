@@ -1,0 +1,29 @@
+"""The largest inputs that are read. PHMSA's whole list is 1.5 MB, 640 columns and a million cells."""
+
+from riskhouse.ingest import FileRefusedError
+
+MAX_FILE_BYTES = 2048 * 2**20
+MAX_ROWS = 20_000_000
+MAX_COLUMNS = 5_000
+MAX_CELLS = 250_000_000
+
+# These take many times their size in memory.
+MAX_UNPACKED_BYTES = 1024 * 2**20
+MAX_SHEET_CELLS = 25_000_000
+MAX_JSON_BYTES = 256 * 2**20
+
+
+def check_file_size(size_bytes: int) -> None:
+    if size_bytes > MAX_FILE_BYTES:
+        raise FileRefusedError(
+            f"it has {size_bytes / 2**20:,.0f} MB, and the limit is {MAX_FILE_BYTES // 2**20:,} MB. "
+            "Split it, or remove the columns that no study needs."
+        )
+
+
+def check_table_size(rows: int, columns: int, most_cells: int = MAX_CELLS) -> None:
+    if rows > MAX_ROWS or columns > MAX_COLUMNS or rows * columns > most_cells:
+        raise FileRefusedError(
+            f"a table in it reaches {rows:,} rows by {columns:,} columns, and the limits are {MAX_ROWS:,} rows, "
+            f"{MAX_COLUMNS:,} columns and {most_cells:,} cells. Delete stray cells and the columns that no study needs."
+        )

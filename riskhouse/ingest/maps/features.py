@@ -1,0 +1,174 @@
+"""The features of a GeoJSON, Shapefile, GeoPackage or KML file."""
+
+import re
+import warnings
+import zipfile
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+import polars as pl
+import pyogrio
+import shapely
+from pyogrio.errors import DataLayerError, DataSourceError
+
+from riskhouse.ingest import FileRefusedError
+from riskhouse.ingest.decoding import decode
+from riskhouse.ingest.maps.reference import Reference, Shapes, reference_of
+from riskhouse.ingest.named_files import Request
+from riskhouse.ingest.number_table import find_column
+
+MAX_MAP_BYTES = 2**30
+MAX_FEATURES = 5_000_000
+SUFFIXES = (".geojson", ".json", ".shp", ".zip", ".gpkg", ".kml", ".kmz", ".fgb")
+
+_IN_FOLDERS = (".kml", ".kmz")
+
+
+@dataclass(frozen=True)
+class Features:
+    shapes: Shapes
+    """In the file's own CRS; None where a feature has no geometry."""
+    cells: pl.DataFrame
+    """`row_number`, counted from 1, and the columns asked for."""
+    headers: dict[str, str]
+    reference: Reference
+    warnings: list[str]
+
+
+def read_features(request: Request, wanted_types: tuple[str, ...]) -> Features:
+    """`wanted_types` picks the layer, where the study names none."""
+    suffix = request.path.suffix.lower()
+    if suffix not in SUFFIXES:
+        raise FileRefusedError(f"it is no map file that riskhouse reads. Save it as one of {', '.join(SUFFIXES)}.")
+    if request.path.stat().st_size > MAX_MAP_BYTES:
+        raise FileRefusedError(f"it is over the limit of {MAX_MAP_BYTES // 2**30} GB. Cut out the part that is needed.")
+    source = _source(request.path)
+    try:
+        pyogrio.set_gdal_config_options({"LIBKML_READ_GROUND_OVERLAY": False})  # a picture would come as a polygon
+        with warnings.catch_warnings(record=True, action="always") as remarks:
+            layers = [_layer(source, name) for name in _layer_names(source, request, wanted_types)]
+    except (DataSourceError, DataLayerError, OSError, UnicodeError) as error:
+        if suffix == ".shp" and ".shx" in str(error):
+            raise FileRefusedError("its .shx file is missing. Copy all files of the Shapefile.") from None
+        raise FileRefusedError(f"it is damaged, or is no {suffix} file. Copy or export it again.") from None
+    for remark in remarks or []:
+        if re.search("coord|RawPoint|geometry object", str(remark.message), re.IGNORECASE):
+            raise FileRefusedError(
+                f"a geometry in it cannot be read ({str(remark.message)[:200]}). Mend its coordinates."
+            )
+    shapes = np.concatenate([shapes for _, shapes, _ in layers])
+    if isinstance(source, bytes) and len(re.findall(rb'"geometry"\s*:\s*\{', source)) > len(shapes):
+        raise FileRefusedError('some of its features lack "type": "Feature", and would be left out. Add that.')
+    if not len(shapes):
+        raise FileRefusedError("it holds no feature. Export it again.")
+    table = pl.concat([cells for _, _, cells in layers], how="diagonal_relaxed")
+    headers = {
+        name: header
+        for name, wanted in request.columns.items()
+        if (header := find_column(wanted, table.columns, name not in request.optional))
+    }
+    cells = pl.DataFrame(
+        {"row_number": np.arange(1, len(shapes) + 1), **{name: _flat(table[at]) for name, at in headers.items()}}
+    )
+    return Features(shapes, cells, headers, reference_of(layers[0][0], request.crs), _about_links(request.path))
+
+
+def simple_parts(shapes: Shapes) -> tuple[Shapes, Any]:
+    """Every point, line and polygon that is not empty, and the index of the shape that it is part of."""
+    parts, owner = shapely.get_parts(shapes, return_index=True)
+    while (shapely.get_type_id(parts) >= shapely.GeometryType.MULTIPOINT).any():
+        parts, within = shapely.get_parts(parts, return_index=True)
+        owner = owner[within]
+    filled = ~shapely.is_empty(parts)
+    return parts[filled], owner[filled]
+
+
+def _about_links(path: Path) -> list[str]:
+    linked = path.suffix.lower() == ".kml" and b"<NetworkLink" in path.read_bytes()
+    return ["it has a NetworkLink, which is not followed. Save what that shows into the file itself."] if linked else []
+
+
+def _source(path: Path) -> str | bytes:
+    if path.suffix.lower() == ".zip" and zipfile.is_zipfile(path):
+        with zipfile.ZipFile(path) as package:
+            names = [name for name in package.namelist() if "__MACOSX" not in name]
+        maps = [name for name in names if name.lower().endswith((".shp", ".gpkg"))]
+        if len(maps) != 1:
+            raise FileRefusedError(
+                f"it holds {len(maps)} Shapefiles or GeoPackages. Unpack it, and name the right file."
+            )
+        return f"/vsizip/{path}/{maps[0]}"
+    if path.suffix.lower() not in (".geojson", ".json"):
+        return str(path)
+    text = decode(path.read_bytes()).strip()  # GDAL takes UTF-8 only
+    if not text.startswith("{"):
+        raise FileRefusedError("it is no GeoJSON. Export it again.")
+    if re.search(r'"type"\s*:\s*"(link|url)"\s*,\s*"properties"|"href"[^{}]*\}\s*,\s*"type"\s*:\s*"link"', text):
+        raise FileRefusedError('its CRS is a link, which is not followed. Replace it by a name, as in "EPSG:5179".')
+    text = (
+        re.sub(r"(\[\s*-?[\d.]+\s*,\s*-?[\d.]+)\s*,\s*null\s*\]", r"\1]", text) if "null" in text else text
+    )  # no height
+    # GDAL would leave out that part of the geometry without a word.
+    if gap := re.search(r'"coordinates"\s*:\s*\[[-+\d\s.,eE\[\]]*+(null|"-?\d)', text):
+        line, shown = text.count("\n", 0, gap.end()) + 1, " ".join(text[gap.end() - 30 : gap.end() + 10].split())
+        raise FileRefusedError(
+            f"line {line}: a coordinate is not a number, so it cannot be read, in: {shown}. Mend it."
+        )
+    return text.encode()
+
+
+def _layer_names(source: str | bytes, request: Request, wanted_types: tuple[str, ...]) -> list[str | None]:
+    if isinstance(source, bytes):
+        return [None]
+    types = {name: shape for name, shape in pyogrio.list_layers(source) if shape}
+    if not types:
+        raise FileRefusedError("it holds no layer of features. Export it again.")
+    if request.layer is not None:
+        if request.layer not in types:
+            raise FileRefusedError(f'it has no layer "{request.layer}". Choose from {", ".join(types)}.')
+        return [request.layer]
+    if request.path.suffix.lower() in _IN_FOLDERS:
+        return list(types)
+    fitting = [name for name, shape in types.items() if any(word in shape for word in (*wanted_types, "Unknown"))]
+    if len(fitting) > 1:
+        raise FileRefusedError(f'it has the layers {", ".join(fitting)}. Choose one, as in layer = "{fitting[0]}".')
+    return [*(fitting or types)][:1]
+
+
+def _layer(
+    source: str | bytes, name: str | None, encoding: str | None = None
+) -> tuple[str | None, Shapes, pl.DataFrame]:
+    """The CRS, the shapes and the properties."""
+    about, numbers, shapes, columns = pyogrio.raw.read(
+        source,
+        layer=name,
+        encoding=encoding,
+        force_2d=True,
+        max_features=MAX_FEATURES + 1,
+        return_fids=True,
+        datetime_as_string=True,
+    )
+    if len(numbers) > MAX_FEATURES:
+        raise FileRefusedError(f"it has over {MAX_FEATURES:,} features, the limit. Cut out the part that is needed.")
+    if encoding is None and about["encoding"] == "ISO-8859-1":  # a Shapefile that does not say its encoding
+        texts = [*about["fields"], *(cell or "" for cells in columns if cells.dtype == object for cell in cells[:100])]
+        raw = " ".join(map(str, texts)).encode("latin-1", "replace")
+        for likely in ("UTF-8", "CP949"):
+            if not raw.isascii() and decode(raw) == raw.decode(likely, "replace"):
+                return _layer(source, name, likely)
+    cells = {
+        field: pl.Series([None if cell is None else str(cell) for cell in column], dtype=pl.String)
+        if column.dtype == object
+        else pl.Series(column, nan_to_null=True)
+        for field, column in zip(about["fields"], columns, strict=True)
+    }
+    own_number = "id" if isinstance(source, bytes) else "fid"  # a GIS shows it as a column
+    if own_number not in map(str.lower, cells):
+        cells[own_number] = pl.Series(numbers)
+    return about["crs"], shapely.from_wkb(shapes, on_invalid="fix"), pl.DataFrame(cells)
+
+
+def _flat(cells: pl.Series) -> pl.Series:
+    return cells if cells.dtype.is_numeric() else cells.cast(pl.String).str.strip_chars().replace("", None)

@@ -1,0 +1,112 @@
+"""A table of numbers that a study names, in CSV, TSV, xlsx or Parquet."""
+
+from collections.abc import Iterable
+from difflib import get_close_matches
+
+import polars as pl
+
+from riskhouse.ingest import FileRefusedError
+from riskhouse.ingest.grid import ROW_NUMBER
+from riskhouse.ingest.limits import check_file_size
+from riskhouse.ingest.named_files import Content, Request
+from riskhouse.ingest.table import find_header, header_key, read_grids, table_under
+from riskhouse.ingest.values import Mark, decimal_mark, parse_numbers
+
+_MOST_LISTED = 15
+_NOT_A_NUMBER = ("nan", "+nan", "-nan", "na")
+
+
+def read(request: Request) -> Content:
+    """`row_number` and the columns found, as floats. An empty cell or NaN is null; other text is refused."""
+    check_file_size(request.path.stat().st_size)
+    cells, separator = _text(request.path.read_bytes(), request)
+    headers = {
+        name: header
+        for name, wanted in request.columns.items()
+        if (header := find_column(wanted, cells.columns[1:], required=name not in request.optional))
+    }
+    rows = cells[ROW_NUMBER].cast(pl.Int64).alias("row_number")
+    texts = [cells[header] for header in headers.values()]
+    # A sheet's numbers come with a point, and so do those of a file that commas separate.
+    mark = "." if separator in (None, ",") else decimal_mark(pl.concat([text.head(10_000) for text in texts]))
+    columns = [numbers_in(cells[header], rows, mark).alias(name) for name, header in headers.items()]
+    unused = [header for header in cells.columns[1:] if header not in headers.values()]
+    absent = [wanted for name, wanted in request.columns.items() if name not in headers]
+    slips = [
+        f'it has no column "{wanted}", and its column "{header}" is not used. Rename that if it was meant.'
+        for header in unused
+        for wanted in get_close_matches(header.lower(), absent, n=1)
+    ]
+    return Content(pl.DataFrame([rows, *columns]), slips)
+
+
+def find_column(wanted: str, headers: list[str], required: bool = True) -> str | None:
+    """The header as written or, failing that, whatever its case and spacing."""
+    if wanted in headers:
+        return wanted
+    alike = [header for header in headers if header_key(header) == header_key(wanted)]
+    if len(alike) == 1:
+        return alike[0]
+    if alike or required:
+        raise FileRefusedError(f'it has no column "{wanted}". {_advice(wanted, headers)}')
+    return None
+
+
+def numbers_in(cells: pl.Series, rows: pl.Series, mark: Mark | None, row_word: str = "row") -> pl.Series:
+    """`mark` is the decimal mark, if known. A cell that could then be read two ways is refused."""
+    if cells.dtype.is_numeric():
+        cells = cells.cast(pl.Float64).fill_nan(None)
+        _refuse_first(cells.is_infinite(), cells, rows, row_word, "which is not a finite number. Mend it.")
+        return cells
+    cells = cells.cast(pl.String).str.strip_chars().replace("", None)
+    if mark == ".":
+        plain = cells.cast(pl.Float64, strict=False)
+        if plain.null_count() == cells.null_count():
+            return numbers_in(plain, rows, mark, row_word)
+    numbers = parse_numbers(cells, mark or ".")
+    unread = numbers.is_null() & ~cells.str.to_lowercase().is_in(_NOT_A_NUMBER)
+    _refuse_first(unread, cells, rows, row_word, "which is not a number. Mend it.")
+    if mark is None:
+        either = numbers != parse_numbers(cells, ",")
+        _refuse_first(
+            either, cells, rows, row_word, "which could be thousands or decimals. Write it as 1234 or 1.2340."
+        )
+    return numbers
+
+
+def _refuse_first(wrong: pl.Series, cells: pl.Series, rows: pl.Series, row_word: str, problem: str) -> None:
+    if wrong.any():
+        at = wrong.arg_true()[0]
+        more = f" {wrong.sum() - 1:,} more are like it." if wrong.sum() > 1 else ""
+        raise FileRefusedError(f"{row_word} {rows[at]}: {cells.name} is '{str(cells[at])[:40]}', {problem}{more}")
+
+
+def _text(content: bytes, request: Request) -> tuple[pl.DataFrame, str | None]:
+    needed = [header for name, header in request.columns.items() if name not in request.optional]
+    keys = {header_key(header) for header in needed}
+    grids = [grid for grid in read_grids(content) if request.layer in (None, grid.sheet)]
+    found = [(grid, index) for grid in grids if (index := find_header(grid, keys.issubset)) is not None]
+    if not found:
+        # The row that comes closest is most likely the header.
+        heads = [[cell for cell in row if cell] for grid in grids for row in grid.head]
+        closest = max(heads, key=lambda row: (len(keys & set(map(header_key, row))), len(row)), default=[])
+        for header in needed:
+            find_column(header, closest)
+        raise FileRefusedError("its header row was not found. Save it as CSV.")
+    if len(sheets := [grid.sheet for grid, _ in found if grid.sheet]) > 1:
+        raise FileRefusedError(f"the sheets {', '.join(sheets)} each hold such a table. Keep one.")
+    table = table_under(*found[0])
+    if table.misshapen.height:
+        raise FileRefusedError("row {}: {}.".format(*table.misshapen.row(0)))
+    if table.cells.is_empty():
+        raise FileRefusedError("it has a header but no rows. Export it again.")
+    return table.cells, table.separator
+
+
+def _advice(wanted: str, headers: Iterable[str]) -> str:
+    by_key = {header_key(header): header for header in headers}
+    if near := get_close_matches(header_key(wanted), by_key, n=3, cutoff=0.7):
+        return "Did you mean " + " or ".join(f'"{by_key[key]}"' for key in near) + "?"
+    names = [header[:40] for header in by_key.values()]
+    more = f" and {len(names) - _MOST_LISTED} more" if len(names) > _MOST_LISTED else ""
+    return f"Its columns are {', '.join(names[:_MOST_LISTED])}{more}." if names else "It has no named column."

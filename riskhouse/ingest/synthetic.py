@@ -1,0 +1,15 @@
+"""Sample files: a real layout with a SYNTHETIC column, loaded under a source of their own so that they never mix."""
+
+from dataclasses import replace
+
+from riskhouse.ingest.export import Format
+
+
+def synthetic_twin(real: Format, source: str) -> Format:
+    return replace(
+        real,
+        source=source,
+        title=f"synthetic data in the layout of {real.title}",
+        is_header=lambda keys: "SYNTHETIC" in keys and real.is_header(keys),
+        synthetic=True,
+    )

@@ -1,0 +1,48 @@
+"""A curve against a criterion."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from riskhouse.models.curves.criteria import Criterion
+from riskhouse.models.curves.fn import Curve
+
+_ON_THE_LINE = 1e-9  # a curve that touches a line is not over or under it, whatever the rounding
+
+
+@dataclass(frozen=True)
+class Judgement:
+    """With a subject and `governing`, a row of VERDICTS."""
+
+    criterion: str
+    ratio: float
+    verdict: str
+    expected_fatalities_per_year: float
+    worst_n: float | None
+    worst_frequency_per_year: float | None
+    note: str | None
+
+
+def judge(curve: Curve, criterion: Criterion) -> Judgement:
+    expected = curve.expected_fatalities_per_year
+    seen = curve.n >= criterion.min_fatalities
+    n, frequency = curve.n[seen], curve.frequency_per_year[seen]
+    ratio, worst_n, worst_frequency = 0.0, None, None
+    note: str | None = (
+        f"No accident kills {criterion.min_fatalities:g} or more, so the line does not see the "
+        f"{expected:.3g} expected deaths a year."
+    )
+    if len(n):
+        # A line that never rises comes closest to a step at its outer corner.
+        ratios = frequency / (criterion.frequency_at_one_per_year * n**criterion.slope)
+        worst = np.argmax(ratios)
+        ratio, worst_n, worst_frequency, note = float(ratios[worst]), float(n[worst]), float(frequency[worst]), None
+
+    lower_ratio = (criterion.lower_frequency_at_one_per_year or 0) / criterion.frequency_at_one_per_year
+    verdict = "acceptable" if ratio < lower_ratio * (1 - _ON_THE_LINE) else "tolerable"
+    if ratio > 1 + _ON_THE_LINE:
+        verdict = "intolerable"
+    if criterion.max_fatalities is not None and len(n) and n[-1] > criterion.max_fatalities:
+        verdict = "intolerable"
+        note = f"The worst accident kills {n[-1]:,.6g}, and none above {criterion.max_fatalities:,g} is tolerable."
+    return Judgement(criterion.name, ratio, verdict, expected, worst_n, worst_frequency, note)

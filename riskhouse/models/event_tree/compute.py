@@ -1,0 +1,47 @@
+"""An event tree, from its keys and linked rate to its tables."""
+
+import polars as pl
+
+from riskhouse.models.curves.assessment import CURVE_TABLES, curve_tables
+from riskhouse.models.curves.fn import fn_curve
+from riskhouse.models.event_tree import cautions
+from riskhouse.models.event_tree.importance import importance_rows
+from riskhouse.models.event_tree.initiator import initiate
+from riskhouse.models.event_tree.outcomes import match_outcomes, outcome_names
+from riskhouse.models.event_tree.paths import grow_tree
+from riskhouse.models.event_tree.rows import TREE_TABLES, tree_tables
+from riskhouse.models.event_tree.study import EventTreeStudy
+from riskhouse.models.event_tree.tables import BRANCH_IMPORTANCE
+from riskhouse.models.inputs import Inputs
+from riskhouse.models.kind import Result
+
+SUBJECT = "all"
+TABLES = (*TREE_TABLES, BRANCH_IMPORTANCE, *CURVE_TABLES)
+
+
+def compute(study: EventTreeStudy, inputs: Inputs) -> Result:
+    start = initiate(study.initiator, inputs) if study.initiator else None
+    tree = grow_tree(study.event)
+    (matched,) = match_outcomes(tree, study.outcome)
+    # NO_OUTCOME picks the last item.
+    outcome = pl.Series([*outcome_names(study.outcome), None], dtype=pl.String).gather(matched)
+    fatalities = pl.Series([*(one.fatalities for one in study.outcome), 0.0], dtype=pl.Float64).gather(matched)
+    tables = tree_tables(tree, start, outcome, fatalities)
+
+    deaths = fatalities.fill_null(0).to_numpy()
+    if tree.stages and deaths @ tree.probability > 0:
+        tables[BRANCH_IMPORTANCE] = importance_rows(SUBJECT, tree, deaths, start.frequency_per_year if start else None)
+    if start and study.may_have_curve:
+        curve = fn_curve(deaths, start.frequency_per_year * tree.probability)
+        tables |= curve_tables(study, {SUBJECT: curve}, study.length_km)
+    return Result(
+        tables,
+        warnings=[
+            *(start.warnings if start else ()),
+            *cautions.about_overlaps(study.event, tree),
+            *cautions.about_near_names(study.event),
+            *cautions.about_outcome_names(study),
+            *cautions.about_tolls(study),
+        ],
+        assumptions=start.assumptions if start else (),
+    )

@@ -1,0 +1,70 @@
+"""The keys of an event, and the `when` by which events and outcomes pick their paths."""
+
+import math
+from collections.abc import Iterable, Mapping, Sequence
+from typing import Annotated, Self
+
+from pydantic import BeforeValidator, Field, model_validator
+
+from riskhouse.models.schema import Name, OneOrMore, Probability, Section, require_distinct
+from riskhouse.models.wording import quoted, suggestion
+
+MAX_BRANCHES = 1000
+_SUM_TOLERANCE = 5e-6  # thirds and sixths written with six decimals
+
+
+def _as_branch_name(value: object) -> object:
+    """Keys such as 1 and true are text in TOML, but the same words as values are not."""
+    return str(value).lower() if isinstance(value, int | float) else value
+
+
+def _equally_likely(branches: object) -> object:
+    if not isinstance(branches, list):
+        return branches
+    names = [_as_branch_name(name) for name in branches]
+    if any(isinstance(name, float | list | dict) for name in branches):
+        raise ValueError("a list holds the names of equally likely branches. Else write { name = probability }.")
+    require_distinct(names, "branch")
+    return {name: 1 / len(names) for name in names}
+
+
+When = dict[Name, OneOrMore[Annotated[Name, BeforeValidator(_as_branch_name)]]]
+
+
+class Event(Section):
+    """One entry. Several may share a name, each for other paths."""
+
+    name: Name
+    when: When = Field(default_factory=dict)
+    branches: Annotated[dict[Name, Probability], BeforeValidator(_equally_likely), Field(max_length=MAX_BRANCHES)]
+
+    @model_validator(mode="after")
+    def _check(self) -> Self:
+        if abs((total := math.fsum(self.branches.values())) - 1) > _SUM_TOLERANCE:
+            raise ValueError(f"the branches sum to {total:.9g}, not 1. Correct them, or add the one that is missing.")
+        return self
+
+
+def branches_by_event(events: Iterable[Event]) -> dict[str, list[str]]:
+    """Each event's branches over all its entries, in the order of the file."""
+    names: dict[str, dict[str, float]] = {}
+    for event in events:
+        names.setdefault(event.name, {}).update(event.branches)
+    return {event: list(branches) for event, branches in names.items()}
+
+
+def check_when(when: When, known: Mapping[str, Sequence[str]], owner: str, what: str = "event") -> None:
+    for event, branches in when.items():
+        if event not in known:
+            raise ValueError(f"{owner}: when names {quoted(event)}, which is no {what}. {suggestion(event, known)}")
+        for branch in branches:
+            if branch not in known[event]:
+                raise ValueError(
+                    f"{owner}: when names {quoted(branch)}, which is no branch of {quoted(event)}. "
+                    + suggestion(branch, known[event])
+                )
+
+
+def entry_label(section: str, index: int, name: str | None) -> str:
+    """event[2] "detection"."""
+    return f"{section}[{index + 1}]" + (f" {quoted(name)}" if name else "")

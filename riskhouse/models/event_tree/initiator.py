@@ -1,0 +1,105 @@
+"""How often a tree is entered: a frequency, a rate with its exposure, or a rate with traffic."""
+
+from dataclasses import dataclass
+from typing import Annotated, Any, Self
+
+from pydantic import Field, model_validator
+
+from riskhouse.models import StudyRefusedError
+from riskhouse.models.inputs import Inputs
+from riskhouse.models.rates.links import Frequency, RateLink, resolve, thin_evidence
+from riskhouse.models.rates.tables import ACCIDENT_RATES
+from riskhouse.models.rates.units import UNITS
+from riskhouse.models.schema import Name, Parameter, Positive, Section
+
+DAYS_PER_YEAR = 365
+HIGHEST_RATE_PER_TRAIN_KM = 1e-4
+
+
+class Initiator(Section):
+    name: Name | None = None
+    frequency_per_year: Frequency | None = None
+    rate: Frequency | None = None
+    exposure_per_year: Positive | None = None
+    exposure_unit: Name | None = None
+    length_km: Positive | None = None
+    trains_per_day: Positive | None = None
+    directions: Annotated[int, Field(ge=1, le=2)] | None = None
+    passengers_per_train: Positive | None = None
+
+    @model_validator(mode="after")
+    def _check(self) -> Self:
+        self.require_one_of("frequency_per_year", "rate")
+        self.forbid_with("frequency_per_year", "exposure_per_year", "exposure_unit", "trains_per_day", "directions")
+        self.forbid_with("exposure_per_year", "trains_per_day", "directions")
+        self.forbid_with("trains_per_day", "exposure_unit")
+        if self.passengers_per_train and not self.trains_per_day:
+            raise ValueError("passengers_per_train goes with a rate per passenger-km and trains_per_day. Remove it.")
+        missing = [key for key in ("length_km", "trains_per_day", "directions") if getattr(self, key) is None]
+        if self.rate is not None and self.exposure_per_year is None and missing:
+            raise ValueError(
+                "rate needs exposure_per_year or, for a rate per train-km, length_km, trains_per_day (each way) and "
+                f"directions. Add exposure_per_year, or {' and '.join(missing)}."
+            )
+        return self
+
+
+@dataclass(frozen=True)
+class Initiation:
+    """An initiator, worked out."""
+
+    name: str
+    rate: float
+    exposure_per_year: float
+    exposure_unit: str | None
+    links: list[dict[str, Any]]
+    """Rows of LINKED_RATES."""
+    warnings: list[str]
+    assumptions: list[Parameter]
+
+    @property
+    def frequency_per_year(self) -> float:
+        return self.rate * self.exposure_per_year
+
+
+def initiate(initiator: Initiator, inputs: Inputs) -> Initiation:
+    name = initiator.name or "initiating event"
+    key = "frequency_per_year" if initiator.rate is None else "rate"
+    rate = getattr(initiator, key)
+    exposure, unit = _exposure_per_year(initiator)
+    links, assumptions = [], []
+    if isinstance(rate, RateLink):
+        stored_unit = inputs.linked[rate.rate][ACCIDENT_RATES.name]["exposure_unit"][0]
+        if initiator.trains_per_day and (unit, stored_unit) == ("train_km", "passenger_km"):
+            raise StudyRefusedError(
+                f"initiator.rate needs a rate per train_km, but {rate.rate} is per passenger_km. "
+                "Add passengers_per_train, the mean number aboard, or link to another study."
+            )
+        # A rate study stores its rate per base unit, whatever unit it was written in.
+        base_unit, base_units = UNITS.get(unit or "", (unit, 1.0))
+        links.append(resolve(rate, inputs, base_unit, f"initiator.{key}", name))
+        if unit is None:
+            source = f"The unit in which {rate.study} stores its rate"
+            assumptions.append(Parameter("initiator.exposure_unit", links[0]["exposure_unit"], source))
+        rate, exposure, unit = links[0]["posterior_mean"], exposure * base_units, links[0]["exposure_unit"]
+    if initiator.trains_per_day:
+        assumptions.append(Parameter("days_per_year", str(DAYS_PER_YEAR), "Trains run every day (Yoo et al. 2015)"))
+    return Initiation(name, rate, exposure, unit, links, [*thin_evidence(links), *_cautions(rate, unit)], assumptions)
+
+
+def _exposure_per_year(initiator: Initiator) -> tuple[float, str | None]:
+    if initiator.length_km and initiator.trains_per_day and initiator.directions:
+        train_km = initiator.length_km * initiator.trains_per_day * initiator.directions * DAYS_PER_YEAR
+        aboard = initiator.passengers_per_train
+        return (train_km * aboard, "passenger_km") if aboard else (train_km, "train_km")
+    if initiator.exposure_per_year:
+        return initiator.exposure_per_year, initiator.exposure_unit
+    return 1.0, "year"
+
+
+def _cautions(rate: float, unit: str | None) -> list[str]:
+    if rate == 0:
+        return ["The initiator's frequency is 0, so the tree shows no risk, whatever its outcomes."]
+    if unit == "train_km" and rate > HIGHEST_RATE_PER_TRAIN_KM:
+        return [f"The initiator's rate is {rate:.3g} per train-km, over one in 10,000 km. Check the unit."]
+    return []

@@ -1,0 +1,155 @@
+"""A tree's paths, grown one event at a time over whole arrays."""
+
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import dataclass
+from itertools import groupby
+
+import numpy as np
+import polars as pl
+from numpy.typing import NDArray
+
+from riskhouse.models import StudyRefusedError
+from riskhouse.models.curves.fn import Array
+from riskhouse.models.event_tree.events import Event, When, branches_by_event, entry_label
+
+MAX_PATHS = 500_000
+SKIPPED = -1
+
+Indices = NDArray[np.int64]
+Entries = list[tuple[int, Event]]
+"""Entries of one event that follow each other, with their places in the file."""
+
+
+@dataclass(frozen=True)
+class Choices:
+    """Which branch of each event each path takes."""
+
+    count: int
+    branches: Mapping[str, Sequence[str]]
+    taken: Mapping[str, NDArray[np.int16]]
+    """Event -> for each path, the index in `branches`, or SKIPPED."""
+
+    def matching(self, when: When) -> NDArray[np.bool_]:
+        match = np.ones(self.count, bool)
+        for event, wanted in when.items():
+            # SKIPPED picks the last item.
+            match &= np.array([*(branch in wanted for branch in self.branches[event]), False])[self.taken[event]]
+        return match
+
+    def lacking(self, event: str) -> NDArray[np.bool_]:
+        return np.equal(self.taken[event], SKIPPED)
+
+
+@dataclass(frozen=True)
+class Stage:
+    """A column of the tree. It has a row for each path as far as it has grown, also where it skips the event."""
+
+    event: str
+    parent: Indices
+    """The row of the stage before."""
+    branch: NDArray[np.int16]
+    branch_probability: Array
+    probability: Array
+    """Of the whole path up to here."""
+
+
+@dataclass(frozen=True)
+class Tree:
+    """Paths stand in the order in which the tree is drawn, top to bottom."""
+
+    choices: Choices
+    stages: Sequence[Stage]
+
+    @property
+    def probability(self) -> Array:
+        return self.stages[-1].probability if self.stages else np.ones(1)
+
+    def sums_below(self, per_path: Array, *, weighted: bool) -> list[Array]:
+        """For the root and each stage's rows, the sum over their paths or, if `weighted`, the conditional mean."""
+        sums = [per_path]
+        for stage in reversed(self.stages):
+            values = sums[0] * stage.branch_probability if weighted else sums[0]
+            sums.insert(0, np.bincount(stage.parent, values).astype(np.float64))
+        return sums
+
+
+def grow_tree(events: Sequence[Event]) -> Tree:
+    _require_within_limit(events)
+    choices, probability, stages = _root(events), np.ones(1), []
+    for name, entries in _runs(events):
+        choices, parent, branch, branch_probability = _split(choices, name, entries)
+        probability = probability[parent] * branch_probability
+        stages.append(Stage(name, parent, branch, branch_probability, probability))
+    for index, event in enumerate(events):
+        if (choices.matching(event.when) & choices.lacking(event.name)).any():
+            raise StudyRefusedError(
+                f"{entry_label('event', index, event.name)} misses paths that its when describes, since they get "
+                "those branches from an entry further down. Move it below that entry, or narrow its when."
+            )
+    return Tree(choices, stages)
+
+
+def _require_within_limit(events: Sequence[Event]) -> None:
+    """Count the paths without listing them: those that no later entry can tell apart share one row."""
+    choices, paths = _root(events), np.ones(1, np.int64)
+    for name, entries in _runs(events):
+        entry = _entry_of_each_path(choices, name, entries)
+        if paths @ _fan_out(entries)[entry] > MAX_PATHS:
+            raise StudyRefusedError(
+                f"the tree passes the limit of {MAX_PATHS:,} paths at {entry_label('event', entries[0][0], name)}. "
+                "Give events a when, so that harmless paths end early, or split the tree."
+            )
+        choices, parent, _, _ = _split(choices, name, entries)
+        needed = list({key for event in events[entries[-1][0] + 1 :] for key in (event.name, *event.when)})
+        columns = {str(at): choices.taken[key] for at, key in enumerate(needed)}
+        merged = pl.DataFrame({**columns, "paths": paths[parent]}).group_by(*columns, one=pl.lit(1)).sum()
+        taken = {key: merged[str(at)].to_numpy() for at, key in enumerate(needed)}
+        choices, paths = Choices(merged.height, choices.branches, taken), merged["paths"].to_numpy()
+
+
+def _root(events: Sequence[Event]) -> Choices:
+    branches = branches_by_event(events)
+    return Choices(1, branches, {name: np.full(1, SKIPPED, np.int16) for name in branches})
+
+
+def _runs(events: Sequence[Event]) -> Iterator[tuple[str, Entries]]:
+    return ((name, list(entries)) for name, entries in groupby(enumerate(events), lambda entry: entry[1].name))
+
+
+def _fan_out(entries: Entries) -> Indices:
+    """The paths that each entry makes of one; SKIPPED picks the last item."""
+    return np.array([*(len(event.branches) for _, event in entries), 1])
+
+
+def _entry_of_each_path(choices: Choices, name: str, entries: Entries) -> Indices:
+    entry, free = np.full(choices.count, SKIPPED), choices.lacking(name)
+    for at, (index, event) in enumerate(entries):
+        match = choices.matching(event.when)
+        if not (match & free).any():
+            reason = (
+                "earlier entries of that name take all its paths. Put the narrower entry first, or remove one."
+                if match.any()
+                else "no path takes all the branches in its when. Correct the when, or remove the entry."
+            )
+            raise StudyRefusedError(f"{entry_label('event', index, name)} is never reached: {reason}")
+        entry[match & free] = at
+        free &= ~match
+    return entry
+
+
+def _split(choices: Choices, name: str, entries: Entries) -> tuple[Choices, Indices, NDArray[np.int16], Array]:
+    """The paths after an event and, for each, its parent, its branch and that branch's probability."""
+    code = {branch: at for at, branch in enumerate(choices.branches[name])}
+    codes = np.array([*(code[branch] for _, event in entries for branch in event.branches), SKIPPED], np.int16)
+    given = [np.array(list(event.branches.values())) for _, event in entries]
+    probabilities = np.concatenate([*(one / one.sum() for one in given), [1.0]])
+
+    entry, fan_out = _entry_of_each_path(choices, name, entries), _fan_out(entries)
+    children = fan_out[entry]
+    parent = np.repeat(np.arange(choices.count), children)
+    sibling = np.arange(len(parent)) - (children.cumsum() - children)[parent]
+    slot = (fan_out.cumsum() - fan_out)[entry][parent] + sibling
+
+    taken = {event: column[parent] for event, column in choices.taken.items()}
+    taken[name] = np.maximum(taken[name], codes[slot])
+    return Choices(len(parent), choices.branches, taken), parent, codes[slot], probabilities[slot]

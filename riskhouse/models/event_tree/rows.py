@@ -1,0 +1,67 @@
+"""A tree as the rows of its tables."""
+
+from typing import Any
+
+import numpy as np
+import polars as pl
+
+from riskhouse.models.event_tree.initiator import Initiation
+from riskhouse.models.event_tree.paths import SKIPPED, Tree
+from riskhouse.models.event_tree.tables import EVENT_TREE_NODES, EVENT_TREE_OUTCOMES, EVENT_TREES
+from riskhouse.models.kind import ResultTable
+from riskhouse.models.rates.tables import LINKED_RATES
+
+TREE_TABLES = (EVENT_TREES, EVENT_TREE_OUTCOMES, EVENT_TREE_NODES, LINKED_RATES)
+
+
+def tree_tables(
+    tree: Tree, start: Initiation | None, outcome: pl.Series, fatalities: pl.Series
+) -> dict[ResultTable, Any]:
+    """TREE_TABLES, from each path's outcome and deaths. Either may be null."""
+    frequency = pl.col("probability") * pl.lit(start.frequency_per_year if start else None, pl.Float64)
+    paths = pl.DataFrame(
+        {"path": _path_names(tree), "outcome": outcome, "probability": tree.probability, "fatalities": fatalities}
+    )
+    initiator = start and {
+        "initiator": start.name,
+        "frequency_per_year": start.frequency_per_year,
+        "rate": start.rate,
+        "exposure_per_year": start.exposure_per_year,
+        "exposure_unit": start.exposure_unit,
+    }
+    return {
+        EVENT_TREES: [{"paths": paths.height, **(initiator or {})}],
+        EVENT_TREE_OUTCOMES: paths.with_row_index("path_number", 1).with_columns(frequency_per_year=frequency),
+        EVENT_TREE_NODES: _nodes(tree).with_columns(frequency_per_year=frequency) if tree.stages else [],
+        LINKED_RATES: start.links if start else [],
+    }
+
+
+def _path_names(tree: Tree) -> pl.Series:
+    names = pl.Series([""])
+    for stage in tree.stages:
+        steps = pl.Series([*(f" > {stage.event}={branch}" for branch in tree.choices.branches[stage.event]), ""])
+        names = names.gather(stage.parent) + steps.gather(stage.branch)
+    return names.str.strip_prefix(" > ")
+
+
+def _nodes(tree: Tree) -> pl.DataFrame:
+    parts, node, count = [], np.zeros(1, np.int64), 0
+    below = tree.sums_below(np.ones(tree.choices.count), weighted=False)[1:]
+    for number, (stage, paths) in enumerate(zip(tree.stages, below, strict=True), 1):
+        met, parent = stage.branch != SKIPPED, node[stage.parent]
+        node = np.where(met, count + met.cumsum(), parent)
+        count += int(met.sum())
+        columns = {
+            "node": node,
+            "parent_node": parent,
+            "stage": number,
+            "event": stage.event,
+            "branch": pl.Series(tree.choices.branches[stage.event]).gather(stage.branch),
+            "branch_probability": stage.branch_probability,
+            "probability": stage.probability,
+            "first_path": paths.cumsum() - paths + 1,
+            "last_path": paths.cumsum(),
+        }
+        parts.append(pl.DataFrame(columns).filter(met))
+    return pl.concat(parts)

@@ -1,0 +1,81 @@
+"""The keys of an event tree."""
+
+from collections.abc import Mapping, Sequence
+from typing import Annotated, Self
+
+from pydantic import Field, model_validator
+
+from riskhouse.models.curves.criteria import StudyWithCurve
+from riskhouse.models.event_tree.events import Event, When, branches_by_event, check_when, entry_label
+from riskhouse.models.event_tree.initiator import Initiator
+from riskhouse.models.schema import Name, Section
+from riskhouse.models.wording import quoted
+
+MAX_ENTRIES = 1000
+MAX_EVENTS = 100
+
+
+class Outcome(Section):
+    """What the outcomes of every kind of tree have."""
+
+    name: Name | None = None
+    when: When = Field(default_factory=dict)
+
+
+class StudyWithTree(StudyWithCurve):
+    """An initiator and events. Each kind adds its own outcomes, and calls `check_outcomes`."""
+
+    initiator: Initiator | None = None
+    event: Annotated[list[Event], Field(max_length=MAX_ENTRIES)] = Field(default_factory=list)
+
+    @model_validator(mode="after")
+    def _check_tree(self) -> Self:
+        if (count := len(branches_by_event(self.event))) > MAX_EVENTS:
+            raise ValueError(
+                f"there are {count} events, over the limit of {MAX_EVENTS}. Merge some, or split the tree."
+            )
+        for index, event in enumerate(self.event):
+            earlier = branches_by_event(other for other in self.event[:index] if other.name != event.name)
+            check_when(event.when, earlier, entry_label("event", index, event.name), "earlier event")
+        for criterion in self.all_criteria():
+            if self.initiator is None:
+                raise ValueError(f"criterion {quoted(criterion.name)} needs frequencies. Add an [initiator].")
+            if criterion.per_km and self.length_km is None:
+                raise ValueError(
+                    f"criterion {quoted(criterion.name)} is stated per kilometre. Add length_km to [initiator]: "
+                    "the length to which its frequency belongs."
+                )
+        return self
+
+    @property
+    def length_km(self) -> float | None:
+        return self.initiator.length_km if self.initiator else None
+
+    def check_outcomes(self, outcomes: Sequence[Outcome], variants: Mapping[str, Sequence[str]]) -> None:
+        """`variants` holds what a `when` may name besides events, such as cross_section, with its values."""
+        events = branches_by_event(self.event)
+        if taken := sorted(events.keys() & variants.keys()):
+            raise ValueError(f"event {quoted(taken[0])} has a name that this kind of study uses itself. Rename it.")
+        for index, outcome in enumerate(outcomes):
+            check_when(outcome.when, {**events, **variants}, entry_label("outcome", index, outcome.name))
+
+
+class OutcomeWithToll(Outcome):
+    fatalities: Annotated[float, Field(ge=0, le=1e8)] | None = None
+
+
+class EventTreeStudy(StudyWithTree):
+    outcome: Annotated[list[OutcomeWithToll], Field(max_length=MAX_ENTRIES)] = Field(default_factory=list)
+
+    @model_validator(mode="after")
+    def _check(self) -> Self:
+        if not self.event and not self.outcome:
+            raise ValueError("the tree is empty. Add an [[event]] with a name and branches.")
+        self.check_outcomes(self.outcome, {})
+        if self.all_criteria() and not self.may_have_curve:
+            raise ValueError("a verdict needs deaths, and no [[outcome]] has fatalities. Add them.")
+        return self
+
+    @property
+    def may_have_curve(self) -> bool:
+        return self.initiator is not None and any(outcome.fatalities is not None for outcome in self.outcome)

@@ -1,0 +1,139 @@
+"""The peak of a quantity at the target, and what makes one that is read from a run doubtful."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from typing import Any
+
+import numpy as np
+import polars as pl
+
+from riskhouse.models import StudyRefusedError
+from riskhouse.models.fire_zone.quantities import HEAT_FLUX, LAYER_TEMPERATURE, TEMPERATURE, Quantity
+from riskhouse.models.fire_zone.study import Prediction
+from riskhouse.models.simulation import Samples, Simulation
+from riskhouse.models.wording import listing, quoted
+
+HEAT_RELEASE_WINDOW_S = 30
+_AMBIENT_TOLERANCE_C = 0.5
+_LAST_SHARE = 0.1
+_RISING_SHARE = 0.01
+_NEAR_PEAK_SHARE = 0.8
+_FITTING = {
+    TEMPERATURE: ("WALL|SOLID|SURFACE|PARTICLE|CABLE", "a target's temperature"),
+    LAYER_TEMPERATURE: ("^(UPPER )?TEMPERATURE$|THERMOCOUPLE", "the hot gas layer's temperature"),
+    HEAT_FLUX: ("^(GAUGE|INCIDENT)", "a gauge or incident flux"),
+}
+
+
+@dataclass(frozen=True)
+class Peak:
+    value: float | None
+    series: str | None = None
+    time_s: float | None = None
+    has_gaps: bool = False
+    """A sample is missing, and may have been higher."""
+    is_understated: bool = False
+    """The run ended early or while the quantity was rising, or the device measures only a part of the flux."""
+    warnings: list[str] = field(default_factory=list)
+
+
+def peak_of(key: str, given: Prediction, quantity: Quantity, runs: Mapping[str, Simulation], ambient_c: float) -> Peak:
+    if given.simulation is None or not given.patterns(quantity):
+        return Peak(given.typed(quantity))
+    run, key = runs[given.simulation], f"{key}.{quantity.series_key}"
+    series = run.matching(given.patterns(quantity), key)
+    unit = pl.col("unit").str.to_lowercase().str.replace_all(r"°|deg|\^|\s", "").str.replace("²", "2")
+    if (wrong := series.filter(unit != quantity.unit.lower())).height:
+        raise StudyRefusedError(
+            f"{key}: {wrong['series'][0]} is in {quoted(wrong['unit'][0])}, and a {quantity.words} must be in "
+            f"{quantity.unit}. Name only series of that quantity."
+        )
+    if series["peak"].is_null().all():
+        return Peak(None, warnings=[f"{key}: {run.name} has no value for {listing(series['series'])}."])
+    top = series.sort("peak", descending=True, nulls_last=True, maintain_order=True).row(0, named=True)
+    ambient = quantity.ambient(ambient_c)
+    gaps = series.filter((pl.col("missing_samples") > 0) | pl.col("peak").is_null())["series"].to_list()
+    rising = _still_rising(run, series, ambient, top["peak"])
+    shortest, shortest_end_s = series.sort("end_s", nulls_last=True).select("series", "end_s").row(0)
+    early = run.ended_early(shortest_end_s)
+    other_kind = _other_kind(run, series, top, quantity)
+    warnings = [other_kind] if other_kind else []
+    if quantity is HEAT_FLUX and not other_kind and top["quantity"] is None:
+        warnings.append(
+            f"without the .fds or .smv file it is not known whether {top['series']} of {run.name} is a gauge or "
+            "incident flux. A net flux can be less than half of that."
+        )
+    if gaps:
+        warnings.append(f"{listing(gaps)} of {run.name} lacks samples (NaN), so the true peak may be higher.")
+    if rising:
+        warnings.append(f"{rising} is still rising where {run.name} ends, so the true peak may be higher.")
+    if early and not run.ended_early():
+        warnings.append(f"{shortest} of {run.name} ended early, at {shortest_end_s:g} s.")
+    if top["peak"] <= ambient:
+        warnings.append(f"{top['series']} of {run.name} never rises above ambient. Check that it faces the fire.")
+    if quantity is not HEAT_FLUX:
+        warnings += _other_ambient(run, top["series"], ambient_c)
+    said = [f"{key}: {warning}" for warning in warnings]
+    is_understated = bool(rising or early or (other_kind and quantity is HEAT_FLUX))
+    return Peak(top["peak"], top["series"], top["peak_time_s"], bool(gaps), is_understated, said)
+
+
+def heat_release_kw(run: Simulation) -> float | None:
+    """The highest mean over half a minute, since a simulated flame flickers far above its design value."""
+    names = run.series.filter(device_id="HRR", unit="kW").sort(pl.col("kind") != "heat_release")["series"].to_list()
+    if not names or len((samples := _known(run.read_series(names[:1])[names[0]])).time_s) < 2:
+        return None
+    time_s, values = samples.time_s, samples.values
+    energy_kj = np.append(0, np.cumsum(np.diff(time_s) * (values[1:] + values[:-1]) / 2))
+    window_s = min(HEAT_RELEASE_WINDOW_S, time_s[-1] - time_s[0])
+    return float((np.interp(time_s + window_s, time_s, energy_kj) - energy_kj).max() / window_s)
+
+
+def _known(samples: Samples) -> Samples:
+    known = ~np.isnan(samples.values)
+    return Samples(samples.time_s[known], samples.values[known])
+
+
+def _still_rising(run: Simulation, series: pl.DataFrame, ambient: float, top: float) -> str | None:
+    """A series that peaks in the last tenth of the run and gains in it: near the top, or fast enough to pass it."""
+    late = series.filter(pl.col("peak_time_s") >= (1 - _LAST_SHARE) * pl.col("end_s"))
+    late = late.sort("peak", descending=True, maintain_order=True)
+    top_rise = top - ambient
+    read = run.read_series(late["series"].to_list()) if late.height and top_rise > 0 else {}
+    for name, peak in late.select("series", "peak").rows() if read else []:
+        samples = _known(read[name])
+        time_s = samples.time_s[-1] - np.ptp(samples.time_s) * np.linspace(2 * _LAST_SHARE, 0, 200)
+        before, last = np.interp(time_s, samples.time_s, samples.values).reshape(2, -1).mean(axis=1)
+        # A leap in the very last steps hardly moves a mean.
+        earlier = samples.values[samples.time_s <= time_s[100]].max(initial=ambient)
+        gain = max(last - before, samples.values[-1] - earlier)
+        may_pass = peak - ambient >= _NEAR_PEAK_SHARE * top_rise or peak + gain / _LAST_SHARE > top
+        if gain > _RISING_SHARE * top_rise and may_pass:
+            return str(name)
+    return None
+
+
+def _other_kind(run: Simulation, series: pl.DataFrame, top: Mapping[str, Any], quantity: Quantity) -> str | None:
+    """A device of another kind does no harm where a fitting one stands at its place, unless it gives the peak."""
+    pattern, wanted = _FITTING[quantity]
+    named_net = pl.col("device_id").str.contains(r"(?i)(^|[^a-z])net([^a-z]|$)")
+    kinds = series.with_columns(pl.coalesce("quantity", pl.when(named_net).then(pl.lit("NET, by its name"))))
+    fits = pl.col("quantity").str.contains(pattern).fill_null(True)
+    has_fitting_twin = fits.any().over("x_m", "y_m", "z_m") & (pl.col("series") != top["series"])
+    if (odd := kinds.filter(~fits & ~has_fitting_twin).sort("peak", descending=True, nulls_last=True)).height:
+        name, kind = odd.select("series", "quantity").row(0)
+        effect = ""
+        if quantity is HEAT_FLUX:
+            radiant = "GAS" in kind or "RADIOMETER" in kind
+            effect = " It leaves out convection." if radiant else " A net flux can be less than half of that."
+        return f"{name} of {run.name} measures {kind}, and the threshold is for {wanted}.{effect}"
+    return None
+
+
+def _other_ambient(run: Simulation, series: str, ambient_c: float) -> list[str]:
+    run_c = run.ambient_c
+    if run_c is None and (samples := _known(run.read_series([series])[series])).time_s[0] <= 0:
+        run_c = float(samples.values[0])
+    if run_c is None or abs(run_c - ambient_c) <= _AMBIENT_TOLERANCE_C:
+        return []
+    return [f"{run.name} starts at an ambient of {run_c:g} °C. The rise is taken from the study's {ambient_c:g} °C."]

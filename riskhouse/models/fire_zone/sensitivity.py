@@ -1,0 +1,105 @@
+"""The bias, scatter and power used for each quantity: set in the study, derived from its runs, or published."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+
+import numpy as np
+
+from riskhouse.models import StudyRefusedError
+from riskhouse.models.fire_zone.damage import ModelRecord
+from riskhouse.models.fire_zone.peaks import heat_release_kw, peak_of
+from riskhouse.models.fire_zone.quantities import QUANTITIES, Quantity
+from riskhouse.models.fire_zone.study import FireZoneStudy, SensitivityRun
+from riskhouse.models.schema import Parameter
+from riskhouse.models.simulation import Simulation
+
+_LEAST_SPREAD = 1.04
+_PLAUSIBLE_POWERS = (1 / 3, 2.0)
+"""Half the lowest of NUREG-1824's, and half as much again as the highest."""
+_VALIDATION_STUDY = "NUREG-1824, as quoted in Han et al., table 1"
+
+
+@dataclass
+class Records:
+    by_quantity: dict[Quantity, ModelRecord] = field(default_factory=dict)
+    assumptions: list[Parameter] = field(default_factory=list)
+    warnings: list[str] = field(default_factory=list)
+
+
+def fitted_power(heat_releases_kw: list[float], rises: list[float]) -> float:
+    """The exponent of rise ∝ Q^power: through two runs, or by least squares through more."""
+    return float(np.polyfit(np.log(heat_releases_kw), np.log(rises), 1)[0])
+
+
+def model_records(study: FireZoneStudy, quantities: list[Quantity], runs: Mapping[str, Simulation]) -> Records:
+    records = Records()
+    derived = _derived_powers(study, runs, records.warnings)
+    for quantity in quantities:
+        published = (
+            (quantity.han_power, "Han et al., table 5")
+            if study.uncertainty.powers == "han"
+            else (quantity.nureg_power, "NUREG-1824, as quoted in Han et al., table 5")
+        )
+        defaults = {
+            "bias_factor": (quantity.bias_factor, _VALIDATION_STUDY),
+            "relative_sd": (quantity.relative_sd, _VALIDATION_STUDY),
+            "power": derived.get(quantity, published),
+        }
+        given = study.uncertainty.of(quantity).model_dump(exclude_none=True)
+        records.by_quantity[quantity] = ModelRecord(**{name: value for name, (value, _) in defaults.items()} | given)
+        records.assumptions += [
+            Parameter(f"uncertainty.{quantity.name}.{name}", f"{value:.4g}", source)
+            for name, (value, source) in defaults.items()
+            if name not in given
+        ]
+    return records
+
+
+def _derived_powers(
+    study: FireZoneStudy, runs: Mapping[str, Simulation], warnings: list[str]
+) -> dict[Quantity, tuple[float, str]]:
+    given = {key: run for key, run in study.predictions().items() if isinstance(run, SensitivityRun)}
+    if not given:
+        return {}
+    heat_kw = [_heat_release_kw(key, run, runs) for key, run in given.items()]
+    rates = f"{', '.join(f'{one_kw:,.5g}' for one_kw in heat_kw)} kW"
+    if max(heat_kw) < _LEAST_SPREAD * min(heat_kw):
+        raise StudyRefusedError(
+            f"sensitivity: the heat releases ({rates}) are too close to give a power. Run fires some 15% apart."
+        )
+    powers = {}
+    for quantity in (quantity for quantity in QUANTITIES if any(run.gives(quantity) for run in given.values())):
+        if study.uncertainty.of(quantity).power is not None:
+            raise StudyRefusedError(
+                f"uncertainty.{quantity.name}.power is given, and the sensitivity runs give it too. Remove one of them."
+            )
+        rises = []
+        for key, run in given.items():
+            peak = peak_of(key, run, quantity, runs, study.ambient_c)
+            if peak.value is None or (rise := peak.value - quantity.ambient(study.ambient_c)) <= 0:
+                raise StudyRefusedError(f"{key} has no {quantity.words} above ambient. Give one for each of the runs.")
+            rises.append(rise)
+            warnings += peak.warnings
+        if (power := round(fitted_power(heat_kw, rises), 12)) < 0:
+            raise StudyRefusedError(
+                f"sensitivity: the {quantity.words} falls as the heat release rises ({rates}), which would make a "
+                "larger fire safer. Check which run is which."
+            )
+        if not _PLAUSIBLE_POWERS[0] <= power <= _PLAUSIBLE_POWERS[1]:
+            warnings.append(
+                f"The sensitivity runs give the {quantity.words} a power of {power:.2f}, far from the published "
+                f"{quantity.han_power:g}. Check that they differ in the heat release alone."
+            )
+        powers[quantity] = power, f"Derived from the sensitivity runs at {rates}"
+    if not powers:
+        raise StudyRefusedError("sensitivity: the runs give no peak. Add a temperature or a heat flux to each.")
+    return powers
+
+
+def _heat_release_kw(key: str, given: SensitivityRun, runs: Mapping[str, Simulation]) -> float:
+    found_kw = given.heat_release_kw or heat_release_kw(runs[given.simulation or ""])
+    if found_kw is None or found_kw <= 0:
+        raise StudyRefusedError(
+            f"{key}: {given.simulation} has no heat release. Put its _hrr.csv beside it, or give heat_release_kw."
+        )
+    return found_kw

@@ -1,0 +1,31 @@
+"""Array work on all cores: in forked processes where that is possible and pays, else in threads."""
+
+from collections.abc import Callable, Iterator, Sequence
+from concurrent.futures import ThreadPoolExecutor
+from multiprocessing import cpu_count
+
+from riskhouse.models.forking import Done, Item, cores_to_fork_for, in_processes
+
+_MOST_THREADS = 4  # more only queue for Python's lock
+_FEWEST_TO_FORK_FOR = 64
+
+
+def in_parallel(
+    work: Callable[[Item], Done], items: Sequence[Item], step: str, progress: Callable[[str], None]
+) -> list[Done]:
+    """The results in the order of the items, so that sums over them repeat exactly. `work` must suit `in_processes`."""
+    progress(step)
+    run = in_processes if len(items) >= _FEWEST_TO_FORK_FOR and cores_to_fork_for() > 1 else _in_threads
+    results: dict[int, Done] = {}
+    for index, result in run(work, items):
+        results[index] = result
+        progress(f"{step}, {len(results) / len(items):.0%}")
+    return [results[index] for index in range(len(items))]
+
+
+def _in_threads(work: Callable[[Item], Done], items: Sequence[Item]) -> Iterator[tuple[int, Done]]:
+    pool = ThreadPoolExecutor(min(cpu_count(), _MOST_THREADS))
+    try:
+        yield from enumerate(pool.map(work, items))
+    finally:
+        pool.shutdown(cancel_futures=True)

@@ -1,0 +1,76 @@
+"""Each segment's holes: how much they release, and how often, by cause."""
+
+from dataclasses import dataclass
+from typing import Any
+
+import polars as pl
+
+from riskhouse.models.inputs import Inputs
+from riskhouse.models.pipeline.causes import cause_shares
+from riskhouse.models.pipeline.jet_fire import Fires, fatal_length_m, half_lethal_distance_m
+from riskhouse.models.pipeline.release import release_kg_per_s
+from riskhouse.models.pipeline.route_keys import cause_column
+from riskhouse.models.pipeline.study import Hole, PipelineStudy
+from riskhouse.models.rates.links import RateLink, resolve
+
+
+@dataclass(frozen=True)
+class Holes:
+    rows: pl.DataFrame
+    """Rows of FATAL_LENGTHS, by segment and then by hole."""
+    by_cause: pl.DataFrame
+    """segment, hole, cause, factor and frequency_per_km_year."""
+    fires: Fires
+
+
+def base_frequencies(study: PipelineStudy, inputs: Inputs) -> tuple[pl.DataFrame, list[dict[str, Any]]]:
+    """Failures per km and year before any factor, by hole and cause; and rows of LINKED_RATES."""
+    rows, links = [], []
+    for number, hole in enumerate(study.hole, 1):
+        for key, cause, frequency in _stated_frequencies(hole):
+            if isinstance(frequency, RateLink):
+                links.append(resolve(frequency, inputs, "km_year", f"hole[{number}].{key}", hole.name))
+                frequency = links[-1]["posterior_mean"]
+            shares: dict[Any, float] = cause_shares(hole.causes_as) if hole.causes_as else {cause: 1.0}
+            rows += [(hole.name, name, share * frequency) for name, share in shares.items()]
+    return pl.DataFrame(rows, {"hole": pl.String, "cause": pl.String, "base": pl.Float64}, orient="row"), links
+
+
+def holes_of(study: PipelineStudy, segments: pl.DataFrame, base: pl.DataFrame) -> Holes:
+    of_cause = [
+        pl.when(pl.col("cause") == cause).then(pl.col(cause_column(cause)))
+        for cause in {**study.cause_factors, **study.route.cause_factor_columns}
+    ]
+    by_cause = (
+        segments.join(base, how="cross", maintain_order="left_right")
+        .with_columns(factor=pl.col("frequency_factor") * pl.coalesce(*of_cause, pl.lit(1.0)))
+        .select("segment", "hole", "cause", "factor", frequency_per_km_year=pl.col("base") * pl.col("factor"))
+    )
+    sizes = pl.DataFrame(
+        [(hole.name, hole.diameter_mm, hole.diameter_fraction, hole.ignition_probability) for hole in study.hole],
+        {"hole": pl.String, "stated_mm": pl.Float64, "fraction": pl.Float64, "ignition_probability": pl.Float64},
+        orient="row",
+    )
+    rows = segments.join(sizes, how="cross", maintain_order="left_right").with_columns(
+        hole_diameter_mm=pl.min_horizontal(
+            pl.coalesce("stated_mm", pl.col("fraction") * pl.col("diameter_mm")), "diameter_mm"
+        )
+    )
+    hole_mm, pipe_mm, pressure_bar = rows.select("hole_diameter_mm", "diameter_mm", "pressure_bar").to_numpy().T
+    release = release_kg_per_s(hole_mm / 1000, pipe_mm / 1000, pressure_bar, study.supply_distance_km * 1000)
+    totals = by_cause.group_by("segment", "hole", maintain_order=True).agg(pl.col("frequency_per_km_year").sum())
+    rows = rows.with_columns(
+        totals["frequency_per_km_year"], release_kg_per_s=release, fatal_length_m=fatal_length_m(release)
+    )
+    ignited_per_m_year = (rows["frequency_per_km_year"] * rows["ignition_probability"] / 1000).to_numpy()
+    shape = (segments.height, len(study.hole))
+    return Holes(
+        rows, by_cause, Fires(half_lethal_distance_m(release).reshape(shape), ignited_per_m_year.reshape(shape))
+    )
+
+
+def _stated_frequencies(hole: Hole) -> list[tuple[str, str | None, Any]]:
+    if hole.frequency_by_cause_per_km_year is None:
+        return [("frequency_per_km_year", None, hole.frequency_per_km_year)]
+    by_cause = hole.frequency_by_cause_per_km_year.items()
+    return [(f"frequency_by_cause_per_km_year.{cause}", cause, frequency) for cause, frequency in by_cause]

@@ -1,0 +1,73 @@
+"""The tables of a pipeline study whose rows lie somewhere."""
+
+from riskhouse.models.kind import ResultTable
+from riskhouse.models.pipeline.tables import EXPECTED, LEVEL, LINE, POSITION
+
+_DAY_AND_NIGHT = {"day_people": (float, "People by day."), "night_people": (float, "People by night.")}
+_START = (float, "Chainage of its start, in km.")
+_RATIO = {
+    "ratio": (float, "The highest F of this kilometre alone over the criterion's line."),
+    "verdict": (str, "What that ratio means. The verdict on the study is in verdicts."),
+}
+
+INDIVIDUAL_RISK = ResultTable(
+    "individual_risk",
+    "One row per pipeline study and receptor.",
+    {
+        "receptor": (str, "The receptor's name."),
+        "risk_per_year": (float, "Chance of dying a year, for someone always there and outdoors."),
+        **POSITION,
+        "people": (float, "People there, by day or by night, whichever is more; NULL if not given."),
+    },
+)
+
+RISK_CONTOURS = ResultTable(
+    "risk_contours",
+    "One row per pipeline study, level and piece. A level that is never reached has none.",
+    {
+        "risk_per_year": LEVEL,
+        "area_m2": (float, "Area in which the risk is at least that, in m²."),
+        "geojson": (str, "That area as a GeoJSON polygon."),
+        "coordinates": (str, "longitude_latitude (WGS 84), or local_m for the study's own x_m and y_m."),
+    },
+)
+
+EXPOSED_PEOPLE = ResultTable(
+    "exposed_people",
+    "One row per pipeline study that counts people, and level. A level includes the higher ones.",
+    {
+        "risk_per_year": LEVEL,
+        "area_m2": (float, "Area in which the risk is at least that, in m²."),
+        "people": (float, "People in that area, by day or by night, whichever is more."),
+        **_DAY_AND_NIGHT,
+    },
+)
+
+PIPELINE_KILOMETRES = ResultTable(
+    "pipeline_kilometres",
+    "One row per pipeline study, line and whole km of chainage. The last of a line may be shorter.",
+    {
+        "line": LINE,
+        "start_km": _START,
+        "end_km": (float, "Chainage of its end, in km."),
+        "segment": (str, "The segment in its middle."),
+        "expected_fatalities_per_year": EXPECTED,
+        "criterion": (str, "The study's first criterion that is stated per km, or else its first."),
+        **_RATIO,
+        "uncovered_km": (float, "How much of it no population file covers, in km; NULL without a file."),
+        **POSITION,
+        "geojson": (str, "Its course as a GeoJSON line, in the coordinates of its position."),
+    },
+)
+
+KILOMETRE_RATIOS = ResultTable(
+    "kilometre_ratios",
+    "One row per criterion and row of pipeline_kilometres whose people are known.",
+    {"line": LINE, "start_km": _START, "criterion": (str, "The criterion's name."), **_RATIO},
+)
+
+POPULATION_DOTS = ResultTable(
+    "population_dots",
+    "One row per pipeline study and dot of its map: people of its population files near the route, for drawing.",
+    {**POSITION, **_DAY_AND_NIGHT},
+)

@@ -1,0 +1,78 @@
+"""The unit of work: a few km of one size of pipe that keep roughly to one direction, in flat metres of their own."""
+
+import math
+from collections.abc import Iterator
+from dataclasses import dataclass
+from functools import cached_property
+from itertools import pairwise
+
+import numpy as np
+from numpy.typing import NDArray
+
+from riskhouse.models.pipeline.ground import Frame, Ground
+from riskhouse.models.pipeline.jet_fire import Array, Fires
+from riskhouse.models.pipeline.network import Link, Network
+from riskhouse.models.pipeline.smoothing import merged, smoothed
+
+_LONGEST_M = 6000.0
+_WIDEST_TURN = math.radians(60)
+
+
+@dataclass(frozen=True)
+class Stretch(Link):
+    """A smooth line that the pipe keeps close to. In its frame x rises all along it, and its slope is limited."""
+
+    frame: Frame
+    flat: Array
+    slack_m: float
+    """The pipe is no further from it."""
+
+    @property
+    def radius_m(self) -> float:
+        """Of the ball around the frame's origin that holds it."""
+        return float(np.hypot(*self.flat.T).max()) + self.slack_m
+
+    @cached_property
+    def slant(self) -> float:
+        """At most so many times further from it in y than at right angles."""
+        run_m, rise_m = np.diff(self.flat, axis=0).T
+        return float((np.hypot(run_m, rise_m) / run_m).max())
+
+    def y_at(self, x: Array) -> Array:
+        return np.interp(x, *self.flat.T)
+
+    def may_be_within(self, flat: Array, distance_m: Array | float) -> NDArray[np.bool_]:
+        (x, y), distance_m = flat.T, distance_m + self.slack_m
+        abreast = (x >= self.flat[0, 0] - distance_m) & (x <= self.flat[-1, 0] + distance_m)
+        return np.asarray(abreast & (np.abs(y - self.y_at(x)) <= self.slant * distance_m))
+
+
+def stretches_of(network: Network, fires: Fires) -> list[Stretch]:
+    lines, slack_m = smoothed(merged(network, fires.half_lethal_m), fires, wiggle=0.3, loosest=0.1)
+    return [stretch for pair in zip(lines, slack_m, strict=True) for stretch in _cut(*pair, network.ground)]
+
+
+def _cut(link: Link, slack_m: float, ground: Ground) -> Iterator[Stretch]:
+    steps, up = np.diff(link.places, axis=0), ground.up(link.places[1:-1])
+    turns = np.arctan2((np.cross(steps[:-1], steps[1:]) * up).sum(axis=1), (steps[:-1] * steps[1:]).sum(axis=1))
+    headings = np.append(0, np.cumsum(turns))
+    cuts, low, high = [0], 0.0, 0.0
+    for edge, heading in enumerate(headings.tolist()):
+        low, high = min(low, heading), max(high, heading)
+        if high - low > _WIDEST_TURN or link.axis_m[edge + 1] - link.axis_m[cuts[-1]] > _LONGEST_M:
+            cuts.append(edge)
+            low = high = heading
+    for first, last in pairwise([*cuts, len(steps)]):
+        places = link.places[first : last + 1]
+        turn = (headings[first:last].min() + headings[first:last].max()) / 2 - headings[first]
+        frame = _frame(ground, (places[0] + places[-1]) / 2, steps[first], turn)
+        yield Stretch(places, link.axis_m[first : last + 1], link.segment, frame, frame.flat(places), slack_m)
+
+
+def _frame(ground: Ground, origin: Array, direction: Array, turn: float) -> Frame:
+    up = ground.up(origin)
+    left = np.cross(up, direction)
+    left /= np.linalg.norm(left)
+    ahead = np.cross(left, up)
+    cosine, sine = math.cos(turn), math.sin(turn)
+    return Frame(origin, np.array([cosine * ahead + sine * left, cosine * left - sine * ahead]))

@@ -1,0 +1,136 @@
+"""The keys of a pipeline study."""
+
+from typing import Annotated, Self
+
+from pydantic import Discriminator, Field, Tag, model_validator
+
+from riskhouse.models.curves.criteria import StudyWithCurve
+from riskhouse.models.pipeline.causes import FAILURES_PER_KM_YEAR, HOLE_SHARES, PAPER_CAUSES, PaperHole
+from riskhouse.models.pipeline.people_keys import Population, Presence, Receptor
+from riskhouse.models.pipeline.release import ATMOSPHERE_BAR, MM_PER_INCH
+from riskhouse.models.pipeline.route_keys import DIAMETER_KEYS, MAX_LENGTH_KM, PRESSURE_KEYS, Route
+from riskhouse.models.rates.links import Frequency
+from riskhouse.models.schema import DefaultFrom, FileUse, Name, Positive, Probability, Section, require_distinct
+from riskhouse.models.wording import quoted, suggestion
+
+MAX_RECEPTORS = 10_000
+MAX_FACTOR = 1000
+
+Factor = Annotated[float, Field(ge=0, le=MAX_FACTOR)]
+Populations = Annotated[
+    Annotated[Population, Tag("<one>")] | Annotated[list[Population], Field(max_length=20), Tag("<several>")],
+    Discriminator(lambda value: "<several>" if isinstance(value, list) else "<one>"),
+]
+
+
+class Hole(Section):
+    name: Name
+    diameter_mm: Annotated[float, Field(ge=0.1)] | None = None
+    diameter_fraction: Annotated[float, Field(ge=1e-4, le=1)] | None = None
+    frequency_per_km_year: Frequency | None = None
+    frequency_by_cause_per_km_year: Annotated[dict[Name, Frequency], Field(min_length=1, max_length=50)] | None = None
+    causes_as: PaperHole | None = None
+    """Split frequency_per_km_year among causes as the paper does for this hole."""
+    ignition_probability: Annotated[Probability, DefaultFrom("Jo et al.: every release ignites")] = 1.0
+
+    @model_validator(mode="after")
+    def _check(self) -> Self:
+        self.require_one_of("diameter_mm", "diameter_fraction")
+        self.require_one_of("frequency_per_km_year", "frequency_by_cause_per_km_year")
+        self.forbid_with("frequency_by_cause_per_km_year", "causes_as")
+        return self
+
+    @property
+    def causes(self) -> tuple[str, ...]:
+        return PAPER_CAUSES if self.causes_as else tuple(self.frequency_by_cause_per_km_year or ())
+
+
+def _default_holes() -> list[Hole]:
+    sizes = ({"diameter_mm": 20.0}, {"diameter_fraction": 0.5}, {"diameter_fraction": 1.0})
+    return [
+        Hole.model_validate(
+            {"name": name, **size, "frequency_per_km_year": share * FAILURES_PER_KM_YEAR, "causes_as": name}
+        )
+        for (name, share), size in zip(HOLE_SHARES.items(), sizes, strict=True)
+    ]
+
+
+class PipelineStudy(StudyWithCurve):
+    diameter_mm: Annotated[float, Field(ge=1, le=10_000)] | None = None
+    diameter_in: Annotated[float, Field(ge=0.04, le=400)] | None = None
+    pressure_bar: Annotated[float, Field(gt=ATMOSPHERE_BAR, le=2_000)] | None = None
+    pressure_barg: Annotated[Positive, Field(le=2_000)] | None = None
+    pressure_psig: Annotated[Positive, Field(le=30_000)] | None = None
+    supply_distance_km: Annotated[
+        float, Field(ge=0, le=MAX_LENGTH_KM), DefaultFrom("Inferred: reproduces equation 6 of Jo et al.")
+    ] = 50.0
+    frequency_factor: Factor | None = None
+    cause_factors: dict[Name, Factor] = Field(default_factory=dict)
+    route: Route
+    hole: Annotated[
+        list[Hole],
+        Field(min_length=1, max_length=20),
+        DefaultFrom("Frequencies from Jo et al., table 1 (Europe, 1970-1998); sizes inferred from their equation 6"),
+    ] = Field(default_factory=_default_holes)
+    receptor: Annotated[list[Receptor], Field(max_length=MAX_RECEPTORS)] = Field(default_factory=list)
+    population: Populations | None = None
+    presence: Annotated[Presence, DefaultFrom("Jo et al.: everyone is outdoors")] = Presence()
+
+    @model_validator(mode="after")
+    def _check(self) -> Self:
+        for keys in (DIAMETER_KEYS, PRESSURE_KEYS):
+            if not self.route.has_column(keys) or any(getattr(self, key) for key in keys):
+                self.require_one_of(*keys)
+        require_distinct((hole.name for hole in self.hole), "hole")
+        require_distinct((receptor.name for receptor in self.receptor), "receptor")
+        self._check_hole_sizes()
+        self._check_causes()
+        self._check_receptors()
+        return self
+
+    def _check_hole_sizes(self) -> None:
+        pipe_mm = self.diameter_mm or (self.diameter_in or 0) * MM_PER_INCH
+        for hole in [] if self.route.has_column(DIAMETER_KEYS) else self.hole:
+            if hole.diameter_mm and round(hole.diameter_mm - pipe_mm, 6) > 0:
+                raise ValueError(
+                    f'hole "{hole.name}" has diameter_mm = {hole.diameter_mm:g}, more than the pipe\'s '
+                    f"{pipe_mm:g} mm. Check both; a full-bore rupture is diameter_fraction = 1."
+                )
+
+    def _check_causes(self) -> None:
+        factors = {
+            "cause_factors": [*self.cause_factors],
+            "route.cause_factor_columns": [*self.route.cause_factor_columns],
+        }
+        known = {cause for hole in self.hole for cause in hole.causes}
+        for key, causes in factors.items():
+            if causes and (bare := [hole.name for hole in self.hole if not hole.causes]):
+                raise ValueError(
+                    f"{key} cannot act on hole {quoted(bare[0])}, whose causes are unknown. Give it "
+                    'frequency_by_cause_per_km_year, or causes_as = "small", "medium" or "large" to split as Jo et al.'
+                )
+            if unknown := [cause for cause in causes if cause not in known]:
+                raise ValueError(f"{key}: no hole has the cause {quoted(unknown[0])}. {suggestion(unknown[0], known)}")
+
+    def _check_receptors(self) -> None:
+        for receptor in self.receptor:
+            if self.route.file and receptor.latitude is None:
+                raise ValueError(
+                    f"receptor {quoted(receptor.name)} needs latitude and longitude, as the route is a file."
+                )
+            if not self.route.file and receptor.x_m is None:
+                raise ValueError(f"receptor {quoted(receptor.name)} needs x_m and y_m, as the route is in metres.")
+
+    @property
+    def may_have_curve(self) -> bool:
+        return bool(self.population) or any(receptor.is_counted for receptor in self.receptor)
+
+    def populations(self) -> list[tuple[Population, FileUse]]:
+        if isinstance(self.population, list):
+            keyed = {f"population[{number}]": one for number, one in enumerate(self.population, 1)}
+        else:
+            keyed = {"population": self.population} if self.population else {}
+        return [(one, one.file_use(key, on_earth=bool(self.route.file))) for key, one in keyed.items()]
+
+    def files(self) -> list[FileUse]:
+        return [use for use in (self.route.file_use(), *(use for _, use in self.populations())) if use]

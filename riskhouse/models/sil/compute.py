@@ -1,0 +1,97 @@
+"""A SIL study, from its keys and links to its tables."""
+
+from collections.abc import Iterator
+from typing import Any
+
+from riskhouse.models.inputs import Inputs
+from riskhouse.models.kind import Result, ResultTable
+from riskhouse.models.rates.links import RateLink, resolve
+from riskhouse.models.rates.tables import LINKED_RATES
+from riskhouse.models.schema import Parameter
+from riskhouse.models.sil import cautions
+from riskhouse.models.sil.equations import BASES, HOURS_PER_YEAR, level, thr_per_hour
+from riskhouse.models.sil.factors import Rows, accident_rows, hazard_row, risk_factors
+from riskhouse.models.sil.field_record import counted_record, stated_record
+from riskhouse.models.sil.study import Function, SilStudy, shares
+from riskhouse.models.sil.tables import SIL_ACCIDENTS, SIL_ALLOCATIONS, SIL_FIELD_RECORDS, SIL_HAZARDS, SIL_SUBSYSTEMS
+
+TABLES = (SIL_ALLOCATIONS, SIL_SUBSYSTEMS, SIL_HAZARDS, SIL_ACCIDENTS, SIL_FIELD_RECORDS, LINKED_RATES)
+
+
+def compute(study: SilStudy, inputs: Inputs) -> Result:
+    tables: dict[ResultTable, Rows] = {table: [] for table in TABLES}
+    warnings = list(cautions.about_study(study))
+    for number, (function, share) in enumerate(zip(study.function, shares(study.function), strict=True), 1):
+        hazards = []
+        for hazard in function.hazards():
+            accidents = accident_rows(function, hazard, inputs)
+            hazards.append(hazard_row(function, hazard, accidents))
+            tables[SIL_ACCIDENTS] += accidents
+            warnings += cautions.about_hazard(function, hazard, accidents)
+        allocations = _allocations(study, function, share, risk_factors(hazards))
+        subsystems = _subsystems(function, allocations)
+        records, links = _field_records(function, f"function[{number}].observed_rate_per_hour", allocations, inputs)
+        tables[SIL_HAZARDS] += hazards
+        tables[SIL_ALLOCATIONS] += allocations
+        tables[SIL_SUBSYSTEMS] += subsystems
+        tables[SIL_FIELD_RECORDS] += records
+        tables[LINKED_RATES] += links
+        warnings += [*cautions.about_levels(allocations, subsystems), *cautions.about_record(records)]
+    return Result(tables, warnings, list(_assumptions(study)))
+
+
+def _allocations(study: SilStudy, function: Function, share: float, factors: dict[str, float]) -> Rows:
+    stricter = max(factors, key=factors.__getitem__)
+    risk_per_year = share * study.tolerable_individual_risk_per_year
+    return [
+        {
+            "safety_function": function.name,
+            "method": method,
+            "basis": basis,
+            "governing": method == stricter and basis == study.basis,
+            "stricter_method": method == stricter,
+            "share": share,
+            "tolerable_risk_per_year": risk_per_year,
+            "risk_factor": factor,
+            **_rated(thr_per_hour(risk_per_year, factor, basis)),
+        }
+        for method, factor in factors.items()
+        for basis in BASES
+    ]
+
+
+def _subsystems(function: Function, allocations: Rows) -> Rows:
+    """Any one subsystem's failure fails the function, so their rates add up to its THR."""
+    return [
+        {**row, "subsystem": subsystem.name, "share": share, **_rated(share * row["thr_per_hour"])}
+        for subsystem, share in zip(function.subsystem, shares(function.subsystem), strict=True)
+        for row in allocations
+    ]
+
+
+def _rated(thr: float) -> dict[str, Any]:
+    sil, beyond_sil4 = level(thr)
+    return {"thr_per_hour": thr, "sil": sil, "beyond_sil4": beyond_sil4}
+
+
+def _field_records(function: Function, key: str, allocations: Rows, inputs: Inputs) -> tuple[Rows, Rows]:
+    """Rows of SIL_FIELD_RECORDS, and of LINKED_RATES."""
+    observed, stricter = function.observed_rate_per_hour, [row for row in allocations if row["stricter_method"]]
+    if observed is None:
+        return [], []
+    if not isinstance(observed, RateLink):
+        return [{**row, **stated_record(observed, row["thr_per_hour"])} for row in stricter], []
+    link = resolve(observed, inputs, "hour", key, function.name)
+    return [{**row, **counted_record(link, row["thr_per_hour"])} for row in stricter], [link]
+
+
+def _assumptions(study: SilStudy) -> Iterator[Parameter]:
+    yield Parameter("hours_per_year", str(HOURS_PER_YEAR), "Song and Lee 2016, section 3.4")
+    for number, function in enumerate(study.function, 1):
+        key = f"function[{number}]"
+        if function.share is None:
+            yield Parameter(f"{key}.share", f"{1 / len(study.function):.6g}", "The functions share the risk equally")
+        for at, subsystem in enumerate(function.subsystem, 1):
+            if subsystem.share is None:
+                share = f"{1 / len(function.subsystem):.6g}"
+                yield Parameter(f"{key}.subsystem[{at}].share", share, "The subsystems share the THR equally")

@@ -1,0 +1,75 @@
+"""A function's risk factors, hazard by hazard."""
+
+import math
+from typing import Any
+
+from riskhouse.models import StudyRefusedError
+from riskhouse.models.inputs import Inputs
+from riskhouse.models.sil.equations import quantitative_factor, semi_quantitative_factor
+from riskhouse.models.sil.study import Function, Hazard
+from riskhouse.models.sil.tree_links import TreeLink, linked_probability
+from riskhouse.models.wording import quoted
+
+Rows = list[dict[str, Any]]
+
+
+def hazard_label(function: Function, hazard: Hazard) -> str:
+    return f"function {quoted(function.name)}" + (f", hazard {quoted(hazard.name)}" if function.hazard else "")
+
+
+def accident_rows(function: Function, hazard: Hazard, inputs: Inputs) -> Rows:
+    """Rows of SIL_ACCIDENTS."""
+    rows = []
+    for accident in hazard.accident:
+        row = {
+            "safety_function": function.name,
+            "hazard": hazard.name,
+            "accident": accident.name,
+            "probability": accident.probability,
+            "fatality_probability": accident.fatality_probability,
+        }
+        if isinstance(link := accident.probability, TreeLink):
+            probability = linked_probability(
+                link, inputs, f"{hazard_label(function, hazard)}, accident {quoted(accident.name)}"
+            )
+            row |= {"probability": probability, "tree": link.tree, "outcome": " + ".join(link.outcome)}
+        rows.append(row)
+    return rows
+
+
+def hazard_row(function: Function, hazard: Hazard, accidents: Rows) -> dict[str, Any]:
+    """A row of SIL_HAZARDS. A method that the function does not use has no factor."""
+    uses, duration_h, exposure_h = hazard.uses_per_year, hazard.hazard_duration_h, hazard.exposure_h
+    assert uses is not None
+    fatal = [accident["fatality_probability"] for accident in accidents]
+    row: dict[str, Any] = {
+        "safety_function": function.name,
+        "hazard": hazard.name,
+        "uses_per_year": uses,
+        "hazard_duration_h": duration_h,
+        "exposure_h": exposure_h,
+    }
+    if duration_h is not None and exposure_h is not None:
+        chances = zip((accident["probability"] for accident in accidents), fatal, strict=True)
+        row["quantitative_factor"] = quantitative_factor(uses, duration_h, exposure_h, chances)
+    if steps := hazard.semi_quantitative:
+        row["exposure_step"], row["barriers_step"] = steps.exposure, steps.barriers
+        row["semi_quantitative_factor"] = semi_quantitative_factor(uses, steps.exposure, steps.barriers, fatal)
+    if 0 in (row.get("quantitative_factor"), row.get("semi_quantitative_factor")):
+        cause = "no accident has both a probability and a fatality_probability above 0"
+        if uses == 0 or duration_h == exposure_h == 0:
+            cause = "uses_per_year is 0" if uses == 0 else "hazard_duration_h and exposure_h are both 0"
+        raise StudyRefusedError(
+            f"{hazard_label(function, hazard)} has a risk factor of 0, since {cause}. Any failure rate would be "
+            "tolerable. Correct that, or remove it."
+        )
+    return row
+
+
+def risk_factors(hazards: Rows) -> dict[str, float]:
+    """Method -> the sum over a function's hazards, each of which may occur at the function's THR."""
+    return {
+        method: math.fsum(hazard[f"{method}_factor"] for hazard in hazards)
+        for method in ("quantitative", "semi_quantitative")
+        if f"{method}_factor" in hazards[0]
+    }

@@ -1,0 +1,134 @@
+"""The keys of a SIL study."""
+
+import math
+from collections.abc import Sequence
+from typing import Annotated, Literal, Self
+
+from pydantic import AfterValidator, Field, model_validator
+
+from riskhouse.models.rates.links import Frequency
+from riskhouse.models.schema import DefaultFrom, Name, Probability, Section, Study, require_distinct
+from riskhouse.models.sil.equations import ROUNDING
+from riskhouse.models.sil.tree_links import ProbabilityOrLink
+from riskhouse.models.wording import listing, quoted
+
+MAX_FUNCTIONS = 200
+MAX_PARTS = 50
+_INHERITED = ("uses_per_year", "hazard_duration_h", "exposure_h", "semi_quantitative")
+
+NotNegative = Annotated[float, Field(ge=0)]
+Share = Annotated[float, Field(gt=0, le=1)]
+
+
+def _step(meaning: str) -> AfterValidator:
+    def check(value: float) -> float:
+        if not 0 < value <= 1:
+            raise ValueError(f"{value:g} cannot be a part of the risk factor. Write 1, 0.1 or 0.01, for {meaning}.")
+        return value
+
+    return AfterValidator(check)
+
+
+class SemiQuantitative(Section):
+    exposure: Annotated[float, _step("frequent, rare or very rare exposure")]
+    barriers: Annotated[float, _step("no, one or two independent barriers")]
+
+
+class Accident(Section):
+    name: Name
+    probability: ProbabilityOrLink | None = None
+    fatality_probability: Probability
+
+
+class Hazard(Section):
+    name: Name
+    uses_per_year: NotNegative | None = None
+    hazard_duration_h: NotNegative | None = None
+    exposure_h: NotNegative | None = None
+    semi_quantitative: SemiQuantitative | None = None
+    accident: Annotated[list[Accident], Field(max_length=MAX_PARTS)] = Field(default_factory=list)
+
+    def quantitative_keys(self) -> dict[str, object]:
+        return {
+            "hazard_duration_h": self.hazard_duration_h,
+            "exposure_h": self.exposure_h,
+            **{f"the probability of accident {quoted(one.name)}": one.probability for one in self.accident},
+        }
+
+
+class Subsystem(Section):
+    name: Name
+    share: Share | None = None
+
+
+class Function(Hazard):
+    """With one hazard it holds that hazard's keys itself. With several, its keys are their defaults."""
+
+    share: Share | None = None
+    observed_rate_per_hour: Frequency | None = None
+    hazard: Annotated[list[Hazard], Field(max_length=MAX_PARTS)] = Field(default_factory=list)
+    subsystem: Annotated[list[Subsystem], Field(max_length=MAX_PARTS)] = Field(default_factory=list)
+
+    @model_validator(mode="after")
+    def _check(self) -> Self:
+        if self.hazard and self.accident:
+            raise ValueError("with several hazards, each lists its own accidents. Write [[function.hazard.accident]].")
+        require_distinct((hazard.name for hazard in self.hazard), "hazard")
+        _check_shares(self.subsystem, "subsystem")
+        for hazard in self.hazards():
+            self._check_hazard(hazard)
+        return self
+
+    def _check_hazard(self, hazard: Hazard) -> None:
+        whose, section = (f"hazard {quoted(hazard.name)}", "function.hazard") if self.hazard else ("it", "function")
+        if hazard.uses_per_year is None:
+            raise ValueError(f"{whose} has no uses_per_year. Add it.")
+        if not hazard.accident:
+            raise ValueError(f"{whose} has no accident. Add a [[{section}.accident]].")
+        require_distinct((accident.name for accident in hazard.accident), "accident")
+        missing = [key for key, value in hazard.quantitative_keys().items() if value is None]
+        if missing and (self.is_quantitative or not self.is_semi_quantitative):
+            raise ValueError(f"for the quantitative method {whose} lacks {listing(missing)}. Add what is missing.")
+        if self.is_semi_quantitative and hazard.semi_quantitative is None:
+            raise ValueError(f"{whose} has no semi_quantitative, but another hazard has. Give it to all or to none.")
+
+    def hazards(self) -> list[Hazard]:
+        """Each with the function's values where it has none of its own."""
+        return [
+            hazard.model_copy(update={key: getattr(self, key) for key in _INHERITED if getattr(hazard, key) is None})
+            for hazard in self.hazard
+        ] or [self]
+
+    @property
+    def is_quantitative(self) -> bool:
+        return any(value is not None for hazard in self.hazards() for value in hazard.quantitative_keys().values())
+
+    @property
+    def is_semi_quantitative(self) -> bool:
+        return any(hazard.semi_quantitative for hazard in self.hazards())
+
+
+class SilStudy(Study):
+    tolerable_individual_risk_per_year: Annotated[float, Field(gt=0, le=1)]
+    basis: Annotated[Literal["per_year", "per_hour"], DefaultFrom("The basis whose units are consistent")] = "per_year"
+    function: Annotated[list[Function], Field(min_length=1, max_length=MAX_FUNCTIONS)]
+
+    @model_validator(mode="after")
+    def _check(self) -> Self:
+        _check_shares(self.function, "function")
+        return self
+
+
+def shares(parts: Sequence[Function | Subsystem]) -> list[float]:
+    """Equal, unless each gives its own."""
+    return [part.share or 1 / len(parts) for part in parts]
+
+
+def _check_shares(parts: Sequence[Function | Subsystem], what: str) -> None:
+    require_distinct((part.name for part in parts), what)
+    without = [quoted(part.name) for part in parts if part.share is None]
+    if 0 < len(without) < len(parts):
+        raise ValueError(f"{what} {listing(without)} has no share, but others have. Give one to each, or to none.")
+    if (total := math.fsum(shares(parts))) > 1 + ROUNDING:
+        given = listing(f"{quoted(part.name)} {part.share:g}" for part in parts)
+        raise ValueError(f"the shares of the {what}s sum to {total:.10g}, more than 1: {given}. Lower them.")

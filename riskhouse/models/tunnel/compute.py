@@ -1,0 +1,150 @@
+"""A tunnel study, from its keys and smoke to its tables."""
+
+from collections import defaultdict
+from collections.abc import Iterator, Mapping, Sequence
+from typing import Any
+
+import numpy as np
+import polars as pl
+
+from riskhouse.models import StudyRefusedError
+from riskhouse.models.curves.assessment import CURVE_TABLES, curve_tables
+from riskhouse.models.curves.tables import VERDICTS
+from riskhouse.models.event_tree.cautions import about_near_names, about_overlaps
+from riskhouse.models.event_tree.importance import importance_rows
+from riskhouse.models.event_tree.initiator import initiate
+from riskhouse.models.event_tree.outcomes import NO_OUTCOME, match_outcomes, outcome_names
+from riskhouse.models.event_tree.paths import Indices, Tree, grow_tree
+from riskhouse.models.event_tree.rows import TREE_TABLES, tree_tables
+from riskhouse.models.event_tree.tables import BRANCH_IMPORTANCE
+from riskhouse.models.inputs import Inputs
+from riskhouse.models.kind import Result, ResultTable
+from riskhouse.models.schema import Parameter
+from riskhouse.models.tunnel import cautions, screening
+from riskhouse.models.tunnel.accidents import Accident, accidents_of
+from riskhouse.models.tunnel.details import DETAIL_TABLES, detail_tables
+from riskhouse.models.tunnel.options import Option, leading_option, spacing_rows
+from riskhouse.models.tunnel.settings import Case, bore_of, ventilation_row
+from riskhouse.models.tunnel.speeds import DOOR_FLOW_PER_M_S, VISIBILITY_FACTOR
+from riskhouse.models.tunnel.study import TunnelStudy
+from riskhouse.models.tunnel.tables import TUNNEL_ACCIDENTS, TUNNEL_RESULTS, TUNNEL_SPACINGS, TUNNEL_VENTILATION
+from riskhouse.models.wording import quoted
+
+_OWN_TABLES = (TUNNEL_RESULTS, TUNNEL_SPACINGS, TUNNEL_ACCIDENTS, TUNNEL_VENTILATION, *DETAIL_TABLES)
+TABLES = (*TREE_TABLES, BRANCH_IMPORTANCE, *CURVE_TABLES, *_OWN_TABLES)
+
+
+def compute(study: TunnelStudy, inputs: Inputs) -> Result:
+    start, tree = initiate(study.initiator, inputs), grow_tree(study.event)
+    matched = match_outcomes(tree, study.outcome, [{"cross_section": one.name} for one in study.cross_section])
+    cases = list(_cases(study, tree, matched))
+    accidents, warnings = accidents_of(study, cases, inputs)
+
+    grouped = defaultdict(list)
+    for accident in accidents:
+        grouped[accident.case.section.name, accident.spacing_m].append(accident)
+    sweeps = [
+        [Option(one, at_m, grouped[one.name, at_m], start.frequency_per_year) for at_m in study.spacings_of(one)]
+        for one in study.cross_section
+    ]
+    options = [option for sweep in sweeps for option in sweep]
+    leading = dict(leading_option(study, sweep) for sweep in sweeps)
+    tables = {
+        **tree_tables(tree, start, *_path_outcomes(study, matched, accidents)),
+        **_curve_tables(study, options, leading),
+        **_detail_tables(study, options),
+        BRANCH_IMPORTANCE: _importance(study, tree, matched, sweeps),
+        TUNNEL_RESULTS: [option.result_row() for option in options],
+        TUNNEL_SPACINGS: [row for sweep in sweeps for row in spacing_rows(study, sweep)],
+        TUNNEL_ACCIDENTS: [row for option in options for row in option.accident_rows()],
+        TUNNEL_VENTILATION: [ventilation_row(study, case) for case in cases if case.screening],
+    }
+    return Result(
+        tables,
+        warnings=[
+            *cautions.about_screening(study, cases),
+            *start.warnings,
+            *about_overlaps(study.event, tree),
+            *about_near_names(study.event),
+            *cautions.about_idle_keys(study),
+            *cautions.about_unmatched_paths(study, tree, matched),
+            *warnings,
+        ],
+        assumptions=[*start.assumptions, *_assumptions(study, cases)],
+    )
+
+
+def _cases(study: TunnelStudy, tree: Tree, matched: Indices) -> Iterator[Case]:
+    names = outcome_names(study.outcome)
+    for section, outcomes in zip(study.cross_section, matched, strict=True):
+        probabilities = np.bincount(outcomes - NO_OUTCOME, tree.probability)[-NO_OUTCOME:]
+        cases = [
+            Case(section, index, study.outcome[index], names[index], float(probabilities[index]))
+            for index in np.unique(outcomes[outcomes != NO_OUTCOME]).tolist()
+        ]
+        if not any(case.probability > 0 and case.outcome.fatalities is None for case in cases):
+            raise StudyRefusedError(
+                f"no outcome with smoke or a toll by spacing applies to cross_section {quoted(section.name)}, and it "
+                "must not pass for want of one. Add an [[outcome]] for it, or remove the cross-section."
+            )
+        yield from cases
+
+
+def _path_outcomes(study: TunnelStudy, matched: Indices, accidents: Sequence[Accident]) -> tuple[pl.Series, pl.Series]:
+    """Each path's outcomes in all cross-sections, and its deaths where those are the same throughout."""
+    tolls: dict[tuple[str, int], set[float]] = defaultdict(set)
+    for accident in accidents:
+        tolls[accident.case.section.name, accident.case.index].add(accident.fatalities)
+    names, sections = outcome_names(study.outcome), [section.name for section in study.cross_section]
+    combinations, of_path = np.unique(matched.T, axis=0, return_inverse=True)
+    outcomes, fatalities = [], []
+    for indices in combinations.tolist():
+        outcomes.append(" / ".join(dict.fromkeys(names[index] for index in indices if index != NO_OUTCOME)) or None)
+        deaths = {toll for case in zip(sections, indices, strict=True) for toll in tolls.get(case, [0.0])}
+        fatalities.append(deaths.pop() if len(deaths) == 1 else None)
+    return pl.Series(outcomes, dtype=pl.String).gather(of_path), pl.Series(fatalities, dtype=pl.Float64).gather(of_path)
+
+
+def _curve_tables(
+    study: TunnelStudy, options: Sequence[Option], leading: Mapping[Option, str]
+) -> dict[ResultTable, Any]:
+    """Spacings that were only tried govern nothing, nor do other cross-sections once one has a chosen spacing."""
+    tables = curve_tables(study, {option.subject: option.curve for option in options}, study.length_km)
+    governing = [option for option in leading if option.chosen] or list(leading)
+    by_subject = {option.subject: option for option in options}
+    for row in tables[VERDICTS]:
+        option = by_subject[row["subject"]]
+        row["governing"] = option in governing
+        notes = ("Screening only." * option.screening, leading[option] if row["governing"] else "", row["note"])
+        row["note"] = " ".join(filter(None, notes)) or None
+    return tables
+
+
+def _detail_tables(study: TunnelStudy, options: Sequence[Option]) -> dict[ResultTable, Any]:
+    worst = [option.worst_in_smoke for option in options if option.worst_in_smoke]
+    details = [detail_tables(accident, study.weights_of(accident.case.outcome)) for accident in worst]
+    return {table: pl.concat(one[table] for one in details) for table in DETAIL_TABLES} if details else {}
+
+
+def _importance(study: TunnelStudy, tree: Tree, matched: Indices, sweeps: Sequence[Sequence[Option]]) -> Any:
+    parts = []
+    for option, outcomes in ((one, row) for sweep, row in zip(sweeps, matched, strict=True) for one in sweep):
+        indices, deaths = zip(*((one.case.index, one.share * one.fatalities) for one in option.accidents), strict=True)
+        # NO_OUTCOME picks the last item.
+        per_path = np.bincount(indices, deaths, len(study.outcome) + 1).astype(float)[outcomes]
+        if tree.stages and per_path @ tree.probability > 0:
+            parts.append(importance_rows(option.subject, tree, per_path, option.fires_per_year))
+    return pl.concat(parts) if parts else []
+
+
+def _assumptions(study: TunnelStudy, cases: Sequence[Case]) -> Iterator[Parameter]:
+    if any(case.outcome.smoke for case in cases):
+        yield Parameter("evacuation.door_flow_per_m_s", f"{DOOR_FLOW_PER_M_S}", "People a second and metre of door")
+        yield Parameter("evacuation.crowd_speed_m_per_s", "1.4 (1 - 0.266 D)", "The SFPE's hydraulic model")
+        yield Parameter("evacuation.visibility_factor", f"{VISIBILITY_FACTOR}", "FDS's default, for reflecting signs")
+    if screened := {case.section.name for case in cases if case.screening}:
+        yield from screening.ASSUMPTIONS
+    for number, section in enumerate(study.cross_section, 1):
+        if section.name in screened and section.perimeter_m is None:
+            perimeter = f"{bore_of(section).perimeter_m:.4g}"
+            yield Parameter(f"cross_section[{number}].perimeter_m", perimeter, "Assumed: that of a square")

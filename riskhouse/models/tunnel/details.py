@@ -1,0 +1,70 @@
+"""One accident in detail: everyone's dose, some people's tracks, and the smoke around them."""
+
+from collections.abc import Iterator
+
+import numpy as np
+import polars as pl
+
+from riskhouse.models.curves.fn import Array
+from riskhouse.models.kind import ResultTable
+from riskhouse.models.tunnel.accidents import Accident
+from riskhouse.models.tunnel.dose import Weights, equivalent_deaths
+from riskhouse.models.tunnel.escape import Passage
+from riskhouse.models.tunnel.routes import tracked_seats
+from riskhouse.models.tunnel.smoke import Smoke
+from riskhouse.models.tunnel.tables import TUNNEL_DOSES, TUNNEL_SMOKE, TUNNEL_TRACKS
+
+DETAIL_TABLES = (TUNNEL_DOSES, TUNNEL_TRACKS, TUNNEL_SMOKE)
+_TIMES, _PLACES = 48, 80
+_MARGIN = 0.06
+_FURTHEST_SEEN_M = 30
+
+
+def detail_tables(accident: Accident, weights: Weights) -> dict[ResultTable, pl.DataFrame]:
+    assert accident.stop
+    people = pl.concat(_people(passage, weights) for passage in accident.passages)
+    points = np.concatenate([track for passage in accident.passages for track in _tracks(passage)])
+    tracks = pl.DataFrame(points, ["person", "time_s", "x_m"], orient="row")
+    frames = (people, tracks, _smoke(accident.stop.setting.smoke, people))
+    option = {"cross_section": pl.lit(accident.case.section.name), "spacing_m": pl.lit(accident.spacing_m)}
+    return {table: frame.with_columns(**option) for table, frame in zip(DETAIL_TABLES, frames, strict=True)}
+
+
+def _people(passage: Passage, weights: Weights) -> pl.DataFrame:
+    return pl.DataFrame(
+        {
+            "person": np.arange(*passage.party.seats) + 1,
+            "start_m": passage.party.start_m,
+            "door_m": passage.door_m,
+            "down_s": passage.party.down_s,
+            **{name: getattr(passage, name) for name in ("arrival_s", "out_s", "gas_dose", "heat_dose", "dose")},
+            "equivalent_deaths": equivalent_deaths(passage.dose, weights),
+        }
+    )
+
+
+def _tracks(passage: Passage) -> Iterator[Array]:
+    party, walk = passage.party, passage.walk
+    start_m, down_s = party.start_m, party.down_s
+    for at, ahead_m in zip(np.flatnonzero(tracked_seats(party)), walk.track_m.T, strict=True):
+        on_the_way = (walk.track_s > down_s[at]) & (walk.track_s < passage.arrival_s[at])
+        time_s = np.concatenate([[down_s[at]], walk.track_s[on_the_way], [passage.arrival_s[at], passage.out_s[at]]])
+        x_m = np.concatenate([[start_m[at]], party.direction * ahead_m[on_the_way], [passage.door_m] * 2])
+        yield np.column_stack([np.full(len(x_m), party.seats[0] + at + 1), time_s, x_m])
+
+
+def _smoke(smoke: Smoke, people: pl.DataFrame) -> pl.DataFrame:
+    places_m = np.concatenate([[0], people["start_m"], people["door_m"]])
+    margin_m = _MARGIN * max(np.ptp(places_m), 10)
+    x_m = np.linspace(places_m.min() - margin_m, places_m.max() + margin_m, _PLACES)
+    time_s = (np.arange(_TIMES) + 0.5) / _TIMES * (1 + _MARGIN) * max(10, *people["out_s"])
+    air = smoke.air(time_s, x_m)
+    values = smoke.sample(("co_ppm", "temperature_c", "mean_temperature_c"), time_s, x_m)
+    values["dose_per_min"] = np.maximum(air.gas_dose_per_min, air.heat_dose_per_min)
+    if smoke.fields.keys() & {"visibility_m", "extinction_per_m"}:
+        values["visibility_m"] = np.minimum(air.visibility_m, _FURTHEST_SEEN_M)
+    (from_s, to_s), (from_m, to_m) = smoke.extent_s, smoke.extent_m
+    known = np.outer((time_s >= from_s) & (time_s <= to_s), (x_m >= from_m) & (x_m <= to_m))
+    names = list(TUNNEL_SMOKE.columns)[4:]
+    columns = {name: np.where(known, values.get(name, np.nan), np.nan).ravel() for name in names}
+    return pl.DataFrame({"time_s": time_s.repeat(_PLACES), "x_m": np.tile(x_m, _TIMES), **columns}).fill_nan(None)

@@ -1,0 +1,205 @@
+"""The keys of a tunnel study."""
+
+import math
+from collections.abc import Mapping
+from typing import Annotated, Self, TypeVar
+
+from pydantic import AfterValidator, BeforeValidator, Field, StringConstraints, model_validator
+
+from riskhouse.models.event_tree.events import entry_label
+from riskhouse.models.event_tree.initiator import Initiator
+from riskhouse.models.event_tree.study import MAX_ENTRIES, OutcomeWithToll, StudyWithTree
+from riskhouse.models.schema import (
+    DefaultFrom,
+    FileUse,
+    Name,
+    Parameter,
+    Positive,
+    Section,
+    SimulationUse,
+    require_distinct,
+)
+from riskhouse.models.tunnel.dose import Weights
+from riskhouse.models.tunnel.escape_keys import Evacuation, EvacuationKeys, Shares, Train
+from riskhouse.models.tunnel.quantities import QUANTITIES
+from riskhouse.models.tunnel.smoke_keys import Fire, FireKeys, SmokeSource
+from riskhouse.models.wording import quoted
+
+T = TypeVar("T")
+
+
+def spacing_text(spacing_m: float) -> str:
+    return f"{spacing_m:.12g}"
+
+
+def _rising(spacings_m: list[float]) -> list[float]:
+    require_distinct(map(spacing_text, spacings_m), "spacing")
+    return sorted(spacings_m)
+
+
+def _undotted(values: object) -> object:
+    """TOML reads the key 312.5 as 5 within 312."""
+    if not isinstance(values, dict):
+        return values
+    parts = {key: value if isinstance(value, dict) else {"": value} for key, value in values.items()}
+    return {f"{key}.{decimals}".rstrip("."): value for key, part in parts.items() for decimals, value in part.items()}
+
+
+def _by_spacing(values: Mapping[str, T]) -> dict[str, T]:
+    """TOML's keys are text, and 250 is the same spacing as "250.0"."""
+    try:
+        spacings = [spacing_text(float(key)) for key in values]
+    except ValueError:
+        raise ValueError("its keys must be spacings in metres, as in { 250 = ..., 300 = ... }.") from None
+    require_distinct(spacings, "spacing")
+    return dict(zip(spacings, values.values(), strict=True))
+
+
+Spacing = Annotated[float, Field(ge=10, le=50_000)]
+Spacings = Annotated[list[Spacing], Field(min_length=1, max_length=50), AfterValidator(_rising)]
+Tolls = Annotated[
+    dict[str, Annotated[float, Field(ge=0, le=1e8)]], BeforeValidator(_undotted), AfterValidator(_by_spacing)
+]
+Remark = Annotated[str, StringConstraints(strip_whitespace=True, min_length=1, max_length=1000)]
+
+
+class CrossSection(Section):
+    name: Name
+    area_m2: Annotated[float, Field(ge=4, le=1000)] | None = None
+    height_m: Annotated[float, Field(ge=2, le=30)] | None = None
+    perimeter_m: Annotated[float, Field(ge=7, le=300)] | None = None
+    spacings_m: Spacings | None = None
+    chosen_spacing_m: Spacing | None = None
+    reference_spacing_m: Spacing | None = None
+    reference_fatalities: Tolls = Field(default_factory=dict)
+
+    @model_validator(mode="after")
+    def _check(self) -> Self:
+        if self.area_m2 and self.perimeter_m and self.perimeter_m < 0.99 * math.sqrt(4 * math.pi * self.area_m2):
+            raise ValueError("perimeter_m is too short to enclose area_m2. Correct one of them.")
+        return self
+
+
+class Reference(Section):
+    """An earlier assessment of the same tunnel, to be shown beside the results."""
+
+    source: Name
+    frequency_factor: Annotated[Positive, DefaultFrom("It assumed fires as often as this study")] = 1.0
+    differences: dict[Name, Remark] = Field(default_factory=dict)
+
+
+class TunnelOutcome(OutcomeWithToll, EvacuationKeys):
+    fatalities_by_spacing: Tolls | None = None
+    doses_by_spacing: Annotated[dict[str, Name], BeforeValidator(_undotted), AfterValidator(_by_spacing)] | None = None
+    smoke: SmokeSource | None = None
+    fire_position: Shares | None = None
+    fire: FireKeys | None = None
+
+    @model_validator(mode="after")
+    def _check_toll(self) -> Self:
+        self.require_one_of("smoke", "fatalities_by_spacing", "doses_by_spacing", "fatalities")
+        if self.smoke and self.fire_position is None:
+            raise ValueError("smoke needs fire_position: 0 for the train's rear, 1 for its front, or a list. Add it.")
+        if self.smoke and self.fire and not self.smoke.built_in:
+            raise ValueError("fire goes only with smoke = { air_speed_m_per_s = ... }. Remove it.")
+        return self
+
+    @property
+    def idle_keys(self) -> list[str]:
+        """Those given that matter only in smoke."""
+        of_smoke = {"fire_position", "fire", *EvacuationKeys.model_fields} - {
+            "weights" if self.doses_by_spacing else ""
+        }
+        return [] if self.smoke else sorted(of_smoke & self.model_fields_set)
+
+
+class TunnelStudy(StudyWithTree):
+    initiator: Initiator
+    spacings_m: Spacings | None = None
+    weights: Annotated[Weights, DefaultFrom("Yoo et al. 2015, equation 2")] = "yoo"
+    train: Train | None = None
+    evacuation: Evacuation | None = None
+    fire: Fire | None = None
+    cross_section: Annotated[list[CrossSection], Field(min_length=1, max_length=20)]
+    outcome: Annotated[list[TunnelOutcome], Field(min_length=1, max_length=MAX_ENTRIES)]
+    reference: Reference | None = None
+
+    @model_validator(mode="after")
+    def _check(self) -> Self:
+        names = [section.name for section in self.cross_section]
+        require_distinct(names, "cross_section")
+        self.check_outcomes(self.outcome, {"cross_section": names})
+        for section in self.cross_section:
+            self._check_section(section, f"cross_section {quoted(section.name)}")
+        for index, outcome in enumerate(self.outcome):
+            if outcome.smoke:
+                self._check_smoke(outcome, outcome.smoke, entry_label("outcome", index, outcome.name))
+        return self
+
+    def _check_section(self, section: CrossSection, label: str) -> None:
+        if not self.spacings_of(section):
+            raise ValueError(f"{label} has no spacings. Add spacings_m to it, or at the top of the file.")
+        if section.chosen_spacing_m not in (None, *self.spacings_of(section)):
+            raise ValueError(f"{label}: chosen_spacing_m is not among its spacings_m. Add it there.")
+        if self.reference is None and (section.reference_spacing_m or section.reference_fatalities):
+            raise ValueError(f"{label} has reference values. Add a [reference] with their source.")
+
+    def _check_smoke(self, outcome: TunnelOutcome, smoke: SmokeSource, label: str) -> None:
+        needed = ("train", "evacuation", "fire") if smoke.built_in else ("train", "evacuation")
+        if missing := [f"[{table}]" for table in needed if getattr(self, table) is None]:
+            raise ValueError(f"{label} has smoke, so the study needs {' and '.join(missing)}. Add it.")
+        if smoke.air_speed_m_per_s == 0 and self.evacuation_of(outcome).escape == "against_flow":
+            raise ValueError(
+                f'{label} has still air, so there is no flow to go against. Set escape = "away_from_fire".'
+            )
+
+    def spacings_of(self, section: CrossSection) -> list[float]:
+        return section.spacings_m or self.spacings_m or []
+
+    def evacuation_of(self, outcome: TunnelOutcome) -> Evacuation:
+        assert self.evacuation
+        return self.evacuation.model_copy(update=_given(outcome, EvacuationKeys))
+
+    def fire_of(self, outcome: TunnelOutcome) -> Fire:
+        assert self.fire
+        return self.fire.model_copy(update=_given(outcome.fire or FireKeys(), FireKeys))
+
+    def weights_of(self, outcome: TunnelOutcome) -> Weights:
+        return outcome.weights or (self.evacuation.weights if self.evacuation else None) or self.weights
+
+    def files(self) -> list[FileUse]:
+        return [
+            smoke_file(index, one.smoke.file) for index, one in enumerate(self.outcome) if one.smoke and one.smoke.file
+        ]
+
+    def simulations(self) -> list[SimulationUse]:
+        uses = []
+        for number, outcome in enumerate(self.outcome, 1):
+            if outcome.smoke and outcome.smoke.simulation:
+                uses.append(SimulationUse(f"outcome[{number}].smoke.simulation", outcome.smoke.simulation))
+            for spacing, name in (outcome.doses_by_spacing or {}).items():
+                uses.append(SimulationUse(f"outcome[{number}].doses_by_spacing.{spacing}", name))
+        return uses
+
+    def parameters(self) -> list[Parameter]:
+        """What an outcome leaves out comes from [evacuation] and [fire], and not from the defaults."""
+        unused = ("outcome[", "weights") if self.evacuation and self.evacuation.weights else ("outcome[",)
+        used = {
+            f"outcome[{number}].smoke.{key}"
+            for number, outcome in enumerate(self.outcome, 1)
+            for key in (outcome.smoke.keys_with_a_default if outcome.smoke else ())
+        }
+        return [
+            one
+            for one in super().parameters()
+            if one.key in used or not (one.default_source and one.key.startswith(unused))
+        ]
+
+
+def smoke_file(outcome_index: int, path: str) -> FileUse:
+    columns = {name: name for name in ("time_s", "x_m", *QUANTITIES)}
+    return FileUse(f"outcome[{outcome_index + 1}].smoke.file", path, "numbers", columns, frozenset(QUANTITIES))
+
+
+def _given(section: Section, keys: type[Section]) -> dict[str, object]:
+    return {key: getattr(section, key) for key in section.model_fields_set & keys.model_fields.keys()}

@@ -1,0 +1,107 @@
+"""The tables of a tunnel study."""
+
+from riskhouse.models.kind import ResultTable
+
+_SECTION = (str, "The cross-section's name.")
+_OPTION = {"cross_section": _SECTION, "spacing_m": (float, "The distance between cross passages.")}
+_OUTCOME = (str, "The outcome's name, or `outcome 2` if it has none.")
+_SCREENING = (bool, "Whether it rests on the built-in smoke model, which is for screening only.")
+_PERSON = (int, "Counts up from 1 at the train's rear.")
+_TIME = (float, "Seconds since ignition.")
+_PLACE = (float, "Metres from the fire, towards the train's front.")
+
+TUNNEL_RESULTS = ResultTable(
+    "tunnel_results",
+    "One row per study, cross-section and spacing.",
+    {
+        **_OPTION,
+        "max_fatalities": (float, "Equivalent deaths in the worst accident that can happen."),
+        "expected_fatalities_per_year": (float, "Expected equivalent deaths a year."),
+        "subject": (str, "Its curve in fn_curves and verdicts, as in `Type 1 @ 350 m`."),
+        "chosen": (bool, "Whether the study names it as built or chosen."),
+        "screening": _SCREENING,
+        "reference_max_fatalities": (float, "The worst toll in the study's [reference]; NULL if it gives none."),
+    },
+)
+
+TUNNEL_SPACINGS = ResultTable(
+    "tunnel_spacings",
+    "One row per study, cross-section and criterion.",
+    {
+        "cross_section": _SECTION,
+        "criterion": (str, "The criterion's name."),
+        "spacing_m": (float, "The widest listed spacing that passes, as do all narrower ones; NULL if none does."),
+        "screening": _SCREENING,
+        "spacing_at_reference_frequency_m": (float, "The same at the [reference]'s frequency; NULL also without one."),
+        "reference_spacing_m": (float, "The spacing that the study's [reference] found; NULL if it gives none."),
+    },
+)
+
+TUNNEL_ACCIDENTS = ResultTable(
+    "tunnel_accidents",
+    "One row per study, cross-section, spacing and outcome and, with smoke, per fire position and stop.",
+    {
+        **_OPTION,
+        "outcome": _OUTCOME,
+        "basis": (str, "Where the toll comes from: typed in, evacuation export, table, simulation or screening."),
+        "fire_position": (float, "0 is the train's rear, 1 its front; NULL without smoke."),
+        "stop_offset": (float, "The train's centre, in spacings past a passage; NULL without smoke."),
+        "frequency_per_year": (float, "How often it happens, a year."),
+        "fatalities": (float, "Equivalent deaths."),
+        "highest_dose": (float, "The highest fractional effective dose; NULL where the toll is typed in."),
+        "last_out_s": (float, "Seconds from ignition until the last person is through a door; NULL without smoke."),
+        "longest_wait_s": (float, "The longest wait at a door, in seconds; NULL without smoke."),
+        "detailed": (bool, "Whether it is the spacing's worst in smoke, which the doses, tracks and smoke describe."),
+    },
+)
+
+TUNNEL_VENTILATION = ResultTable(
+    "tunnel_ventilation",
+    "One row per study, cross-section and outcome that uses the built-in smoke model.",
+    {
+        "cross_section": _SECTION,
+        "outcome": _OUTCOME,
+        "air_speed_m_per_s": (float, "The air's speed, positive towards the train's front."),
+        "critical_velocity_m_per_s": (float, "The speed that keeps smoke from spreading upwind, at the fire's peak."),
+        "backlayering_m": (float, "How far smoke spreads upwind at the peak; NULL in still air, where it goes on."),
+    },
+)
+
+TUNNEL_DOSES = ResultTable(
+    "tunnel_doses",
+    "One row per person in the detailed accident of each study, cross-section and spacing.",
+    {
+        **_OPTION,
+        "person": _PERSON,
+        "start_m": (float, "Where the person steps down, in metres from the fire towards the train's front."),
+        "door_m": (float, "Where the person's passage is, likewise."),
+        "down_s": (float, "Seconds from ignition until stepping down."),
+        "arrival_s": (float, "Seconds from ignition until reaching the door or its queue."),
+        "out_s": (float, "Seconds from ignition until through the door."),
+        "gas_dose": (float, "The fractional effective dose of gases."),
+        "heat_dose": (float, "That of heat."),
+        "dose": (float, "The higher of the two."),
+        "equivalent_deaths": (float, "What that dose counts for."),
+    },
+)
+
+TUNNEL_TRACKS = ResultTable(
+    "tunnel_tracks",
+    "One row per point on the ways of up to 24 people in each detailed accident.",
+    {**_OPTION, "person": _PERSON, "time_s": _TIME, "x_m": _PLACE},
+)
+
+TUNNEL_SMOKE = ResultTable(
+    "tunnel_smoke",
+    "One row per cell of a coarse grid over each detailed accident: the air at breathing height, NULL if unknown.",
+    {
+        **_OPTION,
+        "time_s": _TIME,
+        "x_m": _PLACE,
+        "co_ppm": (float, "Carbon monoxide, in ppm."),
+        "temperature_c": (float, "Temperature, in °C."),
+        "mean_temperature_c": (float, "The mean over the whole section, in °C; from the built-in model only."),
+        "visibility_m": (float, "Visibility in metres, up to 30."),
+        "dose_per_min": (float, "The dose a minute: the higher of that of gases and that of heat."),
+    },
+)

@@ -1,0 +1,173 @@
+"""Every file ever used, under its SHA-256, with a manifest of names and arrivals."""
+
+import hashlib
+import json
+import os
+import sys
+from collections.abc import Iterable, Iterator, Mapping
+from dataclasses import asdict, dataclass
+from datetime import UTC, datetime, timedelta
+from pathlib import Path
+from typing import Literal
+
+from riskhouse.warehouse import WarehouseError
+
+Role = Literal["data", "study", "study_input", "settings", "simulation", "simulation_file"]
+
+_BLOCK_BYTES = 2**20
+
+
+def sha256_of(content: bytes) -> str:
+    return hashlib.sha256(content).hexdigest()
+
+
+def sha256_of_file(path: Path, size_bytes: int | None = None) -> str:
+    """Of the whole file, or of its first bytes."""
+    digest = hashlib.sha256()
+    for block in _blocks(path, size_bytes):
+        digest.update(block)
+    return digest.hexdigest()
+
+
+def sha256_if_readable(path: Path) -> str | None:
+    try:
+        return sha256_of_file(path) if path.is_file() else None
+    except OSError:
+        return None
+
+
+@dataclass(frozen=True)
+class Arrival:
+    """A line of the manifest."""
+
+    sha256: str
+    path: str
+    """Within the workspace, or absolute."""
+    role: Role
+    arrived_at: datetime
+    source: str | None = None
+    confirmed: bool = False
+
+    @property
+    def name(self) -> str:
+        return self.path.rpartition("/")[2]
+
+
+class Archive:
+    """With `dry_run`, what is added is remembered but not written."""
+
+    def __init__(self, folder: Path, *, dry_run: bool = False) -> None:
+        self._folder, self.dry_run = folder, dry_run
+        self._manifest = folder / "manifest.jsonl"
+        self._unwritten: dict[str, bytes] | None = {} if dry_run else None
+        self.arrivals = _read_manifest(self._manifest)
+
+    def add(self, content: bytes, path: str, role: Role, source: str | None = None, confirmed: bool = False) -> None:
+        """Keep a file. Only a change of what stands at a path, or a confirmation, makes a new line in the manifest."""
+        sha256 = sha256_of(content)
+        if self._unwritten is not None:
+            self._unwritten[sha256] = content
+        elif not self._holds(sha256):
+            _write_whole(self._folder / sha256, [content])
+        self.record({path: sha256}, role, source, confirmed)
+
+    def add_file(self, file: Path, sha256: str, path: str, role: Role) -> bool:
+        """Keep a file that may not fit in memory. False, and nothing kept, if it no longer has this hash."""
+        if not (self._holds(sha256) or self.keep(file, sha256)):
+            return False
+        self.record({path: sha256}, role)
+        return True
+
+    def keep(self, file: Path, sha256: str, size_bytes: int | None = None) -> bool:
+        """Copy a file, or its first bytes, without a line in the manifest. False if it no longer has this hash."""
+        return self._unwritten is not None or _write_whole(self._folder / sha256, _blocks(file, size_bytes), sha256)
+
+    def fold(self, sha256: str, size_bytes: int, into: str) -> None:
+        """Where a file is the start of a longer one, keep only a note of that, so that a growing file is held once."""
+        shorter, longer = self._folder / sha256, self._folder / into
+        if self._unwritten is not None or sha256 == into or not (shorter.is_file() and longer.is_file()):
+            return
+        if sha256_of_file(longer, size_bytes) == sha256:
+            _write_whole(shorter.with_suffix(".start"), [json.dumps({"of": into, "size_bytes": size_bytes}).encode()])
+            shorter.unlink()
+
+    def locate(self, sha256: str) -> tuple[Path, int] | None:
+        """The file that begins with this content, and the content's size."""
+        path, sizes, seen = self._folder / sha256, [], set()
+        try:
+            while not path.is_file() and path not in seen:
+                seen.add(path)
+                note = json.loads(path.with_suffix(".start").read_bytes())
+                path = self._folder / note["of"]
+                sizes.append(note["size_bytes"])
+            return path, min([path.stat().st_size, *sizes])
+        except (OSError, ValueError, KeyError):
+            return None
+
+    def verified(self, sha256: str) -> tuple[Path, int]:
+        """As `locate`, once the content has been checked."""
+        if (found := self.locate(sha256)) and sha256_of_file(*found) == sha256:
+            return found
+        raise WarehouseError(f"archive/{sha256} is missing or altered. Restore it, or load the original file again.")
+
+    def record(self, files: Mapping[str, str], role: Role, source: str | None = None, confirmed: bool = False) -> None:
+        """Note in the manifest which SHA-256 now stands at each path."""
+        last_seen = {arrival.path: arrival.sha256 for arrival in self.arrivals}
+        news = {path: sha256 for path, sha256 in files.items() if confirmed or last_seen.get(path) != sha256}
+        for path, sha256 in news.items():
+            # The order of arrival decides between undated exports, so it must survive a clock that is set back.
+            earliest = [arrival.arrived_at + timedelta(microseconds=1) for arrival in self.arrivals[-1:]]
+            arrived_at = max([datetime.now(UTC).replace(tzinfo=None), *earliest])
+            self.arrivals.append(Arrival(sha256, path, role, arrived_at, source, confirmed))
+        if news and self._unwritten is None:
+            lines = (json.dumps(asdict(arrival), default=datetime.isoformat) + "\n" for arrival in self.arrivals)
+            _write_whole(self._manifest, map(str.encode, lines))
+
+    def last_seen_at(self, path: str) -> str | None:
+        """SHA-256 of what last arrived from this path."""
+        return next((arrival.sha256 for arrival in reversed(self.arrivals) if arrival.path == path), None)
+
+    def read(self, sha256: str) -> bytes:
+        if self._unwritten and sha256 in self._unwritten:
+            return self._unwritten[sha256]
+        return b"".join(_blocks(*self.verified(sha256)))
+
+    def _holds(self, sha256: str) -> bool:
+        path = self._folder / sha256
+        return path.is_file() and sha256_of_file(path) == sha256
+
+
+def _read_manifest(path: Path) -> list[Arrival]:
+    arrivals = []
+    for number, line in enumerate(path.read_bytes().splitlines() if path.exists() else [], 1):
+        try:
+            fields = json.loads(line)
+            arrivals.append(Arrival(**{**fields, "arrived_at": datetime.fromisoformat(fields["arrived_at"])}))
+        except (ValueError, TypeError, KeyError):
+            raise WarehouseError(f"{path}, line {number}, is damaged. Restore the file from a backup.") from None
+    return arrivals
+
+
+def _blocks(path: Path, size_bytes: int | None) -> Iterator[bytes]:
+    left = sys.maxsize if size_bytes is None else size_bytes
+    with path.open("rb") as file:
+        while block := file.read(min(left, _BLOCK_BYTES)):
+            left -= len(block)
+            yield block
+
+
+def _write_whole(path: Path, blocks: Iterable[bytes], sha256: str | None = None) -> bool:
+    """False, and nothing written, if the content does not have the hash given."""
+    path.parent.mkdir(exist_ok=True)
+    partial, digest = path.with_name(".partial"), hashlib.sha256()
+    with partial.open("wb") as file:
+        for block in blocks:
+            file.write(block)
+            digest.update(block if sha256 else b"")
+        file.flush()
+        os.fsync(file.fileno())
+    if sha256 not in (None, digest.hexdigest()):
+        partial.unlink()
+        return False
+    partial.replace(path)
+    return True

@@ -1,0 +1,205 @@
+"""Build the next warehouse beside the current one, and swap it in whole."""
+
+import os
+import shutil
+import time
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from contextlib import closing, contextmanager
+from datetime import UTC, datetime
+from pathlib import Path
+from typing import Any
+
+import duckdb
+import filelock
+import polars as pl
+
+from riskhouse.warehouse import WarehouseError
+from riskhouse.warehouse.declaration import Table
+from riskhouse.warehouse.reading import Reader, attach, attach_published
+from riskhouse.warehouse.tables import FORMAT_VERSION
+
+LOCK_TIMEOUT_S = 3600
+_ROW_GROUP = 122_880  # rows that DuckDB stores together
+
+
+class Draft(Reader):
+    """The next warehouse. The published file is copied at the first change, so an idle refresh writes nothing.
+
+    No row is ever lost: one that stops being current moves to its table's twin in `history`.
+    """
+
+    def __init__(self, published: Path, scratch: Path, tables: Sequence[Table]) -> None:
+        self._published, self._scratch = published, scratch
+        self._tables = {table.name: table for table in tables}
+        self.changed = False
+        if published.exists():
+            super().__init__(attach_published(published))
+            if self._outdated_tables():
+                self._start_copy()
+        else:
+            super().__init__(duckdb.connect())
+            self._start_copy()
+        self.run_id: int = self.rows("SELECT coalesce(max(run_id), 0) + 1 AS next FROM runs")[0]["next"]
+
+    def insert(self, table: str, rows: pl.DataFrame) -> None:
+        if rows.height:
+            self._write(f"INSERT INTO main.{table} BY NAME SELECT *, ? AS run_id FROM incoming", self.run_id, rows=rows)
+
+    def retire(self, table: str, column: str, value: str) -> None:
+        """Move the rows with this value to history."""
+        self.retire_where(table, f"{column} = ?", value)
+
+    def retire_where(self, table: str, condition: str, *values: Any, rows: pl.DataFrame | None = None) -> None:
+        """The condition may refer to `rows`, as `incoming`."""
+        if rows is not None or self.rows(f"SELECT 1 FROM main.{table} WHERE {condition} LIMIT 1", *values):
+            self._write(
+                f"INSERT INTO history.{table} BY NAME "
+                f"SELECT *, ? AS retired_run_id FROM main.{table} WHERE {condition}",
+                self.run_id,
+                *values,
+                rows=rows,
+            )
+            self._write(f"DELETE FROM main.{table} WHERE {condition}", *values, rows=rows)
+
+    def restore_where(
+        self, table: str, key: str, condition: str, *values: Any, rows: pl.DataFrame | None = None
+    ) -> None:
+        """Make retired rows current again: of those with one `key`, the one that was retired last."""
+        self._write(
+            f"INSERT INTO main.{table} BY NAME SELECT * EXCLUDE (run_id, retired_run_id), ? AS run_id "
+            f"FROM history.{table} WHERE {condition} "
+            f"QUALIFY row_number() OVER (PARTITION BY {key} ORDER BY retired_run_id DESC) = 1",
+            self.run_id,
+            *values,
+            rows=rows,
+        )
+
+    def sync(self, table: str, key: str | tuple[str, ...], wanted: Sequence[Mapping[str, Any]]) -> None:
+        """Make a small table hold exactly these rows, touching only those that differ."""
+        names = (key,) if isinstance(key, str) else key
+
+        def key_of(row: Mapping[str, Any]) -> tuple[Any, ...]:
+            return tuple(row[name] for name in names)
+
+        present = {key_of(row): row for row in self.rows(f"SELECT * EXCLUDE run_id FROM main.{table}")}
+        kept = {key_of(row) for row in wanted if present.get(key_of(row)) == row}
+        for values in present.keys() - kept:
+            self.retire_where(table, " AND ".join(f"{name} IS NOT DISTINCT FROM ?" for name in names), *values)
+        self.insert(table, pl.DataFrame([row for row in wanted if key_of(row) not in kept], infer_schema_length=None))
+
+    def mark_stale(self, study: str, stale: bool) -> None:
+        for table in self._tables.values():
+            if "stale" in table.columns:
+                self._write(f"UPDATE main.{table.name} SET stale = ? WHERE study = ?", stale, study)
+
+    def publish(self, riskhouse_version: str) -> None:
+        now = datetime.now(UTC).replace(tzinfo=None)
+        self._write("INSERT INTO runs VALUES (?, ?, ?)", self.run_id, now, riskhouse_version)
+        self._write("CHECKPOINT warehouse")
+        self._connection.close()
+        with self._scratch.open("r+b") as file:
+            os.fsync(file.fileno())
+        # Without write permission, another DuckDB client cannot lock everyone else out.
+        self._scratch.chmod(self._scratch.stat().st_mode & 0o444)
+        if _log_of(self._published).exists():  # left by such a client; it would be replayed onto the new file
+            _log_of(self._published).replace(self._published.with_suffix(f".stray-{self.run_id}.wal"))
+        _swap(self._scratch, self._published)
+
+    def close(self) -> None:
+        self._connection.close()
+        _remove(self._scratch)
+
+    def _write(self, sql: str, *values: Any, rows: pl.DataFrame | None = None) -> None:
+        if not self.changed:
+            self._start_copy()
+        if rows is not None:
+            self._connection.register("incoming", rows if rows.height < _ROW_GROUP else _in_row_groups(rows))
+        self._connection.execute(sql, values).fetchall()
+        if rows is not None:
+            self._connection.unregister("incoming")
+
+    def _outdated_tables(self) -> list[Table]:
+        """Those that are missing, or lack a column or its present comment."""
+        described = "SELECT table_name, column_name, comment FROM duckdb_columns() WHERE schema_name = 'main'"
+        present = {tuple(row.values()) for row in self.rows(described)}
+        return [
+            table
+            for table in self._tables.values()
+            if any((table.name, column, comment) not in present for column, (_, comment) in table.columns.items())
+        ]
+
+    def _start_copy(self) -> None:
+        self._connection.close()
+        _remove(self._scratch)  # left by a refresh that was killed
+        if self._published.exists():
+            shutil.copyfile(self._published, self._scratch)
+        self._connection = attach(self._scratch, read_only=False)
+        self.changed = True
+        ddl = [statement for table in self._outdated_tables() for statement in table.ddl()]
+        self._write(";".join(["BEGIN", "CREATE SCHEMA IF NOT EXISTS history", *ddl, "COMMIT"]))
+        self._write("DELETE FROM warehouse_format")
+        self._write("INSERT INTO warehouse_format VALUES (?)", FORMAT_VERSION)
+
+
+@contextmanager
+def open_draft(published: Path, scratch_folder: Path, tables: Sequence[Table]) -> Iterator[Draft]:
+    """A draft that is thrown away unless published."""
+    try:
+        with closing(Draft(published, scratch_folder / f".next-{published.name}", tables)) as draft:
+            yield draft
+    except (OSError, duckdb.OperationalError, duckdb.FatalException) as error:
+        raise WarehouseError(
+            f"The next warehouse could not be written ({error}). {published.name} is unchanged. "
+            "Check the free space and the folder's permissions, then refresh again."
+        ) from None
+
+
+@contextmanager
+def sole_writer(folder: Path, on_wait: Callable[[], None]) -> Iterator[None]:
+    """Let refreshes take turns. The system frees the lock of one that is killed."""
+    lock = filelock.FileLock(folder / ".refresh.lock")
+    try:
+        try:
+            lock.acquire(timeout=0)
+        except filelock.Timeout:
+            on_wait()
+            lock.acquire(timeout=LOCK_TIMEOUT_S)
+    except filelock.Timeout:
+        raise WarehouseError(f"Another refresh has held {folder} for an hour. Stop it, and try again.") from None
+    except OSError as error:
+        raise WarehouseError(f"{folder} cannot be written to ({error.strerror}). Check its permissions.") from None
+    try:
+        yield
+    finally:
+        lock.release()
+
+
+def _in_row_groups(rows: pl.DataFrame) -> object:
+    """Without a copy of the text, and in pieces that DuckDB's threads can write side by side."""
+    table = rows.to_arrow(compat_level=pl.CompatLevel.newest())
+    return type(table).from_batches(table.to_batches(_ROW_GROUP))
+
+
+def _log_of(database: Path) -> Path:
+    return database.with_name(database.name + ".wal")
+
+
+def _remove(database: Path) -> None:
+    for path in (database, _log_of(database)):
+        if path.exists():
+            path.chmod(0o600)  # Windows does not delete a read-only file
+            path.unlink()
+
+
+def _swap(draft: Path, published: Path) -> None:
+    # Windows replaces neither a read-only file nor one that a reader has open.
+    for _ in range(20):
+        try:
+            draft.replace(published)
+            return
+        except PermissionError:
+            published.chmod(0o644)
+            time.sleep(0.25)
+    raise WarehouseError(
+        f"{published} is held open by another program, so it is unchanged. Close it and refresh again."
+    )

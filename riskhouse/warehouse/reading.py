@@ -1,0 +1,131 @@
+"""Read-only access to the published warehouse."""
+
+import re
+from collections.abc import Iterator, Sequence
+from contextlib import closing, contextmanager
+from pathlib import Path
+from typing import Any, cast
+
+import duckdb
+import polars as pl
+
+from riskhouse.warehouse import WarehouseError
+from riskhouse.warehouse.declaration import quote_text
+from riskhouse.warehouse.tables import FORMAT_VERSION
+
+_READING = {
+    duckdb.StatementType.SELECT,
+    duckdb.StatementType.EXPLAIN,
+    duckdb.StatementType.PRAGMA,
+    duckdb.StatementType.CALL,
+    duckdb.StatementType.MULTI,  # a PIVOT
+}
+_NOT_IN_POLARS = re.compile(r"\b(INTERVAL|VARIANT|UNION|BIT|BIGNUM|GEOMETRY|TIME WITH TIME ZONE)\b")
+
+
+class Reader:
+    """One version of the warehouse. It stays the same while open, whatever is published meanwhile."""
+
+    def __init__(self, connection: duckdb.DuckDBPyConnection) -> None:
+        self._connection = connection
+
+    def frame(self, sql: str, *values: Any) -> pl.DataFrame:
+        return cast(pl.DataFrame, self._connection.sql(sql, params=values).pl())
+
+    def rows(self, sql: str, *values: Any) -> list[dict[str, Any]]:
+        result = self._connection.execute(sql, values)
+        names = [column[0] for column in result.description]
+        return [dict(zip(names, row, strict=True)) for row in result.fetchall()]
+
+    def has_table(self, name: str) -> bool:
+        """A warehouse of an earlier version lacks the newer tables until its next refresh."""
+        return bool(self.rows("SELECT 1 FROM duckdb_tables() WHERE schema_name = 'main' AND table_name = ?", name))
+
+    def user_query(self, sql: str, values: Sequence[Any] = ()) -> pl.DataFrame:
+        """Run SQL that someone typed, and refuse anything but one reading statement."""
+        try:
+            _require_one_reading_statement([statement.type for statement in self._connection.extract_statements(sql)])
+            return _to_polars(self._connection.sql(sql, params=list(values)))
+        except duckdb.PermissionException:
+            raise WarehouseError("Queries see the warehouse only, not other files. Load the file first.") from None
+        except duckdb.Error as error:
+            raise WarehouseError(f"The query failed. {error}") from None
+
+
+def attach(path: Path, *, read_only: bool) -> duckdb.DuckDBPyConnection:
+    """A fresh connection: a plain reconnect would be handed the cached file from before a swap."""
+    connection = duckdb.connect(config={"autoinstall_known_extensions": False})
+    # The older storage format lets 1.x clients and BI drivers open the file.
+    option = "READ_ONLY" if read_only else "STORAGE_VERSION 'v1.4.0'"
+    try:
+        connection.execute(f"ATTACH {quote_text(str(path))} AS warehouse (TYPE duckdb, {option})").fetchall()
+        connection.execute("USE warehouse; SET enable_progress_bar = false").fetchall()
+    except duckdb.Error:
+        connection.close()
+        raise
+    return connection
+
+
+def attach_published(path: Path) -> duckdb.DuckDBPyConnection:
+    """Open the published file for reading, if its format is one that this version knows."""
+    if not path.exists():
+        raise WarehouseError(f"{path} does not exist yet. Run `riskhouse refresh`, or name the workspace with -w.")
+    try:
+        connection = attach(path, read_only=True)
+        (version,) = connection.execute("SELECT max(format_version) FROM warehouse_format").fetchall()[0]
+    except duckdb.Error as error:
+        reason = str(error).splitlines()[0]
+        if "lock" in reason.lower().split() or "another process" in reason:
+            raise WarehouseError(
+                f"{path} is open for writing in another program. Close it there, or open it read-only."
+            ) from None
+        raise WarehouseError(
+            f"{path} cannot be opened ({reason}). Restore it from a backup, or move it away and run "
+            "`riskhouse refresh`, which loads the archived data again and recomputes studies/."
+        ) from None
+    if version is None or version > FORMAT_VERSION:
+        connection.close()
+        raise WarehouseError(
+            f"{path} has format {version}, and this riskhouse knows formats up to {FORMAT_VERSION}. "
+            "It was left untouched. Upgrade riskhouse."
+        )
+    return connection
+
+
+@contextmanager
+def open_published(path: Path) -> Iterator[Reader]:
+    with closing(attach_published(path)) as connection:
+        # READ_ONLY alone would still let a query read and write other files.
+        connection.execute(
+            "SET enable_external_access = false; SET disabled_filesystems = 'LocalFileSystem';"
+            "SET lock_configuration = true"
+        ).fetchall()
+        try:
+            yield Reader(connection)
+        except (duckdb.CatalogException, duckdb.BinderException) as error:
+            raise WarehouseError(
+                f"{path.name} is from an earlier riskhouse, and lacks something ({str(error).splitlines()[0]}). "
+                "Run `riskhouse refresh`, which adds it."
+            ) from None
+
+
+def _require_one_reading_statement(types: list[duckdb.StatementType]) -> None:
+    if len(types) != 1 or types[0] not in _READING:
+        raise WarehouseError(
+            "The warehouse is read-only, so give one SELECT statement. To change it, load a file or edit a study."
+        )
+
+
+def _to_polars(relation: duckdb.DuckDBPyRelation) -> pl.DataFrame:
+    casts = [_cast_for_polars(str(sql_type)) for sql_type in relation.types]
+    if any(casts):
+        names = (name.replace('"', '""') for name in relation.columns)
+        columns = (f'#{at}{to} AS "{name}"' for at, (name, to) in enumerate(zip(names, casts, strict=True), 1))
+        relation = relation.project(", ".join(columns))
+    return cast(pl.DataFrame, relation.pl())
+
+
+def _cast_for_polars(sql_type: str) -> str:
+    if sql_type == "HUGEINT":  # a sum of integers, which would come as a decimal
+        return "::BIGINT"
+    return "::VARCHAR" if _NOT_IN_POLARS.search(sql_type) else ""

@@ -1,0 +1,14 @@
+"""Take a simulation out of the draft."""
+
+from riskhouse.warehouse.publishing import Draft
+from riskhouse.warehouse.simulation_tables import CONTENT_TABLES, SIMULATION_FILES, SIMULATIONS
+
+
+def remove_simulation(draft: Draft, name: str) -> None:
+    """Its description and its list of files move to history, and its samples are deleted."""
+    if not draft.rows("SELECT 1 FROM simulations WHERE simulation = ?", name):
+        return
+    for table in (SIMULATIONS, SIMULATION_FILES):
+        draft.retire(table.name, "simulation", name)
+    for table in CONTENT_TABLES:
+        draft.rows(f"DELETE FROM main.{table.name} WHERE simulation = ?", name)
