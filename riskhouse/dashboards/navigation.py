@@ -1,6 +1,10 @@
-"""The list of pages. A kind of study has the page of its name."""
+"""The list of pages, and links to them. A kind of study has the page of its name."""
 
 from pathlib import Path
+from urllib.parse import urlencode
+
+from riskhouse.dashboards.blocks import Link
+from riskhouse.dashboards.language import language
 
 PAGES = {
     "overview": "Overview",
@@ -17,3 +21,13 @@ PAGES = {
 
 def page_file(name: str) -> Path:
     return Path(__file__).parent / "views" / f"{name}.py"
+
+
+def page_link(text: str, page: str, **choices: str | int) -> Link:
+    """To a page with these choices made, in the reader's language."""
+    query = {**choices, **({} if language() == "en" else {"lang": language()})}
+    return Link(text, f"{page}?{urlencode(query)}" if query else page)
+
+
+def study_link(study: str, kind: str) -> Link:
+    return page_link(study, kind, study=study)
