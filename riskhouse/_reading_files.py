@@ -21,15 +21,20 @@ def read_bytes(path: Path) -> bytes:
         raise FileRefusedError(f"it cannot be read ({error.strerror}). Check its permissions.") from None
 
 
-def parse_toml(content: bytes) -> dict[str, Any]:
+def toml_text(content: bytes) -> str:
     if len(content) > MAX_TOML_BYTES:
         raise FileRefusedError(f"it is larger than the limit of {MAX_TOML_BYTES // 2**20} MB. Split it.")
     try:
         text = decode(content)
     except FileRefusedError:
         raise FileRefusedError("it is not text in a known encoding. Save it as plain text, in UTF-8.") from None
+    return text.replace("\r\n", "\n").replace("\r", "\n").replace("\u00a0", " ")
+
+
+def parse_toml(content: bytes) -> dict[str, Any]:
+    text = toml_text(content)
     try:
-        return tomllib.loads(text.replace("\r\n", "\n").replace("\r", "\n").replace("\u00a0", " "))
+        return tomllib.loads(text)
     except (ValueError, RecursionError) as error:
         raise FileRefusedError(
             f'it is not valid TOML: {error}. Write key = value, with text in "straight quotes" and numbers as 1234.5.'

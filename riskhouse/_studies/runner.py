@@ -1,50 +1,30 @@
 """Studies are recomputed, in the order of their links, where an input has changed."""
 
-from dataclasses import dataclass
-from graphlib import CycleError, TopologicalSorter
-from pathlib import Path
-
 import polars as pl
 
-from riskhouse._layout import Layout, printable
+from riskhouse._layout import Layout
 from riskhouse._outcomes import Journal, unexpected
-from riskhouse._reading_files import parse_toml, read_bytes
 from riskhouse._studies.inputs import StudyRow, StudyWaitingError, check_references, fingerprint, lineage
 from riskhouse._studies.model_inputs import model_inputs
 from riskhouse._studies.named_files import NamedFiles
 from riskhouse._studies.simulations import simulation_lineage
+from riskhouse._studies.study_files import StudyFile, in_order_of_links, read_studies
 from riskhouse._studies.team_criteria import CriteriaFile
-from riskhouse.ingest import FileRefusedError
 from riskhouse.models import StudyRefusedError
-from riskhouse.models.curves.criteria import TeamCriteria
+from riskhouse.models.inputs import Inputs
 from riskhouse.models.kind import STUDY_WARNINGS
-from riskhouse.models.kinds import KINDS, RESULT_TABLES, compute_study, parse_study
+from riskhouse.models.kinds import RESULT_TABLES, compute_study
 from riskhouse.models.schema import Study
 from riskhouse.warehouse.archive import Archive, sha256_of
 from riskhouse.warehouse.publishing import Draft
 from riskhouse.warehouse.tables import STUDIES, STUDY_INPUTS
 
 
-@dataclass
-class StudyFile:
-    name: str
-    shown: str
-    content: bytes | None = None
-    kind: str | None = None
-    study: Study | None = None
-    problems: tuple[str, ...] = ()
-
-
 class StudyRunner:
     def __init__(self, layout: Layout, draft: Draft, archive: Archive, journal: Journal) -> None:
         self._layout, self._draft, self._archive, self._journal = layout, draft, archive, journal
         self._criteria = CriteriaFile(layout, archive, journal)
-        self._files: dict[str, StudyFile] = {}
-        for path in layout.study_files():
-            file = _read_study(path, layout.shown(path), self._criteria.team)
-            if twin := self._files.get(file.name):
-                file.problems = (f"{twin.shown} has the same name. Rename one of them.",)
-            self._files[file.name] = file
+        self._files = read_studies(layout, self._criteria.team)
         self._before = {row["study"]: row for row in draft.rows("SELECT * EXCLUDE run_id FROM studies")}
         self._done: dict[str, StudyRow] = {}
         self._waiting: set[str] = set()
@@ -57,7 +37,7 @@ class StudyRunner:
         for name in sorted(self._before.keys() - self._files.keys()):
             self._retire_results(name)
             self._journal.say("info", f"studies/{name}.toml", "the file is gone, so its results moved to history.")
-        for name in _in_order_of_links(self._files):
+        for name in in_order_of_links(self._files):
             self._done[name] = row = self._run(self._files[name])
             was_stale = self._before.get(name, {}).get("state") == "stale"
             if was_stale != (row["state"] == "stale"):
@@ -110,12 +90,7 @@ class StudyRunner:
             self._journal.progress,
             rehearsal=self._archive.dry_run,
         )
-        try:
-            results = compute_study(file.study, frames)
-        except StudyRefusedError:
-            raise
-        except (Exception, pl.exceptions.PanicException) as error:
-            raise StudyRefusedError(unexpected(error)) from error
+        results = guarded_compute(file.study, frames)
         named.keep(self._archive)
         self._archive.add(file.content, file.shown, "study")
         if row["inputs_sha256"]:
@@ -133,31 +108,11 @@ class StudyRunner:
             self._draft.retire(table, "study", name)
 
 
-def _read_study(path: Path, shown: str, team: TeamCriteria) -> StudyFile:
-    file = StudyFile(printable(path.stem), shown)
+def guarded_compute(study: Study, inputs: Inputs) -> dict[str, pl.DataFrame]:
+    """A fault of ours refuses this study alone."""
     try:
-        file.content = read_bytes(path)
-        keys = parse_toml(file.content)
-        file.kind = next((kind for kind in KINDS if kind == keys.get("kind")), None)
-        file.study = parse_study(keys, team)
-    except FileRefusedError as error:
-        file.problems = (str(error),)
-    except StudyRefusedError as error:
-        file.problems = error.problems
-    return file
-
-
-def _in_order_of_links(files: dict[str, StudyFile]) -> list[str]:
-    """Each study after those it links to. The studies of a cycle are marked as refused."""
-    links = {
-        name: sorted({link.study for link in file.study.links().values()} & files.keys()) if file.study else []
-        for name, file in files.items()
-    }
-    while True:
-        try:
-            return list(TopologicalSorter(links).static_order())
-        except CycleError as error:
-            cycle = error.args[1][::-1]
-            for name in cycle:
-                files[name].problems = (f"its links run in a circle: {' -> '.join(cycle)}. Link to a rate study.",)
-                links[name] = []
+        return compute_study(study, inputs)
+    except StudyRefusedError:
+        raise
+    except (Exception, pl.exceptions.PanicException) as error:
+        raise StudyRefusedError(unexpected(error)) from error
