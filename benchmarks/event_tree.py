@@ -1,19 +1,17 @@
-"""Time and memory of a refresh with one large event tree, against one with a tree of ten paths.
+"""Event trees.
 
-python benchmarks/event_tree.py
+A first refresh with one synthetic tree, in which every path meets every event and the first event decides the deaths.
+The largest is at the limit of 500,000 paths.
 """
 
-import statistics
-import tempfile
-from pathlib import Path
+import math
+from collections.abc import Iterator
+from functools import partial
 
-from ingest_phmsa import REPEATS, measure
-
-TREES = {"10 paths": [10], "100,000 paths": [10] * 5, "131,072 paths": [2] * 17, "500,000 paths": [10] * 5 + [5]}
+from benchmarks.harness import Cost, Figure, Setup, riskhouse
 
 
 def study(branch_counts: list[int]) -> str:
-    """Synthetic: every path meets every event, and the first event decides the deaths."""
     events = (
         f'[[event]]\nname = "barrier {at}"\nbranches = {[f"state {state}" for state in range(count)]}\n'
         for at, count in enumerate(branch_counts)
@@ -26,20 +24,14 @@ def study(branch_counts: list[int]) -> str:
     return "".join([head, *events, *outcomes])
 
 
-def refresh(branch_counts: list[int]) -> tuple[float, float]:
-    with tempfile.TemporaryDirectory() as folder:
-        Path(folder, "studies").mkdir()
-        Path(folder, "studies", "tree.toml").write_text(study(branch_counts), "utf-8")
-        return measure("-m", "riskhouse", "-w", folder, "refresh")
+def measure(setup: Setup) -> Iterator[Figure]:
+    def refresh(branch_counts: list[int]) -> Cost:
+        return riskhouse(setup.workspace(tree=study(branch_counts)), "refresh")
 
-
-def main() -> None:
-    rounds = [{name: refresh(counts) for name, counts in TREES.items()} for _ in range(REPEATS)]
-    seconds = {name: statistics.median(one[name][0] for one in rounds) for name in TREES}
-    baseline = next(iter(seconds.values()))
-    for name, taken in seconds.items():
-        print(f"{name:16}{taken:6.2f} s{taken / baseline:6.1f} x{max(one[name][1] for one in rounds):7.0f} MB")
-
-
-if __name__ == "__main__":
-    main()
+    tens = [10] * (2 if setup.quick else 4)
+    trees = ([*tens, 10], [*tens, 5], [*tens, 10, 5])
+    usual, tenth, largest = setup.in_turns(*(partial(refresh, tree) for tree in trees))
+    usual_paths, tenth_paths, most_paths = (f"{math.prod(tree):,} paths" for tree in trees)
+    yield Figure(usual_paths, usual.seconds, "s", at_most=10)
+    yield Figure.ratio(f"Ten times the size: {most_paths} against {tenth_paths}", largest, tenth)
+    yield Figure(f"Memory with {most_paths}", largest.peak_gb, "GB")

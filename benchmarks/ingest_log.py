@@ -1,15 +1,19 @@
-"""Time and memory of loading a team's own log, against DuckDB loading the same CSV unchecked.
+"""A team's own log.
 
-python benchmarks/ingest_log.py [--rows 1000000 10000000] [--repeats 3]
+`riskhouse ingest` checks, loads and publishes a mapped CSV of synthetic incidents with 20 columns. The baseline is
+DuckDB loading the same file unchecked into a database file. Ten times the size is run once. A file is held in memory
+whole, so memory grows with it.
 """
 
-import argparse
 import shutil
-import statistics
-import tempfile
+from collections.abc import Iterator
 from pathlib import Path
 
-from ingest_phmsa import measure
+import numpy as np
+import polars as pl
+
+from benchmarks.harness import TENFOLD_AT_MOST, Cost, Figure, Setup, python, riskhouse
+from riskhouse import Workspace
 
 MAPPING = """
 [[source]]
@@ -26,66 +30,54 @@ injuries = "Injured"
 latitude = "Lat"
 longitude = "Lon"
 """
-
-# In a process of its own, since a child starts with the peak memory of its parent.
-WRITE_LOG = """
-import sys, numpy as np, polars as pl
-rows, random = int(sys.argv[2]), np.random.default_rng(7)
-def pick(words):
-    return pl.Series(words).gather(random.integers(0, len(words), rows))
-pl.select(
-    Ref=pl.format("INC-{}", pl.int_range(rows)),
-    Date=pl.date(2005, 1, 1) + pl.duration(days=pl.lit(random.integers(0, 7305, rows))),
-    Cause=pick(["Corrosion", "Digger, third party", "Landslide", "Weld defect", None]),
-    Killed=random.poisson(0.01, rows),
-    Injured=random.poisson(0.1, rows),
-    Lat=random.uniform(33, 38, rows).round(5),
-    Lon=random.uniform(126, 130, rows).round(5),
-    **{f"Label {n}": pick([None, *(f"section {k}" for k in range(5 + 60 * n))]) for n in range(7)},
-    **{f"Count {n}": random.integers(0, 5000, rows) for n in range(3)},
-    **{f"Size {n}": random.uniform(0, 1000, rows).round(2) for n in range(3)},
-).write_csv(sys.argv[1])
-"""
 BARE_LOAD = """
 import sys, duckdb
 with duckdb.connect(sys.argv[2]) as database:
     database.execute("CREATE TABLE log AS FROM read_csv(?)", [sys.argv[1]])
 """
-COUNT = """
-import sys, riskhouse
-assert riskhouse.Workspace(sys.argv[1]).query("SELECT count(*) FROM incidents").item() == int(sys.argv[2])
-"""
 
 
-def one_round(log: Path, rows: int) -> tuple[tuple[float, float], tuple[float, float]]:
-    """Seconds and peak MB: DuckDB's, then riskhouse's."""
-    folder = log.with_name("round")
-    measure("-m", "riskhouse", "-w", folder, "init")
-    (folder / "riskhouse.toml").write_text(MAPPING)
-    bare = measure("-c", BARE_LOAD, log, folder / "bare.duckdb")
-    checked = measure("-m", "riskhouse", "-w", folder, "ingest", log)
-    measure("-c", COUNT, folder, str(rows))
-    shutil.rmtree(folder)
-    return bare, checked
+def write_log(folder: Path, rows: int) -> Path:
+    random = np.random.default_rng(7)
+
+    def pick(words: list[str | None]) -> pl.Series:
+        return pl.Series(words).gather(random.integers(0, len(words), rows))
+
+    pl.select(
+        Ref=pl.format("INC-{}", pl.int_range(rows)),
+        Date=pl.date(2005, 1, 1) + pl.duration(days=pl.lit(random.integers(0, 7305, rows))),
+        Cause=pick(["Corrosion", "Digger, third party", "Landslide", "Weld defect", None]),
+        Killed=random.poisson(0.01, rows),
+        Injured=random.poisson(0.1, rows),
+        Lat=random.uniform(33, 38, rows).round(5),
+        Lon=random.uniform(126, 130, rows).round(5),
+        **{f"Label {n}": pick([None, *(f"section {k}" for k in range(5 + 60 * n))]) for n in range(7)},
+        **{f"Count {n}": random.integers(0, 5000, rows) for n in range(3)},
+        **{f"Size {n}": random.uniform(0, 1000, rows).round(2) for n in range(3)},
+    ).write_csv(folder / "log.csv")
+    return folder / "log.csv"
 
 
-def main() -> None:
-    parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawDescriptionHelpFormatter)
-    parser.add_argument("--rows", type=int, nargs="+", default=[1_000_000])
-    parser.add_argument("--repeats", type=int, default=3)
-    options = parser.parse_args()
-    print(f"{'rows':>12}{'file MB':>9}{'DuckDB s':>10}{'riskhouse s':>13}{'ratio':>7}{'peak MB':>9}")
-    for rows in options.rows:
-        with tempfile.TemporaryDirectory() as folder:
-            log = Path(folder, "log.csv")
-            measure("-c", WRITE_LOG, log, str(rows))
-            bare, checked = zip(*(one_round(log, rows) for _ in range(options.repeats)), strict=True)
-            bare_s, checked_s = (statistics.median(seconds for seconds, _ in runs) for runs in (bare, checked))
-            print(
-                f"{rows:12,}{log.stat().st_size / 2**20:9.0f}{bare_s:10.2f}{checked_s:13.2f}"
-                f"{checked_s / bare_s:7.1f}{max(peak_mb for _, peak_mb in checked):9.0f}"
-            )
+def measure(setup: Setup) -> Iterator[Figure]:
+    def load_unchecked(log: Path) -> Cost:
+        return python("-c", BARE_LOAD, log, setup.folder() / "bare.duckdb")
 
+    def ingest(log: Path, rows: int) -> Cost:
+        workspace = setup.workspace()
+        (workspace / "riskhouse.toml").write_text(MAPPING, "utf-8")
+        cost = riskhouse(workspace, "ingest", log)
+        assert Workspace(workspace).query("SELECT count(*) FROM incidents").item() == rows
+        shutil.rmtree(workspace)
+        return cost
 
-if __name__ == "__main__":
-    main()
+    rows = 2_000 if setup.quick else 1_000_000
+    log = write_log(setup.folder(), rows)
+    bare, checked = setup.in_turns(lambda: load_unchecked(log), lambda: ingest(log, rows))
+    yield Figure.ratio(f"{rows:,} rows, against DuckDB", checked, bare, at_most=4)
+    yield Figure.ratio("The same, by the stricter aim", checked, bare, at_most=3)
+    yield Figure("Memory", checked.peak_gb, "GB", at_most=2, detail=f"a file of {log.stat().st_size / 2**20:,.0f} MB")
+    log = write_log(setup.folder(), 10 * rows)
+    long_bare, long_checked = load_unchecked(log), ingest(log, 10 * rows)
+    yield Figure.ratio("Ten times the size", long_checked, checked, at_most=TENFOLD_AT_MOST)
+    yield Figure.ratio(f"{10 * rows:,} rows, against DuckDB", long_checked, long_bare)
+    yield Figure(f"Memory with {10 * rows:,} rows", long_checked.peak_gb, "GB")
