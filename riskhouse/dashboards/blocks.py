@@ -24,6 +24,12 @@ class Badge:
 Cell = str | int | Link | Badge | None
 
 
+def cell_text(cell: Cell) -> str | None:
+    if isinstance(cell, Link | Badge):
+        return cell.text
+    return None if cell is None else str(cell)
+
+
 @dataclass(frozen=True)
 class Heading:
     text: str
@@ -57,8 +63,29 @@ class Table:
     data: pl.DataFrame | None = None
     """The unrounded rows behind it, for a download."""
 
+    def frame(self) -> pl.DataFrame:
+        """The rows behind it, or else its texts."""
+        if self.data is not None:
+            return self.data
+        return pl.DataFrame({title: [cell_text(row.get(title)) for row in self.rows] for title in self.rows[0]})
 
-Block = Heading | Notice | Caption | Chart | Table
+
+@dataclass(frozen=True)
+class Tile:
+    label: str
+    value: str
+    note: str = ""
+    tone: str = ""
+
+
+@dataclass(frozen=True)
+class Tiles:
+    """Key figures, side by side."""
+
+    tiles: Sequence[Tile]
+
+
+Block = Heading | Notice | Caption | Chart | Table | Tiles
 
 _RECORDED: ContextVar[list[Block] | None] = ContextVar("recorded", default=None)
 

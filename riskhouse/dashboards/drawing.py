@@ -1,34 +1,66 @@
 """Blocks on a Streamlit page."""
 
+import re
+from collections.abc import Callable, Sequence
+from contextlib import AbstractContextManager
+from contextvars import ContextVar
+from uuid import uuid4
+
 import streamlit as st
 
-from riskhouse.dashboards.blocks import Block, Chart
-from riskhouse.dashboards.markup import as_html
+from riskhouse._exports import as_csv
+from riskhouse.dashboards.blocks import Block, Chart, Heading, Table
+from riskhouse.dashboards.language import tr
+from riskhouse.dashboards.markup import STYLE, as_html, as_label
 
-_STYLE = """<style>
+_PAGE_STYLE = """
 [data-testid="stMainBlockContainer"] { max-width: 1280px; padding-top: 5rem; }
-.rh-notice { border-left: 4px solid var(--tone); border-radius: 4px; padding: .6rem .9rem; overflow-wrap: anywhere;
-    background: color-mix(in srgb, var(--tone) 12%, transparent); }
-.rh-scroll { overflow: auto; max-height: 34rem; }
-.rh-table { width: 100%; border-collapse: collapse; font-size: .9rem; font-variant-numeric: tabular-nums; }
-.rh-table th, .rh-table td { padding: .4rem .7rem; text-align: left; vertical-align: top;
-    border-bottom: 1px solid #8884; }
-.rh-table th { font-weight: 600; vertical-align: bottom; }
-.rh-table .number { text-align: right; }
-.rh-table td.number, .rh-table a { white-space: nowrap; }
-.rh-table td:first-child { min-width: 7.5rem; }
-.rh-caption { font-size: .875rem; opacity: .75; margin: 0; }
-h3.rh-heading { font-size: 1.6rem; font-weight: 600; margin: 1rem 0 0; }
-h4.rh-heading { font-size: 1rem; font-weight: 600; margin: 0; }
-</style>"""
+[class*="st-key-csv-"] button { min-height: 1.6rem; opacity: .75; }
+[class*="st-key-csv-"] button p { font-size: .8rem; text-decoration: underline; }
+"""
+_LAST_HEADING = ContextVar("last_heading", default="table")
 
 
 def apply_style() -> None:
-    st.html(_STYLE)
+    st.html(f"<style>{STYLE}{_PAGE_STYLE}</style>")
 
 
 def draw(block: Block) -> None:
     if isinstance(block, Chart):
         st.altair_chart(block.figure, width="stretch")
+    elif isinstance(block, Table):
+        _draw_table(block)
     else:
+        if isinstance(block, Heading):
+            _LAST_HEADING.set(block.text)
         st.html(as_html(block))
+
+
+def draw_columns(widths: Sequence[float]) -> Sequence[AbstractContextManager[object]]:
+    return st.columns(widths, gap="large")
+
+
+def draw_fold(title: str, is_open: bool) -> AbstractContextManager[object]:
+    _LAST_HEADING.set(title)
+    return st.expander(as_label(title), is_open)
+
+
+def draw_download(label: str, content: Callable[[], bytes | str], file_name: str) -> None:
+    st.download_button(as_label(label), content, _safe_name(file_name), key=uuid4().hex, on_click="ignore")
+
+
+def _draw_table(table: Table) -> None:
+    def content() -> bytes:
+        text = as_csv(table.frame())
+        return text.encode("utf-8" if text.isascii() else "utf-8-sig")  # or Excel reads it as its own code page
+
+    name = _safe_name(f"{st.query_params.get('study', 'riskhouse')} {_LAST_HEADING.get()[:60].lower()}.csv")
+    with st.container(gap=None, horizontal_alignment="right"):
+        st.html(as_html(table))
+        st.download_button(
+            tr("Download CSV"), content, name, "text/csv", f"csv-{uuid4().hex}", on_click="ignore", type="tertiary"
+        )
+
+
+def _safe_name(file_name: str) -> str:
+    return re.sub(r"[^\w.]+", "-", file_name).strip("-.")

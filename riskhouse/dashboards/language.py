@@ -8,6 +8,8 @@ from functools import cache
 from importlib.resources import files
 
 LANGUAGES = {"en": "English", "ko": "한국어"}
+LANGUAGE_KEY = "lang"
+"""Its name in a page's address."""
 
 _LANGUAGE = ContextVar("language", default="en")
 

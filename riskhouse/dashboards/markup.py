@@ -4,22 +4,67 @@ import re
 from collections.abc import Iterable
 from html import escape
 
-from riskhouse.dashboards.blocks import Badge, Caption, Cell, Heading, Link, Notice, Table
-from riskhouse.dashboards.charts.palette import NOTICE_COLOURS
+from riskhouse.dashboards.blocks import Badge, Caption, Cell, Heading, Link, Notice, Table, Tile, Tiles
+from riskhouse.dashboards.charts.palette import NOTICE_COLOURS, NOTICE_SIGNS
+
+# Every colour is mixed with the text's or is see-through, so one sheet serves light and dark.
+STYLE = """
+.rh-notice { border-left: 4px solid var(--tone); border-radius: 4px; padding: .6rem .9rem; overflow-wrap: anywhere;
+    background: color-mix(in srgb, var(--tone) 12%, transparent); }
+.rh-sign { color: var(--tone); margin-right: .35em; }
+.rh-scroll { overflow: auto; max-height: 34rem; }
+.rh-table { width: 100%; border-collapse: collapse; font-size: .9rem; font-variant-numeric: tabular-nums; }
+.rh-table th, .rh-table td { padding: .4rem .7rem; text-align: left; vertical-align: top;
+    border-bottom: 1px solid #8884; }
+.rh-table th { font-weight: 600; vertical-align: bottom; }
+.rh-table .number { text-align: right; }
+.rh-table td.number, .rh-table a { white-space: nowrap; }
+.rh-table a { color: color-mix(in srgb, #1590e0 70%, currentColor); text-decoration: underline; }
+.rh-table td:first-child { min-width: 7.5rem; }
+.rh-caption { font-size: .875rem; opacity: .8; margin: 0; }
+.rh-tiles { display: grid; grid-template-columns: repeat(auto-fit, minmax(11rem, 1fr)); gap: .75rem; }
+.rh-tile { border: 1px solid #8885; border-radius: 6px; padding: .7rem .9rem; overflow-wrap: anywhere; }
+.rh-tile b { display: block; font-size: 1.45rem; font-weight: 600; line-height: 1.35; }
+.rh-tile small { display: block; font-size: .85rem; opacity: .8; }
+.rh-notice, .rh-table, .rh-caption, .rh-tile { word-break: keep-all; }
+h3.rh-heading { font-size: 1.6rem; font-weight: 600; margin: 1rem 0 0; }
+h4.rh-heading { font-size: 1rem; font-weight: 600; margin: 0; }
+"""
 
 
-def as_html(block: Heading | Notice | Caption | Table) -> str:
+def as_html(block: Heading | Notice | Caption | Table | Tiles) -> str:
     match block:
         case Heading(text, level):
             return f'<h{level + 2} class="rh-heading">{escape(text)}</h{level + 2}>'
         case Notice(tone, text, lead):
             bold = f"<b>{escape(lead)}</b> " if lead else ""
             body = re.sub(r"`(riskhouse \w+)`", r"<code>\1</code>", escape(text))
-            return f'<div class="rh-notice" style="--tone: {NOTICE_COLOURS[tone]}">{bold}{body}</div>'
+            sign = "" if tone == "info" else _sign(tone)
+            return f'<div class="rh-notice" style="--tone: {NOTICE_COLOURS[tone]}">{sign}{bold}{body}</div>'
         case Caption(text):
             return f'<p class="rh-caption">{escape(text)}</p>'
         case Table():
             return _table(block)
+        case Tiles(tiles):
+            return f'<div class="rh-tiles">{"".join(map(_tile, tiles))}</div>'
+
+
+def as_label(text: str) -> str:
+    """Streamlit reads the label of a control as Markdown, with links, formulas, colours and emoji."""
+    # Bare addresses, :emoji: and arrows are found after backslashes are resolved, so an unseen joiner breaks them up.
+    joined = re.sub(r"(:|@|(?<=www)\.|-(?=[->])|[<>](?=[-=]))(?=\S)", "\\1\u2060", " ".join(text.split()), flags=re.I)
+    return re.sub(r"[\\`*_\[\]<>#$~|&]|^[-+]|(?<=\d)[.)](?= )", r"\\\g<0>", joined)
+
+
+def _sign(tone: str) -> str:
+    return (
+        f'<span class="rh-sign" aria-hidden="true" style="--tone: {NOTICE_COLOURS[tone]}">{NOTICE_SIGNS[tone]}</span>'
+    )
+
+
+def _tile(tile: Tile) -> str:
+    value = f"<b>{_sign(tile.tone) if tile.tone else ''}{escape(tile.value)}</b>"
+    return f'<div class="rh-tile"><small>{escape(tile.label)}</small>{value}<small>{escape(tile.note)}</small></div>'
 
 
 def _table(table: Table) -> str:
@@ -30,14 +75,14 @@ def _table(table: Table) -> str:
         texts = (f"<{tag}{style}>{_cell(cell)}</{tag}>" for style, cell in zip(styles, cells, strict=True))
         return f"<tr>{''.join(texts)}</tr>"
 
-    body = "".join(line("td", row.values()) for row in table.rows)
-    return f'<div class="rh-scroll"><table class="rh-table">{line("th", headings)}{body}</table></div>'
+    head, body = line("th", headings), "".join(line("td", row.values()) for row in table.rows)
+    return f'<div class="rh-scroll"><table class="rh-table"><thead>{head}</thead>{body}</table></div>'
 
 
 def _cell(cell: Cell) -> str:
     match cell:
         case Link(text, address):
-            return f'<a href="{escape(address)}" style="color: #2b8cbe">{escape(text)}</a>'
+            return f'<a href="{escape(address)}">{escape(text)}</a>'
         case Badge(tone, text):
-            return f'<span style="color: {NOTICE_COLOURS[tone]}">●</span>&nbsp;{escape(text)}'
+            return _sign(tone) + escape(text)
     return escape("–" if cell is None else str(cell))

@@ -1,11 +1,40 @@
-"""What sections are written with. On a page each draws at once; for a report it is recorded."""
+"""What sections are written with. On a page each draws at once; for a report it is recorded.
 
-from collections.abc import Iterable, Mapping, Sequence
+Streamlit is imported only where something is drawn, since a report needs none.
+"""
+
+from collections.abc import Callable, Iterable, Mapping, Sequence
+from contextlib import AbstractContextManager, nullcontext
+from typing import TYPE_CHECKING, TypeVar
 
 import altair as alt
 import polars as pl
 
-from riskhouse.dashboards.blocks import Badge, Block, Caption, Cell, Chart, Heading, Link, Notice, Table, recorded
+from riskhouse.dashboards.blocks import (
+    Badge,
+    Block,
+    Caption,
+    Cell,
+    Chart,
+    Heading,
+    Link,
+    Notice,
+    Table,
+    Tile,
+    Tiles,
+    recorded,
+)
+from riskhouse.dashboards.language import tr
+
+if TYPE_CHECKING:
+    from riskhouse.dashboards.controls import Look
+
+Option = TypeVar("Option")
+
+
+def on_page() -> bool:
+    """False while a report is recorded."""
+    return recorded() is None
 
 
 def heading(text: str, level: int = 1) -> None:
@@ -16,8 +45,10 @@ def notice(tone: str, text: str, lead: str = "") -> None:
     _show(Notice(tone, text, lead))
 
 
-def caption(text: str) -> None:
-    _show(Caption(text))
+def caption(*sentences: str) -> None:
+    """Empty sentences are left out."""
+    if text := " ".join(filter(None, sentences)):
+        _show(Caption(text))
 
 
 def chart(figure: alt.Chart | alt.LayerChart) -> None:
@@ -27,8 +58,18 @@ def chart(figure: alt.Chart | alt.LayerChart) -> None:
 def table(
     rows: Iterable[Mapping[str, Cell]], text_columns: Sequence[str] = (), data: pl.DataFrame | None = None
 ) -> None:
+    """`data` is what downloads: all the rows, unrounded."""
     if listed := list(rows):
-        _show(Table(listed, text_columns, data))
+        _show(Table(listed, text_columns, None if data is None else data.drop("run_id", strict=False)))
+
+
+def tiles(*figures: Tile | None) -> None:
+    if listed := [figure for figure in figures if figure]:
+        _show(Tiles(listed))
+
+
+def tile(label: str, value: str, note: str = "", tone: str = "") -> Tile:
+    return Tile(label, value, note, tone)
 
 
 def link(text: str, address: str) -> Link:
@@ -39,10 +80,88 @@ def badge(tone: str, text: str) -> Badge:
     return Badge(tone, text)
 
 
+def columns(*widths: float) -> Sequence[AbstractContextManager[object]]:
+    """Side by side on a page. In a report, what they hold follows in the order written."""
+    if not on_page():
+        return [nullcontext() for _ in widths]
+    from riskhouse.dashboards.drawing import draw_columns
+
+    return draw_columns(widths)
+
+
+def folded(title: str, is_open: bool = False) -> AbstractContextManager[object]:
+    """Opens on a click. In a report it stands open, under its title."""
+    if not on_page():
+        heading(title, 2)
+        return nullcontext()
+    from riskhouse.dashboards.drawing import draw_fold
+
+    return draw_fold(title, is_open)
+
+
+def download(label: str, content: Callable[[], bytes | str], file_name: str) -> None:
+    """`content` is called on the click, when the page's reader is closed. A report has no downloads."""
+    if on_page():
+        from riskhouse.dashboards.drawing import draw_download
+
+        draw_download(label, content, file_name)
+
+
+def choose(
+    label: str,
+    options: Iterable[Option],
+    key: str,
+    default: Option | None = None,
+    name: Callable[[Option], str] = str,
+    look: "Look" = "list",
+    leads: bool = False,
+) -> Option:
+    """The option that the address names under `key`, or else the default or the first. A report takes the latter.
+
+    A choice that `leads` the page is always in the address, and changing it clears the page's other choices.
+    """
+    by_text = {str(option): option for option in options}
+    first = str(default) if default is not None and str(default) in by_text else next(iter(by_text))
+    if not on_page():
+        return by_text[first]
+    from riskhouse.dashboards.controls import in_address, pick
+
+    chosen = by_text[pick(label, _names(by_text, name), key, first, look, leads)]
+    if leads and (asked := in_address(key)) not in by_text:
+        text = tr("The address asks for {asked}, which is not here. This is {shown}.", asked=asked, shown=name(chosen))
+        notice("warning", text)
+    return chosen
+
+
+def choose_several(
+    label: str,
+    options: Iterable[Option],
+    key: str,
+    default: Sequence[Option] = (),
+    name: Callable[[Option], str] = str,
+    most: int | None = None,
+) -> list[Option]:
+    if not on_page():
+        return list(default)
+    from riskhouse.dashboards.controls import pick_several
+
+    by_text = {str(option): option for option in options}
+    return [by_text[text] for text in pick_several(label, _names(by_text, name), key, list(map(str, default)), most)]
+
+
+def _names(by_text: Mapping[str, Option], name: Callable[[Option], str]) -> dict[str, str]:
+    """Streamlit tells options apart by their names."""
+    texts: dict[str, str] = {}
+    for number, (text, option) in enumerate(by_text.items(), 1):
+        shown = name(option)
+        texts[f"{shown} ({number})" if shown in texts else shown] = text
+    return {text: shown for shown, text in texts.items()}
+
+
 def _show(block: Block) -> None:
     if (blocks := recorded()) is not None:
         blocks.append(block)
     else:
-        from riskhouse.dashboards.drawing import draw  # a report needs no Streamlit
+        from riskhouse.dashboards.drawing import draw
 
         draw(block)

@@ -36,7 +36,7 @@ def test_the_demos_fire_zones(page, demo):
     assert "Qualified cable: keep the pool to 1 m² or less" in html
     assert '56.3%</td><td class="number">70%' in html
     assert "HRRPUA=979.693" in app.code[0].value
-    assert len(app.get("download_button")) == 1
+    assert "Download" in [button.proto.label for button in app.get("download_button")]
     assert "tray-2-flux at" in shown(app.selectbox[0].select("pump-room").run())[0]
 
 

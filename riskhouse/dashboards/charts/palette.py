@@ -17,6 +17,19 @@ BLUE, ORANGE, GREEN, VERMILION, PURPLE, SKY, GREY = (
 SERIES = [VERMILION, PURPLE, GREEN, ORANGE, SKY, GREY]
 VERDICT_COLOURS = {"intolerable": VERMILION, "tolerable": ORANGE, "acceptable": GREEN}
 NOTICE_COLOURS = {**VERDICT_COLOURS, "error": VERMILION, "warning": ORANGE, "waiting": SKY, "info": SKY}
+# Colour is never the only signal.
+VERDICT_SHAPES = {"intolerable": "triangle-up", "tolerable": "square", "acceptable": "circle"}
+NOTICE_SIGNS = {
+    "intolerable": "▲",
+    "tolerable": "■",
+    "acceptable": "●",
+    "error": "▲",
+    "warning": "◆",
+    "waiting": "○",
+    "info": "○",
+}
+INK = "currentColor"
+"""The colour of the text around a chart: dark on a light page or in a report, and light on a dark page."""
 
 
 def decades(lowest: float, highest: float) -> list[float]:
