@@ -1,6 +1,8 @@
 """Where things are in a workspace."""
 
 import os
+import re
+import zlib
 from dataclasses import dataclass
 from importlib.resources import files
 from importlib.resources.abc import Traversable
@@ -41,6 +43,29 @@ class Layout:
     @property
     def warehouse(self) -> Path:
         return self.root / "warehouse.duckdb"
+
+    @property
+    def notes(self) -> Path:
+        """What one refresh leaves for the next."""
+        return self.root / ".state"
+
+    @property
+    def download_notes(self) -> Path:
+        return self.notes / "downloads.json"
+
+    def downloads_of(self, source: str) -> Path:
+        """A source's name may be anything, so one that is no safe name of a folder is made one."""
+        safe = re.sub(r"[^\w-]", "_", source)[:50]
+        return (
+            self.root / "downloads" / (safe if safe == source.lower() else f"{safe}-{zlib.crc32(source.encode()):08x}")
+        )
+
+    def named_path(self, as_written: str) -> Path:
+        """Where a file is that a study names."""
+        if as_written.startswith(("~/", "~\\")):
+            return Path.home() / as_written[2:].replace("\\", "/")
+        path = self.root / as_written
+        return path if path.is_file() else self.root / as_written.replace("\\", "/")  # written on Windows
 
     def is_workspace(self) -> bool:
         return any(

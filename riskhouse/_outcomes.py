@@ -70,11 +70,13 @@ class Status:
     warnings: pl.DataFrame
     """What is stored beside each study's results."""
     concerns: tuple[Message, ...]
-    """Why the results may not be up to date: studies that are not current, files refused, held or not yet loaded."""
+    """Why the results may not be up to date: studies not current, files not loaded, sources overdue."""
     sil_levels: pl.DataFrame = field(default_factory=_no_rows)
     """Each safety function's governing level, and what its field record says."""
     pool_limits: pl.DataFrame = field(default_factory=_no_rows)
     simulations: pl.DataFrame = field(default_factory=_no_rows)
+    freshness: pl.DataFrame = field(default_factory=_no_rows)
+    """One row per source: source, newest_on, expected_every, due_on, overdue and fetch_problem."""
 
     @property
     def ok(self) -> bool:

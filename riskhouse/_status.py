@@ -7,6 +7,8 @@ import polars as pl
 
 from riskhouse._layout import Layout, printable
 from riskhouse._outcomes import Message, Status
+from riskhouse._schedule.freshness import Freshness, as_frame, freshness_of, overdue_warnings
+from riskhouse._schedule.plan import read_plan
 from riskhouse._simulations.intake import simulation_concerns
 from riskhouse._studies.named_files import changed_files
 from riskhouse.warehouse.archive import Archive, sha256_if_readable
@@ -40,17 +42,24 @@ def status(layout: Layout, reader: Reader) -> Status:
     def if_present(table: str, sql: str) -> pl.DataFrame:
         return reader.frame(sql) if reader.has_table(table) else pl.DataFrame()
 
+    freshness = freshness_of(layout, reader, read_plan(layout))
     return Status(
         published_at=reader.rows("SELECT max(published_at) AS latest FROM runs")[0]["latest"],
         sources=reader.frame(_SOURCES),
         studies=reader.frame(_STUDIES),
         verdicts=reader.frame(_VERDICTS),
         warnings=reader.frame("SELECT study, warning FROM study_warnings ORDER BY study, rowid"),
-        concerns=(*_study_concerns(layout, reader), *_file_concerns(layout, reader)),
+        concerns=(*_study_concerns(layout, reader), *_file_concerns(layout, reader), *_source_concerns(freshness)),
         sil_levels=if_present("sil_allocations", _SIL_LEVELS),
         pool_limits=if_present("pool_limits", _POOL_LIMITS),
         simulations=if_present("simulations", _SIMULATIONS),
+        freshness=as_frame(freshness),
     )
+
+
+def _source_concerns(freshness: list[Freshness]) -> Iterator[Message]:
+    yield from overdue_warnings(freshness)
+    yield from (Message("error", row.source, row.fetch_problem) for row in freshness if row.fetch_problem)
 
 
 def _study_concerns(layout: Layout, reader: Reader) -> Iterator[Message]:

@@ -50,6 +50,10 @@ class Loader:
         for shown, path in offered.items():
             if shown not in taken:
                 self._load(shown, path, offer, stays=shown in inbox)
+        self.load_archived()
+
+    def load_archived(self) -> None:
+        """Load what the archive holds and the warehouse lacks, and decide which rows are current."""
         self._catch_up_with_archive()
         for source in sorted(self._register.touched):
             if traits := traits_by_name(self._settings, source):

@@ -49,7 +49,7 @@ def _by_label(counts: object) -> object:
 
 class Mapping(BaseModel):
     name: Annotated[Text, Field(max_length=200)]
-    files: Texts
+    files: Texts = Field(default_factory=list)
     table: TableName
     columns: dict[str, Texts] = Field(default_factory=dict)
     replaces: bool = False

@@ -1,0 +1,28 @@
+"""Small JSON files in which one refresh leaves notes for the next. No result rests on them."""
+
+import json
+import os
+from pathlib import Path
+from typing import Any
+
+
+def read_notes(path: Path) -> dict[str, Any]:
+    """Empty if they are missing or damaged."""
+    try:
+        notes = json.loads(path.read_bytes())
+    except (OSError, ValueError):
+        return {}
+    return notes if isinstance(notes, dict) else {}
+
+
+def write_notes(path: Path, notes: dict[str, Any]) -> None:
+    """Whole or not at all. Only the refresh that holds the lock may write."""
+    if notes == read_notes(path):
+        return
+    path.parent.mkdir(exist_ok=True)
+    partial = path.with_name(".partial")
+    with partial.open("w", encoding="ascii") as file:
+        json.dump(notes, file)
+        file.flush()
+        os.fsync(file.fileno())
+    partial.replace(path)

@@ -1,0 +1,57 @@
+"""When a cron expression is next due, also on the days when the clocks change."""
+
+from datetime import UTC, datetime, timedelta, timezone
+from zoneinfo import ZoneInfo, available_timezones
+
+from riskhouse.models.wording import quoted, suggestion
+
+_ADVICE = 'Write minute, hour, day, month and weekday, such as "30 6 * * mon-fri".'
+
+
+def checked_cron(expression: str) -> str:
+    from croniter import CroniterBadDateError, croniter
+
+    try:
+        croniter(expression, datetime.now()).get_next()
+    except CroniterBadDateError:
+        raise ValueError(f"{quoted(expression)} is never due. {_ADVICE}") from None
+    except (ValueError, KeyError, IndexError):
+        raise ValueError(f"{quoted(expression)} is no cron expression. {_ADVICE}") from None
+    return expression.strip()
+
+
+def checked_zone(name: str) -> str:
+    try:
+        ZoneInfo(name)
+    except (LookupError, ValueError, OSError):
+        near = suggestion(name, available_timezones())
+        advice = near if near.startswith("Did") else 'Write one such as "Asia/Seoul" or "UTC".'
+        raise ValueError(f"{quoted(name)} is no time zone. {advice}") from None
+    return name
+
+
+def next_due(expression: str, zone_name: str | None, after: datetime) -> datetime:
+    """In that zone, or the machine's.
+
+    A time of day that the clocks skip comes an hour late, and one that they repeat comes once. An expression for
+    every hour runs through both.
+    """
+    from croniter import croniter
+
+    zone = ZoneInfo(zone_name) if zone_name else None
+    after = after.astimezone(UTC)
+    local = after.astimezone(zone)
+    # The clocks may just have skipped a time that is still to be made up for.
+    day_before = (after - timedelta(days=1)).astimezone(zone).utcoffset() or timedelta()
+    offset = local.utcoffset() or timedelta()
+    on_the_wall = croniter(expression, after.replace(tzinfo=None) + min(offset, day_before))
+    due = after
+    while due <= after:
+        wall: datetime = on_the_wall.get_next(datetime)
+        due = datetime.fromtimestamp(wall.replace(tzinfo=zone).timestamp(), UTC)
+    if croniter.expand(expression)[0][1] == ["*"]:
+        for steady in {offset, due.astimezone(zone).utcoffset() or timedelta()}:
+            sooner: datetime = croniter(expression, after.astimezone(timezone(steady))).get_next(datetime)
+            if sooner.astimezone(zone).utcoffset() == steady:
+                due = min(due, sooner)
+    return due.astimezone(zone)
