@@ -10,11 +10,14 @@ from contextlib import contextmanager
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
+from riskhouse._history.outcomes import Diff, Run
 from riskhouse._layout import Layout
 from riskhouse._outcomes import Progress, RefreshReport, RiskhouseError, RiskhouseWarning, Status, WhatIf
 
 if TYPE_CHECKING:
     import polars as pl
+
+    from riskhouse.warehouse.reading import Reader
 
 PathLike = str | os.PathLike[str]
 
@@ -102,20 +105,31 @@ class Workspace:
 
     def query(self, sql: str, params: Sequence[Any] = ()) -> pl.DataFrame:
         """Run one read-only SQL statement. `params` fill its `?` marks."""
-        from riskhouse.warehouse.reading import open_published
-
-        with self._existing(), open_published(self._layout.warehouse) as reader:
+        with self._reading() as reader:
             result = reader.user_query(sql, params)
             stale = reader.frame("SELECT study FROM studies WHERE state = 'stale' ORDER BY study")["study"]
         _warn_of_stale(stale.to_list())
         return result
 
+    def runs(self) -> pl.DataFrame:
+        """Every run, with the data files that it loaded and the studies that it computed."""
+        from riskhouse._history.runs import list_runs
+
+        with self._reading() as reader:
+            return list_runs(reader)
+
+    def diff(self, before: Run | None = None, after: Run | None = None, *, most_rows: int | None = 1000) -> Diff:
+        """What changed and why: by default in the latest run, and with `before` alone since that run."""
+        from riskhouse._history.diff import diff
+
+        with self._reading() as reader:
+            return diff(reader, before, after, most_rows=most_rows)
+
     def map_file(self, study: str, file_format: str = "gpkg", *, layer: str | None = None) -> bytes:
         """A pipeline study's map as the content of a "gpkg" or "geojson" file. The latter holds one layer."""
         from riskhouse._map_exports import map_file
-        from riskhouse.warehouse.reading import open_published
 
-        with self._existing(), open_published(self._layout.warehouse) as reader:
+        with self._reading() as reader:
             content = map_file(reader, study, file_format, layer)
             stale = reader.frame("SELECT study FROM studies WHERE state = 'stale' AND study = ?", study)["study"]
         _warn_of_stale(stale.to_list())
@@ -124,18 +138,16 @@ class Workspace:
     def what_if(self, study: str, changes: Mapping[str, Any]) -> WhatIf:
         """Compute a study with some keys changed, such as `{"hole[2].diameter_mm": 80}`. Nothing is stored."""
         from riskhouse._studies.what_if import what_if
-        from riskhouse.warehouse.reading import open_published
 
-        with self._existing(), open_published(self._layout.warehouse) as reader:
+        with self._reading() as reader:
             return what_if(self._layout, reader, study, changes, self._progress)
 
     def report(self, out: PathLike, *studies: str, language: str = "en") -> None:
         """Write an .html, .pdf or .xlsx report on these studies, or on all. `language` is "en" or "ko"."""
         from riskhouse._status import status
         from riskhouse.dashboards.reports import write_report
-        from riskhouse.warehouse.reading import open_published
 
-        with self._existing(), open_published(self._layout.warehouse) as reader:
+        with self._reading() as reader:
             state = status(self._layout, reader)
             write_report(reader, state, Path(out).expanduser(), studies, language, self._progress)
         stale = state.studies.filter(state="stale")["study"]
@@ -144,9 +156,8 @@ class Workspace:
     def status(self) -> Status:
         """Sources, studies and verdicts, and whether they are up to date."""
         from riskhouse._status import status
-        from riskhouse.warehouse.reading import open_published
 
-        with self._existing(), open_published(self._layout.warehouse) as reader:
+        with self._reading() as reader:
             return status(self._layout, reader)
 
     def serve(
@@ -157,6 +168,13 @@ class Workspace:
 
         with self._existing():
             serve(self.path, host, port, open_to_network, browser)
+
+    @contextmanager
+    def _reading(self) -> Iterator[Reader]:
+        from riskhouse.warehouse.reading import open_published
+
+        with self._existing(), open_published(self._layout.warehouse) as reader:
+            yield reader
 
     @contextmanager
     def _existing(self) -> Iterator[None]:

@@ -1,7 +1,7 @@
 """Read-only access to the published warehouse."""
 
 import re
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from contextlib import closing, contextmanager
 from pathlib import Path
 from typing import Any, cast
@@ -22,6 +22,8 @@ _READING = {
 }
 _NOT_IN_POLARS = re.compile(r"\b(INTERVAL|VARIANT|UNION|BIT|BIGNUM|GEOMETRY|TIME WITH TIME ZONE)\b")
 
+Trim = Callable[[duckdb.DuckDBPyRelation], duckdb.DuckDBPyRelation]
+
 
 class Reader:
     """One version of the warehouse. It stays the same while open, whatever is published meanwhile."""
@@ -41,15 +43,23 @@ class Reader:
         """A warehouse of an earlier version lacks the newer tables until its next refresh."""
         return bool(self.rows("SELECT 1 FROM duckdb_tables() WHERE schema_name = 'main' AND table_name = ?", name))
 
-    def user_query(self, sql: str, values: Sequence[Any] = ()) -> pl.DataFrame:
+    def columns(self) -> dict[str, list[str]]:
+        """Of each table and view."""
+        listed = self.rows(
+            "SELECT table_name, list(column_name ORDER BY column_index) AS names FROM duckdb_columns() "
+            "WHERE database_name = current_database() AND schema_name = 'main' AND NOT internal GROUP BY ALL"
+        )
+        return {row["table_name"]: row["names"] for row in listed}
+
+    def user_query(self, sql: str, values: Sequence[Any] = (), *, trim: Trim = lambda whole: whole) -> pl.DataFrame:
         """Run SQL that someone typed, and refuse anything but one reading statement."""
         try:
             _require_one_reading_statement([statement.type for statement in self._connection.extract_statements(sql)])
-            return _to_polars(self._connection.sql(sql, params=list(values)))
+            return _to_polars(trim(self._connection.sql(sql, params=list(values))))
         except duckdb.PermissionException:
             raise WarehouseError("Queries see the warehouse only, not other files. Load the file first.") from None
         except duckdb.Error as error:
-            raise WarehouseError(f"The query failed. {error}") from None
+            raise WarehouseError(f"The query failed. {error}") from error
 
 
 def attach(path: Path, *, read_only: bool) -> duckdb.DuckDBPyConnection:
@@ -93,11 +103,12 @@ def attach_published(path: Path) -> duckdb.DuckDBPyConnection:
 
 
 @contextmanager
-def open_published(path: Path) -> Iterator[Reader]:
+def open_published(path: Path, *, limits: str = "") -> Iterator[Reader]:
+    """`limits` are SET statements, each ending in a semicolon."""
     with closing(attach_published(path)) as connection:
         # READ_ONLY alone would still let a query read and write other files.
         connection.execute(
-            "SET enable_external_access = false; SET disabled_filesystems = 'LocalFileSystem';"
+            f"{limits}SET enable_external_access = false; SET disabled_filesystems = 'LocalFileSystem';"
             "SET lock_configuration = true"
         ).fetchall()
         try:

@@ -1,0 +1,173 @@
+"""Why a study was computed again: which of its inputs differ, followed through its links."""
+
+import re
+from collections.abc import Iterator
+from dataclasses import dataclass, replace
+from typing import Any, Literal
+
+from riskhouse.warehouse.as_of import rows_at
+from riskhouse.warehouse.reading import Reader
+
+CAUSES = ("data", "study", "model")
+
+_CRITERIA_FILE = "criteria.toml"
+_MAPPING_HASH = re.compile(r"[0-9a-f]{12}")
+# What a study takes over a link: table, the column that names the linked study, and the values taken.
+_TAKEN = (
+    ("linked_rates", "rate_study", "key, events, exposure, posterior_mean"),
+    ("sil_accidents", "tree", "safety_function, hazard, accident, probability"),
+)
+
+
+@dataclass(frozen=True)
+class Cause:
+    cause: Literal["data", "study", "model"]
+    input_type: str
+    name: str
+    before: str | None
+    after: str | None
+    detail: str
+    through: str | None = None
+    matters: bool = True
+    """False where the input changed, but not in anything that the study takes from it."""
+
+
+class Causes:
+    """Finds the causes between the runs that computed a study, each time once."""
+
+    def __init__(self, reader: Reader) -> None:
+        self._reader = reader
+        self._found: dict[tuple[str, int, int], list[Cause]] = {}
+
+    def of(self, study: str, before: int, after: int) -> list[Cause]:
+        if (study, before, after) not in self._found:
+            causes = list(_Comparison(self, self._reader, study, before, after).causes())
+            self._found[study, before, after] = [cause for cause in causes if cause.matters] or causes
+        return self._found[study, before, after]
+
+
+class _Comparison:
+    def __init__(self, others: Causes, reader: Reader, study: str, before: int, after: int) -> None:
+        self._others, self._reader, self._study, self._runs = others, reader, study, (before, after)
+        self._inputs = self._both("study_inputs", "input_type, name, version")
+
+    def causes(self) -> Iterator[Cause]:
+        keys = list(self._keys())
+        yield from keys
+        for kind, (old, new) in self._changed("model").items():
+            if old and new:
+                yield Cause("model", "model", kind, old, new, f"the {kind} model went from version {old} to {new}")
+        yield from self._sources()
+        # A file, simulation or study that only one side uses was named or dropped by a key, which is the cause.
+        for name, (old, new) in self._changed("simulation").items():
+            if old and new:
+                yield Cause("data", "simulation", name, old, new, f"the simulation {name} has other output")
+        named = " ".join(f"{key.before} {key.after}" for key in keys)
+        for name, (old, new) in self._changed("input_file").items():
+            if name == _CRITERIA_FILE:
+                yield self._criteria(old, new)
+            elif (old and new) or name.rpartition("/")[2].partition(".")[0] not in named:
+                verb = "changed" if old and new else "is new" if new else "is gone"
+                yield Cause("data", "input_file", name, old, new, f"{name} {verb}")
+        for name, (old, new) in self._changed("linked_study").items():
+            if old and new:
+                matters = self._took_other_values(name)
+                for cause in self._others.of(name, *self._runs):
+                    through = " > ".join(filter(None, [name, cause.through]))
+                    yield replace(cause, through=through, matters=matters and cause.matters)
+
+    def _keys(self) -> Iterator[Cause]:
+        if not (files := self._changed("study_file")):
+            return
+        old, new = ({row["key"]: row for row in rows} for rows in self._both("study_parameters"))
+        found = False
+        for key in new | old:
+            sides = [side.get(key) for side in (old, new)]
+            was, now = ((side and side["value"]) or None for side in sides)
+            if was != now and any(side and side["default_source"] is None for side in sides):
+                found = True
+                change = f"went from {was} to {now}" if was and now else f"is new: {now}" if now else f"is gone: {was}"
+                yield Cause("study", "key", key, was, now, f"{key} {change}")
+        if not found:
+            name, (was, now) = next(iter(files.items()))
+            detail = f"{name} was edited, but no key has another value"
+            yield Cause("study", "study_file", name, was, now, detail, matters=False)
+
+    def _criteria(self, old: str | None, new: str | None) -> Cause:
+        line = "criterion, frequency_at_one_per_year, slope, lower_frequency_at_one_per_year"
+        had, has = (
+            {row["criterion"]: row for row in rows}
+            for rows in self._both("study_criteria", f"{line}, min_fatalities, max_fatalities, per_km")
+        )
+        moved = ", ".join(name for name in has if had.get(name, has[name]) != has[name])
+        detail = f"changed the line of {moved}" if moved else "changed, but in no line that the study is judged by"
+        return Cause("study", "input_file", _CRITERIA_FILE, old, new, f"{_CRITERIA_FILE} {detail}", matters=bool(moved))
+
+    def _sources(self) -> Iterator[Cause]:
+        old_readers, new_readers = self._versions("reader")
+        for source in sorted(old_readers.keys() & new_readers.keys()):
+            old, new = _parts(old_readers[source]), _parts(new_readers[source])
+            if old["reader"] != new["reader"]:
+                detail = f"the reader of {source} went from version {old['reader']} to {new['reader']}"
+                yield Cause("model", "reader", source, old["reader"], new["reader"], detail)
+            if old["mapping"] != new["mapping"]:
+                detail = f"the mapping of {source} in riskhouse.toml changed"
+                yield Cause("study", "mapping", source, old["mapping"], new["mapping"], detail)
+            files = list(self._files(source))
+            yield from files
+            if old["years"] != new["years"] and not files and old["mapping"] == new["mapping"]:
+                detail = f"the full years of {source} went from {old['years']} to {new['years']}"
+                yield Cause("data", "years", source, old["years"], new["years"], detail)
+
+    def _files(self, source: str) -> Iterator[Cause]:
+        in_use = "SELECT file_sha256, file FROM {} WHERE source = ? AND state = 'current' ORDER BY arrived_at"
+        old, new = (
+            {row["file_sha256"]: row["file"] for row in self._reader.rows(in_use.format(rows_at("files", run)), source)}
+            for run in self._runs
+        )
+        gone = {sha256: name for sha256, name in old.items() if sha256 not in new}
+        come = {sha256: name for sha256, name in new.items() if sha256 not in old}
+        for sha256, name in come.items():
+            namesake = next((other for other in gone if gone[other] == name), None)
+            replaced = namesake or (next(iter(gone)) if len(gone) == len(come) == 1 else None)
+            detail = f"{name} is new"
+            if replaced:
+                earlier = gone.pop(replaced)
+                detail = f"{name} has other content" if namesake else f"{name} replaced {earlier}"
+            yield Cause("data", "data_file", name, replaced, sha256, detail)
+        for sha256, name in gone.items():
+            yield Cause("data", "data_file", name, sha256, None, f"{name} is no longer in use")
+        if old.keys() == new.keys() and list(old) != list(new):
+            yield Cause("data", "data_file", new[list(new)[-1]], None, None, f"{new[list(new)[-1]]} was put back")
+
+    def _took_other_values(self, linked: str) -> bool:
+        old: list[Any] = []
+        new: list[Any] = []
+        for table, link, values in _TAKEN:
+            if self._reader.has_table(table):
+                for taken, rows in zip((old, new), self._both(table, f"{link}, {values}"), strict=True):
+                    taken += [row for row in rows if row[link] == linked]
+        return not old or old != new
+
+    def _changed(self, input_type: str) -> dict[str, tuple[str | None, str | None]]:
+        old, new = self._versions(input_type)
+        pairs = {name: (old.get(name), new.get(name)) for name in sorted(old | new)}
+        return {name: pair for name, pair in pairs.items() if pair[0] != pair[1]}
+
+    def _versions(self, input_type: str) -> list[dict[str, str]]:
+        return [
+            {row["name"]: row["version"] for row in rows if row["input_type"] == input_type} for rows in self._inputs
+        ]
+
+    def _both(self, table: str, columns: str = "*") -> list[list[dict[str, Any]]]:
+        return [
+            self._reader.rows(f"SELECT {columns} FROM {rows_at(table, run)} WHERE study = ?", self._study)
+            for run in self._runs
+        ]
+
+
+def _parts(version: str) -> dict[str, str | None]:
+    """A source's version is its reader's, then its mapping's hash and its full years, where it has them."""
+    reader, *rest = version.split("; ")
+    mapping = next((part for part in rest if _MAPPING_HASH.fullmatch(part)), None)
+    return {"reader": reader, "mapping": mapping, "years": next((part for part in rest if part != mapping), None)}

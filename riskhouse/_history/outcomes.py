@@ -1,0 +1,50 @@
+"""What the public API returns when it looks back."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass, fields
+from datetime import date, datetime
+from typing import TYPE_CHECKING
+
+if TYPE_CHECKING:
+    import polars as pl
+
+Run = int | str | date | datetime
+"""A run's number; or a day or a time in UTC, for the last run published by its end."""
+
+
+@dataclass(frozen=True)
+class Diff:
+    """What changed from one run to a later one, and because of what. Run 0 is the empty warehouse."""
+
+    before: int
+    after: int
+    before_published_at: datetime | None
+    after_published_at: datetime
+    files: pl.DataFrame
+    """source, file, change (added, replaced, removed, read again or held), rows, sha256, note. Simulations too."""
+    incident_counts: pl.DataFrame
+    """source, added, revised, withdrawn, and ignored_columns: those that differ by export rather than by incident."""
+    incidents: pl.DataFrame
+    """source, incident_id, occurred_on, change, cause, fatalities, injuries, and columns: a list of structs of column,
+    before and after. Only the gravest, by default up to 1,000 of each source and change."""
+    counted: pl.DataFrame
+    """study, source, incident_id, change (entered or left): what a rate study counts anew, or no more. As limited."""
+    series: pl.DataFrame
+    """table_name (accident_statistics or exposure), source, series, year, change, unit, before, after, before_flag,
+    after_flag. As limited."""
+    studies: pl.DataFrame
+    """study, kind, change (added, removed, recomputed, or the state that it entered), message."""
+    results: pl.DataFrame
+    """study, kind, quantity, subject, unit, before, after, relative_change, before_word, after_word, word_changed,
+    before_note, after_note, stale, and causes: a list of data, study and model. Changed words come first."""
+    causes: pl.DataFrame
+    """study, cause, input_type, name, before, after, through (the linked study), and detail: all that in words."""
+
+    @property
+    def frames(self) -> dict[str, pl.DataFrame]:
+        return {field.name: getattr(self, field.name) for field in fields(self) if field.type == "pl.DataFrame"}
+
+    @property
+    def is_empty(self) -> bool:
+        return all(frame.is_empty() for frame in self.frames.values())
