@@ -7,7 +7,7 @@ from typing import Annotated
 
 import typer
 
-from riskhouse._cli import history, querying, refreshing, reporting, serving, starting
+from riskhouse._cli import history, querying, refreshing, repairing, reporting, serving, starting
 from riskhouse._cli.invocation import EXIT_REFUSED
 from riskhouse._cli.terminal import (
     print_problem,
@@ -16,7 +16,7 @@ from riskhouse._outcomes import RiskhouseError
 from riskhouse._version import __version__
 
 app = typer.Typer(add_completion=False, no_args_is_help=True, pretty_exceptions_enable=False, rich_markup_mode=None)
-for group in (starting, refreshing, querying, history, reporting, serving):
+for group in (starting, refreshing, querying, history, reporting, serving, repairing):
     app.add_typer(group.commands)
 
 

@@ -1,8 +1,149 @@
 """Every run again, from the files that it had."""
 
+import shutil
+import tempfile
+from contextlib import suppress
+from datetime import UTC, datetime
+from pathlib import Path
+
 from riskhouse._layout import Layout
-from riskhouse._outcomes import Progress, RefreshReport
+from riskhouse._loading.loader import Loader
+from riskhouse._outcomes import Journal, Progress, RefreshReport, RiskhouseError
+from riskhouse._rebuild.past_layout import SETTINGS_FILE, past_layout
+from riskhouse._rebuild.restoring import restore_files
+from riskhouse._settings import read_settings
+from riskhouse._simulations.listing import archived_listings, loaded_listings
+from riskhouse._simulations.loading import RunLoader
+from riskhouse._simulations.search import Search
+from riskhouse._studies.runner import StudyRunner
+from riskhouse._tables import ALL_TABLES
+from riskhouse._version import __version__
+from riskhouse.models.wording import listing
+from riskhouse.warehouse import UnreadableWarehouseError, WarehouseError
+from riskhouse.warehouse.archive import Archive
+from riskhouse.warehouse.publishing import Draft, open_draft, sole_writer
+from riskhouse.warehouse.reading import open_published
+from riskhouse.warehouse.run_records import RunRecord, RunRecords
+from riskhouse.warehouse.simulation_removal import remove_simulation
+from riskhouse.warehouse.tables import REFUSED_FILES
+from riskhouse.warehouse.totals import differing_tables
 
 
 def rebuild(layout: Layout, progress: Progress) -> RefreshReport:
-    raise NotImplementedError
+    journal = Journal(progress)
+    with sole_writer(layout.root, lambda: progress("Waiting for a refresh to finish")):
+        archive, records = Archive(layout.archive), RunRecords(layout.archive)
+        is_whole = _record_what_is_published(layout, archive, records)
+        if not records.run_ids:
+            raise RiskhouseError(
+                "The archive has no record of a run. Run `riskhouse refresh`, which loads the archived data "
+                "and computes what is in studies/."
+            )
+        runs = [records.read(run_id) for run_id in records.run_ids]
+        _require_files(archive, runs)
+        with open_draft(layout.warehouse, layout.root, ALL_TABLES, from_nothing=True) as draft:
+            _replay_all(layout, draft, archive, runs, journal)
+            _account_for_the_old(layout, draft, is_whole, journal)
+            progress("Publishing")
+            draft.swap_in()
+        if not is_whole:
+            restore_files(layout, archive, runs, journal)
+    return journal.report(runs[-1].run_id)
+
+
+def _record_what_is_published(layout: Layout, archive: Archive, records: RunRecords) -> bool:
+    """Returns whether the warehouse is there with every run. One of a newer format is refused."""
+    with suppress(UnreadableWarehouseError):
+        if layout.warehouse.exists():
+            with open_published(layout.warehouse) as reader:
+                records.write(records.unrecorded(reader, archive.arrivals))
+                return reader.frame("SELECT run_id FROM runs ORDER BY run_id")["run_id"].to_list() == records.run_ids
+    return False
+
+
+def _require_files(archive: Archive, runs: list[RunRecord]) -> None:
+    """Without one of its files, a run would quietly come out with other numbers."""
+    needed = max(run.arrivals for run in runs)
+    if len(archive.arrivals) < needed:
+        raise RiskhouseError("archive/manifest.jsonl is missing or cut short. Restore it. Nothing was changed.")
+    lost = {}
+    for sha256, path in {arrival.sha256: arrival.path for arrival in archive.arrivals[:needed]}.items():
+        try:
+            archive.verified(sha256)
+        except WarehouseError:
+            lost[sha256] = path
+    if lost:
+        raise RiskhouseError(
+            f"These are missing or altered: {listing(f'archive/{sha256} ({path})' for sha256, path in lost.items())}. "
+            "Restore them from a backup, or copy the original files there under those names. Nothing was changed."
+        )
+
+
+def _replay_all(layout: Layout, draft: Draft, archive: Archive, runs: list[RunRecord], journal: Journal) -> None:
+    staged: dict[Path, str] = {}
+    with tempfile.TemporaryDirectory() as scratch:
+        for run in runs:
+            lead = f"Run {run.run_id} of {runs[-1].run_id}"
+            journal.progress(lead)
+            of_run = Journal(_led_by(lead, journal.progress))
+            archive_then = archive.as_it_was(run.arrivals)
+            layout_then = past_layout(layout, run, archive_then, Path(scratch), staged)
+            draft.run_id = run.run_id
+            _replay(layout_then, draft, archive_then, run, of_run)
+            draft.end_run(__version__, run.published_at)
+            journal.loaded += [name for name in of_run.loaded if name not in journal.loaded]
+            journal.computed += [name for name in of_run.computed if name not in journal.computed]
+            _tell_of_departures(draft, run, journal, is_last=run is runs[-1])
+
+
+def _led_by(lead: str, progress: Progress) -> Progress:
+    return lambda step: progress(f"{lead}: {step}")
+
+
+def _replay(layout: Layout, draft: Draft, archive: Archive, run: RunRecord, journal: Journal) -> None:
+    settings = read_settings(layout, archive)
+    settings.problems = [row["reason"] for row in run.refused_files if row["file"] == SETTINGS_FILE]
+    archived = archived_listings(archive, lambda _path, _reason: None)
+    for name, loaded in loaded_listings(draft).items():
+        if archived.get(name) != loaded:
+            remove_simulation(draft, name)  # so that its version of this run is read
+    RunLoader(layout, draft, archive, journal).load_all(Search())
+    Loader(layout, draft, archive, journal, settings).load_archived()
+    draft.sync(REFUSED_FILES.name, "file", run.refused_files)
+    held_back = {row["study"]: row for row in run.studies if row["state"] != "current"}
+    StudyRunner(layout, draft, archive, journal, held_back).run_all()
+
+
+def _tell_of_departures(draft: Draft, run: RunRecord, journal: Journal, is_last: bool) -> None:
+    """The same inputs give the same numbers, and a study's hash of its inputs covers its model's version."""
+    now = {row["study"]: row for row in draft.rows("FROM studies")}
+    for then in run.studies:
+        row, shown = now[then["study"]], f"studies/{then['study']}.toml"
+        if then["state"] != "current" or not (is_last or then["computed_run_id"] == run.run_id):
+            continue
+        if row["state"] != "current":
+            journal.say("error", shown, f"its results of run {run.run_id} could not be made again: {row['message']}")
+        elif is_last and row["inputs_sha256"] != then["inputs_sha256"]:
+            journal.say(
+                "warning",
+                shown,
+                f"its model or a reader has changed since run {then['computed_run_id']}. Its numbers are those of "
+                "this version, in every run, and may differ from what was published.",
+            )
+
+
+def _account_for_the_old(layout: Layout, draft: Draft, is_whole: bool, journal: Journal) -> None:
+    """The old warehouse goes only if the new one holds all that it did."""
+    if not layout.warehouse.exists():
+        return
+    finding = "the old one was damaged, or lacked runs."
+    if is_whole:
+        journal.progress("Comparing with the old warehouse")
+        with suppress(UnreadableWarehouseError), open_published(layout.warehouse) as old:
+            if not (differing := differing_tables(old, draft)):
+                journal.say("info", layout.warehouse.name, "every table agrees with the old one's.")
+                return
+            finding = f"it differs from the old one in {listing(differing)}."
+    kept = layout.root / f"warehouse-before-rebuild-{datetime.now(UTC):%Y%m%d-%H%M%S}.duckdb"
+    shutil.copy2(layout.warehouse, kept)
+    journal.say("warning", layout.warehouse.name, f"{finding} That is kept as {kept.name}.")

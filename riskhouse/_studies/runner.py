@@ -1,5 +1,8 @@
 """Studies are recomputed, in the order of their links, where an input has changed."""
 
+from collections.abc import Callable, Mapping
+from pathlib import Path
+
 import polars as pl
 
 from riskhouse._layout import Layout
@@ -19,9 +22,21 @@ from riskhouse.warehouse.archive import Archive, sha256_of
 from riskhouse.warehouse.publishing import Draft
 from riskhouse.warehouse.tables import STUDIES, STUDY_INPUTS
 
+ReasonToWait = Callable[[Path, Study | None], str | None]
+"""Why a study file, or a file that it names, is not ready to be read."""
+
 
 class StudyRunner:
-    def __init__(self, layout: Layout, draft: Draft, archive: Archive, journal: Journal) -> None:
+    def __init__(
+        self,
+        layout: Layout,
+        draft: Draft,
+        archive: Archive,
+        journal: Journal,
+        held_back: Mapping[str, StudyRow] | None = None,
+    ) -> None:
+        """`held_back` has the studies that were not current in a run that is being made again."""
+        self._held_back, self._is_rehearsal = held_back or {}, archive.dry_run and held_back is None
         self._layout, self._draft, self._archive, self._journal = layout, draft, archive, journal
         self._criteria = CriteriaFile(layout, archive, journal)
         self._files = read_studies(layout, self._criteria.team)
@@ -33,18 +48,18 @@ class StudyRunner:
     def studies(self) -> list[Study]:
         return [file.study for file in self._files.values() if file.study]
 
-    def run_all(self) -> None:
+    def run_all(self, reason_to_wait: ReasonToWait = lambda _path, _study: None) -> None:
         for name in sorted(self._before.keys() - self._files.keys()):
             self._retire_results(name)
             self._journal.say("info", f"studies/{name}.toml", "the file is gone, so its results moved to history.")
         for name in in_order_of_links(self._files):
-            self._done[name] = row = self._run(self._files[name])
+            self._done[name] = row = self._run(self._files[name], reason_to_wait)
             was_stale = self._before.get(name, {}).get("state") == "stale"
             if was_stale != (row["state"] == "stale"):
                 self._draft.mark_stale(name, not was_stale)
         self._draft.sync(STUDIES.name, "study", list(self._done.values()))
 
-    def _run(self, file: StudyFile) -> StudyRow:
+    def _run(self, file: StudyFile, reason_to_wait: ReasonToWait) -> StudyRow:
         before = self._before.get(file.name, {})
         has_results = before.get("inputs_sha256") is not None
         row = {
@@ -55,6 +70,13 @@ class StudyRunner:
             "computed_run_id": before.get("computed_run_id"),
         }
         try:
+            if recorded := self._held_back.get(file.name):
+                row["study_sha256"] = recorded["study_sha256"]
+                raise (StudyWaitingError if recorded["state"] == "waiting" else StudyRefusedError)(recorded["message"])
+            if reason := reason_to_wait(file.path, file.study):
+                raise StudyWaitingError(reason)
+            if file.content is not None:
+                self._archive.add(file.content, file.shown, "study")
             return {**row, **self._bring_up_to_date(file, row), "state": "current", "message": None}
         except StudyWaitingError as error:
             self._waiting.add(file.name)
@@ -88,11 +110,10 @@ class StudyRunner:
             file.study,
             named,
             self._journal.progress,
-            rehearsal=self._archive.dry_run,
+            rehearsal=self._is_rehearsal,
         )
         results = guarded_compute(file.study, frames)
         named.keep(self._archive)
-        self._archive.add(file.content, file.shown, "study")
         if row["inputs_sha256"]:
             self._retire_results(file.name)
         for table, rows in {**results, STUDY_INPUTS.name: pl.DataFrame(inputs)}.items():

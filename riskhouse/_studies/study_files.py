@@ -16,6 +16,7 @@ from riskhouse.models.schema import Study
 @dataclass
 class StudyFile:
     name: str
+    path: Path
     shown: str
     content: bytes | None = None
     kind: str | None = None
@@ -34,7 +35,7 @@ def read_studies(layout: Layout, team: TeamCriteria) -> dict[str, StudyFile]:
 
 
 def read_study(path: Path, shown: str, team: TeamCriteria) -> StudyFile:
-    file = StudyFile(printable(path.stem), shown)
+    file = StudyFile(printable(path.stem), path, shown)
     try:
         file.content = read_bytes(path)
         keys = parse_toml(file.content)

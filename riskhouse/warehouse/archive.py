@@ -5,6 +5,7 @@ import json
 import os
 import sys
 from collections.abc import Iterable, Iterator, Mapping
+from copy import copy
 from dataclasses import asdict, dataclass
 from datetime import UTC, datetime, timedelta
 from pathlib import Path
@@ -68,7 +69,7 @@ class Archive:
         if self._unwritten is not None:
             self._unwritten[sha256] = content
         elif not self._holds(sha256):
-            _write_whole(self._folder / sha256, [content])
+            write_whole(self._folder / sha256, [content])
         self.record({path: sha256}, role, source, confirmed)
 
     def add_file(self, file: Path, sha256: str, path: str, role: Role) -> bool:
@@ -80,7 +81,7 @@ class Archive:
 
     def keep(self, file: Path, sha256: str, size_bytes: int | None = None) -> bool:
         """Copy a file, or its first bytes, without a line in the manifest. False if it no longer has this hash."""
-        return self._unwritten is not None or _write_whole(self._folder / sha256, _blocks(file, size_bytes), sha256)
+        return self._unwritten is not None or write_whole(self._folder / sha256, _blocks(file, size_bytes), sha256)
 
     def fold(self, sha256: str, size_bytes: int, into: str) -> None:
         """Where a file is the start of a longer one, keep only a note of that, so that a growing file is held once."""
@@ -88,7 +89,7 @@ class Archive:
         if self._unwritten is not None or sha256 == into or not (shorter.is_file() and longer.is_file()):
             return
         if sha256_of_file(longer, size_bytes) == sha256:
-            _write_whole(shorter.with_suffix(".start"), [json.dumps({"of": into, "size_bytes": size_bytes}).encode()])
+            write_whole(shorter.with_suffix(".start"), [json.dumps({"of": into, "size_bytes": size_bytes}).encode()])
             shorter.unlink()
 
     def locate(self, sha256: str) -> tuple[Path, int] | None:
@@ -121,7 +122,16 @@ class Archive:
             self.arrivals.append(Arrival(sha256, path, role, arrived_at, source, confirmed))
         if news and self._unwritten is None:
             lines = (json.dumps(asdict(arrival), default=datetime.isoformat) + "\n" for arrival in self.arrivals)
-            _write_whole(self._manifest, map(str.encode, lines))
+            write_whole(self._manifest, map(str.encode, lines))
+
+    def as_it_was(self, arrivals: int) -> "Archive":
+        """With only the first lines of the manifest, and never written to."""
+        past = copy(self)
+        past.arrivals, past.dry_run, past._unwritten = self.arrivals[:arrivals], True, {}
+        return past
+
+    def copy_out(self, sha256: str, target: Path) -> None:
+        write_whole(target, _blocks(*self.verified(sha256)))
 
     def last_seen_at(self, path: str) -> str | None:
         """SHA-256 of what last arrived from this path."""
@@ -156,18 +166,20 @@ def _blocks(path: Path, size_bytes: int | None) -> Iterator[bytes]:
             yield block
 
 
-def _write_whole(path: Path, blocks: Iterable[bytes], sha256: str | None = None) -> bool:
+def write_whole(path: Path, blocks: Iterable[bytes], sha256: str | None = None) -> bool:
     """False, and nothing written, if the content does not have the hash given."""
-    path.parent.mkdir(exist_ok=True)
+    path.parent.mkdir(parents=True, exist_ok=True)
     partial, digest = path.with_name(".partial"), hashlib.sha256()
-    with partial.open("wb") as file:
-        for block in blocks:
-            file.write(block)
-            digest.update(block if sha256 else b"")
-        file.flush()
-        os.fsync(file.fileno())
-    if sha256 not in (None, digest.hexdigest()):
-        partial.unlink()
-        return False
-    partial.replace(path)
-    return True
+    try:
+        with partial.open("wb") as file:
+            for block in blocks:
+                file.write(block)
+                digest.update(block if sha256 else b"")
+            file.flush()
+            os.fsync(file.fileno())
+        if sha256 not in (None, digest.hexdigest()):
+            return False
+        partial.replace(path)
+        return True
+    finally:
+        partial.unlink(missing_ok=True)  # on a full disk, give the space back

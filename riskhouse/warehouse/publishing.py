@@ -28,11 +28,12 @@ class Draft(Reader):
     No row is ever lost: one that stops being current moves to its table's twin in `history`.
     """
 
-    def __init__(self, published: Path, scratch: Path, tables: Sequence[Table]) -> None:
+    def __init__(self, published: Path, scratch: Path, tables: Sequence[Table], from_nothing: bool) -> None:
         self._published, self._scratch = published, scratch
+        self._builds_on_published = published.exists() and not from_nothing
         self._tables = {table.name: table for table in tables}
         self.changed = False
-        if published.exists():
+        if self._builds_on_published:
             super().__init__(attach_published(published))
             if self._outdated_tables():
                 self._start_copy()
@@ -92,9 +93,15 @@ class Draft(Reader):
             if "stale" in table.columns:
                 self._write(f"UPDATE main.{table.name} SET stale = ? WHERE study = ?", stale, study)
 
+    def end_run(self, riskhouse_version: str, at: datetime | None = None) -> None:
+        at = at or datetime.now(UTC).replace(tzinfo=None)
+        self._write("INSERT INTO runs VALUES (?, ?, ?)", self.run_id, at, riskhouse_version)
+
     def publish(self, riskhouse_version: str) -> None:
-        now = datetime.now(UTC).replace(tzinfo=None)
-        self._write("INSERT INTO runs VALUES (?, ?, ?)", self.run_id, now, riskhouse_version)
+        self.end_run(riskhouse_version)
+        self.swap_in()
+
+    def swap_in(self) -> None:
         self._write("CHECKPOINT warehouse")
         self._connection.close()
         with self._scratch.open("r+b") as file:
@@ -131,7 +138,7 @@ class Draft(Reader):
     def _start_copy(self) -> None:
         self._connection.close()
         _remove(self._scratch)  # left by a refresh that was killed
-        if self._published.exists():
+        if self._builds_on_published:
             shutil.copyfile(self._published, self._scratch)
         self._connection = attach(self._scratch, read_only=False)
         self.changed = True
@@ -142,10 +149,12 @@ class Draft(Reader):
 
 
 @contextmanager
-def open_draft(published: Path, scratch_folder: Path, tables: Sequence[Table]) -> Iterator[Draft]:
+def open_draft(
+    published: Path, scratch_folder: Path, tables: Sequence[Table], *, from_nothing: bool = False
+) -> Iterator[Draft]:
     """A draft that is thrown away unless published."""
     try:
-        with closing(Draft(published, scratch_folder / f".next-{published.name}", tables)) as draft:
+        with closing(Draft(published, scratch_folder / f".next-{published.name}", tables, from_nothing)) as draft:
             yield draft
     except (OSError, duckdb.OperationalError, duckdb.FatalException) as error:
         raise WarehouseError(

@@ -1,0 +1,87 @@
+"""What each run was made from, kept in the archive so that the warehouse can be made again without the warehouse."""
+
+import json
+from bisect import bisect_right
+from collections.abc import Iterable, Sequence
+from dataclasses import asdict, dataclass
+from datetime import datetime
+from pathlib import Path
+from typing import Any
+
+from riskhouse.warehouse import WarehouseError
+from riskhouse.warehouse.archive import Arrival, write_whole
+from riskhouse.warehouse.reading import Reader
+
+
+@dataclass(frozen=True)
+class RunRecord:
+    run_id: int
+    published_at: datetime
+    riskhouse_version: str
+    arrivals: int
+    """The lines of the manifest that there were by then."""
+    has_mappings: bool
+    studies: list[dict[str, Any]]
+    """The rows of `studies`, each with `files`: the path and SHA-256 of every file that it named."""
+    refused_files: list[dict[str, str]]
+
+
+class RunRecords:
+    def __init__(self, archive_folder: Path) -> None:
+        self._folder = archive_folder / "runs"
+        self.run_ids = sorted(int(path.stem) for path in self._folder.glob("*.json") if path.stem.isdecimal())
+
+    def read(self, run_id: int) -> RunRecord:
+        path = self._path(run_id)
+        try:
+            fields = json.loads(path.read_bytes())
+            return RunRecord(**{**fields, "published_at": datetime.fromisoformat(fields["published_at"])})
+        except (ValueError, TypeError, KeyError):
+            raise WarehouseError(
+                f"{path} is damaged. Restore it from a backup, or delete it to do without that run."
+            ) from None
+
+    def write(self, records: Iterable[RunRecord]) -> None:
+        for record in records:
+            text = json.dumps(asdict(record), default=datetime.isoformat, ensure_ascii=False)
+            write_whole(self._path(record.run_id), [text.encode()])
+            self.run_ids = sorted({*self.run_ids, record.run_id})
+
+    def unrecorded(self, reader: Reader, arrivals: Sequence[Arrival], just_ended: int | None = None) -> list[RunRecord]:
+        """The warehouse's runs that have no record: the latest, one that was killed, or those of an earlier version."""
+        times = [arrival.arrived_at for arrival in arrivals]
+        return [
+            # Counting is safer than the clock, which may have been set back.
+            _record(
+                reader, run, len(times) if run["run_id"] == just_ended else bisect_right(times, run["published_at"])
+            )
+            for run in reader.rows(
+                "FROM runs WHERE run_id NOT IN (SELECT unnest(?::INTEGER[])) ORDER BY run_id", self.run_ids
+            )
+        ]
+
+    def _path(self, run_id: int) -> Path:
+        return self._folder / f"{run_id:06}.json"
+
+
+def _record(reader: Reader, run: dict[str, Any], arrivals: int) -> RunRecord:
+    def rows_then(table: str, condition: str = "true") -> list[dict[str, Any]]:
+        return reader.rows(
+            "SELECT * EXCLUDE (run_id, retired_run_id) "
+            f"FROM (FROM main.{table} UNION ALL BY NAME FROM history.{table}) "
+            f"WHERE run_id <= $1 AND coalesce(retired_run_id > $1, true) AND {condition} ORDER BY ALL",
+            run["run_id"],
+        )
+
+    files: dict[str, dict[str, str]] = {}
+    for row in rows_then("study_inputs", "input_type = 'input_file'"):
+        files.setdefault(row["study"], {})[row["name"]] = row["version"]
+    return RunRecord(
+        run["run_id"],
+        run["published_at"],
+        run["riskhouse_version"],
+        arrivals,
+        has_mappings=reader.has_table("sources") and bool(rows_then("sources", "mapped")),
+        studies=[{**row, "files": files.get(row["study"], {})} for row in rows_then("studies")],
+        refused_files=rows_then("refused_files"),
+    )
