@@ -9,7 +9,7 @@ from typing import Any, cast
 import duckdb
 import polars as pl
 
-from riskhouse.warehouse import WarehouseError
+from riskhouse.warehouse import UnreadableWarehouseError, WarehouseError
 from riskhouse.warehouse.declaration import quote_text
 from riskhouse.warehouse.tables import FORMAT_VERSION
 
@@ -21,6 +21,8 @@ _READING = {
     duckdb.StatementType.MULTI,  # a PIVOT
 }
 _NOT_IN_POLARS = re.compile(r"\b(INTERVAL|VARIANT|UNION|BIT|BIGNUM|GEOMETRY|TIME WITH TIME ZONE)\b")
+_DAMAGE = (duckdb.IOException, duckdb.SerializationException, duckdb.FatalException)
+_REBUILD = "Run `riskhouse rebuild`, which makes it again from the archive, or restore it from a backup."
 
 Trim = Callable[[duckdb.DuckDBPyRelation], duckdb.DuckDBPyRelation]
 
@@ -59,6 +61,8 @@ class Reader:
         except duckdb.PermissionException:
             raise WarehouseError("Queries see the warehouse only, not other files. Load the file first.") from None
         except duckdb.Error as error:
+            if isinstance(error, _DAMAGE) and "corrupt" in str(error).lower():
+                raise
             raise WarehouseError(f"The query failed. {error}") from error
 
 
@@ -79,6 +83,8 @@ def attach(path: Path, *, read_only: bool) -> duckdb.DuckDBPyConnection:
 def attach_published(path: Path) -> duckdb.DuckDBPyConnection:
     """Open the published file for reading, if its format is one that this version knows."""
     if not path.exists():
+        if (path.parent / "archive" / "runs").exists():
+            raise WarehouseError(f"{path} is missing. {_REBUILD}")
         raise WarehouseError(f"{path} does not exist yet. Run `riskhouse refresh`, or name the workspace with -w.")
     try:
         connection = attach(path, read_only=True)
@@ -89,10 +95,7 @@ def attach_published(path: Path) -> duckdb.DuckDBPyConnection:
             raise WarehouseError(
                 f"{path} is open for writing in another program. Close it there, or open it read-only."
             ) from None
-        raise WarehouseError(
-            f"{path} cannot be opened ({reason}). Restore it from a backup, or move it away and run "
-            "`riskhouse refresh`, which loads the archived data again and recomputes studies/."
-        ) from None
+        raise _unreadable(path, error) from None
     if version is None or version > FORMAT_VERSION:
         connection.close()
         raise WarehouseError(
@@ -113,11 +116,17 @@ def open_published(path: Path, *, limits: str = "") -> Iterator[Reader]:
         ).fetchall()
         try:
             yield Reader(connection)
+        except _DAMAGE as error:
+            raise _unreadable(path, error) from None
         except (duckdb.CatalogException, duckdb.BinderException) as error:
             raise WarehouseError(
                 f"{path.name} is from an earlier riskhouse, and lacks something ({str(error).splitlines()[0]}). "
                 "Run `riskhouse refresh`, which adds it."
             ) from None
+
+
+def _unreadable(path: Path, error: duckdb.Error) -> UnreadableWarehouseError:
+    return UnreadableWarehouseError(f"{path} cannot be opened ({str(error).splitlines()[0]}). {_REBUILD}")
 
 
 def _require_one_reading_statement(types: list[duckdb.StatementType]) -> None:

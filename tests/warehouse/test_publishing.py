@@ -85,7 +85,7 @@ def test_a_damaged_warehouse_comes_back_from_the_archive(assessed):
         lost.chmod(0o644)
         lost.unlink()
     path.write_text("not a database")
-    with pytest.raises(RiskhouseError, match="move it away"):
+    with pytest.raises(RiskhouseError, match="riskhouse rebuild"):
         assessed.refresh()
     path.unlink()
     assert assessed.refresh().ok
