@@ -49,15 +49,12 @@ class Workspace:
 
     @classmethod
     def demo(cls, path: PathLike = ".", *, progress: Progress | None = None) -> Workspace:
-        """Make a workspace with sample studies and synthetic incidents, and refresh it."""
+        """Make a workspace with sample studies and synthetic incidents, and refresh it with two exports in turn."""
         workspace = cls(path, progress=progress)
-        from riskhouse._demo.maps import write_maps
-        from riskhouse._demo.workspace import write_demo
+        from riskhouse._demo.workspace import make_demo
 
         with _as_public_error():
-            write_demo(workspace._layout)
-            write_maps(workspace.path / "maps")
-        workspace.refresh()
+            make_demo(workspace._layout, workspace.refresh)
         return workspace
 
     def ingest(self, *paths: PathLike, source: str | None = None, confirm: bool = False) -> RefreshReport:

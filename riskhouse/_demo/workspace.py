@@ -1,8 +1,11 @@
-"""The demo's workspace: sample studies, and synthetic data in the layouts of PHMSA's files and of a yearbook."""
+"""The demo's workspace: sample studies, and synthetic data that arrives in two refreshes."""
+
+from collections.abc import Callable
 
 import numpy as np
-import polars as pl
 
+from riskhouse._demo.exports import SEED, YEARS, earlier_exports, later_exports
+from riskhouse._demo.maps import write_maps
 from riskhouse._demo.simulation import write_simulation
 from riskhouse._layout import Layout
 from riskhouse._outcomes import RiskhouseError
@@ -13,28 +16,9 @@ INCIDENTS_FILE = "synthetic-incidents.csv"
 MILEAGE_FILE = "synthetic-mileage.csv"
 YEARBOOK_FILE = "synthetic-yearbook.csv"
 
-_SEED = 2010
-_YEARS = np.arange(2010, 2025)
-_ONSHORE_MILES = 120_000 + 400 * (_YEARS - _YEARS[0])
-_INCIDENTS_PER_MILE_YEAR = 3.5e-4
-_PIPE = "ONSHORE PIPELINE, INCLUDING VALVE SITES"
-_STATION = "ONSHORE COMPRESSOR STATION EQUIPMENT AND PIPING"
-
-# Made up: cause -> its share, the share of it on the pipe itself, and its split among _RELEASES.
-_RELEASES = ("LEAK", "MECHANICAL PUNCTURE", "RUPTURE", "OTHER")
-_CAUSES = {
-    "CORROSION FAILURE": (0.18, 0.9, (0.65, 0.0, 0.33, 0.02)),
-    "EQUIPMENT FAILURE": (0.30, 0.15, (0.35, 0.0, 0.02, 0.63)),
-    "EXCAVATION DAMAGE": (0.17, 1.0, (0.10, 0.70, 0.15, 0.05)),
-    "INCORRECT OPERATION": (0.07, 0.3, (0.30, 0.0, 0.05, 0.65)),
-    "MATERIAL FAILURE OF PIPE OR WELD": (0.14, 0.9, (0.55, 0.0, 0.43, 0.02)),
-    "NATURAL FORCE DAMAGE": (0.08, 0.6, (0.50, 0.0, 0.30, 0.20)),
-    "OTHER OUTSIDE FORCE DAMAGE": (0.06, 0.6, (0.45, 0.20, 0.10, 0.25)),
-}
-
 # Made up: kind of accident -> accidents per million train-km.
 _RAIL_ACCIDENTS = {"Collisions": 0.02, "Derailments": 0.05, "Level crossings": 0.16, "Fires": 0.015}
-_THOUSAND_TRAIN_KM = 140_000 + 1_500 * (_YEARS - _YEARS[0])
+_THOUSAND_TRAIN_KM = 140_000 + 1_500 * (YEARS - YEARS[0])
 _YEARBOOK_MAPPINGS = f"""
 [[source]]
 name = "synthetic_rail_accidents"
@@ -61,7 +45,20 @@ def is_demo(layout: Layout) -> bool:
     return (layout.inbox / INCIDENTS_FILE).exists()
 
 
-def write_demo(layout: Layout) -> None:
+def make_demo(layout: Layout, refresh: Callable[[], object]) -> None:
+    """A demo that was cut short is finished. No file is replaced but last year's exports, as they were written."""
+    names = (INCIDENTS_FILE, MILEAGE_FILE)
+    earlier, later = (dict(zip(names, exports(), strict=True)) for exports in (earlier_exports, later_exports))
+    _write_demo(layout, later if layout.warehouse.exists() and is_demo(layout) else earlier)
+    outdated = [name for name in names if (layout.inbox / name).read_bytes() == earlier[name]]
+    if len(outdated) == len(names):
+        refresh()
+    for name in outdated:
+        (layout.inbox / name).write_bytes(later[name])
+    refresh()
+
+
+def _write_demo(layout: Layout, exports: dict[str, bytes]) -> None:
     if not is_demo(layout) and (layout.study_files() or layout.inbox_files() or _has_loaded_data(layout)):
         raise RiskhouseError(
             f"{layout.root} holds your own studies or data, and the demo's must not mix with them. "
@@ -69,11 +66,12 @@ def write_demo(layout: Layout) -> None:
         )
     layout.create("demo")
     write_simulation(layout.inbox)
-    for name, table in ((INCIDENTS_FILE, _incidents()), (MILEAGE_FILE, _mileage())):
+    for name, content in exports.items():
         if not (layout.inbox / name).exists():
-            table.select(pl.lit("YES").alias("SYNTHETIC"), pl.all()).write_csv(layout.inbox / name)
+            (layout.inbox / name).write_bytes(content)
     if not (layout.inbox / YEARBOOK_FILE).exists():
         (layout.inbox / YEARBOOK_FILE).write_text(_yearbook(), "utf-8")
+    write_maps(layout.root / "maps")
     if YEARBOOK_FILE not in (settings := decode(layout.settings.read_bytes())):
         layout.settings.write_text(settings + _YEARBOOK_MAPPINGS, "utf-8", newline="")
 
@@ -81,15 +79,15 @@ def write_demo(layout: Layout) -> None:
 def _yearbook() -> str:
     """Two tables, as an office would print them."""
     expected = np.outer(list(_RAIL_ACCIDENTS.values()), _THOUSAND_TRAIN_KM / 1000)
-    counts = np.random.default_rng(_SEED + 1).poisson(expected)
+    counts = np.random.default_rng(SEED + 1).poisson(expected)
     rows = [
         ["Railway accidents (synthetic)"],
-        ["Kind", *_YEARS],
+        ["Kind", *YEARS],
         ["Total", *counts.sum(axis=0)],
         *([kind, *(count or "-" for count in row)] for kind, row in zip(_RAIL_ACCIDENTS, counts, strict=True)),
         [],
         ["Railway traffic (synthetic)", "thousand train-km"],
-        ["Trains", *_YEARS],
+        ["Trains", *YEARS],
         ["All", *_THOUSAND_TRAIN_KM],
     ]
     return "".join(",".join(map(str, row)) + "\n" for row in rows)
@@ -97,31 +95,3 @@ def _yearbook() -> str:
 
 def _has_loaded_data(layout: Layout) -> bool:
     return any(arrival.role == "data" for arrival in Archive(layout.archive).arrivals)
-
-
-def _mileage() -> pl.DataFrame:
-    return pl.DataFrame({"YEAR": _YEARS, "ONSHORE TRANSMISSION": _ONSHORE_MILES})
-
-
-def _incidents() -> pl.DataFrame:
-    random = np.random.default_rng(_SEED)
-    years = np.repeat(_YEARS, random.poisson(_ONSHORE_MILES * _INCIDENTS_PER_MILE_YEAR))
-    count = len(years)
-    shares, on_pipe, splits = (np.array(column) for column in zip(*_CAUSES.values(), strict=True))
-    cause = random.choice(len(_CAUSES), count, p=shares)
-    release = np.array(_RELEASES)[random.multinomial(1, splits[cause]).argmax(axis=1)]
-    harm = np.where(release == "RUPTURE", 10, 1)
-    day = pl.date(pl.lit(years), 1, 1) + pl.duration(days=pl.lit(random.integers(0, 365, count)))
-    return pl.select(
-        DATAFILE_AS_OF=pl.lit(f"{_YEARS[-1] + 1}-03-31"),
-        REPORT_NUMBER=pl.Series(years * 10_000 + np.arange(count)),
-        SUPPLEMENTAL_NUMBER=1,
-        LOCAL_DATETIME=day,
-        SYSTEM_TYPE=pl.lit("GT (Gas Transmission)"),
-        ON_OFF_SHORE=pl.lit("ONSHORE"),
-        SYSTEM_PART_INVOLVED=pl.Series(np.where(random.random(count) < on_pipe[cause], _PIPE, _STATION)),
-        CAUSE=pl.Series(np.array(list(_CAUSES))[cause]),
-        RELEASE_TYPE=pl.Series(release),
-        FATAL=pl.Series(random.poisson(0.005 * harm)),
-        INJURE=pl.Series(random.poisson(0.02 * harm)),
-    )
