@@ -3,18 +3,20 @@
 import io
 import json
 import math
+import os
 from collections.abc import Iterator
 from contextlib import contextmanager
 from decimal import Decimal
 from pathlib import Path
 from typing import Any
+from uuid import uuid4
 
 import polars as pl
 
 from riskhouse._outcomes import RiskhouseError
 
 SUFFIXES = (".csv", ".json", ".parquet", ".xlsx")
-_SHEET_ROWS, _SHEET_COLUMNS, _CELL_CHARACTERS = 1_048_575, 16_384, 32_767
+_SHEET_ROWS, _SHEET_COLUMNS, CELL_CHARACTERS = 1_048_575, 16_384, 32_767
 
 
 def as_json(frame: pl.DataFrame) -> str:
@@ -42,6 +44,23 @@ def write_file(frame: pl.DataFrame, path: Path) -> None:
                 frame.write_parquet(path)
             case _:
                 path.write_bytes(_workbook(flattened(frame)))
+
+
+def write_whole(path: Path, content: bytes) -> None:
+    """Whatever goes wrong, the path holds the old file or the new one, and never a part."""
+    target = path.resolve()
+    partial = target.with_name(f".{uuid4().hex}.part")
+    with writing(path):
+        try:
+            with partial.open("xb") as file:
+                if target.exists():
+                    partial.chmod(target.stat().st_mode)
+                file.write(content)
+                file.flush()
+                os.fsync(file.fileno())
+            partial.replace(target)
+        finally:
+            partial.unlink(missing_ok=True)
 
 
 @contextmanager
@@ -75,10 +94,10 @@ def _workbook(frame: pl.DataFrame) -> bytes:
     import xlsxwriter
 
     longest = [frame[name].str.len_chars().max() for name, dtype in frame.schema.items() if dtype == pl.String]
-    too_long = any(isinstance(length, int) and length > _CELL_CHARACTERS for length in longest)
+    too_long = any(isinstance(length, int) and length > CELL_CHARACTERS for length in longest)
     if frame.height > _SHEET_ROWS or frame.width > _SHEET_COLUMNS or too_long:
         raise RiskhouseError(
-            f"A sheet holds {_SHEET_ROWS:,} rows and {_CELL_CHARACTERS:,} characters a cell, and the result has more. "
+            f"A sheet holds {_SHEET_ROWS:,} rows and {CELL_CHARACTERS:,} characters a cell, and the result has more. "
             "Write .csv or .parquet instead."
         )
     content = io.BytesIO()

@@ -3,11 +3,35 @@
 from collections.abc import Sequence
 from pathlib import Path
 
-from riskhouse._outcomes import Progress, Status
+from riskhouse._exports import write_whole
+from riskhouse._outcomes import Progress, RiskhouseError, Status
+from riskhouse._report_checks import check_request
+from riskhouse.dashboards.language import LANGUAGES, speaking
+from riskhouse.dashboards.reports.chapters import compose
+from riskhouse.dashboards.reports.fonts import require_font_for
+from riskhouse.dashboards.reports.html import as_page
+from riskhouse.dashboards.reports.pdf import as_pdf
+from riskhouse.dashboards.reports.result_tables import result_tables
+from riskhouse.dashboards.reports.scope import scope_of
+from riskhouse.dashboards.reports.workbook import as_workbook
 from riskhouse.warehouse.reading import Reader
 
 
 def write_report(
     reader: Reader, status: Status, out: Path, studies: Sequence[str], language: str, progress: Progress
 ) -> None:
-    raise NotImplementedError
+    if language not in LANGUAGES:
+        raise RiskhouseError(f'There is no language "{language}". Choose from {", ".join(LANGUAGES)}.')
+    check_request(reader, out, studies)
+    suffix = out.suffix.lower()
+    if suffix != ".html":
+        require_font_for(LANGUAGES[language])  # before the slow part
+    with speaking(language):
+        scope = scope_of(reader, status, studies)
+        report = compose(reader, scope, progress)
+        progress(f"Writing {out.name}")
+        if suffix == ".xlsx":
+            content = as_workbook(report, list(result_tables(reader, scope)))
+        else:
+            content = as_pdf(report) if suffix == ".pdf" else as_page(report)
+    write_whole(out, content)

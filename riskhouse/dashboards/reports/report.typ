@@ -1,0 +1,158 @@
+// The layout of a PDF report. Its content comes as JSON strings, which typst shows and never evaluates.
+#let report = json(bytes(sys.inputs.report))
+#let (navy, grey, pale, rule, alarm) = ("#14395b", "#5b6470", "#eef2f6", "#d5dae0", "#a84400").map(rgb)
+#let (text-width, text-height) = (174mm, 251mm)
+#let colour(tone) = rgb(report.colours.at(tone))
+#let sign(tone) = text(font: "DejaVu Sans Mono", fill: colour(tone), report.signs.at(tone)) + sym.space.nobreak
+#let badges(chapter) = for badge in chapter.badges {
+  h(1.1em, weak: true) + box(text(size: 8.5pt, weight: "regular", sign(badge.tone) + badge.text))
+}
+
+#set document(title: report.title + " · " + report.subtitle, description: report.stamp)
+#set text(font: report.fonts, size: 9.5pt, lang: report.language, fill: rgb("#1d2229"), hyphenate: false)
+#set par(leading: 0.58em)
+#set block(spacing: 8pt)
+#show regex("\p{Hangul}[\p{Hangul}.,:)]{1,11}"): box // Korean breaks between words
+#show regex("\S{" + str(report.longest_unbroken + 1) + ",}"): word => word.text.clusters().join(h(0pt))
+#show regex("`riskhouse \w+`"): command => raw(command.text.trim("`"))
+#show regex("[⁻⁰¹²³⁴⁵⁶⁷⁸⁹]{2,}"): set text(font: "DejaVu Sans") // few fonts have them all
+#set heading(numbering: (..numbers) => if numbers.pos().len() < 3 { numbering("1.1", ..numbers) })
+#show heading: set text(fill: navy)
+#show heading.where(level: 1): set text(size: 19pt)
+#show heading.where(level: 2): set text(size: 12.5pt)
+#show heading.where(level: 2): set block(above: 18pt, below: 9pt)
+#show heading.where(level: 3): it => block(above: 13pt, sticky: true, text(size: 9.5pt, it.body))
+
+#let notice(part) = block(
+  width: 100%,
+  inset: (x: 8pt, y: 6.5pt),
+  spacing: 6pt,
+  breakable: part.text.len() > 1000,
+  fill: colour(part.tone).lighten(88%),
+  stroke: (left: 2.5pt + colour(part.tone)),
+  {
+    if part.tone != "info" { sign(part.tone) }
+    if part.lead != "" { strong(part.lead) + " " }
+    part.text
+  },
+)
+
+#let tiles(part) = block(breakable: false, grid(
+  columns: (1fr,) * if part.tiles.len() <= 4 { part.tiles.len() } else { 3 },
+  inset: 7pt,
+  stroke: 0.6pt + rule,
+  ..part.tiles.map(tile => stack(
+    spacing: 6pt,
+    text(size: 8pt, fill: grey, tile.label),
+    text(size: 12.5pt, weight: "bold", if tile.tone != "" { sign(tile.tone) } + tile.value),
+    text(size: 8pt, fill: grey, tile.note),
+  )),
+))
+
+#let chart(part) = {
+  let width = calc.min(text-width, (text-height - 30mm) * part.width_px / part.height_px)
+  block(breakable: false, width: 100%, align(center, image(bytes(part.svg), width: width, alt: part.title)))
+}
+
+#let cell(content) = {
+  if "tone" in content { sign(content.tone) }
+  if "address" in content { link(label(content.address.slice(1)), text(fill: navy, content.text)) } else { content.text }
+}
+
+// A column gets room for its longest word. What is left fills the narrow columns first, so that long texts wrap and
+// short ones do not. Where the words alone are too wide, the type shrinks.
+#let rows(part) = context {
+  let (size, inset) = (8pt, 4pt)
+  let widest(texts) = calc.max(0pt, ..texts.map(it => measure(text(size: size, it)).width)) + 2 * inset + 2pt
+  let limits = part.columns.map(column => {
+    let signs = if column.has_signs { size } else { 0pt }
+    let least = calc.max(widest(column.words) + signs, widest(column.heading.split().map(strong)))
+    (least, calc.max(least, widest(column.cells) + signs, calc.min(90pt, widest((strong(column.heading),)))))
+  })
+  let filled-to(level) = limits.map(((least, most)) => calc.max(least, calc.min(level, most)))
+  let shrink = calc.min(1, text-width / filled-to(0pt).sum())
+  let level = 0pt
+  for halving in range(1, 12) {
+    let higher = level + text-width / calc.pow(2, halving)
+    if filled-to(higher).sum() <= text-width { level = higher }
+  }
+  let widths = filled-to(level)
+  set text(size: size * shrink, number-width: "tabular")
+  set par(leading: 0.45em)
+  let count = part.cells.len() / part.columns.len()
+  block(breakable: count > 4 or part.cells.any(it => it.text.len() > 300), table(
+    columns: widths.map(it => it / 1pt * 1fr),
+    inset: (x: inset * shrink, y: 4pt),
+    align: (x, y) => (if part.columns.at(x).is_number { right } else { left }) + if y == 0 { bottom } else { top },
+    stroke: (x, y) => (bottom: 0.5pt + if y == 0 { navy } else { rule }),
+    fill: (x, y) => if y == 0 { pale },
+    table.header(..part.columns.map(it => strong(it.heading))),
+    ..part.cells.map(it => table.cell(breakable: it.text.len() > 300, cell(it))),
+  ))
+}
+
+#let shown(part) = (
+  Heading: part => heading(level: part.level + 1, outlined: false, bookmarked: part.level == 1, part.text),
+  Caption: part => block(text(size: 8.3pt, fill: grey, part.text)),
+  Notice: notice,
+  Tiles: tiles,
+  Figure: chart,
+  Table: rows,
+).at(part.is)(part)
+
+#set page(
+  paper: "a4",
+  margin: (x: (210mm - text-width) / 2, y: (297mm - text-height) / 2),
+  header: context {
+    set text(size: 8pt, fill: grey)
+    let begun = query(heading.where(level: 1, outlined: true)).filter(it => it.location().page() <= here().page())
+    let title = if begun.len() > 0 { report.chapters.at(begun.len() - 1).title.clusters() } else { () }
+    title.slice(0, calc.min(40, title.len())).join() + if title.len() > 40 { "…" }
+    h(1fr)
+    text(fill: alarm, weight: "bold", report.banner)
+  },
+  footer: context text(size: 8pt, fill: grey, report.stamp + h(1fr) + counter(page).display("1 / 1", both: true)),
+)
+
+#v(2fr)
+#line(length: 100%, stroke: 3pt + navy)
+#block(above: 20pt, text(size: 30pt, weight: "bold", fill: navy, report.title))
+#block(above: 18pt, below: 34pt, text(size: 15pt, fill: grey, report.subtitle))
+#grid(
+  columns: 2,
+  column-gutter: 24pt,
+  row-gutter: 9pt,
+  ..report.facts.map(((name, value)) => (text(fill: grey, name), value)).flatten(),
+)
+#v(30pt)
+#report.cautions.map(notice).join()
+#v(3fr)
+
+#pagebreak()
+#heading(numbering: none, outlined: false, report.contents)
+#v(8pt)
+#show outline.entry: it => block(above: 11pt, link(it.element.location(), {
+  let number = counter(heading).at(it.element.location()).first()
+  let chapter = report.chapters.at(number - 1)
+  grid(
+    columns: (22pt, 1fr, 22pt),
+    align: (left, left, right + bottom),
+    text(fill: grey, str(number)),
+    strong(chapter.title) + h(0.8em) + text(size: 8.5pt, fill: grey, chapter.subtitle) + badges(chapter) + h(4pt)
+      + box(width: 1fr, text(fill: grey, repeat(gap: 3pt)[.])),
+    it.page(),
+  )
+}))
+#outline(title: none, depth: 1)
+
+#for chapter in report.chapters {
+  pagebreak()
+  [#heading(chapter.title)#label(chapter.anchor)]
+  if chapter.subtitle != "" or chapter.badges != () {
+    block(above: 10pt, below: 13pt, text(fill: grey, chapter.subtitle) + badges(chapter))
+  }
+  for (part, next) in chapter.parts.zip(chapter.parts.slice(calc.min(1, chapter.parts.len())) + ((is: none),)) {
+    // A chart stays with its caption.
+    if part.is == "Figure" and next.is == "Caption" { block(sticky: true, shown(part)) } else { shown(part) }
+  }
+}

@@ -1,0 +1,106 @@
+"""What a report covers: the studies asked for, those that they link to, and the data under them."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, fields, replace
+from typing import Any
+
+import polars as pl
+
+from riskhouse._outcomes import Message, Status
+from riskhouse.dashboards.sections.basis import lineage
+from riskhouse.dashboards.sections.study import KINDS
+from riskhouse.warehouse.reading import Reader
+
+_WITH_LINKED = """
+    WITH RECURSIVE needed(study) AS (
+        SELECT unnest(?::VARCHAR[])
+        UNION
+        SELECT name FROM needed JOIN study_inputs USING (study) WHERE input_type = 'linked_study'
+    )
+    SELECT study FROM needed SEMI JOIN studies USING (study)
+"""
+_SYNTHETIC = """
+    SELECT file_sha256 AS version FROM (FROM files UNION ALL BY NAME FROM history.files) WHERE synthetic
+    UNION SELECT content_sha256 FROM (FROM simulations UNION ALL BY NAME FROM history.simulations) WHERE synthetic
+"""
+
+
+@dataclass(frozen=True)
+class Scope:
+    studies: Sequence[str]
+    """In the order of their chapters."""
+    linked: frozenset[str]
+    """Those of them that were not asked for."""
+    is_whole: bool
+    status: Status
+    """Of these studies and their data alone."""
+    inputs: Mapping[str, Sequence[Mapping[str, Any]]]
+    """Each study's input_type, name and version, also through its links."""
+    synthetic: frozenset[str]
+    """The versions of the inputs that are generated sample data."""
+
+    def rests_on_synthetic(self, study: str) -> bool:
+        return any(row["version"] in self.synthetic for row in self.inputs[study])
+
+    def state(self, study: str) -> str:
+        """A result also counts as stale once a file behind it has been edited."""
+        stored: str = self.status.studies.filter(study=study)["state"].item()
+        files = {row["name"] for row in self.inputs[study]}
+        return "stale" if stored == "current" and any(one.file in files for one in self.status.concerns) else stored
+
+
+def scope_of(reader: Reader, status: Status, asked: Sequence[str]) -> Scope:
+    asked = list(dict.fromkeys(asked))
+    names = reader.frame(_WITH_LINKED, asked)["study"] if asked else status.studies["study"]
+    studies = asked + [study for study in _worst_first(status) if study in names and study not in asked]
+    inputs = {study: lineage(reader, study).to_dicts() for study in studies}
+    rows = [row for used in inputs.values() for row in used]
+    synthetic = set(reader.frame(_SYNTHETIC)["version"]) | {
+        row["version"]
+        for row in rows
+        if row["input_type"] == "input_file" and row["name"].rpartition("/")[2].startswith("synthetic-")
+    }
+    return Scope(
+        studies=studies,
+        linked=frozenset(studies[len(asked) :] if asked else ()),
+        is_whole=not asked,
+        status=_narrowed(reader, status, studies, {row["name"] for row in rows}) if asked else status,
+        inputs=inputs,
+        synthetic=frozenset(synthetic),
+    )
+
+
+def _worst_first(status: Status) -> list[str]:
+    """Studies with a verdict, then the other assets by kind, and last the rates that they rest on."""
+    places = {kind: place for place, kind in enumerate(KINDS) if kind != "rate"}
+    by_kind = sorted(status.studies.select("study", "kind").rows(), key=lambda row: places.get(row[1], len(KINDS)))
+    return list(dict.fromkeys([*status.verdicts["study"], *(study for study, _ in by_kind)]))
+
+
+def _narrowed(reader: Reader, status: Status, studies: Sequence[str], inputs: set[str]) -> Status:
+    readers = "SELECT name FROM study_inputs WHERE input_type = 'reader' AND list_contains(?, study)"
+    sources = set(reader.frame(readers, studies)["name"])
+    kept = {"study": set(studies), "source": sources, "simulation": inputs}
+    frames, of_others, of_these = {}, set(), set(inputs)
+    for field in fields(status):
+        frame = getattr(status, field.name)
+        key = isinstance(frame, pl.DataFrame) and next((key for key in kept if key in frame.columns), None)
+        if key:
+            is_kept = pl.col(key).is_in(kept[key])
+            frames[field.name] = frame.filter(is_kept)
+            of_these |= _names(frame.filter(is_kept))
+            of_others |= _names(frame.filter(~is_kept))
+
+    def bears_on_these(concern: Message) -> bool:
+        if concern.file.startswith("studies/") and concern.file.lower().endswith(".toml"):
+            return concern.file.removeprefix("studies/").rpartition(".")[0] in studies
+        names = {concern.file, concern.file.removeprefix("inbox/")}
+        # Of a file that is not loaded yet, nobody knows what it will change.
+        return bool(names & of_these) or not names & of_others
+
+    return replace(status, **frames, concerns=tuple(filter(bears_on_these, status.concerns)))
+
+
+def _names(frame: pl.DataFrame) -> set[str]:
+    """By which a concern may name these sources or simulations."""
+    return {name for column in ("source", "file", "folder") if column in frame.columns for name in frame[column]}
