@@ -10,7 +10,10 @@ from riskhouse.warehouse.run_records import RunRecords
 
 def number_run(layout: Layout, draft: Draft, journal: Journal) -> None:
     """A warehouse that was lost, or restored from an older backup, must not use a run's number again."""
-    last_recorded = max(RunRecords(layout.archive).run_ids, default=0)
+    records = RunRecords(layout.archive)
+    if draft.run_id - 1 not in (0, *records.run_ids):  # published by an earlier version, or killed just after
+        records.write(records.unrecorded(draft, Archive(layout.archive).arrivals))
+    last_recorded = max(records.run_ids, default=0)
     if last_recorded >= draft.run_id:
         draft.run_id = last_recorded + 1
         advice = "it lacks runs that the archive knows of. `riskhouse rebuild` brings them back."
@@ -26,5 +29,5 @@ def publish_run(layout: Layout, draft: Draft, archive: Archive, journal: Journal
     try:
         records.write(unrecorded)
     except OSError as error:
-        advice = "The next run will record it. Check the free space."
+        advice = "The next refresh will record it. Check the free space."
         journal.say("warning", "archive/runs", f"the run is published, but not recorded ({error.strerror}). {advice}")

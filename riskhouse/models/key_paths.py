@@ -21,14 +21,14 @@ def changed(keys: Mapping[str, Any], changes: Mapping[str, Any]) -> dict[str, An
 
 def put(keys: MutableMapping[str, Any], path: str, value: Any) -> None:
     """An item of a list is chosen by its number from 1, or by its name. None removes the key."""
-    holder, key = _holder(keys, path)
+    holder, key = holder_of(keys, path)
     if value is not None:
         holder[key] = value
     elif isinstance(key, int) or key in holder:
         del holder[key]
 
 
-def _holder(keys: MutableMapping[str, Any], path: str) -> tuple[Any, str | int]:
+def holder_of(keys: MutableMapping[str, Any], path: str) -> tuple[Any, str | int]:
     steps = list(_STEP.finditer(path))
     if not path or "".join(step[0] for step in steps) != path:
         raise StudyRefusedError(f"{quoted(path)} is not the path of a key. Write it like hole[2].diameter_mm.")
