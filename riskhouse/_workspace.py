@@ -100,12 +100,18 @@ class Workspace:
         with self._existing():
             return rehearse(self._layout, self._progress)
 
-    def query(self, sql: str, params: Sequence[Any] = ()) -> pl.DataFrame:
-        """Run one read-only SQL statement. `params` fill its `?` marks."""
+    def query(self, sql: str, params: Sequence[Any] = (), *, as_of: Run | None = None) -> pl.DataFrame:
+        """Run one read-only SQL statement. `params` fill its `?` marks. `as_of` shows the tables at a run."""
+        from riskhouse._history.runs import find_run
+        from riskhouse.warehouse.as_of import rows_at
+        from riskhouse.warehouse.past import query_as_of
+
         with self._reading() as reader:
-            result = reader.user_query(sql, params)
-            stale = reader.frame("SELECT study FROM studies WHERE state = 'stale' ORDER BY study")["study"]
-        _warn_of_stale(stale.to_list())
+            run = None if as_of is None else find_run(reader, as_of)
+            result = reader.user_query(sql, params) if run is None else query_as_of(reader, run, sql, params)
+            studies = "studies" if run is None else rows_at("studies", run)
+            stale = reader.frame(f"SELECT study FROM {studies} WHERE state = 'stale' ORDER BY study")["study"]
+        _warn_of_stale(stale.to_list(), run)
         return result
 
     def runs(self) -> pl.DataFrame:
@@ -199,7 +205,7 @@ def _warn_of_errors(report: RefreshReport) -> RefreshReport:
     return report
 
 
-def _warn_of_stale(studies: list[str]) -> None:
+def _warn_of_stale(studies: list[str], run: int | None = None) -> None:
     if studies:
-        advice = "Run `riskhouse status` to see why."
-        warnings.warn(f"The results of {', '.join(studies)} are stale. {advice}", RiskhouseWarning, stacklevel=3)
+        state = "are stale. Run `riskhouse status` to see why." if run is None else f"were stale in run {run}."
+        warnings.warn(f"The results of {', '.join(studies)} {state}", RiskhouseWarning, stacklevel=3)

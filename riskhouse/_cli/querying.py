@@ -15,6 +15,10 @@ from riskhouse._workspace import Workspace
 
 commands = typer.Typer()
 
+AsOf = Annotated[
+    str | None, typer.Option(metavar="RUN", help="A run's number; or a day or time in UTC, for the last run by then.")
+]
+
 
 class OutputFormat(StrEnum):
     TABLE = "table"
@@ -29,14 +33,20 @@ def query(
     sql: Annotated[str, typer.Argument(metavar="SQL", help='For example: "select * from verdicts"')],
     output_format: Annotated[OutputFormat, typer.Option("--format", help="How to print.")] = OutputFormat.TABLE,
     out: Annotated[Path | None, typer.Option(metavar="FILE", help="Write .csv, .json, .parquet or .xlsx.")] = None,
+    as_of: AsOf = None,
 ) -> None:
-    """Run read-only SQL on the warehouse."""
+    """Run read-only SQL on the warehouse.
+
+    \b
+    riskhouse query "select * from verdicts where governing"
+    riskhouse query "select * from accident_rates" --as-of 2026-03-31
+    """
     from riskhouse import _exports
 
     if out and out.suffix.lower() not in _exports.SUFFIXES:
         raise typer.BadParameter(f"{out} must end in one of {', '.join(_exports.SUFFIXES)}.", param_hint="--out")
     with printing_warnings():
-        frame = Workspace(folder_of(context)).query(sql)
+        frame = Workspace(folder_of(context)).query(sql, as_of=as_of)
     if out:
         _exports.write_file(frame, out)
         print(f"Wrote {frame.height:,} rows to {out}.", file=sys.stderr)

@@ -1,7 +1,9 @@
-"""One declaration of a table gives its DDL, its comments and its twin in the `history` schema."""
+"""One declaration of a table gives its DDL, its comments, its twin in `history` and its macro in `as_of`."""
 
 from collections.abc import Mapping
 from dataclasses import dataclass
+
+from riskhouse.warehouse.as_of import table_at
 
 Columns = Mapping[str, tuple[str, str]]
 """Column name -> (SQL type, comment)."""
@@ -16,15 +18,26 @@ class Table:
     grain: str
     columns: Columns
     has_history: bool = True
+    macros: tuple[str, ...] = ()
+    """Statements that create macros over it."""
+
+    @property
+    def described_columns(self) -> Columns:
+        """A warehouse that lacks one of these, or its comment, runs `ddl` again."""
+        hint = f"The run that wrote this row. as_of.{self.name}(run) gives the table as of any run."
+        return {**self.columns, "run_id": ("INTEGER", hint)} if self.has_history else self.columns
 
     def ddl(self) -> list[str]:
         """Statements that create the table, its twin and their columns, where they are missing."""
         if not self.has_history:
-            return _create(f"main.{self.name}", self.grain, self.columns)
+            return [*_create(f"main.{self.name}", self.grain, self.columns), *self.macros]
         past = f"Rows of {self.name} that are no longer current. {self.grain}"
+        as_it_was = table_at(self.name, self.columns, "_run")
         return [
-            *_create(f"main.{self.name}", self.grain, {**self.columns, **RUN_ID}),
+            *_create(f"main.{self.name}", self.grain, self.described_columns),
             *_create(f"history.{self.name}", past, {**self.columns, **RUN_ID, **RETIRED_RUN_ID}),
+            f"CREATE OR REPLACE MACRO as_of.{self.name}(run) AS TABLE "
+            f"SELECT _rows.* FROM (SELECT as_of.run(run) AS _run), LATERAL {as_it_was} _rows",
         ]
 
 

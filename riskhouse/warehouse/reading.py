@@ -1,10 +1,11 @@
 """Read-only access to the published warehouse."""
 
 import re
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from contextlib import closing, contextmanager
 from pathlib import Path
 from typing import Any, cast
+from uuid import uuid4
 
 import duckdb
 import polars as pl
@@ -52,6 +53,18 @@ class Reader:
             "WHERE database_name = current_database() AND schema_name = 'main' AND NOT internal GROUP BY ALL"
         )
         return {row["table_name"]: row["names"] for row in listed}
+
+    @contextmanager
+    def seen_through(self, views: Mapping[str, str]) -> Iterator["Reader"]:
+        """A reader that has these views, by name and SELECT, in place of the warehouse's tables."""
+        catalog = f"views_{uuid4().hex}"
+        with closing(self._connection.cursor()) as cursor:
+            cursor.execute(f"ATTACH ':memory:' AS {catalog} (READ_WRITE); USE {catalog}; CREATE SCHEMA history")
+            cursor.execute(";".join(f"CREATE VIEW {name} AS {select}" for name, select in views.items()))
+            try:
+                yield Reader(cursor)
+            finally:
+                self._connection.execute(f"DETACH {catalog}")
 
     def user_query(self, sql: str, values: Sequence[Any] = (), *, trim: Trim = lambda whole: whole) -> pl.DataFrame:
         """Run SQL that someone typed, and refuse anything but one reading statement."""

@@ -1,6 +1,8 @@
 """The tables of loaded data and of lineage. Each kind of study declares its own result tables."""
 
+from riskhouse.warehouse.as_of import RUN_MACRO, versions_of
 from riskhouse.warehouse.declaration import Columns, Table
+from riskhouse.warehouse.simulation_tables import View
 
 FORMAT_VERSION = 1
 
@@ -28,11 +30,12 @@ RUNS = Table(
     "runs",
     "One row per refresh that changed something.",
     {
-        "run_id": ("INTEGER", "Counts up from 1."),
+        "run_id": ("INTEGER", "Counts up from 1. as_of.run(day) finds the last one by a day or a time."),
         "published_at": ("TIMESTAMP", "When the run ended, in UTC."),
         "riskhouse_version": ("VARCHAR", "The version that made the run."),
     },
     has_history=False,
+    macros=("CREATE SCHEMA IF NOT EXISTS as_of", RUN_MACRO),
 )
 
 FILES = Table(
@@ -201,6 +204,25 @@ STUDY_INPUTS = Table(
     },
 )
 
+RUN_INPUTS = View(
+    "run_inputs",
+    "One row per run and input that was in use then: every current data file, and all that a study rested on.",
+    {
+        "run_id": ("INTEGER", "The run."),
+        **{name: STUDY_INPUTS.columns[name] for name in ("input_type", "name", "version")},
+        "studies": ("VARCHAR[]", "The studies that rested on it directly."),
+    },
+    select=f"""
+        SELECT runs.run_id, input_type, name, version, list_sort(list_distinct(list(study))) AS studies
+        FROM runs JOIN (
+            FROM {versions_of("study_inputs")} UNION ALL BY NAME
+            SELECT 'data_file' AS input_type, file AS name, file_sha256 AS version, run_id, retired_run_id
+            FROM {versions_of("files")} WHERE state = 'current'
+        ) used ON used.run_id <= runs.run_id AND coalesce(retired_run_id > runs.run_id, true)
+        GROUP BY runs.run_id, input_type, name, version
+    """,
+)
+
 DATA_TABLE_KEYS = {
     INCIDENTS.name: ("incident_id",),
     EXPOSURE.name: ("series", "year"),
@@ -221,4 +243,5 @@ CORE_TABLES = (
     REFUSED_FILES,
     STUDIES,
     STUDY_INPUTS,
+    RUN_INPUTS,
 )

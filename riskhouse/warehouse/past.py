@@ -1,0 +1,62 @@
+"""A query in which the name of every table means that table as it was at a run."""
+
+import re
+from collections.abc import Sequence
+from typing import Any
+
+import duckdb
+import polars as pl
+
+from riskhouse.warehouse import WarehouseError
+from riskhouse.warehouse.as_of import rows_at, table_at
+from riskhouse.warehouse.reading import Reader
+from riskhouse.warehouse.tables import RUN_INPUTS, RUNS, WAREHOUSE_FORMAT
+
+_CATALOG = "warehouse."
+_PRESENT = re.compile(rb'"?warehouse"?\s*\.', re.IGNORECASE)
+
+
+def query_as_of(reader: Reader, run: int, sql: str, values: Sequence[Any] = ()) -> pl.DataFrame:
+    """What cannot be shown as it was is refused."""
+    if any(
+        kind != duckdb.token_type.string_const and _PRESENT.match(sql.encode(), at) for at, kind in duckdb.tokenize(sql)
+    ):
+        raise WarehouseError(f"{_CATALOG}TABLE is always the present table. Leave out {_CATALOG} to see run {run}.")
+    with_history = reader.frame("SELECT table_name FROM duckdb_tables() WHERE schema_name = 'history'")["table_name"]
+    replaced = _replaced_simulations(reader, run)
+    views: dict[str, str] = {}
+    refusals: dict[str, str] = {}
+    for table, columns in reader.columns().items():
+        whole = f'FROM {_CATALOG}main."{table}"'
+        if table in with_history:
+            views[f'main."{table}"'] = f"FROM {table_at(table, columns, run, _CATALOG)}"
+            views[f'history."{table}"'] = f'FROM {_CATALOG}history."{table}" WHERE retired_run_id <= {run}'
+        elif table == WAREHOUSE_FORMAT.name:
+            views[table] = whole
+        elif table in (RUNS.name, RUN_INPUTS.name):
+            views[table] = f"{whole} WHERE run_id <= {run}"
+        elif "simulation" not in columns:
+            refusals[table] = f"{table} has no history. Query it without a run."
+        elif replaced:
+            refusals[table] = (
+                f"{table} cannot be shown as of run {run}: {', '.join(replaced)} was replaced or removed since, and "
+                "samples have no history. The archive keeps the files that simulation_files lists as of that run."
+            )
+        else:
+            views[table] = f"{whole} SEMI JOIN {rows_at('simulations', run, _CATALOG)} USING (simulation)"
+    try:
+        with reader.seen_through(views) as past:
+            return past.user_query(sql, values)
+    except WarehouseError as error:
+        if isinstance(error.__cause__, duckdb.CatalogException):
+            missing = re.search(r"with name \W?(\w+)", str(error))
+            if missing and missing[1].lower() in refusals:
+                raise WarehouseError(refusals[missing[1].lower()]) from None
+        raise
+
+
+def _replaced_simulations(reader: Reader, run: int) -> list[str]:
+    if not reader.has_table("simulations"):
+        return []
+    gone = reader.frame(f"SELECT simulation FROM {rows_at('simulations', run)} WHERE retired_run_id > 0 ORDER BY 1")
+    return gone["simulation"].to_list()
