@@ -37,3 +37,7 @@ def test_every_built_in_criterion_is_listed():
 
 def test_the_data_dictionary_is_current():
     assert runpy.run_path(str(DOCS / "write_tables.py"))["page"]() == (DOCS / "tables.md").read_text("utf-8")
+
+
+def test_the_list_of_keys_is_current():
+    assert runpy.run_path(str(DOCS / "write_keys.py"))["page"]() == (DOCS / "keys.md").read_text("utf-8")

@@ -36,7 +36,16 @@ def _options(
         bool, typer.Option("--version", callback=_show_version, is_eager=True, help="Show the version.")
     ] = False,
 ) -> None:
-    """Incidents in; failure rates, risk contours, F/N curves and verdicts out."""
+    """Incidents in; failure rates, risk contours, F/N curves and verdicts out.
+
+    \b
+    Examples:
+      riskhouse demo                      see it all on synthetic data
+      riskhouse -w my-risk init           start a workspace of your own
+      riskhouse new pipeline north-line   describe an asset
+      riskhouse ingest incidents.xlsx     load data and compute
+      riskhouse status                    see the verdicts
+    """
     context.obj = workspace
 
 

@@ -28,7 +28,13 @@ def demo(
     port: Port = None,
     no_browser: NoBrowser = False,
 ) -> None:
-    """Make a workspace with synthetic data, and open its dashboards."""
+    """Make a workspace with synthetic data, and open its dashboards.
+
+    \b
+    Examples:
+      riskhouse demo
+      riskhouse -w try-it demo --no-serve
+    """
     from riskhouse._demo.workspace import is_demo
 
     folder = folder_of(context)
@@ -49,7 +55,43 @@ def demo(
 
 @commands.command()
 def init(context: typer.Context) -> None:
-    """Make an empty workspace, with example studies."""
+    """Make an empty workspace, with example studies.
+
+    \b
+    Example:
+      riskhouse -w my-risk init
+    """
     workspace = Workspace.init(folder_of(context))
     print(f"The workspace is in {workspace.path}.")
     print("Put data into inbox/, rename the examples in studies/ to end in .toml, and run `riskhouse refresh`.")
+
+
+@commands.command()
+def new(
+    context: typer.Context,
+    kind: Annotated[str, typer.Argument(metavar="KIND", help="rate, pipeline, event_tree, tunnel, fire_zone or sil.")],
+    name: Annotated[str, typer.Argument(metavar="NAME", help="The study's name, and that of its file.")],
+) -> None:
+    """Write a commented study to start from.
+
+    \b
+    Example:
+      riskhouse new pipeline north-line
+    """
+    path = Workspace(folder_of(context)).new_study(kind, name)
+    print(f"Wrote {path}. Its figures are made up: put in your own, and run `riskhouse refresh`.")
+
+
+@commands.command()
+def schema(
+    name: Annotated[str, typer.Argument(metavar="NAME", help="A kind of study, criteria or settings.")],
+) -> None:
+    """Print the JSON Schema of a study or settings file.
+
+    \b
+    Example:
+      riskhouse schema tunnel > tunnel.json
+    """
+    from riskhouse._authoring.schemas import schema_text
+
+    print(schema_text(name), end="")
