@@ -132,7 +132,9 @@ class Draft(Reader):
         return [
             table
             for table in self._tables.values()
-            if any((table.name, column, comment) not in present for column, (_, comment) in table.columns.items())
+            if any(
+                (table.name, column, comment) not in present for column, (_, comment) in table.described_columns.items()
+            )
         ]
 
     def _start_copy(self) -> None:
