@@ -41,6 +41,9 @@ def rebuild(layout: Layout, progress: Progress) -> RefreshReport:
             )
         runs = [records.read(run_id) for run_id in records.run_ids]
         _require_files(archive, runs)
+        if incomplete := [run.run_id for run in runs if run.unarchived]:
+            journal.say("warning", "archive", f"it lacked files of run {listing(incomplete)}, which is left out.")
+            runs = [run for run in runs if not run.unarchived]
         with open_draft(layout.warehouse, layout.root, ALL_TABLES, from_nothing=True) as draft:
             _replay_all(layout, draft, archive, runs, journal)
             _account_for_the_old(layout, draft, is_whole, journal)
@@ -63,6 +66,11 @@ def _record_what_is_published(layout: Layout, archive: Archive, records: RunReco
 
 def _require_files(archive: Archive, runs: list[RunRecord]) -> None:
     """Without one of its files, a run would quietly come out with other numbers."""
+    if runs[-1].unarchived:
+        raise RiskhouseError(
+            f"The archive did not hold {listing(runs[-1].unarchived)} when run {runs[-1].run_id} used it. Restore the "
+            "archive from a backup, or load those files again. Nothing was changed."
+        )
     needed = max(run.arrivals for run in runs)
     if len(archive.arrivals) < needed:
         raise RiskhouseError("archive/manifest.jsonl is missing or cut short. Restore it. Nothing was changed.")

@@ -24,6 +24,8 @@ class RunRecord:
     studies: list[dict[str, Any]]
     """The rows of `studies`, each with `files`: the path and SHA-256 of every file that it named."""
     refused_files: list[dict[str, str]]
+    unarchived: list[str]
+    """Files that it used and the manifest did not list, as after the loss of an archive."""
 
 
 class RunRecords:
@@ -49,22 +51,18 @@ class RunRecords:
 
     def unrecorded(self, reader: Reader, arrivals: Sequence[Arrival], just_ended: int | None = None) -> list[RunRecord]:
         """The warehouse's runs that have no record: the latest, one that was killed, or those of an earlier version."""
-        times = [arrival.arrived_at for arrival in arrivals]
-        return [
+        times, records = [arrival.arrived_at for arrival in arrivals], []
+        for run in reader.rows("FROM runs WHERE run_id NOT IN (SELECT unnest(?::INTEGER[]))", self.run_ids):
             # Counting is safer than the clock, which may have been set back.
-            _record(
-                reader, run, len(times) if run["run_id"] == just_ended else bisect_right(times, run["published_at"])
-            )
-            for run in reader.rows(
-                "FROM runs WHERE run_id NOT IN (SELECT unnest(?::INTEGER[])) ORDER BY run_id", self.run_ids
-            )
-        ]
+            count = len(times) if run["run_id"] == just_ended else bisect_right(times, run["published_at"])
+            records.append(_record(reader, run, arrivals[:count]))
+        return records
 
     def _path(self, run_id: int) -> Path:
         return self._folder / f"{run_id:06}.json"
 
 
-def _record(reader: Reader, run: dict[str, Any], arrivals: int) -> RunRecord:
+def _record(reader: Reader, run: dict[str, Any], arrivals: Sequence[Arrival]) -> RunRecord:
     def rows_then(table: str, condition: str = "true") -> list[dict[str, Any]]:
         return reader.rows(
             "SELECT * EXCLUDE (run_id, retired_run_id) "
@@ -76,12 +74,22 @@ def _record(reader: Reader, run: dict[str, Any], arrivals: int) -> RunRecord:
     files: dict[str, dict[str, str]] = {}
     for row in rows_then("study_inputs", "input_type = 'input_file'"):
         files.setdefault(row["study"], {})[row["name"]] = row["version"]
+    studies = [{**row, "files": files.get(row["study"], {})} for row in rows_then("studies")]
+    used = {row["file_sha256"]: row["file"] for row in rows_then("files")}
+    if reader.has_table("simulation_files"):
+        used |= {row["file_sha256"]: row["file"] for row in rows_then("simulation_files")}
+    for study in studies:
+        if study["state"] == "current":
+            used[study["study_sha256"]] = f"studies/{study['study']}.toml"
+            used |= {sha256: name for name, sha256 in study["files"].items()}
+    listed = {arrival.sha256 for arrival in arrivals}
     return RunRecord(
         run["run_id"],
         run["published_at"],
         run["riskhouse_version"],
-        arrivals,
+        len(arrivals),
         has_mappings=reader.has_table("sources") and bool(rows_then("sources", "mapped")),
-        studies=[{**row, "files": files.get(row["study"], {})} for row in rows_then("studies")],
+        studies=studies,
         refused_files=rows_then("refused_files"),
+        unarchived=[name for sha256, name in used.items() if sha256 not in listed],
     )
