@@ -45,6 +45,10 @@ def draw_fold(title: str, is_open: bool) -> AbstractContextManager[object]:
     return st.expander(as_label(title), is_open)
 
 
+def draw_listing(text: str) -> None:
+    st.code(text, language=None, height=220)
+
+
 def draw_download(label: str, content: Callable[[], bytes | str], file_name: str) -> None:
     st.download_button(as_label(label), content, _safe_name(file_name), key=uuid4().hex, on_click="ignore")
 

@@ -4,7 +4,7 @@ import re
 from collections.abc import Iterable
 from html import escape
 
-from riskhouse.dashboards.blocks import Badge, Caption, Cell, Heading, Link, Notice, Table, Tile, Tiles
+from riskhouse.dashboards.blocks import Badge, Caption, Cell, Heading, Link, Notice, Table, Tile, Tiles, cell_text
 from riskhouse.dashboards.charts.palette import NOTICE_COLOURS, NOTICE_SIGNS
 
 # Every colour is mixed with the text's or is see-through, so one sheet serves light and dark.
@@ -20,6 +20,7 @@ STYLE = """
 .rh-table .number { text-align: right; }
 .rh-table td.number, .rh-table a { white-space: nowrap; }
 .rh-table a { color: color-mix(in srgb, #1590e0 70%, currentColor); text-decoration: underline; }
+.rh-table td.long, .rh-table .long a { overflow-wrap: anywhere; white-space: normal; min-width: 10rem; }
 .rh-table td:first-child { min-width: 7.5rem; }
 .rh-caption { font-size: .875rem; opacity: .8; margin: 0; }
 .rh-tiles { display: grid; grid-template-columns: repeat(auto-fit, minmax(11rem, 1fr)); gap: .75rem; }
@@ -39,8 +40,8 @@ def as_html(block: Heading | Notice | Caption | Table | Tiles) -> str:
         case Notice(tone, text, lead):
             bold = f"<b>{escape(lead)}</b> " if lead else ""
             body = re.sub(r"`(riskhouse \w+)`", r"<code>\1</code>", escape(text))
-            sign = "" if tone == "info" else _sign(tone)
-            return f'<div class="rh-notice" style="--tone: {NOTICE_COLOURS[tone]}">{sign}{bold}{body}</div>'
+            mark = "" if tone == "info" else sign(tone)
+            return f'<div class="rh-notice" style="--tone: {NOTICE_COLOURS[tone]}">{mark}{bold}{body}</div>'
         case Caption(text):
             return f'<p class="rh-caption">{escape(text)}</p>'
         case Table():
@@ -56,27 +57,36 @@ def as_label(text: str) -> str:
     return re.sub(r"[\\`*_\[\]<>#$~|&]|^[-+]|(?<=\d)[.)](?= )", r"\\\g<0>", joined)
 
 
-def _sign(tone: str) -> str:
+def sign(tone: str) -> str:
     return (
         f'<span class="rh-sign" aria-hidden="true" style="--tone: {NOTICE_COLOURS[tone]}">{NOTICE_SIGNS[tone]}</span>'
     )
 
 
 def _tile(tile: Tile) -> str:
-    value = f"<b>{_sign(tile.tone) if tile.tone else ''}{escape(tile.value)}</b>"
+    value = f"<b>{sign(tile.tone) if tile.tone else ''}{escape(tile.value)}</b>"
     return f'<div class="rh-tile"><small>{escape(tile.label)}</small>{value}<small>{escape(tile.note)}</small></div>'
 
 
 def _table(table: Table) -> str:
     headings = list(table.rows[0])
-    styles = ["" if heading in (headings[0], *table.text_columns) else ' class="number"' for heading in headings]
+    alignments = ["" if heading in (headings[0], *table.text_columns) else "number" for heading in headings]
 
     def line(tag: str, cells: Iterable[Cell]) -> str:
-        texts = (f"<{tag}{style}>{_cell(cell)}</{tag}>" for style, cell in zip(styles, cells, strict=True))
+        texts = (
+            f"<{tag}{_classes(alignment, cell)}>{_cell(cell)}</{tag}>"
+            for alignment, cell in zip(alignments, cells, strict=True)
+        )
         return f"<tr>{''.join(texts)}</tr>"
 
     head, body = line("th", headings), "".join(line("td", row.values()) for row in table.rows)
     return f'<div class="rh-scroll"><table class="rh-table"><thead>{head}</thead>{body}</table></div>'
+
+
+def _classes(alignment: str, cell: Cell) -> str:
+    """A very long word must break, or it pushes the table off the page."""
+    names = f"{alignment} long".strip() if re.search(r"\S{33}", cell_text(cell) or "") else alignment
+    return f' class="{names}"' if names else ""
 
 
 def _cell(cell: Cell) -> str:
@@ -84,5 +94,5 @@ def _cell(cell: Cell) -> str:
         case Link(text, address):
             return f'<a href="{escape(address)}">{escape(text)}</a>'
         case Badge(tone, text):
-            return _sign(tone) + escape(text)
+            return sign(tone) + escape(text)
     return escape("–" if cell is None else str(cell))

@@ -1,11 +1,17 @@
 """Numbers and results in words, each number with its unit."""
 
 import math
+import re
 from collections.abc import Mapping
 from typing import Any
 
+from riskhouse.dashboards.language import language, tr
+
 _SUPERSCRIPTS = str.maketrans("-0123456789", "⁻⁰¹²³⁴⁵⁶⁷⁸⁹")
-_SCALE_WORDS = {1: "", 10**3: "1,000 ", 10**6: "million ", 10**9: "billion ", 10**12: "trillion "}
+_LARGE_NUMBERS = {
+    "en": {10**12: " trillion", 10**9: " billion", 10**6: " million"},
+    "ko": {10**12: "조", 10**8: "억", 10**4: "만"},
+}
 _PLURALS = {"km_year": "km-years", "year": "years", "hour": "hours", "demand": "demands"}
 _SUBJECTS = {"all": "whole asset", "route": "whole route", "worst_km": "worst kilometre"}
 
@@ -14,30 +20,83 @@ def figure(value: float, digits: int = 3) -> str:
     """1,230 or 0.0123; 1.23 × 10⁻⁶ when small."""
     if value == 0:
         return "0"
+    if not math.isfinite(value):
+        return "–" if math.isnan(value) else f"{value}".replace("inf", "∞")
     mantissa, exponent = f"{value:.{digits - 1}e}".split("e")
     if -3 <= int(exponent) < 9:
         return f"{float(f'{mantissa}e{exponent}'):,.{max(0, digits - 1 - int(exponent))}f}"
     return f"{mantissa} × 10{str(int(exponent)).translate(_SUPERSCRIPTS)}"
 
 
+def in_words(number: float) -> str:
+    """To two digits: 130,000 or 2.5 million. Korean counts in ten thousands: 13만, 250만."""
+    rounded = float(f"{number:.2g}")
+    size, word = next(((size, word) for size, word in _LARGE_NUMBERS[language()].items() if rounded >= size), (1, ""))
+    return f"{rounded / size:,g}{word}"
+
+
 def one_in(chance: float) -> str:
     """1 in 130,000."""
     if chance < 1e-9:
-        return "under 1 in a billion"
+        return tr("under 1 in a billion")
     if chance >= 0.5:
         return figure(chance, 2)
-    years = float(f"{1 / chance:.2g}")
-    return f"1 in {years / 1e6:,g} million" if years >= 1e6 else f"1 in {years:,g}"
+    count = in_words(1 / chance)
+    return tr("1 in {count}", count=f"a {count[2:]}" if count.startswith("1 ") else count)
 
 
-def unit_name(unit: str) -> str:
-    return _PLURALS.get(unit, unit.replace("_", "-"))
+def yearly(chance: float) -> str:
+    """1 in a million a year."""
+    return tr("{chance} a year", chance=one_in(chance))
+
+
+def how_often(per_year: float) -> str:
+    """Once in 250 years."""
+    if per_year < 1e-9:
+        return tr("less than once in a billion years") if per_year else tr("never")
+    if per_year > 0.5:
+        return tr("{count} times a year", count=in_words(per_year))
+    return tr("once in {count} years", count=in_words(1 / per_year))
+
+
+def deaths_in_words(per_year: float) -> str:
+    """Nothing where the figure needs no help."""
+    return tr("on average, one death in {count} years", count=in_words(1 / per_year)) if 1e-9 <= per_year <= 0.5 else ""
+
+
+def percent(probability: float | None) -> str:
+    """Never a round 0% or 100% for what is only near it."""
+    if probability is None:
+        return tr("unknown")
+    if probability < 0.001 or probability > 0.999:
+        return "< 0.1%" if probability < 0.5 else "> 99.9%"
+    return f"{probability:.1%}"
+
+
+def metres(length_m: float) -> str:
+    return f"{length_m:,.12g} m"
+
+
+def span(low: str, high: str) -> str:
+    return low if low == high else tr("{low} to {high}", low=low, high=high)
+
+
+def unit_name(unit: str, plural: bool = True) -> str:
+    return tr(_PLURALS[unit] if plural and unit in _PLURALS else unit.replace("_", "-"))
 
 
 def rate_scale(typical_rate: float, unit: str) -> tuple[int, str]:
     """A factor that makes rates easy to read, and the unit that goes with it."""
     factor = 1000 ** min(4, max(0, math.ceil(-math.log10(typical_rate) / 3)))
-    return factor, f"per {_SCALE_WORDS[factor]}{unit_name(unit) if factor > 1 else unit.replace('_', '-')}"
+    if factor == 1:
+        return factor, tr("per {unit}", unit=unit_name(unit, plural=False))
+    return factor, tr("per {count} {units}", count=in_words(factor).removeprefix("1 "), units=unit_name(unit))
+
+
+def evidence_text(link: Mapping[str, Any]) -> str:
+    """From a row of `linked_rates`."""
+    exposure, units = figure(link["exposure"], 4), unit_name(link["exposure_unit"])
+    return tr("{events:,} in {exposure} {units}", events=link["events"], exposure=exposure, units=units)
 
 
 def ratio_figure(ratio: float) -> str:
@@ -46,17 +105,40 @@ def ratio_figure(ratio: float) -> str:
 
 
 def subject_name(subject: str) -> str:
-    return _SUBJECTS.get(subject, subject)
+    return tr(_SUBJECTS[subject]) if subject in _SUBJECTS else subject
+
+
+def stored_text(text: str | None) -> str:
+    """A model's own words. Those of its sentences that never vary have a translation."""
+    return " ".join(map(tr, re.split(r"(?<=\.) ", text or "")))
 
 
 def verdict_sentence(verdict: Mapping[str, Any]) -> str:
-    subject = subject_name(verdict["subject"])
-    opening = f"{verdict['verdict'].capitalize()} under {verdict['criterion']}"
-    if verdict["worst_n"] is None:
-        return f"{opening}. {verdict['note']}"
-    share = ratio_figure(verdict["ratio"])
-    toll = f"{verdict['worst_n']:,.0f}" if verdict["worst_n"] % 1 == 0 else figure(verdict["worst_n"])
-    return (
-        f"{opening}: on the {subject}, accidents that kill {toll} or more come {share} times as "
-        f"often as it allows. {verdict['note'] or ''}"
-    ).strip()
+    return f"{verdict_lead(verdict)} {verdict_reason(verdict)}".strip()
+
+
+def verdict_lead(verdict: Mapping[str, Any]) -> str:
+    return tr(
+        "{verdict} under {criterion}.", verdict=tr(verdict["verdict"]).capitalize(), criterion=verdict["criterion"]
+    )
+
+
+def verdict_reason(verdict: Mapping[str, Any]) -> str:
+    """From a row of `verdicts`, with its note."""
+    if (deaths := verdict["worst_n"]) is None:
+        return stored_text(verdict["note"])
+    ratio, subject = verdict["ratio"], subject_name(verdict["subject"])
+    blanks = {"subject": subject, "deaths": f"{deaths:,.0f}" if deaths % 1 == 0 else figure(deaths)}
+    if 0.001 <= ratio < 0.99:
+        text = tr(
+            "For the {subject}, accidents that kill {deaths} or more come at {share}% of the frequency it allows.",
+            share=figure(100 * ratio, 2),
+            **blanks,
+        )
+    else:
+        text = tr(
+            "For the {subject}, accidents that kill {deaths} or more come {ratio} times as often as it allows.",
+            ratio=ratio_figure(ratio),
+            **blanks,
+        )
+    return f"{text} {stored_text(verdict['note'])}".strip()

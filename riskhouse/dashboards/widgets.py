@@ -5,6 +5,7 @@ Streamlit is imported only where something is drawn, since a report needs none.
 
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from contextlib import AbstractContextManager, nullcontext
+from itertools import islice
 from typing import TYPE_CHECKING, TypeVar
 
 import altair as alt
@@ -31,6 +32,8 @@ if TYPE_CHECKING:
 
 Option = TypeVar("Option")
 
+_MOST_ROWS = 500
+
 
 def on_page() -> bool:
     """False while a report is recorded."""
@@ -56,11 +59,27 @@ def chart(figure: alt.Chart | alt.LayerChart) -> None:
 
 
 def table(
-    rows: Iterable[Mapping[str, Cell]], text_columns: Sequence[str] = (), data: pl.DataFrame | None = None
+    rows: Iterable[Mapping[str, Cell]],
+    text_columns: Sequence[str] = (),
+    data: pl.DataFrame | None = None,
+    most: int = _MOST_ROWS,
 ) -> None:
-    """`data` is what downloads: all the rows, unrounded."""
-    if listed := list(rows):
-        _show(Table(listed, text_columns, None if data is None else data.drop("run_id", strict=False)))
+    """`data` is what downloads: all the rows, unrounded. With it, no more than the first `most` rows are shown."""
+    listed = list(rows if data is None else islice(rows, most + 1))
+    is_cut = data is not None and len(listed) > most
+    if listed:
+        whole = None if data is None else data.drop("run_id", strict=False)
+        _show(Table(listed[:most] if is_cut else listed, text_columns, whole))
+    if data is not None and is_cut:
+        caption(tr("These are {shown} of {all:,}.", shown=most, all=data.height))
+
+
+def listing(text: str) -> None:
+    """Lines for another program, to be copied. A report has none."""
+    if on_page():
+        from riskhouse.dashboards.drawing import draw_listing
+
+        draw_listing(text)
 
 
 def tiles(*figures: Tile | None) -> None:

@@ -7,8 +7,8 @@ import pytest
 from streamlit.testing.v1 import AppTest
 
 from riskhouse import dashboards
-from riskhouse.dashboards.charts.fire_zone import percent
 from riskhouse.dashboards.charts.simulations import series_chart
+from riskhouse.dashboards.phrasing import percent
 from tests.ingest.test_fds_files import OCCUPANTS
 from tests.riskhouse.test_simulation_lines import TUNNEL
 from tests.samples import put
@@ -36,7 +36,7 @@ def test_the_demos_fire_zones(page, demo):
     assert "Qualified cable: keep the pool to 1 m² or less" in html
     assert '56.3%</td><td class="number">70%' in html
     assert "HRRPUA=979.693" in app.code[0].value
-    assert "Download" in [button.proto.label for button in app.get("download_button")]
+    assert "Download for FDS" in [button.proto.label for button in app.get("download_button")]
     assert "tray-2-flux at" in shown(app.selectbox[0].select("pump-room").run())[0]
 
 
@@ -55,10 +55,10 @@ def test_browsing_occupants_planes_and_a_volume(page, workspace):
     assert "3 in all" in shown(app)[0]
     assert "0.250 or more" in shown(app)[0]
     app.selectbox[0].select("tunnel").run()
-    assert "from 29.00 to 174.0 at 0 s" in shown(app.select_slider[0].set_value(0.0).run())[0]
-    assert "from 74.00 to 219.0 at 45 s" in shown(app.select_slider[0].set_value(45.0).run())[0]
+    assert "29.00 to 174.0 at 0 s" in shown(app.select_slider[0].set_value("0.0").run())[0]
+    assert "74.00 to 219.0 at 45 s" in shown(app.select_slider[0].set_value("45.0").run())[0]
     html, charts = shown(app.selectbox[2].select("all").run())
-    assert ("A volume, in 3 meshes" in html, charts) == (True, 2)
+    assert ("A volume. Meshes: 3" in html, charts) == (True, 2)
 
 
 def test_a_long_series_is_drawn_with_its_spike_and_its_gap():

@@ -30,9 +30,9 @@ def show(monkeypatch):
     [
         ("overview", None, "town-line", 1),
         ("rate", None, "per million km-years", 3),
-        ("pipeline", None, "Intolerable under nl-pipeline", 6),
-        ("pipeline", "farm-spur", "synthetic-incidents.csv", 6),
-        ("pipeline", "valley-network", "People by night", 7),
+        ("pipeline", None, "Intolerable under nl-pipeline", 7),
+        ("pipeline", "farm-spur", "synthetic-incidents.csv", 7),
+        ("pipeline", "valley-network", "People by night", 8),
         ("pipeline", "jo-paper", "No verdict", 4),
     ],
 )
@@ -65,8 +65,8 @@ def test_text_from_files_stays_text(show, assessed):
 @pytest.mark.parametrize(
     ("old", "new", "charts"),
     [
-        ("length_km = 2", "length_km = 900", 7),
-        ("people = 300", "people = 0.5", 6),
+        ("length_km = 2", "length_km = 900", 8),
+        ("people = 300", "people = 0.5", 7),
         ("y_m = 120", "y_m = 9000", 4),
         ('{ rate = "failures", label = "RUPTURE" }', "0", 4),
     ],
@@ -80,6 +80,6 @@ def test_unusual_pipelines_are_drawn(show, assessed, old, new, charts):
 
 def test_numbers_in_words():
     assert [figure(value) for value in (0, 1234.5, 0.012345, 9.996e-7)] == ["0", "1,230", "0.0123", "1.00 × 10⁻⁶"]
-    assert [one_in(value) for value in (1e-6, 7.7e-6, 0)] == ["1 in 1 million", "1 in 130,000", "under 1 in a billion"]
+    assert [one_in(value) for value in (1e-6, 7.7e-6, 0)] == ["1 in a million", "1 in 130,000", "under 1 in a billion"]
     assert ratio_figure(1.0004) == "1.0004"
     assert rate_scale(2.2e-4, "km_year") == (10**6, "per million km-years")

@@ -63,8 +63,8 @@ def test_the_pages(request, open_page, workspace_name, page, study, words, chart
 def test_a_large_tree_is_folded_and_can_be_opened(open_page, unusual):
     app = open_page(unusual, "event_tree", "large")
     folded = app.selectbox[1]
-    assert len(folded.options) == 25
+    assert len(folded.options) == 1 + 25
     before = app.get("vega_lite_chart")[0].proto.spec
-    assert not folded.select("e0: 0 > e1: 3").run().exception
+    assert not folded.select_index(4).run().exception
     assert app.get("vega_lite_chart")[0].proto.spec != before
     assert len(app.selectbox) == 2

@@ -45,7 +45,7 @@ def html_of(app):
 @pytest.mark.parametrize(
     ("study", "words", "charts"),
     [
-        ("typed", ["Intolerable under kr-rail-tunnel: on the chosen &lt;img src=x&gt; @ 300 m", "none, not even"], 5),
+        ("typed", ["&lt;img src=x&gt;: the chosen spacing of 300 m fails", "none, not even"], 5),
         ("harmless", ["names no criterion", "there is no curve", "Blank cells are unknown"], 3),
         ("tunnel", ["Screening only"], 7),
     ],
@@ -59,9 +59,9 @@ def test_the_page(open_page, unusual, study, words, charts):
 
 def test_the_demo_stands_beside_the_paper_and_any_spacing_can_be_opened(open_page, demo):
     app = open_page(demo, "mokpo-jeju")
-    for words in ("With the frequency of Yoo et al. 2015", "Worst toll in Yoo", "1,500 m", "Assumed: 7.5, 9 and 9 m"):
+    for words in ("With the frequency of Yoo et al. 2015", "worst accident, by Yoo", "1,500 m", "Assumed: 7.5, 9 and 9 m"):
         assert words in html_of(app)
-    assert not app.selectbox[1].select("Type 3").run().exception
-    app.selectbox[2].select(6000.0)
-    assert not app.radio[0].set_value("Visibility, m").run().exception
-    assert "Type 3 @ 6000 m against every criterion" in html_of(app)
+    assert not app.radio[0].set_value("Type 3").run().exception
+    app.selectbox[1].select("6000.0")
+    assert not app.radio[1].set_value("visibility_m").run().exception
+    assert "With cross passages 6,000 m apart" in html_of(app)

@@ -9,6 +9,8 @@ import polars as pl
 
 from riskhouse.dashboards.charts.palette import (
     BLUE,
+    INK,
+    NOTICE_SIGNS,
     SERIES,
     VERDICT_COLOURS,
     bottom_legend,
@@ -16,14 +18,10 @@ from riskhouse.dashboards.charts.palette import (
     frequency_axis,
     log_scale,
 )
+from riskhouse.dashboards.language import tr
 
-_CURVE = "F/N curve"
 _LABEL_PX = 14
 _LEADER_PX = 30
-_TOOLTIP = [
-    alt.Tooltip("n:Q", title="Deaths", format=",.3~r"),
-    alt.Tooltip("frequency_per_year:Q", title="Accidents a year", format=".2e"),
-]
 
 
 class _Plot(NamedTuple):
@@ -37,7 +35,9 @@ class _Plot(NamedTuple):
 def fn_chart(curve: pl.DataFrame, criteria: pl.DataFrame) -> alt.LayerChart:
     """From one subject's rows of `fn_curves` (at least one), and its `verdicts` joined to `study_criteria`."""
     closest = criteria.select(n="worst_n", frequency_per_year="worst_frequency_per_year", series="criterion")
-    return fn_family_chart(curve.with_columns(series=pl.lit(_CURVE)), {_CURVE: BLUE}, criteria, closest.drop_nulls())
+    return fn_family_chart(
+        curve.with_columns(series=pl.lit(tr("F/N curve"))), {tr("F/N curve"): BLUE}, criteria, closest.drop_nulls()
+    )
 
 
 def fn_family_chart(
@@ -50,37 +50,57 @@ def fn_family_chart(
     dashes = alt.StrokeDash("line:N", scale=alt.Scale(domain=["limit", "lower"], range=[[1, 0], [5, 4]]), legend=None)
     layers = [
         alt.Chart(lines).mark_line(clip=True, strokeWidth=1.5).encode(x, y, colour, dashes),
+        alt.Chart(lines.filter(line="limit").unique("series", keep="first", maintain_order=True))
+        .mark_text(align="left", dx=8, dy=-7, fontSize=12, limit=180, color=INK)
+        .encode(x, y, text="series:N"),
         staircase.encode(colour),
     ]
     if rings is not None:
         marks = alt.Chart(rings).mark_point(clip=True, size=110, strokeWidth=2, opacity=1)
-        layers.append(marks.encode(x, y, colour, tooltip=_TOOLTIP))
+        layers.append(marks.encode(x, y, colour, tooltip=_tooltip()))
     return alt.LayerChart(layer=layers, height=430)
 
 
 def comparison_chart(curve: pl.DataFrame, comparisons: pl.DataFrame) -> alt.LayerChart:
     """From a subject's `fn_curves` and its `criterion_comparisons` that have a ratio. Each line is named at its end."""
-    x, y, staircase, lines, f_ticks = _plot(curve.with_columns(series=pl.lit(_CURVE)), comparisons)
-    verdicts = comparisons.select("criterion", "ratio", series="verdict")
+    x, y, staircase, lines, f_ticks = _plot(curve.with_columns(series=pl.lit(tr("F/N curve"))), comparisons)
+    names = {name: f"{NOTICE_SIGNS[name]} {tr(name)}" for name in VERDICT_COLOURS}
+    verdicts = comparisons.select(
+        "criterion", "ratio", series=pl.col("verdict").replace(names), sign=pl.col("verdict").replace(NOTICE_SIGNS)
+    )
     limits = lines.filter(line="limit").rename({"series": "criterion"}).join(verdicts, on="criterion")
-    tones = {_CURVE: BLUE, **VERDICT_COLOURS}
+    tones = {tr("F/N curve"): BLUE, **{names[name]: tone for name, tone in VERDICT_COLOURS.items()}}
     colour = alt.Color(
         "series:N", scale=alt.Scale(domain=list(tones), range=list(tones.values())), legend=bottom_legend("stroke")
     )
     plot_px = max(520, 2 * _LABEL_PX * comparisons.height)
     ends = limits.sort("n").unique("criterion", keep="last").sort("frequency_per_year", "criterion")
     gap_decades = math.log10(f_ticks[-1] / f_ticks[0]) * _LABEL_PX / plot_px
-    labels = ends.with_columns(end="frequency_per_year", frequency_per_year=_spread(gap_decades).over("n"))
-    tooltip = [alt.Tooltip("criterion:N", title="Criterion"), alt.Tooltip("ratio:Q", title="Ratio", format=".3~g")]
+    labels = ends.with_columns(
+        text=pl.format("{} {}", "sign", "criterion"),
+        end="frequency_per_year",
+        frequency_per_year=_spread(gap_decades).over("n"),
+    )
+    tooltip = [
+        alt.Tooltip("criterion:N", title=tr("Criterion")),
+        alt.Tooltip("ratio:Q", title=tr("Ratio to the limit"), format=".3~g"),
+    ]
     layers = [
         alt.Chart(limits).mark_line(clip=True, strokeWidth=1.2).encode(x, y, colour, detail="criterion:N"),
         alt.Chart(labels).mark_rule(xOffset=_LEADER_PX, strokeDash=[2, 2]).encode(x, y, colour, x2="n:Q", y2="end:Q"),
         alt.Chart(labels)
-        .mark_text(align="left", dx=_LEADER_PX + 4, fontSize=12, limit=180)
-        .encode(x, y, colour, text="criterion:N", tooltip=tooltip),
+        .mark_text(align="left", dx=_LEADER_PX + 4, fontSize=12, limit=180, color=INK)
+        .encode(x, y, text="text:N", tooltip=tooltip),
         staircase.encode(colour),
     ]
     return alt.LayerChart(layer=layers, height=plot_px + 110)
+
+
+def _tooltip() -> list[alt.Tooltip]:
+    return [
+        alt.Tooltip("n:Q", title=tr("Deaths"), format=",.3~r"),
+        alt.Tooltip("frequency_per_year:Q", title=tr("Times a year"), format=".2e"),
+    ]
 
 
 def _spread(gap_decades: float) -> pl.Expr:
@@ -101,19 +121,21 @@ def _plot(curve: pl.DataFrame, criteria: pl.DataFrame) -> _Plot:
         orient="row",
     )
     frequencies = [*steps["frequency_per_year"], *lines.filter(line="limit")["frequency_per_year"]]
-    f_ticks = decades(min(frequencies) / 2, max(frequencies) * 1.5)
+    f_ticks = decades(min(frequencies) / 2, max(frequencies) * 2)
 
-    x = alt.X("n:Q", title="Deaths, N", scale=log_scale(n_ticks), axis=alt.Axis(values=n_ticks, format=",", grid=True))
+    x = alt.X(
+        "n:Q", title=tr("Deaths, N"), scale=log_scale(n_ticks), axis=alt.Axis(values=n_ticks, format=",", grid=True)
+    )
     y = alt.Y(
         "frequency_per_year:Q",
-        title="Accidents a year with N or more deaths",
+        title=tr("Accidents a year with N or more deaths"),
         scale=log_scale(f_ticks),
         axis=frequency_axis(f_ticks),
     )
     staircase = (
         alt.Chart(_staircase(steps, n_ticks[0], f_ticks[0]))
         .mark_line(clip=True, strokeWidth=2.5, interpolate="step-before")
-        .encode(x, y, order="order:Q", tooltip=_TOOLTIP)
+        .encode(x, y, order="order:Q", tooltip=_tooltip())
     )
     return _Plot(x, y, staircase, lines, f_ticks)
 

@@ -1,6 +1,8 @@
 """Colours that stay apart for colour-blind readers (after Okabe and Ito), and axes that charts share."""
 
 import math
+from collections.abc import Sequence
+from functools import reduce
 from typing import Any
 
 import altair as alt
@@ -28,8 +30,15 @@ NOTICE_SIGNS = {
     "waiting": "○",
     "info": "○",
 }
+DASHES = [[1, 0], [8, 3], [2, 2], [8, 3, 2, 3], [12, 6], [4, 4], [8, 3, 2, 3, 2, 3]]
 INK = "currentColor"
 """The colour of the text around a chart: dark on a light page or in a report, and light on a dark page."""
+
+_POWER_OF_TEN = reduce(
+    lambda text, digits: f"replace({text}, /{digits[0]}/g, '{digits[1]}')",
+    zip("-0123456789", "⁻⁰¹²³⁴⁵⁶⁷⁸⁹", strict=True),
+    "'' + round(log(datum.value) / LN10)",
+)
 
 
 def decades(lowest: float, highest: float) -> list[float]:
@@ -43,8 +52,20 @@ def log_scale(ticks: list[float]) -> alt.Scale:
 
 
 def frequency_axis(ticks: list[float]) -> alt.Axis:
-    return alt.Axis(values=ticks, format=".0e", grid=True)
+    return alt.Axis(values=ticks, labelExpr=f"datum.value == 1 ? '1' : '10' + {_POWER_OF_TEN}", grid=True)
 
 
 def bottom_legend(symbol: Any = alt.Undefined) -> alt.Legend:
     return alt.Legend(symbolType=symbol, orient="bottom", title=None, labelLimit=260, columns=4)
+
+
+def named_lines(
+    field: str, names: list[str], colours: Sequence[str] = (BLUE, *SERIES)
+) -> tuple[alt.Color, alt.StrokeDash]:
+    """Lines that differ in their dashes as well as their colour."""
+    legend = bottom_legend("stroke")
+    legend.symbolSize = 500
+    return (
+        alt.Color(f"{field}:N", scale=alt.Scale(domain=names, range=list(colours)), legend=legend),
+        alt.StrokeDash(f"{field}:N", scale=alt.Scale(domain=names, range=DASHES), legend=legend),
+    )

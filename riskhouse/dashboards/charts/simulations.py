@@ -8,7 +8,8 @@ import altair as alt
 import numpy as np
 import polars as pl
 
-from riskhouse.dashboards.charts.palette import BLUE, GREY, SERIES, bottom_legend
+from riskhouse.dashboards.charts.palette import GREY, named_lines
+from riskhouse.dashboards.language import tr
 
 _MOST_STEPS = 600
 _MOST_CELLS = 20_000
@@ -29,15 +30,13 @@ def series_chart(samples: pl.DataFrame, title: str) -> alt.Chart:
         alt.Chart(drawn.select("series", "time_s", "value"), height=400)
         .mark_line(strokeWidth=2, point=drawn.height < 10 * len(names), invalid="break-paths-show-domains")
         .encode(
-            x=alt.X("time_s:Q", title="Time (s)", axis=alt.Axis(tickCount=10)),
+            *named_lines("series", names),
+            x=alt.X("time_s:Q", title=tr("Time (s)"), axis=alt.Axis(tickCount=10)),
             y=alt.Y("value:Q", title=title),
-            color=alt.Color(
-                "series:N", scale=alt.Scale(domain=names, range=[BLUE, *SERIES]), legend=bottom_legend("stroke")
-            ),
             tooltip=[
-                alt.Tooltip("series:N", title="Series"),
+                alt.Tooltip("series:N", title=tr("Series")),
                 alt.Tooltip("time_s:Q", title="s", format=",.5~r"),
-                alt.Tooltip("value:Q", title=title, format=".4~r"),
+                alt.Tooltip("value:Q", title=tr("Value"), format=".4~r"),
             ],
         )
     )
@@ -74,7 +73,7 @@ def slice_chart(
     )
     # The cells overlap a little, or hairlines would show between them.
     gas = grid.mark_rect(x2Offset=0.6, y2Offset=-0.6).encode(
-        color=colour, tooltip=[alt.Tooltip("value:Q", title=title, format=".4~r")]
+        color=colour, tooltip=[alt.Tooltip("value:Q", title=tr("Value"), format=".4~r")]
     )
     solid = grid.transform_filter("!isValid(datum.value)").mark_rect(color=GREY, x2Offset=0.6, y2Offset=-0.6)
     return alt.LayerChart(layer=[gas, solid], height=int(height) + 150)

@@ -6,11 +6,11 @@ from typing import Any
 import altair as alt
 import polars as pl
 
-from riskhouse.dashboards.charts.palette import BLUE, GREY, VERMILION
+from riskhouse.dashboards.charts.palette import BLUE, GREY, INK, VERMILION
+from riskhouse.dashboards.language import tr
 from riskhouse.dashboards.phrasing import figure
 
 _ROW_PX = 27
-_USUAL_WIDTH_PX = 1100  # only to cut long names short
 # Shares of the width: the stem, the end of the branches, and the columns beside the leaves.
 _STEM, _LEAVES, _OUTCOME, _FREQUENCY, _DEATHS = 0.02, 0.66, 0.67, 0.93, 1.0
 _X = alt.X("x:Q", axis=None, scale=alt.Scale(domain=[0, 1], nice=False))
@@ -32,30 +32,31 @@ def tree_chart(nodes: pl.DataFrame) -> alt.LayerChart:
 
     y = alt.Y("y:Q", axis=None, scale=alt.Scale(domain=[leaves.height - 0.5, -1.9], nice=False))
     tone = alt.Color("deadly:N", scale=alt.Scale(domain=[False, True], range=[GREY, VERMILION]), legend=None)
+    weight = alt.StrokeWidth("deadly:N", scale=alt.Scale(domain=[False, True], range=[1.2, 2.6]), legend=None)
     tooltip = [
-        alt.Tooltip("event:N", title="Event"),
-        alt.Tooltip("branch:N", title="Branch"),
-        alt.Tooltip("probability:Q", title="Chance of getting here", format=".3~g"),
+        alt.Tooltip("event:N", title=tr("Event")),
+        alt.Tooltip("branch:N", title=tr("Branch")),
+        alt.Tooltip("probability:Q", title=tr("Chance of getting here"), format=".3~g"),
     ]
 
     def text(rows: pl.DataFrame, x: Any, words: Any, align: Any, share: float, **style: Any) -> alt.Chart:
         mark = alt.Chart(rows.with_columns(x=x, text=words)).mark_text(
-            align=align, fontSize=12, limit=share * _USUAL_WIDTH_PX - 10, **style
+            align=align, fontSize=12, color=INK, limit=alt.ExprRef(expr=f"{share} * width - 10"), **style
         )
         drawn: alt.Chart = mark.encode(_X, y, text="text:N")
         return drawn
 
     events = pl.DataFrame({"x": start.values(), "text": stages.values(), "y": -1.4})
     layers = [
-        alt.Chart(placed).mark_rule(strokeWidth=1.5).encode(_X, y, tone, x2="x2:Q", tooltip=tooltip),
+        alt.Chart(placed).mark_rule().encode(_X, y, tone, weight, x2="x2:Q", tooltip=tooltip),
         alt.Chart(forks).mark_rule(strokeWidth=1.5, color=GREY).encode(_X, y, x2="x2:Q", y2="y2:Q"),
         text(placed, "x", "label", "left", column, dx=5, dy=-8).encode(tooltip=tooltip),
         text(events, "x", "text", "left", column, dx=5, fontWeight="bold"),
     ]
     columns = [
-        ("outcome", "Outcome", _OUTCOME, "left"),
-        ("amount", "Probability" if amount == "probability" else "Times a year", _FREQUENCY, "right"),
-        *([("deaths", "Deaths", _DEATHS, "right")] if has_deaths else []),
+        ("outcome", tr("Outcome"), _OUTCOME, "left"),
+        ("amount", tr("Probability") if amount == "probability" else tr("Times a year"), _FREQUENCY, "right"),
+        *([("deaths", tr("Deaths"), _DEATHS, "right")] if has_deaths else []),
     ]
     for name, title, x, align in columns:
         layers.append(text(events.head(1), x, pl.lit(title), align, 0.19, fontWeight="bold"))
@@ -101,9 +102,9 @@ def _leaf_texts(leaf: Mapping[str, Any], amount: str) -> dict[str, Any]:
     paths, deaths = leaf["last_path"] - leaf["first_path"] + 1, leaf["fatalities"]
     return {
         "y": leaf["y"],
-        "outcome": f"… {paths:,} paths" if paths > 1 else leaf["outcome"] or "–",
+        "outcome": tr("… {paths:,} paths", paths=paths) if paths > 1 else leaf["outcome"] or "–",
         "amount": figure(leaf[amount]),
-        "deaths": "–" if deaths is None else f"{'up to ' if paths > 1 and deaths else ''}{deaths:,.4g}",
+        "deaths": "–" if deaths is None else f"{'≤ ' if paths > 1 and deaths else ''}{deaths:,.4g}",
     }
 
 
@@ -116,14 +117,14 @@ def importance_chart(importance: pl.DataFrame) -> alt.Chart:
         .encode(
             x=alt.X(
                 "reduction_if_never:Q",
-                title="Expected deaths saved if it were never taken",
+                title=tr("Expected deaths saved if it were never taken"),
                 scale=alt.Scale(domain=[0, 1]),
                 axis=alt.Axis(format="%", grid=True, tickCount=5),
             ),
             y=alt.Y("label:N", title=None, sort=None, axis=alt.Axis(labelLimit=240)),
             tooltip=[
-                alt.Tooltip("label:N", title="Branch"),
-                alt.Tooltip("reduction_if_never:Q", title="Saved", format=".1%"),
+                alt.Tooltip("label:N", title=tr("Branch")),
+                alt.Tooltip("reduction_if_never:Q", title=tr("Saved if never"), format=".1%"),
             ],
         )
     )

@@ -5,12 +5,10 @@ from typing import NamedTuple
 import altair as alt
 import polars as pl
 
-from riskhouse.dashboards.charts.palette import BLUE, GREEN, GREY, ORANGE, PURPLE, VERMILION, bottom_legend
+from riskhouse.dashboards.charts.palette import BLUE, DASHES, GREEN, GREY, INK, ORANGE, PURPLE, VERMILION, bottom_legend
+from riskhouse.dashboards.language import tr
 
-_OURS = "This study"
-_PLACE_TITLE = "Metres from the fire, towards the train's front"
-_PALEST, _DARKEST = (0xA6, 0xD3, 0xF0), (0x00, 0x4C, 0x8C)
-_BANDS = {"dose up to 0.1": BLUE, "over 0.1": ORANGE, "over 0.3, a death": VERMILION}
+_PALEST, _DARKEST = (0x9C, 0xCE, 0xEE), (0x00, 0x5C, 0xA8)
 
 
 class Shading(NamedTuple):
@@ -20,9 +18,9 @@ class Shading(NamedTuple):
 
 SHADINGS = {
     "dose_per_min": Shading("Dose a minute"),
-    "co_ppm": Shading("CO, ppm"),
-    "temperature_c": Shading("Temperature, °C"),
-    "visibility_m": Shading("Visibility, m", darkest_when_low=True),
+    "co_ppm": Shading("CO (ppm)"),
+    "temperature_c": Shading("Temperature (°C)"),
+    "visibility_m": Shading("Visibility (m)", darkest_when_low=True),
 }
 
 
@@ -37,7 +35,7 @@ def spacing_colours(names: list[str]) -> dict[str, str]:
 
 def toll_chart(results: pl.DataFrame, reference: str | None) -> alt.Chart:
     """From one cross-section's rows of `tunnel_results`, and the name of the assessment that they are compared with."""
-    columns = {_OURS: "max_fatalities", **({reference: "reference_max_fatalities"} if reference else {})}
+    columns = {tr("This study"): "max_fatalities", **({reference: "reference_max_fatalities"} if reference else {})}
     tolls = pl.concat(
         results.select("spacing_m", deaths=column, series=pl.lit(name)) for name, column in columns.items()
     )
@@ -48,13 +46,14 @@ def toll_chart(results: pl.DataFrame, reference: str | None) -> alt.Chart:
         .encode(
             alt.X(
                 "spacing_m:Q",
-                title="Spacing of cross passages, m",
+                title=tr("Spacing of cross passages (m)"),
                 scale=alt.Scale(zero=False, nice=False, padding=20),
                 axis=alt.Axis(values=results["spacing_m"].to_list(), format=",~f"),
             ),
-            alt.Y("deaths:Q", title="Deaths in the worst accident"),
+            alt.Y("deaths:Q", title=tr("Deaths in the worst accident")),
             alt.Color("series:N", scale=scale, legend=bottom_legend()),
-            tooltip=[alt.Tooltip("spacing_m:Q", title="Spacing, m"), alt.Tooltip("deaths:Q", title="Deaths")],
+            alt.StrokeDash("series:N", scale=alt.Scale(domain=list(columns), range=DASHES), legend=bottom_legend()),
+            tooltip=[alt.Tooltip("spacing_m:Q", title=tr("Spacing (m)")), alt.Tooltip("deaths:Q", title=tr("Deaths"))],
         )
     )
     return lines
@@ -71,10 +70,12 @@ def escape_chart(smoke: pl.DataFrame, tracks: pl.DataFrame, people: pl.DataFrame
         to_s=pl.col("time_s") + half_s,
     )
     x_scale = alt.Scale(domain=[min(cells["x_m"]), max(cells["to_m"])], nice=False)
-    x = alt.X("x_m:Q", title=_PLACE_TITLE, scale=x_scale, axis=alt.Axis(grid=False))
+    x = alt.X(
+        "x_m:Q", title=tr("Metres from the fire, towards the train's front"), scale=x_scale, axis=alt.Axis(grid=False)
+    )
     y_scale = alt.Scale(domain=[0, max(cells["to_s"])], nice=False)
-    y = alt.Y("time_s:Q", title="Seconds since ignition", scale=y_scale, axis=alt.Axis(grid=False))
-    title, reverse = SHADINGS[quantity]
+    y = alt.Y("time_s:Q", title=tr("Seconds since ignition"), scale=y_scale, axis=alt.Axis(grid=False))
+    title, reverse = tr(SHADINGS[quantity].title), SHADINGS[quantity].darkest_when_low
     # Temperatures aside, the scale starts at 0, so that even smoke does not look like clean air.
     shades = alt.Scale(
         range=["#f7f7f7", "#4a4a4a"], interpolate="rgb", reverse=reverse, zero=quantity != "temperature_c"
@@ -82,6 +83,9 @@ def escape_chart(smoke: pl.DataFrame, tracks: pl.DataFrame, people: pl.DataFrame
     shade = alt.Fill("value:Q", title=title, scale=shades)
     ways = tracks.join(people.select("person", "dose"), on="person").select("person", "time_s", "x_m", "dose")
     doors, fire = alt.Chart(people.select(x_m=pl.col("door_m").unique())), alt.Chart(pl.DataFrame({"x_m": [0.0]}))
+    weight = alt.StrokeWidth(
+        "band:N", scale=alt.Scale(domain=_bands(), range=[1.2, 2, 3]), legend=bottom_legend("stroke")
+    )
     tooltip = alt.Tooltip("value:Q", title=title, format=".3~g")
     layers = [
         # Cells overlap a little, or seams would show between them.
@@ -89,39 +93,46 @@ def escape_chart(smoke: pl.DataFrame, tracks: pl.DataFrame, people: pl.DataFrame
         .mark_rect(x2Offset=0.7, y2Offset=-0.7)
         .encode(x, y, shade, x2="to_m:Q", y2="to_s:Q", tooltip=tooltip),
         doors.mark_rule(strokeDash=[4, 3], color=GREEN, strokeWidth=1.5).encode(x),
-        doors.mark_text(text="passage", y=-6, baseline="bottom", fontSize=12, color=GREEN).encode(x),
+        doors.mark_text(text=tr("passage"), y=-6, baseline="bottom", fontSize=12, color=INK).encode(x),
         fire.mark_rule(color=PURPLE, strokeWidth=1.5).encode(x),
-        fire.mark_text(text="fire", y=-20, baseline="bottom", fontSize=12, color=PURPLE).encode(x),
+        fire.mark_text(text=tr("fire"), y=-20, baseline="bottom", fontSize=12, color=INK).encode(x),
         alt.Chart(_banded(ways))
-        .mark_line(strokeWidth=1.6)
-        .encode(x, y, _band_colour("stroke"), detail="person:N", order="time_s:Q", tooltip=_dose_tooltip()),
+        .mark_line()
+        .encode(x, y, _band_colour("stroke"), weight, detail="person:N", order="time_s:Q", tooltip=_dose_tooltip()),
     ]
     return alt.LayerChart(layer=layers, height=520)
 
 
 def dose_chart(people: pl.DataFrame) -> alt.LayerChart:
     """From one accident's `tunnel_doses`."""
-    y = alt.Y("dose:Q", title="Dose on getting out")
+    y = alt.Y("dose:Q", title=tr("Dose on getting out"))
     layers = [
         alt.Chart(pl.DataFrame({"dose": [0.1, 0.2, 0.3]})).mark_rule(strokeDash=[4, 3], color=GREY).encode(y),
         alt.Chart(_banded(people.select("person", "start_m", "dose")))
         .mark_circle(size=28, opacity=0.85)
         .encode(
-            alt.X("start_m:Q", title="Place on the train, m from the fire"), y, _band_colour(), tooltip=_dose_tooltip()
+            alt.X("start_m:Q", title=tr("Place on the train, m from the fire")),
+            y,
+            _band_colour(),
+            tooltip=_dose_tooltip(),
         ),
     ]
     return alt.LayerChart(layer=layers, height=360)
 
 
+def _bands() -> list[str]:
+    return [tr("dose up to 0.1"), tr("over 0.1"), tr("over 0.3, a death")]
+
+
 def _banded(rows: pl.DataFrame) -> pl.DataFrame:
     band = (pl.col("dose") > 0.1).cast(pl.Int8) + (pl.col("dose") > 0.3).cast(pl.Int8)
-    return rows.with_columns(band=pl.lit(pl.Series(list(_BANDS))).gather(band))
+    return rows.with_columns(band=pl.lit(pl.Series(_bands())).gather(band))
 
 
 def _band_colour(symbol: str = "circle") -> alt.Color:
-    scale = alt.Scale(domain=list(_BANDS), range=list(_BANDS.values()))
+    scale = alt.Scale(domain=_bands(), range=[BLUE, ORANGE, VERMILION])
     return alt.Color("band:N", scale=scale, legend=bottom_legend(symbol))
 
 
 def _dose_tooltip() -> list[alt.Tooltip]:
-    return [alt.Tooltip("person:Q", title="Person"), alt.Tooltip("dose:Q", title="Dose", format=".3~g")]
+    return [alt.Tooltip("person:Q", title=tr("Person")), alt.Tooltip("dose:Q", title=tr("Dose"), format=".3~g")]

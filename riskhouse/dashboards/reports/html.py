@@ -7,8 +7,7 @@ from importlib.resources import files
 import jinja2
 
 from riskhouse.dashboards.language import language, tr
-from riskhouse.dashboards.markup import STYLE, as_html
-from riskhouse.dashboards.markup import _sign as sign
+from riskhouse.dashboards.markup import STYLE, as_html, sign
 from riskhouse.dashboards.reports.document import Figure, Part, Report
 from riskhouse.dashboards.reports.fonts import CSS_FAMILIES
 from riskhouse.dashboards.reports.shortening import shortened

@@ -2,7 +2,7 @@
 
 from riskhouse.dashboards.language import tr
 from riskhouse.dashboards.reports.scope import Scope
-from riskhouse.dashboards.sections.basis import _INPUT_TYPES as INPUT_TYPES
+from riskhouse.dashboards.sections.basis import INPUT_TYPES
 from riskhouse.dashboards.widgets import badge, caption, heading, notice, table
 from riskhouse.warehouse.reading import Reader
 

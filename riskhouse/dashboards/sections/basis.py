@@ -7,7 +7,7 @@ from riskhouse.dashboards.language import language, tr
 from riskhouse.dashboards.widgets import caption, folded, heading, notice, table
 from riskhouse.warehouse.reading import Reader
 
-_INPUT_TYPES = {
+INPUT_TYPES = {
     "study_file": "Study file",
     "input_file": "Input file",
     "data_file": "Data file",
@@ -47,6 +47,9 @@ def show_doubts(reader: Reader, status: Status, study: str, state: str) -> None:
             notice(concern.level, concern.text, f"{concern.file}:")
         elif not concern.file.startswith("studies/") or concern.file in inputs:
             notice("warning", concern.text, f"{concern.file}:")
+
+
+def announce_warnings(reader: Reader, study: str) -> None:
     if warnings := _warnings(reader, study):
         lead = tr("1 warning.") if len(warnings) == 1 else tr("{count} warnings.", count=len(warnings))
         advice = tr("Read the section Warnings, further down, before you rely on these figures.")
@@ -65,7 +68,7 @@ def show_basis(reader: Reader, study: str) -> None:
     inputs, version = lineage(reader, study), tr("Version, or start of its SHA-256")
     table(
         (
-            {tr("Input"): tr(_INPUT_TYPES[row["input_type"]]), tr("Name"): row["name"], version: row["version"][:12]}
+            {tr("Input"): tr(INPUT_TYPES[row["input_type"]]), tr("Name"): row["name"], version: row["version"][:12]}
             for row in inputs.iter_rows(named=True)
         ),
         (tr("Name"), version),
@@ -88,4 +91,7 @@ def show_basis(reader: Reader, study: str) -> None:
 
 
 def _warnings(reader: Reader, study: str) -> list[str]:
-    return [row["warning"] for row in reader.rows("SELECT warning FROM study_warnings WHERE study = ?", study)]
+    return [
+        row["warning"]
+        for row in reader.rows("SELECT warning FROM study_warnings WHERE study = ? ORDER BY rowid", study)
+    ]

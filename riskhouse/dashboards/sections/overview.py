@@ -3,9 +3,9 @@
 from riskhouse import Status
 from riskhouse.dashboards.charts.sil import level_name
 from riskhouse.dashboards.charts.verdicts import ratio_chart
-from riskhouse.dashboards.curve_section import verdict_cells
 from riskhouse.dashboards.navigation import study_link
 from riskhouse.dashboards.phrasing import figure
+from riskhouse.dashboards.sections.curves import verdict_cells
 from riskhouse.dashboards.widgets import badge, caption, chart, heading, notice, table
 from riskhouse.warehouse.reading import Reader
 

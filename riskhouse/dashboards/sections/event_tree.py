@@ -1,0 +1,88 @@
+"""An event tree: its verdicts, its F/N curve, the tree, its outcomes and the branches that matter."""
+
+from riskhouse.dashboards.language import tr
+from riskhouse.dashboards.phrasing import figure, how_often
+from riskhouse.dashboards.sections.curves import (
+    expected_deaths_tile,
+    governing_verdicts,
+    show_comparison,
+    show_curve,
+    show_verdict_table,
+    show_verdicts,
+)
+from riskhouse.dashboards.sections.trees import initiator_tile, show_importance, show_tree
+from riskhouse.dashboards.widgets import heading, notice, table, tile, tiles
+from riskhouse.warehouse.reading import Reader
+
+_SUBJECT = "all"
+_OUTCOMES = """
+    SELECT outcome, fatalities, count(*) AS paths, sum(probability) AS probability,
+        sum(frequency_per_year) AS frequency_per_year,
+        sum(frequency_per_year * fatalities) AS expected_fatalities_per_year
+    FROM event_tree_outcomes WHERE study = ? GROUP BY outcome, fatalities
+    ORDER BY outcome IS NULL, sum(probability * fatalities) DESC, outcome
+"""
+_TOTALS = """
+    SELECT sum(frequency_per_year) FILTER (fatalities > 0), sum(frequency_per_year * fatalities),
+        max(fatalities) FILTER (probability > 0)
+    FROM event_tree_outcomes WHERE study = ?
+"""
+
+
+def show_verdict(reader: Reader, study: str) -> None:
+    verdicts = governing_verdicts(reader, study)
+    show_verdicts(verdicts)
+    if verdicts.is_empty():
+        why = tr("The study names no criterion.")
+        without_curve = tr("A verdict needs an initiator, outcomes with deaths, and a criterion.")
+        notice("info", why if _has_curve(reader, study) else without_curve, tr("No verdict."))
+
+
+def show_key_figures(reader: Reader, study: str) -> None:
+    deadly, expected, worst = reader.frame(_TOTALS, study).row(0)
+    tiles(
+        initiator_tile(reader, study),
+        tile(tr("Deadly accidents a year"), figure(deadly), how_often(deadly)) if deadly else None,
+        expected_deaths_tile(expected if deadly else None),
+        tile(tr("Deaths in the worst accident"), f"{worst:,.4g}") if worst else None,
+    )
+
+
+def show_results(reader: Reader, study: str) -> None:
+    if _has_curve(reader, study):
+        verdicts = governing_verdicts(reader, study)
+        heading(tr("Societal risk"))
+        show_curve(reader, study, _SUBJECT, verdicts)
+        show_verdict_table(verdicts)
+        show_comparison(reader, study, _SUBJECT)
+    show_tree(reader, study)
+    _outcomes(reader, study)
+    show_importance(reader, study, _SUBJECT)
+
+
+def _has_curve(reader: Reader, study: str) -> bool:
+    return bool(reader.rows("SELECT 1 FROM criterion_comparisons WHERE study = ? LIMIT 1", study))
+
+
+def _outcomes(reader: Reader, study: str) -> None:
+    heading(tr("Outcomes"))
+    outcomes = reader.frame(_OUTCOMES, study)
+    titles = {
+        "probability": tr("Probability"),
+        "frequency_per_year": tr("Times a year"),
+        "fatalities": tr("Deaths"),
+        "expected_fatalities_per_year": tr("Expected deaths a year"),
+    }
+    shown = {name: title for name, title in titles.items() if (outcomes[name] > 0).any()}
+    table(
+        (
+            {
+                tr("Outcome"): row["outcome"] or tr("(none)"),
+                tr("Paths"): f"{row['paths']:,}",
+                **{title: None if row[name] is None else figure(row[name]) for name, title in shown.items()},
+                **({tr("How often"): how_often(row["frequency_per_year"])} if "frequency_per_year" in shown else {}),
+            }
+            for row in outcomes.iter_rows(named=True)
+        ),
+        data=outcomes,
+    )

@@ -1,0 +1,126 @@
+"""A fire-zone study: the advice, and the damage probabilities behind it."""
+
+from collections.abc import Mapping
+from typing import Any
+
+import polars as pl
+
+from riskhouse.dashboards.blocks import Cell
+from riskhouse.dashboards.charts.fire_zone import OUTCOME_TONES, UNIT_NAMES, peak_chart, probability_grid, quantity_name
+from riskhouse.dashboards.language import tr
+from riskhouse.dashboards.navigation import page_link
+from riskhouse.dashboards.phrasing import figure, percent, stored_text
+from riskhouse.dashboards.sections.design_fires import show_design_fires
+from riskhouse.dashboards.widgets import badge, caption, chart, columns, heading, notice, table, tile, tiles
+from riskhouse.warehouse.reading import Reader
+
+
+def show_verdict(reader: Reader, study: str) -> None:
+    damage = _damage(reader, study)
+    for limit in reader.rows("SELECT * FROM pool_limits WHERE study = ? ORDER BY rowid", study):
+        bound = f"{100 * limit['acceptable_probability']:g}%"
+        tone, lead = _advice(limit, damage.filter(target=limit["target"]), bound)
+        has_limit, published_m2 = limit["max_pool_area_m2"] is not None, limit["published_max_pool_area_m2"]
+        sentences = (
+            has_limit and tr("Up to that size, damage is less likely than {bound}.", bound=bound),
+            stored_text(limit["reason"]),
+            has_limit
+            and limit["provisional"]
+            and tr("This is provisional, since a true peak may be higher, as the warnings say."),
+            published_m2 and tr("The published limit is {area:g} m².", area=published_m2),
+        )
+        notice(tone, " ".join(text for text in sentences if text), lead)
+
+
+def show_key_figures(reader: Reader, study: str) -> None:
+    known = _damage(reader, study).drop_nulls("probability").sort("probability", descending=True, maintain_order=True)
+    fires = reader.rows("FROM design_fires WHERE study = ? ORDER BY peak_kw DESC LIMIT 1", study)
+    bound = reader.frame("SELECT max(acceptable_probability) FROM pool_limits WHERE study = ?", study).item()
+    tiles(
+        *(
+            tile(tr("Highest known probability of damage"), _probability(row), f"{row['target']}, {row['scenario']}")
+            for row in known.head(1).iter_rows(named=True)
+        ),
+        tile(tr("Acceptable probability of damage"), f"{100 * bound:g}%", tr("if the fire happens")),
+        *(tile(tr("Largest design fire"), f"{figure(row['peak_kw'], 4)} kW", row["scenario"]) for row in fires),
+    )
+
+
+def show_results(reader: Reader, study: str) -> None:
+    damage = _damage(reader, study)
+    heading(tr("Probability of damage"))
+    chart(probability_grid(damage))
+    for rows in damage.partition_by("target"):
+        heading(tr("Target: {target}", target=rows["target"][0]), 2)
+        cells = (_damage_cells(row, damage) for row in rows.iter_rows(named=True))
+        table(cells, (tr("Quantity"), tr("Outcome"), tr("Read from")), rows)
+    if damage["published_probability"].count():
+        caption(
+            tr("The published figures are quoted in the study file. Ours follow from the equations, and may differ.")
+        )
+    if damage["predicted"].count():
+        _peaks(damage)
+    show_design_fires(reader, study)
+
+
+def _damage(reader: Reader, study: str) -> pl.DataFrame:
+    return reader.frame("SELECT * FROM damage_probabilities WHERE study = ? ORDER BY rowid", study)
+
+
+def _advice(limit: Mapping[str, Any], damage: pl.DataFrame, bound: str) -> tuple[str, str]:
+    """A tone and a sentence."""
+    outcomes = set(damage["outcome"])
+    if limit["max_pool_area_m2"] is not None:
+        tone = "warning" if limit["provisional"] else "acceptable"
+        return tone, tr("{target}: keep the pool to {max_pool_area_m2:g} m² or less.", **limit)
+    if limit["limit_kind"] == "unknown":
+        return "waiting", tr("{target}: no pool studied is known to be small enough.", **limit)
+    if limit["limit_kind"] != "no_pools":
+        return "intolerable", tr("{target}: no pool studied is small enough.", **limit)
+    if "unacceptable" in outcomes:
+        return "intolerable", tr("{target}: the probability of damage reaches {bound} or more.", bound=bound, **limit)
+    if "unknown" in outcomes:
+        return "waiting", tr("{target}: not known to be safe.", **limit)
+    tone = "warning" if damage["may_be_higher"].any() else "acceptable"
+    return tone, tr("{target}: damage is less likely than {bound} in every scenario.", bound=bound, **limit)
+
+
+def _probability(row: Mapping[str, Any]) -> str:
+    chance = percent(row["probability"])
+    return tr("{value} or more", value=chance) if row["may_be_higher"] else chance
+
+
+def _damage_cells(row: Mapping[str, Any], damage: pl.DataFrame) -> dict[str, Cell]:
+    unit, published = UNIT_NAMES[row["unit"]], row["published_probability"]
+    cells: dict[str, Cell] = {
+        tr("Scenario"): row["scenario"],
+        tr("Quantity"): quantity_name(row["quantity"]),
+        tr("Peak"): None if row["predicted"] is None else f"{figure(row['predicted'])} {unit}",
+        tr("Threshold"): f"{row['threshold']:g} {unit}",
+        tr("Probability"): _probability(row),
+    }
+    if damage["published_probability"].count():
+        cells[tr("As published")] = None if published is None else f"{100 * published:g}%"
+    cells[tr("Outcome")] = badge(OUTCOME_TONES[row["outcome"]], tr(row["outcome"]))
+    if damage["series"].count():
+        cells[tr("Read from")] = row["series"] and page_link(
+            tr("{series} at {peak_time_s:.0f} s", **row), "simulations", simulation=row["simulation"]
+        )
+    return cells
+
+
+def _peaks(damage: pl.DataFrame) -> None:
+    heading(tr("Peaks against thresholds"))
+    known = [rows for rows in damage.partition_by("quantity") if rows["predicted"].count()]
+    for start in range(0, len(known), 2):
+        for column, rows in zip(columns(1, 1), known[start : start + 2], strict=False):
+            with column:
+                chart(peak_chart(rows))
+    powers = ", ".join(f"{rows['power'][0]:.3g} ({quantity_name(rows['quantity'][0]).lower()})" for rows in known)
+    caption(
+        tr(
+            "A dot is the predicted peak. Its band holds 95% of true peaks, allowing for a larger fire and for FDS's "
+            "bias and scatter."
+        ),
+        tr("The rise follows the heat release with a power of {powers}.", powers=powers),
+    )

@@ -1,0 +1,124 @@
+"""A pipeline study: its verdicts, map, F/N curves, worst kilometres, causes and distances."""
+
+import polars as pl
+
+from riskhouse.dashboards.language import tr
+from riskhouse.dashboards.phrasing import figure, ratio_figure, span, yearly
+from riskhouse.dashboards.sections.curves import (
+    expected_deaths_tile,
+    governing_verdicts,
+    show_comparison,
+    show_curve,
+    show_verdict_table,
+    show_verdicts,
+)
+from riskhouse.dashboards.sections.pipeline_distances import PLANNING_LEVEL, distance_text, pipe_text, show_distances
+from riskhouse.dashboards.sections.pipeline_map import show_map
+from riskhouse.dashboards.sections.pipeline_tables import head_count, show_kilometres
+from riskhouse.dashboards.widgets import caption, columns, heading, notice, table, tile, tiles
+from riskhouse.warehouse.reading import Reader
+
+_CAUSES = """
+    SELECT cause, min(factor) AS lowest_factor, max(factor) AS highest_factor,
+        sum(c.frequency_per_km_year * length_km) AS failures_per_year,
+        sum(c.expected_fatalities_per_year) AS expected_fatalities_per_year
+    FROM cause_frequencies c JOIN pipeline_segments USING (study, segment) WHERE study = ?
+    GROUP BY cause ORDER BY 5 DESC, 4 DESC
+"""
+_KEY_FIGURES = """
+    SELECT (SELECT sum(expected_fatalities_per_year) FROM pipeline_segments WHERE study = $1),
+        (SELECT max(distance_m) FROM safety_distances WHERE study = $1 AND risk_per_year = $2),
+        (SELECT greatest(day_people, night_people) FROM exposed_people WHERE study = $1 AND risk_per_year = $2),
+        EXISTS (FROM worst_kilometres WHERE study = $1)
+"""
+
+
+def show_verdict(reader: Reader, study: str) -> None:
+    verdicts = governing_verdicts(reader, study)
+    show_verdicts(verdicts)
+    if verdicts.is_empty():
+        notice("info", tr("A verdict needs a criterion, and a population or people at a receptor."), tr("No verdict."))
+
+
+def show_key_figures(reader: Reader, study: str) -> None:
+    expected, distance_m, people, counts_people = reader.frame(_KEY_FIGURES, study, PLANNING_LEVEL).row(0)
+    receptors = reader.rows("FROM individual_risk WHERE study = ? ORDER BY risk_per_year DESC LIMIT 1", study)
+    level = yearly(PLANNING_LEVEL)
+    tiles(
+        expected_deaths_tile(expected if counts_people else None),
+        *(
+            tile(
+                tr("Most exposed: {receptor}", receptor=row["receptor"]),
+                yearly(row["risk_per_year"]),
+                tr("Chance of dying"),
+            )
+            for row in receptors
+        ),
+        tile(tr("Largest safety distance"), distance_text(distance_m, " m"), tr("to a risk of {level}", level=level)),
+        tile(tr("People at risk"), head_count(people or 0), tr("at {level} or more", level=level))
+        if counts_people
+        else None,
+    )
+    caption(pipe_text(reader.frame("FROM pipeline_segments WHERE study = ?", study)))
+
+
+def show_results(reader: Reader, study: str) -> None:
+    show_map(reader, study)
+    _societal_risk(reader, study)
+    show_kilometres(reader, study)
+    _causes(reader, study)
+    show_distances(reader, study)
+
+
+def _societal_risk(reader: Reader, study: str) -> None:
+    heading(tr("Societal risk"))
+    kilometres = reader.frame("SELECT * FROM worst_kilometres WHERE study = ?", study)
+    if kilometres.is_empty():
+        notice("info", tr("The study counts no people, so there is no F/N curve."))
+        return
+    verdicts, stored = governing_verdicts(reader, study), kilometres.filter("curve_is_stored")
+    per_km = verdicts.filter(subject="worst_km")
+    on_stored = pl.col("criterion").is_in(stored["criterion"].drop_nulls().to_list())
+    whole, worst = columns(1, 1)
+    with whole:
+        heading(tr("whole route").capitalize(), 2)
+        show_curve(reader, study, "route", verdicts.filter(subject="route"))
+    with worst:
+        heading(tr("The worst kilometre: {course}", course=stored["course"][0]), 2)
+        # A criterion whose own worst kilometre lies elsewhere keeps its line, but its ring is not on this curve.
+        show_curve(reader, study, "worst_km", per_km.with_columns(pl.when(on_stored).then("worst_n").alias("worst_n")))
+        for row in per_km.filter(~on_stored).join(kilometres, on="criterion").iter_rows(named=True):
+            caption(tr("{criterion} is judged on its own worst kilometre: {course}.", **row))
+    show_verdict_table(verdicts)
+    remarks = (
+        tr(
+            "{criterion} is stated per kilometre. Its worst one would be {verdict}, at {ratio} times the limit.",
+            criterion=row["criterion"],
+            verdict=tr(row["verdict"]),
+            ratio=ratio_figure(row["ratio"]),
+        )
+        for row in reader.rows("FROM criterion_comparisons WHERE study = ? AND subject = 'worst_km'", study)
+    )
+    show_comparison(reader, study, "route", *remarks)
+
+
+def _causes(reader: Reader, study: str) -> None:
+    causes = reader.frame(_CAUSES, study)
+    if not causes["cause"].count():
+        return
+    heading(tr("Causes"))
+    all_deaths = causes["expected_fatalities_per_year"].sum()
+    table(
+        (
+            {
+                tr("Cause"): tr((row["cause"] or "not given").replace("_", " ")),
+                tr("Factor"): "× " + span(f"{row['lowest_factor']:.3g}", f"{row['highest_factor']:.3g}"),
+                tr("Failures a year"): figure(row["failures_per_year"]),
+                tr("Expected deaths a year"): None if deaths is None else figure(deaths),
+                tr("Share of the deaths"): f"{deaths / all_deaths:.1%}" if deaths else None,
+            }
+            for row in causes.iter_rows(named=True)
+            for deaths in [row["expected_fatalities_per_year"]]
+        ),
+        data=causes,
+    )

@@ -1,0 +1,144 @@
+"""A SIL study: each function's level on both bases, and those of its subsystems."""
+
+from collections.abc import Mapping
+from typing import Any
+
+import polars as pl
+
+from riskhouse.dashboards.blocks import Cell
+from riskhouse.dashboards.charts.sil import band_chart, level_name, method_name
+from riskhouse.dashboards.language import tr
+from riskhouse.dashboards.phrasing import figure, how_often, yearly
+from riskhouse.dashboards.sections.sil_evidence import basis_name, show_field_records, show_hazards, thr_figure
+from riskhouse.dashboards.widgets import badge, caption, chart, heading, notice, table, tile, tiles
+from riskhouse.warehouse.reading import Reader
+
+_MOST_SENTENCES = 5
+_HOURS_A_YEAR = 8760
+_REQUIREMENTS = """
+    SELECT level.*, finding FROM sil_allocations level LEFT JOIN sil_field_records USING (study, safety_function, basis)
+    WHERE study = ? AND level.governing
+    ORDER BY beyond_sil4 OR coalesce(finding = 'contradicts', false) DESC, level.thr_per_hour, safety_function
+"""
+
+
+def show_verdict(reader: Reader, study: str) -> None:
+    rows = reader.rows(_REQUIREMENTS, study)
+    for row in rows[:_MOST_SENTENCES]:
+        if row["beyond_sil4"]:
+            lead = tr("{safety_function} needs more than SIL 4, which no single function can give.", **row)
+        else:
+            lead = tr("{safety_function} needs SIL {sil}.", **row)
+        thr = row["thr_per_hour"]
+        text = tr(
+            "It may fail dangerously at most {thr} times an hour: {often}.",
+            thr=thr_figure(thr),
+            often=how_often(thr * _HOURS_A_YEAR),
+        )
+        if contradicted := row["finding"] == "contradicts":
+            text += " " + tr("Its field record shows that it fails more often.")
+        notice("intolerable" if row["beyond_sil4"] or contradicted else "info", text, lead)
+    if len(rows) > _MOST_SENTENCES:
+        caption(tr("These are {shown} of {all:,}.", shown=_MOST_SENTENCES, all=len(rows)))
+
+
+def show_key_figures(reader: Reader, study: str) -> None:
+    levels = reader.frame(_REQUIREMENTS, study)
+    strictest = levels.sort("thr_per_hour").row(0, named=True)
+    tolerable = strictest["tolerable_risk_per_year"] / strictest["share"]
+    tiles(
+        tile(
+            tr("Highest level needed"),
+            level_name(strictest["sil"], strictest["beyond_sil4"]),
+            strictest["safety_function"],
+        ),
+        tile(tr("Tolerable individual risk"), yearly(tolerable), tr("{chance} a year", chance=figure(tolerable))),
+        tile(tr("Safety functions"), f"{levels.height:,}", tr("judged {basis}", basis=basis_name(strictest["basis"]))),
+    )
+
+
+def show_results(reader: Reader, study: str) -> None:
+    allocations = reader.frame("SELECT * FROM sil_allocations WHERE study = ? ORDER BY rowid", study)
+    governing = allocations.filter("governing")
+    heading(tr("Required levels"))
+    chart(band_chart(allocations, governing["basis"][0]))
+    _requirements(governing)
+    _subsystems(reader, study)
+    show_field_records(reader, study)
+    _bases(allocations, governing["basis"][0])
+    show_hazards(reader, study)
+
+
+def _level_cells(row: Mapping[str, Any]) -> dict[str, Cell]:
+    level = level_name(row["sil"], row["beyond_sil4"])
+    return {
+        tr("THR per hour"): thr_figure(row["thr_per_hour"]),
+        tr("Level"): badge("error", level) if row["beyond_sil4"] else level,
+    }
+
+
+def _requirements(governing: pl.DataFrame) -> None:
+    table(
+        (
+            {
+                tr("Function"): row["safety_function"],
+                **_level_cells(row),
+                tr("Method"): method_name(row["method"]),
+                tr("Share of the tolerable risk"): f"{row['share'] * 100:.3g}%",
+                tr("In words"): yearly(row["tolerable_risk_per_year"]),
+            }
+            for row in governing.iter_rows(named=True)
+        ),
+        (tr("Level"), tr("Method")),
+        governing,
+    )
+    caption(tr("The THR is the tolerable hazard rate: how often the function may fail dangerously."))
+
+
+def _subsystems(reader: Reader, study: str) -> None:
+    subsystems = reader.frame("SELECT * FROM sil_subsystems WHERE study = ? AND governing ORDER BY rowid", study)
+    if subsystems.is_empty():
+        return
+    heading(tr("Subsystems"))
+    table(
+        (
+            {
+                tr("Function"): row["safety_function"],
+                tr("Subsystem"): row["subsystem"],
+                tr("Share of the THR"): f"{row['share'] * 100:.3g}%",
+                **_level_cells(row),
+            }
+            for row in subsystems.iter_rows(named=True)
+        ),
+        [tr("Subsystem")],
+        subsystems,
+    )
+    caption(tr("The failure of any one subsystem fails the function, so their rates add up."))
+
+
+def _bases(allocations: pl.DataFrame, governing_basis: str) -> None:
+    heading(tr("The two bases"))
+    caption(
+        tr(
+            "Uses are counted per year, so the risk comes out per year, and the basis per year compares it with the "
+            "tolerable risk per year. Song and Lee compare the same figure with the tolerable risk per hour, which "
+            "makes every THR 8,760 times stricter."
+        )
+    )
+    other = "per_hour" if governing_basis == "per_year" else "per_year"
+    heading(tr("If it were judged {basis}", basis=basis_name(other)), 2)
+    chart(band_chart(allocations, other))
+    table(
+        (
+            {
+                tr("Function"): row["safety_function"],
+                tr("Basis"): basis_name(row["basis"], row["governing"]),
+                tr("Method"): method_name(row["method"]),
+                tr("Risk factor"): figure(row["risk_factor"], 4),
+                **_level_cells(row),
+            }
+            for row in allocations.iter_rows(named=True)
+        ),
+        (tr("Basis"), tr("Method")),
+        allocations,
+    )

@@ -1,0 +1,199 @@
+"""A tunnel: the spacings that pass, the curves and tolls by spacing, and the worst escape."""
+
+from collections.abc import Mapping
+from typing import Any
+
+import polars as pl
+
+from riskhouse.dashboards.blocks import Cell
+from riskhouse.dashboards.charts.fn import fn_family_chart
+from riskhouse.dashboards.charts.tunnel import spacing_colours, toll_chart
+from riskhouse.dashboards.language import tr
+from riskhouse.dashboards.phrasing import deaths_in_words, figure, metres, ratio_figure, verdict_lead, verdict_sentence
+from riskhouse.dashboards.sections.curves import governing_verdicts, show_comparison
+from riskhouse.dashboards.sections.escape import show_outcomes, show_worst_escape
+from riskhouse.dashboards.sections.trees import initiator_tile, show_importance, show_tree
+from riskhouse.dashboards.widgets import (
+    badge,
+    caption,
+    chart,
+    choose,
+    columns,
+    heading,
+    notice,
+    on_page,
+    table,
+    tile,
+    tiles,
+)
+from riskhouse.warehouse.reading import Reader
+
+_MOST_TILES = 4
+_OPTIONS = """
+    SELECT *, subject IN (SELECT subject FROM verdicts WHERE study = $1 AND governing) AS governing
+    FROM tunnel_results WHERE study = $1 ORDER BY rowid
+"""
+_SPACINGS = """
+    SELECT s.*, narrowest_m, widest_m FROM tunnel_spacings s JOIN (
+        SELECT study, cross_section, min(spacing_m) AS narrowest_m, max(spacing_m) AS widest_m
+        FROM tunnel_results GROUP BY ALL
+    ) USING (study, cross_section) WHERE study = ? ORDER BY s.rowid
+"""
+_REFERENCE = """
+    SELECT key[len('reference.') + 1:], value FROM study_parameters WHERE study = ? AND key LIKE 'reference.%'
+    ORDER BY rowid
+"""
+
+
+def show_verdict(reader: Reader, study: str) -> None:
+    verdicts = governing_verdicts(reader, study)
+    if verdicts.is_empty():
+        notice("info", tr("The study names no criterion, so no spacing passes or fails."), tr("No verdict."))
+    for option in _options(reader, study).filter("governing").iter_rows(named=True):
+        worst, *others = verdicts.filter(subject=option["subject"]).to_dicts()
+        blanks = {"section": option["cross_section"], "spacing": metres(option["spacing_m"])}
+        fails = worst["verdict"] == "intolerable"
+        if option["chosen"] and fails:
+            lead = tr("{section}: the chosen spacing of {spacing} fails.", **blanks)
+        elif option["chosen"]:
+            lead = tr("{section}: the chosen spacing of {spacing} passes.", **blanks)
+        elif fails:
+            lead = tr("{section}: cross passages fail even at {spacing} apart.", **blanks)
+        else:
+            lead = tr("{section}: cross passages may be up to {spacing} apart.", **blanks)
+        reason = verdict_sentence({**worst, "subject": "all"})
+        notice(worst["verdict"], " ".join([reason, *map(verdict_lead, others)]), lead)
+
+
+def show_key_figures(reader: Reader, study: str) -> None:
+    tiles(
+        initiator_tile(reader, study),
+        *(
+            tile(
+                tr("Expected deaths a year: {subject}", **row),
+                figure(row["expected_fatalities_per_year"]),
+                deaths_in_words(row["expected_fatalities_per_year"]),
+            )
+            for row in _options(reader, study).filter("governing").head(_MOST_TILES).iter_rows(named=True)
+        ),
+    )
+
+
+def show_results(reader: Reader, study: str) -> None:
+    """A page shows one cross-section, and a report each, at the spacing that gives its verdict."""
+    options, reference = _options(reader, study), dict(reader.frame(_REFERENCE, study).rows())
+    sections = options.sort("chosen", descending=True, maintain_order=True)["cross_section"].unique(maintain_order=True)
+    heading(tr("Risk by spacing"))
+    sweeps = []
+    for section in [choose(tr("Cross-section"), sections, "section", look="buttons")] if on_page() else sections:
+        sweep = options.filter(cross_section=section)
+        if not on_page():
+            heading(section, 2)
+        _sweep(reader, study, sweep, reference.get("source"))
+        sweeps.append(sweep)
+    _spacings(reader, study, reference)
+    shown = [_one_spacing(reader, study, sweep) for sweep in sweeps]
+    show_tree(reader, study)
+    show_importance(reader, study, shown[0])
+    show_comparison(reader, study, shown[0])
+    _differences(reference)
+
+
+def _options(reader: Reader, study: str) -> pl.DataFrame:
+    return reader.frame(_OPTIONS, study)
+
+
+def _one_spacing(reader: Reader, study: str, sweep: pl.DataFrame) -> str:
+    """Gives the subject that it shows."""
+    section, governing_m = sweep["cross_section"][0], sweep["spacing_m"][sweep["governing"].arg_max() or 0]
+    heading(tr("The accidents in {section}", section=section))
+    spacing_m = choose(tr("Spacing"), sweep["spacing_m"], "spacing", governing_m, metres)
+    heading(tr("With cross passages {spacing} apart", spacing=metres(spacing_m)), 2)
+    show_outcomes(reader, study, section, spacing_m)
+    show_worst_escape(reader, study, section, spacing_m)
+    return str(sweep.filter(spacing_m=spacing_m)["subject"][0])
+
+
+def _passing(row: Mapping[str, Any], column: str) -> str:
+    if row[column] is None:
+        return tr("none, not even {spacing}", spacing=metres(row["narrowest_m"]))
+    spacing = metres(row[column])
+    return tr("{spacing}, the widest listed", spacing=spacing) if row[column] == row["widest_m"] else spacing
+
+
+def _spacings(reader: Reader, study: str, reference: dict[str, str]) -> None:
+    spacings = reader.frame(_SPACINGS, study)
+    if spacings.is_empty():
+        return
+    heading(tr("The widest spacing that passes"))
+    ours = tr("This study (screening)") if spacings["screening"].any() else tr("This study")
+    lines = []
+    for row in spacings.iter_rows(named=True):
+        line: dict[str, Cell] = {
+            tr("Cross-section"): row["cross_section"],
+            tr("Criterion"): row["criterion"],
+            ours: badge("tolerable" if row["spacing_m"] else "intolerable", _passing(row, "spacing_m")),
+        }
+        if reference:
+            source, found_m = reference["source"], row["reference_spacing_m"]
+            if (factor := float(reference["frequency_factor"])) != 1:
+                title = tr("With the frequency of {source} (× {factor})", source=source, factor=figure(factor))
+                line[title] = _passing(row, "spacing_at_reference_frequency_m")
+            line[tr("Found by {source}", source=source)] = found_m and metres(found_m)
+        lines.append(line)
+    table(lines, list(lines[0]), spacings)
+
+
+def _sweep(reader: Reader, study: str, options: pl.DataFrame, source: str | None) -> None:
+    names = dict(zip(options["subject"], map(metres, options["spacing_m"]), strict=True))
+    curves, verdicts = (
+        reader.frame(f"FROM {name} WHERE study = ? AND list_contains(?, subject) ORDER BY rowid", study, list(names))
+        for name in ("fn_curves", "verdicts")
+    )
+    source = source if options["reference_max_fatalities"].count() else None
+    left, right = columns(3, 2)
+    with left:
+        if curves.is_empty():
+            notice("info", tr("No accident harms anyone at any spacing, so there is no curve."))
+        else:
+            named = curves.with_columns(series=pl.col("subject").replace_strict(names))
+            criteria = reader.frame("SELECT * FROM study_criteria WHERE study = ?", study)
+            chart(fn_family_chart(named, spacing_colours(list(names.values())), criteria))
+    with right:
+        chart(toll_chart(options, source))
+    ratios = {name: tr("Ratio to {criterion}", criterion=name) for name in verdicts["criterion"]}
+    theirs = source and tr("Deaths in the worst accident, by {source}", source=source)
+    table(
+        (
+            {
+                tr("Spacing"): tr("{spacing} (chosen)", spacing=name) if row["chosen"] else name,
+                **{
+                    ratios[one["criterion"]]: badge(
+                        one["verdict"], f"{ratio_figure(one['ratio'])}, {tr(one['verdict'])}"
+                    )
+                    for one in verdicts.filter(subject=row["subject"]).iter_rows(named=True)
+                },
+                tr("Expected deaths a year"): figure(row["expected_fatalities_per_year"]),
+                tr("Deaths in the worst accident"): figure(row["max_fatalities"]),
+                **({theirs: None if toll is None else f"{toll:,g}"} if theirs else {}),
+            }
+            for row in options.iter_rows(named=True)
+            for name, toll in [(names[row["subject"]], row["reference_max_fatalities"])]
+        ),
+        list(ratios.values()),
+        options.join(
+            verdicts.select("subject", "criterion", "ratio", "verdict"), "subject", "left", maintain_order="left"
+        ),
+    )
+    if verdicts["worst_n"].has_nulls():
+        caption(tr("A ratio of 0 means that every accident is too small for the criterion's line to see."))
+
+
+def _differences(reference: dict[str, str]) -> None:
+    prefix = "differences."
+    if differences := {key.removeprefix(prefix): text for key, text in reference.items() if key.startswith(prefix)}:
+        heading(tr("How this study differs from {source}", source=reference["source"]))
+        table(
+            ({tr("Topic"): key, tr("How it differs"): text} for key, text in differences.items()),
+            [tr("How it differs")],
+        )
