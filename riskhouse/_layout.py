@@ -3,6 +3,7 @@
 import os
 import re
 import zlib
+from contextlib import suppress
 from dataclasses import dataclass
 from importlib.resources import files
 from importlib.resources.abc import Traversable
@@ -11,7 +12,7 @@ from pathlib import Path
 from riskhouse._outcomes import RiskhouseError
 
 _LITTER = {"thumbs.db", "desktop.ini", "__macosx"}
-_STILL_DOWNLOADING = (".part", ".crdownload", ".download", ".tmp")
+_STILL_DOWNLOADING = (".part", ".partial", ".filepart", ".crdownload", ".download", ".tmp")
 
 
 @dataclass(frozen=True)
@@ -53,12 +54,17 @@ class Layout:
     def download_notes(self) -> Path:
         return self.notes / "downloads.json"
 
+    @property
+    def downloads(self) -> Path:
+        return self.root / "downloads"
+
+    def downloaded(self, source: str) -> list[Path]:
+        return files_under(folder) if (folder := self.downloads_of(source)).is_dir() else []
+
     def downloads_of(self, source: str) -> Path:
         """A source's name may be anything, so one that is no safe name of a folder is made one."""
         safe = re.sub(r"[^\w-]", "_", source)[:50]
-        return (
-            self.root / "downloads" / (safe if safe == source.lower() else f"{safe}-{zlib.crc32(source.encode()):08x}")
-        )
+        return self.downloads / (safe if safe == source.lower() else f"{safe}-{zlib.crc32(source.encode()):08x}")
 
     def named_path(self, as_written: str) -> Path:
         """Where a file is that a study names."""
@@ -109,7 +115,11 @@ def files_under(folder: Path) -> list[Path]:
     for parent, folders, names in os.walk(folder, onerror=fail):
         folders[:] = [name for name in folders if not _is_litter(name)]
         found += [Path(parent, name) for name in names if not _is_litter(name)]
-    return sorted(found, key=lambda path: (path.lstat().st_mtime, path))
+    dated = []
+    for path in found:
+        with suppress(FileNotFoundError):  # renamed just now, as at the end of a copy
+            dated.append((path.lstat().st_mtime, path))
+    return [path for _, path in sorted(dated)]
 
 
 def printable(name: str) -> str:

@@ -1,67 +1,96 @@
-"""The refresh: load, compute, publish."""
+"""The refresh: fetch, load, compute, publish, tell. Readers and models are imported only if there is work for them."""
 
 import tempfile
-from dataclasses import replace
+from contextlib import suppress
 from pathlib import Path
 
 from riskhouse._layout import Layout
-from riskhouse._loading.loader import Loader, Offer
-from riskhouse._outcomes import Journal, Progress, RefreshReport, RiskhouseError
-from riskhouse._settings import read_settings
-from riskhouse._studies.named_files import files_named_by
-from riskhouse._studies.runner import StudyRunner
-from riskhouse._tables import ALL_TABLES
-from riskhouse._version import __version__
-from riskhouse.ingest.formats import FORMATS, built_in
-from riskhouse.models.wording import quoted, suggestion
+from riskhouse._loading.copying import Copies
+from riskhouse._loading.offer import Offer
+from riskhouse._loading.stamps import known_hashes
+from riskhouse._outcomes import Journal, Progress, RefreshReport
+from riskhouse._schedule.freshness import freshness_of, overdue_warnings
+from riskhouse._schedule.idling import messages_if_idle
+from riskhouse._schedule.notices import mark_start, send_notices
+from riskhouse._schedule.own_code import note_model_versions
+from riskhouse._schedule.plan import Plan, read_plan
 from riskhouse.warehouse.archive import Archive
-from riskhouse.warehouse.publishing import Draft, open_draft, sole_writer
-from riskhouse.warehouse.tables import REFUSED_FILES
+from riskhouse.warehouse.publishing import open_draft, sole_writer
+from riskhouse.warehouse.reading import open_published
 
 
-def refresh(layout: Layout, offer: Offer, progress: Progress) -> RefreshReport:
+def refresh(layout: Layout, offer: Offer, progress: Progress, settle_s: float | None = None) -> RefreshReport:
+    """`settle_s` is how long new files must have been left alone, unless riskhouse.toml says."""
     journal = Journal(progress)
-    with (
-        sole_writer(layout.root, lambda: progress("Waiting for another refresh to finish")),
-        open_draft(layout.warehouse, layout.root, ALL_TABLES) as draft,
-    ):
-        _build(layout, offer, draft, Archive(layout.archive), journal)
-        if not draft.changed:
-            return journal.report(None)
-        progress("Publishing")
-        draft.publish(__version__)
-        return journal.report(draft.run_id)
+    with sole_writer(layout.root, lambda: progress("Waiting for another refresh to finish")):
+        plan = read_plan(layout)
+        mark_start(layout, plan)
+        if not offer.paths and any(feed.url for feed in plan.feeds.values()):
+            from riskhouse._schedule.fetching import fetch_all
+
+            fetch_all(layout, plan, journal)
+        run_id = None
+        if not (offer.paths or offer.source) and (repeated := messages_if_idle(layout)) is not None:
+            journal.messages += repeated
+        else:
+            run_id = _build_and_publish(layout, offer, journal, _copies(layout, plan, settle_s))
+        if any(feed.expected_every for feed in plan.feeds.values()) and layout.warehouse.exists():
+            with open_published(layout.warehouse) as reader:
+                journal.messages += overdue_warnings(freshness_of(layout, reader, plan))
+        send_notices(layout, plan, journal)
+    return journal.report(run_id)
 
 
 def rehearse(layout: Layout, progress: Progress) -> RefreshReport:
     """A whole refresh, outside the workspace and thrown away, so it finds all that a real one would."""
-    journal = Journal(progress)
+    journal, copies = Journal(progress), _copies(layout, read_plan(layout), None)
+    from riskhouse._building import build
+    from riskhouse._tables import ALL_TABLES
+
     with tempfile.TemporaryDirectory() as scratch, open_draft(layout.warehouse, Path(scratch), ALL_TABLES) as draft:
-        _build(layout, Offer(), draft, Archive(layout.archive, dry_run=True), journal)
+        build(layout, Offer(), draft, Archive(layout.archive, dry_run=True), journal, copies)
     return journal.report(None)
 
 
 def publish_empty(layout: Layout) -> None:
+    from riskhouse._rebuild.recording import number_run, publish_run
+    from riskhouse._tables import ALL_TABLES
+
+    journal = Journal(lambda _step: None)
     with sole_writer(layout.root, lambda: None):
         if not layout.warehouse.exists():
             with open_draft(layout.warehouse, layout.root, ALL_TABLES) as draft:
-                draft.publish(__version__)
+                number_run(layout, draft, journal)
+                publish_run(layout, draft, Archive(layout.archive), journal)
 
 
-def _build(layout: Layout, offer: Offer, draft: Draft, archive: Archive, journal: Journal) -> None:
-    settings = read_settings(layout, archive)
-    if offer.source is not None and offer.source not in settings.mappings and not built_in(offer.source):
-        faults = [f"{layout.settings.name}: {problem}" for problem in settings.problems]
-        advice = " ".join(faults) or suggestion(offer.source, [*FORMATS, *settings.mappings])
-        raise RiskhouseError(f"There is no source {quoted(offer.source)}. {advice}")
-    journal.say("error", layout.settings.name, *settings.problems)
-    refused = {layout.settings.name: " ".join(settings.problems)} if settings.problems else {}
-    runner = StudyRunner(layout, draft, archive, journal)
-    layout = replace(layout, named_by_studies=files_named_by(layout, runner.studies))
-    loader = Loader(layout, draft, archive, journal, settings)
-    loader.load_all(offer)
-    refused |= loader.refused
-    draft.sync(REFUSED_FILES.name, "file", [{"file": file, "reason": reason} for file, reason in refused.items()])
-    for path in sorted(layout.studies.glob("*.toml.txt")):
-        journal.say("warning", layout.shown(path), "it does not run, since its name ends in .txt. Rename it.")
-    runner.run_all()
+def _copies(layout: Layout, plan: Plan, settle_s: float | None) -> Copies:
+    """A first look before the slow imports, which so count towards the time that a file is watched."""
+    copies = Copies(settle_s if plan.schedule.settle_s is None else plan.schedule.settle_s)
+    copies.glance_at([layout.settings, layout.criteria, *layout.study_files(), *layout.inbox_files()])
+    return copies
+
+
+def _build_and_publish(layout: Layout, offer: Offer, journal: Journal, copies: Copies) -> int | None:
+    from riskhouse._building import build
+    from riskhouse._rebuild.recording import number_run, publish_run
+    from riskhouse._tables import ALL_TABLES
+
+    with open_draft(layout.warehouse, layout.root, ALL_TABLES) as draft:
+        archive = Archive(layout.archive)
+        said_before = len(journal.messages)
+        number_run(layout, draft, journal)
+        lacks_runs = len(journal.messages) > said_before
+        if (look := build(layout, offer, draft, archive, journal, copies)) is None:
+            return None
+        standing = journal.standing(since=said_before)
+        if is_published := draft.changed:
+            journal.progress("Publishing")
+            publish_run(layout, draft, archive, journal)
+    with suppress(OSError):  # they only save time
+        known_hashes(layout).write_down()
+        note_model_versions(layout)
+        # What is said of a file that the user named would not be said again.
+        if not (copies.were_found or lacks_runs or (offer.paths and standing)):
+            look.note(standing)
+    return draft.run_id if is_published else None

@@ -30,6 +30,7 @@ class _SourceKeys(Mapping, Section):
     # The plan checks these. They say nothing of what rows a file gives, so they stay out of the mapping's hash.
     url: Any = Field(default=None, exclude=True)
     expected_every: Any = Field(default=None, exclude=True)
+    unpack: Any = Field(default=None, exclude=True)
     timeout_s: Any = Field(default=None, exclude=True)
 
     @model_validator(mode="after")
@@ -46,6 +47,8 @@ class Settings:
     mappings: dict[str, Mapping] = field(default_factory=dict)
     refused_names: set[str] = field(default_factory=set)
     problems: list[str] = field(default_factory=list)
+    fetched: list[str] = field(default_factory=list)
+    """The sources that have a url."""
 
 
 def read_settings(layout: Layout, archive: Archive) -> Settings:
@@ -78,7 +81,9 @@ def read_settings(layout: Layout, archive: Archive) -> Settings:
             problems = error.problems if source.keys() - {"name", *Feed.model_fields} else _not_built_in(name, error)
             texts = (without_urls(f"{called}: {problem}") for problem in problems)
             settings.problems += [text for text in texts if text not in settings.problems]
-    settings.problems += plan_of(document).problems
+    plan = plan_of(document)
+    settings.problems += plan.problems
+    settings.fetched = [name for name, feed in plan.feeds.items() if feed.url]
     archive.add(content, layout.settings.name, "settings")
     return settings
 

@@ -4,7 +4,10 @@ import pytest
 from hypothesis import settings
 
 from riskhouse import Workspace
+from riskhouse._loading import copying
 from tests import samples
+
+copying.SETTLE_S = 0  # the tests write their files whole
 
 settings.register_profile("seeded", derandomize=True, deadline=None, max_examples=40, database=None)
 settings.load_profile("seeded")

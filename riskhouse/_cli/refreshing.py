@@ -7,6 +7,8 @@ import typer
 
 from riskhouse._cli.invocation import EXIT_NEEDS_ATTENTION, EXIT_REFUSED, finish, folder_of, run
 from riskhouse._cli.terminal import (
+    log_report,
+    log_step,
     print_messages,
     print_status,
 )
@@ -31,9 +33,22 @@ def ingest(
 
 
 @commands.command()
-def refresh(context: typer.Context) -> None:
-    """Load the inbox, recompute what changed, and publish."""
-    finish(run(context, Workspace.refresh))
+def refresh(
+    context: typer.Context,
+    watch: Annotated[
+        bool, typer.Option("--watch", help="Keep running, and refresh on the schedule in riskhouse.toml.")
+    ] = False,
+) -> None:
+    """Fetch the sources' urls, load the inbox, recompute what changed, and publish.
+
+    \b
+    riskhouse refresh
+    riskhouse refresh --watch    with [schedule] cron = "0 6 * * *" in riskhouse.toml
+    """
+    if watch:
+        Workspace(folder_of(context), progress=log_step).watch(on_report=log_report)
+    else:
+        finish(run(context, Workspace.refresh))
 
 
 @commands.command()
@@ -49,7 +64,7 @@ def validate(context: typer.Context) -> None:
 def status(
     context: typer.Context,
     check: Annotated[
-        bool, typer.Option("--check", help="Exit 3 if a verdict is intolerable or anything is not up to date.")
+        bool, typer.Option("--check", help="Exit 3 if a verdict is intolerable, or anything is overdue or stale.")
     ] = False,
 ) -> None:
     """Show sources, studies and verdicts."""

@@ -2,17 +2,19 @@
 
 from __future__ import annotations
 
+import os
 import re
 import sys
 import threading
 from collections.abc import Iterable, Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
+from datetime import datetime
 from typing import TYPE_CHECKING
 
 from rich.console import Console
 from rich.text import Text
 
-from riskhouse._outcomes import Message, Progress, Status
+from riskhouse._outcomes import Message, Progress, RefreshReport, Status
 
 if TYPE_CHECKING:
     import polars as pl
@@ -21,6 +23,7 @@ MOST_TABLE_ROWS = 1000
 _WIDEST_CELL = 200
 _QUIET_SECONDS = 2.0
 _STYLES = {"error": "bold red", "warning": "yellow", "waiting": "cyan"}
+_PRIORITIES = {"error": 3, "warning": 4, "waiting": 5, "info": 6}
 
 
 def print_problem(level: str, text: str) -> None:
@@ -34,6 +37,25 @@ def print_messages(messages: Iterable[Message]) -> None:
             print(_harmless(str(message)), flush=True)
         else:
             print_problem(message.level, str(message))
+
+
+def log_step(step: str) -> None:
+    _log("info", step)
+
+
+def log_report(report: RefreshReport) -> None:
+    for message in report.messages:
+        _log(message.level, str(message) if message.level == "info" else f"{message.level}: {message}")
+    _log("info", f"Published run {report.run_id}" if report.run_id else "Nothing changed")
+
+
+def _log(level: str, text: str) -> None:
+    """One line an event. systemd's journal stamps the time itself, and reads a priority at the line's start."""
+    with suppress(OSError):  # a log that is full or closed must not end the watch
+        stream = os.fstat(sys.stderr.fileno()) if "JOURNAL_STREAM" in os.environ else None
+        is_journal = stream and os.environ["JOURNAL_STREAM"] == f"{stream.st_dev}:{stream.st_ino}"
+        start = f"<{_PRIORITIES[level]}>" if is_journal else f"{datetime.now().astimezone():%Y-%m-%dT%H:%M:%S%z} "
+        print(start + _harmless(" ".join(text.split("\n"))), file=sys.stderr, flush=True)
 
 
 def print_table(frame: pl.DataFrame) -> None:
@@ -65,6 +87,7 @@ def print_status(status: Status) -> None:
     if sources.height or status.simulations.is_empty():
         nothing = "None. Put a file into inbox/, or run `riskhouse ingest FILE`."
         _print_section("Sources", sources.drop("synthetic", "caveat"), nothing)
+    _print_section("Freshness", status.freshness.drop_nulls("expected_every").drop("fetch_problem"))
     _print_section("Simulations", status.simulations.drop("synthetic", strict=False))
     _print_section("Studies", status.studies.drop("message"), "None. Rename an example in studies/ to end in .toml.")
     print_verdicts(status)

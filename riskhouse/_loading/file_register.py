@@ -106,7 +106,7 @@ class FileRegister:
         self._forget(file)
         file |= {"state": "unmapped", "note": None}
         self.touched.setdefault(file["source"], {})
-        self._journal.say(
+        self._journal.say_once(
             "warning", file["file"], f"no mapping takes it as {file['source']} now; its rows moved to history."
         )
 
@@ -155,15 +155,15 @@ class FileRegister:
 
     def _tell_of_rows(self, shown: str, file: FileRow, export: Export) -> None:
         merged = f", {export.rows_merged:,} of them merged into others" if export.rows_merged else ""
-        self._journal.say("info", shown, f"read {export.rows_read:,} rows of {file['source']}{merged}.")
+        self._journal.say_once("info", shown, f"read {export.rows_read:,} rows of {file['source']}{merged}.")
         findings = [check.finding for check in (_row_checks(file)[0], *export.checks)]
-        self._journal.say("warning", shown, *filter(None, [export.caveat, *export.warnings, *findings]))
+        self._journal.say_once("warning", shown, *filter(None, [export.caveat, *export.warnings, *findings]))
         if export.rejected.height:
             is_no_number = export.rejected["reason"].str.contains("is not a (count|number)").any()
             markers = ""
             if is_no_number and file["mapping_sha256"]:
                 markers = " A word that means 0 or unknown can be listed under zero or missing in the mapping."
-            self._journal.say(
+            self._journal.say_once(
                 "error",
                 shown,
                 *(f"row {number}: {reason}." for number, reason in export.rejected.head(_REJECTIONS_SHOWN).rows()),
@@ -173,14 +173,16 @@ class FileRegister:
 
     def _tell_of_state(self, shown: str, file: FileRow, newest: FileRow, traits: SourceTraits) -> None:
         if file["state"] == "held":
-            self._journal.say("error", shown, file["note"])
+            self._journal.say_once("error", shown, file["note"])
         elif file["state"] == "superseded":
             days = {one["exported_at"] and one["exported_at"].date() for one in (file, newest)}
             advice = " To go back to it, ingest it with --confirm." if None in days or len(days) == 1 else ""
             newer = f"{newest['file']} is newer" if traits.replaces == "list" else "newer files replace all its rows"
-            self._journal.say("warning", shown, f"kept in history only, since {newer}.{advice}")
+            self._journal.say_once("warning", shown, f"kept in history only, since {newer}.{advice}")
         elif file["note"]:
-            self._journal.say("info" if file["exported_at"] or file["confirmed"] else "warning", shown, file["note"])
+            self._journal.say_once(
+                "info" if file["exported_at"] or file["confirmed"] else "warning", shown, file["note"]
+            )
 
 
 def _row_checks(file: Mapping[str, Any]) -> list[Check]:

@@ -1,14 +1,17 @@
 """Data files go into the archive and the draft warehouse."""
 
-from collections.abc import Callable, Sequence
-from dataclasses import dataclass
+from collections.abc import Callable
+from dataclasses import replace
 from functools import cache, partial
 from pathlib import Path
 
 from riskhouse._layout import Layout, files_under
 from riskhouse._loading.choosing_readers import Attempt, Failure, Readers
+from riskhouse._loading.copying import LEFT, Copies
 from riskhouse._loading.file_register import FileRegister
+from riskhouse._loading.offer import Offer
 from riskhouse._loading.sources import store_sources, traits_by_name
+from riskhouse._loading.stamps import firm_stamp_of, known_hashes
 from riskhouse._outcomes import Journal
 from riskhouse._reading_files import read_bytes
 from riskhouse._settings import Settings
@@ -18,15 +21,6 @@ from riskhouse.ingest.formats import built_in
 from riskhouse.warehouse import WarehouseError
 from riskhouse.warehouse.archive import Archive, Arrival, sha256_of
 from riskhouse.warehouse.publishing import Draft
-
-
-@dataclass(frozen=True)
-class Offer:
-    """Files that the user names, beyond those in the inbox."""
-
-    paths: Sequence[Path] = ()
-    source: str | None = None
-    confirm: bool = False
 
 
 class Loader:
@@ -39,17 +33,31 @@ class Loader:
         self.refused: dict[str, str] = {}
         """The workspace's own files that cannot be loaded, and why."""
 
-    def load_all(self, offer: Offer) -> None:
+    def load_all(self, offer: Offer, copies: Copies) -> None:
         named = [file for path in offer.paths for file in self._expand(path)]
         inbox = {self._layout.shown(path): path for path in self._layout.inbox_files()}
         offered = {self._layout.shown(path): path for path in named}
-        taken, self.refused = load_simulations(self._layout, self._draft, self._archive, self._journal, inbox, offered)
+        taken, self.refused = load_simulations(
+            self._layout, self._draft, self._archive, self._journal, inbox, offered, copies
+        )
+        downloads = {
+            self._layout.shown(path): (path, source)
+            for source in self._settings.fetched
+            if traits_by_name(self._settings, source)
+            for path in self._layout.downloaded(source)
+        }
+        copies.among([path for shown, path in inbox.items() if shown not in offered])
         for shown, path in inbox.items():
             if shown not in offered and shown not in taken:
-                self._load(shown, path, Offer(), stays=True)
+                self._load(shown, path, Offer(), copies, stays=True)
+        for shown, (path, source) in downloads.items():
+            if shown not in offered:
+                self._load(shown, path, Offer(source=source), copies, stays=True)
         for shown, path in offered.items():
-            if shown not in taken:
-                self._load(shown, path, offer, stays=shown in inbox)
+            if shown in downloads:
+                self._load(shown, path, replace(offer, source=offer.source or downloads[shown][1]), copies, stays=True)
+            elif shown not in taken:
+                self._load(shown, path, offer, copies, stays=shown in inbox)
         self.load_archived()
 
     def load_archived(self) -> None:
@@ -67,23 +75,42 @@ class Loader:
             self._journal.say("error", self._layout.shown(path), "the folder holds no file. Check its name.")
         return found
 
-    def _load(self, shown: str, path: Path, offer: Offer, stays: bool) -> None:
+    def _load(self, shown: str, path: Path, offer: Offer, copies: Copies, stays: bool) -> None:
+        def is_left() -> bool:
+            if unfinished := copies.among([path], vouched_for=bool(offer.paths or offer.source)):
+                if stays:
+                    self._journal.say("waiting", shown, f"it {LEFT}")
+                else:  # no later refresh would come back to it
+                    self._refuse(shown, "it is still being written. Ingest it again once it is whole.", stays)
+            return bool(unfinished)
+
+        if is_left():
+            return
+        hashes, content = known_hashes(self._layout), cache(partial(read_bytes, path))
         try:
-            content = read_bytes(path)
+            # Of a file that is known, and safe in the archive, nothing is read unless a source asks for it.
+            sha256 = hashes.recalled(path)
+            if not (is_kept := sha256 and hashes.if_readable(self._layout.archive / sha256) == sha256) or not sha256:
+                stamp = firm_stamp_of(path)
+                hashes.note(path, stamp, sha256 := sha256_of(content()))
         except FileRefusedError as error:
             self._refuse(shown, str(error), stays)
             return
-        sha256 = sha256_of(content)
         names = [(arrival.path, arrival.source) for arrival in self._arrivals(sha256)]
         if offer.source or shown not in dict(names):
             names.append((shown, offer.source))
-        attempt = self._readers.read(shown, sha256, lambda: content, names, is_offered=True)
+        attempt = self._readers.read(shown, sha256, content, names, is_offered=True)
+        if is_left():
+            return
         sources = [*(traits.source for traits, _ in attempt.readings), *self._register.readings(sha256)]
         if sources:
             # The manifest names a source where the file's name would not lead to it again.
             candidates = (dict(names)[shown], *filter(built_in, sources))
             fixed = next((source for source in candidates if source in sources), None)
-            self._archive.add(content, shown, "data", fixed, offer.confirm)
+            if is_kept:
+                self._archive.record({shown: sha256}, "data", fixed, offer.confirm)
+            else:
+                self._archive.add(content(), shown, "data", fixed, offer.confirm)
             if fixed and fixed not in (arrival.source for arrival in self._arrivals(sha256)):
                 self._archive.record({f"{shown} --source {fixed}": sha256}, "data", fixed)
         for file in self._register.readings(sha256).values():

@@ -51,7 +51,7 @@ def store_sources(
             files = [file for file in register.all() if file["source"] == name and file["state"] != "unmapped"]
             keys = check_keys(draft, mapping, [file for file in files if file["table_name"] == mapping.table])
             if register.record(name, None, keys) and keys.finding:
-                journal.say("warning", name, keys.finding)
+                journal.say_once("warning", name, keys.finding)
         version = [str(traits.version), (traits.mapping_sha256 or "")[:12], year_ranges(years) if years else ""]
         rows[name] = {
             "source": name,
@@ -79,5 +79,5 @@ def _full_years(draft: Draft, register: FileRegister, settings: Settings, source
     outside = days.filter(~pl.col("year").is_in(years))
     finding = f"{PARTIAL_YEARS}: {year_ranges(outside['year'])}." if outside.height else None
     if register.record(source, None, Check("partial_years", int(outside["rows"].sum()), finding)) and finding:
-        journal.say("warning", source, finding)
+        journal.say_once("warning", source, finding)
     return years

@@ -13,6 +13,8 @@ from riskhouse._schedule.periods import one_period_after
 from riskhouse._schedule.plan import Feed, Plan
 from riskhouse.warehouse.reading import Reader
 
+REFUSED = "the download was refused"
+
 # An old export is old data however lately it was loaded. The same bytes again are no new file, so they do not count.
 _NEWEST = """
     SELECT source, max(least(exported_at, arrived_at))::DATE AS newest_on
@@ -40,7 +42,7 @@ def freshness_of(layout: Layout, reader: Reader, plan: Plan) -> list[Freshness]:
         due_on = one_period_after(newest_on, feed.expected_every) if newest_on and feed.expected_every else None
         is_overdue = feed.expected_every is not None and (due_on is None or today > due_on)
         folder = f"{layout.shown(layout.downloads_of(source))}/"
-        unusable = (f"the download was refused: {row['reason']}" for row in refused if row["file"].startswith(folder))
+        unusable = (f"{REFUSED}: {row['reason']}" for row in refused if row["file"].startswith(folder))
         problem = (downloads.get(source, {}).get("problem") or next(unusable, None)) if feed.url else None
         rows.append(Freshness(source, newest_on, feed.expected_every, due_on, is_overdue, problem))
     return rows

@@ -16,7 +16,7 @@ from riskhouse._schedule.periods import checked_period
 from riskhouse._schedule.timetable import checked_cron, checked_zone
 from riskhouse.ingest import FileRefusedError
 from riskhouse.models import StudyRefusedError
-from riskhouse.models.schema import Section
+from riskhouse.models.schema import Name, Section
 from riskhouse.models.validation import validated
 from riskhouse.models.wording import quoted
 
@@ -39,6 +39,7 @@ class Feed(Section):
 
     url: Url | None = None
     expected_every: Annotated[str, BeforeValidator(checked_period)] | None = None
+    unpack: Name | None = None
     timeout_s: Annotated[float, Field(gt=0, le=86_400)] = 600
 
 

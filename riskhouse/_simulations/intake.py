@@ -4,10 +4,12 @@ from collections.abc import Mapping
 from pathlib import Path
 
 from riskhouse._layout import Layout, printable
+from riskhouse._loading.copying import Copies
 from riskhouse._outcomes import Journal, Message
 from riskhouse._simulations.listing import Listing, listing_of, loaded_listings
 from riskhouse._simulations.loading import RunLoader
 from riskhouse._simulations.search import search
+from riskhouse._simulations.unfinished import leave_copies
 from riskhouse.ingest.fds.folder import FoundRun
 from riskhouse.warehouse.archive import Archive
 from riskhouse.warehouse.publishing import Draft
@@ -21,10 +23,12 @@ def load_simulations(
     journal: Journal,
     inbox: Mapping[str, Path],
     offered: Mapping[str, Path],
+    copies: Copies,
 ) -> tuple[set[str], dict[str, str]]:
     """Returns the files that belong to simulations, and those of the inbox that were refused, with the reason."""
     loader = RunLoader(layout, draft, archive, journal)
     found = search(layout, inbox, offered, loader.known.values())
+    leave_copies(layout, found, copies, offered.values(), journal)
     loader.load_all(found)
     return found.taken, loader.refused
 

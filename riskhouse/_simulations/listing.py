@@ -6,6 +6,7 @@ from dataclasses import asdict, dataclass, field
 from pathlib import Path
 
 from riskhouse._layout import Layout, printable
+from riskhouse._loading.stamps import firm_stamp_of, known_hashes
 from riskhouse.ingest.fds.folder import FoundRun
 from riskhouse.ingest.fds.run_file import Content
 from riskhouse.warehouse import WarehouseError
@@ -56,15 +57,20 @@ def listing_of(layout: Layout, run: FoundRun, before: Listing | None, on_hashing
     folder = layout.shown(run.folder)
     earlier = before.files if before and before.folder == folder else {}
     origins = {printable(path.name): path for path in run.files}
-    files = {}
+    files, hashes = {}, known_hashes(layout)
     for name, path in origins.items():
         stat = path.stat()
         size_bytes, changed_at_ns = stat.st_size, max(stat.st_mtime_ns, stat.st_ctime_ns)
         if (known := earlier.get(name)) and (known.size_bytes, known.changed_at_ns) == (size_bytes, changed_at_ns):
             files[name] = known
         else:
-            on_hashing(name)
-            files[name] = ListedFile(run.files[path], sha256_of_file(path, size_bytes), size_bytes, changed_at_ns)
+            stamp = firm_stamp_of(path)
+            if not (stamp and stamp.size_bytes == size_bytes):  # it is growing
+                stamp = None
+            if not (sha256 := stamp and hashes.recalled(path)):
+                on_hashing(name)
+                hashes.note(path, stamp, sha256 := sha256_of_file(path, size_bytes))
+            files[name] = ListedFile(run.files[path], sha256, size_bytes, changed_at_ns)
     remaining = {name: file for name, file in earlier.items() if name in files}
     # Only output that is still there, unchanged or grown, shows that it is the same run. An input may be run twice.
     if (

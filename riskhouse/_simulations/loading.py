@@ -130,7 +130,7 @@ class RunLoader:
             run.warnings.append(f"it replaces the simulation of the same name from {before.folder}.")
         elif before and (gone := [name for name in before.files if name not in listing.files]):
             run.warnings.append(f"it is taken for a new run, so the earlier {some_of(gone)} is no longer loaded.")
-        self._journal.say("warning", listing.shown, *run.warnings)
+        self._journal.say_once("warning", listing.shown, *run.warnings)
 
     def _file(self, listing: Listing, name: str) -> RunFile:
         file = listing.files[name]

@@ -28,7 +28,7 @@ def search(layout: Layout, inbox: Mapping[str, Path], offered: Mapping[str, Path
 
     def runs_in(folder: Path) -> list[FoundRun]:
         if folder not in runs:
-            runs[folder] = find_runs(folder, _files_in(folder))
+            runs[folder] = find_runs(folder, files_in(folder))
         return runs[folder]
 
     for folder in dict.fromkeys(path.parent for path in files.values()):
@@ -64,7 +64,7 @@ def _belongs_to(path: Path, run: FoundRun) -> bool:
     return path in run.files or (path.name.startswith(f"{run.name}.") and is_by_product(path, [run.name], False))
 
 
-def _files_in(folder: Path) -> list[Path]:
+def files_in(folder: Path) -> list[Path]:
     try:
         return [path for path in folder.iterdir() if not path.name.startswith((".", "~$")) and path.is_file()]
     except OSError:  # a share that is not mounted now

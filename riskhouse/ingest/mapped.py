@@ -18,9 +18,10 @@ from riskhouse.ingest.years_across import read_years_across
 
 
 def traits_of(mapping: Mapping) -> SourceTraits:
+    origin = f"files named {' or '.join(mapping.files)}" if mapping.files else "its url"
     return SourceTraits(
         source=mapping.name,
-        title=f"{mapping.table.replace('_', ' ')} from files named {' or '.join(mapping.files)}",
+        title=f"{mapping.table.replace('_', ' ')} from {origin}",
         table=mapping.table,
         version=2,
         mapping_sha256=mapping.sha256,

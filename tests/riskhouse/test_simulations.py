@@ -58,7 +58,7 @@ def test_by_products_are_passed_over_and_a_users_table_is_not(workspace):
     before = snapshot(folder)
     assert "not loaded yet" in concerns(workspace)
     assert workspace.validate().ok
-    assert list((workspace.path / "archive").iterdir()) == []
+    assert [path.name for path in (workspace.path / "archive").iterdir()] == ["runs"]
     assert workspace.refresh().ok
     assert workspace.query("SELECT count(*) FROM incidents").item() == 20
     assert workspace.query(

@@ -1,0 +1,71 @@
+"""The work of a refresh: load files and compute studies, into a draft of the next warehouse."""
+
+from dataclasses import replace
+from functools import partial
+from pathlib import Path
+
+from riskhouse._layout import Layout
+from riskhouse._loading.copying import LEFT, Copies
+from riskhouse._loading.loader import Loader
+from riskhouse._loading.offer import Offer
+from riskhouse._outcomes import Journal, RiskhouseError
+from riskhouse._schedule.idling import Look
+from riskhouse._settings import read_settings
+from riskhouse._simulations.listing import archived_listings, loaded_listings
+from riskhouse._studies.named_files import files_named_by
+from riskhouse._studies.runner import StudyRunner
+from riskhouse.ingest.formats import FORMATS, built_in
+from riskhouse.models.schema import Study
+from riskhouse.models.wording import quoted, suggestion
+from riskhouse.warehouse.archive import Archive
+from riskhouse.warehouse.publishing import Draft
+from riskhouse.warehouse.tables import REFUSED_FILES
+
+
+def build(
+    layout: Layout, offer: Offer, draft: Draft, archive: Archive, journal: Journal, copies: Copies
+) -> Look | None:
+    """Returns what was looked at; None if nothing could be done yet."""
+    own_files = [layout.settings, layout.criteria]
+    unfinished = copies.among([*own_files, *layout.study_files(), *layout.inbox_files()])
+    # Half of riskhouse.toml may be valid, and would unmap the sources of its other half.
+    for path in set(own_files).intersection(unfinished):
+        if offer.paths:
+            raise RiskhouseError(f"{path.name} is still being written, so nothing was loaded. Try again.")
+        journal.say("waiting", path.name, "it is still being written, so everything is left for the next refresh.")
+        return None
+    look = Look(layout)
+    settings = read_settings(layout, archive)
+    if offer.source is not None and offer.source not in settings.mappings and not built_in(offer.source):
+        faults = [f"{layout.settings.name}: {problem}" for problem in settings.problems]
+        advice = " ".join(faults) or suggestion(offer.source, [*FORMATS, *settings.mappings])
+        raise RiskhouseError(f"There is no source {quoted(offer.source)}. {advice}")
+    journal.say("error", layout.settings.name, *settings.problems)
+    refused = {layout.settings.name: " ".join(settings.problems)} if settings.problems else {}
+    runner = StudyRunner(layout, draft, archive, journal)
+    named = files_named_by(layout, runner.studies)
+    copies.among(named)
+    paths = [layout.named_path(use.path) for study in runner.studies for use in study.files()]
+    simulations = [*loaded_listings(draft).values(), *archived_listings(archive, lambda _path, _reason: None).values()]
+    look.also_at((str(path.parent), path.stem) for path in paths)
+    look.also_at((str(layout.root / simulation.folder), "") for simulation in simulations)
+    if not set(layout.study_files()).isdisjoint(unfinished):  # half a study does not say which files are its own
+        used = draft.rows("SELECT name FROM study_inputs WHERE input_type = 'input_file'")
+        named |= {layout.root / row["name"] for row in used}
+    layout = replace(layout, named_by_studies=named)
+    loader = Loader(layout, draft, archive, journal, settings)
+    loader.load_all(offer, copies)
+    refused |= loader.refused
+    draft.sync(REFUSED_FILES.name, "file", [{"file": file, "reason": reason} for file, reason in refused.items()])
+    for path in sorted(layout.studies.glob("*.toml.txt")):
+        journal.say("warning", layout.shown(path), "it does not run, since its name ends in .txt. Rename it.")
+    runner.run_all(partial(_reason_to_wait, layout, copies))
+    return look
+
+
+def _reason_to_wait(layout: Layout, copies: Copies, path: Path, study: Study | None) -> str | None:
+    if copies.among([path]):
+        return f"it {LEFT}"
+    if unfinished := copies.among(sorted(files_named_by(layout, [study] if study else []))):
+        return f"{layout.shown(unfinished[0])} is still being written, so the study is left for the next refresh."
+    return None

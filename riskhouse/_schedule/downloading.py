@@ -1,0 +1,67 @@
+"""One url into one file: whole, within the size limit, and only if it has changed."""
+
+import re
+import time
+from collections.abc import Mapping
+from pathlib import Path
+
+import requests
+
+from riskhouse._schedule import transfers
+from riskhouse._schedule.addresses import TransferError, host_of
+from riskhouse.ingest.limits import MAX_FILE_BYTES
+
+Conditions = Mapping[str, str]
+"""The headers that ask for a file only if it is another than last time."""
+
+_BLOCK_BYTES = 2**20
+_CONDITIONS = {"ETag": "If-None-Match", "Last-Modified": "If-Modified-Since"}
+_WEB_PAGE = re.compile(rb"(\xef\xbb\xbf)?\s*<(!doctype|!--|\?xml|(html|head|body|meta|script|title|h1|div|p)\b)", re.I)
+
+
+def download(url: str, target: Path, conditions: Conditions, timeout_s: float) -> Conditions | None:
+    """Returns the conditions for next time, or None if nothing has changed. Raises TransferError."""
+    deadline, host = time.monotonic() + timeout_s, host_of(url)
+    doubtful_sizes: set[int] = set()
+
+    def exchange(session: requests.Session) -> Conditions | None:
+        timeouts = (transfers.CONNECT_S, transfers.READ_S)
+        with session.get(url, headers=dict(conditions), timeout=timeouts, stream=True) as response:
+            if response.status_code == 304 and conditions:
+                return None
+            if response.status_code != 200:
+                raise transfers.refusal(url, response)
+            size_bytes, last_byte = _save(response, target, host, deadline)
+        # Without a stated length, a broken connection looks like the end. It would hardly break twice at one byte.
+        is_framed = response.raw.chunked or "Content-Length" in response.headers
+        if not is_framed and last_byte != b"\n" and size_bytes not in doubtful_sizes:
+            doubtful_sizes.add(size_bytes)
+            raise transfers.PassingError(f"the answer of {host} states no length, and seems to have broken off.")
+        return {asking: response.headers[given] for given, asking in _CONDITIONS.items() if given in response.headers}
+
+    following = transfers.with_retries(url, exchange, timeout_s)
+    if following is not None:
+        with target.open("rb") as file:
+            if _WEB_PAGE.match(file.read(4096)):
+                raise TransferError(f"{host} sent a web page, not data. Give the url of the file itself.")
+    return following
+
+
+def check_size(size_bytes: int) -> None:
+    if size_bytes > MAX_FILE_BYTES:
+        raise TransferError(f"it is larger than the limit of {MAX_FILE_BYTES // 2**20:,} MB. Ask for a part of it.")
+
+
+def _save(response: requests.Response, target: Path, host: str, deadline: float) -> tuple[int, bytes]:
+    check_size(response.raw.length_remaining or 0)
+    size_bytes, last_byte = 0, b""
+    with target.open("wb") as file:
+        while block := response.raw.read1(_BLOCK_BYTES, decode_content=True):
+            size_bytes, last_byte = size_bytes + len(block), block[-1:]
+            check_size(size_bytes)
+            if time.monotonic() > deadline + 1:
+                raise TransferError("nobody waits for it any more.")
+            file.write(block)
+    if not size_bytes:
+        raise transfers.PassingError(f"{host} sent an empty file.")
+    return size_bytes, last_byte
