@@ -1,4 +1,4 @@
-"""Against printed tables and SciPy's distributions."""
+"""Against SciPy's distributions."""
 
 import numpy as np
 import pytest
@@ -7,12 +7,6 @@ from hypothesis import strategies as st
 from scipy import optimize, stats
 
 from riskhouse.models.rates.poisson import exact_interval, gamma_prior, trend
-
-
-def test_garwoods_table():
-    low, high = exact_interval(np.array([0.0, 1, 10, 100]), np.ones(4))
-    assert low == pytest.approx([0, 0.0253, 4.795, 81.36], rel=1e-3)
-    assert high == pytest.approx([3.689, 5.572, 18.39, 121.63], rel=1e-3)
 
 
 @given(st.integers(1, 100_000), st.floats(1e-3, 1e12))

@@ -6,6 +6,7 @@ from pathlib import Path
 import pytest
 
 from tests.samples import put, said
+from validation.publishers import totals
 
 
 @pytest.fixture
@@ -34,8 +35,8 @@ def test_the_manuals_mappings_read_seouls_fires_and_the_ktx_traffic(workspace, d
 def test_fra_and_the_older_phmsa_form(workspace, data):
     older_form = data / "phmsa/incident_gas_transmission_gathering_2002_dec2009.txt"
     assert workspace.ingest(data / "fra/2018", data / "fra/2020", older_form).ok
-    totals = "SELECT count(*), sum(fatalities) FROM incidents GROUP BY source, year > 2016 ORDER BY min(year)"
-    assert workspace.query(totals).rows() == [(1029, 7), (1917, 46), (2170, 52)]
+    assert [row.difference for row in totals(workspace, "FRA")] == [0, 0, 0, 0]
+    assert workspace.query("SELECT count(*), sum(fatalities) FROM incidents WHERE year < 2016").row() == (1029, 7)
     # The form's own columns give this too: OFFSHORE is N, and TYSYS_TEXT begins with TRANSMISSION.
     onshore = "SELECT count(*) FROM incidents WHERE attributes['MILEAGE_SERIES'] = 'onshore_transmission'"
     assert workspace.query(onshore).item() == 706

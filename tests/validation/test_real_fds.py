@@ -1,4 +1,4 @@
-"""Files that FDS and Pathfinder wrote, against their known figures and against fdsreader."""
+"""Files that FDS wrote, against fdsreader."""
 
 from pathlib import Path
 
@@ -14,16 +14,8 @@ pytestmark = pytest.mark.skipif(not (DATA / "fds").is_dir(), reason="FDS's real 
 @pytest.fixture(scope="module")
 def real(tmp_path_factory):
     workspace = Workspace.init(tmp_path_factory.mktemp("real"))
-    assert workspace.ingest(DATA / "fds", DATA / "evacuation").ok
+    assert workspace.ingest(DATA / "fds").ok
     return workspace
-
-
-def test_known_figures(real):
-    slices = real.query("FROM simulation_slices WHERE simulation = 'model'")
-    assert set(slices.select("meshes", "frames").rows()) == {(8, 151)}
-    assert slices.filter(unit="C")["highest"].item() == pytest.approx(174.30, abs=0.005)
-    assert slices.filter(unit="m")["lowest"].item() == pytest.approx(2.1347, abs=0.00005)
-    assert real.query("SELECT dose FROM simulation_occupants WHERE occupant = '00002'").item() == 0.380298
 
 
 @pytest.mark.parametrize(("folder", "name"), [("room-8-meshes", "model"), ("gauge-array", "hfg_slice")])

@@ -2,6 +2,8 @@
 
 import pytest
 
+from validation.publishers import totals
+
 
 def test_two_real_exports_in_the_wrong_order(workspace, phmsa_files):
     for example in (workspace.path / "studies").glob("*.example"):
@@ -10,7 +12,7 @@ def test_two_real_exports_in_the_wrong_order(workspace, phmsa_files):
         phmsa_files / "2022-04", phmsa_files / "2021-02", phmsa_files / "gas-transmission-gathering.csv"
     )
     assert report.ok
-    assert workspace.query("SELECT count(*), sum(fatalities), sum(injuries) FROM incidents").row() == (1516, 31, 116)
+    assert [row.difference for row in totals(workspace, "PHMSA")] == [0, 0, 0]
     assert workspace.query("SELECT count(*) FROM history.incidents").item() == 1369
     assert "20200032" in workspace.query("SELECT note FROM files WHERE rows_read = 1516").item()
     assert workspace.query("SELECT count(*) FROM incidents WHERE longitude IS NULL").item() == 3
