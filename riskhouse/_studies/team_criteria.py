@@ -1,4 +1,4 @@
-"""The criteria that a team adds to the built-in ones, in a file of its workspace."""
+"""The criteria that a team adds to the built-in ones, and its value of a life, in a file of its workspace."""
 
 from riskhouse._layout import Layout
 from riskhouse._outcomes import Journal
@@ -6,6 +6,7 @@ from riskhouse._reading_files import parse_toml, read_bytes
 from riskhouse.ingest import FileRefusedError
 from riskhouse.models import StudyRefusedError
 from riskhouse.models.curves.criteria import StudyWithCurve, TeamCriteria, TeamFile
+from riskhouse.models.risk_study import RiskStudy
 from riskhouse.models.schema import Study
 from riskhouse.models.validation import validated
 from riskhouse.warehouse.archive import Archive, sha256_of
@@ -21,7 +22,8 @@ class CriteriaFile:
             return
         try:
             content = read_bytes(layout.criteria)
-            self.team = TeamCriteria(validated(TeamFile, parse_toml(content)).criterion)
+            file = validated(TeamFile, parse_toml(content))
+            self.team = TeamCriteria(file.criterion, cost_benefit=file.cost_benefit)
         except (FileRefusedError, StudyRefusedError) as error:
             journal.say("error", self._name, str(error))
             self.team = TeamCriteria(refused=True)
@@ -31,6 +33,7 @@ class CriteriaFile:
 
     def lineage(self, study: Study) -> list[dict[str, str]]:
         """Rows of `study_inputs`. Every curve is compared with every line, so each rests on the whole file."""
-        if self.team.lines and isinstance(study, StudyWithCurve) and study.may_have_curve:
+        is_compared = self.team.lines and isinstance(study, StudyWithCurve) and study.may_have_curve
+        if is_compared or (self.team.cost_benefit and isinstance(study, RiskStudy) and study.measure):
             return [{"input_type": "input_file", "name": self._name, "version": self._sha256}]
         return []

@@ -33,7 +33,7 @@ def what_if(layout: Layout, reader: Reader, name: str, changes: Mapping[str, Any
         text = _with_changes(_text_behind_results(layout, reader, stored[name]), changes)
         criteria = CriteriaFile(layout, Archive(layout.archive, dry_run=True), Journal(progress))
         # What is computed is the very text that is handed out.
-        study = parse_study(parse_toml(text.encode()), criteria.team)
+        study = parse_study(parse_toml(text.encode()), criteria.team, point_only=True)
         check_references(study, {other: row["kind"] for other, row in stored.items()})
         # A change may name data that the study did not use before; these two refuse what is not there.
         lineage(reader, study, name, "", stored, {other for other, row in stored.items() if row["state"] == "waiting"})

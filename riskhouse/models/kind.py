@@ -7,6 +7,7 @@ from typing import Any
 import polars as pl
 
 from riskhouse.models import StudyRefusedError
+from riskhouse.models.figures import Appraisal, Sampler
 from riskhouse.models.inputs import Inputs
 from riskhouse.models.schema import Parameter, Study
 
@@ -40,6 +41,13 @@ class Result:
     warnings: Sequence[str] = ()
     assumptions: Sequence[Parameter] = ()
     """What the method assumed beyond the study's keys."""
+    sampler: Sampler | None = None
+    """Its figures for other values of the keys that its appraisal calls quick."""
+    again: Callable[[Any, Inputs], "Result"] | None = None
+    """Computes a changed study for less than its kind's `compute`, with just the tables that its appraisal reads."""
+
+    def frames(self) -> dict[str, pl.DataFrame]:
+        return {table.name: table.frame(rows) for table, rows in self.tables.items()}
 
 
 @dataclass(frozen=True)
@@ -50,6 +58,8 @@ class Kind:
     schema: type[Study]
     tables: Sequence[ResultTable]
     compute: Callable[[Any, Inputs], Result]
+    appraisal: Appraisal | None = None
+    """With one, its schema derives from `RiskStudy`, and its results have a sampler."""
 
 
 STUDY_PARAMETERS = ResultTable(

@@ -1,6 +1,7 @@
 """The list of kinds of study, and the two things done with any of them: parse and compute."""
 
 from collections.abc import Mapping
+from dataclasses import replace
 from typing import Any
 
 import polars as pl
@@ -9,42 +10,75 @@ from riskhouse.models import StudyRefusedError
 from riskhouse.models.curves.criteria import TeamCriteria
 from riskhouse.models.event_tree import EVENT_TREE
 from riskhouse.models.fire_zone import FIRE_ZONE
-from riskhouse.models.inputs import Inputs
+from riskhouse.models.inputs import FileContent, Inputs
 from riskhouse.models.kind import STUDY_PARAMETERS, STUDY_WARNINGS
+from riskhouse.models.measures.tables import MEASURE_TABLES
+from riskhouse.models.measures.weighing import weigh_measures
+from riskhouse.models.parsing import parsed
 from riskhouse.models.pipeline import PIPELINE
 from riskhouse.models.rates import RATE
-from riskhouse.models.schema import Study
+from riskhouse.models.risk_study import RiskStudy
+from riskhouse.models.schema import FileUse, Study
 from riskhouse.models.sil import SIL
 from riskhouse.models.tunnel import TUNNEL
-from riskhouse.models.validation import validated
+from riskhouse.models.uncertainty.sampling import sample_study
+from riskhouse.models.uncertainty.tables import UNCERTAINTY_TABLES
 from riskhouse.models.wording import quoted, suggestion
 
 KINDS = {kind.name: kind for kind in (RATE, PIPELINE, EVENT_TREE, TUNNEL, FIRE_ZONE, SIL)}
 
 RESULT_TABLES = tuple(
-    dict.fromkeys([STUDY_PARAMETERS, STUDY_WARNINGS, *(table for kind in KINDS.values() for table in kind.tables)])
+    dict.fromkeys(
+        [
+            STUDY_PARAMETERS,
+            STUDY_WARNINGS,
+            *(table for kind in KINDS.values() for table in kind.tables),
+            *UNCERTAINTY_TABLES,
+            *MEASURE_TABLES,
+        ]
+    )
 )
 
 
-def parse_study(keys: Mapping[str, Any], team: TeamCriteria | None = None) -> Study:
+def parse_study(keys: Mapping[str, Any], team: TeamCriteria | None = None, *, point_only: bool = False) -> Study:
+    """With `point_only`, the study is computed without sampling and measures."""
     if "kind" not in keys:
         raise StudyRefusedError(f"kind is missing. Start the file with kind = {' or '.join(map(quoted, KINDS))}.")
     if str(keys["kind"]) not in KINDS:
         raise StudyRefusedError(f"kind {quoted(keys['kind'])} is not known. {suggestion(str(keys['kind']), KINDS)}")
-    return validated(KINDS[keys["kind"]].schema, keys, team)
+    return parsed(KINDS[keys["kind"]], keys, team, point_only=point_only)
 
 
 def compute_study(study: Study, inputs: Inputs) -> dict[str, pl.DataFrame]:
     """All result tables of a study, by name."""
-    result = KINDS[study.kind].compute(study, inputs)
+    kind, inputs = KINDS[study.kind], _reading_once(inputs)
+    point = kind.compute(study, inputs)
+    frames, results = point.frames(), [point]
+    if kind.appraisal and isinstance(study, RiskStudy) and not study.variations.point_only:
+        # Measures come first, so that a slip in one is found before a long sampling.
+        for step in (weigh_measures, sample_study):
+            results.append(step(kind, study, inputs, point, frames))
+            frames |= results[-1].frames()
     inherited = [
         f"From {name}: {warning}"
         for name, tables in inputs.linked.items()
         for warning in tables[STUDY_WARNINGS.name]["warning"]
     ]
-    tables = {
-        **result.tables,
-        STUDY_PARAMETERS: [parameter._asdict() for parameter in (*study.parameters(), *result.assumptions)],
-        STUDY_WARNINGS: [{"warning": warning} for warning in dict.fromkeys([*result.warnings, *inherited])],
+    parameters = [*study.parameters(), *(assumption for result in results for assumption in result.assumptions)]
+    warnings = dict.fromkeys([*(warning for result in results for warning in result.warnings), *inherited])
+    return frames | {
+        STUDY_PARAMETERS.name: STUDY_PARAMETERS.frame([parameter._asdict() for parameter in parameters]),
+        STUDY_WARNINGS.name: STUDY_WARNINGS.frame([{"warning": warning} for warning in warnings]),
     }
-    return {table.name: table.frame(rows) for table, rows in tables.items()}
+
+
+def _reading_once(inputs: Inputs) -> Inputs:
+    """Measures and samples ask for the same files again. Of each key's file, the last reading is kept."""
+    last: dict[str, tuple[FileUse, FileContent]] = {}
+
+    def read_file(use: FileUse) -> FileContent:
+        if use.key not in last or last[use.key][0] != use:
+            last[use.key] = use, inputs.read_file(use)
+        return last[use.key][1]
+
+    return replace(inputs, read_file=read_file)

@@ -92,6 +92,11 @@ class Link(Section):
         raise NotImplementedError
 
 
+def is_link(table: Mapping[str, Any]) -> bool:
+    """Whether a table of a study file names another study."""
+    return any(isinstance(table.get(key), str) for key in ("rate", "tree"))
+
+
 class Study(Section):
     kind: str
 
@@ -113,6 +118,11 @@ class Study(Section):
     def parameters(self) -> list[Parameter]:
         """Every key with the value used, and the source of each default."""
         return [Parameter(key, _as_text(value), source) for key, value, source in _leaves(self, "", None)]
+
+    def numeric_keys(self) -> list[str]:
+        """Those of `parameters` that hold a number."""
+        numbers = {key for key, value, _ in _leaves(self, "", None) if type(value) in (int, float)}
+        return [parameter.key for parameter in self.parameters() if parameter.key in numbers]
 
 
 def require_distinct(names: Iterable[object], what: str) -> None:

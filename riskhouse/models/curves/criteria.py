@@ -8,7 +8,9 @@ from typing import Annotated, Any, NamedTuple, Self
 
 from pydantic import AfterValidator, Field, PrivateAttr, StringConstraints, ValidationInfo, model_validator
 
-from riskhouse.models.schema import DefaultFrom, Name, Positive, Section, Study, require_distinct
+from riskhouse.models.measures.keys import CostBenefit
+from riskhouse.models.risk_study import RiskStudy
+from riskhouse.models.schema import DefaultFrom, Name, Positive, Section, require_distinct
 from riskhouse.models.wording import quoted, suggestion
 
 
@@ -50,6 +52,7 @@ class TeamFile(Section):
     """The keys of a workspace's criteria.toml."""
 
     criterion: Annotated[list[ListedCriterion], Field(max_length=50)] = Field(default_factory=list)
+    cost_benefit: CostBenefit | None = None
 
     @model_validator(mode="after")
     def _check(self) -> Self:
@@ -64,6 +67,7 @@ class TeamCriteria(NamedTuple):
 
     lines: Sequence[ListedCriterion] = ()
     refused: bool = False
+    cost_benefit: CostBenefit | None = None
 
 
 def _listed(team: TeamCriteria | None) -> dict[str, ListedCriterion]:
@@ -80,7 +84,7 @@ def _listed_name(name: str, info: ValidationInfo) -> str:
     )
 
 
-class StudyWithCurve(Study):
+class StudyWithCurve(RiskStudy):
     criteria: list[Annotated[str, AfterValidator(_listed_name)]] = Field(default_factory=list)
     criterion: Annotated[list[Criterion], Field(max_length=50)] = Field(default_factory=list)
     _team: TeamCriteria | None = PrivateAttr(None)

@@ -7,7 +7,7 @@ import numpy as np
 from riskhouse.models.curves.criteria import Criterion
 from riskhouse.models.curves.fn import Curve
 
-_ON_THE_LINE = 1e-9  # a curve that touches a line is not over or under it, whatever the rounding
+ON_THE_LINE = 1e-9  # a curve that touches a line is not over or under it, whatever the rounding
 
 
 @dataclass(frozen=True)
@@ -39,8 +39,8 @@ def judge(curve: Curve, criterion: Criterion) -> Judgement:
         ratio, worst_n, worst_frequency, note = float(ratios[worst]), float(n[worst]), float(frequency[worst]), None
 
     lower_ratio = (criterion.lower_frequency_at_one_per_year or 0) / criterion.frequency_at_one_per_year
-    verdict = "acceptable" if ratio < lower_ratio * (1 - _ON_THE_LINE) else "tolerable"
-    if ratio > 1 + _ON_THE_LINE:
+    verdict = "acceptable" if ratio < lower_ratio * (1 - ON_THE_LINE) else "tolerable"
+    if ratio > 1 + ON_THE_LINE:
         verdict = "intolerable"
     if criterion.max_fatalities is not None and len(n) and n[-1] > criterion.max_fatalities:
         verdict = "intolerable"

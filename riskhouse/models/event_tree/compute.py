@@ -1,5 +1,7 @@
 """An event tree, from its keys and linked rate to its tables."""
 
+from functools import partial
+
 import polars as pl
 
 from riskhouse.models.curves.assessment import CURVE_TABLES, curve_tables
@@ -10,13 +12,13 @@ from riskhouse.models.event_tree.initiator import initiate
 from riskhouse.models.event_tree.outcomes import match_outcomes, outcome_names
 from riskhouse.models.event_tree.paths import grow_tree
 from riskhouse.models.event_tree.rows import TREE_TABLES, tree_tables
+from riskhouse.models.event_tree.sampling import SUBJECT, SampledTree, sample_tree, sampled_tree_rows
 from riskhouse.models.event_tree.study import EventTreeStudy
-from riskhouse.models.event_tree.tables import BRANCH_IMPORTANCE
+from riskhouse.models.event_tree.tables import BRANCH_IMPORTANCE, SAMPLED_TREES
 from riskhouse.models.inputs import Inputs
 from riskhouse.models.kind import Result
 
-SUBJECT = "all"
-TABLES = (*TREE_TABLES, BRANCH_IMPORTANCE, *CURVE_TABLES)
+TABLES = (*TREE_TABLES, BRANCH_IMPORTANCE, SAMPLED_TREES, *CURVE_TABLES)
 
 
 def compute(study: EventTreeStudy, inputs: Inputs) -> Result:
@@ -26,7 +28,7 @@ def compute(study: EventTreeStudy, inputs: Inputs) -> Result:
     # NO_OUTCOME picks the last item.
     outcome = pl.Series([*outcome_names(study.outcome), None], dtype=pl.String).gather(matched)
     fatalities = pl.Series([*(one.fatalities for one in study.outcome), 0.0], dtype=pl.Float64).gather(matched)
-    tables = tree_tables(tree, start, outcome, fatalities)
+    tables = tree_tables(tree, start, outcome, fatalities) | {SAMPLED_TREES: sampled_tree_rows(study)}
 
     deaths = fatalities.fill_null(0).to_numpy()
     if tree.stages and deaths @ tree.probability > 0:
@@ -44,4 +46,5 @@ def compute(study: EventTreeStudy, inputs: Inputs) -> Result:
             *cautions.about_tolls(study),
         ],
         assumptions=start.assumptions if start else (),
+        sampler=partial(sample_tree, study, start, SampledTree(study.event, tree, matched[None], len(study.outcome))),
     )

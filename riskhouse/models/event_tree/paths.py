@@ -51,6 +51,10 @@ class Stage:
     branch_probability: Array
     probability: Array
     """Of the whole path up to here."""
+    entries: Sequence[int]
+    """The places in the file of the entries that it is made of."""
+    slot: Indices
+    """Which of all their branches each row takes; one past the last where it skips the event."""
 
 
 @dataclass(frozen=True)
@@ -77,9 +81,11 @@ def grow_tree(events: Sequence[Event]) -> Tree:
     _require_within_limit(events)
     choices, probability, stages = _root(events), np.ones(1), []
     for name, entries in _runs(events):
-        choices, parent, branch, branch_probability = _split(choices, name, entries)
+        choices, parent, branch, slot = _split(choices, name, entries)
+        given = [np.array(list(event.branches.values())) for _, event in entries]
+        branch_probability = np.concatenate([*(one / one.sum() for one in given), [1.0]])[slot]
         probability = probability[parent] * branch_probability
-        stages.append(Stage(name, parent, branch, branch_probability, probability))
+        stages.append(Stage(name, parent, branch, branch_probability, probability, list(dict(entries)), slot))
     for index, event in enumerate(events):
         if (choices.matching(event.when) & choices.lacking(event.name)).any():
             raise StudyRefusedError(
@@ -137,12 +143,10 @@ def _entry_of_each_path(choices: Choices, name: str, entries: Entries) -> Indice
     return entry
 
 
-def _split(choices: Choices, name: str, entries: Entries) -> tuple[Choices, Indices, NDArray[np.int16], Array]:
-    """The paths after an event and, for each, its parent, its branch and that branch's probability."""
+def _split(choices: Choices, name: str, entries: Entries) -> tuple[Choices, Indices, NDArray[np.int16], Indices]:
+    """The paths after an event and, for each, its parent, its branch and that branch's slot."""
     code = {branch: at for at, branch in enumerate(choices.branches[name])}
     codes = np.array([*(code[branch] for _, event in entries for branch in event.branches), SKIPPED], np.int16)
-    given = [np.array(list(event.branches.values())) for _, event in entries]
-    probabilities = np.concatenate([*(one / one.sum() for one in given), [1.0]])
 
     entry, fan_out = _entry_of_each_path(choices, name, entries), _fan_out(entries)
     children = fan_out[entry]
@@ -152,4 +156,4 @@ def _split(choices: Choices, name: str, entries: Entries) -> tuple[Choices, Indi
 
     taken = {event: column[parent] for event, column in choices.taken.items()}
     taken[name] = np.maximum(taken[name], codes[slot])
-    return Choices(len(parent), choices.branches, taken), parent, codes[slot], probabilities[slot]
+    return Choices(len(parent), choices.branches, taken), parent, codes[slot], slot

@@ -50,6 +50,12 @@ EVENT_TREE_NODES = ResultTable(
     },
 )
 
+SAMPLED_TREES = ResultTable(
+    "sampled_trees",
+    "One row per event tree with a distribution for a branch.",
+    {"definition": (str, "Its events and outcomes as JSON, from which a study that links to it draws its samples.")},
+)
+
 BRANCH_IMPORTANCE = ResultTable(
     "branch_importance",
     "One row per study, subject, event and branch, where deaths are expected.",

@@ -1,6 +1,7 @@
 """A fire-zone study from its keys to its tables."""
 
 from collections.abc import Iterator, Mapping
+from functools import partial
 from typing import Any
 
 import polars as pl
@@ -11,6 +12,7 @@ from riskhouse.models.fire_zone.design_fire import DesignFire, design_fire, equi
 from riskhouse.models.fire_zone.peaks import Peak, heat_release_kw, peak_of
 from riskhouse.models.fire_zone.pool_limit import pool_limit
 from riskhouse.models.fire_zone.quantities import QUANTITIES, REQUIRED, Quantity
+from riskhouse.models.fire_zone.sampling import sample_zone
 from riskhouse.models.fire_zone.sensitivity import model_records
 from riskhouse.models.fire_zone.study import FireZoneStudy, Scenario, Target
 from riskhouse.models.fire_zone.tables import DAMAGE_PROBABILITIES, DESIGN_FIRE_CURVES, DESIGN_FIRES, POOL_LIMITS
@@ -30,7 +32,7 @@ _AIR = (
 
 
 def compute(study: FireZoneStudy, inputs: Inputs) -> Result:
-    runs = inputs.simulations
+    runs = {use.simulation: inputs.simulations[use.simulation] for use in study.own_simulations()}
     peaks = {
         (scenario.name, quantity): peak_of(f"scenario[{number}]", scenario, quantity, runs, study.ambient_c)
         for number, scenario in enumerate(study.scenario, 1)
@@ -52,6 +54,9 @@ def compute(study: FireZoneStudy, inputs: Inputs) -> Result:
         for scenario in study.scenario
         if study.fuel and scenario.pool_area_m2
     }
+    limits = POOL_LIMITS.frame(
+        [pool_limit(target, damage.filter(target=target.name), study.acceptable_probability) for target in study.target]
+    )
     return Result(
         {
             DESIGN_FIRES: [_fire_row(study, number, *named) for number, named in enumerate(fires.items(), 1)],
@@ -61,10 +66,7 @@ def compute(study: FireZoneStudy, inputs: Inputs) -> Result:
                 for time_s, share in zip(*fire.curve(), strict=True)
             ],
             DAMAGE_PROBABILITIES: damage,
-            POOL_LIMITS: [
-                pool_limit(target, damage.filter(target=target.name), study.acceptable_probability)
-                for target in study.target
-            ],
+            POOL_LIMITS: limits,
         },
         warnings=[
             *_gaps(study, damage),
@@ -76,6 +78,7 @@ def compute(study: FireZoneStudy, inputs: Inputs) -> Result:
             *_applicability(study, fires),
         ],
         assumptions=[*records.assumptions, *(_AIR if fires else ())],
+        sampler=partial(sample_zone, {DAMAGE_PROBABILITIES.name: damage, POOL_LIMITS.name: limits}),
     )
 
 

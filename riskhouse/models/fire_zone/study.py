@@ -5,6 +5,7 @@ from typing import Annotated, Literal, Self
 from pydantic import Field, model_validator
 
 from riskhouse.models.fire_zone.quantities import HEAT_FLUX, QUANTITIES, Quantity
+from riskhouse.models.risk_study import RiskStudy
 from riskhouse.models.schema import (
     DefaultFrom,
     Name,
@@ -12,7 +13,6 @@ from riskhouse.models.schema import (
     Probability,
     Section,
     SimulationUse,
-    Study,
     require_distinct,
 )
 from riskhouse.models.wording import quoted, suggestion
@@ -134,7 +134,7 @@ def _ieee_383_cables() -> list[Target]:
     ]
 
 
-class FireZoneStudy(Study):
+class FireZoneStudy(RiskStudy):
     ambient_c: Annotated[float, Field(ge=-100, le=100), DefaultFrom("FDS's default ambient")] = 20.0
     heat_release_uncertainty: Annotated[Probability, DefaultFrom("Han et al., section 4.2")] = 0.15
     acceptable_probability: Annotated[float, Field(gt=0, lt=1), DefaultFrom("Assumed; Han et al. state none")] = 0.05
@@ -177,7 +177,7 @@ class FireZoneStudy(Study):
             **{f"sensitivity[{number}]": run for number, run in enumerate(self.sensitivity or [], 1)},
         }
 
-    def simulations(self) -> list[SimulationUse]:
+    def own_simulations(self) -> list[SimulationUse]:
         return [
             SimulationUse(f"{key}.simulation", prediction.simulation)
             for key, prediction in self.predictions().items()

@@ -132,5 +132,5 @@ class PipelineStudy(StudyWithCurve):
             keyed = {"population": self.population} if self.population else {}
         return [(one, one.file_use(key, on_earth=bool(self.route.file))) for key, one in keyed.items()]
 
-    def files(self) -> list[FileUse]:
+    def own_files(self) -> list[FileUse]:
         return [use for use in (self.route.file_use(), *(use for _, use in self.populations())) if use]

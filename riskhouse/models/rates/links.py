@@ -25,6 +25,7 @@ class RateLink(Link):
     rate: Name
     label: OneOrMore[Annotated[Name, BeforeValidator(_year_as_text)]] | None = None
     dimension: Name | None = None
+    factor: Annotated[float, Field(ge=0, le=1e6)] | None = None
 
     @model_validator(mode="after")
     def _check(self) -> Self:
@@ -32,6 +33,10 @@ class RateLink(Link):
         if self.dimension and not self.label:
             raise ValueError("dimension needs a label.")
         return self
+
+    @property
+    def scale(self) -> float:
+        return 1.0 if self.factor is None else self.factor
 
     @property
     def study(self) -> str:
@@ -75,7 +80,8 @@ def resolve(link: RateLink, inputs: Inputs, unit: str | None, key: str, used_for
         "events": events,
         "exposure": exposure,
         "exposure_unit": rates["exposure_unit"][0],
-        "posterior_mean": float(posterior_mean(np.asarray(events), np.asarray(exposure), prior)),
+        "factor": link.scale,
+        "posterior_mean": link.scale * float(posterior_mean(np.asarray(events), np.asarray(exposure), prior)),
     }
 
 

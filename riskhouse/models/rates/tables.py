@@ -49,6 +49,7 @@ LINKED_RATES = ResultTable(
         "events": (int, "Their events, pooled."),
         "exposure": (float, "Their exposure, in exposure_unit."),
         "exposure_unit": (str, "Base unit of the exposure."),
-        "posterior_mean": (float, "The value taken, per exposure_unit."),
+        "posterior_mean": (float, "The value taken, per exposure_unit: the pool's posterior mean, times factor."),
+        "factor": (float, "The link's factor on the rate; 1 if it has none."),
     },
 )

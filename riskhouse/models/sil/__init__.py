@@ -2,6 +2,7 @@
 
 from riskhouse.models.kind import Kind
 from riskhouse.models.sil.compute import TABLES, compute
+from riskhouse.models.sil.sampling import APPRAISAL
 from riskhouse.models.sil.study import SilStudy
 
-SIL = Kind("sil", 1, SilStudy, TABLES, compute)
+SIL = Kind("sil", 2, SilStudy, TABLES, compute, APPRAISAL)

@@ -1,6 +1,7 @@
 """A SIL study, from its keys and links to its tables."""
 
 from collections.abc import Iterator
+from functools import partial
 from typing import Any
 
 from riskhouse.models.inputs import Inputs
@@ -12,6 +13,7 @@ from riskhouse.models.sil import cautions
 from riskhouse.models.sil.equations import BASES, HOURS_PER_YEAR, level, thr_per_hour
 from riskhouse.models.sil.factors import Rows, accident_rows, hazard_row, risk_factors
 from riskhouse.models.sil.field_record import counted_record, stated_record
+from riskhouse.models.sil.sampling import sample_sil
 from riskhouse.models.sil.study import Function, SilStudy, shares
 from riskhouse.models.sil.tables import SIL_ACCIDENTS, SIL_ALLOCATIONS, SIL_FIELD_RECORDS, SIL_HAZARDS, SIL_SUBSYSTEMS
 
@@ -37,7 +39,7 @@ def compute(study: SilStudy, inputs: Inputs) -> Result:
         tables[SIL_FIELD_RECORDS] += records
         tables[LINKED_RATES] += links
         warnings += [*cautions.about_levels(allocations, subsystems), *cautions.about_record(records)]
-    return Result(tables, warnings, list(_assumptions(study)))
+    return Result(tables, warnings, list(_assumptions(study)), partial(sample_sil, study, inputs))
 
 
 def _allocations(study: SilStudy, function: Function, share: float, factors: dict[str, float]) -> Rows:

@@ -6,8 +6,9 @@ from typing import Annotated, Literal, Self
 
 from pydantic import AfterValidator, Field, model_validator
 
-from riskhouse.models.rates.links import Frequency
-from riskhouse.models.schema import DefaultFrom, Name, Probability, Section, Study, require_distinct
+from riskhouse.models.rates.links import Frequency, RateLink
+from riskhouse.models.risk_study import RiskStudy
+from riskhouse.models.schema import DefaultFrom, Name, Probability, Section, require_distinct
 from riskhouse.models.sil.equations import ROUNDING
 from riskhouse.models.sil.tree_links import ProbabilityOrLink
 from riskhouse.models.wording import listing, quoted
@@ -75,6 +76,8 @@ class Function(Hazard):
             raise ValueError("with several hazards, each lists its own accidents. Write [[function.hazard.accident]].")
         require_distinct((hazard.name for hazard in self.hazard), "hazard")
         _check_shares(self.subsystem, "subsystem")
+        if isinstance(self.observed_rate_per_hour, RateLink) and self.observed_rate_per_hour.factor is not None:
+            raise ValueError("observed_rate_per_hour is a field record, which no factor can change. Remove the factor.")
         for hazard in self.hazards():
             self._check_hazard(hazard)
         return self
@@ -108,10 +111,11 @@ class Function(Hazard):
         return any(hazard.semi_quantitative for hazard in self.hazards())
 
 
-class SilStudy(Study):
+class SilStudy(RiskStudy):
     tolerable_individual_risk_per_year: Annotated[float, Field(gt=0, le=1)]
     basis: Annotated[Literal["per_year", "per_hour"], DefaultFrom("The basis whose units are consistent")] = "per_year"
     function: Annotated[list[Function], Field(min_length=1, max_length=MAX_FUNCTIONS)]
+    people_exposed: Annotated[float, Field(gt=0, le=1e10)] | None = None
 
     @model_validator(mode="after")
     def _check(self) -> Self:

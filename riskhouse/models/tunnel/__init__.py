@@ -2,6 +2,7 @@
 
 from riskhouse.models.kind import Kind
 from riskhouse.models.tunnel.compute import TABLES, compute
+from riskhouse.models.tunnel.sampling import APPRAISAL
 from riskhouse.models.tunnel.study import TunnelStudy
 
-TUNNEL = Kind("tunnel", 2, TunnelStudy, TABLES, compute)
+TUNNEL = Kind("tunnel", 3, TunnelStudy, TABLES, compute, APPRAISAL)

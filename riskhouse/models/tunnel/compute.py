@@ -2,6 +2,7 @@
 
 from collections import defaultdict
 from collections.abc import Iterator, Mapping, Sequence
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -16,6 +17,7 @@ from riskhouse.models.event_tree.initiator import initiate
 from riskhouse.models.event_tree.outcomes import NO_OUTCOME, match_outcomes, outcome_names
 from riskhouse.models.event_tree.paths import Indices, Tree, grow_tree
 from riskhouse.models.event_tree.rows import TREE_TABLES, tree_tables
+from riskhouse.models.event_tree.sampling import SampledTree
 from riskhouse.models.event_tree.tables import BRANCH_IMPORTANCE
 from riskhouse.models.inputs import Inputs
 from riskhouse.models.kind import Result, ResultTable
@@ -24,6 +26,7 @@ from riskhouse.models.tunnel import cautions, screening
 from riskhouse.models.tunnel.accidents import Accident, accidents_of
 from riskhouse.models.tunnel.details import DETAIL_TABLES, detail_tables
 from riskhouse.models.tunnel.options import Option, leading_option, spacing_rows
+from riskhouse.models.tunnel.sampling import sample_tunnel
 from riskhouse.models.tunnel.settings import Case, bore_of, ventilation_row
 from riskhouse.models.tunnel.speeds import DOOR_FLOW_PER_M_S, VISIBILITY_FACTOR
 from riskhouse.models.tunnel.study import TunnelStudy
@@ -71,6 +74,9 @@ def compute(study: TunnelStudy, inputs: Inputs) -> Result:
             *warnings,
         ],
         assumptions=[*start.assumptions, *_assumptions(study, cases)],
+        sampler=partial(
+            sample_tunnel, study, start, SampledTree(study.event, tree, matched, len(study.outcome)), sweeps
+        ),
     )
 
 

@@ -167,12 +167,12 @@ class TunnelStudy(StudyWithTree):
     def weights_of(self, outcome: TunnelOutcome) -> Weights:
         return outcome.weights or (self.evacuation.weights if self.evacuation else None) or self.weights
 
-    def files(self) -> list[FileUse]:
+    def own_files(self) -> list[FileUse]:
         return [
             smoke_file(index, one.smoke.file) for index, one in enumerate(self.outcome) if one.smoke and one.smoke.file
         ]
 
-    def simulations(self) -> list[SimulationUse]:
+    def own_simulations(self) -> list[SimulationUse]:
         uses = []
         for number, outcome in enumerate(self.outcome, 1):
             if outcome.smoke and outcome.smoke.simulation:

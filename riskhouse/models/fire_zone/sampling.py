@@ -1,0 +1,45 @@
+"""A fire zone's figures, for sampling and measures. It has no frequency and no deaths, so every draw is a run."""
+
+import numpy as np
+
+from riskhouse.models.figures import Appraisal, Comparison, Draws, Figure, Frames, Reading, Readings, Sampled
+from riskhouse.models.fire_zone.study import FireZoneStudy
+from riskhouse.models.fire_zone.tables import DAMAGE_PROBABILITIES, POOL_LIMITS
+
+
+def sample_zone(frames: Frames, draws: Draws) -> Sampled:
+    sampled = Sampled()
+    for figure, reading in _readings(frames).items():
+        sampled.values[figure] = np.full(draws.count, reading.value)
+        if reading.finding:
+            sampled.findings[figure, "unacceptable"] = np.full(draws.count, reading.finding == "unacceptable")
+    return sampled
+
+
+def _readings(frames: Frames) -> Readings:
+    damage = frames[DAMAGE_PROBABILITIES.name].drop_nulls("probability")
+    limits = frames[POOL_LIMITS.name].select("target", "max_pool_area_m2", "limit_kind").rows()
+    return {
+        Figure(f"damage_by_{row['quantity']}", row["scenario"], row["target"]): Reading(
+            row["probability"], row["outcome"], leading=True
+        )
+        for row in damage.iter_rows(named=True)
+    } | {
+        Figure("max_pool_area_m2", target): Reading(float(area_m2 or 0), leading=True)
+        for target, area_m2, kind in limits
+        if kind != "no_pools"
+    }
+
+
+def _compare(_study: FireZoneStudy, before: Frames, after: Frames) -> list[Comparison]:
+    """Scenarios have no frequencies by which their probabilities could be added up to one risk."""
+    return [Comparison("all", _readings(before), _readings(after), None)]
+
+
+APPRAISAL = Appraisal(
+    _readings,
+    _compare,
+    quick="",
+    fixed=r".*published.*|scenario\[\d+\]\.pool_area_m2",
+    yardsticks="acceptable_probability",
+)

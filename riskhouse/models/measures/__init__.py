@@ -1,0 +1,1 @@
+"""What a measure removes and costs, and whether it is reasonably practicable."""

@@ -1,0 +1,106 @@
+"""A tunnel for many samples at once, and with a measure. Fires and branches need no new evacuation."""
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from riskhouse.models import StudyRefusedError
+from riskhouse.models.event_tree.initiator import Initiation
+from riskhouse.models.event_tree.sampling import QUICK_TREE_KEYS, SampledTree, initiator_draws
+from riskhouse.models.figures import (
+    DEATHS,
+    RATIO,
+    Appraisal,
+    Comparison,
+    Draws,
+    Figure,
+    Frames,
+    Reading,
+    Readings,
+    Sampled,
+    compared_by,
+    verdict_readings,
+)
+from riskhouse.models.tunnel.options import Option
+from riskhouse.models.tunnel.study import TunnelStudy
+from riskhouse.models.tunnel.tables import TUNNEL_RESULTS, TUNNEL_SPACINGS
+from riskhouse.models.uncertainty.curves import add_curve
+from riskhouse.models.wording import quoted
+
+_SPACING = "spacing_m"
+
+
+def sample_tunnel(
+    study: TunnelStudy, start: Initiation, tree: SampledTree, sweeps: Sequence[Sequence[Option]], draws: Draws
+) -> Sampled:
+    sampled, criteria = Sampled(), study.all_criteria()
+    fires = initiator_draws(study.initiator, start, draws)[:, None]
+    for sweep, probability in zip(sweeps, tree.outcome_probabilities(draws, sampled.warnings), strict=True):
+        for option in sweep:
+            tolls, step = np.unique([accident.fatalities for accident in option.accidents], return_inverse=True)
+            shares = np.zeros((len(study.outcome), len(tolls)))
+            outcomes, of_outcome = zip(*((one.case.index, one.share) for one in option.accidents), strict=True)
+            np.add.at(shares, (outcomes, step), of_outcome)
+            add_curve(sampled, draws, option.subject, tolls, fires * probability @ shares, criteria, study.length_km)
+        spacings_m = np.array([0, *(option.spacing_m for option in sweep)], np.float64)
+        for criterion in criteria:
+            fails = [sampled.findings[Figure(RATIO, one.subject, criterion.name), "intolerable"] for one in sweep]
+            passing = np.logical_not(fails).cumprod(axis=0).sum(axis=0)
+            sampled.values[Figure(_SPACING, sweep[0].section.name, criterion.name)] = spacings_m[passing]
+    return sampled
+
+
+def _governing(frames: Frames) -> dict[str, dict[str, object]]:
+    """Cross-section -> its governing row of TUNNEL_RESULTS. With no criterion and no choice, the widest spacing."""
+    rows = frames[TUNNEL_RESULTS.name].to_dicts()
+    subjects = set(frames["verdicts"].filter("governing")["subject"])
+    governing = [row for row in rows if row["subject"] in subjects or row["chosen"]]
+    return {row["cross_section"]: row for row in governing or rows}
+
+
+def _readings(frames: Frames) -> Readings:
+    leading = {row["subject"] for row in _governing(frames).values()}
+    results = frames[TUNNEL_RESULTS.name].select("subject", DEATHS).rows()
+    spacings = frames[TUNNEL_SPACINGS.name].select("cross_section", "criterion", _SPACING).rows()
+    return {
+        **verdict_readings(frames),
+        **{Figure(DEATHS, subject): Reading(deaths, leading=subject in leading) for subject, deaths in results},
+        **{Figure(_SPACING, name, criterion): Reading(spacing_m or 0) for name, criterion, spacing_m in spacings},
+    }
+
+
+def _compare(_study: TunnelStudy, before: Frames, after: Frames) -> list[Comparison]:
+    """Cross-sections are alternatives, so each is compared by itself: at the same spacing, unless another is chosen."""
+    olds, news, comparisons = _governing(before), _governing(after), []
+    was, will_be = _readings(before), _readings(after)
+    chosen = {name: row for name, row in news.items() if row["chosen"]}
+    for name, old in olds.items():
+        new = chosen.get(name, old)
+        if old["chosen"] and name not in chosen and len(olds) == len(chosen) == 1:
+            (new,) = chosen.values()
+        if Figure(DEATHS, str(new["subject"])) not in will_be:
+            raise StudyRefusedError(
+                f"it leaves nothing to compare {quoted(old['subject'])} with. Keep that spacing in the list, or let "
+                "the measure set the cross-section's chosen_spacing_m."
+            )
+        both = (_of_option(readings, row, old) for readings, row in ((was, old), (will_be, new)))
+        comparisons.append(compared_by(Figure(DEATHS, str(old["subject"])), *both))
+    return comparisons
+
+
+def _of_option(readings: Readings, option: dict[str, object], named_as: dict[str, object]) -> Readings:
+    own = {}
+    for figure, reading in readings.items():
+        column = "cross_section" if figure.quantity == _SPACING else "subject"
+        if figure.subject == option[column]:
+            own[figure._replace(subject=str(named_as[column]))] = reading._replace(leading=column == "subject")
+    return own
+
+
+APPRAISAL = Appraisal(
+    _readings,
+    _compare,
+    quick=QUICK_TREE_KEYS,
+    model_runs=lambda study: 40 if any(outcome.smoke for outcome in study.outcome) else 200,
+    fixed=r"initiator\.directions|(cross_section\[\d+\]\.)?(spacings_m|chosen_spacing_m|reference).*|.*\.time_step_s",
+)

@@ -1,0 +1,1 @@
+"""How sure a result is: seeded sampling of linked rates, and of numbers given as distributions."""

@@ -1,0 +1,159 @@
+"""A study's uncertain inputs are drawn, and sent through its model."""
+
+import re
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+import polars as pl
+
+from riskhouse.models import StudyRefusedError
+from riskhouse.models.curves.fn import TOLL_DECIMALS, Array
+from riskhouse.models.curves.tables import FN_CURVES
+from riskhouse.models.figures import Draws, Frames, Readings, Sampled, Sampler, foremost
+from riskhouse.models.inputs import Inputs
+from riskhouse.models.kind import Kind, Result
+from riskhouse.models.rates.tables import LINKED_RATES
+from riskhouse.models.risk_study import RiskStudy
+from riskhouse.models.schema import Parameter
+from riskhouse.models.uncertainty.draws import Drawn, about_cuts, draw_spread
+from riskhouse.models.uncertainty.rate_draws import draw_rates
+from riskhouse.models.uncertainty.spreads import with_values
+from riskhouse.models.uncertainty.summaries import Design, summary_tables
+from riskhouse.models.uncertainty.tables import SAMPLINGS
+from riskhouse.models.validation import validated
+
+_ROWS_AT_ONCE = 2500
+_ENOUGH_RUNS = 100
+_MOST_OWN_STEPS = 120
+_TOLLS = np.round(10 ** (np.arange(-50, 201) / 25), TOLL_DECIMALS)
+
+
+def sample_study(kind: Kind, study: RiskStudy, inputs: Inputs, point: Result, frames: Frames) -> Result:
+    """`frames` are the tables of `point`. A study with no linked rate and no distribution gets no tables."""
+    assert kind.appraisal and point.sampler
+    appraisal, settings, own = kind.appraisal, study.sampling, study.variations.spreads
+    spreads = [*own, *appraisal.linked_spreads(study, inputs)]
+    links = frames[LINKED_RATES.name].to_dicts() if LINKED_RATES.name in frames else []
+    if not settings.samples:
+        told = "Sampling is turned off, so the distributions count only with their point values."
+        return Result({}, [told] if spreads else [])
+    if not (spreads or links):
+        told = "[sampling] has nothing to sample: the study has no distribution and no linked rate."
+        return Result({}, [told] if "sampling" in study.model_fields_set else [])
+
+    slow = [spread for spread in own if not re.fullmatch(appraisal.quick, spread.key)]
+    runs = (settings.model_runs or appraisal.model_runs(study)) if slow else 1
+    samples, slow_inputs = -(-settings.samples // runs) * runs, {spread.input for spread in slow}
+    warnings = [*about_cuts(spreads), *_about_runs(runs)]
+    drawn, overlaps = draw_rates(links, study.own_links(), inputs, settings.seed, samples) if links else ([], [])
+    for spread in spreads:
+        count = runs if spread.input in slow_inputs else samples
+        drawn.append(draw_spread(spread, settings.seed, count, samples, rerun=spread in slow))
+
+    design, every = Design(drawn, samples, runs if slow else samples), appraisal.readings(frames)
+    readings = foremost(every)
+    wanted = Draws(0, {}, readings, _curve_n(frames, readings))
+    sampled = _through_the_model(design, wanted, point.sampler, _rerunner(kind, study, inputs, point), inputs.progress)
+    fixed = _fixed_keys(study, drawn, appraisal.yardsticks)
+    summary = {
+        "samples": samples,
+        "model_runs": runs if slow else None,
+        "seed": settings.seed,
+        "fixed_numbers": len(fixed),
+        "fixed_keys": ", ".join(dict.fromkeys(re.sub(r"\[\d+\]", "[]", key) for key in fixed)),
+        "left_out": len({figure[:2] for figure in every.keys() - readings.keys()}),
+    }
+    tables = {SAMPLINGS: [summary], **summary_tables(design, readings, wanted.curve_n, sampled)}
+    return Result(tables, [*warnings, *overlaps, *sampled.warnings], list(_assumptions(study, summary)))
+
+
+def _rerunner(
+    kind: Kind, study: RiskStudy, inputs: Inputs, point: Result
+) -> Callable[[Sequence[Drawn], Array], Sampler]:
+    quiet, variations = replace(inputs, progress=lambda _step: None), study.variations
+
+    def rerun(keys: Sequence[Drawn], numbers: Array) -> Sampler:
+        changed = with_values(variations.keys, [one.rerun for one in keys if one.rerun], numbers.tolist())
+        try:
+            sampler = (point.again or kind.compute)(validated(kind.schema, changed, variations.team), quiet).sampler
+        except StudyRefusedError as error:
+            values = ", ".join(f"{one.key} = {number:.4g}" for one, number in zip(keys, numbers, strict=True))
+            raise StudyRefusedError(
+                f"the sample with {values} cannot be computed. Narrow the distribution, with min or max. The reason: "
+                f"{error.problems[0]}"
+            ) from None
+        assert sampler
+        return sampler
+
+    return rerun
+
+
+def _through_the_model(
+    design: Design,
+    wanted: Draws,
+    at_point: Sampler,
+    rerun: Callable[[Sequence[Drawn], Array], Sampler],
+    progress: Callable[[str], None],
+) -> Sampled:
+    """Rows that agree in the keys that need a new run share one."""
+    columns, slow = design.columns(), [one for one in design.drawn if one.rerun]
+    of_row = np.array([columns[one.key] for one in slow]).reshape(len(slow), design.rows).T
+    runs, run_of_row = np.unique(of_row, axis=0, return_inverse=True)
+    whole, done = Sampled(), 0
+    for run, numbers in enumerate(runs):
+        sampler = at_point if numbers.tolist() == [one.point for one in slow] else rerun(slow, numbers)
+        in_run = np.flatnonzero(run_of_row == run)
+        for rows in np.split(in_run, range(_ROWS_AT_ONCE, len(in_run), _ROWS_AT_ONCE)):
+            part = sampler(replace(wanted, count=len(rows), values={key: at[rows] for key, at in columns.items()}))
+            _put(whole.values, part.values, rows, design.rows)
+            _put(whole.findings, part.findings, rows, design.rows)
+            _put(whole.curves, part.curves, rows, design.rows)
+            whole.warnings += [warning for warning in part.warnings if warning not in whole.warnings]
+            done += len(rows)
+            progress(f"sampling, run {run + 1} of {len(runs)}" if slow else f"sampling, {done / design.rows:.0%}")
+    return whole
+
+
+def _put(gathered: dict[Any, Any], arrays: Mapping[Any, Any], rows: Any, count: int) -> None:
+    for key, array in arrays.items():
+        if key not in gathered:
+            gathered[key] = np.zeros((count, *array.shape[1:]), array.dtype)
+        gathered[key][rows] = array
+
+
+def _curve_n(frames: Frames, readings: Readings) -> dict[str, Array]:
+    """The steps of each governing curve, if they are few, and a grid for the tolls that samples may add."""
+    curves = frames.get(FN_CURVES.name)
+    if curves is None:
+        return {}
+    steps = {}
+    for subject in dict.fromkeys(figure.subject for figure, reading in readings.items() if reading.leading):
+        n = curves.filter(pl.col("subject") == subject)["n"].to_numpy()
+        steps[subject] = np.union1d(n if len(n) <= _MOST_OWN_STEPS else n[-1:], _TOLLS)
+    return steps
+
+
+def _fixed_keys(study: RiskStudy, drawn: Sequence[Drawn], yardsticks: str) -> list[str]:
+    sampled, no_input = {one.key for one in drawn}, re.compile(rf"{yardsticks}|(measure|sampling|cost_benefit)\b.*")
+    return [key for key in study.numeric_keys() if key not in sampled and not no_input.fullmatch(key)]
+
+
+def _about_runs(runs: int) -> Iterator[str]:
+    if 1 < runs < _ENOUGH_RUNS:
+        yield (
+            f"The bands rest on {runs} runs of the model, so their ends are rough. For firmer ones, raise model_runs "
+            "under [sampling]."
+        )
+
+
+def _assumptions(study: RiskStudy, summary: Mapping[str, Any]) -> Iterator[Parameter]:
+    sources = {
+        "samples": "Enough to give a probability within 2.2 points",
+        "model_runs": "As many as this kind of model affords",
+        "seed": "Any fixed number would do",
+    }
+    for key, source in sources.items():
+        if key not in study.sampling.model_fields_set and summary[key] is not None:
+            yield Parameter(f"sampling.{key}", str(summary[key]), source)
