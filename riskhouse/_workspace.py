@@ -10,7 +10,7 @@ from contextlib import contextmanager
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
-from riskhouse._history.outcomes import Diff, Run
+from riskhouse._history.outcomes import Diff, Explanation, Run
 from riskhouse._layout import Layout
 from riskhouse._outcomes import Progress, RefreshReport, RiskhouseError, RiskhouseWarning, Status, WhatIf
 
@@ -40,10 +40,12 @@ class Workspace:
     def init(cls, path: PathLike = ".", *, progress: Progress | None = None) -> Workspace:
         """Make an empty workspace, with examples that do not run until renamed. No file is overwritten."""
         workspace = cls(path, progress=progress)
+        from riskhouse._authoring.schemas import write_schemas
         from riskhouse._refresh import publish_empty
 
         with _as_public_error():
             workspace._layout.create("init")
+            write_schemas(workspace._layout)
             publish_empty(workspace._layout)
         return workspace
 
@@ -127,6 +129,15 @@ class Workspace:
 
         with self._reading() as reader:
             return diff(reader, before, after, most_rows=most_rows)
+
+    def explain(self, study: str, *, as_of: Run | None = None, most_rows: int | None = 1000) -> Explanation:
+        """A study's results, traced to equations, parameters, rates, incidents and files."""
+        from riskhouse._history.explaining import explain
+
+        with self._reading() as reader:
+            found = explain(reader, study, as_of, most_rows=most_rows)
+        _warn_of_stale([study] if found.stale_because else [], None if as_of is None else found.run)
+        return found
 
     def map_file(self, study: str, file_format: str = "gpkg", *, layer: str | None = None) -> bytes:
         """A pipeline study's map as the content of a "gpkg" or "geojson" file. The latter holds one layer."""

@@ -1,1 +1,1 @@
-"""Looking back over runs: what was, what changed, and why. It reads the warehouse, and never models or loads."""
+"""Looking back over runs: what was, what changed, and why. Only `explaining` imports the models."""

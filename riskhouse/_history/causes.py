@@ -10,7 +10,7 @@ from riskhouse.warehouse.reading import Reader
 
 CAUSES = ("data", "study", "model")
 
-_CRITERIA_FILE = "criteria.toml"
+CRITERIA_FILE = "criteria.toml"
 _MAPPING_HASH = re.compile(r"[0-9a-f]{12}")
 # What a study takes over a link: table, the column that names the linked study, and the values taken.
 _TAKEN = (
@@ -64,7 +64,7 @@ class _Comparison:
                 yield Cause("data", "simulation", name, old, new, f"the simulation {name} has other output")
         named = " ".join(f"{key.before} {key.after}" for key in keys)
         for name, (old, new) in self._changed("input_file").items():
-            if name == _CRITERIA_FILE:
+            if name == CRITERIA_FILE:
                 yield self._criteria(old, new)
             elif (old and new) or name.rpartition("/")[2].partition(".")[0] not in named:
                 verb = "changed" if old and new else "is new" if new else "is gone"
@@ -88,10 +88,25 @@ class _Comparison:
                 found = True
                 change = f"went from {was} to {now}" if was and now else f"is new: {now}" if now else f"is gone: {was}"
                 yield Cause("study", "key", key, was, now, f"{key} {change}")
+        for cause in self._distributions():
+            found = True
+            yield cause
         if not found:
             name, (was, now) = next(iter(files.items()))
             detail = f"{name} was edited, but no key has another value"
             yield Cause("study", "study_file", name, was, now, detail, matters=False)
+
+    def _distributions(self) -> Iterator[Cause]:
+        """Among the parameters, a distribution has only its point value."""
+        if not self._reader.has_table("uncertain_inputs"):
+            return
+        given = self._both("study_parameters", "key, value")
+        linked = {row["key"] for rows in given for row in rows if row["value"].startswith("{ ")}
+        own = {row["key"] for rows in given for row in rows} - linked
+        old, new = ({row["key"]: row["distribution"] for row in rows} for rows in self._both("uncertain_inputs"))
+        for key in sorted((old | new).keys() & own):
+            if (was := old.get(key, "a fixed value")) != (now := new.get(key, "a fixed value")):
+                yield Cause("study", "key", key, was, now, f"{key} went from {was} to {now}")
 
     def _criteria(self, old: str | None, new: str | None) -> Cause:
         line = "criterion, frequency_at_one_per_year, slope, lower_frequency_at_one_per_year"
@@ -101,7 +116,7 @@ class _Comparison:
         )
         moved = ", ".join(name for name in has if had.get(name, has[name]) != has[name])
         detail = f"changed the line of {moved}" if moved else "changed, but in no line that the study is judged by"
-        return Cause("study", "input_file", _CRITERIA_FILE, old, new, f"{_CRITERIA_FILE} {detail}", matters=bool(moved))
+        return Cause("study", "input_file", CRITERIA_FILE, old, new, f"{CRITERIA_FILE} {detail}", matters=bool(moved))
 
     def _sources(self) -> Iterator[Cause]:
         old_readers, new_readers = self._versions("reader")
@@ -133,7 +148,7 @@ class _Comparison:
             detail = f"{name} is new"
             if replaced:
                 earlier = gone.pop(replaced)
-                detail = f"{name} has other content" if namesake else f"{name} replaced {earlier}"
+                detail = f"{name} changed" if namesake else f"{name} replaced {earlier}"
             yield Cause("data", "data_file", name, replaced, sha256, detail)
         for sha256, name in gone.items():
             yield Cause("data", "data_file", name, sha256, None, f"{name} is no longer in use")

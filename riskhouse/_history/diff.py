@@ -6,7 +6,8 @@ from typing import Any
 
 import polars as pl
 
-from riskhouse._history.causes import CAUSES, Causes
+from riskhouse._history.causes import CAUSES, CRITERIA_FILE, Causes
+from riskhouse._history.figures import FIGURES
 from riskhouse._history.incidents import changed_incidents, counted_anew
 from riskhouse._history.key_results import KEY, key_results, side_by_side
 from riskhouse._history.loaded import changed_files, changed_series
@@ -101,11 +102,21 @@ def _changed_studies(old: Studies, new: Studies) -> pl.DataFrame:
 def _moved_results(reader: Reader, before: int, after: int, studies: list[str], causes: pl.DataFrame) -> pl.DataFrame:
     old, new = (key_results(reader, run, studies) for run in (before, after))
     about = pl.concat([old, new]).group_by("study").agg(pl.last("kind", "stale"))
-    kinds_of_cause = causes.group_by("study").agg(
-        causes=pl.col("cause").cast(pl.Enum(CAUSES)).unique().sort().cast(pl.String)
-    )
-    moved = side_by_side(old, new).filter("moved").drop("moved")
-    for facts in (about, kinds_of_cause):
-        moved = moved.join(facts, on="study", how="left", maintain_order="left")
+    moved = side_by_side(old, new).filter("moved").drop("moved").join(about, on="study", maintain_order="left")
+    on = ["study", "quantity"]
+    moved = moved.join(_reaching(moved.select(on).unique(), causes), on=on, how="left", maintain_order="left")
     ordered = moved.sort(~pl.col("word_changed"), "study", maintain_order=True)
     return ordered.select("study", "kind", pl.exclude(KEY[0], "kind"))
+
+
+def _reaching(quantities: pl.DataFrame, causes: pl.DataFrame) -> pl.DataFrame:
+    """The kinds of cause for each study and quantity. Only what cannot have moved it is ruled out."""
+    is_key = pl.col("input_type") == "key"
+    is_criterion = (pl.col("name") == CRITERIA_FILE) | (is_key & pl.col("name").str.starts_with("criteri"))
+    is_judged = pl.col("quantity").is_in([figure.quantity for figure in FIGURES if figure.judged])
+    is_link = is_key & pl.concat_str("before", "after", ignore_nulls=True).str.contains("{ rate", literal=True)
+    reaches_link = is_link | pl.col("through").is_not_null() | (is_key & pl.col("name").str.ends_with("name"))
+    reaches = pl.when(quantity="linked rate").then(reaches_link).otherwise(is_judged | ~is_criterion)
+    possible = quantities.join(causes, on="study").filter(reaches | ~reaches.any().over("study", "quantity"))
+    kinds = pl.col("cause").cast(pl.Enum(CAUSES)).unique().sort().cast(pl.String)
+    return possible.group_by("study", "quantity").agg(causes=kinds)

@@ -5,6 +5,8 @@ from dataclasses import dataclass, field
 import polars as pl
 from polars import col, lit
 
+from riskhouse._history.wording import number
+
 
 def _nothing() -> pl.Expr:
     return lit(None)
@@ -26,6 +28,8 @@ class Figure:
     where: pl.Expr = field(default_factory=lambda: lit(True))
     adds_up: bool = False
     """Whether rows of one subject are parts of it."""
+    judged: bool = False
+    """Whether a criterion can move it."""
 
 
 def _joined(*parts: pl.Expr | str) -> pl.Expr:
@@ -45,12 +49,11 @@ def _level(column: str = "risk_per_year") -> pl.Expr:
 
 _GROUP = pl.when(col("dimension") == "all").then(lit("all")).otherwise(pl.format("{} = {}", "dimension", "label"))
 _PER_EXPOSURE = "per " + col("exposure_unit")
-_EVENTS = pl.format("{} in {} {}", "events", col("exposure").round_sig_figs(6), "exposure_unit").str.replace(
-    ".0 ", " ", literal=True
-)
+_EVENTS = pl.format("{} in {} {}", "events", col("exposure").map_elements(number, pl.String), "exposure_unit")
 # A tunnel's verdict is on a cross-section, at whichever spacing governs in that run.
 _JUDGED = col("subject").str.replace(r" @ [^@]+ m$", "")
 _AT_SPACING = col("subject").str.extract(r" @ ([^@]+ m)$")
+_SAMPLED = _joined("quantity", _JUDGED, _unless("detail", ""))
 _SIL = pl.when("beyond_sil4").then(lit("beyond SIL 4")).otherwise(pl.format("SIL {}", "sil"))
 _PER_YEAR, _PER_HOUR, _METRES, _AREA = lit("per year"), lit("per hour"), lit("m"), lit("m²")
 
@@ -64,6 +67,7 @@ FIGURES = (
         word=col("verdict"),
         note=_AT_SPACING,
         where=col("governing"),
+        judged=True,
     ),
     Figure(
         "tolerable hazard rate",
@@ -92,8 +96,43 @@ FIGURES = (
         word=col("finding"),
         where=col("governing"),
     ),
-    Figure("passage spacing", "tunnel_spacings", _joined("cross_section", "criterion"), col("spacing_m"), _METRES),
-    Figure("largest pool", "pool_limits", col("target"), col("max_pool_area_m2"), _AREA),
+    Figure(
+        "passage spacing",
+        "tunnel_spacings",
+        _joined("cross_section", "criterion"),
+        col("spacing_m"),
+        _METRES,
+        word=pl.when(col("spacing_m").is_null()).then(lit("none passes")),
+        judged=True,
+    ),
+    Figure(
+        "largest pool",
+        "pool_limits",
+        col("target"),
+        col("max_pool_area_m2"),
+        _AREA,
+        word=pl.when(col("max_pool_area_m2").is_null()).then(lit("none is safe")),
+        where=col("limit_kind") != "no_pools",
+    ),
+    Figure(
+        "chance of intolerable",
+        "result_probabilities",
+        _joined(_JUDGED, "detail"),
+        col("probability"),
+        lit(""),
+        note=_AT_SPACING,
+        where=col("governing") & (col("finding") == "intolerable"),
+        judged=True,
+    ),
+    Figure(
+        "cost per life",
+        "measures",
+        _joined("measure", _unless("applied_to", "route", "all")),
+        col("cost_per_life"),
+        col("currency").fill_null(""),
+        word=col("conclusion").str.replace_all("_", " "),
+        judged=True,
+    ),
     Figure("rate", "accident_rates", _GROUP, col("rate"), _PER_EXPOSURE, note=_EVENTS),
     Figure("posterior mean", "accident_rates", _GROUP, col("posterior_mean"), _PER_EXPOSURE, note=_EVENTS),
     Figure(
@@ -110,7 +149,7 @@ FIGURES = (
         lit("all"),
         col("frequency_per_year") * col("fatalities"),
         _PER_YEAR,
-        where=col("fatalities").is_not_null().all().over("study", "run_id"),
+        where=col("fatalities").is_not_null().all().over("study", "since"),
         adds_up=True,
     ),
     Figure("expected deaths", "tunnel_results", col("subject"), col("expected_fatalities_per_year"), _PER_YEAR),
@@ -150,6 +189,10 @@ FIGURES = (
         col("posterior_mean"),
         _PER_EXPOSURE,
         note=pl.format("{}: {}", "rate_study", "labels"),
+    ),
+    *(
+        Figure(words, "result_bands", _SAMPLED, col(column), lit(""), where=col("governing"), judged=True)
+        for words, column in (("5th percentile", "p05"), ("95th percentile", "p95"))
     ),
 )
 """The weightiest first."""

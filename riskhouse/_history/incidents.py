@@ -77,6 +77,7 @@ def counted_anew(reader: Reader, before: int, after: int, studies: Sequence[str]
         rows.join(others, on="key", how="anti").drop("key").with_columns(change=pl.lit(change))
         for change, rows, others in (("entered", new, old), ("left", old, new))
     )
+    moved = moved.with_columns(of=pl.len().over("study", "change"))
     parts = [part.top_k(most or part.height, by="incident_id") for part in moved.partition_by("study", "change")]
     return pl.concat([moved.clear(), *parts]).sort("study", "change", "incident_id")
 

@@ -12,8 +12,16 @@ from riskhouse.warehouse.reading import Reader
 KEY = ("study", "quantity", "subject", "unit")
 """What finds a figure again in another run."""
 
+_SPAN = ("since", "until")
+"""The runs that wrote and retired a version of a table."""
 _SCHEMA = pl.Schema(
-    {"run_id": pl.Int32, **dict.fromkeys(KEY, pl.String), "value": pl.Float64, "word": pl.String, "note": pl.String}
+    {
+        **dict.fromkeys(_SPAN, pl.Int32),
+        **dict.fromkeys(KEY, pl.String),
+        "value": pl.Float64,
+        "word": pl.String,
+        "note": pl.String,
+    }
 )
 _RELATIVE_TOLERANCE = 1e-9  # sums over threads differ in their last digits
 
@@ -24,7 +32,7 @@ def key_results(reader: Reader, run: int | None = None, studies: Sequence[str] |
     states = reader.frame(f"SELECT study, kind, state = 'stale' AS stale FROM {rows_at('studies', run)}")
     if studies is not None:
         states = states.filter(pl.col("study").is_in(studies))
-    found = _stored(reader, states["study"].to_list(), run).join(states, on="study", maintain_order="left")
+    found = _figures(_stored(reader, states["study"].to_list(), run)).join(states, on="study", maintain_order="left")
     return found.select("study", "kind", *KEY[1:], "value", "word", "note", "stale").sort("study", maintain_order=True)
 
 
@@ -32,22 +40,25 @@ def key_results_over_runs(reader: Reader, study: str) -> pl.DataFrame:
     """The same with run_id and published_at, for every run in which the study had results, recomputed or not."""
     runs = reader.frame(
         f"""
-        SELECT runs.run_id, published_at, kind, computed_run_id, state = 'stale' AS stale
+        SELECT runs.run_id, published_at, kind, state = 'stale' AS stale
         FROM runs JOIN {versions_of("studies")} s
         ON s.run_id <= runs.run_id AND coalesce(retired_run_id > runs.run_id, true)
-        WHERE study = ? ORDER BY runs.run_id
+        WHERE study = ? AND computed_run_id IS NOT NULL ORDER BY runs.run_id
         """,
         study,
     )
-    found = runs.join(
-        _stored(reader, [study]), left_on="computed_run_id", right_on="run_id", maintain_order="left_right"
+    versions = _figures(_stored(reader, [study]))
+    was_current = (pl.col("since") <= pl.col("run_id")) & (
+        pl.col("until").fill_null(pl.col("run_id") + 1) > pl.col("run_id")
     )
+    spans = runs.join(versions.select(_SPAN).unique(), how="cross").filter(was_current)
+    found = versions.join(spans, on=_SPAN, nulls_equal=True, maintain_order="left").sort("run_id", maintain_order=True)
     return found.select("run_id", "published_at", "study", "kind", *KEY[1:], "value", "word", "note", "stale")
 
 
 def key_results_of(tables: Mapping[str, pl.DataFrame]) -> pl.DataFrame:
     """study, quantity, subject, unit, value, word and note, from result tables by name, such as a what-if's."""
-    return _figures({name: rows.with_columns(run_id=0) for name, rows in tables.items()}).drop("run_id")
+    return _figures({name: rows.with_columns(since=0, until=None) for name, rows in tables.items()}).drop(_SPAN)
 
 
 def side_by_side(before: pl.DataFrame, after: pl.DataFrame, on: Sequence[str] = KEY) -> pl.DataFrame:
@@ -78,23 +89,21 @@ def differs(before: pl.Expr, after: pl.Expr) -> pl.Expr:
     return apart.fill_null(before.is_null() != after.is_null())
 
 
-def _stored(reader: Reader, studies: list[str], run: int | None = None) -> pl.DataFrame:
-    """As of a run or, without one, of every run that computed them."""
+def _stored(reader: Reader, studies: list[str], run: int | None = None) -> dict[str, pl.DataFrame]:
+    """The columns needed: as of a run or, without one, in every version."""
     wanted: dict[str, set[str]] = {}
     for figure in FIGURES:
-        wanted.setdefault(figure.table, {"study", "run_id"}).update(_columns(figure))
+        wanted.setdefault(figure.table, {"study"}).update(_columns(figure))
     present = reader.columns() if studies else {}
-    return _figures(
-        {
-            table: reader.frame(
-                f"SELECT {', '.join(columns & set(present[table]))} "
-                f"FROM {versions_of(table) if run is None else rows_at(table, run)} WHERE study IN (SELECT unnest(?))",
-                studies,
-            )
-            for table, columns in wanted.items()
-            if table in present
-        }
-    )
+    return {
+        table: reader.frame(
+            f"SELECT {', '.join(columns & set(present[table]))}, run_id AS since, retired_run_id AS until "
+            f"FROM {versions_of(table) if run is None else rows_at(table, run)} WHERE study IN (SELECT unnest(?))",
+            studies,
+        )
+        for table, columns in wanted.items()
+        if table in present
+    }
 
 
 def _columns(figure: Figure) -> set[str]:
@@ -112,7 +121,7 @@ def _figures(tables: Mapping[str, pl.DataFrame]) -> pl.DataFrame:
 
 
 def _figure(figure: Figure, rows: pl.LazyFrame) -> pl.LazyFrame:
-    same = ("run_id", *KEY)
+    same = (*_SPAN, *KEY)
     rows = rows.filter(figure.where).with_columns(
         quantity=pl.lit(figure.quantity),
         subject=figure.subject,

@@ -48,7 +48,7 @@ def changed_series(reader: Reader, before: int, after: int, most: int | None) ->
         changed.append(
             both.filter((pl.col("change") != "revised") | reflagged | differs(pl.col("before"), pl.col("after")))
         )
-    rows = pl.concat(changed)
+    rows = pl.concat(changed).with_columns(of=pl.len().over("source"))
     return rows if most is None else rows.filter(pl.int_range(pl.len()).over("source", "change") < most)
 
 

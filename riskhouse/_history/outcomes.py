@@ -29,10 +29,11 @@ class Diff:
     """source, incident_id, occurred_on, change, cause, fatalities, injuries, and columns: a list of structs of column,
     before and after. Only the gravest, by default up to 1,000 of each source and change."""
     counted: pl.DataFrame
-    """study, source, incident_id, change (entered or left): what a rate study counts anew, or no more. As limited."""
+    """study, source, incident_id, change (entered or left): what a rate study counts anew, or no more. As limited;
+    `of` is how many there are of that study and change."""
     series: pl.DataFrame
     """table_name (accident_statistics or exposure), source, series, year, change, unit, before, after, before_flag,
-    after_flag. As limited."""
+    after_flag. As limited; `of` is how many there are of that source."""
     studies: pl.DataFrame
     """study, kind, change (added, removed, recomputed, or the state that it entered), message."""
     results: pl.DataFrame
@@ -48,3 +49,34 @@ class Diff:
     @property
     def is_empty(self) -> bool:
         return all(frame.is_empty() for frame in self.frames.values())
+
+
+@dataclass(frozen=True)
+class Explanation:
+    """A study's results, traced to what they rest on. Frames with `study` also cover the studies that it links to."""
+
+    study: str
+    kind: str
+    run: int
+    computed_run: int
+    """The run that computed the results. Everything below is as it was then."""
+    computed_at: datetime
+    stale_because: str | None
+    warnings: tuple[str, ...]
+    results: pl.DataFrame
+    """study, kind, quantity, subject, unit, value, word, note, stale."""
+    steps: pl.DataFrame
+    """study, step, equation, source, workings (the equation with the study's numbers), and how many are left_out."""
+    parameters: pl.DataFrame
+    """study, key, value, default_source."""
+    linked_rates: pl.DataFrame
+    """As the table of that name."""
+    incident_counts: pl.DataFrame
+    """rate_study, dimension, labels, incidents: for each group that a link takes, or for a rate study's total."""
+    incidents: pl.DataFrame
+    """rate_study, labels, source, incident_id, occurred_on, cause, fatalities, injuries, file, row_number. Only the
+    latest, by default up to 1,000 of each group."""
+    series: pl.DataFrame
+    """rate_study, side (events or exposure), source, series, year, value, unit, file, row_number."""
+    inputs: pl.DataFrame
+    """study, input_type, name, version: as study_inputs, and each simulation_file."""

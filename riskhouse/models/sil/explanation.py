@@ -1,0 +1,79 @@
+"""The working of a SIL study."""
+
+from collections.abc import Iterator
+
+import polars as pl
+
+from riskhouse.models.explanation import Step, Stored
+from riskhouse.models.sil import tables
+from riskhouse.models.sil.equations import BASES
+
+_HAZARD = ["safety_function", "hazard"]
+_NAME = pl.when(pl.col("hazard") != pl.col("safety_function")).then(pl.concat_str(_HAZARD, separator=", "))
+_LEVEL = pl.when("beyond_sil4").then(pl.lit("beyond SIL 4")).otherwise(pl.format("SIL {}", "sil"))
+
+
+def steps(stored: Stored) -> Iterator[Step]:
+    accidents = stored.rows(tables.SIL_ACCIDENTS)
+    term = pl.format("{} × {}", pl.col("probability").round_sig_figs(4), "fatality_probability")
+    sums = accidents.group_by(_HAZARD).agg(terms=term.str.join(" + "), worst=pl.max("fatality_probability"))
+    hazards = stored.rows(tables.SIL_HAZARDS).join(sums, on=_HAZARD, maintain_order="left")
+    hazards = hazards.with_columns(name=_NAME.otherwise("hazard"))
+    yield Step(
+        "Chance of each accident",
+        "C = Σ over the paths of the linked tree that end in the outcome",
+        "Event tree analysis",
+        accidents.drop_nulls("tree"),
+        "{safety_function}, {accident}: {outcome} in {tree}: {probability}",
+    )
+    yield Step(
+        "Risk factor, quantitative",
+        "N (D + E) Σ C F: uses a year, hours until repair and of exposure, each accident's chance and fatality",
+        "Song and Lee 2016, section 2.2",
+        hazards.drop_nulls("quantitative_factor"),
+        "{name}: {uses_per_year} × ({hazard_duration_h} + {exposure_h}) × ({terms}) = {quantitative_factor}",
+    )
+    yield Step(
+        "Risk factor, semi-quantitative",
+        "N EX P F: uses a year, the steps of exposure and of barriers, and the worst accident's fatality",
+        "Song and Lee 2016, sections 2.3 and 3.5",
+        hazards.drop_nulls("semi_quantitative_factor"),
+        "{name}: {uses_per_year} × {exposure_step} × {barriers_step} × {worst} = {semi_quantitative_factor}",
+    )
+    allocations = stored.rows(tables.SIL_ALLOCATIONS).sort("governing", descending=True, maintain_order=True)
+    yield Step(
+        "Tolerable hazard rate",
+        "THR = the function's share of the tolerable risk / the sum of its risk factors, on the basis per_hour also "
+        f"/ {BASES['per_hour']}. The stricter method governs. SIL 1 to 4 are the decades from 1e-5 down to 1e-9",
+        "Song and Lee 2016, section 3.4 and table 1",
+        allocations.with_columns(
+            level=_LEVEL,
+            hours=pl.col("basis").replace_strict(BASES, return_dtype=pl.Int64),
+            mark=pl.when("governing").then(pl.lit(", which governs")).otherwise(pl.lit("")),
+        ),
+        "{safety_function}, {method}, {basis}: {tolerable_risk_per_year} / {risk_factor} / {hours} = {thr_per_hour} "
+        "per hour, {level}{mark}",
+    )
+    yield Step(
+        "Subsystems",
+        "THR = share × the function's THR",
+        "Any one subsystem's failure fails the function",
+        stored.rows(tables.SIL_SUBSYSTEMS).filter("governing").with_columns(level=_LEVEL),
+        "{safety_function}, {subsystem}: a share of {share} is {thr_per_hour} per hour, {level}",
+    )
+    records = stored.rows(tables.SIL_FIELD_RECORDS).filter("governing")
+    yield Step(
+        "Field record",
+        "it meets the THR if its whole 95% interval is under it, and contradicts it if the whole is above",
+        "Garwood's exact interval",
+        records.drop_nulls("rate_study"),
+        "{safety_function}: {failures} in {hours} h is {rate_low_per_hour} to {rate_high_per_hour} per hour, "
+        "against {thr_per_hour}: {finding}",
+    )
+    yield Step(
+        "Field record",
+        "the stated rate against the THR",
+        "The study",
+        records.filter(pl.col("rate_study").is_null()),
+        "{safety_function}: {observed_rate_per_hour} per hour, against {thr_per_hour}: {finding}",
+    )
