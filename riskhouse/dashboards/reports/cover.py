@@ -46,6 +46,7 @@ def badges(scope: Scope, study: str) -> list[Badge]:
     return [
         *(Badge(verdict, tr(verdict)) for verdict in scope.status.verdicts.filter(study=study)["verdict"].head(1)),
         *([Badge(_STATE_TONES[state], tr(state))] if state != "current" else []),
+        *([Badge("warning", tr("data overdue"))] if scope.rests_on_overdue(study) else []),
         *([Badge("warning", tr("synthetic data"))] if scope.rests_on_synthetic(study) else []),
     ]
 
@@ -66,8 +67,12 @@ def _cautions(scope: Scope) -> Iterator[Notice]:
     if studies := named("waiting"):
         text = tr("These studies wait for data, and have no results: {studies}.", studies=studies)
         yield Notice("waiting", text, tr("Waiting."))
-    own_files = {f"studies/{study}" for study in scope.studies}
-    others = [concern for concern in scope.status.concerns if concern.file.rpartition(".")[0] not in own_files]
+    late = scope.status.freshness.filter("overdue")["source"].to_list()
+    if late:
+        text = tr("Newer data was due from these sources, and has not come: {sources}.", sources=_named(late))
+        yield Notice("warning", text, tr("Overdue."))
+    told = {*late, *(f"studies/{study}.toml" for study in scope.studies)}
+    others = [concern for concern in scope.status.concerns if concern.file not in told]
     for concern in others[:_MOST_CONCERNS]:
         text = concern.text if len(concern.text) <= _LONGEST_CONCERN else f"{concern.text[:_LONGEST_CONCERN]}…"
         yield Notice(concern.level, text, f"{concern.file}:")

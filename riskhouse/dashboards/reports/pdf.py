@@ -77,6 +77,7 @@ def _column(table: Table, heading: str) -> dict[str, Any]:
     ]
     return {
         "heading": heading,
+        "heading_words": [word[:_LONGEST_UNBROKEN] for word in heading.split()],
         "is_number": is_number,
         "has_signs": any(isinstance(cell, Badge) for cell in cells),
         "cells": _longest(texts),

@@ -7,13 +7,17 @@
 #let badges(chapter) = for badge in chapter.badges {
   h(1.1em, weak: true) + box(text(size: 8.5pt, weight: "regular", sign(badge.tone) + badge.text))
 }
+#let breaking-words-over(characters, body) = {
+  show regex("\S{" + str(characters + 1) + ",}"): word => word.text.clusters().join(h(0.001pt))
+  body
+}
 
 #set document(title: report.title + " · " + report.subtitle, description: report.stamp)
 #set text(font: report.fonts, size: 9.5pt, lang: report.language, fill: rgb("#1d2229"), hyphenate: false)
 #set par(leading: 0.58em)
 #set block(spacing: 8pt)
 #show regex("\p{Hangul}[\p{Hangul}.,:)]{1,11}"): box // Korean breaks between words
-#show regex("\S{" + str(report.longest_unbroken + 1) + ",}"): word => word.text.clusters().join(h(0pt))
+#show: breaking-words-over.with(report.longest_unbroken)
 #show regex("`riskhouse \w+`"): command => raw(command.text.trim("`"))
 #show regex("[⁻⁰¹²³⁴⁵⁶⁷⁸⁹]{2,}"): set text(font: "DejaVu Sans") // few fonts have them all
 #set heading(numbering: (..numbers) => if numbers.pos().len() < 3 { numbering("1.1", ..numbers) })
@@ -41,12 +45,12 @@
   columns: (1fr,) * if part.tiles.len() <= 4 { part.tiles.len() } else { 3 },
   inset: 7pt,
   stroke: 0.6pt + rule,
-  ..part.tiles.map(tile => stack(
+  ..part.tiles.map(tile => breaking-words-over(14, stack(
     spacing: 6pt,
     text(size: 8pt, fill: grey, tile.label),
     text(size: 12.5pt, weight: "bold", if tile.tone != "" { sign(tile.tone) } + tile.value),
     text(size: 8pt, fill: grey, tile.note),
-  )),
+  ))),
 ))
 
 #let chart(part) = {
@@ -66,7 +70,7 @@
   let widest(texts) = calc.max(0pt, ..texts.map(it => measure(text(size: size, it)).width)) + 2 * inset + 2pt
   let limits = part.columns.map(column => {
     let signs = if column.has_signs { size } else { 0pt }
-    let least = calc.max(widest(column.words) + signs, widest(column.heading.split().map(strong)))
+    let least = calc.max(widest(column.words) + signs, widest(column.heading_words.map(strong)))
     (least, calc.max(least, widest(column.cells) + signs, calc.min(90pt, widest((strong(column.heading),)))))
   })
   let filled-to(level) = limits.map(((least, most)) => calc.max(least, calc.min(level, most)))

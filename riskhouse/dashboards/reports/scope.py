@@ -42,6 +42,10 @@ class Scope:
     def rests_on_synthetic(self, study: str) -> bool:
         return any(row["version"] in self.synthetic for row in self.inputs[study])
 
+    def rests_on_overdue(self, study: str) -> bool:
+        late = self.status.sources.join(self.status.freshness.filter("overdue"), "source", "semi")["file"]
+        return any(row["input_type"] == "data_file" and row["name"] in late for row in self.inputs[study])
+
     def state(self, study: str) -> str:
         """A result also counts as stale once a file behind it has been edited."""
         stored: str = self.status.studies.filter(study=study)["state"].item()
