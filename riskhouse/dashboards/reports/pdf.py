@@ -5,6 +5,7 @@ import tempfile
 import warnings
 from collections.abc import Iterable
 from dataclasses import asdict
+from functools import partial
 from importlib.resources import files
 from pathlib import Path
 from typing import Any
@@ -47,11 +48,13 @@ def as_pdf(report: Report) -> bytes:
     require_font_for(text)
     layout = files(__package__).joinpath("report.typ").read_bytes()
     with tempfile.TemporaryDirectory() as empty:  # all that typst could read
-        compiler = typst.Compiler(layout, root=Path(empty), font_paths=installed_fonts(), sys_inputs={"report": text})
+        compile_pdf = partial(
+            typst.compile, layout, root=Path(empty), font_paths=installed_fonts(), sys_inputs={"report": text}
+        )
         try:
-            pdf = compiler.compile(pdf_standards=[ARCHIVAL])
+            pdf = compile_pdf(pdf_standards=[ARCHIVAL])
         except typst.TypstError as error:
-            pdf = compiler.compile()
+            pdf = compile_pdf()
             advice = "Such characters show as boxes. Install a font that has them, or write .html."
             warnings.warn(f"The PDF is not PDF/A: {error.message}. {advice}", RiskhouseWarning, stacklevel=4)
     assert isinstance(pdf, bytes)

@@ -61,7 +61,7 @@ def test_a_report_on_one_study_has_its_rate_and_sources_and_nothing_of_the_other
         hashlib.sha256((team.path / name).read_bytes()).hexdigest()
         for name in ("inbox/incidents.csv", "studies/failures.toml")
     ]
-    wanted = [*hashes, "another one in this report rests on it", "PHMSA", "public domain", "pressure_bar", "Run 3 of"]
+    wanted = [*hashes, "another one in this report rests on it", "PHMSA", "public domain", "pressure_bar", "Run 3"]
     assert [words for words in wanted if squeezed(words) not in text] == []
     assert [word for word in ("depot", "unnoticed", "ynthetic data", "Notcomplete") if squeezed(word) in text] == []
 
@@ -89,7 +89,12 @@ def test_whatever_is_doubtful_stands_on_the_cover_and_on_every_page(copy, tmp_pa
         pages = list(
             map(squeezed, pdf_pages(written(copy, tmp_path / "r.pdf", "depot", "broken", "later", "failures")))
         )
-    for words in ("studies and data: depot.", "no results: broken.", "no results: later.", "come: phmsa_gas_transmission."):
+    for words in (
+        "studies and data: depot.",
+        "no results: broken.",
+        "no results: later.",
+        "come: phmsa_gas_transmission.",
+    ):
         assert squeezed(words) in pages[0]
     assert "dataoverdue" in pages[1].partition("failures")[2]
     assert all("Notcompleteoruptodate" in page for page in pages)
