@@ -97,10 +97,6 @@ class Draft(Reader):
         at = at or datetime.now(UTC).replace(tzinfo=None)
         self._write("INSERT INTO runs VALUES (?, ?, ?)", self.run_id, at, riskhouse_version)
 
-    def publish(self, riskhouse_version: str) -> None:
-        self.end_run(riskhouse_version)
-        self.swap_in()
-
     def swap_in(self) -> None:
         self._write("CHECKPOINT warehouse")
         self._connection.close()

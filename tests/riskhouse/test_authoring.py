@@ -1,8 +1,6 @@
 import json
-import re
 import tomllib
 from importlib.resources import files
-from pathlib import Path
 
 import pytest
 from jsonschema import Draft7Validator
@@ -10,19 +8,14 @@ from jsonschema import Draft7Validator
 from riskhouse import RiskhouseError
 from riskhouse._authoring.schemas import MODELS, json_schema
 from riskhouse.models.kinds import KINDS
+from tests.manual import examples
 from tests.samples import PIPELINE_STUDY
 
 TEMPLATES = files("riskhouse") / "_templates"
-DOCS = Path(__file__).parents[2] / "docs"
 
 
 def faults(name, text):
     return [error.message for error in Draft7Validator(json_schema(name)).iter_errors(tomllib.loads(text))]
-
-
-def examples(language):
-    pages = "".join(page.read_text("utf-8") for page in sorted(DOCS.glob("*.md")))
-    return re.findall(rf"```{language}\n(.*?)```", pages, re.DOTALL)
 
 
 def test_a_new_study_of_each_kind_runs_and_points_to_its_schema(workspace):

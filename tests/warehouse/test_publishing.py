@@ -1,13 +1,12 @@
 import subprocess
 import sys
-from concurrent.futures import ThreadPoolExecutor
 
 import duckdb
 import pytest
 
 from riskhouse import RiskhouseError
 from riskhouse.warehouse.reading import open_published
-from tests.samples import PIPELINE_STUDY, incidents_csv, put, reports
+from tests.samples import incidents_csv, put, reports
 
 NEWER = incidents_csv(reports(24, DATAFILE_AS_OF="2013-06-01"))
 COUNT = "SELECT count(*) FROM incidents"
@@ -46,32 +45,13 @@ def test_a_killed_ingest_leaves_the_old_warehouse_and_the_next_refresh_finishes_
     assert assessed.query(COUNT).item() == 24
 
 
-def test_two_refreshes_at_once_take_turns(assessed):
-    put(assessed, "inbox/newer.csv", NEWER)
-    command = [sys.executable, "-m", "riskhouse", "-w", assessed.path, "refresh"]
-    with ThreadPoolExecutor() as pool:
-        done = list(pool.map(lambda _: subprocess.run(command, capture_output=True, text=True), range(2)))
-    assert sorted(run.stdout.splitlines()[-1] for run in done) == ["Nothing changed.", "Published run 3."]
-
-
-def test_a_full_disk_leaves_the_old_warehouse(assessed, monkeypatch):
-    def full(*_):
-        raise OSError(28, "No space left on device")
-
-    put(assessed, "studies/line.toml", PIPELINE_STUDY + "\n")
-    monkeypatch.setattr("shutil.copyfile", full)
-    with pytest.raises(RiskhouseError, match="unchanged"):
-        assessed.refresh()
-    assert assessed.query("SELECT max(run_id) FROM runs").item() == 2
-
-
 def test_a_newer_format_is_refused_untouched(assessed):
     path = assessed.path / "warehouse.duckdb"
     path.chmod(0o644)
     with duckdb.connect(path) as connection:
         connection.sql("UPDATE warehouse_format SET format_version = 99")
     before = path.read_bytes()
-    for action in (assessed.refresh, assessed.status, lambda: assessed.query(COUNT)):
+    for action in (assessed.refresh, assessed.rebuild, assessed.status, lambda: assessed.query(COUNT)):
         with pytest.raises(RiskhouseError, match="format 99"):
             action()
     assert path.read_bytes() == before

@@ -1,0 +1,35 @@
+"""What was stored in a released format opens, whole, today."""
+
+import pytest
+
+from riskhouse import Workspace
+from riskhouse.warehouse.tables import FORMAT_VERSION
+from tests.formats.frozen import generate
+from tests.samples import put, said
+from tests.tree_samples import LEAK_TREE
+
+
+@pytest.mark.parametrize("format_version", range(1, FORMAT_VERSION + 1))
+def test_every_row_outlives_a_refresh(format_version, tmp_path):
+    tables, workspace = generate(format_version, tmp_path), Workspace(tmp_path)
+    assert workspace.status().verdicts["study"].to_list() == ["tree"]
+    put(workspace, "studies/later.toml", LEAK_TREE)
+    assert workspace.refresh().ok
+    for table, content in tables.items():
+        schema, name = table.split(".")
+        if name != "warehouse_format":
+            columns = ", ".join(f'"{column}"::VARCHAR AS "{column}"' for column in content["columns"])
+            # A newer model may have moved a row to history.
+            retired = f" UNION ALL SELECT {columns} FROM history.{name}" if schema == "main" and name != "runs" else ""
+            found = workspace.query(f"SELECT {columns} FROM {table}{retired}").rows()
+            assert set(map(tuple, content["rows"])) <= set(found), table
+    assert workspace.diff(2, 3).incidents.height == 2
+    assert workspace.query("SELECT count(*) FROM incidents", as_of=2).item() == 2
+
+
+@pytest.mark.parametrize("format_version", range(1, FORMAT_VERSION + 1))
+def test_its_archive_can_be_rebuilt(format_version, tmp_path):
+    tables, workspace = generate(format_version, tmp_path), Workspace(tmp_path)
+    (tmp_path / "warehouse.duckdb").unlink()
+    assert said(workspace.rebuild()) == ""
+    assert workspace.query("SELECT count(*) FROM incidents").item() == len(tables["main.incidents"]["rows"])
