@@ -61,7 +61,7 @@ class Workspace:
 
     def ingest(self, *paths: PathLike, source: str | None = None, confirm: bool = False) -> RefreshReport:
         """Load files or folders, then refresh. `confirm` accepts an export that withdraws much of its list."""
-        from riskhouse._loading.loader import Offer
+        from riskhouse._loading.offer import Offer
         from riskhouse._refresh import refresh
 
         with self._existing():
@@ -69,7 +69,7 @@ class Workspace:
             return _warn_of_errors(refresh(self._layout, offer, self._progress))
 
     def refresh(self) -> RefreshReport:
-        """Load what is new in the inbox, recompute the studies whose inputs changed, and publish."""
+        """Fetch the sources' urls, load what is new, recompute the studies whose inputs changed, and publish."""
         return self.ingest()
 
     def watch(

@@ -27,14 +27,14 @@ _PRIORITIES = {"error": 3, "warning": 4, "waiting": 5, "info": 6}
 
 
 def print_problem(level: str, text: str) -> None:
-    line = Text.assemble((f"{level}: ", _STYLES[level]), _harmless(text))
+    line = Text.assemble((f"{level}: ", _STYLES[level]), harmless(text))
     Console(stderr=True, soft_wrap=True).print(line)
 
 
 def print_messages(messages: Iterable[Message]) -> None:
     for message in messages:
         if message.level == "info":
-            print(_harmless(str(message)), flush=True)
+            print(harmless(str(message)), flush=True)
         else:
             print_problem(message.level, str(message))
 
@@ -55,7 +55,7 @@ def _log(level: str, text: str) -> None:
         stream = os.fstat(sys.stderr.fileno()) if "JOURNAL_STREAM" in os.environ else None
         is_journal = stream and os.environ["JOURNAL_STREAM"] == f"{stream.st_dev}:{stream.st_ino}"
         start = f"<{_PRIORITIES[level]}>" if is_journal else f"{datetime.now().astimezone():%Y-%m-%dT%H:%M:%S%z} "
-        print(start + _harmless(" ".join(text.split("\n"))), file=sys.stderr, flush=True)
+        print(start + harmless(" ".join(text.split("\n"))), file=sys.stderr, flush=True)
 
 
 def print_table(frame: pl.DataFrame) -> None:
@@ -106,7 +106,7 @@ def print_verdicts(status: Status) -> None:
     _print_section("Verdicts", status.verdicts.with_columns(verdict, rounded).drop("note", "stale"))
     for row in status.verdicts.drop_nulls("note").iter_rows(named=True):
         subject = "" if row["subject"] in ("all", "route", "worst_km") else f"{row['subject']}, "
-        print(_harmless(f"{row['study']}, {subject}{row['criterion']}: {row['note']}"))
+        print(harmless(f"{row['study']}, {subject}{row['criterion']}: {row['note']}"))
     for title, frame in (("Safety integrity levels", status.sil_levels), ("Largest safe pools", status.pool_limits)):
         if frame.height:
             _print_section(title, frame.with_columns(rounded).drop([] if frame["stale"].any() else "stale"))
@@ -124,14 +124,14 @@ def showing_progress() -> Iterator[Progress]:
     console = Console(stderr=True)
     if console.is_terminal:
         with console.status("Starting") as spinner:
-            yield lambda step: spinner.update(Text(_harmless(step)))
+            yield lambda step: spinner.update(Text(harmless(step)))
         return
     slow, steps = threading.Event(), ["Starting"]
 
     def show(step: str) -> None:
         steps.append(step)
         if slow.is_set():
-            print(f"{_harmless(step)} ...\n", end="", file=sys.stderr, flush=True)
+            print(f"{harmless(step)} ...\n", end="", file=sys.stderr, flush=True)
 
     def start_showing() -> None:
         slow.set()
@@ -147,9 +147,9 @@ def showing_progress() -> Iterator[Progress]:
 
 def _cell(value: object) -> str:
     text = "NULL" if value is None else f"{value:.10g}" if isinstance(value, float) else " ".join(str(value).split())
-    return _harmless(text if len(text) <= _WIDEST_CELL else text[: _WIDEST_CELL - 3] + "...")
+    return harmless(text if len(text) <= _WIDEST_CELL else text[: _WIDEST_CELL - 3] + "...")
 
 
-def _harmless(text: str) -> str:
+def harmless(text: str) -> str:
     """Text from a file must not steer the terminal."""
     return re.sub(r"[\x00-\x08\x0b-\x1f\x7f-\x9f]", "?", text)

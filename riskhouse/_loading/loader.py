@@ -9,7 +9,7 @@ from riskhouse._layout import Layout, files_under
 from riskhouse._loading.choosing_readers import Attempt, Failure, Readers
 from riskhouse._loading.copying import LEFT, Copies
 from riskhouse._loading.file_register import FileRegister
-from riskhouse._loading.offer import Offer as Offer
+from riskhouse._loading.offer import Offer
 from riskhouse._loading.sources import store_sources, traits_by_name
 from riskhouse._loading.stamps import firm_stamp_of, known_hashes
 from riskhouse._outcomes import Journal
