@@ -5,7 +5,8 @@ from collections.abc import Iterator
 from pathlib import Path
 from typing import Any
 
-from riskhouse._authoring.schemas import MODELS, json_schema
+from riskhouse._authoring.schemas import MODELS, as_written, json_schema
+from riskhouse.models.uncertainty.distributions import Distribution
 
 Schema = dict[str, Any]
 
@@ -19,7 +20,7 @@ Taplo (in VS Code: Even Better TOML) complete and explain the keys. `init` and `
 `riskhouse schema NAME` prints one. A schema knows types and ranges; `riskhouse validate` checks the rest.
 
 An unknown key is refused. Where a key says *one or more*, a single value needs no list. Most numbers may be given as a
-[distribution](uncertainty.md).
+[distribution](#a-distribution).
 """
 _TITLES = {"criteria": "criteria.toml", "settings": "riskhouse.toml"}
 _WORDS = {"string": "text", "integer": "whole number", "boolean": "true or false", "number": "number"}
@@ -30,9 +31,10 @@ def page() -> str:
     lines = [_INTRODUCTION]
     anchors: dict[str, str] = {}
     for name in MODELS:
-        schema = json_schema(name)
+        schema = json_schema(name, distributions=False)
         title = _TITLES.get(name, name)
         lines += _section(f"## {title}", title, schema, schema.get("$defs", {}), anchors)
+    lines += _section("## A distribution", "", as_written(Distribution), {}, anchors)
     return "\n".join(lines)
 
 

@@ -16,7 +16,9 @@ from riskhouse._layout import Layout
 from riskhouse._outcomes import RiskhouseError
 from riskhouse.models.curves.criteria import StudyWithCurve, TeamFile, built_in_criteria
 from riskhouse.models.kinds import KINDS
+from riskhouse.models.risk_study import RiskStudy
 from riskhouse.models.schema import DefaultFrom
+from riskhouse.models.uncertainty.distributions import Distribution
 from riskhouse.models.wording import quoted, suggestion
 
 FOLDER = "schemas"
@@ -25,20 +27,43 @@ MODELS: dict[str, type[BaseModel]] = {
     "criteria": TeamFile,
     "settings": SettingsFile,
 }
+_EXACT = ("Criterion", "Sampling", "Measure", "CostBenefit")
 _LABEL = {"type": ["string", "number", "boolean"]}
 
 
-def json_schema(name: str) -> JsonSchemaValue:
+def json_schema(name: str, *, distributions: bool = True) -> JsonSchemaValue:
     """It knows keys, types and ranges. What depends on several keys, or on data, only `validate` checks."""
     if name not in MODELS:
         raise RiskhouseError(f"There is no schema {quoted(name)}. {suggestion(name, MODELS)}")
     model = MODELS[name]
-    schema = model.model_json_schema(schema_generator=_AsWritten, union_format="any_of")
+    schema = as_written(model)
+    if issubclass(model, RiskStudy) and distributions:
+        _admit_distributions(schema)
     if name in KINDS:
         schema["properties"]["kind"] |= {"const": name}
     if issubclass(model, StudyWithCurve):  # offered, but a team may have others
         schema["properties"]["criteria"]["items"] = {"anyOf": [{"enum": list(built_in_criteria())}, {"type": "string"}]}
     return {"$schema": "http://json-schema.org/draft-07/schema#", "title": f"riskhouse: {name}", **schema}
+
+
+def as_written(model: type[BaseModel]) -> JsonSchemaValue:
+    return model.model_json_schema(schema_generator=_AsWritten)
+
+
+def _admit_distributions(schema: JsonSchemaValue) -> None:
+    def widened(node: Any) -> Any:
+        if isinstance(node, list):
+            return [widened(item) for item in node]
+        if not isinstance(node, dict):
+            return node
+        if node.get("type") not in ("number", "integer"):
+            return {key: widened(value) for key, value in node.items()}
+        told = {key: node[key] for key in ("description", "default") if key in node}
+        return {**told, "anyOf": [node, {"$ref": "#/$defs/Distribution"}]}
+
+    schema["properties"] = widened(schema["properties"])
+    schema["$defs"] = {name: keys if name in _EXACT else widened(keys) for name, keys in schema["$defs"].items()}
+    schema["$defs"]["Distribution"] = as_written(Distribution)
 
 
 def write_schemas(layout: Layout) -> None:

@@ -20,7 +20,10 @@ from riskhouse.models.kinds import RESULT_TABLES, compute_study
 from riskhouse.models.schema import Study
 from riskhouse.warehouse.archive import Archive, sha256_of
 from riskhouse.warehouse.publishing import Draft
+from riskhouse.warehouse.replacing import replace_results
 from riskhouse.warehouse.tables import STUDIES, STUDY_INPUTS
+
+_TABLES_OF_A_STUDY = (*(result.name for result in RESULT_TABLES), STUDY_INPUTS.name)
 
 ReasonToWait = Callable[[Path, Study | None], str | None]
 """Why a study file, or a file that it names, is not ready to be read."""
@@ -48,9 +51,12 @@ class StudyRunner:
     def studies(self) -> list[Study]:
         return [file.study for file in self._files.values() if file.study]
 
-    def run_all(self, reason_to_wait: ReasonToWait = lambda _path, _study: None) -> None:
+    def run_all(self, reason_to_wait: _TABLES_OF_A_STUDY = (*(result.name for result in RESULT_TABLES), STUDY_INPUTS.name)
+
+ReasonToWait = lambda _path, _study: None) -> None:
         for name in sorted(self._before.keys() - self._files.keys()):
-            self._retire_results(name)
+            for table in _TABLES_OF_A_STUDY:
+                self._draft.retire(table, "study", name)
             self._journal.say("info", f"studies/{name}.toml", "the file is gone, so its results moved to history.")
         for name in in_order_of_links(self._files):
             self._done[name] = row = self._run(self._files[name], reason_to_wait)
@@ -114,19 +120,14 @@ class StudyRunner:
         )
         results = guarded_compute(file.study, frames)
         named.keep(self._archive)
-        if row["inputs_sha256"]:
-            self._retire_results(file.name)
-        for table, rows in {**results, STUDY_INPUTS.name: pl.DataFrame(inputs)}.items():
-            if rows.height:
-                self._draft.insert(table, rows.with_columns(study=pl.lit(file.name), stale=False))
+        results[STUDY_INPUTS.name] = pl.DataFrame(inputs)
+        for table in _TABLES_OF_A_STUDY if row["inputs_sha256"] else results:
+            replace_results(self._draft, table, file.name, results.get(table))
         self._journal.computed.append(file.name)
         self._journal.say("info", file.shown, "computed.")
         self._journal.say("warning", file.shown, *results[STUDY_WARNINGS.name]["warning"])
         return {"kind": file.kind, "inputs_sha256": fingerprint(inputs), "computed_run_id": self._draft.run_id}
 
-    def _retire_results(self, name: str) -> None:
-        for table in (*(result.name for result in RESULT_TABLES), STUDY_INPUTS.name):
-            self._draft.retire(table, "study", name)
 
 
 def guarded_compute(study: Study, inputs: Inputs) -> dict[str, pl.DataFrame]:
