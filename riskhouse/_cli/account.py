@@ -7,8 +7,7 @@ from typing import Any
 
 import polars as pl
 
-from riskhouse._cli.terminal import _harmless as harmless
-from riskhouse._cli.terminal import print_table
+from riskhouse._cli.terminal import harmless, print_table
 from riskhouse._history.wording import number
 
 _WIDTH = 120
