@@ -20,5 +20,12 @@ def serve(
     ] = False,
     no_browser: NoBrowser = False,
 ) -> None:
-    """Show the dashboards."""
+    """Show the dashboards, to this machine only unless told otherwise.
+
+    Another address needs Streamlit's OIDC login in the workspace's .streamlit/secrets.toml, or --open-to-network.
+
+    \b
+    riskhouse serve
+    riskhouse serve --host 0.0.0.0 --port 8080 --no-browser
+    """
     Workspace(folder_of(context)).serve(port=port, host=host, open_to_network=open_to_network, browser=not no_browser)

@@ -1,48 +1,43 @@
 """The workspace that a page shows, and the language that it shows it in."""
 
-import sys
 from collections.abc import Iterator
 from contextlib import contextmanager
+from pathlib import Path
 
 import streamlit as st
 
 from riskhouse import RiskhouseError, Status, Workspace
 from riskhouse._layout import Layout
+from riskhouse._outcomes import Progress
 from riskhouse._status import status as status_of
-from riskhouse.dashboards.language import LANGUAGES, speaking, tr
+from riskhouse.dashboards.entrance import served_folder
+from riskhouse.dashboards.language import LANGUAGE_KEY, LANGUAGES, speaking, tr
 from riskhouse.dashboards.widgets import notice
 from riskhouse.warehouse import WarehouseError
 from riskhouse.warehouse.reading import Reader, open_published
 
 
-def workspace() -> Workspace:
-    return Workspace(sys.argv[1])
+def workspace(progress: Progress | None = None) -> Workspace:
+    return Workspace(served_folder(), progress=progress)
+
+
+def warehouse_file() -> Path:
+    return Layout(served_folder()).warehouse
 
 
 def chosen_language() -> str:
     """That of the address. Streamlit clears the address on the way to another page, so the session remembers it."""
-    code = st.query_params.get("lang") or st.session_state.get("language")
+    code = st.query_params.get(LANGUAGE_KEY) or st.session_state.get("language")
     return code if code in LANGUAGES else "en"
 
 
-def offer_languages() -> None:
-    def switch() -> None:
-        st.query_params["lang"] = st.session_state["language"]
-
-    code = st.session_state["language"] = chosen_language()
-    if code == "en":
-        st.query_params.pop("lang", None)
-    elif "lang" not in st.query_params:
-        st.query_params["lang"] = code
-    st.segmented_control(
-        "Language",
-        LANGUAGES,
-        format_func=LANGUAGES.__getitem__,
-        key="language",
-        required=True,
-        on_change=switch,
-        label_visibility="collapsed",
-    )
+def published_version() -> tuple[int, int] | None:
+    """Changes whenever the warehouse is swapped, and costs no more than a look at the folder."""
+    try:
+        state = warehouse_file().stat()
+    except OSError:
+        return None
+    return state.st_ino, state.st_mtime_ns
 
 
 @contextmanager
