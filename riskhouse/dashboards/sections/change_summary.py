@@ -1,0 +1,116 @@
+"""What the latest refresh changed, and why, in a few sentences."""
+
+from collections.abc import Mapping, Sequence
+from typing import Any
+
+import polars as pl
+
+from riskhouse import Diff
+from riskhouse._history.figures import QUANTITIES
+from riskhouse.dashboards.charts.palette import VERDICT_COLOURS
+from riskhouse.dashboards.differences import difference, has_earlier_state, reasons
+from riskhouse.dashboards.language import tr
+from riskhouse.dashboards.widgets import notice
+from riskhouse.dashboards.wording import change_in_words, few, quantity_name, result_word, some_sentences
+from riskhouse.warehouse.reading import Reader
+
+_JUDGEMENTS = (
+    "verdict",
+    "tolerable hazard rate",
+    "field record",
+    "damage probability",
+    "passage spacing",
+    "largest pool",
+)
+_MOST_SENTENCES = 2
+
+
+def show_change_summary(reader: Reader, studies: Sequence[str]) -> None:
+    if not has_earlier_state(reader):
+        notice("info", tr("The next refresh will be compared with it."), tr("This is the first assessment."))
+        return
+    changes = difference(reader, None, None, studies)
+    show_outcome(changes)
+    why = reasons(changes, leading_results(changes)["study"].to_list())
+    if text := f"{some_sentences(why, _MOST_SENTENCES)} {incidents_sentence(changes)}".strip():
+        notice("info", text, tr("Why:") if why else "")
+
+
+def show_outcome(changes: Diff) -> None:
+    """Whether a verdict changed, and else the weightiest move."""
+    turned, leading = _turned(changes), leading_results(changes)
+    states = _state_sentences(changes)
+    if turned.height:
+        sentences = list(dict.fromkeys(map(_turn_sentence, turned.iter_rows(named=True))))
+        words = set(turned["after_word"])
+        tone = next((word for word in VERDICT_COLOURS if word in words), "warning")
+        lead = tr("Verdicts changed: {count}.", count=turned.height)
+        notice(
+            tone if words <= VERDICT_COLOURS.keys() else "warning",
+            " ".join([some_sentences(sentences, _MOST_SENTENCES), *states]),
+            lead,
+        )
+    elif leading.height:
+        each_study = leading.filter(pl.col("study").is_first_distinct()).to_dicts()
+        moves = some_sentences([_move_sentence(row) for row in each_study], _MOST_SENTENCES)
+        notice("info", " ".join([moves, *states]), tr("No verdict changed."))
+    elif states:
+        notice("info", " ".join(states))
+    else:
+        notice("info", "", tr("No result changed."))
+
+
+def leading_results(changes: Diff) -> pl.DataFrame:
+    """The verdicts that changed; without any, the figures that moved, the weightiest first."""
+    if (turned := _turned(changes)).height:
+        return turned
+    return weightiest_first(changes.results.drop_nulls("relative_change"))
+
+
+def weightiest_first(results: pl.DataFrame) -> pl.DataFrame:
+    """Changed words, then by the kind of figure. Of verdicts the highest leads, and of the others the overall one."""
+    highest = pl.when(pl.col("quantity") == "verdict").then(-pl.col("after"))
+    weight = pl.col("quantity").cast(pl.Enum(QUANTITIES))
+    return results.sort(~pl.col("word_changed"), weight, highest, nulls_last=True, maintain_order=True)
+
+
+def incidents_sentence(changes: Diff) -> str:
+    counts = {name: f"{changes.incident_counts[name].sum():,}" for name in ("added", "revised", "withdrawn")}
+    if set(counts.values()) == {"0"}:
+        return ""
+    return tr("Incidents: {added} added, {revised} revised, {withdrawn} withdrawn.", **counts)
+
+
+def _turned(changes: Diff) -> pl.DataFrame:
+    """A study that is new or removed has no verdict to change. One that stays can gain or lose one."""
+    come_or_gone = changes.studies.filter(pl.col("change").is_in(["added", "removed"]))["study"].to_list()
+    judged = changes.results.filter("word_changed", pl.col("quantity").is_in(_JUDGEMENTS))
+    worst_first = pl.col("after_word").ne_missing("intolerable")
+    return judged.filter(~pl.col("study").is_in(come_or_gone)).sort(worst_first, maintain_order=True)
+
+
+def _turn_sentence(row: Mapping[str, Any]) -> str:
+    before, after = (result_word(row[side] or "not judged") for side in ("before_word", "after_word"))
+    return tr("{study} went from {before} to {after}.", study=row["study"], before=before, after=after)
+
+
+def _move_sentence(row: Mapping[str, Any]) -> str:
+    return tr(
+        "{study}: {quantity} {change}.",
+        quantity=quantity_name(row["quantity"]),
+        study=row["study"],
+        change=change_in_words(row["relative_change"]),
+    )
+
+
+def _state_sentences(changes: Diff) -> list[str]:
+    def named(*states: str) -> str:
+        return few(changes.studies.filter(pl.col("change").is_in(states))["study"].to_list(), 3)
+
+    added, removed, failed = named("added"), named("removed"), named("stale", "refused", "waiting")
+    sentences = (
+        added and tr("New: {studies}.", studies=added),
+        removed and tr("Removed: {studies}.", studies=removed),
+        failed and tr("Could not be computed: {studies}.", studies=failed),
+    )
+    return [sentence for sentence in sentences if sentence]

@@ -1,0 +1,83 @@
+"""Two runs, or two studies, side by side."""
+
+import streamlit as st
+
+from riskhouse import Status
+from riskhouse._history.runs import publication_times
+from riskhouse.dashboards.differences import difference, has_earlier_state
+from riskhouse.dashboards.language import tr
+from riskhouse.dashboards.navigation import KIND_NAMES
+from riskhouse.dashboards.sections.basis import show_doubts
+from riskhouse.dashboards.sections.changes import show_changes
+from riskhouse.dashboards.sections.comparison import show_curve_in_two_runs, show_two_studies
+from riskhouse.dashboards.sections.study import KINDS
+from riskhouse.dashboards.session import open_workspace
+from riskhouse.dashboards.widgets import caption, choose, choose_several, columns, heading, notice
+from riskhouse.warehouse.reading import Reader
+
+_MODES = {"runs": "Two runs", "studies": "Two studies"}
+
+
+def _compare_runs(reader: Reader, status: Status) -> None:
+    if not has_earlier_state(reader):
+        advice = tr("Add data to inbox/ or change a file in studies/, and run `riskhouse refresh`.")
+        notice("info", advice, tr("There is no earlier run to compare with."))
+        return
+    published = publication_times(reader)
+    runs = sorted(published, reverse=True)
+
+    def name(run: int) -> str:
+        return f"{tr('Run {run}', run=run)} · {published[run]:%Y-%m-%d %H:%M} UTC"
+
+    left, middle, right = columns(1, 1, 1)
+    with middle:
+        after = choose(tr("Later run"), runs[:-1], "after", name=name)
+    with left:
+        before = choose(tr("Earlier run"), [run for run in runs if run < after], "before", name=name)
+    with right:
+        studies = choose_several(tr("Only these studies"), status.studies["study"], "only")
+    _pin(before=before, after=after)
+    show_changes(reader, before, after, studies)
+    moved = difference(reader, before, after, studies).results["study"].unique().to_list()
+    show_curve_in_two_runs(reader, before, after, moved)
+
+
+def _compare_studies(reader: Reader, status: Status) -> None:
+    usable = {row["study"]: row for row in status.studies.to_dicts() if row["state"] in ("current", "stale")}
+    if len(usable) < 2:
+        advice = tr("Copy a file in studies/, change what you want to compare, and run `riskhouse refresh`.")
+        notice("info", advice, tr("There are not yet two studies with results."))
+        return
+    worst_first = [study for study in dict.fromkeys([*status.verdicts["study"], *usable]) if study in usable]
+
+    def name(study: str) -> str:
+        return f"{study} · {tr(KIND_NAMES[usable[study]['kind']])}"
+
+    places = columns(1, 1)
+    with places[0]:
+        first = choose(tr("First study"), worst_first, "first", name=name)
+    others = [study for study in worst_first if study != first]
+    alike_first = sorted(others, key=lambda study: usable[study]["kind"] != usable[first]["kind"])
+    with places[1]:
+        second = choose(tr("Second study"), alike_first, "second", name=name)
+    _pin(first=first, second=second)
+    for study, sign, place in zip((first, second), "①②", places, strict=True):
+        with place:
+            heading(f"{sign} {study}", 2)
+            show_doubts(reader, status, study, usable[study]["state"])
+            KINDS[usable[study]["kind"]].findings(reader, study)
+            if count := usable[study]["warnings"]:
+                caption(tr("Warnings on this study's own page: {count}.", count=count))
+    show_two_studies(reader, first, second)
+
+
+def _pin(**choices: str | int) -> None:
+    """Defaults move with each refresh, and a shared address must not."""
+    if unpinned := {key: str(value) for key, value in choices.items() if st.query_params.get(key) != str(value)}:
+        st.query_params.update(unpinned)
+
+
+with open_workspace() as (warehouse, state):
+    st.title(tr("Compare"), anchor=False)
+    mode = choose(tr("What to compare"), _MODES, "mode", name=lambda mode: tr(_MODES[mode]), look="buttons", leads=True)
+    (_compare_runs if mode == "runs" else _compare_studies)(warehouse, state)

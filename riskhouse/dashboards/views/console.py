@@ -1,0 +1,121 @@
+"""The SQL console."""
+
+import streamlit as st
+
+from riskhouse.dashboards.language import tr
+from riskhouse.dashboards.questions import QUESTIONS
+from riskhouse.dashboards.remembering import remembered
+from riskhouse.dashboards.sections.dictionary import show_dictionary
+from riskhouse.dashboards.session import open_workspace, published_version, warehouse_file
+from riskhouse.dashboards.widgets import caption, choose, folded, heading, notice, table
+from riskhouse.dashboards.wording import few
+from riskhouse.warehouse import WarehouseError
+from riskhouse.warehouse.console import LIMITS, Answer, OverLimit, ask
+from riskhouse.warehouse.reading import Reader
+
+_OWN = "own"
+_MOST_SHOWN_CELLS, _MOST_SHOWN_ROWS = 4000, 200
+_STYLE = (
+    "<style>textarea { font-family: 'Source Code Pro', monospace !important; font-size: .9rem !important; }</style>"
+)
+
+
+def _chosen_example() -> str:
+    names = {key: tr(question.text) for key, question in QUESTIONS.items()}
+    if "sql" in st.query_params:
+        names = {_OWN: tr("Your own query"), **names}
+    chosen = choose(tr("Start from an example"), names, "example", name=names.__getitem__, leads=True)
+    return "" if chosen == _OWN else QUESTIONS[chosen].sql
+
+
+def _typed_sql(example: str) -> str:
+    """That of the address, or else the example."""
+
+    def write_address() -> None:
+        st.query_params.update(example=_OWN, sql=st.session_state[key])
+
+    sql = st.query_params.get("sql", example)
+    key = f"sql {hash(sql)}"
+    st.html(_STYLE)
+    with st.form("console", border=False):
+        st.text_area("SQL", sql, key=key, height=150, max_chars=LIMITS.sql_characters, label_visibility="collapsed")
+        st.form_submit_button(tr("Run the query"), on_click=write_address, type="primary")
+    return sql
+
+
+def _over_limit(limit: str) -> str:
+    return {
+        "seconds": tr("It was stopped after {count} seconds. Filter or sum up more.", count=LIMITS.seconds),
+        "memory_mb": tr("It needs more than {count} MB of memory. Filter or sum up more.", count=LIMITS.memory_mb),
+        "columns": tr("It has more than {count} columns. Name those that you need.", count=LIMITS.columns),
+        "result_mb": tr("Its result is over {count} MB. Ask for fewer rows or columns.", count=LIMITS.result_mb),
+        "sql_characters": tr("It is longer than {count} characters.", count=f"{LIMITS.sql_characters:,}"),
+        "at_once": tr("Other queries are running. Try again in a moment."),
+    }[limit]
+
+
+def _example_answer(reader: Reader, sql: str) -> Answer:
+    return ask(warehouse_file(), sql)
+
+
+def _answer(reader: Reader, sql: str) -> Answer:
+    """A session keeps its last answer, so that choosing a table does not ask again."""
+    if any(sql == question.sql for question in QUESTIONS.values()):
+        return remembered(_example_answer, reader, sql)
+    asked = (sql, published_version())
+    if st.session_state.get("asked") != asked:
+        st.session_state["answer"] = ask(warehouse_file(), sql)
+        st.session_state["asked"] = asked
+    answer: Answer = st.session_state["answer"]
+    return answer
+
+
+def _show_answer(answer: Answer) -> None:
+    rows = answer.rows
+    if answer.more_rows:
+        text = tr("The result was cut at {count} rows. `riskhouse query` has no such limit.", count=f"{rows.height:,}")
+        notice("warning", text)
+    if answer.cells_cut:
+        notice("warning", tr("Cells were cut at {count} characters.", count=f"{LIMITS.cell_characters:,}"))
+    heading(tr("Rows in the result: {count}", count=f"{rows.height:,}"), 2)
+    table(
+        ({name: _cell(value) for name, value in row.items()} for row in rows.iter_rows(named=True)),
+        [name for name, dtype in rows.schema.items() if not dtype.is_numeric()],
+        rows,
+        most=min(_MOST_SHOWN_ROWS, _MOST_SHOWN_CELLS // rows.width),
+    )
+
+
+def _cell(value: object) -> str:
+    if isinstance(value, float):
+        return f"{value:.0f}" if 1e6 <= abs(value) < 1e15 else f"{value:.6g}"
+    return "NULL" if value is None else str(value).lower() if isinstance(value, bool) else str(value)
+
+
+with open_workspace() as (warehouse, status):
+    st.title(tr("SQL console"), anchor=False)
+    if status.studies.is_empty() and status.sources.is_empty():
+        advice = tr("Put a file into inbox/ and run `riskhouse refresh`. The files in studies/ then draw on it.")
+        notice("info", advice, tr("The tables are still empty."))
+    if stale := status.studies.filter(state="stale")["study"].to_list():
+        notice("warning", tr("The results of {studies} are stale.", studies=few(stale)))
+    query = _typed_sql(_chosen_example())
+    caption(
+        tr(
+            "One reading statement in DuckDB's SQL, on the warehouse only: at most {seconds} seconds and {rows} rows.",
+            seconds=LIMITS.seconds,
+            rows=f"{LIMITS.rows:,}",
+        )
+    )
+    try:
+        if query.strip():
+            with st.spinner(tr("Running the query")):
+                result = _answer(warehouse, query)
+            _show_answer(result)
+    except OverLimit as error:
+        notice("error", _over_limit(error.limit), tr("The query was not answered."))
+    except WarehouseError as error:
+        notice("error", "", tr("The query was not answered."))
+        st.code(str(error), language=None, wrap_lines=True)
+    with folded(tr("Data dictionary"), is_open="table" in st.query_params):
+        show_dictionary(warehouse)
