@@ -76,7 +76,8 @@ def _takes(entry: Schema, anchors: dict[str, str]) -> str:
         most = f"up to {entry['maxItems']:,} of " if entry.get("maxItems", 0) > entry.get("minItems", 0) else "list of "
         return most + _takes(entry["items"], anchors)
     if entry["type"] == "object":
-        return f"name = {_takes(entry['additionalProperties'], anchors)}"
+        values = entry["additionalProperties"]
+        return f"name = {'any value' if values is True else _takes(values, anchors)}"
     if isinstance(entry["type"], list):
         return "text or number"
     bounds = ", ".join(f"{sign} {entry[key]:g}" for key, sign in _BOUNDS.items() if key in entry)

@@ -51,9 +51,7 @@ class StudyRunner:
     def studies(self) -> list[Study]:
         return [file.study for file in self._files.values() if file.study]
 
-    def run_all(self, reason_to_wait: _TABLES_OF_A_STUDY = (*(result.name for result in RESULT_TABLES), STUDY_INPUTS.name)
-
-ReasonToWait = lambda _path, _study: None) -> None:
+    def run_all(self, reason_to_wait: ReasonToWait = lambda _path, _study: None) -> None:
         for name in sorted(self._before.keys() - self._files.keys()):
             for table in _TABLES_OF_A_STUDY:
                 self._draft.retire(table, "study", name)
