@@ -127,7 +127,6 @@ class StudyRunner:
         return {"kind": file.kind, "inputs_sha256": fingerprint(inputs), "computed_run_id": self._draft.run_id}
 
 
-
 def guarded_compute(study: Study, inputs: Inputs) -> dict[str, pl.DataFrame]:
     """A fault of ours refuses this study alone."""
     try:
