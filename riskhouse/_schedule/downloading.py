@@ -1,8 +1,11 @@
 """One url into one file: whole, within the size limit, and only if it has changed."""
 
+import gzip
 import re
 import time
-from collections.abc import Mapping
+import zlib
+from collections.abc import Iterable, Mapping
+from functools import partial
 from pathlib import Path
 
 import requests
@@ -26,14 +29,25 @@ def download(url: str, target: Path, conditions: Conditions, timeout_s: float) -
 
     def exchange(session: requests.Session) -> Conditions | None:
         timeouts = (transfers.CONNECT_S, transfers.READ_S)
-        with session.get(url, headers=dict(conditions), timeout=timeouts, stream=True) as response:
+        with session.get(
+            url, headers={**conditions, "Accept-Encoding": "gzip"}, timeout=timeouts, stream=True
+        ) as response:
             if response.status_code == 304 and conditions:
                 return None
             if response.status_code != 200:
                 raise transfers.refusal(url, response)
-            size_bytes, last_byte = _save(response, target, host, deadline)
+            check_size(response.raw.length_remaining or 0)
+            # urllib3 would unpack it too, but takes a stream that is cut short for whole.
+            is_packed = response.headers.get("Content-Encoding", "").lower() in ("gzip", "x-gzip")
+            body = gzip.GzipFile(fileobj=response.raw) if is_packed else response.raw
+            try:
+                size_bytes, last_byte = _save(iter(partial(body.read1, _BLOCK_BYTES), b""), target, deadline)
+            except (EOFError, zlib.error, gzip.BadGzipFile):
+                raise transfers.PassingError(f"the answer of {host} broke off, or was damaged.") from None
+        if not size_bytes:
+            raise transfers.PassingError(f"{host} sent an empty file.")
         # Without a stated length, a broken connection looks like the end. It would hardly break twice at one byte.
-        is_framed = response.raw.chunked or "Content-Length" in response.headers
+        is_framed = is_packed or response.raw.chunked or "Content-Length" in response.headers
         if not is_framed and last_byte != b"\n" and size_bytes not in doubtful_sizes:
             doubtful_sizes.add(size_bytes)
             raise transfers.PassingError(f"the answer of {host} states no length, and seems to have broken off.")
@@ -52,16 +66,20 @@ def check_size(size_bytes: int) -> None:
         raise TransferError(f"it is larger than the limit of {MAX_FILE_BYTES // 2**20:,} MB. Ask for a part of it.")
 
 
-def _save(response: requests.Response, target: Path, host: str, deadline: float) -> tuple[int, bytes]:
-    check_size(response.raw.length_remaining or 0)
+def _save(blocks: Iterable[bytes], target: Path, deadline: float) -> tuple[int, bytes]:
+    """Returns the size and the last byte."""
+
+    def check_time() -> None:
+        # By then the refresh has gone on, and the file may be the next download's.
+        if time.monotonic() > deadline:
+            raise TransferError("it took longer than timeout_s.")
+
+    check_time()
     size_bytes, last_byte = 0, b""
     with target.open("wb") as file:
-        while block := response.raw.read1(_BLOCK_BYTES, decode_content=True):
+        for block in blocks:
             size_bytes, last_byte = size_bytes + len(block), block[-1:]
             check_size(size_bytes)
-            if time.monotonic() > deadline + 1:
-                raise TransferError("nobody waits for it any more.")
+            check_time()
             file.write(block)
-    if not size_bytes:
-        raise transfers.PassingError(f"{host} sent an empty file.")
     return size_bytes, last_byte
