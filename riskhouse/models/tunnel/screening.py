@@ -6,6 +6,7 @@ critical velocity a share of the smoke first runs along the ceiling, both ways.
 
 import math
 from dataclasses import dataclass
+from itertools import pairwise
 
 import numpy as np
 
@@ -24,6 +25,7 @@ from riskhouse.models.tunnel.buoyancy import (
     current_growth_m,
     current_share,
 )
+from riskhouse.models.tunnel.deposits import even, wedge
 from riskhouse.models.tunnel.dose import FRESH_O2_PERCENT
 from riskhouse.models.tunnel.quantities import G_PER_MOL
 from riskhouse.models.tunnel.smoke import Field, Smoke
@@ -110,27 +112,25 @@ def _carried_kj_per_kg(fire: Fire, bore: Bore, air_m_per_s: float, steps: Array,
     upwind_m = max(plume[:, 1].max() for plume in plumes)
     behind = math.ceil((drift_m * steps[-1] + max(upwind_m, x_m[-1])) / _CELL_M) + 2
     centres_m = _CELL_M * (np.arange(-behind, math.ceil(x_m[-1] / _CELL_M) + 3) + 0.5)
-    edges_m = np.append(centres_m, centres_m[-1] + _CELL_M) - _CELL_M / 2
+    middle = behind - drift_m * (np.arange(steps[-1]) + 0.5) / _CELL_M
+    per_cell = np.array([1 / (air_kg_per_m * _CELL_M), 1 / _CELL_M, 1 / _CELL_M])
+    passing, layer, current = ((plume * per_cell).T for plume in plumes)
+    deposits = [even(heat, middle, back, on) for heat, back, on in (passing, current)]
+    deposits.append(wedge(layer[0], middle, layer[1]))
+
     burnt, kept = np.zeros((2, len(centres_m)))
-    carried, row_of = np.zeros((2, len(steps), len(x_m))), {step: row for row, step in enumerate(steps.tolist())}
-    for step, rows in enumerate(np.stack(plumes, axis=1).tolist(), 1):
+    carried = np.zeros((2, len(steps), len(x_m)))
+    for row, (before, step) in enumerate(pairwise(steps.tolist()), 1):
         fire_m = -drift_m * step
         # What lies further downwind than x_m never comes back.
         first, last = (behind + math.floor((fire_m + end_m) / _CELL_M) for end_m in (min(-upwind_m, x_m[0]), x_m[-1]))
         near = slice(first - 1, last + 2)
-        kept[near] *= keeps
-        # The back-layer is a wedge, and the current keeps its depth.
-        for (kj, back_m, on_m), thinning in zip(rows, (False, True, False), strict=True):
-            if kj:
-                middle_m = fire_m + drift_m / 2
-                start = behind + math.floor((middle_m - back_m) / _CELL_M)
-                end = min(behind + math.ceil((middle_m + on_m) / _CELL_M), near.stop)
-                landed = _landed(edges_m[start : end + 1] - middle_m, back_m, on_m, thinning=thinning)
-                added = (landed[1:] - landed[:-1]) * (kj / (air_kg_per_m * _CELL_M))
-                burnt[start:end] += added
-                kept[start:end] += added * math.sqrt(keeps)
-        if step in row_of:
-            carried[:, row_of[step]] = [np.interp(x_m + fire_m, centres_m[near], one[near]) for one in (burnt, kept)]
+        kept[near] *= keeps ** (step - before)
+        cooled = keeps ** np.arange(step - before - 0.5, 0, -1)[:, None]
+        for one in deposits:
+            one.add_to(burnt, slice(before, step))
+            one.add_to(kept, slice(before, step), cooled)
+        carried[:, row] = [np.interp(x_m + fire_m, centres_m[near], one[near]) for one in (burnt, kept)]
     return np.maximum(carried, 0)
 
 
@@ -158,9 +158,3 @@ def _plumes(fire: Fire, bore: Bore, air_m_per_s: float, steps: int, cooling_s: f
         np.column_stack([ceiling_kj - current_kj, layer_m, layer_m]),
         np.column_stack([current_kj, np.maximum(back_m, layer_m), np.maximum(run_m + drift_m, layer_m)]),
     ]
-
-
-def _landed(x_m: Array, back_m: float, on_m: float, *, thinning: bool) -> Array:
-    """The share of a plume that lands upwind of each place, less a half. Half goes each way, evenly or thinning."""
-    along = np.interp(x_m, (-back_m, 0, on_m), (-1, 0, 1))
-    return np.asarray(along * (1 - np.abs(along) / 2) if thinning else along / 2)

@@ -16,10 +16,14 @@ from riskhouse.models.tunnel.dose import gas_dose_per_min, heat_dose_per_min
 from riskhouse.models.tunnel.speeds import VISIBILITY_FACTOR
 
 CLEAR_M = 1e6
+_SIGHT = ("visibility_m", "extinction_per_m")
 _GASES = ("co_ppm", "co2_percent", "o2_percent", "hcn_ppm")
 _HEAT = ("temperature_c", "heat_flux_kw_per_m2")
 _MOST_PARTS = 8
 _HIGHEST_DOSE_PER_MIN = 1e3  # lest one stretch swamp the digits of a running sum
+
+Brackets = tuple[NDArray[np.intp], NDArray[np.intp], Array]
+"""For each point: the node before it, the node after it, and how far between them it lies."""
 
 
 @dataclass(frozen=True)
@@ -31,8 +35,10 @@ class Field:
 
     def on(self, time_s: Array, x_m: Array) -> Array:
         """At each of these times and places, linearly. The edges are held, so the caller checks the extent."""
-        before, after, late = _brackets(self.time_s, time_s)
-        left, right, along = _brackets(self.x_m, x_m)
+        return self.between(_brackets(self.time_s, time_s), _brackets(self.x_m, x_m))
+
+    def between(self, times: Brackets, places: Brackets) -> Array:
+        (before, after, late), (left, right, along) = times, places
         first = left.min()
         strip = self.values[:, first : right.max() + 1]
         earlier = strip[before]
@@ -44,7 +50,7 @@ class Field:
         return np.asarray(found)
 
 
-def _brackets(nodes: Array, points: Array) -> tuple[NDArray[np.intp], NDArray[np.intp], Array]:
+def _brackets(nodes: Array, points: Array) -> Brackets:
     """A point on a node takes that node alone, so that a NaN beside it does not count."""
     index = np.interp(points, nodes, np.arange(len(nodes)))
     below = np.floor(index)
@@ -81,16 +87,27 @@ class Smoke:
 
     def sample(self, names: Collection[str], time_s: Array, x_m: Array) -> dict[str, Array]:
         """Those of the quantities that it has."""
-        return {name: self.fields[name].on(time_s, x_m) for name in names if name in self.fields}
+        found, grid = {}, None
+        for name in filter(self.fields.__contains__, names):
+            field = self.fields[name]
+            # As a rule they share their times and places, which then need to be searched only once.
+            if not (grid and np.array_equal(field.time_s, grid.time_s) and np.array_equal(field.x_m, grid.x_m)):
+                grid, brackets = field, (_brackets(field.time_s, time_s), _brackets(field.x_m, x_m))
+            found[name] = field.between(*brackets)
+        return found
 
     def air(self, time_s: Array, x_m: Array) -> Air:
         visibility_m = np.full((len(time_s), len(x_m)), CLEAR_M)
-        for name, values in self.sample(("visibility_m", "extinction_per_m"), time_s, x_m).items():
+        sampled = self.sample((*_SIGHT, *_HEAT, *_GASES), time_s, x_m)
+        sight, heats, gases = (
+            {name: sampled[name] for name in names if name in sampled} for names in (_SIGHT, _HEAT, _GASES)
+        )
+        for name, values in sight.items():
             seen_m = values if name == "visibility_m" else VISIBILITY_FACTOR / np.maximum(values, 1 / CLEAR_M)
             visibility_m = np.minimum(visibility_m, seen_m)
         unknown = 0 * visibility_m
-        heat = heat_dose_per_min(**self.sample(_HEAT, time_s, x_m)) + unknown
-        gas = gas_dose_per_min(**self.sample(_GASES, time_s, x_m)) + 0 * heat
+        heat = heat_dose_per_min(**heats) + unknown
+        gas = gas_dose_per_min(**gases) + 0 * heat
         return Air(np.minimum(gas, _HIGHEST_DOSE_PER_MIN), np.minimum(heat, _HIGHEST_DOSE_PER_MIN), visibility_m)
 
     def air_around(self, time_s: Array, x_m: Array, stretch_m: float) -> Air:

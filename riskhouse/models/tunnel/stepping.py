@@ -110,9 +110,9 @@ def _cells(place_m: Array, cell_m: float, shift: Array) -> tuple[Indices, Array]
     """The cell of each place in its long row, and how far into that cell it lies."""
     place = place_m * (1 / cell_m)
     place += shift
-    cell = place.astype(np.intp)
+    cell = np.floor(place)
     place -= cell
-    return cell, place
+    return cell.astype(np.intp), place
 
 
 def _linear(values: Array, slopes: Array, cell: Indices, past: Array) -> Array:
