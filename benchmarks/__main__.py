@@ -17,12 +17,12 @@ from benchmarks.harness import NotMeasured, Setup, page
 NAMES = [one.name for one in pkgutil.iter_modules(benchmarks.__path__) if not one.ispkg and one.name[0] != "_"]
 
 
-def run(name: str, data: Path | None, quick: bool) -> page.Record:
+def run(name: str, data: Path | None, quick: bool, hyram: Path | None) -> page.Record:
     module = importlib.import_module(f"benchmarks.{name}")
     title, _, method = (inspect.getdoc(module) or name).partition("\n\n")
     figures = []
     with tempfile.TemporaryDirectory() as scratch:
-        for figure in module.measure(Setup(Path(scratch), data, quick)):
+        for figure in module.measure(Setup(Path(scratch), data, quick, hyram)):
             # The targets are for the full sizes.
             print(page.row(replace(figure, at_most=None, at_least=None) if quick else figure), flush=True)
             figures.append(figure)
@@ -33,6 +33,7 @@ def main() -> int:
     parser = argparse.ArgumentParser("python -m benchmarks", description=__doc__)
     parser.add_argument("names", nargs="*", metavar="NAME", help=f"only these, of: {', '.join(NAMES)}")
     parser.add_argument("--data", type=Path, metavar="FOLDER", help="the publishers' files; see docs/validation.md")
+    parser.add_argument("--hyram", type=Path, metavar="PYTHON", help="that of an environment with HyRAM+")
     parser.add_argument("--quick", action="store_true", help="small sizes, one round, and no page written")
     options = parser.parse_args()
     if unknown := [name for name in options.names if name not in NAMES]:
@@ -44,7 +45,7 @@ def main() -> int:
         print(name, flush=True)
         started = time.perf_counter()
         try:
-            record = run(name, options.data and options.data.resolve(), options.quick)
+            record = run(name, options.data and options.data.resolve(), options.quick, options.hyram)
         except NotMeasured as missing:
             print(f"Not measured. {missing}\n", flush=True)
             left_out += [] if options.quick else [name]

@@ -22,6 +22,8 @@ class Setup:
     data: Path | None
     quick: bool
     """Small sizes and one round, to see that the benchmark runs."""
+    hyram: Path | None = None
+    """The Python of an environment with HyRAM+."""
 
     def folder(self) -> Path:
         """New and empty. It is deleted after the benchmark."""
@@ -31,6 +33,8 @@ class Setup:
         """A new one with these study files, not yet refreshed."""
         folder = self.folder()
         (folder / "studies").mkdir()
+        # Else a refresh waits for files that were only just written.
+        (folder / "riskhouse.toml").write_text("[schedule]\nsettle_s = 0\n", "utf-8")
         for name, text in studies.items():
             (folder / "studies" / f"{name}.toml").write_text(text, "utf-8")
         return folder

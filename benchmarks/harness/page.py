@@ -17,9 +17,9 @@ PAGE = Path(__file__).parents[2] / "docs" / "performance.md"
 _LIBRARIES = ("DuckDB", "Polars", "NumPy", "SciPy", "Streamlit")
 _INTRODUCTION = """# Performance
 
-Written by `python -m benchmarks --data FOLDER`, in a clone, on Linux. FOLDER holds the
-[publishers' files](validation.md#publishers-files). `python -m benchmarks NAME ...` measures some sections again and
-keeps the others. `--quick` runs small sizes and writes nothing.
+Written by `python -m benchmarks --data FOLDER --hyram PYTHON`, in a clone, on Linux. FOLDER holds the
+[publishers' files](validation.md#publishers-files); a section whose option is left out keeps its earlier figures.
+`python -m benchmarks NAME ...` measures only some sections. `--quick` runs small sizes and writes nothing.
 
 A speed is judged as a ratio to a bare library doing the core of the same job in the same run, since seconds differ
 between machines. Unless a section says otherwise, a time is that of a whole process by the clock, the median of three
@@ -75,7 +75,7 @@ def page(records: dict[str, Record], names: list[str]) -> str:
 
 def row(figure: Figure) -> str:
     result = {True: "met", False: "**missed**", None: ""}[figure.met]
-    return f"| {figure.name} | {_amount(figure.value, figure.unit)} | {_target(figure)} | {result} | {figure.detail} |"
+    return f"| {figure.name} | {amount(figure.value, figure.unit)} | {_target(figure)} | {result} | {figure.detail} |"
 
 
 def _machines(records: dict[str, Record]) -> list[str]:
@@ -90,7 +90,7 @@ def _machines(records: dict[str, Record]) -> list[str]:
 def _tally(records: dict[str, Record]) -> list[str]:
     judged = [(record, figure) for record in records.values() for figure in record.figures if figure.met is not None]
     missed = [
-        f"- {record.title}. {figure.name}: {_amount(figure.value, figure.unit)}; the target is {_target(figure)}."
+        f"- {record.title}. {figure.name}: {amount(figure.value, figure.unit)}; the target is {_target(figure)}."
         for record, figure in judged
         if not figure.met
     ]
@@ -100,9 +100,9 @@ def _tally(records: dict[str, Record]) -> list[str]:
 
 def _target(figure: Figure) -> str:
     if figure.at_most is not None:
-        return f"at most {_amount(figure.at_most, figure.unit)}"
-    return "" if figure.at_least is None else f"at least {_amount(figure.at_least, figure.unit)}"
+        return f"at most {amount(figure.at_most, figure.unit)}"
+    return "" if figure.at_least is None else f"at least {amount(figure.at_least, figure.unit)}"
 
 
-def _amount(value: float, unit: str) -> str:
+def amount(value: float, unit: str) -> str:
     return f"{float(f'{value:.3g}'):,.10g}{'' if unit == '%' else ' '}{unit}".strip()
