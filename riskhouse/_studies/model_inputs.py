@@ -5,6 +5,7 @@ from dataclasses import replace
 
 from riskhouse._layout import Layout
 from riskhouse._outcomes import Progress
+from riskhouse._studies.cache import StudyCache
 from riskhouse._studies.inputs import gather
 from riskhouse._studies.named_files import NamedFiles
 from riskhouse._studies.simulations import gather_simulations
@@ -23,6 +24,7 @@ def model_inputs(
         gather(reader, study),
         simulations=gather_simulations(reader, study),
         read_file=named.read,
+        recall=StudyCache(layout, name, named.hashes, read_only=rehearsal).recall,
         progress=_now_and_then(progress, f"Computing {name}"),
     )
 

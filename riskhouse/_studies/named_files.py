@@ -8,11 +8,12 @@ from pathlib import Path
 from typing import TYPE_CHECKING
 
 from riskhouse._layout import Layout
+from riskhouse._loading.stamps import known_hashes
 from riskhouse.ingest import FileRefusedError
 from riskhouse.ingest.companions import with_companions
 from riskhouse.models import StudyRefusedError
 from riskhouse.models.wording import suggestion
-from riskhouse.warehouse.archive import Archive, sha256_if_readable, sha256_of_file
+from riskhouse.warehouse.archive import Archive
 from riskhouse.warehouse.reading import Reader
 
 if TYPE_CHECKING:
@@ -24,13 +25,15 @@ MAX_NAMED_FILE_BYTES = 16 * 2**30
 
 class NamedFiles:
     def __init__(self, layout: Layout, study: Study) -> None:
-        self._layout = layout
+        self._layout, self._known = layout, known_hashes(layout)
         self._hashes: dict[Path, str] = {}
+        self._paths: dict[str, list[Path]] = {}
         for use in study.files():
             try:
-                for path in with_companions(self._find(use)):
+                self._paths[use.path] = list(with_companions(self._find(use)))
+                for path in self._paths[use.path]:
                     if path not in self._hashes:
-                        self._hashes[path] = sha256_of_file(path)
+                        self._hashes[path] = self._known.of(path)
             except OSError as error:
                 raise _refusal(use, f"it cannot be read ({error.strerror}). Check its permissions.") from None
 
@@ -41,6 +44,9 @@ class NamedFiles:
             for path, sha256 in self._hashes.items()
         ]
 
+    def hashes(self, use: FileUse) -> list[str]:
+        return [self._hashes[path] for path in self._paths[use.path]]
+
     def read(self, use: FileUse) -> FileContent:
         from riskhouse.ingest.named_files import Request, read_named_file
         from riskhouse.models.inputs import FileContent
@@ -50,16 +56,25 @@ class NamedFiles:
             rows, warnings, covered_wkb = read_named_file(use.holds, request)
         except FileRefusedError as error:
             raise _refusal(use, str(error)) from None
+        self._require_unchanged(self._paths[use.path])  # or the cache would hold it under the wrong hash
         return FileContent(rows, [f"{use.path}: {warning}" for warning in warnings], covered_wkb)
 
     def keep(self, archive: Archive) -> None:
+        self._require_unchanged(self._hashes)
         for path, sha256 in self._hashes.items():
-            shown = self._layout.shown(path)
-            if sha256_if_readable(path) != sha256 or not archive.add_file(path, sha256, shown, "study_input"):
-                raise StudyRefusedError(f"{shown} changed while it was being used. Refresh again.")
+            if not archive.add_file(path, sha256, self._layout.shown(path), "study_input"):
+                raise self._changed(path)
+
+    def _require_unchanged(self, paths: Iterable[Path]) -> None:
+        for path in paths:
+            if self._known.if_readable(path) != self._hashes[path]:
+                raise self._changed(path)
+
+    def _changed(self, path: Path) -> StudyRefusedError:
+        return StudyRefusedError(f"{self._layout.shown(path)} changed while it was being used. Refresh again.")
 
     def _find(self, use: FileUse) -> Path:
-        path = _path_of(self._layout, use)
+        path = self._layout.named_path(use.path)
         if not path.is_file():
             beside = [other.name for other in path.parent.iterdir()] if path.parent.is_dir() else []
             near = suggestion(path.name, set(beside) - {path.name})
@@ -74,21 +89,15 @@ def files_named_by(layout: Layout, studies: Iterable[Study]) -> frozenset[Path]:
     named: set[Path] = set()
     for use in (use for study in studies for use in study.files()):
         with suppress(OSError):  # the study is refused for it later
-            named |= {path.parent.resolve() / path.name for path in with_companions(_path_of(layout, use))}
+            named |= {path.parent.resolve() / path.name for path in with_companions(layout.named_path(use.path))}
     return frozenset(named)
 
 
 def changed_files(layout: Layout, reader: Reader, study: str) -> list[str]:
     """The files that a study named, and that are no longer as they were when it was computed."""
     used = reader.rows("SELECT name, version FROM study_inputs WHERE study = ? AND input_type = 'input_file'", study)
-    return [row["name"] for row in used if sha256_if_readable(layout.root / row["name"]) != row["version"]]
-
-
-def _path_of(layout: Layout, use: FileUse) -> Path:
-    as_written = layout.root / use.path
-    if use.path.startswith(("~/", "~\\")):
-        return Path.home() / use.path[2:].replace("\\", "/")
-    return as_written if as_written.is_file() else layout.root / use.path.replace("\\", "/")  # written on Windows
+    known = known_hashes(layout)
+    return [row["name"] for row in used if known.if_readable(layout.root / row["name"]) != row["version"]]
 
 
 def _refusal(use: FileUse, problem: str) -> StudyRefusedError:

@@ -3,8 +3,10 @@
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field
 from datetime import datetime
+from typing import Any
 
 import polars as pl
+from numpy.typing import NDArray
 
 from riskhouse.models import StudyRefusedError
 from riskhouse.models.schema import FileUse
@@ -59,6 +61,14 @@ def _no_files(use: FileUse) -> FileContent:
     raise StudyRefusedError(f"{use.key}: files can only be read within a workspace.")
 
 
+Arrays = Mapping[str, NDArray[Any]]
+Recall = Callable[[str, Sequence[FileUse], Callable[[], Arrays]], Arrays]
+
+
+def make_anew(_key: str, _files: Sequence[FileUse], make: Callable[[], Arrays]) -> Arrays:
+    return make()
+
+
 @dataclass(frozen=True)
 class Inputs:
     sources: Mapping[str, Source] = field(default_factory=dict)
@@ -68,3 +78,5 @@ class Inputs:
     read_file: Callable[[FileUse], FileContent] = _no_files
     """Reads one of the study's `files()`."""
     progress: Callable[[str], None] = lambda _step: None
+    recall: Recall = make_anew
+    """What `make` gives, perhaps from an earlier run. It must rest on nothing but the key and those files' content."""

@@ -14,8 +14,22 @@ def in_parallel(
     work: Callable[[Item], Done], items: Sequence[Item], step: str, progress: Callable[[str], None]
 ) -> list[Done]:
     """The results in the order of the items, so that sums over them repeat exactly. `work` must suit `in_processes`."""
+    return _spread(work, items, len(items), step, progress)
+
+
+def in_batches(
+    work: Callable[[range], Done], count: int, at_once: int, step: str, progress: Callable[[str], None]
+) -> list[Done]:
+    """Likewise, for `count` things that are best done several at once. `work` is given their indexes."""
+    batches = [range(first, min(first + at_once, count)) for first in range(0, count, at_once)]
+    return _spread(work, batches, count if len(batches) > 1 else 1, step, progress)
+
+
+def _spread(
+    work: Callable[[Item], Done], items: Sequence[Item], size: int, step: str, progress: Callable[[str], None]
+) -> list[Done]:
     progress(step)
-    run = in_processes if len(items) >= _FEWEST_TO_FORK_FOR and cores_to_fork_for() > 1 else _in_threads
+    run = in_processes if size >= _FEWEST_TO_FORK_FOR and cores_to_fork_for() > 1 else _in_threads
     results: dict[int, Done] = {}
     for index, result in run(work, items):
         results[index] = result

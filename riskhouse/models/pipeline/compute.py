@@ -1,35 +1,27 @@
 """A pipeline study, from its keys, files and linked rates to its tables."""
 
-from collections.abc import Mapping, Sequence
-from typing import Any
+from dataclasses import replace
+from typing import Any, NamedTuple
 
 import numpy as np
 import polars as pl
-import shapely
 
 from riskhouse.models.curves.criteria import criterion_row
 from riskhouse.models.curves.tables import STUDY_CRITERIA
 from riskhouse.models.inputs import Inputs
-from riskhouse.models.kind import Result
+from riskhouse.models.kind import Result, ResultTable
 from riskhouse.models.pipeline import cautions, map_tables, release, tables
-from riskhouse.models.pipeline.chainage import Chainage
-from riskhouse.models.pipeline.contours import contours
-from riskhouse.models.pipeline.cross_sections import cross_section_tables, transect_segments
-from riskhouse.models.pipeline.exposure import people_inside, population_dots
-from riskhouse.models.pipeline.ground import Earth, Ground, Plane
-from riskhouse.models.pipeline.holes import Holes, base_frequencies, holes_of
-from riskhouse.models.pipeline.individual import individual_risk
+from riskhouse.models.pipeline.cross_sections import cross_section_tables, safety_distance_rows, transect_segments
+from riskhouse.models.pipeline.geometry import Geometry, geometry_of
+from riskhouse.models.pipeline.holes import Holes, base_frequencies, holes_of, ignited_per_km_year
 from riskhouse.models.pipeline.jet_fire import Array
-from riskhouse.models.pipeline.network import KILOMETRE_M, Network, edges_of, network_of
-from riskhouse.models.pipeline.people import People, gather_people, receptor_places
-from riskhouse.models.pipeline.segments import route_lines
-from riskhouse.models.pipeline.smoothing import smooth_edges
+from riskhouse.models.pipeline.maps import tables_of_map
+from riskhouse.models.pipeline.network import KILOMETRE_M, Network
+from riskhouse.models.pipeline.people import People
+from riskhouse.models.pipeline.segments import with_study_factors
 from riskhouse.models.pipeline.societal import curve_tables, kilometre_tables
-from riskhouse.models.pipeline.stretches import stretches_of
 from riskhouse.models.pipeline.study import PipelineStudy
-from riskhouse.models.pipeline.tolls import accidents_along
 from riskhouse.models.pipeline.vicinity import Vicinity
-from riskhouse.models.pipeline.walks import walks_on
 from riskhouse.models.pipeline.yardsticks import potential_impact_radius_m
 from riskhouse.models.rates.links import thin_evidence
 from riskhouse.models.rates.tables import LINKED_RATES
@@ -46,48 +38,62 @@ _NO_POPULATION = Parameter("population", "Nobody but the people at the receptors
 Rows = list[dict[str, Any]]
 
 
-def compute(study: PipelineStudy, inputs: Inputs) -> Result:
-    ground, criteria, progress = Earth() if study.route.file else Plane(), study.all_criteria(), inputs.progress
-    lines = route_lines(study, inputs)
-    base, links = base_frequencies(study, inputs)
-    holes = holes_of(study, lines.segments, base)
-    network = network_of(ground, lines.positions, lines.segment)
-    vicinity, chainage = Vicinity(network), Chainage(network, lines.segments["segment"])
-    receptors = receptor_places(study, vicinity)
-    people = gather_people(study, inputs, vicinity, receptors, holes.fires.reach_m)
+class _Frequencies(NamedTuple):
+    base: pl.DataFrame
+    links: Rows
+    segments: pl.DataFrame
+    holes: Holes
+    weights: Array
+    """By part."""
 
-    stretches, edges = stretches_of(network, holes.fires), smooth_edges(network, holes.fires)
-    areas = contours(network, stretches, edges, holes.fires, progress)
-    risk = individual_risk(edges_of(network.links), holes.fires, receptors)
-    results = {
-        **cross_section_tables(study, lines.segments, holes, base),
+
+def compute(study: PipelineStudy, inputs: Inputs, known: Geometry | None = None) -> Result:
+    """Every table. A `known` geometry is used if it serves the study."""
+    geometry = geometry_of(study, inputs, known)
+    base, _, segments, holes, weights = frequencies = _frequencies(study, inputs, geometry)
+    drawn = tables_of_map(geometry, holes.fires, weights, sum(receptor.is_counted for receptor in study.receptor))
+    result = _figures(study, geometry, frequencies)
+    drawn |= cross_section_tables(study, segments, holes, base)
+    drawn |= kilometre_tables(geometry, holes.fires, study.all_criteria())
+    return replace(result, tables={**result.tables, **drawn})
+
+
+def figures(study: PipelineStudy, inputs: Inputs, known: Geometry | None = None) -> Result:
+    """The same without the map, the table of kilometres and the tables that are only drawn."""
+    geometry = geometry_of(study, inputs, known)
+    return _figures(study, geometry, _frequencies(study, inputs, geometry))
+
+
+def _frequencies(study: PipelineStudy, inputs: Inputs, geometry: Geometry) -> _Frequencies:
+    (base, links), segments = base_frequencies(study, inputs), with_study_factors(geometry.lines.segments, study)
+    weights = geometry.parts.weights(ignited_per_km_year(study, base))
+    return _Frequencies(base, links, segments, holes_of(study, segments, base), weights)
+
+
+def _figures(study: PipelineStudy, geometry: Geometry, frequencies: _Frequencies) -> Result:
+    _, links, segments, holes, weights = frequencies
+    risk, people = weights @ geometry.receptor_risks, geometry.people
+    expected = holes.fires.frequency_per_m_year * (geometry.deaths_m if people else np.nan)
+    results: dict[ResultTable, Any] = {
+        tables.PIPELINE_SEGMENTS: _segments(segments, geometry.network, expected.sum(axis=1)),
         tables.FATAL_LENGTHS: holes.rows,
+        tables.CAUSE_FREQUENCIES: _causes(holes, expected.ravel()),
+        tables.SAFETY_DISTANCES: safety_distance_rows(study, segments, holes),
         map_tables.INDIVIDUAL_RISK: _receptors(study, risk),
-        map_tables.RISK_CONTOURS: _contours(ground, areas),
         LINKED_RATES: links,
-        STUDY_CRITERIA: [criterion_row(criterion) for criterion in criteria],
+        STUDY_CRITERIA: [criterion_row(criterion) for criterion in study.all_criteria()],
     }
     warnings = [
-        *cautions.about_range(lines.segments, holes.rows),
-        *lines.warnings,
-        *cautions.about_people(study, vicinity, receptors, risk, holes.fires.reach_m),
+        *cautions.about_range(segments, holes.rows),
+        *geometry.lines.warnings,
+        *cautions.about_people(study, geometry.vicinity, geometry.receptors, risk, holes.fires.reach_m),
         *thin_evidence(links),
     ]
-
-    accidents, expected = None, np.full_like(holes.fires.half_lethal_m, np.nan)
     if people:
-        inside = people_inside(ground, areas, people, edges, holes.fires, progress)
-        dots = population_dots(ground, people, sum(receptor.is_counted for receptor in study.receptor))
-        accidents, expected = accidents_along(network, stretches, holes.fires, people, study.presence, progress)
-        (walks, crowded), gap = walks_on(network), _uncovered(people, vicinity)
-        results |= {map_tables.EXPOSED_PEOPLE: inside, map_tables.POPULATION_DOTS: dots}
-        results |= curve_tables(accidents, walks, study, chainage, gap, progress)
-        warnings += [*people.warnings, *cautions.about_kilometres(study, network, walks, crowded)]
+        gap = _uncovered(people, geometry.vicinity)
+        results |= curve_tables(geometry, holes.fires, weights, study, gap)
+        warnings += [*people.warnings, *cautions.about_kilometres(study, geometry.network, *geometry.walks)]
         warnings += [f"{gap} That is unknown land, not empty land, so the risk may be higher."] if gap else []
-    progress("the table of kilometres")
-    results |= kilometre_tables(accidents, criteria, chainage, vicinity, people.covered if people else None)
-    results[tables.PIPELINE_SEGMENTS] = _segments(lines.segments, network, expected.sum(axis=1))
-    results[tables.CAUSE_FREQUENCIES] = _causes(holes, expected.ravel())
     return Result(results, warnings, _ASSUMPTIONS if study.population else (*_ASSUMPTIONS, _NO_POPULATION))
 
 
@@ -128,17 +134,4 @@ def _receptors(study: PipelineStudy, risk: Array) -> Rows:
             "people": max(receptor.by_day_and_night) if receptor.is_counted else None,
         }
         for receptor, at in zip(study.receptor, risk, strict=True)
-    ]
-
-
-def _contours(ground: Ground, areas: Mapping[float, Sequence[shapely.Polygon]]) -> Rows:
-    return [
-        {
-            "risk_per_year": level,
-            "area_m2": ground.area_m2(piece),
-            "geojson": shapely.to_geojson(piece),
-            "coordinates": ground.coordinates,
-        }
-        for level, pieces in areas.items()
-        for piece in pieces
     ]

@@ -19,21 +19,23 @@ _RELEASES_KG_PER_S = np.logspace(-1, 5, 25)
 _PIPE_SIZES = np.arange(0.25, 14.1, 0.25)  # √(p d²), with p in bar and d in m
 
 
-def cross_section_tables(
-    study: PipelineStudy, segments: pl.DataFrame, holes: Holes, base_frequencies: pl.DataFrame
-) -> dict[ResultTable, Any]:
+def safety_distance_rows(study: PipelineStudy, segments: pl.DataFrame, holes: Holes) -> pl.DataFrame:
     # The paper's fit has its own holes and frequencies built in.
     own_holes = bool({"hole", "supply_distance_km"} & study.model_fields_set)
     as_in_paper = pl.all_horizontal(pl.col(segments.columns[3:]) == 1) & pl.lit(not own_holes)
-    distances = _distances(segments, holes).with_columns(paper_fit_m=pl.when(as_in_paper).then("paper_fit_m"))
+    return _distances(segments, holes).with_columns(paper_fit_m=pl.when(as_in_paper).then("paper_fit_m"))
 
+
+def cross_section_tables(
+    study: PipelineStudy, segments: pl.DataFrame, holes: Holes, base_frequencies: pl.DataFrame
+) -> dict[ResultTable, Any]:
+    """Those that are only drawn."""
     widest = segments.sort(pl.col("pressure_bar") * pl.col("diameter_mm") ** 2, maintain_order=True).tail(1)
     sizes = widest.join(pl.DataFrame({"root_p_d2": _PIPE_SIZES}), how="cross").with_columns(
         segment=pl.col("root_p_d2").cast(pl.String),
         diameter_mm=1000 * pl.col("root_p_d2") / pl.col("pressure_bar").sqrt(),
     )
     return {
-        tables.SAFETY_DISTANCES: distances,
         tables.RISK_TRANSECTS: _transects(segments, holes, [hole.name for hole in study.hole]),
         tables.FATAL_LENGTH_CURVES: pl.DataFrame(
             {"release_kg_per_s": _RELEASES_KG_PER_S, "fatal_length_m": fatal_length_m(_RELEASES_KG_PER_S)}

@@ -86,6 +86,10 @@ class Earth:
 Ground = Plane | Earth
 
 
+def places_of_equal_area(ground: Ground, flat: Array) -> Array:
+    return ground.places(ground.from_equal_area(flat))
+
+
 class Frame(NamedTuple):
     """Flat metres that touch the ground at one place. Within 5 km of it they are true to 2 mm."""
 

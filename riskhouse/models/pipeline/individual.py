@@ -27,14 +27,19 @@ class Edges(NamedTuple):
     segment: Index
 
 
-def individual_risk(
+def individual_risk(edges: Edges, fires: Fires, places: Array) -> Array:
+    """Yearly chance of dying at each place."""
+    return np.asarray(risk_by_fire(edges, fires, places).sum(axis=0))
+
+
+def risk_by_fire(
     edges: Edges,
     fires: Fires,
     places: Array,
     reach: float = FURTHEST_REACH,
     progress: Callable[[str], None] = lambda _step: None,
 ) -> Array:
-    """Yearly chance of dying at each place, from all edges within `reach` half-lethal distances."""
+    """By column of `fires` and place, from all edges within `reach` half-lethal distances."""
     around = KDTree(places, leafsize=64, balanced_tree=False, compact_nodes=False)
     chord_m = np.linalg.norm(edges.end - edges.start, axis=1)
     direction = (edges.end - edges.start) / chord_m[:, None]
@@ -46,7 +51,7 @@ def individual_risk(
         aside_m = np.sqrt(np.maximum(np.einsum("ij,ij->i", offset, offset) - along_m**2, 0))
         own = fires.of(edges.segment.take(edge))
         risk = risk_from_edges(along_m[:, None], aside_m[:, None], chord_m.take(edge), own, reach)
-        return np.asarray(risk[:, 0] * waviness[edge])
+        return np.asarray(risk[..., 0] * waviness[edge])
 
     def from_edges(first: int) -> tuple[Index, Array]:
         some = slice(first, first + _EDGES_AT_ONCE)
@@ -57,29 +62,31 @@ def individual_risk(
         edge, place = pairs["i"][near] + first, pairs["j"][near]
         blocks = np.array_split(np.arange(len(edge)), len(edge) // _PAIRS_AT_ONCE + 1)
         reached, turn = np.unique(place, return_inverse=True)
-        added = np.concatenate([from_pairs(edge[block], place[block]) for block in blocks])
-        return reached, np.bincount(turn, added).astype(np.float64)
+        added = np.hstack([from_pairs(edge[block], place[block]) for block in blocks])
+        return reached, np.array([np.bincount(turn, from_fire) for from_fire in added], np.float64)
 
-    risk = np.zeros(len(places))
+    risk = np.zeros((fires.half_lethal_m.shape[1], len(places)))
     firsts = range(0, len(chord_m) if len(places) else 0, _EDGES_AT_ONCE)
     for reached, added in in_parallel(from_edges, firsts, "individual risk", progress):
-        risk[reached] += added
+        risk[:, reached] += added
     return risk
 
 
 def risk_from_edges(along_m: Floats, aside_m: Floats, chord_m: Floats, fires: Fires, reach: float) -> Floats:
-    """A row is an edge, with its own fires. Its columns are places, measured from the edge's start."""
+    """By fire, edge and place. Each edge has its own row of `fires`, and its places are measured from its start."""
     past_an_end_m = np.maximum(np.maximum(-along_m, along_m - chord_m[:, None]), 0)
     distance_m2 = past_an_end_m**2 + aside_m**2
-    risk = np.zeros(along_m.size, along_m.dtype)
-    for half_lethal_m, frequency in zip(*(column.T.astype(risk.dtype) for column in fires), strict=True):
-        near = np.flatnonzero(distance_m2 < (reach * half_lethal_m[:, None]) ** 2)
-        edge = near // along_m.shape[1]
-        scale = (1 / half_lethal_m).take(edge)
-        start = -along_m.take(near) * scale
-        integral = along_piece(np.abs(aside_m.take(near)) * scale, start, start + chord_m.take(edge) * scale)
-        risk[near] += (frequency * half_lethal_m).take(edge) * integral
-    return risk.reshape(along_m.shape)
+    sizes_m, frequencies = (column.T.astype(along_m.dtype) for column in fires)
+    risk = np.zeros((len(sizes_m), along_m.size), along_m.dtype)
+    for fire, half_lethal_m in enumerate(sizes_m):
+        if not (fire and np.array_equal(half_lethal_m, sizes_m[fire - 1])):
+            near = np.flatnonzero(distance_m2 < (reach * half_lethal_m[:, None]) ** 2)
+            edge = near // along_m.shape[1]
+            scale = (1 / half_lethal_m).take(edge)
+            start = -along_m.take(near) * scale
+            integral = along_piece(np.abs(aside_m.take(near)) * scale, start, start + chord_m.take(edge) * scale)
+        risk[fire][near] = (frequencies[fire] * half_lethal_m).take(edge) * integral
+    return risk.reshape(len(risk), *along_m.shape)
 
 
 def transects(fires: Fires, distance_m: Array) -> Array:

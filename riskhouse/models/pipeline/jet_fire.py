@@ -17,7 +17,7 @@ FURTHEST_REACH = math.exp(8 / _PROBITS_PER_LOG_DISTANCE)
 
 
 class Fires(NamedTuple):
-    """The ignited releases, by segment and hole."""
+    """The ignited releases, by segment and hole; or by segment and part, for a unit of each part's weight."""
 
     half_lethal_m: Array
     frequency_per_m_year: Array

@@ -35,7 +35,7 @@ def from_polygons(polygons: NDArray[Any], people: Array) -> Patches:
     four_cornered = np.flatnonzero(shapely.get_num_coordinates(polygons) == 5)
     corners = shapely.get_coordinates(polygons[four_cornered]).reshape(-1, 5, 2)[:, :4]
     sides = np.roll(corners, -1, axis=1) - corners
-    convex = np.abs(np.sign(_cross(sides, np.roll(sides, -1, axis=1))).sum(axis=1)) == 4
+    convex = np.abs(np.sign(cross(sides, np.roll(sides, -1, axis=1))).sum(axis=1)) == 4
     others = np.setdiff1d(np.arange(len(polygons)), four_cornered[convex])
     whole = shapely.make_valid(polygons[others], method="structure", keep_collapsed=False)
     triangles, owner = shapely.get_parts(shapely.constrained_delaunay_triangles(whole), return_index=True)
@@ -54,7 +54,7 @@ def disc(radius_m: float) -> Array:
 
 
 def areas(corners: Array) -> Array:
-    return np.asarray(np.abs(_cross(corners[:, 2] - corners[:, 0], corners[:, 3] - corners[:, 1])) / 2)
+    return np.asarray(np.abs(cross(corners[:, 2] - corners[:, 0], corners[:, 3] - corners[:, 1])) / 2)
 
 
 def balls(corners_m: Array) -> tuple[Array, Array]:
@@ -87,7 +87,7 @@ def as_points(patches: Patches, spacing_m: float) -> tuple[Array, Array]:
     a, b, c, d = np.moveaxis(patches.corners, 1, 0)
     first, second, twist = b - a, d - a, a - b + c - d
     # The area per unit of (u, v) is linear in both, so its value in the middle of a part gives that part's share.
-    area, per_u, per_v = _cross(first, second), _cross(first, twist), _cross(twist, second)
+    area, per_u, per_v = cross(first, second), cross(first, twist), cross(twist, second)
     counts_u, counts_v = (np.ceil(side_m / spacing_m).clip(1).astype(int) for side_m in _sides_m(patches.corners))
     counts = counts_u * counts_v
     patch = np.repeat(np.arange(len(counts)), counts)
@@ -104,7 +104,7 @@ def as_points(patches: Patches, spacing_m: float) -> tuple[Array, Array]:
     return points, patches.people.take(patch, 0) * (weight / np.bincount(patch, weight)[patch])[:, None]
 
 
-def _cross(one: Array, other: Array) -> Array:
+def cross(one: Array, other: Array) -> Array:
     return one[..., 0] * other[..., 1] - one[..., 1] * other[..., 0]
 
 

@@ -1,7 +1,7 @@
 """Everyone near the route: at receptors, at a file's points, and spread over its areas."""
 
 from dataclasses import dataclass
-from functools import cached_property
+from functools import cached_property, partial
 from typing import Any
 
 import numpy as np
@@ -9,8 +9,9 @@ from numpy.typing import NDArray
 from scipy.spatial import KDTree
 
 from riskhouse.models import StudyRefusedError
-from riskhouse.models.inputs import Inputs
+from riskhouse.models.inputs import Arrays, Inputs
 from riskhouse.models.pipeline import patches
+from riskhouse.models.pipeline.ground import places_of_equal_area
 from riskhouse.models.pipeline.jet_fire import Array
 from riskhouse.models.pipeline.patches import Patches
 from riskhouse.models.pipeline.population import WIDEST_GAP_M, Counted, read_population
@@ -32,6 +33,16 @@ class People:
     covered: NDArray[np.bool_] | None
     """By sample of the route, whether a population file speaks for it. None without any."""
     warnings: list[str]
+
+    def packed(self) -> Arrays:
+        known = {} if self.covered is None else {"covered": self.covered}
+        spread = {"corners": self.patches.corners, "spread": self.patches.people}
+        return {"places": self.places, "people": self.people, "warnings": np.array(self.warnings, str)} | spread | known
+
+    @staticmethod
+    def unpacked(kept: Arrays) -> "People":
+        spread = Patches(kept["corners"], kept["spread"])
+        return People(kept["places"], kept["people"], spread, kept.get("covered"), kept["warnings"].tolist())
 
     def near(self, stretch: Stretch, reach_m: float) -> tuple[Array, Array, Patches]:
         """Points, their people, and patches that may be within reach, in the stretch's frame."""
@@ -64,22 +75,14 @@ def receptor_places(study: PipelineStudy, vicinity: Vicinity) -> Array:
     return places
 
 
-def gather_people(
-    study: PipelineStudy, inputs: Inputs, vicinity: Vicinity, receptors: Array, reach_m: float
-) -> People | None:
-    """None where nobody is counted. People who were not listed are not absent, so there is no verdict then."""
-    if not study.may_have_curve:
-        return None
+def gather_people(study: PipelineStudy, inputs: Inputs, vicinity: Vicinity, receptors: Array, reach_m: float) -> People:
     counted = [index for index, receptor in enumerate(study.receptor) if receptor.is_counted]
     files = []
     for keys, use in study.populations():
         inputs.progress(f"reading {use.path}")
         files.append((keys.period, read_population(keys, use, inputs, vicinity, reach_m)))
 
-    ground = vicinity.ground
-
-    def in_metres(corners: Array) -> Array:
-        return ground.places(ground.from_equal_area(corners))
+    in_metres = partial(places_of_equal_area, vicinity.ground)
 
     def is_near(middles: Array, radii_m: Array) -> NDArray[np.bool_]:
         # A wide patch bulges with the Earth, a little beyond the ball around its corners.

@@ -7,8 +7,9 @@ import polars as pl
 import shapely
 
 from riskhouse.models import StudyRefusedError
-from riskhouse.models.inputs import Inputs
+from riskhouse.models.inputs import Arrays, Inputs
 from riskhouse.models.pipeline.jet_fire import Array, Index
+from riskhouse.models.pipeline.packing import key_of, packed, unpacked
 from riskhouse.models.pipeline.release import ATMOSPHERE_BAR, BAR_PER_PSI, MM_PER_INCH
 from riskhouse.models.pipeline.route_keys import DIAMETER_KEYS, PRESSURE_KEYS, cause_column
 from riskhouse.models.pipeline.study import MAX_FACTOR, PipelineStudy
@@ -33,15 +34,17 @@ class Lines:
     segment: Index
     """Of each line, as a row of `segments`."""
     segments: pl.DataFrame
-    """segment, diameter_mm, pressure_bar, frequency_factor, and a column for each cause that has a factor."""
+    """segment, diameter_mm, pressure_bar, frequency_factor, and a column for each cause that has a factor.
+
+    The factors are those of the route's file alone.
+    """
     warnings: list[str]
 
 
 def route_lines(study: PipelineStudy, inputs: Inputs) -> Lines:
     warnings: list[str] = []
     if use := study.route.file_use():
-        content = inputs.read_file(use)
-        rows, warnings = content.rows, list(content.warnings)
+        rows, warnings = _read(use, inputs)
         points, line = shapely.get_coordinates(shapely.from_wkb(rows["wkb"].to_numpy()), return_index=True)
         positions = np.split(points, np.flatnonzero(np.diff(line)) + 1)
         _refuse_where_no_pipe_can_be(use, points)
@@ -55,17 +58,32 @@ def route_lines(study: PipelineStudy, inputs: Inputs) -> Lines:
             _names(rows),
             table.quantity(DIAMETER_KEYS),
             table.quantity(PRESSURE_KEYS),
-            table.factor("frequency_factor", study.frequency_factor),
-            *(
-                table.factor(cause_column(cause), study.cause_factors.get(cause))
-                for cause in {**study.cause_factors, **study.route.cause_factor_columns}
-            ),
+            table.factor("frequency_factor"),
+            *(table.factor(cause_column(cause)) for cause in study.route.cause_factor_columns),
         ]
     )
     # Features of one name are one segment, unless they differ.
     segments = lines.unique(maintain_order=True)
     index = lines.join(segments.with_row_index(), on=lines.columns, maintain_order="left")["index"]
     return Lines(positions, index.to_numpy().astype(np.intp), _named_apart(segments), warnings)
+
+
+def with_study_factors(segments: pl.DataFrame, study: PipelineStudy) -> pl.DataFrame:
+    factors = {cause_column(cause): factor for cause, factor in study.cause_factors.items()}
+    factors["frequency_factor"] = 1.0 if study.frequency_factor is None else study.frequency_factor
+    return segments.with_columns(
+        pl.Series(column, segments.get_column(column, default=np.ones(segments.height)) * factor)
+        for column, factor in factors.items()
+    )
+
+
+def _read(use: FileUse, inputs: Inputs) -> tuple[pl.DataFrame, list[str]]:
+    def read() -> Arrays:
+        content = inputs.read_file(use)
+        return {"rows": packed(content.rows), "warnings": np.array(content.warnings, str)}
+
+    kept = inputs.recall(key_of("route", use), [use], read)
+    return unpacked(kept["rows"]), kept["warnings"].tolist()
 
 
 @dataclass(frozen=True)
@@ -91,15 +109,14 @@ class _Properties:
             values = values.fill_null(fallback)
         return values.alias(keys[0])
 
-    def factor(self, column: str, everywhere: float | None) -> pl.Series:
-        """The file's factor times the study's."""
+    def factor(self, column: str) -> pl.Series:
         values = pl.repeat(1.0, self.rows.height, eager=True)
         if column in self.rows.columns:
             wrong = ~self.rows[column].is_between(0, MAX_FACTOR)
             self._refuse(column, wrong, f"but a factor is from 0 to {MAX_FACTOR:,}. Mend it.")
             self._tell_of_empty(column, "1")
             values = self.rows[column].fill_null(1.0)
-        return (values * (1.0 if everywhere is None else everywhere)).alias(column)
+        return values.alias(column)
 
     def _refuse(self, column: str, wrong: pl.Series, problem: str) -> None:
         rows = self.rows.filter(wrong).unique("row_number", maintain_order=True)

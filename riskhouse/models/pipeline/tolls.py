@@ -4,15 +4,15 @@ import math
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from functools import cache
-from typing import NamedTuple
 
 import numpy as np
 from scipy.sparse import csr_array
 
-from riskhouse.models.curves.fn import TOLL_DECIMALS, Curve, fn_curve
+from riskhouse.models.curves.fn import TOLL_DECIMALS
 from riskhouse.models.parallel import in_parallel
 from riskhouse.models.pipeline import patches
-from riskhouse.models.pipeline.jet_fire import REACH, Array, Fires, Index, scaled_death_probability
+from riskhouse.models.pipeline.accidents import Accidents
+from riskhouse.models.pipeline.jet_fire import REACH, Array, scaled_death_probability
 from riskhouse.models.pipeline.network import Network
 from riskhouse.models.pipeline.people import People
 from riskhouse.models.pipeline.people_keys import Presence
@@ -30,21 +30,6 @@ _PAIRS_AT_ONCE = 4096
 _TABLE_STEPS = 2**16
 
 
-class Accidents(NamedTuple):
-    """One per hole, period and cell of route that is within reach of anyone, in order along the network's axis."""
-
-    axis_m: Array
-    fatalities: Array
-    frequency_per_year: Array
-
-    def between(self, start_m: float, end_m: float) -> "Accidents":
-        cells = slice(*self.axis_m.searchsorted([start_m, end_m]))
-        return Accidents(*(column[cells] for column in self))
-
-    def curve(self) -> Curve:
-        return fn_curve(self.fatalities, self.frequency_per_year)
-
-
 @dataclass(frozen=True)
 class _Periods:
     share: Array
@@ -56,44 +41,40 @@ class _Periods:
 def accidents_along(
     network: Network,
     stretches: Sequence[Stretch],
-    fires: Fires,
+    half_lethal_by_segment_m: Array,
     people: People,
     presence: Presence,
     progress: Callable[[str], None],
-) -> tuple[Accidents, Array]:
-    """Also the expected deaths a year, by segment and hole."""
-    periods = _periods(people, presence)
+) -> Accidents:
+    periods, holes = _periods(people, presence), half_lethal_by_segment_m.shape[1]
     route_m = sum(stretch.axis_m[-1] - stretch.axis_m[0] for stretch in stretches)
 
-    def on(stretch: Stretch) -> tuple[Array, Index, Array]:
+    def on(stretch: Stretch) -> Accidents:
         segments, bounds_m = network.segments_between(stretch.axis_m[0], stretch.axis_m[-1])
-        own, frequencies = fires.of(stretch.segment), fires.frequency_per_m_year[segments]
-        points, at_points, areas = people.near(stretch, own.reach_m)
-        rows, expected = [np.empty((3, 0))], np.zeros_like(frequencies)
-        for hole, half_lethal_m in enumerate(own.half_lethal_m):
+        sizes_m = half_lethal_by_segment_m[stretch.segment]
+        points, at_points, areas = people.near(stretch, REACH * sizes_m.max())
+        rows = [np.empty((4, 0))]
+        for hole, half_lethal_m in enumerate(sizes_m):
             flat, counts = _within_reach(stretch, half_lethal_m, points, at_points, areas)
             if len(flat):
                 edges_m = _cell_edges_m(stretch, half_lethal_m, len(flat), route_m)
                 axis_m = (edges_m[:-1] + edges_m[1:]) / 2
                 x, y = stretch.frame.flat(network.places_at(axis_m)).T.reshape(2, -1, _BLOCK_CELLS)
                 tolls = _tolls(x, y, flat, counts @ periods.exposed, REACH * half_lethal_m).round(TOLL_DECIMALS)
-                per_year = _integrals(frequencies[:, hole], bounds_m, edges_m)
-                period, cell = np.nonzero((tolls > 0) & (per_year > 0) & (np.diff(edges_m) > _SLIVER_M))
-                rows.append(np.stack([axis_m[cell], tolls[period, cell], per_year[cell] * periods.share[period]]))
-                expected[:, hole] = frequencies[:, hole] * _integrals(periods.share @ tolls, edges_m, bounds_m)
+                # A cell that lies on two segments is an accident of each.
+                cuts_m = np.union1d(edges_m, bounds_m)
+                cell, link = (at_m.searchsorted(cuts_m[:-1], side="right") - 1 for at_m in (edges_m, bounds_m))
+                length_m = np.diff(cuts_m)
+                period, piece = np.nonzero((tolls[:, cell] > 0) & (length_m > _SLIVER_M))
+                cell, fire = cell[piece], segments[link[piece]] * holes + hole
+                rows.append(
+                    np.stack([axis_m[cell], tolls[period, cell], length_m[piece] * periods.share[period], fire])
+                )
         columns = np.concatenate(rows, axis=1)
-        return columns[:, np.argsort(columns[0], kind="stable")], segments, expected
+        axis_m, fatalities, length_m, fire = columns[:, np.argsort(columns[0], kind="stable")]
+        return Accidents(axis_m, fatalities, length_m, fire.astype(np.int32))
 
-    blocks, segments, expected = zip(*in_parallel(on, stretches, "tolls", progress), strict=True)
-    by_segment = np.zeros_like(fires.half_lethal_m)
-    np.add.at(by_segment, np.concatenate(segments), np.concatenate(expected))
-    return Accidents(*np.concatenate(blocks, axis=1)), by_segment
-
-
-def _integrals(per_m: Array, own_edges_m: Array, edges_m: Array) -> Array:
-    """Of something that is constant between its own edges, between the other edges."""
-    so_far = np.append(0, np.cumsum(per_m * np.diff(own_edges_m)))
-    return np.asarray(np.diff(np.interp(edges_m, own_edges_m, so_far)))
+    return Accidents.joined(in_parallel(on, stretches, "tolls", progress))
 
 
 def _periods(people: People, presence: Presence) -> _Periods:

@@ -6,8 +6,8 @@ from itertools import islice, product
 
 import numpy as np
 
+from riskhouse.models.pipeline.accidents import Accidents
 from riskhouse.models.pipeline.network import KILOMETRE_M, Network
-from riskhouse.models.pipeline.tolls import Accidents
 
 _WAYS_ON = (16, 8, 4, 2, 1)  # tried from each side of a junction: as many as can be afforded
 _MOST_WALKS = 1500
@@ -36,12 +36,12 @@ class Walk:
 
     def accidents(self, on_network: Accidents) -> Accidents:
         """Placed by the distance walked, and in no order."""
-        columns, walked_m = [], 0.0
+        legs, walked_m = [], 0.0
         for start_m, end_m in self.legs:
-            axis_m, *rest = on_network.between(*sorted((start_m, end_m)))
-            columns.append((walked_m + np.abs(axis_m - start_m), *rest))
+            on_leg = on_network.between(*sorted((start_m, end_m)))
+            legs.append(on_leg._replace(axis_m=walked_m + np.abs(on_leg.axis_m - start_m)))
             walked_m += abs(end_m - start_m)
-        return Accidents(*map(np.concatenate, zip(*columns, strict=True)))
+        return Accidents.joined(legs)
 
 
 def walks_on(network: Network) -> tuple[list[Walk], int]:

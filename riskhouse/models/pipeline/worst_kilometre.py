@@ -1,9 +1,11 @@
 """The sliding kilometre with the highest ratio.
 
 Adding accidents never lowers a ratio. So a span of 1.5 km is at least as bad as each of the 50 kilometres that start
-in it, and those need a look only if the span is worse than the worst found so far.
+in it, and those need a look only if the span is worse than the worst found so far. And a span's ratio is at most the
+weighted sum of its parts' ratios, which no frequency changes.
 """
 
+import math
 from collections.abc import Callable, Sequence
 from typing import NamedTuple
 
@@ -11,101 +13,115 @@ import numpy as np
 from numpy.typing import NDArray
 
 from riskhouse.models.curves.criteria import Criterion
-from riskhouse.models.curves.fn import Curve
-from riskhouse.models.parallel import in_parallel
+from riskhouse.models.parallel import in_batches
+from riskhouse.models.pipeline.accidents import Accidents
 from riskhouse.models.pipeline.jet_fire import Array
 from riskhouse.models.pipeline.network import KILOMETRE_M
-from riskhouse.models.pipeline.tolls import Accidents
+from riskhouse.models.pipeline.parts import Parts
+from riskhouse.models.pipeline.severity import against_line, highest, is_worse, severities, worst_first
 from riskhouse.models.pipeline.walks import Walk
 
 WINDOW_STEP_M = 10.0
 _STARTS_A_SPAN = 50
 _SPANS_AT_ONCE = 200
-
-Severity = tuple[bool, float, float, float]
-"""Whether it is intolerable, the ratio, the expected deaths, and how near its middle those are."""
-
-
-class Kilometre(NamedTuple):
-    walk: Walk
-    curve: Curve
+_VALUES_AT_ONCE = 4_000_000
+_ROUNDING = 1e-12
 
 
-class _Span(NamedTuple):
-    walk: Walk
-    starts_m: Array
+class Worst(NamedTuple):
+    """By sample."""
+
+    walks: list[Walk]
+    ratio: Array
+    intolerable: NDArray[np.bool_]
 
 
-def worst_kilometres(
-    accidents: Accidents, walks: Sequence[Walk], criteria: Sequence[Criterion | None], progress: Callable[[str], None]
-) -> list[Kilometre]:
-    """One for each criterion. For None, that with the most expected deaths."""
-    spans = [span for walk in walks for span in _spans(walk)]
+class Spans:
+    def __init__(self, accidents: Accidents, parts: Parts, walks: Sequence[Walk]) -> None:
+        self._accidents, self._parts, self._walks = accidents, parts, walks
+        self._last_m = np.array([max(walk.length_m - KILOMETRE_M, 0) for walk in walks])
+        self._starts = np.ceil(self._last_m / WINDOW_STEP_M).astype(int) + 1
+        self._firsts = np.append(0, np.cumsum(-(-self._starts // _STARTS_A_SPAN)))
 
-    def bounds_from(first: int) -> list[list[list[Severity]]]:
-        some = spans[first : first + _SPANS_AT_ONCE]
-        return [_severities(span.walk.accidents(accidents), None, criteria) for span in some]
+    def bounds(self, criteria: Sequence[Criterion | None], progress: Callable[[str], None]) -> Array:
+        """By criterion: the ratio, the frequency of forbidden tolls and the expected deaths, by span and part."""
 
-    blocks = in_parallel(bounds_from, range(0, len(spans), _SPANS_AT_ONCE), "the worst kilometre", progress)
-    bounds = [row for block in blocks for row in block]
-    kilometres = []
-    for index, criterion in enumerate(criteria):
-        worst, walk = (False, -1.0, -1.0, -1.0), walks[0]
-        for bound, span in sorted(zip((row[index][0] for row in bounds), spans, strict=True), key=_first, reverse=True):
-            if bound <= worst:
-                break
-            (severities,) = _severities(span.walk.accidents(accidents), span.starts_m, [criterion])
-            if (highest := max(severities)) > worst:
-                start_m = span.starts_m[severities.index(highest)]
-                worst, walk = highest, span.walk.part(start_m, start_m + KILOMETRE_M)
-        kilometres.append(Kilometre(walk, walk.accidents(accidents).curve()))
-    return kilometres
+        def of(spans: range) -> Array:
+            bounds = np.zeros((len(criteria), 3, len(spans), len(self._parts.hole)))
+            for at, span in enumerate(spans):
+                accidents = self._span(span)[0].accidents(self._accidents)
+                n, frequency = accidents.fatalities, accidents.by_part(self._parts)
+                bounds[:, 2, at] = np.einsum("kn,n->k", frequency, n)
+                order = _largest_first(n, criteria)
+                n, n_or_more = n[order], frequency[:, order].cumsum(axis=1)
+                for index, criterion in enumerate(criteria):
+                    if criterion and len(n):
+                        ratios, forbidden = against_line(n, n_or_more, criterion)
+                        bounds[index, :2, at] = ratios.max(axis=1, initial=0), forbidden
+            return bounds
+
+        blocks = in_batches(of, self._firsts[-1], _SPANS_AT_ONCE, "the worst kilometre", progress)
+        return np.concatenate(blocks, axis=2) * (1 + _ROUNDING)
+
+    def worst(self, criterion: Criterion | None, bounds: Array, weights: Array) -> Worst:
+        """`weights` are by sample and part. Without a criterion, the kilometre with the most expected deaths."""
+
+        def at_most(spans: NDArray[np.intp] | slice, weights: Array) -> Array:
+            ratio, forbidden, deaths = np.einsum("vnk,sk->vns", bounds[:, spans], weights)
+            return severities(ratio, forbidden, deaths, deaths)
+
+        worst, walks = np.full((len(weights), 4), -1.0), [self._walks[0]] * len(weights)
+        order = worst_first(at_most(slice(None), weights.mean(axis=0, keepdims=True))[:, 0])
+        for spans in np.split(order, range(_SPANS_AT_ONCE, len(order), _SPANS_AT_ONCE)):
+            limits = at_most(spans, weights)
+            for at in np.flatnonzero(is_worse(limits, worst).any(axis=1)):
+                if len(samples := np.flatnonzero(is_worse(limits[at], worst))):
+                    span, starts_m = self._span(spans[at])
+                    found = self._kilometres(span, starts_m, criterion, weights[samples])
+                    start = worst_first(found)[0]
+                    found = found[start, np.arange(len(samples))]
+                    for index in np.flatnonzero(is_worse(found, worst[samples])):
+                        worst[samples[index]], start_m = found[index], starts_m[start[index]]
+                        walks[samples[index]] = span.part(start_m, start_m + KILOMETRE_M)
+        return Worst(walks, worst[:, 1], worst[:, 0] > 0)
+
+    def _span(self, span: int) -> tuple[Walk, Array]:
+        """Also where its kilometres start."""
+        walk = int(self._firsts.searchsorted(span, side="right")) - 1
+        first = (span - self._firsts[walk]) * _STARTS_A_SPAN
+        starts = np.arange(first, min(first + _STARTS_A_SPAN, self._starts[walk]))
+        starts_m = np.minimum(starts * WINDOW_STEP_M, self._last_m[walk])
+        return self._walks[walk].part(starts_m[0], starts_m[-1] + KILOMETRE_M), starts_m - starts_m[0]
+
+    def _kilometres(self, span: Walk, starts_m: Array, criterion: Criterion | None, weights: Array) -> Array:
+        """Their severities, by start and sample."""
+        accidents = span.accidents(self._accidents)
+        walked_m, n, frequency = accidents.axis_m, accidents.fatalities, accidents.by_part(self._parts)
+        if len(weights) == 1:
+            frequency, weights = weights @ frequency, np.ones((1, 1))
+        by_metre = np.array([np.bincount(walked_m.astype(int), n * part) for part in frequency])  # ample for ties
+        inside, off_middle = _windows(np.arange(0.5, by_metre.shape[1], dtype=np.float64), starts_m)
+        deaths, central = (
+            np.einsum("wm,km->wk", counts, by_metre) @ weights.T for counts in (inside, inside * (1 - off_middle**2))
+        )
+        ratio, forbidden = np.zeros((2, *deaths.shape))
+        if criterion and len(order := _largest_first(n, [criterion])):
+            walked_m, n, frequency = walked_m[order], n[order], frequency[:, None, order]
+            at_once = math.ceil(_VALUES_AT_ONCE / frequency.size)
+            for some in (slice(first, first + at_once) for first in range(0, len(starts_m), at_once)):
+                n_or_more = (frequency * _windows(walked_m, starts_m[some])[0]).cumsum(axis=2)
+                ratios, too_large = against_line(n, n_or_more, criterion)
+                ratio[some], forbidden[some] = highest(ratios, weights), too_large.T @ weights.T
+        return severities(ratio, forbidden, deaths, central)
 
 
-def _first(pair: tuple[Severity, _Span]) -> Severity:
-    return pair[0]
+def _largest_first(n: Array, criteria: Sequence[Criterion | None]) -> NDArray[np.intp]:
+    """The accidents that any of the criteria sees."""
+    seen = np.flatnonzero(n >= min((line.min_fatalities for line in criteria if line), default=np.inf))
+    return seen[np.argsort(-n[seen])]
 
 
-def _spans(walk: Walk) -> list[_Span]:
-    last_m = max(walk.length_m - KILOMETRE_M, 0)
-    starts_m = np.append(np.arange(0, last_m, WINDOW_STEP_M), last_m)
-    groups = np.split(starts_m, range(_STARTS_A_SPAN, len(starts_m), _STARTS_A_SPAN))
-    return [_Span(walk.part(group[0], group[-1] + KILOMETRE_M), group - group[0]) for group in groups]
-
-
-def _severities(
-    accidents: Accidents, starts_m: Array | None, criteria: Sequence[Criterion | None]
-) -> list[list[Severity]]:
-    """By criterion and kilometre; without `starts_m`, of all the accidents together."""
-    walked_m, n, frequency = accidents
-    deaths = np.bincount(walked_m.astype(int), n * frequency)  # by metre, which is ample for breaking ties
-    inside, off_middle = _windows(np.arange(0.5, len(deaths), dtype=np.float64), starts_m)
-    ties = _rounded((deaths * inside).sum(axis=1)), (deaths * inside * (1 - off_middle**2)).sum(axis=1).tolist()
-    order = np.flatnonzero(n >= min((line.min_fatalities for line in criteria if line), default=np.inf))
-    order = order[np.argsort(-n[order])]
-    n, frequency = n[order], frequency[order] * _windows(walked_m[order], starts_m)[0]
-    n_or_more = frequency.cumsum(axis=1)
-    by_criterion = []
-    for criterion in criteria:
-        ratio, too_large = np.zeros(len(frequency)), np.zeros(len(frequency), bool)
-        if criterion:
-            seen = np.count_nonzero(n >= criterion.min_fatalities)
-            line = criterion.frequency_at_one_per_year * n[:seen] ** criterion.slope
-            ratio = (n_or_more[:, :seen] / line).max(axis=1, initial=0)
-            too_large = frequency[:, n > (criterion.max_fatalities or np.inf)].sum(axis=1) > 0
-        # Many kilometres hold the same worst accidents. Rounded, they tie, and the expected deaths decide.
-        intolerable = (too_large | (ratio > 1)).tolist()
-        by_criterion.append(list(zip(intolerable, _rounded(ratio), *ties, strict=True)))
-    return by_criterion
-
-
-def _windows(walked_m: Array, starts_m: Array | None) -> tuple[NDArray[np.bool_], Array]:
+def _windows(walked_m: Array, starts_m: Array) -> tuple[NDArray[np.bool_], Array]:
     """By kilometre and place: whether it is inside, and how many km from the middle."""
-    off_middle = (
-        np.zeros((1, len(walked_m))) if starts_m is None else (walked_m - starts_m[:, None]) / KILOMETRE_M - 0.5
-    )
+    off_middle = (walked_m - starts_m[:, None]) / KILOMETRE_M - 0.5
     return (off_middle >= -0.5) & (off_middle < 0.5), off_middle
-
-
-def _rounded(values: Array) -> list[float]:
-    return [float(f"{value:.7g}") for value in values.tolist()]

@@ -1,0 +1,36 @@
+"""Where the people near the route are, as few enough dots for a map."""
+
+from functools import partial
+
+import numpy as np
+import polars as pl
+
+from riskhouse.models.pipeline import patches
+from riskhouse.models.pipeline.chainage import position_columns
+from riskhouse.models.pipeline.ground import Ground, places_of_equal_area
+from riskhouse.models.pipeline.patches import Patches
+from riskhouse.models.pipeline.people import People
+
+_MOST_DOTS = 400_000
+_DOTS_APART_M = 50.0
+
+
+def population_dots(ground: Ground, people: People, receptors: int) -> pl.DataFrame:
+    """Rows of POPULATION_DOTS: the files' people, without the first places, which are `receptors`."""
+    corners, at_patches = people.patches
+    places, counts = people.places[receptors:], people.people[receptors:]
+    if len(corners):
+        flat = Patches(ground.to_equal_area(ground.positions(corners)), at_patches)
+        in_metres = partial(places_of_equal_area, ground)
+        apart_m = max(_DOTS_APART_M, 3 * float(np.sqrt(np.sum(patches.balls(corners)[1] ** 2) / _MOST_DOTS)))
+        dots = patches.cut_down(flat, 1.5 * apart_m, lambda _, radius_m: radius_m >= 0, in_metres)
+        places, counts = np.vstack([places, in_metres(dots.corners.mean(axis=1))]), np.vstack([counts, dots.people])
+    rows = pl.DataFrame(np.column_stack([places, counts]), ["x", "y", "z", "day_people", "night_people"], orient="row")
+    square_m = _DOTS_APART_M
+    while rows.height > _MOST_DOTS:
+        weight = pl.max_horizontal("day_people", "night_people") + 1e-12
+        rows = rows.group_by((pl.col("x", "y", "z") // square_m).name.suffix("_square"), maintain_order=True).agg(
+            (pl.col("x", "y", "z") * weight).sum() / weight.sum(), pl.col("day_people", "night_people").sum()
+        )
+        square_m *= 2
+    return position_columns(ground, rows.select("x", "y", "z").to_numpy()).hstack(rows["day_people", "night_people"])

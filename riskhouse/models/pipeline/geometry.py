@@ -1,0 +1,128 @@
+"""All of a pipeline study that no frequency changes. What is slow to make is recalled from an earlier run."""
+
+from collections.abc import Callable, Sequence
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+
+from riskhouse.models.curves.criteria import Criterion
+from riskhouse.models.inputs import Arrays, Inputs
+from riskhouse.models.pipeline.accidents import Accidents, Steps
+from riskhouse.models.pipeline.chainage import Chainage
+from riskhouse.models.pipeline.ground import Earth, Plane
+from riskhouse.models.pipeline.individual import Edges, risk_by_fire
+from riskhouse.models.pipeline.jet_fire import Array
+from riskhouse.models.pipeline.network import edges_of, network_of
+from riskhouse.models.pipeline.packing import key_of
+from riskhouse.models.pipeline.parts import parts_of
+from riskhouse.models.pipeline.people import People, gather_people, receptor_places
+from riskhouse.models.pipeline.route_keys import DIAMETER_KEYS, PRESSURE_KEYS
+from riskhouse.models.pipeline.segments import route_lines
+from riskhouse.models.pipeline.smoothing import smooth_edges
+from riskhouse.models.pipeline.stretches import Stretch, stretches_of
+from riskhouse.models.pipeline.study import PipelineStudy
+from riskhouse.models.pipeline.tolls import accidents_along
+from riskhouse.models.pipeline.vicinity import Vicinity
+from riskhouse.models.pipeline.walks import Walk, walks_on
+from riskhouse.models.pipeline.worst_kilometre import Spans, Worst
+
+_PIPE_KEYS = (*DIAMETER_KEYS, *PRESSURE_KEYS, "supply_distance_km", "route")
+_PEOPLE_KEYS = ("receptor", "population", "presence")
+
+
+class Geometry:
+    def __init__(self, study: PipelineStudy, inputs: Inputs) -> None:
+        self._study, self._inputs, self.progress = study, inputs, inputs.progress
+        self._pipe_key, self._whole_key = _keys(study)
+        self._bounds: dict[Criterion | None, Array] = {}
+        self.ground = Earth() if study.route.file else Plane()
+        self.lines = route_lines(study, inputs)
+        self.parts = parts_of(study, self.lines.segments)
+        self.network = network_of(self.ground, self.lines.positions, self.lines.segment)
+        self.vicinity = Vicinity(self.network)
+        self.chainage = Chainage(self.network, self.lines.segments["segment"])
+        self.receptors = receptor_places(study, self.vicinity)
+
+    def serves(self, study: PipelineStudy) -> bool:
+        return _keys(study)[1] == self._whole_key
+
+    def recall(self, what: Sequence[object], make: Callable[[], Arrays], *, of_people: bool) -> Arrays:
+        """`make` may rest on `what`, on the pipe, and on the people if that is said."""
+        uses = [self._study.route.file_use(), *(use for _, use in self._study.populations() if of_people)]
+        key = key_of(self._whole_key if of_people else self._pipe_key, *what)
+        kept = self._inputs.recall(key, [use for use in uses if use], make)
+        return {name: np.ascontiguousarray(array) for name, array in kept.items()}  # sums depend on the layout
+
+    @cached_property
+    def stretches(self) -> list[Stretch]:
+        return stretches_of(self.network, self.parts.unit_fires)
+
+    @cached_property
+    def edges(self) -> Edges:
+        return smooth_edges(self.network, self.parts.unit_fires)
+
+    @cached_property
+    def receptor_risks(self) -> Array:
+        """By part and receptor, for a weight of 1."""
+        return risk_by_fire(edges_of(self.network.links), self.parts.unit_fires, self.receptors)
+
+    @cached_property
+    def people(self) -> People | None:
+        """None where nobody is counted. People who were not listed are not absent, so there is no verdict then."""
+
+        def gather() -> Arrays:
+            reach_m = self.parts.unit_fires.reach_m
+            return gather_people(self._study, self._inputs, self.vicinity, self.receptors, reach_m).packed()
+
+        return People.unpacked(self.recall(["people"], gather, of_people=True)) if self._study.may_have_curve else None
+
+    @cached_property
+    def accidents(self) -> Accidents:
+        def find() -> Arrays:
+            assert self.people, "only a study that counts people has accidents"
+            sizes_m, presence = self.parts.half_lethal_m, self._study.presence
+            return accidents_along(
+                self.network, self.stretches, sizes_m, self.people, presence, self.progress
+            )._asdict()
+
+        return Accidents(**self.recall(["accidents"], find, of_people=True))
+
+    @cached_property
+    def steps(self) -> Steps:
+        return Steps(**self.recall(["steps"], lambda: Steps.of(self.accidents)._asdict(), of_people=True))
+
+    @cached_property
+    def deaths_m(self) -> Array:
+        """By segment and hole: the expected deaths a year, for one fire per metre and year."""
+        _, fatalities, length_m, fire = self.accidents
+        sizes_m = self.parts.half_lethal_m
+        return np.bincount(fire, fatalities * length_m, sizes_m.size).reshape(sizes_m.shape).astype(np.float64)
+
+    @cached_property
+    def walks(self) -> tuple[list[Walk], int]:
+        """And from how many junctions not all were tried."""
+        return walks_on(self.network)
+
+    def worst_kilometres(self, criteria: Sequence[Criterion | None], weights: Array) -> list[Worst]:
+        """By criterion. `weights` are by sample and part."""
+        spans = Spans(self.accidents, self.parts, self.walks[0])
+        if new := [line for line in dict.fromkeys(criteria) if line not in self._bounds]:
+            kept = self.recall(["bounds", new], lambda: {"all": spans.bounds(new, self.progress)}, of_people=True)
+            self._bounds |= zip(new, kept["all"], strict=True)
+        return [spans.worst(criterion, self._bounds[criterion], weights) for criterion in criteria]
+
+
+def geometry_of(study: PipelineStudy, inputs: Inputs, known: Geometry | None = None) -> Geometry:
+    return known if known and known.serves(study) else Geometry(study, inputs)
+
+
+def _keys(study: PipelineStudy) -> tuple[str, str]:
+    """Of the pipe, and of the pipe with its people."""
+
+    def stated(keys: Sequence[str]) -> dict[str, Any]:
+        return study.model_dump(include=set(keys))
+
+    holes = [(hole.diameter_mm, hole.diameter_fraction, hole.causes) for hole in study.hole]
+    pipe = key_of(stated(_PIPE_KEYS), holes)
+    return pipe, key_of(pipe, stated(_PEOPLE_KEYS))

@@ -1,0 +1,26 @@
+"""What is to be recalled in a later run, as plain arrays; and the keys that it is found by."""
+
+import hashlib
+import io
+from typing import Any
+
+import numpy as np
+import polars as pl
+from numpy.typing import NDArray
+
+
+def key_of(*grounds: object) -> str:
+    """Of arrays, and of plain values that show all that they hold in their repr."""
+    digest = hashlib.sha256()
+    for one in grounds:
+        shown = (one.dtype, one.shape, hashlib.sha256(one.tobytes()).digest()) if isinstance(one, np.ndarray) else one
+        digest.update(f"{shown!r}\n".encode())
+    return digest.hexdigest()
+
+
+def packed(rows: pl.DataFrame) -> NDArray[Any]:
+    return np.frombuffer(rows.write_ipc(None).getvalue(), np.uint8)
+
+
+def unpacked(array: NDArray[Any]) -> pl.DataFrame:
+    return pl.read_ipc(io.BytesIO(array.tobytes()))
