@@ -35,6 +35,8 @@ class Reading(NamedTuple):
     """The verdict or level that goes with it."""
     leading: bool = False
     """Whether the study's conclusion rests on it."""
+    intolerable: bool = False
+    """Whether it leaves no choice but to reduce the risk."""
 
 
 Readings = dict[Figure, Reading]
@@ -100,9 +102,13 @@ class Appraisal:
 
 
 def verdict_readings(frames: Frames) -> Readings:
-    rows = frames["verdicts"].to_dicts() if "verdicts" in frames else []
+    rows = (
+        frames["verdicts"].sort(RATIO, descending=True, maintain_order=True).to_dicts() if "verdicts" in frames else []
+    )
     return {
-        Figure(RATIO, row["subject"], row["criterion"]): Reading(row["ratio"], row["verdict"], row["governing"])
+        Figure(RATIO, row["subject"], row["criterion"]): Reading(
+            row["ratio"], row["verdict"], row["governing"], row["verdict"] == "intolerable"
+        )
         for row in rows
     }
 

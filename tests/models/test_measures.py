@@ -118,6 +118,17 @@ def test_a_sil_measure_saves_lives_at_the_thr_without_it():
     assert (unvalued["conclusion"], unvalued["rank"], unvalued["lives_saved_per_year"]) == ("not_valued", 1, None)
 
 
+def test_a_thr_that_is_not_met_is_no_matter_of_cost():
+    barrier = measure('scale = { "function[gap].accident[struck].probability" = 0.1 }', "cost_per_year = 1e12")
+    beyond = weighed(DOORS.replace("1e-6", "5e-9") + VALUES + barrier)
+    assert (beyond["finding_before"], beyond["conclusion"]) == ("beyond SIL 4", "ends_intolerable")
+    failing = weighed(DOORS + "observed_rate_per_hour = 1e-5\n" + VALUES + barrier)
+    assert (failing["risk_before"], failing["conclusion"]) == (pytest.approx(1e-5 * 10), "not_enough")
+    other_make = measure('changes = { "function[gap].observed_rate_per_hour" = 1e-9 }')
+    mended = weighed(DOORS + "observed_rate_per_hour = 1e-5\n" + other_make)
+    assert (mended["risk_after"], mended["conclusion"]) == (pytest.approx(1e-6), "ends_intolerable")
+
+
 def test_a_fire_zone_gives_outcomes_but_no_lives():
     row = weighed(ROOM + measure('changes = { "target[unqualified].damage_temperature_c" = 400 }'))
     assert (row["finding_before"], row["finding_after"]) == ("unacceptable", "acceptable")

@@ -31,6 +31,11 @@ MEASURES = ResultTable(
         "lives_saved_per_year": (float, "Expected deaths a year that it removes; NULL if unknown."),
         "finding_before": (str, "The worst governing verdict, the highest SIL or the worst outcome, without it."),
         "finding_after": (str, "The same with it."),
+        "intolerable_before": (
+            bool,
+            "Whether, without it, a governing verdict is intolerable, or a THR is beyond SIL 4 or contradicted.",
+        ),
+        "intolerable_after": (bool, "The same with it."),
         "cost": (float, "Paid once, in currency."),
         "cost_per_year": (float, "Paid every year, in currency."),
         "annual_cost": (

@@ -94,6 +94,8 @@ def _weighed(comparison: Comparison, parts: Sequence[Measure], values: CostBenef
         "lives_saved_per_year": lives,
         "finding_before": _worst_finding(comparison.before),
         "finding_after": _worst_finding(comparison.after),
+        "intolerable_before": _is_intolerable(comparison.before),
+        "intolerable_after": _is_intolerable(comparison.after),
         "cost": sum(part.cost or 0 for part in parts),
         "cost_per_year": sum(part.cost_per_year or 0 for part in parts),
         "annual_cost": cost,
@@ -108,9 +110,13 @@ def _worst_finding(readings: Readings) -> str | None:
     return max(findings, key=_BEST_FIRST.index, default=None)
 
 
+def _is_intolerable(readings: Readings) -> bool:
+    return any(reading.leading and reading.intolerable for reading in readings.values())
+
+
 def _conclusion(row: Row) -> str:
     """Cost is weighed only where the risk is tolerable."""
-    was, will_be = (row[key] == "intolerable" for key in ("finding_before", "finding_after"))
+    was, will_be = row["intolerable_before"], row["intolerable_after"]
     if was != will_be and row["finding_after"]:
         return "ends_intolerable" if was else "makes_intolerable"
     if row["removed"] is not None and row["removed"] <= 0:

@@ -115,20 +115,29 @@ def _linked_spreads(study: SilStudy, inputs: Inputs) -> list[Spread]:
 
 
 def _readings(frames: Frames) -> Readings:
+    """A THR that no function can be credited with, or that its record contradicts, is not met."""
     allocations, records = (frames[table.name].filter("governing") for table in (SIL_ALLOCATIONS, SIL_FIELD_RECORDS))
     return {
-        Figure(_THR, name): Reading(thr, LEVEL_NAMES[level_index(thr)], leading=True)
-        for name, thr in allocations.select("safety_function", _THR).rows()
-    } | {Figure(_OBSERVED, name): Reading(rate) for name, rate in records.select("safety_function", _OBSERVED).rows()}
+        Figure(_THR, name): Reading(thr, LEVEL_NAMES[level_index(thr)], leading=True, intolerable=beyond_sil4)
+        for name, thr, beyond_sil4 in allocations.select("safety_function", _THR, "beyond_sil4").rows()
+    } | {
+        Figure(_OBSERVED, name): Reading(rate, leading=finding == "contradicts", intolerable=finding == "contradicts")
+        for name, rate, finding in records.select("safety_function", _OBSERVED, "finding").rows()
+    }
 
 
 def _compare(study: SilStudy, before: Frames, after: Frames) -> list[Comparison]:
-    """Each function is taken to fail at the THR that it has without the measure, or at its own if it is new."""
+    """A function is taken to fail at its THR without the measure or, if its record contradicts that, as observed."""
     olds, news = (frames[SIL_ALLOCATIONS.name].filter("governing") for frames in (before, after))
-    thr = dict(pl.concat([news, olds]).select("safety_function", _THR).rows())
+    rates = dict(pl.concat([news, olds]).select("safety_function", _THR).rows())
+    failing = before[SIL_FIELD_RECORDS.name].filter("governing", finding="contradicts")
+    rates_before = rates | dict(failing.select("safety_function", _OBSERVED).rows())
+    # A measure may state a better record, such as that of another make. It is credited down to the THR.
+    observed = dict(after[SIL_FIELD_RECORDS.name].select("safety_function", _OBSERVED).rows())
+    better = {name: max(rates[name], observed[name]) for name in failing["safety_function"] if name in observed}
     risk_before, risk_after = (
-        sum(thr[name] * factor for name, factor in rows.select("safety_function", "risk_factor").rows())
-        for rows in (olds, news)
+        sum(per_hour[name] * factor for name, factor in rows.select("safety_function", "risk_factor").rows())
+        for rows, per_hour in ((olds, rates_before), (news, rates_before | better))
     )
     readings = _readings(before), _readings(after)
     return [Comparison("all", *readings, INDIVIDUAL_RISK, risk_before, risk_after, study.people_exposed)]
