@@ -7,6 +7,7 @@ import polars as pl
 
 from riskhouse._layout import Layout
 from riskhouse._outcomes import Journal, unexpected
+from riskhouse._studies.cache import tidy_cache
 from riskhouse._studies.inputs import StudyRow, StudyWaitingError, check_references, fingerprint, lineage
 from riskhouse._studies.model_inputs import model_inputs
 from riskhouse._studies.named_files import NamedFiles
@@ -62,6 +63,8 @@ class StudyRunner:
             if was_stale != (row["state"] == "stale"):
                 self._draft.mark_stale(name, not was_stale)
         self._draft.sync(STUDIES.name, "study", list(self._done.values()))
+        if not self._archive.dry_run:
+            tidy_cache(self._layout, self._files)
 
     def _run(self, file: StudyFile, reason_to_wait: ReasonToWait) -> StudyRow:
         before = self._before.get(file.name, {})
