@@ -87,12 +87,14 @@ class Loader:
         if is_left():
             return
         hashes, content = known_hashes(self._layout), cache(partial(read_bytes, path))
+        # Of a file that is known, and safe in the archive, nothing is read unless a source asks for it.
+        sha256 = hashes.recalled(path) or ""
+        is_kept = hashes.if_readable(self._layout.archive / sha256) == sha256
         try:
-            # Of a file that is known, and safe in the archive, nothing is read unless a source asks for it.
-            sha256 = hashes.recalled(path)
-            if not (is_kept := sha256 and hashes.if_readable(self._layout.archive / sha256) == sha256) or not sha256:
+            if not is_kept:
                 stamp = firm_stamp_of(path)
-                hashes.note(path, stamp, sha256 := sha256_of(content()))
+                sha256 = sha256_of(content())
+                hashes.note(path, stamp, sha256)
         except FileRefusedError as error:
             self._refuse(shown, str(error), stays)
             return

@@ -7,7 +7,7 @@ wherever a refresh is killed. One that was killed just after a delivery repeats 
 from pathlib import Path
 
 from riskhouse._layout import Layout
-from riskhouse._outcomes import Journal
+from riskhouse._outcomes import Journal, unexpected
 from riskhouse._schedule.addresses import TransferError, filled_in
 from riskhouse._schedule.notes import read_notes, write_notes
 from riskhouse._schedule.plan import Plan
@@ -31,20 +31,26 @@ def send_notices(layout: Layout, plan: Plan, journal: Journal) -> None:
         return
     told = _last_told(layout) or 0
     for run_id in (run_id for run_id in _runs(layout) if run_id > told):
-        from riskhouse._schedule.webhook import notice_of, post
-
-        with open_published(layout.warehouse) as reader:
-            notice = notice_of(reader, run_id, layout.root.name)
-        if notice:
-            journal.progress("Telling the webhook")
-            try:
-                post(filled_in(plan.webhook.url), notice)
-            except TransferError as error:
-                again = "The next refresh tries again."
-                journal.say("warning", "webhook", f"it was not told of run {run_id}: {error} {again}")
-                return
-            journal.say("info", "webhook", f"told of run {run_id}.")
+        try:
+            _tell(layout, plan.webhook.url, run_id, journal)
+        except Exception as error:  # the run is published, and must be reported as such
+            reason = error if isinstance(error, TransferError) else unexpected(error)
+            journal.say(
+                "warning", "webhook", f"it was not told of run {run_id}: {reason} The next refresh tries again."
+            )
+            return
         write_notes(_notes_of(layout), {"last_run_told": run_id})
+
+
+def _tell(layout: Layout, url: str, run_id: int, journal: Journal) -> None:
+    from riskhouse._schedule.webhook import notice_of, post
+
+    with open_published(layout.warehouse) as reader:
+        notice = notice_of(reader, run_id, layout.root.name)
+    if notice:
+        journal.progress("Telling the webhook")
+        post(filled_in(url), notice)
+        journal.say("info", "webhook", f"told of run {run_id}.")
 
 
 def _runs(layout: Layout) -> list[int]:

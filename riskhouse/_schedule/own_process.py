@@ -44,7 +44,7 @@ def refresh_apart(layout: Layout, progress: Progress, stop: threading.Event) -> 
                 line = lines.get(timeout=_GLANCE_S)
             except Empty:
                 if process.poll() is not None:
-                    _signal_all(process, hard=True)  # workers that outlive it hold the pipe open
+                    _kill_all(process)  # workers that outlive it hold the pipe open
                 continue
             if not line.endswith(b"\n"):
                 return report or _failure(_ending(process.wait()))
@@ -65,21 +65,21 @@ def _pass_on(pipe: IO[bytes], lines: SimpleQueue[bytes]) -> None:
 
 
 def _end(process: subprocess.Popen[bytes]) -> None:
-    """Asked first, so that it removes its draft. A refresh that is killed loses nothing either."""
+    """Asked first, so that it ends its workers and removes its draft. A refresh that is killed loses nothing either."""
     if process.poll() is None:
-        _signal_all(process, hard=False)
+        process.terminate()
         with suppress(subprocess.TimeoutExpired):
             process.wait(_GRACE_S)
-    _signal_all(process, hard=True)
+    _kill_all(process)
     process.wait()
 
 
-def _signal_all(process: subprocess.Popen[bytes], *, hard: bool) -> None:
+def _kill_all(process: subprocess.Popen[bytes]) -> None:
     with suppress(ProcessLookupError, PermissionError):
         if sys.platform == "win32":
             process.kill()
         else:
-            os.killpg(process.pid, signal.SIGKILL if hard else signal.SIGTERM)
+            os.killpg(process.pid, signal.SIGKILL)
 
 
 def _ending(code: int) -> str:
@@ -118,6 +118,8 @@ def _refresh_here(layout: Layout) -> None:
             raise SystemExit(1) from None
 
     signal.signal(signal.SIGTERM, on_signal)
+    if sys.platform != "win32":  # a service manager may signal the workers too
+        os.register_at_fork(after_in_child=lambda: signal.signal(signal.SIGTERM, signal.SIG_DFL))
     from riskhouse._loading.offer import Offer
     from riskhouse._refresh import refresh
     from riskhouse.warehouse import WarehouseError

@@ -11,6 +11,8 @@ _ADVICE = 'Write minute, hour, day, month and weekday, such as "30 6 * * mon-fri
 def checked_cron(expression: str) -> str:
     from croniter import CroniterBadDateError, croniter
 
+    if len(expression.split()) > 6:  # a seventh field, the year, would run out
+        raise ValueError(f"{quoted(expression)} has too many fields. {_ADVICE}")
     try:
         croniter(expression, datetime.now()).get_next()
     except CroniterBadDateError:

@@ -79,11 +79,11 @@ def post(url: str, notice: Notice) -> None:
 def _line(change: Notice) -> str:
     before, after = change["before"], change["after"]
     if before and after:
-        move = f"went from {before} to {after}"
+        causes = " and ".join(_CAUSES[cause] for cause in change["causes"])
+        move = f"went from {before} to {after}{causes and f', after {causes}'}"
     else:
         move = f"is {after}, and had no result before" if after else f"was {before}, and has no result now"
-    causes = " and ".join(_CAUSES[cause] for cause in change["causes"])
-    return " ".join(f"{change['study']} ({change['subject']}) {move}{causes and f', after {causes}'}.".split())
+    return " ".join(f"{change['study']} ({change['subject']}) {move}.".split())
 
 
 def _inert(text: str) -> str:

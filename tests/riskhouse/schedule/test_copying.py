@@ -1,6 +1,7 @@
 """Files that are still being written."""
 
 import os
+import subprocess
 import sys
 import threading
 import time
@@ -70,6 +71,17 @@ def test_a_simulation_is_left_whole(workspace):
         assert peaks(workspace) == []
         finish()
     workspace.refresh()
+    assert peaks(workspace) == [("room", 60)]
+
+
+@linux_only
+def test_a_simulation_that_fds_is_writing_is_loaded_as_far_as_it_goes(workspace, tmp_path):
+    room().write(folder := workspace.path / "inbox/run")
+    (solver := tmp_path / "fds_openmp").symlink_to(sys.executable)
+    with (folder / "room_devc.csv").open("ab") as output:
+        running = subprocess.Popen([solver, "-c", "input()"], stdin=subprocess.PIPE, stdout=output)
+    workspace.refresh()
+    running.communicate(b"\n")
     assert peaks(workspace) == [("room", 60)]
 
 
