@@ -54,7 +54,7 @@ def compute_study(study: Study, inputs: Inputs) -> dict[str, pl.DataFrame]:
     kind, inputs = KINDS[study.kind], _reading_once(inputs)
     point = kind.compute(study, inputs)
     frames, results = point.frames(), [point]
-    if kind.appraisal and isinstance(study, RiskStudy) and not study.variations.point_only:
+    if isinstance(study, RiskStudy) and not study.variations.point_only:
         # Measures come first, so that a slip in one is found before a long sampling.
         for step in (weigh_measures, sample_study):
             results.append(step(kind, study, inputs, point, frames))

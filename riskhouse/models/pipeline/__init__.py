@@ -4,6 +4,7 @@ from riskhouse.models.curves.assessment import CURVE_TABLES
 from riskhouse.models.inputs import Inputs
 from riskhouse.models.kind import Kind, Result
 from riskhouse.models.pipeline import map_tables, tables
+from riskhouse.models.pipeline.readings import APPRAISAL
 from riskhouse.models.pipeline.study import PipelineStudy
 from riskhouse.models.rates.tables import LINKED_RATES
 
@@ -29,8 +30,9 @@ _TABLES = (
 
 def _compute(study: PipelineStudy, inputs: Inputs) -> Result:
     from riskhouse.models.pipeline.compute import compute  # an idle refresh need not load the map libraries
+    from riskhouse.models.pipeline.sampling import with_sampler
 
-    return compute(study, inputs)
+    return with_sampler(compute, study, inputs)
 
 
-PIPELINE = Kind("pipeline", 2, PipelineStudy, _TABLES, _compute)
+PIPELINE = Kind("pipeline", 3, PipelineStudy, _TABLES, _compute, APPRAISAL)

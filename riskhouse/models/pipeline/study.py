@@ -1,11 +1,12 @@
 """The keys of a pipeline study."""
 
-from typing import Annotated, Self
+from collections.abc import Mapping
+from typing import Annotated, Any, Self
 
 from pydantic import Discriminator, Field, Tag, model_validator
 
 from riskhouse.models.curves.criteria import StudyWithCurve
-from riskhouse.models.pipeline.causes import FAILURES_PER_KM_YEAR, HOLE_SHARES, PAPER_CAUSES, PaperHole
+from riskhouse.models.pipeline.causes import FAILURES_PER_KM_YEAR, HOLE_SHARES, PAPER_CAUSES, PaperHole, cause_shares
 from riskhouse.models.pipeline.people_keys import Population, Presence, Receptor
 from riskhouse.models.pipeline.release import ATMOSPHERE_BAR, MM_PER_INCH
 from riskhouse.models.pipeline.route_keys import DIAMETER_KEYS, MAX_LENGTH_KM, PRESSURE_KEYS, Route
@@ -43,6 +44,13 @@ class Hole(Section):
     @property
     def causes(self) -> tuple[str, ...]:
         return PAPER_CAUSES if self.causes_as else tuple(self.frequency_by_cause_per_km_year or ())
+
+    def frequencies(self) -> list[tuple[str, Mapping[Any, float], Any]]:
+        """Each with its key, and its shares by cause. A cause that is not known is None."""
+        if (by_cause := self.frequency_by_cause_per_km_year) is not None:
+            return [(f"frequency_by_cause_per_km_year.{cause}", {cause: 1.0}, one) for cause, one in by_cause.items()]
+        shares: Mapping[Any, float] = cause_shares(self.causes_as) if self.causes_as else {None: 1.0}
+        return [("frequency_per_km_year", shares, self.frequency_per_km_year)]
 
 
 def _default_holes() -> list[Hole]:

@@ -12,7 +12,7 @@ from riskhouse.models import StudyRefusedError
 from riskhouse.models.curves.fn import TOLL_DECIMALS, Array
 from riskhouse.models.curves.tables import FN_CURVES
 from riskhouse.models.figures import Draws, Frames, Readings, Sampled, Sampler, foremost
-from riskhouse.models.inputs import Inputs
+from riskhouse.models.inputs import Inputs, make_anew
 from riskhouse.models.kind import Kind, Result
 from riskhouse.models.rates.tables import LINKED_RATES
 from riskhouse.models.risk_study import RiskStudy
@@ -72,7 +72,8 @@ def sample_study(kind: Kind, study: RiskStudy, inputs: Inputs, point: Result, fr
 def _rerunner(
     kind: Kind, study: RiskStudy, inputs: Inputs, point: Result
 ) -> Callable[[Sequence[Drawn], Array], Sampler]:
-    quiet, variations = replace(inputs, progress=lambda _step: None), study.variations
+    # What a run makes serves no other, so none of it is kept.
+    quiet, variations = replace(inputs, progress=lambda _step: None, recall=make_anew), study.variations
 
     def rerun(keys: Sequence[Drawn], numbers: Array) -> Sampler:
         changed = with_values(variations.keys, [one.rerun for one in keys if one.rerun], numbers.tolist())
