@@ -8,11 +8,11 @@ from riskhouse._outcomes import Progress, RiskhouseError, Status
 from riskhouse._report_checks import check_request
 from riskhouse.dashboards.language import LANGUAGES, speaking
 from riskhouse.dashboards.reports.chapters import compose
-from riskhouse.dashboards.reports.fonts import require_font_for
 from riskhouse.dashboards.reports.html import as_page
 from riskhouse.dashboards.reports.pdf import as_pdf
 from riskhouse.dashboards.reports.result_tables import result_tables
 from riskhouse.dashboards.reports.scope import scope_of
+from riskhouse.dashboards.reports.typesetting import require_font_for
 from riskhouse.dashboards.reports.workbook import as_workbook
 from riskhouse.warehouse.reading import Reader
 

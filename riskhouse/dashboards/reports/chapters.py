@@ -1,22 +1,22 @@
-"""The order of a report: the cover, the findings, what changed, each study, the sources."""
+"""The order of a report: the cover, the findings, each study, what changed, the sources, the methods."""
 
 from collections.abc import Callable, Iterator, Mapping, Sequence
+from concurrent.futures import Future
 from dataclasses import replace
 from functools import partial
 from urllib.parse import parse_qs, urlsplit
 
 from riskhouse._outcomes import Progress
-from riskhouse.dashboards.blocks import Badge, Block, Cell, Chart, Heading, Link, Table, recording
+from riskhouse.dashboards.blocks import Block, Cell, Chart, Heading, Link, Table, recording
 from riskhouse.dashboards.language import tr
 from riskhouse.dashboards.reports import cover
-from riskhouse.dashboards.reports.document import Chapter, Part, Report, legible
-from riskhouse.dashboards.reports.figures import drawn
-from riskhouse.dashboards.reports.glossary import show_methods, show_terms
+from riskhouse.dashboards.reports.document import Chapter, Figure, Part, Report, legible
+from riskhouse.dashboards.reports.figures import Draw, drawing
+from riskhouse.dashboards.reports.glossary import show_glossary
 from riskhouse.dashboards.reports.provenance import show_provenance
 from riskhouse.dashboards.reports.scope import Scope
 from riskhouse.dashboards.sections.changes import show_changes
 from riskhouse.dashboards.sections.overview import show_overview
-from riskhouse.dashboards.sections.sources import show_sources
 from riskhouse.dashboards.sections.study import KINDS, show_study
 from riskhouse.dashboards.widgets import caption, notice
 from riskhouse.warehouse.reading import Reader
@@ -24,39 +24,38 @@ from riskhouse.warehouse.reading import Reader
 
 def compose(reader: Reader, scope: Scope, progress: Progress) -> Report:
     anchors = {study: f"study-{number}" for number, study in enumerate(scope.studies, 1)}
-
-    def chapter(
-        anchor: str, title: str, *sections: Callable[[], None], subtitle: str = "", badges: Sequence[Badge] = ()
-    ) -> Chapter:
-        with recording() as blocks:
-            for section in sections:
+    with drawing() as draw:
+        begun = []
+        for chapter, section in _plan(reader, scope, anchors):
+            progress(f"Reading {chapter.title}")
+            with recording() as blocks:
                 section()
-        return Chapter(anchor, title, subtitle, badges, list(_parts(blocks, anchor, title, anchors)))
-
-    progress("Drawing the findings")
-    status = scope.status
-    chapters = [
-        chapter(
-            "findings",
-            tr("Findings"),
-            partial(show_overview, reader, status),
-            partial(show_changes, reader, studies=() if scope.is_whole else scope.studies),
-        )
-    ]
-    kinds = dict(status.studies.select("study", "kind").rows())
-    for number, study in enumerate(scope.studies, 1):
-        progress(f"Drawing {study} ({number} of {len(scope.studies)})")
-        subtitle = tr(KINDS[kinds[study]].title) if kinds[study] in KINDS else ""
-        section = partial(_study, reader, scope, study)
-        chapters.append(chapter(anchors[study], study, section, subtitle=subtitle, badges=cover.badges(scope, study)))
-    sources = partial(show_sources, reader, status), partial(show_provenance, reader, scope)
-    chapters.append(chapter("sources", tr("Sources and credit"), *sources))
-    present = set(kinds.values())
-    chapters.append(
-        chapter("methods", tr("Methods and terms"), partial(show_methods, present), partial(show_terms, present))
-    )
+            if blocks[:1] == [Heading(chapter.title)] and not chapter.subtitle:
+                del blocks[0]
+            if blocks or chapter.anchor in anchors.values():
+                begun.append((chapter, list(_parts(blocks, chapter.title, anchors, draw))))
+        chapters = []
+        for chapter, parts in begun:
+            progress(f"Drawing the charts of {chapter.title}")
+            chapters.append(replace(chapter, parts=[one.result() if isinstance(one, Future) else one for one in parts]))
     report: Report = legible(cover.with_cover(reader, scope, chapters))
     return report
+
+
+def _plan(reader: Reader, scope: Scope, anchors: Mapping[str, str]) -> Iterator[tuple[Chapter, Callable[[], None]]]:
+    """Each chapter, still empty, and the section that fills it."""
+    kinds = dict(scope.status.studies.select("study", "kind").rows())
+    yield Chapter("findings", tr("Findings")), partial(show_overview, reader, scope.status)
+    for study in scope.studies:
+        subtitle = tr(KINDS[kinds[study]].title) if kinds[study] in KINDS else ""
+        yield (
+            Chapter(anchors[study], study, subtitle, cover.badges(scope, study)),
+            partial(_study, reader, scope, study),
+        )
+    changes = partial(show_changes, reader, studies=() if scope.is_whole else scope.studies)
+    yield Chapter("changes", tr("What changed")), changes
+    yield Chapter("sources", tr("Sources and credit")), partial(show_provenance, reader, scope)
+    yield Chapter("methods", tr("Methods and terms")), partial(show_glossary, set(kinds.values()))
 
 
 def _study(reader: Reader, scope: Scope, study: str) -> None:
@@ -67,15 +66,18 @@ def _study(reader: Reader, scope: Scope, study: str) -> None:
     show_study(reader, scope.status, study)
 
 
-def _parts(blocks: Sequence[Block], anchor: str, title: str, anchors: Mapping[str, str]) -> Iterator[Part]:
-    for number, block in enumerate(blocks):
+def _parts(
+    blocks: Sequence[Block], chapter: str, anchors: Mapping[str, str], draw: Draw
+) -> Iterator[Part | Future[Figure]]:
+    title = chapter
+    for block in blocks:
         if isinstance(block, Chart):
-            yield drawn(block, title, f"{anchor}-{number}")
+            yield draw(block, title)
         elif isinstance(block, Table):
             rows = [{heading: _linked(cell, anchors) for heading, cell in row.items()} for row in block.rows]
             yield replace(block, rows=rows)
         else:
-            title = block.text if isinstance(block, Heading) else title
+            title = f"{chapter}: {block.text}" if isinstance(block, Heading) else title
             yield block
 
 

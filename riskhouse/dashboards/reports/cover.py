@@ -6,6 +6,7 @@ from datetime import UTC, datetime
 from riskhouse._version import __version__
 from riskhouse.dashboards.blocks import Badge, Notice
 from riskhouse.dashboards.language import tr
+from riskhouse.dashboards.ranking import STANDINGS
 from riskhouse.dashboards.reports.document import Chapter, Report
 from riskhouse.dashboards.reports.scope import Scope
 from riskhouse.warehouse.reading import Reader
@@ -23,12 +24,15 @@ def with_cover(reader: Reader, scope: Scope, chapters: Sequence[Chapter]) -> Rep
     facts = [
         (tr("Run"), str(run["run_id"])),
         (tr("Results as of"), published),
-        (tr("Published by"), f"riskhouse {run['riskhouse_version']}"),
+        (tr("Run made with"), f"riskhouse {run['riskhouse_version']}"),
         (tr("Report written"), f"{datetime.now(UTC):%Y-%m-%d %H:%M} UTC, riskhouse {__version__}"),
     ]
     is_synthetic = any(map(scope.rests_on_synthetic, scope.studies))
     is_behind = scope.status.concerns or any(scope.state(study) != "current" for study in scope.studies)
-    banner = [tr("Holds synthetic data") if is_synthetic else "", tr("Not complete or up to date") if is_behind else ""]
+    banner = [
+        tr("This report holds synthetic data") if is_synthetic else "",
+        tr("Not complete or up to date") if is_behind else "",
+    ]
     return Report(
         title=tr("Risk assessment report"),
         subtitle=tr("All studies ({count})", count=len(asked)) if scope.is_whole else _named(asked),
@@ -41,10 +45,10 @@ def with_cover(reader: Reader, scope: Scope, chapters: Sequence[Chapter]) -> Rep
 
 
 def badges(scope: Scope, study: str) -> list[Badge]:
-    """Its worst verdict, and whatever makes that doubtful."""
-    state = scope.state(study)
+    """Its standing, and whatever makes that doubtful."""
+    state, standing = scope.state(study), scope.standings.get(study)
     return [
-        *(Badge(verdict, tr(verdict)) for verdict in scope.status.verdicts.filter(study=study)["verdict"].head(1)),
+        *([Badge(STANDINGS[standing], tr(standing))] if standing else []),
         *([Badge(_STATE_TONES[state], tr(state))] if state != "current" else []),
         *([Badge("warning", tr("data overdue"))] if scope.rests_on_overdue(study) else []),
         *([Badge("warning", tr("synthetic data"))] if scope.rests_on_synthetic(study) else []),

@@ -29,10 +29,10 @@ class Chapter:
     anchor: str
     """What links to it hold as their address, after a #."""
     title: str
-    subtitle: str
-    badges: Sequence[Badge]
+    subtitle: str = ""
+    badges: Sequence[Badge] = ()
     """What must be seen wherever the chapter is named."""
-    parts: Sequence[Part]
+    parts: Sequence[Part] = ()
 
 
 @dataclass(frozen=True)

@@ -9,7 +9,12 @@ from riskhouse.dashboards.widgets import heading, table
 _WITH_CURVE = {"pipeline", "event_tree", "tunnel"}
 
 
-def show_methods(kinds: Set[str | None]) -> None:
+def show_glossary(kinds: Set[str | None]) -> None:
+    _methods(kinds)
+    _terms(kinds)
+
+
+def _methods(kinds: Set[str | None]) -> None:
     methods = {
         "pipeline": (
             "Jo, Park and Kim, Risk analysis of transmission pipeline carrying natural gas.",
@@ -51,7 +56,7 @@ def show_methods(kinds: Set[str | None]) -> None:
         table(rows, text_columns=list(rows[0]))
 
 
-def show_terms(kinds: Set[str | None]) -> None:
+def _terms(kinds: Set[str | None]) -> None:
     terms = []
     if kinds & _WITH_CURVE:
         terms += [

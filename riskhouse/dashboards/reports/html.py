@@ -9,8 +9,8 @@ import jinja2
 from riskhouse.dashboards.language import language, tr
 from riskhouse.dashboards.markup import STYLE, as_html, sign
 from riskhouse.dashboards.reports.document import Figure, Part, Report
-from riskhouse.dashboards.reports.fonts import CSS_FAMILIES
 from riskhouse.dashboards.reports.shortening import shortened
+from riskhouse.dashboards.reports.typesetting import CSS_FAMILIES
 
 
 def as_page(report: Report) -> bytes:

@@ -1,13 +1,9 @@
 """A report as a PDF. typst is given the layout as source, and everything else as JSON."""
 
-import json
-import tempfile
 import warnings
 from collections.abc import Iterable
 from dataclasses import asdict
-from functools import partial
 from importlib.resources import files
-from pathlib import Path
 from typing import Any
 
 import typst
@@ -18,8 +14,8 @@ from riskhouse.dashboards.blocks import Badge, Cell, Link, Table, cell_text
 from riskhouse.dashboards.charts.palette import NOTICE_COLOURS, NOTICE_SIGNS
 from riskhouse.dashboards.language import language, tr
 from riskhouse.dashboards.reports.document import Part, Report
-from riskhouse.dashboards.reports.fonts import ARCHIVAL, FAMILIES, installed_fonts, require_font_for
 from riskhouse.dashboards.reports.shortening import shortened
+from riskhouse.dashboards.reports.typesetting import ARCHIVAL, FAMILIES, typeset
 
 _LONGEST_UNBROKEN = 32
 _MEASURED = 3
@@ -44,21 +40,14 @@ def as_pdf(report: Report) -> bytes:
         "signs": NOTICE_SIGNS,
         "longest_unbroken": _LONGEST_UNBROKEN,
     }
-    text = json.dumps(content, ensure_ascii=False)
-    require_font_for(text)
     layout = files(__package__).joinpath("report.typ").read_bytes()
-    with tempfile.TemporaryDirectory() as empty:  # all that typst could read
-        compile_pdf = partial(
-            typst.compile, layout, root=Path(empty), font_paths=installed_fonts(), sys_inputs={"report": text}
-        )
-        try:
-            pdf = compile_pdf(pdf_standards=[ARCHIVAL])
-        except typst.TypstError as error:
-            pdf = compile_pdf()
-            advice = "Such characters show as boxes. Install a font that has them, or write .html."
-            warnings.warn(f"The PDF is not PDF/A: {error.message}. {advice}", RiskhouseWarning, stacklevel=4)
-    assert isinstance(pdf, bytes)
-    return pdf
+    try:
+        return typeset(layout, content, pdf_standards=[ARCHIVAL])
+    except typst.TypstError as error:
+        pdf = typeset(layout, content)
+        advice = "Such characters show as boxes. Install a font that has them, or write .html."
+        warnings.warn(f"The PDF is not PDF/A: {error.message}. {advice}", RiskhouseWarning, stacklevel=4)
+        return pdf
 
 
 def _part(part: Part) -> dict[str, Any]:

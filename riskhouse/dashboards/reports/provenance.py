@@ -3,6 +3,7 @@
 from riskhouse.dashboards.language import tr
 from riskhouse.dashboards.reports.scope import Scope
 from riskhouse.dashboards.sections.basis import INPUT_TYPES
+from riskhouse.dashboards.sections.sources import show_sources
 from riskhouse.dashboards.widgets import badge, caption, heading, notice, table
 from riskhouse.warehouse.reading import Reader
 
@@ -16,6 +17,7 @@ _PUBLISHERS = {
 
 
 def show_provenance(reader: Reader, scope: Scope) -> None:
+    show_sources(reader, scope.status)
     _credit(reader, scope)
     _hashes(scope)
 

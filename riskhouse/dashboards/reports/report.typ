@@ -1,5 +1,5 @@
 // The layout of a PDF report. Its content comes as JSON strings, which typst shows and never evaluates.
-#let report = json(bytes(sys.inputs.report))
+#let report = json(bytes(sys.inputs.content))
 #let (navy, grey, pale, rule, alarm) = ("#14395b", "#5b6470", "#eef2f6", "#d5dae0", "#a84400").map(rgb)
 #let (text-width, text-height) = (174mm, 251mm)
 #let colour(tone) = rgb(report.colours.at(tone))
@@ -14,6 +14,7 @@
 
 #set document(title: report.title + " · " + report.subtitle, description: report.stamp)
 #set text(font: report.fonts, size: 9.5pt, lang: report.language, fill: rgb("#1d2229"), hyphenate: false)
+#set text(top-edge: 0.72em) // or a line with a second font would sit lower
 #set par(leading: 0.58em)
 #set block(spacing: 8pt)
 #show regex("\p{Hangul}[\p{Hangul}.,:)]{1,11}"): box // Korean breaks between words
@@ -64,29 +65,33 @@
 }
 
 // A column gets room for its longest word. What is left fills the narrow columns first, so that long texts wrap and
-// short ones do not. Where the words alone are too wide, the type shrinks.
+// short ones do not, and last goes to the headings. Where the words alone are too wide, the type shrinks.
 #let rows(part) = context {
   let (size, inset) = (8pt, 4pt)
   let widest(texts) = calc.max(0pt, ..texts.map(it => measure(text(size: size, it)).width)) + 2 * inset + 2pt
-  let limits = part.columns.map(column => {
-    let signs = if column.has_signs { size } else { 0pt }
-    let least = calc.max(widest(column.words) + signs, widest(column.heading_words.map(strong)))
-    (least, calc.max(least, widest(column.cells) + signs, calc.min(90pt, widest((strong(column.heading),)))))
-  })
-  let filled-to(level) = limits.map(((least, most)) => calc.max(least, calc.min(level, most)))
-  let shrink = calc.min(1, text-width / filled-to(0pt).sum())
-  let level = 0pt
-  for halving in range(1, 12) {
-    let higher = level + text-width / calc.pow(2, halving)
-    if filled-to(higher).sum() <= text-width { level = higher }
+  let filled(least, most) = {
+    let up-to(level) = least.zip(most).map(((low, high)) => calc.max(low, calc.min(level, high)))
+    let level = 0pt
+    for halving in range(1, 12) {
+      let higher = level + text-width / calc.pow(2, halving)
+      if up-to(higher).sum() <= text-width { level = higher }
+    }
+    up-to(level)
   }
-  let widths = filled-to(level)
+  // Text is kept off the numbers to its left.
+  let gap(x) = if x > 0 and part.columns.at(x - 1).is_number and not part.columns.at(x).is_number { inset } else { 0pt }
+  let extra(x) = gap(x) + if part.columns.at(x).has_signs { size } else { 0pt }
+  let each(width) = part.columns.enumerate().map(((x, column)) => width(column) + extra(x))
+  let words = each(it => widest(it.words + it.heading_words.map(strong)))
+  let cells = filled(words, each(it => widest(it.cells)))
+  let widths = filled(cells, each(it => widest((strong(it.heading),))))
+  let shrink = calc.min(1, text-width / words.sum())
   set text(size: size * shrink, number-width: "tabular")
   set par(leading: 0.45em)
   let count = part.cells.len() / part.columns.len()
-  block(breakable: count > 4 or part.cells.any(it => it.text.len() > 300), table(
+  block(breakable: count > 8 or part.cells.map(it => it.text.len()).sum() > 1000, table(
     columns: widths.map(it => it / 1pt * 1fr),
-    inset: (x: inset * shrink, y: 4pt),
+    inset: (x, y) => (left: (inset + gap(x)) * shrink, right: inset * shrink, y: if count > 20 { 3pt } else { 4pt }),
     align: (x, y) => (if part.columns.at(x).is_number { right } else { left }) + if y == 0 { bottom } else { top },
     stroke: (x, y) => (bottom: 0.5pt + if y == 0 { navy } else { rule }),
     fill: (x, y) => if y == 0 { pale },
@@ -155,8 +160,10 @@
   if chapter.subtitle != "" or chapter.badges != () {
     block(above: 10pt, below: 13pt, text(fill: grey, chapter.subtitle) + badges(chapter))
   }
-  for (part, next) in chapter.parts.zip(chapter.parts.slice(calc.min(1, chapter.parts.len())) + ((is: none),)) {
-    // A chart stays with its caption.
-    if part.is == "Figure" and next.is == "Caption" { block(sticky: true, shown(part)) } else { shown(part) }
+  let kinds = (none, ..chapter.parts.map(it => it.is), none)
+  for ((before, kind, after), part) in kinds.windows(3).zip(chapter.parts) {
+    // A chart stays with its caption, and a heading's opening words with what they introduce.
+    let is-opening = (before, kind) == ("Heading", "Caption") and after in ("Figure", "Table")
+    if is-opening or (kind, after) == ("Figure", "Caption") { block(sticky: true, shown(part)) } else { shown(part) }
   }
 }

@@ -70,7 +70,7 @@ class ResultTable:
 
 
 def result_tables(reader: Reader, scope: Scope) -> Iterator[ResultTable]:
-    """Each row says whether it is stale, as the rest of the report sees it, and whether it rests on synthetic data."""
+    """Each row says whether it is stale, and whether it rests on synthetic data."""
     studies = scope.studies
     stale = [study for study in studies if scope.state(study) == "stale"]
     synthetic = list(filter(scope.rests_on_synthetic, studies))

@@ -1,14 +1,14 @@
 """What a report covers: the studies asked for, those that they link to, and the data under them."""
 
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, fields, replace
+from dataclasses import dataclass, replace
 from typing import Any
 
 import polars as pl
 
 from riskhouse._outcomes import Message, Status
+from riskhouse.dashboards.ranking import ranked_assets
 from riskhouse.dashboards.sections.basis import lineage
-from riskhouse.dashboards.sections.study import KINDS
 from riskhouse.warehouse.reading import Reader
 
 _WITH_LINKED = """
@@ -28,12 +28,14 @@ _SYNTHETIC = """
 @dataclass(frozen=True)
 class Scope:
     studies: Sequence[str]
-    """In the order of their chapters."""
+    """As they were asked for; else the worst first, and rates last."""
     linked: frozenset[str]
     """Those of them that were not asked for."""
     is_whole: bool
     status: Status
     """Of these studies and their data alone."""
+    standings: Mapping[str, str]
+    """Of the assets; a rate has none."""
     inputs: Mapping[str, Sequence[Mapping[str, Any]]]
     """Each study's input_type, name and version, also through its links."""
     synthetic: frozenset[str]
@@ -47,52 +49,63 @@ class Scope:
         return any(row["input_type"] == "data_file" and row["name"] in late for row in self.inputs[study])
 
     def state(self, study: str) -> str:
-        """A result also counts as stale once a file behind it has been edited."""
-        stored: str = self.status.studies.filter(study=study)["state"].item()
-        files = {row["name"] for row in self.inputs[study]}
-        return "stale" if stored == "current" and any(one.file in files for one in self.status.concerns) else stored
+        state: str = self.status.studies.filter(study=study)["state"].item()
+        return state
 
 
 def scope_of(reader: Reader, status: Status, asked: Sequence[str]) -> Scope:
     asked = list(dict.fromkeys(asked))
-    names = reader.frame(_WITH_LINKED, asked)["study"] if asked else status.studies["study"]
-    studies = asked + [study for study in _worst_first(status) if study in names and study not in asked]
-    inputs = {study: lineage(reader, study).to_dicts() for study in studies}
+    names = (reader.frame(_WITH_LINKED, asked) if asked else status.studies)["study"].to_list()
+    inputs = {study: lineage(reader, study).to_dicts() for study in names}
     rows = [row for used in inputs.values() for row in used]
     synthetic = set(reader.frame(_SYNTHETIC)["version"]) | {
         row["version"]
         for row in rows
         if row["input_type"] == "input_file" and row["name"].rpartition("/")[2].startswith("synthetic-")
     }
+    if asked:
+        status = _narrowed(reader, status, names, {row["name"] for row in rows})
+    standings = {asset.study: asset.standing for asset in ranked_assets(reader, status)}
     return Scope(
-        studies=studies,
-        linked=frozenset(studies[len(asked) :] if asked else ()),
+        studies=list(dict.fromkeys([*asked, *standings, *sorted(names)])),
+        linked=frozenset(names) - set(asked) if asked else frozenset(),
         is_whole=not asked,
-        status=_narrowed(reader, status, studies, {row["name"] for row in rows}) if asked else status,
+        status=_with_outdated_as_stale(status, inputs),
+        standings=standings,
         inputs=inputs,
         synthetic=frozenset(synthetic),
     )
 
 
-def _worst_first(status: Status) -> list[str]:
-    """Studies with a verdict, then the other assets by kind, and last the rates that they rest on."""
-    places = {kind: place for place, kind in enumerate(KINDS) if kind != "rate"}
-    by_kind = sorted(status.studies.select("study", "kind").rows(), key=lambda row: places.get(row[1], len(KINDS)))
-    return list(dict.fromkeys([*status.verdicts["study"], *(study for study, _ in by_kind)]))
+def _with_outdated_as_stale(status: Status, inputs: Mapping[str, Sequence[Mapping[str, Any]]]) -> Status:
+    """The warehouse calls a result current until the next refresh, although a file behind it has been edited."""
+    doubted = {concern.file for concern in status.concerns}
+    outdated = [study for study, rows in inputs.items() if any(row["name"] in doubted for row in rows)]
+    is_outdated = pl.col("study").is_in(outdated)
+    state = pl.when(is_outdated).then(pl.lit("stale")).otherwise("state")
+    frames: dict[str, Any] = {
+        name: frame.with_columns(pl.col("stale") | is_outdated)
+        for name, frame in _frames(status).items()
+        if "stale" in frame.columns
+    }
+    return replace(status, **frames, studies=status.studies.with_columns(state=state))
+
+
+def _frames(status: Status) -> dict[str, pl.DataFrame]:
+    return {name: frame for name, frame in vars(status).items() if isinstance(frame, pl.DataFrame)}
 
 
 def _narrowed(reader: Reader, status: Status, studies: Sequence[str], inputs: set[str]) -> Status:
     readers = "SELECT name FROM study_inputs WHERE input_type = 'reader' AND list_contains(?, study)"
     sources = set(reader.frame(readers, studies)["name"])
     kept = {"study": set(studies), "source": sources, "simulation": inputs}
-    frames, of_others, of_these = {}, set(), set(inputs)
-    for field in fields(status):
-        frame = getattr(status, field.name)
-        key = isinstance(frame, pl.DataFrame) and next((key for key in kept if key in frame.columns), None)
-        if key:
+    frames: dict[str, Any] = {}
+    of_others, of_these = set(), set(inputs)
+    for name, frame in _frames(status).items():
+        if key := next((key for key in kept if key in frame.columns), None):
             is_kept = pl.col(key).is_in(kept[key])
-            frames[field.name] = frame.filter(is_kept)
-            of_these |= _names(frame.filter(is_kept))
+            frames[name] = frame.filter(is_kept)
+            of_these |= _names(frames[name])
             of_others |= _names(frame.filter(~is_kept))
 
     def bears_on_these(concern: Message) -> bool:

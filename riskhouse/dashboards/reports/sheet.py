@@ -6,21 +6,21 @@ import re
 from collections.abc import Mapping, Sequence
 from typing import Any
 
-import vl_convert
 from rich.cells import cell_len
 
 from riskhouse.dashboards.blocks import Badge, Caption, Cell, Heading, Link, Notice, Table, Tiles
 from riskhouse.dashboards.charts.palette import NOTICE_COLOURS, NOTICE_SIGNS
 from riskhouse.dashboards.reports.document import Figure, Part
-from riskhouse.dashboards.reports.fonts import require_font_for
 from riskhouse.dashboards.reports.shortening import shortened
+from riskhouse.dashboards.reports.typesetting import typeset
 
 NAVY, GREY = "#14395B", "#5B6470"
 HEAD = {"bold": True, "bg_color": "#EEF2F6", "bottom": 1, "text_wrap": True, "valign": "bottom"}
 _FIRST_WIDTH, _WIDTH, _COLUMNS = 32, 22, 6  # widths in characters
 _LINE_PT, _HIGHEST_ROW_PT, _ROW_PX = 15, 409, 20
 _MOST_ROWS = 10_000
-_SHARPNESS = 1.5
+_SHARPNESS = 2
+_PICTURE = b"#page(width: auto, height: auto, margin: 0pt, image(bytes(json(bytes(sys.inputs.content)))))"
 _PLAIN_NUMBER = re.compile(r"-?(?:0|[1-9]\d{0,2}(?:,\d{3}){0,3})(\.\d{1,9})?(?:(%)| × 10(⁻?[⁰¹²³⁴⁵⁶⁷⁸⁹]{1,2}))?")
 _FROM_SUPERSCRIPTS = str.maketrans("⁻⁰¹²³⁴⁵⁶⁷⁸⁹", "-0123456789")
 
@@ -96,10 +96,11 @@ class Sheet:
         write_text(self.worksheet, self._row, column, text, self._format(**style))
 
     def _figure(self, figure: Figure) -> None:
-        require_font_for(figure.svg)
-        picture = io.BytesIO(vl_convert.svg_to_png(figure.svg, ppi=96 * _SHARPNESS))
-        self.worksheet.insert_image(self._row, 0, "chart.png", {"image_data": picture, "description": figure.title})
-        self._row += math.ceil(figure.height_px * 96 / 72 / _ROW_PX) + 1
+        picture = io.BytesIO(typeset(_PICTURE, figure.svg, format="png", ppi=96 * _SHARPNESS))
+        scale = 1 / _SHARPNESS
+        options = {"image_data": picture, "description": figure.title, "x_scale": scale, "y_scale": scale}
+        self.worksheet.insert_image(self._row, 0, "chart.png", options)
+        self._row += math.ceil(figure.height_px / _ROW_PX) + 1
 
     def _end_row(self, *lines: float) -> None:
         """Excel does not fit a row to a merged cell."""

@@ -7,11 +7,11 @@ from riskhouse.dashboards.blocks import Badge, Caption, Cell, Link, Notice, Tabl
 from riskhouse.dashboards.language import tr
 from riskhouse.dashboards.reports.document import Part
 
-MOST_PRINTED_ROWS = 400
+_MOST_PRINTED_ROWS = 500
 _LONGEST_PRINTED_TEXT = 2000
 
 
-def shortened(parts: Sequence[Part], most_rows: int = MOST_PRINTED_ROWS) -> Iterator[Part]:
+def shortened(parts: Sequence[Part], most_rows: int = _MOST_PRINTED_ROWS) -> Iterator[Part]:
     for part in parts:
         if isinstance(part, Table):
             rows = [{heading: _cell(cell) for heading, cell in row.items()} for row in part.rows[:most_rows]]

@@ -7,7 +7,7 @@ import openpyxl
 import pypdf
 import pytest
 
-from riskhouse.dashboards.reports.fonts import can_draw_hangul
+from riskhouse.dashboards.reports.typesetting import can_draw_hangul
 
 SUFFIXES = ["html", "pdf", "xlsx"]
 needs_korean_font = pytest.mark.skipif(not can_draw_hangul(), reason="no font on this machine draws Korean")

@@ -1,5 +1,6 @@
 """The three writers, on reports made by hand."""
 
+import sys
 import threading
 from http.server import BaseHTTPRequestHandler, HTTPServer
 
@@ -13,9 +14,9 @@ from hypothesis import strategies as st
 
 from riskhouse import RiskhouseError, RiskhouseWarning
 from riskhouse.dashboards.blocks import Badge, Caption, Chart, Heading, Link, Notice, Table, Tile, Tiles
-from riskhouse.dashboards.reports import fonts
+from riskhouse.dashboards.reports import figures, typesetting
 from riskhouse.dashboards.reports.document import Chapter, Report, legible
-from riskhouse.dashboards.reports.figures import drawn
+from riskhouse.dashboards.reports.figures import drawing
 from riskhouse.dashboards.reports.html import as_page
 from riskhouse.dashboards.reports.pdf import as_pdf
 from riskhouse.dashboards.reports.result_tables import Column, ResultTable
@@ -42,6 +43,11 @@ def report_of(*parts, title="A study"):
     return legible(Report("Report", title, [("Run", "7")], [], "Holds synthetic data", "Run 7 of today", chapters))
 
 
+def drawn(*charts):
+    with drawing() as draw:
+        return [draw(chart, TEXTS[0]).result() for chart in charts]
+
+
 def bars(*labels):
     rows = pl.DataFrame({"label": labels, "count": 1})
     return Chart(alt.Chart(rows).mark_bar().encode(x="count:Q", y=alt.Y("label:N").axis(labelLimit=400)))
@@ -56,7 +62,7 @@ def everywhere(text):
 @pytest.fixture(scope="module")
 def marked_up():
     parts = [part for text in TEXTS for part in everywhere(text)]
-    report = report_of(*parts, drawn(bars(*TEXTS), TEXTS[0], "one"), title=TEXTS[0])
+    report = report_of(*parts, *drawn(bars(*TEXTS)), title=TEXTS[0])
     return {suffix: write(report) for suffix, write in WRITERS.items()}
 
 
@@ -80,7 +86,7 @@ def test_markup_makes_no_element_formula_or_link(marked_up):
 @pytest.mark.parametrize("suffix", SUFFIXES)
 def test_control_characters_are_spelt_out(suffix):
     text = "a\x00b\x1b\u202ec\uffff"
-    content = WRITERS[suffix](report_of(*everywhere(text), drawn(bars(text), text, "one"), title=text))
+    content = WRITERS[suffix](report_of(*everywhere(text), *drawn(bars(text)), title=text))
     assert text_of(content, suffix).count("a[U+0000]b[U+001B][U+202E]c[U+FFFF]") >= 12
 
 
@@ -96,16 +102,22 @@ def test_a_chart_fetches_nothing():
         threading.Thread(target=server.serve_forever, args=(0.01,), daemon=True).start()
         chart = alt.Chart(f"http://127.0.0.1:{server.server_port}/rows.json").mark_bar().encode(x="count:Q")
         try:
-            with pytest.raises(ValueError, match="not allowed"):
-                drawn(Chart(chart), "", "one")
+            with pytest.raises(RiskhouseError, match="not allowed"):
+                drawn(Chart(chart))
         finally:
             server.shutdown()
     assert asked == []
 
 
+def test_a_converter_that_dies_is_an_error_and_no_hang(monkeypatch):
+    monkeypatch.setattr(figures, "_CONVERTER", [sys.executable, "-c", "pass"])
+    with pytest.raises(RiskhouseError, match="the converter stopped"):
+        drawn(bars("a"))
+
+
 def test_charts_in_one_page_do_not_share_clip_paths():
     chart = Chart(alt.Chart(pl.DataFrame({"x": [1]})).mark_point(clip=True).encode(x="x:Q"))
-    tags = Page(as_page(report_of(drawn(chart, "", "one"), drawn(chart, "", "two")))).tags
+    tags = Page(as_page(report_of(*drawn(chart, chart)))).tags
     ids = [attributes["id"] for tag, attributes in tags if tag == "clippath"]
     assert len(set(ids)) == len(ids) == 2
     assert {attributes["clip-path"] for _, attributes in tags if "clip-path" in attributes} == {
@@ -114,14 +126,14 @@ def test_charts_in_one_page_do_not_share_clip_paths():
 
 
 def test_a_long_table_repeats_its_head_and_says_where_it_is_cut():
-    report = report_of(Table([{"Receptor": f"house-{number}.", "People": number} for number in range(1, 451)]))
+    report = report_of(Table([{"Receptor": f"house-{number}.", "People": number} for number in range(1, 551)]))
     pages = pdf_pages(as_pdf(report))
     assert all("Receptor" in page for page in pages if "house-" in page)
     assert all("Holds synthetic data" in page and "Run 7 of today" in page for page in pages)
     assert f"5 / {len(pages)}" in pages[4]
     for text in (squeezed("".join(pages)), text_of(as_page(report), "html")):
-        assert ("house-400." in text, "house-401." in text, "first400of450rows" in text) == (True, False, True)
-    assert "house-450." in text_of(as_workbook(report, []), "xlsx")
+        assert ("house-500." in text, "house-501." in text, "first500of550rows" in text) == (True, False, True)
+    assert "house-550." in text_of(as_workbook(report, []), "xlsx")
 
 
 def test_long_words_and_wide_tables_stay_on_the_page(tmp_path):
@@ -168,8 +180,8 @@ def test_sheet_names_are_valid_and_distinct(wanted):
 
 
 def test_korean_without_a_font_is_refused_but_for_html(monkeypatch):
-    monkeypatch.setattr(fonts, "installed_fonts", lambda: typst.Fonts(include_system_fonts=False))
-    report = report_of(drawn(bars("부식"), "", "one"))
+    monkeypatch.setattr(typesetting, "installed_fonts", lambda: typst.Fonts(include_system_fonts=False))
+    report = report_of(*drawn(bars("부식")))
     for suffix in ("pdf", "xlsx"):
         with pytest.raises(RiskhouseError, match="fonts-noto-cjk"):
             WRITERS[suffix](report)

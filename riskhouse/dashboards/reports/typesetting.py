@@ -1,8 +1,11 @@
-"""The fonts of a report. None is shipped: they are the machine's."""
+"""typst, and the fonts that it sets text in. None is shipped: they are the machine's."""
 
+import json
 import re
+import tempfile
 from functools import cache
-from typing import Final
+from pathlib import Path
+from typing import Any, Final
 
 import typst
 
@@ -38,3 +41,14 @@ def can_draw_hangul() -> bool:
     except typst.TypstError:
         return False
     return True
+
+
+def typeset(layout: bytes, content: Any, **options: Any) -> bytes:
+    """The layout finds the content as JSON in `sys.inputs.content`. It is never source."""
+    text = json.dumps(content, ensure_ascii=False)
+    require_font_for(text)
+    with tempfile.TemporaryDirectory() as folder:  # typst sees no other
+        (source := Path(folder, "layout.typ")).write_bytes(layout)
+        made = typst.compile(source, font_paths=installed_fonts(), sys_inputs={"content": text}, **options)
+    assert isinstance(made, bytes)
+    return made
