@@ -15,6 +15,7 @@ from riskhouse.ingest.grid import CELL_COUNT, HEAD_ROWS, ROW_NUMBER, Grid
 from riskhouse.ingest.limits import MAX_UNPACKED_BYTES, check_table_size
 
 _SEPARATORS = "\t,;|"
+_LIKE_ZLIB = (b"x^", b"x\x01", b"x\xda")  # Polars would unpack a text that starts so
 _HEAD_BYTES = 2**20
 _BLOCK_LINES = 250_000
 _THREADS = 2  # each holds a block in memory
@@ -27,6 +28,8 @@ def delimited_grids(utf8: bytes) -> Iterator[Grid]:
     if b"\r" in utf8:
         check_table_size(utf8.count(b"\r"), 1)  # before a copy is made
         utf8 = utf8.replace(b"\r\n", b"\n").replace(b"\r", b"\n")
+    if utf8.startswith(_LIKE_ZLIB):
+        utf8 = b" " + utf8
     start = utf8[:_HEAD_BYTES].decode(errors="ignore")
     for separator in _SEPARATORS:
         rows = csv.reader(io.StringIO(start, newline=""), delimiter=separator, skipinitialspace=True)
@@ -43,8 +46,13 @@ def delimited_grids(utf8: bytes) -> Iterator[Grid]:
 def _read_rows(utf8: bytes, separator: str, usual_width: int) -> pl.DataFrame:
     """Polars splits the lines. Those that it would take otherwise than a spreadsheet does are rewritten first."""
     check_table_size(utf8.count(b"\n"), usual_width)
+    unusual = _unusual_lines(utf8, separator, usual_width)
+    if unusual.is_empty():
+        as_text = dict.fromkeys(map(str, range(usual_width)), pl.String)
+        cells = _joined([pl.read_csv(utf8, has_header=False, separator=separator, schema=as_text)])
+        return cells.select(pl.lit(usual_width, pl.UInt32).alias(CELL_COUNT), pl.all()).with_row_index(ROW_NUMBER, 1)
     lines = pl.read_lines(utf8, row_index_name=ROW_NUMBER, row_index_offset=1)
-    lines = lines.with_columns(_cell_counts(lines["line"], separator, usual_width))
+    lines = lines.with_columns(_cell_counts(lines["line"], unusual, separator, usual_width))
     quote: str | None = '"'
     try:
         lines = _rewritten(lines, separator, usual_width)
@@ -58,24 +66,31 @@ def _read_rows(utf8: bytes, separator: str, usual_width: int) -> pl.DataFrame:
     with ThreadPoolExecutor(_THREADS) as threads:
         split = partial(_split, separator=separator, quote=quote, width=width)
         blocks = list(threads.map(split, lines.iter_slices(_BLOCK_LINES)))
-        del lines
-        pieces = {name: [block.drop_in_place(name) for block in blocks] for name in blocks[0].columns}
-        # Joined column by column, so that the table is never in memory twice.
-        return pl.DataFrame(list(threads.map(lambda name: pl.concat(pieces.pop(name), rechunk=True), list(pieces))))
+    del lines
+    return _joined(blocks)
 
 
-def _cell_counts(lines: pl.Series, separator: str, usual_width: int) -> pl.Series:
-    """Null where quotes make it hard to tell."""
-    counts = pl.repeat(usual_width, len(lines), dtype=pl.UInt32, eager=True).alias(CELL_COUNT)
+def _joined(blocks: list[pl.DataFrame]) -> pl.DataFrame:
+    """Column by column, emptying the blocks, so that the table is never in memory twice."""
+    pieces = {name: [block.drop_in_place(name) for block in blocks] for name in blocks[0].columns}
+    with ThreadPoolExecutor(_THREADS) as threads:
+        return pl.DataFrame(list(threads.map(lambda name: pl.concat(pieces.pop(name)).rechunk(), list(pieces))))
+
+
+def _unusual_lines(utf8: bytes, separator: str, usual_width: int) -> pl.Series:
+    """The indices of those that are not plainly one row of the usual width."""
     cell = f'(?:"(?:[^"]|"")*"|[^"{separator}]*)'
     usual = f"^{cell}(?:[{separator}]{cell}){{{usual_width - 1}}}$" if usual_width <= _WIDEST_PATTERN else r"[^\s\S]"
-    # Streamed, the search runs on all cores.
-    others = (
-        lines.to_frame().lazy().select(~pl.first().str.contains(usual)).collect(engine="streaming")[:, 0].arg_true()
-    )
-    texts = lines.gather(others)
+    # Streamed, the search runs on all cores, and keeps no copy of the text.
+    return pl.scan_lines(utf8).select(~pl.first().str.contains(usual)).collect(engine="streaming")[:, 0].arg_true()
+
+
+def _cell_counts(lines: pl.Series, unusual: pl.Series, separator: str, usual_width: int) -> pl.Series:
+    """Null where quotes make it hard to tell."""
+    counts = pl.repeat(usual_width, len(lines), dtype=pl.UInt32, eager=True).alias(CELL_COUNT)
+    texts = lines.gather(unusual)
     unquoted = (texts.str.count_matches(separator, literal=True) + 1).set(texts.str.contains('"', literal=True), None)
-    return counts.scatter(others, unquoted)
+    return counts.scatter(unusual, unquoted)
 
 
 def _rewritten(lines: pl.DataFrame, separator: str, usual_width: int) -> pl.DataFrame:

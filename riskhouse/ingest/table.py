@@ -128,8 +128,9 @@ def trimmed(rows: pl.DataFrame) -> pl.DataFrame:
     """A grid's rows without the spaces around their cells, and with null for an empty one."""
     cells = pl.exclude(ROW_NUMBER, CELL_COUNT)
     # One search through a whole column is twice as quick as a look at each cell. Anchors would slow it down.
-    framed = cells.extend_constant("", 2).shift().fill_null("").str.join("\0")
-    is_padded = framed.str.contains(rf"\x00[{_PADDING}]|[{_PADDING}]\x00")
+    is_padded = cells.str.join("\0").str.contains(rf"\x00[{_PADDING}]|[{_PADDING}]\x00")
+    for end in (cells.first(ignore_nulls=True), cells.last(ignore_nulls=True)):
+        is_padded |= (end != end.str.strip_chars(_PADDING)).fill_null(False)
     # Most columns need nothing, and a copy of each would double the memory.
     for name, is_untidy in rows.select(is_padded | cells.is_in(_EMPTY).any()).row(0, named=True).items():
         if is_untidy:

@@ -178,3 +178,22 @@ def test_cells_come_back_as_the_standard_library_wrote_them(rows, quoting, line_
     text = as_csv([["no", "x", "y", "z"], *numbered], quoting=quoting, lineterminator=line_end)
     cells = table_under(next(read_grids(text.encode())), 0).cells
     assert [row[1:] for row in cells.rows()] == [tuple(cell.strip() or None for cell in row) for row in numbered]
+
+
+def cells_of(text):
+    return table_under(next(read_grids(text.encode())), 0).cells
+
+
+@given(st.lists(st.lists(st.text('a1 ,"\u00a0', max_size=4), min_size=3, max_size=3), min_size=1, max_size=4))
+def test_a_regular_file_gives_the_cells_of_one_with_an_odd_line(rows):
+    text = io.StringIO()
+    csv.writer(text, lineterminator="\n").writerows([["p", "q", "r"], *rows, [1, 2, 3]])
+    regular = cells_of(text.getvalue())
+    assert regular.equals(cells_of(text.getvalue() + "\n"))
+    stripped = [tuple(cell.strip() or None for cell in row) for row in rows]
+    assert [row[1:] for row in regular.rows()[:-1]] == [row for row in stripped if any(row)]
+
+
+def test_a_header_that_starts_like_a_packed_file():
+    cells = cells_of("x^2,b\n1,2\n")
+    assert (cells.columns[1:], cells.rows()) == (["x^2", "b"], [(2, "1", "2")])
