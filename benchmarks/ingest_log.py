@@ -1,8 +1,10 @@
 """A team's own log.
 
 `riskhouse ingest` checks, loads and publishes a mapped CSV of synthetic incidents with 20 columns. The baseline is
-DuckDB loading the same file unchecked into a database file. Ten times the size is run once. A file is held in memory
-whole, so memory grows with it.
+DuckDB loading the same file unchecked into a database file. Ten times the size is run once.
+
+Nearly half of the processor time is DuckDB storing the log's 13 own columns as the map `attributes`, which alone takes
+longer than the baseline. A file is held in memory whole, so memory grows with it.
 """
 
 import shutil

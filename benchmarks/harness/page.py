@@ -64,7 +64,7 @@ def write(records: dict[str, Record], names: list[str]) -> None:
 
 def page(records: dict[str, Record], names: list[str]) -> str:
     measured = {name: records[name] for name in names if name in records}
-    lines = [_INTRODUCTION, *_machines(measured), "", *_tally(measured)]
+    lines = [_INTRODUCTION, *_machines(measured), "", *_tally(measured)] if measured else [_INTRODUCTION.rstrip()]
     if absent := [f"`{name}`" for name in names if name not in records]:
         lines += ["", f"Not measured: {', '.join(absent)}."]
     for name, record in measured.items():
