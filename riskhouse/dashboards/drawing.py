@@ -4,9 +4,13 @@ import re
 from collections.abc import Callable, Sequence
 from contextlib import AbstractContextManager
 from contextvars import ContextVar
+from dataclasses import dataclass
+from typing import Any, cast
 from uuid import uuid4
 
+import altair as alt
 import streamlit as st
+from altair.utils.schemapi import disable_debug_mode
 
 from riskhouse._exports import as_csv
 from riskhouse.dashboards.blocks import Block, Chart, Heading, Table
@@ -20,6 +24,17 @@ _PAGE_STYLE = """
 """
 _LAST_HEADING = ContextVar("last_heading", default="table")
 
+# Checking charts against Vega-Lite's schema, part by part and whole, takes a third of a page's time. Tests do it.
+disable_debug_mode()
+
+
+@dataclass(frozen=True)
+class _Unchecked:
+    chart: Chart
+
+    def to_dict(self) -> dict[str, Any]:
+        return self.chart.figure.to_dict(validate=False)
+
 
 def apply_style() -> None:
     st.html(f"<style>{STYLE}{_PAGE_STYLE}</style>")
@@ -27,7 +42,7 @@ def apply_style() -> None:
 
 def draw(block: Block) -> None:
     if isinstance(block, Chart):
-        st.altair_chart(block.figure, width="stretch")
+        st.altair_chart(cast(alt.Chart, _Unchecked(block)), width="stretch")
     elif isinstance(block, Table):
         _draw_table(block)
     else:

@@ -17,13 +17,14 @@ STYLE = """
 .rh-table th, .rh-table td { padding: .4rem .7rem; text-align: left; vertical-align: top;
     border-bottom: 1px solid #8884; }
 .rh-table th { font-weight: 600; vertical-align: bottom; }
+.rh-table thead th { position: sticky; top: 0; backdrop-filter: blur(24px); background: #8881; }
 .rh-table .number { text-align: right; }
-.rh-table td.number, .rh-table a { white-space: nowrap; }
+.rh-table td.number, .rh-table a, .rh-badge { white-space: nowrap; }
 .rh-table a { color: color-mix(in srgb, #1590e0 70%, currentColor); text-decoration: underline; }
 .rh-table td.long, .rh-table .long a { overflow-wrap: anywhere; white-space: normal; min-width: 10rem; }
 .rh-table td:first-child { min-width: 7.5rem; }
 .rh-caption { font-size: .875rem; opacity: .8; margin: 0; }
-.rh-tiles { display: grid; grid-template-columns: repeat(auto-fit, minmax(11rem, 1fr)); gap: .75rem; }
+.rh-tiles { display: grid; grid-template-columns: repeat(auto-fit, minmax(12rem, 1fr)); gap: .75rem; }
 .rh-tile { border: 1px solid #8885; border-radius: 6px; padding: .7rem .9rem; overflow-wrap: anywhere; }
 .rh-tile b { display: block; font-size: 1.45rem; font-weight: 600; line-height: 1.35; }
 .rh-tile small { display: block; font-size: .85rem; opacity: .8; }
@@ -53,7 +54,7 @@ def as_html(block: Heading | Notice | Caption | Table | Tiles) -> str:
 def as_label(text: str) -> str:
     """Streamlit reads the label of a control as Markdown, with links, formulas, colours and emoji."""
     # Bare addresses, :emoji: and arrows are found after backslashes are resolved, so an unseen joiner breaks them up.
-    joined = re.sub(r"(:|@|(?<=www)\.|-(?=[->])|[<>](?=[-=]))(?=\S)", "\\1\u2060", " ".join(text.split()), flags=re.I)
+    joined = re.sub(r"(:|@|www(?=\.)|-(?=[->])|[<>](?=[-=]))(?=\S)", "\\1\u2060", " ".join(text.split()), flags=re.I)
     return re.sub(r"[\\`*_\[\]<>#$~|&]|^[-+]|(?<=\d)[.)](?= )", r"\\\g<0>", joined)
 
 
@@ -94,5 +95,6 @@ def _cell(cell: Cell) -> str:
         case Link(text, address):
             return f'<a href="{escape(address)}">{escape(text)}</a>'
         case Badge(tone, text):
-            return sign(tone) + escape(text)
+            content = sign(tone) + escape(text)
+            return f'<span class="rh-badge">{content}</span>' if len(text) < 28 else content
     return escape("–" if cell is None else str(cell))

@@ -96,7 +96,8 @@ def rate_scale(typical_rate: float, unit: str) -> tuple[int, str]:
 def evidence_text(link: Mapping[str, Any]) -> str:
     """From a row of `linked_rates`."""
     exposure, units = figure(link["exposure"], 4), unit_name(link["exposure_unit"])
-    return tr("{events:,} in {exposure} {units}", events=link["events"], exposure=exposure, units=units)
+    text = tr("{events:,} in {exposure} {units}", events=link["events"], exposure=exposure, units=units)
+    return text if link.get("factor") in (None, 1) else f"{text}, × {link['factor']:g}"
 
 
 def ratio_figure(ratio: float) -> str:

@@ -1,64 +1,44 @@
-import sys
-from pathlib import Path
-
 import numpy as np
 import polars as pl
-import pytest
-from streamlit.testing.v1 import AppTest
 
-from riskhouse import dashboards
 from riskhouse.dashboards.charts.simulations import series_chart
 from riskhouse.dashboards.phrasing import percent
+from tests.dashboards.opening import Page
 from tests.ingest.test_fds_files import OCCUPANTS
 from tests.riskhouse.test_simulation_lines import TUNNEL
 from tests.samples import put
 
 
-@pytest.fixture
-def page(monkeypatch):
-    def page(workspace, name):
-        monkeypatch.setattr(sys, "argv", ["app.py", str(workspace.path)])
-        return AppTest.from_file(Path(dashboards.__file__).parent / "views" / f"{name}.py", default_timeout=60).run()
-
-    return page
-
-
-def shown(app):
-    """The HTML, and the number of charts."""
-    assert not app.exception
-    return " ".join(element.proto.body for element in app.get("html")), len(app.get("vega_lite_chart"))
+def test_the_demos_fire_zones(demo):
+    page = Page(demo, "fire_zone")
+    assert len(page.charts) == 4
+    assert "Qualified cable: keep the pool to 1 m² or less" in page.html
+    assert '56.3%</td><td class="number">70%' in page.html
+    assert "HRRPUA=979.693" in page.app.code[0].value
+    assert "Download for FDS" in [button.proto.label for button in page.app.get("download_button")]
+    assert "tray-2-flux at" in page.choose("Study", "pump-room").html
 
 
-def test_the_demos_fire_zones(page, demo):
-    app = page(demo, "fire_zone")
-    html, charts = shown(app)
-    assert charts == 4
-    assert "Qualified cable: keep the pool to 1 m² or less" in html
-    assert '56.3%</td><td class="number">70%' in html
-    assert "HRRPUA=979.693" in app.code[0].value
-    assert "Download for FDS" in [button.proto.label for button in app.get("download_button")]
-    assert "tray-2-flux at" in shown(app.selectbox[0].select("pump-room").run())[0]
-
-
-def test_a_study_with_nothing_but_a_name(page, workspace):
+def test_a_study_with_nothing_but_a_name(workspace):
     put(workspace, "studies/bare.toml", 'kind = "fire_zone"\n[[scenario]]\nname = "<img src=x>"')
     workspace.refresh()
-    html, charts = shown(page(workspace, "fire_zone"))
-    assert ("not known to be safe" in html, "<img" in html, charts) == (True, False, 1)
+    page = Page(workspace, "fire_zone")
+    assert ("not known to be safe" in page.html, "<img" in page.html, len(page.charts)) == (True, False, 1)
 
 
-def test_browsing_occupants_planes_and_a_volume(page, workspace):
+def test_browsing_occupants_planes_and_a_volume(workspace):
     TUNNEL.write(workspace.path / "inbox")
     put(workspace, "inbox/people.csv", OCCUPANTS)
     workspace.refresh()
-    app = page(workspace, "simulations")
-    assert "3 in all" in shown(app)[0]
-    assert "0.250 or more" in shown(app)[0]
-    app.selectbox[0].select("tunnel").run()
-    assert "29.00 to 174.0 at 0 s" in shown(app.select_slider[0].set_value("0.0").run())[0]
-    assert "74.00 to 219.0 at 45 s" in shown(app.select_slider[0].set_value("45.0").run())[0]
-    html, charts = shown(app.selectbox[2].select("all").run())
-    assert ("A volume. Meshes: 3" in html, charts) == (True, 2)
+    page = Page(workspace, "simulations")
+    assert "3 in all" in page.html
+    assert "0.250 or more" in page.html
+    page.choose("Simulation", "tunnel")
+    assert "29.00 to 174.0 at 0 s" in page.choose("Time (s)", "0.0", "select_slider").html
+    assert "74.00 to 219.0 at 45 s" in page.choose("Time (s)", "45.0", "select_slider").html
+    assert "A volume. Meshes: 3" in page.choose("Slice", "all").html
+    assert len(page.charts) == 2
+    assert len(page.choose("Series, highest peak first", [], "multiselect").charts) == 1
 
 
 def test_a_long_series_is_drawn_with_its_spike_and_its_gap():

@@ -1,26 +1,20 @@
-import sys
-from pathlib import Path
-
 import pytest
-from streamlit.testing.v1 import AppTest
 
-from riskhouse import dashboards
 from riskhouse.dashboards.navigation import PAGES
-from riskhouse.dashboards.phrasing import figure, one_in, rate_scale, ratio_figure
+from tests.dashboards.opening import Page
 from tests.samples import PIPELINE_STUDY, put
 
 
 @pytest.fixture
-def show(monkeypatch):
+def show():
     """A page's HTML and its number of charts."""
 
-    def show(workspace, page, study=None):
-        monkeypatch.setattr(sys, "argv", ["app.py", str(workspace.path)])
-        app = AppTest.from_file(Path(dashboards.__file__).parent / "views" / f"{page}.py", default_timeout=60).run()
-        if study:
-            app.selectbox[0].select(study).run()
-        assert not app.exception
-        return " ".join(element.proto.body for element in app.get("html")), len(app.get("vega_lite_chart"))
+    def show(workspace, name, chosen=None):
+        page = Page(workspace, name)
+        if chosen:
+            page.app.selectbox[0].select(chosen)
+            page.run()
+        return page.html, len(page.charts)
 
     return show
 
@@ -76,10 +70,3 @@ def test_unusual_pipelines_are_drawn(show, assessed, old, new, charts):
     assert assessed.refresh().ok
     assert show(assessed, "pipeline")[1] == charts
     assert show(assessed, "overview")[1] == 1
-
-
-def test_numbers_in_words():
-    assert [figure(value) for value in (0, 1234.5, 0.012345, 9.996e-7)] == ["0", "1,230", "0.0123", "1.00 × 10⁻⁶"]
-    assert [one_in(value) for value in (1e-6, 7.7e-6, 0)] == ["1 in a million", "1 in 130,000", "under 1 in a billion"]
-    assert ratio_figure(1.0004) == "1.0004"
-    assert rate_scale(2.2e-4, "km_year") == (10**6, "per million km-years")

@@ -1,10 +1,7 @@
-import sys
-
 import pytest
-from streamlit.testing.v1 import AppTest
 
 from riskhouse import Workspace
-from riskhouse.dashboards.navigation import page_file
+from tests.dashboards.opening import Page
 from tests.samples import put
 from tests.tree_samples import GATE_STUDY, LEAK_TREE, even_tree
 
@@ -27,20 +24,8 @@ def unusual(tmp_path_factory):
     return workspace
 
 
-@pytest.fixture
-def open_page(monkeypatch):
-    def open_page(workspace, page, study):
-        monkeypatch.setattr(sys, "argv", ["app.py", str(workspace.path)])
-        app = AppTest.from_file(page_file(page), default_timeout=60)
-        app.query_params["study"] = study
-        assert not app.run().exception
-        return app
-
-    return open_page
-
-
 @pytest.mark.parametrize(
-    ("workspace_name", "page", "study", "words", "charts"),
+    ("workspace_name", "kind", "study", "words", "charts"),
     [
         ("demo", "event_tree", "choi-train-fire", "train: stranded. Without it", 4),
         ("demo", "event_tree", "song-gap-tree", "no initiator", 1),
@@ -52,19 +37,17 @@ def open_page(monkeypatch):
         ("unusual", "sil", "gate", "meets the THR", 2),
     ],
 )
-def test_the_pages(request, open_page, workspace_name, page, study, words, charts):
-    app = open_page(request.getfixturevalue(workspace_name), page, study)
-    html = " ".join(element.proto.body for element in app.get("html"))
-    assert words in html
-    assert "<img" not in html
-    assert len(app.get("vega_lite_chart")) == charts
+def test_the_pages(request, workspace_name, kind, study, words, charts):
+    page = Page(request.getfixturevalue(workspace_name), kind, study=study)
+    assert words in page.html
+    assert "<img" not in page.html
+    assert len(page.charts) == charts
 
 
-def test_a_large_tree_is_folded_and_can_be_opened(open_page, unusual):
-    app = open_page(unusual, "event_tree", "large")
-    folded = app.selectbox[1]
+def test_a_large_tree_is_folded_and_can_be_opened(unusual):
+    page = Page(unusual, "event_tree", study="large")
+    folded, before = page.control("selectbox", "Open a folded branch"), page.charts
     assert len(folded.options) == 1 + 25
-    before = app.get("vega_lite_chart")[0].proto.spec
-    assert not folded.select_index(4).run().exception
-    assert app.get("vega_lite_chart")[0].proto.spec != before
-    assert len(app.selectbox) == 2
+    folded.select_index(4)
+    assert page.run().charts != before
+    assert page.control("selectbox", "Open a folded branch").value == page.address["branch1"]

@@ -62,7 +62,8 @@ def contour_map(
         line = alt.Chart(_vertices(view.drawn(shapes))).mark_line(color=MAP_INK, strokeWidth=width, clip=True)
         layers.append(line.encode(x, y, order="order:Q", detail="piece:N"))
     layers += [layer.encode(x, y) for layer in _receptors(view, receptors)]
-    return map_sheet(view, layers, 560)
+    # Axes and legends take about 200 px of the height.
+    return map_sheet(view, layers, int(np.clip(200 + 1000 * view.half_height_m / view.half_width_m, 380, 600)))
 
 
 def banded_route(view: View, route: Shapes, ratios: pl.Series) -> pl.DataFrame:
@@ -77,9 +78,9 @@ def route_map(view: View, bands: pl.DataFrame, place: tuple[float, float]) -> al
     x, y = view.axes()
     names = [tr("unknown"), tr("under a tenth of the limit"), tr("over a tenth of the limit"), tr("over the limit")]
     colours = alt.Scale(domain=names[::-1], range=[VERMILION, ORANGE, SKY, GREY])
-    widths = alt.Scale(domain=names[::-1], range=[5, 3, 1.6, 1])
-    colour = alt.Color("name:N", scale=colours, legend=bottom_legend("stroke"))
-    width = alt.StrokeWidth("name:N", scale=widths, legend=bottom_legend("stroke"))
+    widths = alt.Scale(domain=names[::-1], range=[7, 4, 1.8, 1])
+    colour = alt.Color("name:O", scale=colours, legend=bottom_legend("stroke"))
+    width = alt.StrokeWidth("name:O", scale=widths, legend=bottom_legend("stroke"))
     layers = [
         alt.Chart(rows.select("x", "y", "order", "piece", name=pl.lit(names[band])))
         .mark_line(clip=True, strokeCap="round")

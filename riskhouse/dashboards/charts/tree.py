@@ -32,7 +32,7 @@ def tree_chart(nodes: pl.DataFrame) -> alt.LayerChart:
 
     y = alt.Y("y:Q", axis=None, scale=alt.Scale(domain=[leaves.height - 0.5, -1.9], nice=False))
     tone = alt.Color("deadly:N", scale=alt.Scale(domain=[False, True], range=[GREY, VERMILION]), legend=None)
-    weight = alt.StrokeWidth("deadly:N", scale=alt.Scale(domain=[False, True], range=[1.2, 2.6]), legend=None)
+    weight = alt.StrokeWidth("deadly:O", scale=alt.Scale(domain=[False, True], range=[1.2, 2.6]), legend=None)
     tooltip = [
         alt.Tooltip("event:N", title=tr("Event")),
         alt.Tooltip("branch:N", title=tr("Branch")),
@@ -60,8 +60,9 @@ def tree_chart(nodes: pl.DataFrame) -> alt.LayerChart:
     ]
     for name, title, x, align in columns:
         layers.append(text(events.head(1), x, pl.lit(title), align, 0.19, fontWeight="bold"))
-        layers.append(text(texts, x, name, align, 0.19).encode(tooltip=alt.Tooltip("text:N", title=title)))
-    return alt.LayerChart(layer=layers, height=_ROW_PX * (leaves.height + 2))
+        layers.append(text(texts, x, name, align, 0.17).encode(tooltip=alt.Tooltip("text:N", title=title)))
+    least_width = {"least_width_px": 330 + 110 * len(stages)}  # paper has no tooltip for a name that is cut short
+    return alt.LayerChart(layer=layers, height=_ROW_PX * (leaves.height + 2), usermeta=least_width)
 
 
 def leaves_of(nodes: pl.DataFrame) -> pl.DataFrame:

@@ -51,8 +51,8 @@ def toll_chart(results: pl.DataFrame, reference: str | None) -> alt.Chart:
                 axis=alt.Axis(values=results["spacing_m"].to_list(), format=",~f"),
             ),
             alt.Y("deaths:Q", title=tr("Deaths in the worst accident")),
-            alt.Color("series:N", scale=scale, legend=bottom_legend()),
-            alt.StrokeDash("series:N", scale=alt.Scale(domain=list(columns), range=DASHES), legend=bottom_legend()),
+            alt.Color("series:N", scale=scale, legend=bottom_legend("stroke")),
+            alt.StrokeDash("series:N", scale=alt.Scale(domain=list(columns), range=DASHES), legend=None),
             tooltip=[alt.Tooltip("spacing_m:Q", title=tr("Spacing (m)")), alt.Tooltip("deaths:Q", title=tr("Deaths"))],
         )
     )
@@ -84,7 +84,7 @@ def escape_chart(smoke: pl.DataFrame, tracks: pl.DataFrame, people: pl.DataFrame
     ways = tracks.join(people.select("person", "dose"), on="person").select("person", "time_s", "x_m", "dose")
     doors, fire = alt.Chart(people.select(x_m=pl.col("door_m").unique())), alt.Chart(pl.DataFrame({"x_m": [0.0]}))
     weight = alt.StrokeWidth(
-        "band:N", scale=alt.Scale(domain=_bands(), range=[1.2, 2, 3]), legend=bottom_legend("stroke")
+        "band:O", scale=alt.Scale(domain=_bands(), range=[1.2, 2, 3]), legend=bottom_legend("stroke")
     )
     tooltip = alt.Tooltip("value:Q", title=title, format=".3~g")
     layers = [
@@ -131,7 +131,7 @@ def _banded(rows: pl.DataFrame) -> pl.DataFrame:
 
 def _band_colour(symbol: str = "circle") -> alt.Color:
     scale = alt.Scale(domain=_bands(), range=[BLUE, ORANGE, VERMILION])
-    return alt.Color("band:N", scale=scale, legend=bottom_legend(symbol))
+    return alt.Color("band:O", scale=scale, legend=bottom_legend(symbol))
 
 
 def _dose_tooltip() -> list[alt.Tooltip]:

@@ -8,7 +8,7 @@ from riskhouse.dashboards.charts.cross_section import fatal_length_chart, size_c
 from riskhouse.dashboards.language import tr
 from riskhouse.dashboards.navigation import study_link
 from riskhouse.dashboards.phrasing import evidence_text, figure, one_in, span, yearly
-from riskhouse.dashboards.widgets import caption, chart, choose, columns, folded, heading, table
+from riskhouse.dashboards.widgets import caption, chart, choose, columns, folded, heading, on_page, table
 from riskhouse.warehouse.reading import Reader
 
 PLANNING_LEVEL = 1e-6
@@ -133,15 +133,16 @@ def _holes(reader: Reader, study: str, pipe: dict[str, Any]) -> None:
                 tr("Rate from"): study_link(row["rate_study"], "rate"),
                 tr("Group"): row["labels"],
                 tr("Incidents counted"): evidence_text(row),
-                tr("Per km-year, before any factor"): figure(row["posterior_mean"]),
+                tr("Per km-year, before the route's factors"): figure(row["posterior_mean"]),
             }
             for row in links.iter_rows(named=True)
         ),
         (tr("Rate from"), tr("Group"), tr("Incidents counted")),
         links,
     )
-    with folded(tr("The method's curves, with this pipe marked")):
-        _method_curves(reader, study, holes, pipe["pressure_bar"] ** 0.5 * pipe["diameter_mm"] / 1000)
+    if on_page():
+        with folded(tr("The method's curves, with this pipe marked")):
+            _method_curves(reader, study, holes, pipe["pressure_bar"] ** 0.5 * pipe["diameter_mm"] / 1000)
 
 
 def _method_curves(reader: Reader, study: str, holes: pl.DataFrame, size: float) -> None:

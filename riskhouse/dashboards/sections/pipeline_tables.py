@@ -55,7 +55,9 @@ def show_kilometres(reader: Reader, study: str) -> None:
         kilometres,
     )
     caption(
-        tr("These are {shown} of {all:,}.", shown=rows.height, all=kilometres.height),
+        tr("These are {shown} of {all:,}.", shown=rows.height, all=kilometres.height)
+        if rows.height < kilometres.height
+        else "",
         tr(
             "A boundary between two may cut a village in half, so the verdict rests on a kilometre that slides, "
             "whose ratio can be higher."

@@ -26,9 +26,9 @@ def show_verdict(reader: Reader, study: str) -> None:
     rows = reader.rows(_REQUIREMENTS, study)
     for row in rows[:_MOST_SENTENCES]:
         if row["beyond_sil4"]:
-            lead = tr("{safety_function} needs more than SIL 4, which no single function can give.", **row)
+            lead = tr("{safety_function}: more than SIL 4 is needed, which no single function can give.", **row)
         else:
-            lead = tr("{safety_function} needs SIL {sil}.", **row)
+            lead = tr("{safety_function}: SIL {sil} is needed.", **row)
         thr = row["thr_per_hour"]
         text = tr(
             "It may fail dangerously at most {thr} times an hour: {often}.",
@@ -85,7 +85,7 @@ def _requirements(governing: pl.DataFrame) -> None:
                 **_level_cells(row),
                 tr("Method"): method_name(row["method"]),
                 tr("Share of the tolerable risk"): f"{row['share'] * 100:.3g}%",
-                tr("In words"): yearly(row["tolerable_risk_per_year"]),
+                tr("Tolerable individual risk"): yearly(row["tolerable_risk_per_year"]),
             }
             for row in governing.iter_rows(named=True)
         ),

@@ -109,13 +109,14 @@ def show_importance(reader: Reader, study: str, subject: str) -> None:
     heading(tr("Which branch matters most"))
     top = ranked.row(0, named=True)
     caption(
+        "" if subject == "all" else f"{subject}.",
         tr(
             "{branch}. Without it the expected deaths would fall by {fall:.1%}; if it were certain, they would be "
             "{factor} times as many.",
             branch=f"{top['event']}: {top['branch']}",
             fall=top["reduction_if_never"],
             factor=figure(top["factor_if_always"]),
-        )
+        ),
     )
     picture, figures = columns(1, 1)
     with picture:

@@ -30,8 +30,9 @@ from riskhouse.warehouse.reading import Reader
 
 _MOST_TILES = 4
 _OPTIONS = """
-    SELECT *, subject IN (SELECT subject FROM verdicts WHERE study = $1 AND governing) AS governing
-    FROM tunnel_results WHERE study = $1 ORDER BY rowid
+    SELECT option.*, ratio IS NOT NULL AS governing, coalesce(ratio, 0) AS ratio FROM tunnel_results option
+    LEFT JOIN (SELECT subject, max(ratio) AS ratio FROM verdicts WHERE study = $1 AND governing GROUP BY subject)
+    USING (subject) WHERE study = $1 ORDER BY option.rowid
 """
 _SPACINGS = """
     SELECT s.*, narrowest_m, widest_m FROM tunnel_spacings s JOIN (
@@ -49,7 +50,7 @@ def show_verdict(reader: Reader, study: str) -> None:
     verdicts = governing_verdicts(reader, study)
     if verdicts.is_empty():
         notice("info", tr("The study names no criterion, so no spacing passes or fails."), tr("No verdict."))
-    for option in _options(reader, study).filter("governing").iter_rows(named=True):
+    for option in _worst_first(reader, study).iter_rows(named=True):
         worst, *others = verdicts.filter(subject=option["subject"]).to_dicts()
         blanks = {"section": option["cross_section"], "spacing": metres(option["spacing_m"])}
         fails = worst["verdict"] == "intolerable"
@@ -74,7 +75,7 @@ def show_key_figures(reader: Reader, study: str) -> None:
                 figure(row["expected_fatalities_per_year"]),
                 deaths_in_words(row["expected_fatalities_per_year"]),
             )
-            for row in _options(reader, study).filter("governing").head(_MOST_TILES).iter_rows(named=True)
+            for row in _worst_first(reader, study).head(_MOST_TILES).iter_rows(named=True)
         ),
     )
 
@@ -82,25 +83,34 @@ def show_key_figures(reader: Reader, study: str) -> None:
 def show_results(reader: Reader, study: str) -> None:
     """A page shows one cross-section, and a report each, at the spacing that gives its verdict."""
     options, reference = _options(reader, study), dict(reader.frame(_REFERENCE, study).rows())
-    sections = options.sort("chosen", descending=True, maintain_order=True)["cross_section"].unique(maintain_order=True)
+    sections = options["cross_section"].unique(maintain_order=True)
+    leading = options.sort("chosen", "ratio", descending=True, maintain_order=True)["cross_section"][0]
     heading(tr("Risk by spacing"))
     sweeps = []
-    for section in [choose(tr("Cross-section"), sections, "section", look="buttons")] if on_page() else sections:
+    for section in (
+        [choose(tr("Cross-section"), sections, "section", leading, look="buttons")] if on_page() else sections
+    ):
         sweep = options.filter(cross_section=section)
         if not on_page():
             heading(section, 2)
         _sweep(reader, study, sweep, reference.get("source"))
         sweeps.append(sweep)
     _spacings(reader, study, reference)
-    shown = [_one_spacing(reader, study, sweep) for sweep in sweeps]
+    subjects = {sweep["cross_section"][0]: _one_spacing(reader, study, sweep) for sweep in sweeps}
+    subject = subjects.get(leading) or next(iter(subjects.values()))
     show_tree(reader, study)
-    show_importance(reader, study, shown[0])
-    show_comparison(reader, study, shown[0])
+    show_importance(reader, study, subject)
+    show_comparison(reader, study, subject)
     _differences(reference)
 
 
 def _options(reader: Reader, study: str) -> pl.DataFrame:
     return reader.frame(_OPTIONS, study)
+
+
+def _worst_first(reader: Reader, study: str) -> pl.DataFrame:
+    """Each cross-section at the spacing that gives its verdict."""
+    return _options(reader, study).filter("governing").sort("ratio", descending=True, maintain_order=True)
 
 
 def _one_spacing(reader: Reader, study: str, sweep: pl.DataFrame) -> str:
@@ -181,7 +191,7 @@ def _sweep(reader: Reader, study: str, options: pl.DataFrame, source: str | None
             for name, toll in [(names[row["subject"]], row["reference_max_fatalities"])]
         ),
         list(ratios.values()),
-        options.join(
+        options.drop("ratio").join(
             verdicts.select("subject", "criterion", "ratio", "verdict"), "subject", "left", maintain_order="left"
         ),
     )

@@ -1,0 +1,49 @@
+"""A what-if's results beside the stored ones."""
+
+import polars as pl
+
+from riskhouse import WhatIf
+from riskhouse._history.key_results import key_results, key_results_of, side_by_side
+from riskhouse.dashboards.language import tr
+from riskhouse.dashboards.sections.changes import result_cells
+from riskhouse.dashboards.sections.study import KINDS
+from riskhouse.dashboards.widgets import caption, columns, download, heading, notice, table
+from riskhouse.warehouse.reading import Reader
+from riskhouse.warehouse.unstored import open_tables
+
+_MOST_LISTED = 40
+
+
+def show_before_and_after(reader: Reader, study: str, kind: str, outcome: WhatIf) -> None:
+    before, after = columns(1, 1)
+    with open_tables(outcome.tables, like=reader) as unstored:
+        for column, title, results in ((before, tr("As stored"), reader), (after, tr("What if"), unstored)):
+            with column:
+                heading(title, 2)
+                KINDS[kind].verdict(results, study)
+                KINDS[kind].key_figures(results, study)
+    _warnings(reader, study, outcome.tables["study_warnings"]["warning"].to_list())
+    _moved(side_by_side(key_results(reader, studies=[study]), key_results_of(outcome.tables)).filter("moved"))
+    download(tr("Download the changed study file"), lambda: outcome.study_file, f"{study}.toml")
+    caption(tr("To adopt it, put it in the place of studies/{study}.toml and refresh.", study=study))
+
+
+def _warnings(reader: Reader, study: str, warnings: list[str]) -> None:
+    known = set(reader.frame("SELECT warning FROM study_warnings WHERE study = ?", study)["warning"])
+    for warning in warnings:
+        if warning not in known:
+            notice("warning", warning, tr("New warning:"))
+    if kept := len(known.intersection(warnings)):
+        caption(tr("Warnings of the stored study that hold for the what-if too: {count}.", count=kept))
+
+
+def _moved(results: pl.DataFrame) -> None:
+    heading(tr("What moves"), 2)
+    if results.is_empty():
+        notice("info", tr("None of the key results moves."))
+    table(
+        (result_cells(row, tr("As stored"), tr("What if")) for row in results.iter_rows(named=True)),
+        (tr("Applies to"), tr("Unit")),
+        results.rename({"before": "stored", "after": "what_if"}),
+        _MOST_LISTED,
+    )

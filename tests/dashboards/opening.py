@@ -1,0 +1,47 @@
+"""Pages, run without a browser."""
+
+import re
+import sys
+from itertools import takewhile
+from unittest.mock import patch
+
+from streamlit.testing.v1 import AppTest
+
+from riskhouse.dashboards.navigation import page_file
+
+_SHARED = re.compile(">(Uncertainty|Measures|History)</h3>")
+
+
+class Page:
+    def __init__(self, workspace, name, **address):
+        self.app = AppTest.from_file(page_file(name), default_timeout=120)
+        self.app.query_params.update(address)
+        self._arguments = ["app.py", str(workspace.path)]
+        self.run()
+
+    def run(self):
+        with patch.object(sys, "argv", self._arguments):
+            assert not self.app.run().exception
+        return self
+
+    def control(self, kind, label):
+        (found,) = (one for one in getattr(self.app, kind) if one.label == label)
+        return found
+
+    def choose(self, label, value, kind="selectbox"):
+        self.control(kind, label).set_value(value)
+        return self.run()
+
+    @property
+    def html(self):
+        return " ".join(element.proto.body for element in self.app.get("html"))
+
+    @property
+    def charts(self):
+        """Those before the sections that every kind of study may end with."""
+        own = takewhile(lambda element: element.type != "html" or not _SHARED.search(element.proto.body), self.app.main)
+        return [element.proto.spec for element in own if element.type == "vega_lite_chart"]
+
+    @property
+    def address(self):
+        return {key: value[0] if isinstance(value, list) else value for key, value in self.app.query_params.items()}

@@ -1,0 +1,90 @@
+"""Studies as a report gets them."""
+
+import re
+import subprocess
+import sys
+
+import pytest
+
+from riskhouse.dashboards.blocks import Caption, Chart, Heading, Notice, Table, Tiles, recording
+from riskhouse.dashboards.language import speaking
+from riskhouse.dashboards.sections.study import KINDS, show_study
+from riskhouse.warehouse.reading import open_published
+from tests.samples import put
+from tests.tree_samples import even_tree
+
+ONE_OF_EACH = (
+    "pipe-failures",
+    "valley-network",
+    "choi-train-fire",
+    "mokpo-jeju",
+    "compressor-room",
+    "song-screen-doors",
+)
+
+
+def blocks_of(workspace, study, language="en", section=None):
+    with open_published(workspace.path / "warehouse.duckdb") as reader, speaking(language), recording() as blocks:
+        section(reader, study) if section else show_study(reader, workspace.status(), study)
+    return blocks
+
+
+def headings(blocks):
+    return [block.text for block in blocks if isinstance(block, Heading)]
+
+
+@pytest.mark.parametrize("study", ONE_OF_EACH)
+def test_the_verdict_leads_then_a_picture_and_every_chart_is_valid(demo, study):
+    blocks = blocks_of(demo, study)
+    kinds = [type(block) for block in blocks]
+    assert (kinds[0], bool(blocks[0].lead)) == (Notice, True)
+    assert kinds.index(Tiles) < kinds.index(Chart) < kinds.index(Table)
+    assert headings(blocks)[-2:] == ["Inputs and assumptions", "Parameters and assumptions"]
+    warnings = demo.status().warnings.filter(study=study).height
+    announced = [block.lead for block in blocks[: kinds.index(Tiles)] if "warning" in block.lead]
+    assert announced == [f"{warnings} warning{'s' * (warnings > 1)}."] * bool(warnings)
+    for block in blocks:
+        if isinstance(block, Chart):
+            assert all("encoding" in layer for layer in block.figure.to_dict().get("layer", []))
+
+
+@pytest.mark.parametrize("study", ONE_OF_EACH)
+def test_a_korean_reader_meets_no_english_of_ours(demo, study):
+    kind = KINDS[demo.status().studies.filter(study=study)["kind"][0]]
+    texts = []
+    for block in blocks_of(demo, study, "ko", kind.findings) + blocks_of(demo, study, "ko", kind.results):
+        match block:
+            case Heading(text, 1) | Caption(text) | Notice(lead=text):
+                texts.append(text)
+            case Table(rows):
+                texts += rows[0]
+            case Tiles(tiles):
+                texts += [tile.label for tile in tiles]
+    assert len(texts) > 10
+    assert [text for text in texts if re.search("[a-z]{3}", text) and not re.search("[가-힣]", text)] == []
+
+
+def test_a_report_gets_every_cross_section_at_the_spacing_that_decides(demo):
+    titles = headings(blocks_of(demo, "mokpo-jeju"))
+    verdicts = demo.status().verdicts.filter(study="mokpo-jeju")["subject"]
+    assert len(verdicts) == 3
+    for section, spacing_m in (subject.removesuffix(" m").split(" @ ") for subject in verdicts):
+        following = titles[titles.index(f"The accidents in {section}") + 1]
+        assert following == f"With cross passages {int(spacing_m):,} m apart"
+
+
+def test_a_report_opens_the_folded_branch_with_the_deaths(workspace):
+    put(workspace, "studies/large.toml", even_tree(4, 5).replace("e0 = 0", "e0 = 3, e1 = 2"))
+    workspace.refresh()
+    assert "The folded branch that matters most: e0: 3 > e1: 2" in headings(blocks_of(workspace, "large"))
+
+
+def test_a_study_without_results_only_says_why(workspace):
+    put(workspace, "studies/broken.toml", "kind = ")
+    workspace.refresh()
+    assert [(block.tone, block.lead) for block in blocks_of(workspace, "broken")] == [("error", "studies/broken.toml:")]
+
+
+def test_sections_need_no_streamlit():
+    code = "import sys, riskhouse.dashboards.sections.study; sys.exit('streamlit' in sys.modules)"
+    assert subprocess.run([sys.executable, "-c", code], check=False).returncode == 0
