@@ -1,11 +1,14 @@
 """A tunnel's sweep.
 
-The demo's `mokpo-jeju`: three cross-sections at six spacings, 1,920 accidents of 365 people each. A step moves one
-evacuee once. Those who make for the same door are walked, and counted, once for all places of that door. The baseline
-is a bare NumPy loop with a step's arithmetic, on one core; the rates are taken inside one process. Ten times the size
-is the sweep against one with a tenth of the passengers.
+The demo's `mokpo-jeju`: three cross-sections at six spacings, 1,920 accidents of 365 people each. Ten times the size is
+that refresh against one with a tenth of the passengers.
+
+A step moves one evacuee once. Those who make for the same door are walked, and counted, once for all places of that
+door. The baseline is a bare NumPy loop with a step's arithmetic, on one core. The rates are taken inside one process,
+without the sampling of the fire frequency, which the refresh includes.
 """
 
+import re
 import tomllib
 from collections.abc import Iterator
 from importlib.resources import files
@@ -49,14 +52,14 @@ def bare_loop(steps: int) -> None:
 
 
 def with_passengers(count: int) -> str:
-    return STUDY.replace("passengers = 365", f"passengers = {count}")
+    return re.sub(r"(?m)^passengers = .*", f"passengers = {count}", STUDY)
 
 
 class Sweep:
     """Computes a study, and watches the evacuations inside it."""
 
     def __init__(self, study: str) -> None:
-        self._study = parse_study(tomllib.loads(study))
+        self._study = parse_study(tomllib.loads(study), point_only=True)
         self.steps = 0
         self.evacuating: list[Cost] = []
 

@@ -1,4 +1,4 @@
-"""Compute studies as a refresh does, without a warehouse."""
+"""Compute studies as a refresh does, but without a warehouse, sampling or measures."""
 
 import tomllib
 from importlib.resources import files
@@ -14,7 +14,9 @@ Tables = dict[str, pl.DataFrame]
 
 def computed(keys: dict[str, Any], *linked: str) -> Tables:
     """`linked` names the demo's studies that it draws on."""
-    return compute_study(parse_study(keys), Inputs(linked={name: computed(demo_study(name)) for name in linked}))
+    return compute_study(
+        parse_study(keys, point_only=True), Inputs(linked={name: computed(demo_study(name)) for name in linked})
+    )
 
 
 def demo_study(name: str) -> dict[str, Any]:
