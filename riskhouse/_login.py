@@ -73,7 +73,7 @@ def _login(secrets: Mapping[str, Any]) -> Login:
 
 
 def _allowed_users(secrets: Mapping[str, Any]) -> tuple[str, ...] | None:
-    if "allowed_users" in secrets or "allowed_users" in secrets["auth"]:
+    if _holds({name: value for name, value in secrets.items() if name != "riskhouse"}, "allowed_users"):
         raise ValueError("allowed_users has no effect where it stands. Move it under [riskhouse].")
     own = _table(secrets, "riskhouse")
     if unknown := sorted(own.keys() - {"allowed_users"}):
@@ -83,6 +83,10 @@ def _allowed_users(secrets: Mapping[str, Any]) -> tuple[str, ...] | None:
     if not isinstance(users, list) or not all(isinstance(user, str) and "@" in user for user in users):
         raise ValueError('riskhouse.allowed_users must be a list such as ["kim@example.org", "@example.com"].')
     return tuple(user.strip().lower() for user in users)
+
+
+def _holds(table: Mapping[str, Any], key: str) -> bool:
+    return key in table or any(isinstance(value, dict) and _holds(value, key) for value in table.values())
 
 
 def _table(secrets: Mapping[str, Any], name: str) -> Mapping[str, Any]:

@@ -30,13 +30,6 @@ def amount(value: float | None) -> str | None:
     return None if value is None else f"{value:,.0f}" if abs(value) >= 1e6 else f"{value:,.7g}"
 
 
-def chance_in_words(chance: float | None) -> str | None:
-    """A finite sample cannot show that something is certain."""
-    if chance is None:
-        return None
-    return "< 1%" if chance < 0.01 else "> 99%" if chance > 0.99 else f"{chance:.0%}"
-
-
 def change_in_words(relative: float | None) -> str | None:
     if relative is None:
         return None

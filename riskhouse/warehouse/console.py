@@ -130,7 +130,7 @@ def _confine(limits: Limits) -> None:
     if sys.platform != "win32":
         import resource
 
-        os.nice(10)
+        os.nice(5)
         wanted = {resource.RLIMIT_CORE: 0, resource.RLIMIT_CPU: round(4 * (limits.seconds + _START_S))}
         if sys.platform == "linux":
             wanted[resource.RLIMIT_DATA] = (limits.memory_mb + _INTERPRETER_MB) * 2**20

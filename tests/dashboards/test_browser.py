@@ -1,52 +1,190 @@
 """The real server, in a real browser."""
 
+import csv
 import re
-import shutil
-import subprocess
-import sys
+from urllib.parse import parse_qs, urlencode, urlsplit
 
 import pytest
-from playwright.sync_api import expect, sync_playwright
+from playwright.sync_api import expect
 
-CHROMIUM = next(filter(None, map(shutil.which, ("chromium", "chromium-browser", "google-chrome"))), None)
-QUIET = ["--disable-background-networking", "--disable-component-update", "--disable-sync", "--disable-quic"]
+from riskhouse.dashboards.language import speaking, tr
+from riskhouse.dashboards.navigation import PAGES
+from tests.dashboards.browsing import CHROMIUM, chromium, drawn_charts, served, settle, watched_page
+from tests.logins import identity_provider, set_up_login
+from tests.samples import PIPELINE_STUDY, incidents_csv, put, report, reports
+
+pytestmark = pytest.mark.skipif(CHROMIUM is None, reason="no Chromium on the PATH")
+
+WITHOUT_CHARTS = ("data", "console")
+HOSTILE = ["<script>alert(1)</script>", "[a](http://127.0.0.1/a) ![b](/b.png)", "=1+1", "<img src=x onerror=alert(1)>"]
+
+
+@pytest.fixture(scope="module")
+def browser():
+    with chromium() as browser:
+        yield browser
+
+
+@pytest.fixture(scope="module")
+def address(demo):
+    with served(demo.path) as address:
+        yield address
 
 
 @pytest.fixture
-def address(demo):
-    command = [sys.executable, "-m", "riskhouse", "-w", demo.path, "serve", "--no-browser"]
-    with subprocess.Popen(command, stdout=subprocess.PIPE, text=True) as server:
-        try:
-            yield re.search(r"http://127\.0\.0\.1:\d+", server.stdout.readline())[0]
-        finally:
-            server.terminate()
+def page(browser):
+    with watched_page(browser) as page:
+        yield page
 
 
-@pytest.mark.skipif(CHROMIUM is None, reason="no Chromium on the PATH")
-def test_from_a_verdict_to_its_incidents_and_through_every_chart_with_no_request_leaving_the_server(address):
-    outside, errors = [], []
-    expect.set_options(timeout=60_000)
-    with sync_playwright() as playwright:
-        page = playwright.chromium.launch(executable_path=CHROMIUM, args=QUIET).new_page()
-        page.route(
-            lambda url: not url.startswith(address), lambda route: (outside.append(route.request.url), route.abort())
-        )
-        page.on("pageerror", lambda error: errors.append(error))
+def go_to(page, title):
+    page.get_by_test_id("stTopNavLink").get_by_text(title, exact=True).last.click()
+    expect(page).to_have_title(f"{title} · riskhouse")
+    settle(page)
+
+
+def pick(page, label, option):
+    box = page.get_by_role("combobox", name=re.compile(f"{re.escape(label)}$"))
+    box.click()
+    box.fill(option)
+    page.get_by_role("option").filter(has_text=option).first.click()
+    page.keyboard.press("Escape")
+
+
+def downloaded(page, button):
+    with page.expect_download() as download:
+        button.click()
+    with download.value.path().open(encoding="utf-8-sig", newline="") as file:
+        return list(csv.DictReader(file)), download.value.url
+
+
+@pytest.mark.parametrize(("code", "scheme"), [("en", "light"), ("ko", "dark"), ("ko", "light"), ("en", "dark")])
+def test_every_page_is_drawn(browser, address, code, scheme):
+    with watched_page(browser, scheme) as page, speaking(code):
+        page.goto(f"{address}/console?lang={code}")
+        settle(page)
+        background = page.get_by_test_id("stApp").evaluate("app => getComputedStyle(app).backgroundColor")
+        assert (int(re.findall(r"\d+", background)[0]) < 50) == (scheme == "dark")
+        for name, title in PAGES.items():
+            go_to(page, tr(title))
+            assert drawn_charts(page) or name in WITHOUT_CHARTS, name
+            assert ("lang=ko" in page.url) == (code == "ko")
+            assert bool(re.search("[가-힣]", page.locator(".rh-notice").first.inner_text())) == (code == "ko")
+            assert page.get_by_text(tr("Download CSV")).count() == page.locator(".rh-table").count()
+
+
+def test_every_other_study_opens_from_its_address(page, address, demo):
+    studies = demo.status().studies.select("kind", "study").rows()
+    for at, (kind, study) in enumerate([*studies, ("compare", None)]):
+        query = {"study": study} if study else {"mode": "studies"}
+        page.goto(f"{address}/{kind}?{urlencode({**query, 'lang': ('en', 'ko')[at % 2]})}")
+        settle(page)
+        assert drawn_charts(page) or kind == "rate", study
+
+
+def test_the_first_screen_answers_three_questions_and_leads_on_in_korean(page, address):
+    page.goto(f"{address}/overview")
+    settle(page)
+    for words in ("Intolerable: 3 of", "New data in", "The results are up to date.", "1. town-line"):
+        expect(page.get_by_text(words).first).to_be_in_viewport()
+    page.get_by_text("한국어").click()
+    expect(page.locator("h1")).to_have_text("종합 현황")
+    page.get_by_role("link", name="farm-spur").first.click()
+    expect(page.locator("h1")).to_have_text("배관")
+    assert parse_qs(urlsplit(page.url).query) == {"study": ["farm-spur"], "lang": ["ko"]}
+    page.get_by_text("English", exact=True).click()
+    expect(page.get_by_text("Acceptable under uk-hse").first).to_be_visible()
+    assert "lang" not in page.url
+
+
+def test_filters_travel_in_the_address_and_into_the_download(page, address, demo):
+    sql = "FROM incidents WHERE year >= 2015 AND cause = 'CORROSION FAILURE' AND attributes['RELEASE_TYPE'] = 'LEAK'"
+    expected = sorted(demo.query(sql)["incident_id"])
+    page.goto(f"{address}/incidents")
+    for label, option in (
+        ("From the year", "2015"),
+        ("Cause", "CORROSION FAILURE"),
+        ("own columns", "RELEASE_TYPE"),
+        ("RELEASE_TYPE", "LEAK"),
+    ):
+        settle(page)
+        pick(page, label, option)
+        expect(page).to_have_url(re.compile(option.split()[0]))
+    page.goto(page.url)
+    expect(page.locator(".rh-tile b").first).to_have_text(str(len(expected)))
+    rows, _ = downloaded(page, page.get_by_text("with the source's own columns"))
+    assert sorted(row["incident_id"] for row in rows) == expected
+    assert {row["RELEASE_TYPE"] for row in rows} == {"LEAK"}
+
+
+def test_a_shared_query_that_never_ends_stops_nobody(page, browser, address):
+    endless = "SELECT sum(hash(range)) FROM range(10000000000000)"
+    page.goto(f"{address}/console?{urlencode({'sql': endless})}")
+    with watched_page(browser) as other:
+        other.goto(f"{address}/console")
+        settle(other)
+        other.get_by_role("textbox", name="SQL").fill("SELECT 6 * 7 AS answer")
+        other.get_by_role("button", name="Run the query").click()
+        expect(other.get_by_role("cell", name="42", exact=True)).to_be_visible()
+        assert parse_qs(urlsplit(other.url).query)["sql"] == ["SELECT 6 * 7 AS answer"]
+    expect(page.get_by_text("It was stopped after 10 seconds")).to_be_visible()
+
+
+def test_a_refresh_shows_by_itself_and_text_from_files_stays_text(browser, assessed):
+    column, sql = "![c](c.png) <b>X</b>", f'SELECT cause AS "{HOSTILE[3]}" FROM incidents'
+    with served(assessed.path) as address, watched_page(browser) as page:
         page.goto(address)
-        charts, marks = page.get_by_test_id("stVegaLiteChart"), page.locator(".role-mark > *, canvas")
-        drawn = charts.filter(has=marks)
-        expect(drawn).to_have_count(1)
-        page.get_by_role("link", name="farm-spur").first.click()
-        expect(page.get_by_text("Acceptable under uk-hse")).to_be_visible()
-        expect(drawn).to_have_count(6)
-        page.get_by_role("link", name="pipe-failures").first.click()
-        expect(page.get_by_text("By RELEASE_TYPE")).to_be_visible()
-        expect(drawn).to_have_count(3)
-        # Vega-Lite draws nothing, and says nothing, where it cannot compile a chart.
-        for name in ("pipeline?study=valley-network", "event_tree", "tunnel", "fire_zone", "sil", "simulations"):
-            page.goto(f"{address}/{name}")
-            expect(drawn.first).to_be_visible()
-            expect(page.get_by_test_id("stApp")).to_have_attribute("data-test-script-state", "notRunning")
-            expect(charts.filter(has_not=marks), name).to_have_count(0)
-            expect(page.get_by_test_id("stException")).to_have_count(0)
-    assert (outside, errors) == ([], [])
+        expect(page.get_by_text("This is the first assessment.")).to_be_visible()
+        more = [report(50 + at, CAUSE=text) for at, text in enumerate(HOSTILE)]
+        rows = [{**row, column: row["CAUSE"]} for row in [*reports(), *more, report(99, FATAL=HOSTILE[0])]]
+        put(assessed, "inbox/incidents.csv", incidents_csv(rows))
+        put(assessed, "studies/=1+1 [a](b) <i>.toml", PIPELINE_STUDY.replace("school", HOSTILE[3]))
+        assessed.refresh()
+        expect(page.get_by_text("A new refresh has been published")).to_be_visible()
+        expect(page.get_by_text("New: =1+1 [a](b) <i>.").first).to_be_visible()
+        assert "'=1+1 [a](b) <i>" in {
+            row["study"] for row in downloaded(page, page.get_by_text("Download CSV").first)[0]
+        }
+        for path, words in (
+            ("compare", HOSTILE[1]),
+            ("compare?mode=studies", HOSTILE[3]),
+            ("data?source=phmsa_gas_transmission", HOSTILE[0]),
+            (
+                f"console?{urlencode({'sql': sql})}",
+                HOSTILE[0],
+            ),
+            (f"incidents?{urlencode({'column': column, f'where.{column}': HOSTILE}, doseq=True)}", HOSTILE[1]),
+        ):
+            page.goto(f"{address}/{path}")
+            settle(page)
+            drawn_charts(page)
+            main = page.get_by_test_id("stMain")
+            assert words in main.text_content(), path
+            assert main.locator("script, img, i, a[href='b'], a[href$='/a']").count() == 0, path
+        rows, _ = downloaded(page, page.get_by_text("with the source's own columns"))
+    assert {row["cause"] for row in rows} == {text.replace("=1+1", "'=1+1") for text in HOSTILE}
+
+
+def test_nothing_is_reachable_before_login(browser, assessed):
+    def log_in(page, email):
+        provider.user = {"email": email, "email_verified": True}
+        page.goto(f"{address}/console?example=rates&lang=ko")
+        expect(page.get_by_text("이 페이지를 보려면 로그인하십시오.")).to_be_visible()
+        assert page.locator(".rh-table, textarea, [data-testid=stTopNavLink]").count() == 0
+        page.get_by_role("button", name="로그인").click()
+
+    with identity_provider() as provider:
+        set_up_login(assessed.path, '[riskhouse]\nallowed_users = ["kim@example.org"]', provider.address)
+        with served(assessed.path) as address, watched_page(browser) as kim, watched_page(browser) as lee:
+            log_in(kim, "kim@example.org")
+            expect(kim.get_by_role("cell", name="failures")).to_be_visible()
+            rows, file = downloaded(kim, kim.get_by_text("CSV 내려받기").first)
+            assert rows[0]["events"] == "20"
+            log_in(lee, "lee@example.org")
+            expect(lee.get_by_text("lee@example.org 계정에는 열람 권한이 없습니다.")).to_be_visible()
+            assert lee.locator(".rh-table, textarea").count() == 0
+            # Streamlit drops a file once it is downloaded, so only one who gets past the gate learns that it is gone.
+            assert (kim.request.get(file).status in (200, 404), lee.request.get(file).status) == (True, 403)
+            kim.get_by_role("button", name="로그아웃").click()
+            expect(kim.get_by_role("button", name=re.compile("Log in|로그인"))).to_be_visible()
+            assert kim.request.get(file).status == 403

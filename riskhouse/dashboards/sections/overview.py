@@ -1,18 +1,14 @@
-"""The three questions of the first page, and the assets in the order in which they need attention."""
-
-import polars as pl
+"""The three questions of the first page, and what stands behind their answers."""
 
 from riskhouse import Status
-from riskhouse.dashboards.blocks import Cell
+from riskhouse.dashboards.findings import Finding
 from riskhouse.dashboards.language import tr
-from riskhouse.dashboards.navigation import KIND_NAMES, study_link
-from riskhouse.dashboards.phrasing import ratio_figure
-from riskhouse.dashboards.ranking import STANDINGS, Finding, ranked_assets
+from riskhouse.dashboards.ranking import STANDINGS, ranked_assets, ranked_findings
 from riskhouse.dashboards.sections.change_summary import show_change_summary
-from riskhouse.dashboards.sections.findings import marked, show_studies, show_targets, show_verdicts
+from riskhouse.dashboards.sections.ranking import show_ranking, show_ratios, show_studies
 from riskhouse.dashboards.sections.sources import show_concerns, show_freshness_summary
-from riskhouse.dashboards.widgets import badge, caption, columns, folded, heading, notice, table
-from riskhouse.dashboards.wording import chance_in_words, few
+from riskhouse.dashboards.widgets import columns, heading, notice
+from riskhouse.dashboards.wording import few
 from riskhouse.warehouse.reading import Reader
 
 
@@ -34,11 +30,10 @@ def show_overview(reader: Reader, status: Status) -> None:
         heading(tr("Is the data fresh?"), 2)
         show_freshness_summary(status)
     if assets:
-        _show_ranking(assets, status)
+        show_ranking(assets, ranked_findings(reader, status), status)
     show_concerns(status)
     if status.verdicts.height:
-        show_verdicts(reader, status)
-    show_targets(reader, status)
+        show_ratios(status)
     show_studies(status)
 
 
@@ -68,59 +63,3 @@ def _show_worst(assets: list[Finding], status: Status) -> None:
     for standing, lead in leads.items():
         if names[standing]:
             notice(STANDINGS[standing], few(names[standing]), lead)
-
-
-def _show_ranking(assets: list[Finding], status: Status) -> None:
-    studies = {row["study"]: row for row in status.studies.iter_rows(named=True)}
-    has_chances = any(asset.chance is not None for asset in assets)
-
-    def cells(rank: int, asset: Finding) -> dict[str, Cell]:
-        kind, state = studies[asset.study]["kind"], studies[asset.study]["state"]
-        standing, name = marked(asset.standing, state == "stale"), f"{rank}. {asset.study}"
-        return {
-            tr("Asset"): study_link(asset.study, kind, name) if kind else name,
-            tr("Kind"): kind and tr(KIND_NAMES[kind]).replace(" ", "\N{NO-BREAK SPACE}"),
-            tr("Standing"): badge(STANDINGS[asset.standing], standing),
-            tr("Times its limit"): None if asset.ratio is None else ratio_figure(asset.ratio),
-            **({tr("Chance of exceeding"): chance_in_words(asset.chance)} if has_chances else {}),
-            tr("Worst finding"): asset.text,
-        }
-
-    heading(tr("Assets, the worst first"))
-    data = pl.DataFrame(assets, infer_schema_length=None).with_row_index("rank", 1)
-    table(
-        (cells(rank, asset) for rank, asset in enumerate(assets, 1)),
-        (tr("Kind"), tr("Standing"), tr("Worst finding")),
-        data.with_columns(state=pl.Series([studies[asset.study]["state"] for asset in assets])),
-    )
-    with folded(tr("How the assets are ranked")):
-        caption(
-            tr(
-                "Each asset is ranked by its worst finding: first by its standing, and within a standing by how many "
-                "times its own limit it reaches. The limits differ in kind, so the order says where to look first, "
-                "and not which asset would kill more people."
-            )
-        )
-        table(
-            ({tr("Standing"): badge(STANDINGS[name], tr(name)), tr("Meaning"): text} for name, text in _meanings()),
-            (tr("Meaning"),),
-        )
-
-
-def _meanings() -> list[tuple[str, str]]:
-    texts = (
-        tr("Accidents of some size come more often than a criterion allows."),
-        tr(
-            "A safety function needs more than SIL 4, or fails more often than is tolerable. Or a target in a fire "
-            "zone is damaged even by the smallest pool that was studied, or by a fire that no dike limits."
-        ),
-        tr(
-            "Tolerable, but at a tenth of the limit or more; or a chance of 10% or more that the limit is exceeded. "
-            "Or a target in a fire zone is safe only up to a size of pool."
-        ),
-        tr("The study has no result, a fire's peak is in doubt, or a safety function has too short a field record."),
-        tr("Under the limit, and still to be made as low as reasonably practicable (ALARP)."),
-        tr("Under a criterion's lower line, or shown to meet its target."),
-        tr("The study gives figures, but has nothing to hold them against."),
-    )
-    return list(zip(STANDINGS, texts, strict=True))

@@ -1,0 +1,160 @@
+"""The overview, the comparison, the explorer and the console, without a browser."""
+
+import html
+import re
+import sys
+from dataclasses import replace
+
+import polars as pl
+import pytest
+from streamlit.testing.v1 import AppTest
+
+from riskhouse import Workspace
+from riskhouse._history.figures import QUANTITIES
+from riskhouse.dashboards.blocks import Table, recording
+from riskhouse.dashboards.language import speaking, tr
+from riskhouse.dashboards.navigation import KIND_NAMES, PAGES, page_file
+from riskhouse.dashboards.questions import QUESTIONS
+from riskhouse.dashboards.ranking import STANDINGS
+from riskhouse.dashboards.sections.changes import show_changes
+from riskhouse.dashboards.sections.history import show_history
+from riskhouse.dashboards.sections.overview import show_overview
+from riskhouse.dashboards.wording import change_in_words, quantity_name
+from riskhouse.warehouse import reading
+from riskhouse.warehouse.reading import open_published
+from tests.samples import PIPELINE_STUDY, incidents_csv, put, report, reports
+
+FAR = PIPELINE_STUDY.replace("y_m = 120", "y_m = 9000")
+CROWDED = PIPELINE_STUDY.replace("people = 300", "people = 30000")
+
+
+@pytest.fixture
+def read(monkeypatch):
+    """A page's words."""
+
+    def read(workspace, page, **address):
+        monkeypatch.setattr(sys, "argv", ["app.py", str(workspace.path)])
+        app = AppTest.from_file(page_file(page), default_timeout=60)
+        app.query_params.update(address)
+        assert not app.run().exception
+        markup = " ".join(element.proto.body for element in app.get("html"))
+        return " ".join(html.unescape(re.sub("<[^>]*>|[▲■●◆○]", " ", markup)).split())
+
+    return read
+
+
+def recorded(workspace, section, *arguments, **options):
+    with open_published(workspace.path / "warehouse.duckdb") as reader, recording() as blocks:
+        section(reader, *arguments, **options)
+    return blocks
+
+
+def test_a_verdict_that_turns_is_on_the_first_page_with_its_reason(read, assessed):
+    assert "This is the first assessment." in read(assessed, "overview")
+    assert recorded(assessed, show_history, "line") == []
+    put(assessed, "studies/line.toml", FAR)
+    assessed.refresh()
+    assert "Nothing is intolerable, or close to it." in read(assessed, "overview")
+    put(assessed, "studies/line.toml", CROWDED)
+    assessed.refresh()
+    words = read(assessed, "overview")
+    assert "Intolerable: 1 of 1. line" in words
+    assert "Verdicts changed: 1. line went from acceptable to intolerable." in words
+    assert "receptor[1].y_m went from 9000 to 120." in words
+    assert "line: 수용 가능 → 허용 불가." in read(assessed, "overview", lang="ko")
+    assert "receptor[1].people went from 300 to 30000." in read(assessed, "compare", before="2", after="4")
+    runs = next(block for block in recorded(assessed, show_history, "line") if isinstance(block, Table))
+    assert [row["Run"] for row in runs.rows] == [4, 3, 2]
+    assert runs.rows[1]["Reason"] == "receptor[1].y_m went from 120 to 9000."
+
+
+def test_new_incidents_are_named_as_the_reason(read, assessed):
+    put(assessed, "inbox/incidents.csv", incidents_csv([*reports(), report(20), report(24)]))
+    assessed.refresh()
+    words = read(assessed, "overview")
+    assert "Why: New data in incidents.csv. Incidents: 2 added, 0 revised, 0 withdrawn." in words
+    # Jeffreys' posterior mean goes from 5.5 to 7.5 ruptures.
+    assert "line: societal risk +36%." in words
+
+
+def test_results_that_are_behind_are_never_called_fresh(read, assessed):
+    assert "The results are up to date." in read(assessed, "overview")
+    put(assessed, "studies/line.toml", FAR)
+    put(assessed, "riskhouse.toml", '[[source]]\nname = "phmsa_gas_transmission"\nexpected_every = "month"')
+    words = read(assessed, "overview")
+    assert "The results are up to date." not in words
+    assert "Overdue or not fetched: 1. phmsa_gas_transmission" in words
+    assert "not up to date with: studies/line.toml" in words
+    assert re.search(r"1\. line pipeline [a-z ]+ \(stale\)", words)
+
+
+def test_a_section_speaks_only_of_the_studies_it_is_given(demo):
+    status = demo.status()
+    frames = ("studies", "verdicts", "sil_levels", "pool_limits")
+    names = ["farm-spur", "pump-room"]
+    own = replace(status, **{name: getattr(status, name).filter(pl.col("study").is_in(names)) for name in frames})
+    blocks = [*recorded(demo, show_overview, own), *recorded(demo, show_changes, studies=names)]
+    said = str([(block.rows, block.frame().rows()) if isinstance(block, Table) else block for block in blocks])
+    assert all(name in said for name in (*names, "synthetic-incidents.csv"))
+    assert [name for name in ("town-line", "compressor-room", "song-screen-doors", "mokpo-jeju") if name in said] == []
+
+
+def test_one_page_run_opens_the_warehouse_once(read, demo, monkeypatch):
+    opened, attach = [], reading.attach_published
+    monkeypatch.setattr(reading, "attach_published", lambda path: opened.append(path) or attach(path))
+    read(demo, "overview")
+    assert len(opened) == 1
+
+
+def test_two_studies_side_by_side(read, assessed):
+    put(assessed, "studies/twice.toml", PIPELINE_STUDY.replace("people = 300", "people = 600"))
+    assessed.refresh()
+    words = read(assessed, "compare", mode="studies", first="line", second="twice")
+    assert re.search(r"expected deaths whole route [^a-z]+ per year \+100%", words)
+    assert "receptor[1].people 300 600" in words
+    assert "no figure in common" in read(assessed, "compare", mode="studies", first="line", second="failures")
+
+
+@pytest.mark.parametrize(
+    ("address", "words"),
+    [
+        ({}, "Incidents 20 of 20 in this source Deaths 0 Injured 20"),
+        ({"from": "2012", "column": "RELEASE_TYPE", "where.RELEASE_TYPE": "RUPTURE"}, "Incidents 1 of 20"),
+        ({"harm": "deaths"}, "No incident passes"),
+        ({"cause": "not in the data"}, "No incident passes"),
+        ({"from": "2012", "to": "2010"}, "No incident passes"),
+        ({"source": "gone"}, "asks for gone, which is not here"),
+    ],
+)
+def test_the_explorer_follows_its_address(read, twenty_incidents, address, words):
+    assert words in read(twenty_incidents, "incidents", **address)
+
+
+@pytest.fixture(scope="module")
+def twenty_incidents(tmp_path_factory):
+    workspace = Workspace.init(tmp_path_factory.mktemp("twenty"))
+    put(workspace, "inbox/incidents.csv", incidents_csv())
+    workspace.refresh()
+    return workspace
+
+
+@pytest.mark.parametrize("question", QUESTIONS)
+def test_every_example_question_has_an_answer_in_the_demo(demo, question):
+    assert demo.query(QUESTIONS[question].sql).height
+
+
+def test_the_console_says_what_it_cut_or_refused(read, twenty_incidents):
+    assert "cut at 10,000 rows" in read(twenty_incidents, "console", sql="FROM range(10001)")
+    assert "was not answered" in read(twenty_incidents, "console", sql="DELETE FROM incidents")
+
+
+def test_the_words_that_are_looked_up_have_their_korean():
+    texts = [*PAGES.values(), *KIND_NAMES.values(), *STANDINGS, *(question.text for question in QUESTIONS.values())]
+    with speaking("ko"):
+        said = [*map(tr, texts), *map(quantity_name, QUANTITIES)]
+    assert [text for text in said if not re.search("[가-힣]", text)] == ["SIL", "SQL"]
+
+
+def test_changes_in_words():
+    changes = [change_in_words(change) for change in (0.0354, -0.5, 1, 19, -0.999, -1, 0)]
+    assert changes == ["+3.5%", "\N{MINUS SIGN}50%", "+100%", "× 20.0", "× 0.00100", "\N{MINUS SIGN}100%", "0%"]
