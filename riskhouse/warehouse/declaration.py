@@ -27,15 +27,15 @@ class Table:
         hint = f"The run that wrote this row. as_of.{self.name}(run) gives the table as of any run."
         return {**self.columns, "run_id": ("INTEGER", hint)} if self.has_history else self.columns
 
-    def ddl(self) -> list[str]:
+    def ddl(self, *, may_exist: bool = True) -> list[str]:
         """Statements that create the table, its twin and their columns, where they are missing."""
         if not self.has_history:
-            return [*_create(f"main.{self.name}", self.grain, self.columns), *self.macros]
+            return [*_create(f"main.{self.name}", self.grain, self.columns, may_exist), *self.macros]
         past = f"Rows of {self.name} that are no longer current. {self.grain}"
         as_it_was = table_at(self.name, self.columns, "_run")
         return [
-            *_create(f"main.{self.name}", self.grain, self.described_columns),
-            *_create(f"history.{self.name}", past, {**self.columns, **RUN_ID, **RETIRED_RUN_ID}),
+            *_create(f"main.{self.name}", self.grain, self.described_columns, may_exist),
+            *_create(f"history.{self.name}", past, {**self.columns, **RUN_ID, **RETIRED_RUN_ID}, may_exist),
             f"CREATE OR REPLACE MACRO as_of.{self.name}(run) AS TABLE "
             f"SELECT _rows.* FROM (SELECT as_of.run(run) AS _run), LATERAL {as_it_was} _rows",
         ]
@@ -46,11 +46,12 @@ def quote_text(text: str) -> str:
     return "'" + text.replace("'", "''") + "'"
 
 
-def _create(name: str, comment: str, columns: Columns) -> list[str]:
+def _create(name: str, comment: str, columns: Columns, may_exist: bool) -> list[str]:
+    added = columns if may_exist else {}  # altering takes half the time of making a warehouse
     definitions = ", ".join(f'"{column}" {sql_type}' for column, (sql_type, _) in columns.items())
     return [
         f"CREATE TABLE IF NOT EXISTS {name} ({definitions})",
-        *(f'ALTER TABLE {name} ADD COLUMN IF NOT EXISTS "{column}" {kind}' for column, (kind, _) in columns.items()),
+        *(f'ALTER TABLE {name} ADD COLUMN IF NOT EXISTS "{column}" {kind}' for column, (kind, _) in added.items()),
         f"COMMENT ON TABLE {name} IS {quote_text(comment)}",
         *(f'COMMENT ON COLUMN {name}."{column}" IS {quote_text(text)}' for column, (_, text) in columns.items()),
     ]

@@ -136,11 +136,11 @@ class Draft(Reader):
     def _start_copy(self) -> None:
         self._connection.close()
         _remove(self._scratch)  # left by a refresh that was killed
-        if self._builds_on_published:
+        if may_exist := self._builds_on_published:
             shutil.copyfile(self._published, self._scratch)
         self._connection = attach(self._scratch, read_only=False)
         self.changed = True
-        ddl = [statement for table in self._outdated_tables() for statement in table.ddl()]
+        ddl = [statement for table in self._outdated_tables() for statement in table.ddl(may_exist=may_exist)]
         self._write(";".join(["BEGIN", "CREATE SCHEMA IF NOT EXISTS history", *ddl, "COMMIT"]))
         self._write("DELETE FROM warehouse_format")
         self._write("INSERT INTO warehouse_format VALUES (?)", FORMAT_VERSION)

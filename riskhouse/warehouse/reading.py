@@ -12,7 +12,7 @@ import polars as pl
 
 from riskhouse.warehouse import UnreadableWarehouseError, WarehouseError
 from riskhouse.warehouse.declaration import quote_text
-from riskhouse.warehouse.tables import FORMAT_VERSION
+from riskhouse.warehouse.tables import FORMAT_VERSION, RUN_INPUTS
 
 _READING = {
     duckdb.StatementType.SELECT,
@@ -76,7 +76,9 @@ class Reader:
         except duckdb.Error as error:
             if isinstance(error, _DAMAGE) and "corrupt" in str(error).lower():
                 raise
-            raise WarehouseError(f"The query failed. {error}") from error
+            is_early = isinstance(error, duckdb.CatalogException) and RUN_INPUTS.name not in self.columns()
+            advice = "\nThe warehouse is from an earlier riskhouse. `riskhouse refresh` adds what it lacks." * is_early
+            raise WarehouseError(f"The query failed. {error}{advice}") from error
 
 
 def attach(path: Path, *, read_only: bool) -> duckdb.DuckDBPyConnection:

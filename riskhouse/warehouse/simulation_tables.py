@@ -14,7 +14,7 @@ class View(Table):
     has_history: bool = False
     select: str = ""
 
-    def ddl(self) -> list[str]:
+    def ddl(self, *, may_exist: bool = True) -> list[str]:
         return [
             f"CREATE OR REPLACE VIEW main.{self.name} AS {self.select}",
             f"COMMENT ON VIEW main.{self.name} IS {quote_text(self.grain)}",
