@@ -87,7 +87,7 @@ def _study(account: Account, diff: Diff, study: Row) -> None:
     state = _STATES.get(study["change"], "recomputed")
     account.heading(f"{name} ({study['kind'] or 'unreadable'}): {state}")
     if study["message"]:
-        account.line(study["message"])
+        account.line(("No results yet: " if study["change"] == "added" else "") + study["message"])
     if study["change"] in ("added", "removed"):
         results = results if account.everything else results.filter(pl.col("quantity") == pl.first("quantity"))
     else:
@@ -177,5 +177,5 @@ def _move(row: Row) -> str:
     percent = f" ({'+' if change > 0 else '-'}{number(abs(100 * change), 2)}%)" if change else ""
     sides = ("before", "after")
     words, notes = (either(*(row[f"{side}_{part}"] for side in sides)) for part in ("word", "note"))
-    values = f"{' -> '.join(_pair(row))} {row['unit']}{percent}"
+    values = f"{' -> '.join(dict.fromkeys(_pair(row)))} {row['unit']}{percent}"
     return f"{row['quantity']}, {row['subject']}: " + "; ".join(filter(None, [words, values.strip(), notes]))

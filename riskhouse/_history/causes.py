@@ -114,8 +114,13 @@ class _Comparison:
             {row["criterion"]: row for row in rows}
             for rows in self._both("study_criteria", f"{line}, min_fatalities, max_fatalities, per_km")
         )
-        moved = ", ".join(name for name in has if had.get(name, has[name]) != has[name])
-        detail = f"changed the line of {moved}" if moved else "changed, but in no line that the study is judged by"
+        moved = [f"the line of {name}" for name in has if had.get(name, has[name]) != has[name]]
+        was, now = (
+            {row["key"]: row["value"] for row in rows if row["default_source"] == CRITERIA_FILE}
+            for rows in self._both("study_parameters")
+        )
+        moved += [key for key in was | now if was.get(key) != now.get(key)]
+        detail = f"changed {', '.join(moved)}" if moved else "changed, but in nothing that the study is judged by"
         return Cause("study", "input_file", CRITERIA_FILE, old, new, f"{CRITERIA_FILE} {detail}", matters=bool(moved))
 
     def _sources(self) -> Iterator[Cause]:

@@ -16,7 +16,9 @@ from riskhouse._outcomes import RiskhouseError
 from riskhouse.models.explanation import Step, Stored
 from riskhouse.models.kind import STUDY_PARAMETERS, STUDY_WARNINGS, ResultTable
 from riskhouse.models.kinds import KINDS
+from riskhouse.models.measures.explanation import steps as measure_steps
 from riskhouse.models.rates.tables import LINKED_RATES
+from riskhouse.models.uncertainty.explanation import steps as uncertainty_steps
 from riskhouse.models.wording import quoted, suggestion
 from riskhouse.warehouse.as_of import rows_at
 from riskhouse.warehouse.reading import Reader
@@ -132,6 +134,8 @@ def _stored_rows(
 def _steps(kind: str, stored: Stored) -> Iterator[Step]:
     package = KINDS[kind].schema.__module__.rpartition(".")[0]
     yield from import_module(f"{package}.explanation").steps(stored)
+    yield from uncertainty_steps(stored)
+    yield from measure_steps(stored)
 
 
 def _written(study: str, step: Step, most: int | None) -> dict[str, Any]:

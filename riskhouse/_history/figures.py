@@ -120,7 +120,7 @@ FIGURES = (
         _joined(_JUDGED, "detail"),
         col("probability"),
         lit(""),
-        note=_AT_SPACING,
+        note=pl.when(probability=0).then(lit("in no sample")),
         where=col("governing") & (col("finding") == "intolerable"),
         judged=True,
     ),

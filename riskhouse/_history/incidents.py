@@ -44,8 +44,13 @@ def changed_incidents(reader: Reader, before: int, after: int, most: int | None)
     counts, listed = [], []
     for row in reader.rows(f"SELECT DISTINCT source FROM ({files}) WHERE table_name = 'incidents' ORDER BY source"):
         source = row["source"]
-        ignored = _ignored_columns(reader, source, before, after)
-        differing = _differing(reader, gone, come, source, ignored)
+        in_use = [
+            reader.rows(f"FROM {rows_at('files', run)} WHERE source = ? AND state = 'current'", source)
+            for run in (before, after)
+        ]
+        ignored = _ignored_columns(in_use[0], in_use[1], _stamps(reader, gone, source), _stamps(reader, come, source))
+        one_layout = len({tuple(file["own_columns"]) for side in in_use for file in side}) == 1
+        differing = _differing(reader, gone, come, source, None if one_layout and not ignored else ignored)
         count = dict.fromkeys(CHANGES, 0) | dict(differing["change"].value_counts().rows())
         gravest = [
             part.top_k(most or part.height, by=["gravity", "incident_id"]) for part in differing.partition_by("change")
@@ -82,27 +87,23 @@ def counted_anew(reader: Reader, before: int, after: int, studies: Sequence[str]
     return pl.concat([moved.clear(), *parts]).sort("study", "change", "incident_id")
 
 
-def _ignored_columns(reader: Reader, source: str, before: int, after: int) -> list[str]:
-    """The source's own columns that only one of two exports has, or that each export writes anew."""
-    old, new = (
-        reader.rows(f"FROM {rows_at('files', run)} WHERE source = ? AND state = 'current'", source)
-        for run in (before, after)
-    )
+def _ignored_columns(old: Sequence[Row], new: Sequence[Row], old_stamps: Row, new_stamps: Row) -> list[str]:
+    """The source's own columns that only its old or its new files have, or that each export writes anew."""
     if not old or not new:
         return []
     had, has = ({column for file in files for column in file["own_columns"]} for files in (old, new))
     is_built_in = not any(file.get("mapping_sha256") for file in new)
     restated = {column for column in has if is_built_in and _RESTATED.fullmatch(column)}
-    old_stamps, new_stamps = (
-        _stamps(reader, rows("incidents", before, after), source) for rows in (rows_gone, rows_come)
-    )
     stamps = {column for column, day in new_stamps.items() if old_stamps.get(column, day) != day}
     return sorted(had ^ has | restated | stamps)
 
 
 def _stamps(reader: Reader, rows: str, source: str) -> dict[str, str]:
     """The columns that hold one date on every row, though the incidents' own dates differ: the export's."""
-    sample = reader.rows(f"SELECT occurred_on, attributes FROM {rows} WHERE source = ? LIMIT {_SAMPLE}", source)
+    stride = 1 + reader.rows(f"SELECT count(*) AS n FROM {rows} WHERE source = ?", source)[0]["n"] // _SAMPLE
+    sample = reader.rows(
+        f"SELECT occurred_on, attributes FROM {rows} WHERE source = ? AND hash(row_number) % {stride} = 0", source
+    )
     if len({row["occurred_on"] for row in sample}) < _FEWEST_TO_SHOW_A_STAMP:
         return {}
     return {
@@ -112,15 +113,16 @@ def _stamps(reader: Reader, rows: str, source: str) -> dict[str, str]:
     }
 
 
-def _differing(reader: Reader, gone: str, come: str, source: str, ignored: list[str]) -> pl.DataFrame:
-    """incident_id, change and gravity. Rows are compared by their hashes, in which the order of columns has no part."""
-    hashed = """
+def _differing(reader: Reader, gone: str, come: str, source: str, ignored: list[str] | None) -> pl.DataFrame:
+    """incident_id, change and gravity, from the rows' hashes. None hashes the own columns whole, which is faster."""
+    in_any_order = """list_aggregate(list_transform(map_entries(attributes), lambda cell: CASE
+        WHEN cell.value IS NULL OR list_contains($2::VARCHAR[], cell.key) THEN 0
+        ELSE hash(hash(cell.key, cell.value)) END), 'bit_xor')"""
+    hashed = f"""
         SELECT incident_id, coalesce(fatalities, 0) * 1000.0::DOUBLE + coalesce(injuries, 0) AS harm,
             hash(occurred_on, cause, fatalities, injuries) AS facts, hash(latitude, longitude) AS place,
-            list_aggregate(list_transform(map_entries(attributes), lambda cell: CASE
-                WHEN cell.value IS NULL OR list_contains($2::VARCHAR[], cell.key) THEN 0
-                ELSE hash(hash(cell.key, cell.value)) END), 'bit_xor') AS own
-        FROM {} WHERE source = $1
+            {"hash(attributes)" if ignored is None else in_any_order} AS own
+        FROM {{}} WHERE source = $1
     """
     return reader.frame(
         f"""
@@ -133,7 +135,7 @@ def _differing(reader: Reader, gone: str, come: str, source: str, ignored: list[
             OR coalesce(old.own, 0) != coalesce(new.own, 0)
         """,
         source,
-        ignored,
+        *([] if ignored is None else [ignored]),
     )
 
 

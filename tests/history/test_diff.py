@@ -15,7 +15,7 @@ from riskhouse.ingest.formats import FORMATS
 from riskhouse.models.kinds import KINDS, RESULT_TABLES
 from riskhouse.warehouse.reading import open_published
 from tests.riskhouse.test_simulations import room
-from tests.samples import KM_YEARS, PIPELINE_STUDY, RATE_STUDY, incidents_csv, put, reports
+from tests.samples import KM_YEARS, PIPELINE_STUDY, RATE_STUDY, incidents_csv, put, reports, said
 from tests.tree_samples import LEAK_TREE
 
 LOG = """[[source]]
@@ -247,3 +247,34 @@ def test_a_diff_loads_no_model():
         "import sys, riskhouse._history.diff; assert not {'riskhouse.models', 'riskhouse.ingest'} & set(sys.modules)"
     )
     subprocess.run([sys.executable, "-c", loaded], check=True)
+
+
+def test_a_spread_a_measure_and_the_value_of_a_life(workspace):
+    values = '[cost_benefit]\nvalue_of_life = {}\ncurrency = "EUR"\ndisproportion_factor = 3\n'
+    measure = '[[measure]]\nname = "lining"\ncost_per_year = 1000\nscale = { "initiator.frequency_per_year" = 0.5 }\n'
+    for spread, value in ((2, 1), (5, 1e9)):
+        frequency = f'{{ distribution = "lognormal", mean = 1e-4, error_factor = {spread} }}'
+        put(workspace, "studies/tree.toml", LEAK_TREE.replace("0.02", frequency) + measure)
+        put(workspace, "criteria.toml", values.format(value))
+        assert said(workspace.refresh()) == ""
+    diff = workspace.diff()
+    assert diff.causes["name"].to_list() == ["initiator.frequency_per_year", "criteria.toml"]
+    assert diff.causes["detail"][1] == "criteria.toml changed cost_benefit.value_of_life"
+    lining = result(diff, "tree", "cost per life", "lining")
+    assert (lining["before_word"], lining["after_word"]) == ("grossly disproportionate", "reasonably practicable")
+    assert diff.results.filter(quantity="95th percentile")["relative_change"].min() > 0
+    assert "verdict" not in diff.results["quantity"]
+    assert {"Bands", "Cost per statistical life saved"} <= set(workspace.explain("tree").steps["step"])
+
+
+def test_an_exports_date_is_found_in_a_long_log_in_order_of_days(workspace):
+    put(workspace, "riskhouse.toml", LOG)
+    for printed in ("31.01.2022", "28.02.2022"):
+        days = pl.date(2021, 1, 1) + pl.duration(days=pl.int_range(3000) // 300)
+        put(
+            workspace,
+            "inbox/log.csv",
+            pl.select(Ref=pl.int_range(3000), Date=days, Printed=pl.lit(printed)).write_csv(),
+        )
+        assert workspace.refresh().ok
+    assert workspace.diff().incident_counts.is_empty()
