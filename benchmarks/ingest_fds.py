@@ -2,7 +2,8 @@
 
 `riskhouse ingest` loads a synthetic device file of 2,000 series by 5,000 steps. The baseline is a process in which
 Polars reads that file, told that every column is a number; the read alone, without starting Python, is a harder one.
-The slices run along a tunnel of 1 km in cells of 0.25 m, and are loaded once at each size.
+The slices run along a tunnel of 1 km in cells of 0.25 m, and are loaded once at each size. Their memory follows the
+values that are kept, which [thinning](simulations.md#large-runs) holds between about 16 and 32 million at these sizes.
 """
 
 from collections.abc import Iterator
