@@ -19,6 +19,8 @@ from riskhouse.dashboards.markup import STYLE, as_html, as_label
 
 _PAGE_STYLE = """
 [data-testid="stMainBlockContainer"] { max-width: 1280px; padding-top: 5rem; }
+.rh-scroll:has(tr:nth-child(25)) { max-height: 40rem; }
+.rh-table thead th { position: sticky; top: 0; backdrop-filter: blur(24px); background: #8881; }
 [class*="st-key-csv-"] button { min-height: 1.6rem; opacity: .75; }
 [class*="st-key-csv-"] button p { font-size: .8rem; text-decoration: underline; }
 """

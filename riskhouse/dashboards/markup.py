@@ -12,12 +12,11 @@ STYLE = """
 .rh-notice { border-left: 4px solid var(--tone); border-radius: 4px; padding: .6rem .9rem; overflow-wrap: anywhere;
     background: color-mix(in srgb, var(--tone) 12%, transparent); }
 .rh-sign { color: var(--tone); margin-right: .35em; }
-.rh-scroll { overflow: auto; max-height: 34rem; }
+.rh-scroll { overflow: auto; }
 .rh-table { width: 100%; border-collapse: collapse; font-size: .9rem; font-variant-numeric: tabular-nums; }
 .rh-table th, .rh-table td { padding: .4rem .7rem; text-align: left; vertical-align: top;
     border-bottom: 1px solid #8884; }
 .rh-table th { font-weight: 600; vertical-align: bottom; }
-.rh-table thead th { position: sticky; top: 0; backdrop-filter: blur(24px); background: #8881; }
 .rh-table .number { text-align: right; }
 .rh-table td.number, .rh-table a, .rh-badge { white-space: nowrap; }
 .rh-table a { color: color-mix(in srgb, #1590e0 70%, currentColor); text-decoration: underline; }

@@ -11,7 +11,7 @@ from riskhouse.dashboards.language import speaking
 from riskhouse.dashboards.sections.study import KINDS, show_study
 from riskhouse.warehouse.reading import open_published
 from tests.samples import put
-from tests.tree_samples import even_tree
+from tests.tree_samples import LEAK_TREE, even_tree
 
 ONE_OF_EACH = (
     "pipe-failures",
@@ -77,6 +77,18 @@ def test_a_report_opens_the_folded_branch_with_the_deaths(workspace):
     put(workspace, "studies/large.toml", even_tree(4, 5).replace("e0 = 0", "e0 = 3, e1 = 2"))
     workspace.refresh()
     assert "The folded branch that matters most: e0: 3 > e1: 2" in headings(blocks_of(workspace, "large"))
+
+
+def test_a_verdict_that_may_well_fail_says_so_beside_it(workspace):
+    # The limit of 1e-4 a year for 10 deaths is met up to 5e-4 leaks a year, so a quarter of this range fails.
+    spread = '{ distribution = "uniform", min = 2e-4, max = 6e-4 }'
+    put(workspace, "studies/close.toml", LEAK_TREE.replace("0.02", spread))
+    put(workspace, "studies/clear.toml", LEAK_TREE.replace("0.02", spread.replace("e-4", "e-5")))
+    workspace.refresh()
+    close, clear = (blocks_of(workspace, name, section=KINDS["event_tree"].findings) for name in ("close", "clear"))
+    assert close[0].tone == "tolerable"
+    assert re.search("the chance of failing kr-rail-tunnel is 2[3-7]%", close[1].text)
+    assert [type(block) for block in clear] == [Notice, Tiles]
 
 
 def test_a_study_without_results_only_says_why(workspace):

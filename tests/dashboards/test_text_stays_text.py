@@ -1,16 +1,13 @@
 """Names that are markup, in a real browser: only it can show what becomes of a label or a tooltip."""
 
 import json
-import re
-import subprocess
-import sys
 from pathlib import Path
 
 import pytest
-from playwright.sync_api import expect, sync_playwright
+from playwright.sync_api import expect
 
 from riskhouse import Workspace
-from tests.dashboards.test_browser import CHROMIUM, QUIET
+from tests.dashboards.browsing import CHROMIUM, chromium, drawn_charts, served, settle, watched_page
 from tests.samples import put
 from tests.tree_samples import GATE_STUDY, LEAK_TREE
 from tests.tunnel_samples import TYPED_IN
@@ -34,58 +31,47 @@ RENDERED = "script, img, a[href], .katex, strong, code, ol, .stMarkdownColoredTe
 
 
 @pytest.fixture(scope="module")
-def browser(tmp_path_factory):
-    """Opens a kind's page, with its folds open."""
+def opened(tmp_path_factory):
+    """Opens a kind's page and its folds, and checks that every chart is drawn."""
     workspace = Workspace.init(tmp_path_factory.mktemp("markup"))
     for kind, text in STUDIES.items():
         put(workspace, f"studies/{kind}.toml", text)
     assert workspace.refresh().ok
-    command = [sys.executable, "-m", "riskhouse", "-w", workspace.path, "serve", "--no-browser"]
-    with subprocess.Popen(command, stdout=subprocess.PIPE, text=True) as server, sync_playwright() as playwright:
-        try:
-            address = re.search(r"http://127\.0\.0\.1:\d+", server.stdout.readline())[0]
-            page = playwright.chromium.launch(executable_path=CHROMIUM, args=QUIET).new_page()
-            page.route(lambda url: not url.startswith(address), lambda route: route.abort())
-            page.set_default_timeout(60_000)
-            expect.set_options(timeout=60_000)
+    with served(workspace.path) as address, chromium() as browser, watched_page(browser) as page:
 
-            def opened(kind):
-                page.goto(f"{address}/{kind}")
-                expect(page.get_by_text("Parameters and assumptions")).to_be_visible()
-                page.get_by_text("What if…").click()
-                expect(page.get_by_role("button", name="Compute")).to_be_visible()
-                return page
+        def opened(kind):
+            page.goto(f"{address}/{kind}")
+            settle(page)
+            assert drawn_charts(page)
+            expect(page.get_by_role("button", name="Compute")).to_be_visible()
+            return page
 
-            yield opened
-        finally:
-            server.terminate()
+        yield opened
 
 
 @pytest.mark.parametrize("kind", STUDIES)
-def test_no_name_becomes_markup_or_breaks_a_chart(browser, kind):
-    page = browser(kind)
-    main, charts = page.get_by_test_id("stMainBlockContainer"), page.get_by_test_id("stVegaLiteChart")
-    expect(charts.first).to_be_visible()
-    expect(charts.filter(visible=True).filter(has_not=page.locator(".role-mark > *"))).to_have_count(0)
+def test_no_name_becomes_markup_or_breaks_a_chart(opened, kind):
+    page = opened(kind)
+    main = page.get_by_test_id("stMainBlockContainer")
     assert main.locator(RENDERED).evaluate_all("all => all.map(one => one.outerHTML)") == []
     assert HTML in main.inner_text()
 
 
-def test_labels_and_options_read_as_written(browser):
-    page = browser("tunnel")
+def test_labels_and_options_read_as_written(opened):
+    page = opened("tunnel")
     for kind in ("stRadio", "stForm"):
         shown = page.get_by_test_id(kind).first.inner_text().replace("\u2060", "")
         assert (HTML in shown, MARKDOWN in shown) == (True, True), shown
 
 
-def test_a_tooltip_reads_as_written(browser):
-    page = browser("sil")
+def test_a_tooltip_reads_as_written(opened):
+    page = opened("sil")
     page.locator(".mark-symbol.role-mark path").first.hover(force=True)
     expect(page.locator("#vg-tooltip-element")).to_contain_text(HTML)
 
 
-def test_a_download_holds_no_formula(browser):
-    page = browser("sil")
+def test_a_download_holds_no_formula(opened):
+    page = opened("sil")
     with page.expect_download() as download:
         page.get_by_role("button", name="Download CSV").first.click()
     assert download.value.suggested_filename == "sil-required-levels.csv"

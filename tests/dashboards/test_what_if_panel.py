@@ -109,6 +109,7 @@ def test_a_distribution_that_is_replaced_is_named(studies):
     page = ask(studies, "event_tree", "spread", "Initiating events a year", "0.5")
     assert "initiator.frequency_per_year was a distribution" in page.html
     assert "0.03 → 0.5" in page.html
+    assert "percentile" not in page.html[page.html.index("What moves") : page.html.index("gives point results")]
 
 
 def test_a_branch_takes_its_share_from_the_others(studies):

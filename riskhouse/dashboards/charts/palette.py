@@ -1,4 +1,4 @@
-"""Colours that stay apart for colour-blind readers (after Okabe and Ito), and axes that charts share."""
+"""Colours that stay apart for colour-blind readers (Okabe and Ito's, with a lighter blue), and shared axes."""
 
 import math
 from collections.abc import Sequence
@@ -8,7 +8,7 @@ from typing import Any
 import altair as alt
 
 BLUE, ORANGE, GREEN, VERMILION, PURPLE, SKY, GREY = (
-    "#0072B2",
+    "#1380C4",
     "#E69F00",
     "#009E73",
     "#D55E00",

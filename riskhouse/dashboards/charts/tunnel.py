@@ -8,7 +8,7 @@ import polars as pl
 from riskhouse.dashboards.charts.palette import BLUE, DASHES, GREEN, GREY, INK, ORANGE, PURPLE, VERMILION, bottom_legend
 from riskhouse.dashboards.language import tr
 
-_PALEST, _DARKEST = (0x9C, 0xCE, 0xEE), (0x00, 0x5C, 0xA8)
+_PALEST, _DARKEST = (0x9C, 0xCE, 0xEE), (0x0A, 0x64, 0xB4)
 
 
 class Shading(NamedTuple):
@@ -52,7 +52,9 @@ def toll_chart(results: pl.DataFrame, reference: str | None) -> alt.Chart:
             ),
             alt.Y("deaths:Q", title=tr("Deaths in the worst accident")),
             alt.Color("series:N", scale=scale, legend=bottom_legend("stroke")),
-            alt.StrokeDash("series:N", scale=alt.Scale(domain=list(columns), range=DASHES), legend=None),
+            alt.StrokeDash(
+                "series:N", scale=alt.Scale(domain=list(columns), range=DASHES), legend=bottom_legend("stroke")
+            ),
             tooltip=[alt.Tooltip("spacing_m:Q", title=tr("Spacing (m)")), alt.Tooltip("deaths:Q", title=tr("Deaths"))],
         )
     )

@@ -4,6 +4,8 @@ import polars as pl
 
 from riskhouse import Status
 from riskhouse.dashboards.language import language, tr
+from riskhouse.dashboards.phrasing import subject_name
+from riskhouse.dashboards.sections.figures import chance
 from riskhouse.dashboards.widgets import caption, folded, heading, notice, table
 from riskhouse.warehouse.reading import Reader
 
@@ -30,6 +32,13 @@ _LINEAGE = """
     SELECT DISTINCT input_type, name, version FROM used JOIN inputs USING (study, run_id)
     WHERE input_type NOT IN ('reader', 'linked_study') ORDER BY ALL
 """
+_NOTABLE_CHANCE = 0.05
+_CLOSE_CALLS = """
+    SELECT * FROM result_probabilities
+    JOIN (SELECT study, subject, criterion AS detail FROM verdicts WHERE verdict != 'intolerable' AND governing)
+    USING (study, subject, detail)
+    WHERE study = ? AND finding = 'intolerable' AND probability >= ? ORDER BY probability DESC, subject, detail LIMIT 3
+"""
 
 
 def lineage(reader: Reader, study: str) -> pl.DataFrame:
@@ -54,6 +63,18 @@ def announce_warnings(reader: Reader, study: str) -> None:
         lead = tr("1 warning.") if len(warnings) == 1 else tr("{count} warnings.", count=len(warnings))
         advice = tr("Read the section Warnings, further down, before you rely on these figures.")
         notice("warning", advice, lead)
+
+
+def announce_close_calls(reader: Reader, study: str) -> None:
+    """A verdict that passes at the point values may well fail within their uncertainty."""
+    for row in reader.rows(_CLOSE_CALLS, study, _NOTABLE_CHANCE) if reader.has_table("result_probabilities") else ():
+        text = tr(
+            "The inputs are uncertain: the chance of failing {criterion} is {chance} ({subject}).",
+            subject=subject_name(row["subject"]),
+            criterion=row["detail"],
+            chance=chance(row),
+        )
+        notice("warning", text, tr("Not certain."))
 
 
 def show_warnings(reader: Reader, study: str) -> None:

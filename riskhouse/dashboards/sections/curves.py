@@ -69,6 +69,9 @@ def show_verdict_table(verdicts: pl.DataFrame) -> None:
     caption(
         tr("The curve says how often an accident kills N or more. It must stay under each solid line."),
         tr("A ring marks where it stands highest against a criterion. Under a dashed line, risk is acceptable."),
+        tr("Tolerable risk must still be made as low as reasonably practicable (ALARP).")
+        if "tolerable" in verdicts["verdict"]
+        else "",
     )
     source = tr("Source of the criterion")
     table(

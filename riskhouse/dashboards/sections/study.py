@@ -5,7 +5,13 @@ from typing import NamedTuple
 
 from riskhouse import Status
 from riskhouse.dashboards.sections import event_tree, fire_zone, pipeline, rate, sil, tunnel
-from riskhouse.dashboards.sections.basis import announce_warnings, show_basis, show_doubts, show_warnings
+from riskhouse.dashboards.sections.basis import (
+    announce_close_calls,
+    announce_warnings,
+    show_basis,
+    show_doubts,
+    show_warnings,
+)
 from riskhouse.dashboards.sections.history import show_history
 from riskhouse.dashboards.sections.measures import show_measures
 from riskhouse.dashboards.sections.uncertainty import show_uncertainty
@@ -23,6 +29,7 @@ class Kind(NamedTuple):
 
     def findings(self, reader: Reader, study: str) -> None:
         self.verdict(reader, study)
+        announce_close_calls(reader, study)
         announce_warnings(reader, study)
         self.key_figures(reader, study)
 

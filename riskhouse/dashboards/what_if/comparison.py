@@ -3,6 +3,7 @@
 import polars as pl
 
 from riskhouse import WhatIf
+from riskhouse._history.figures import FIGURES
 from riskhouse._history.key_results import key_results, key_results_of, side_by_side
 from riskhouse.dashboards.language import tr
 from riskhouse.dashboards.sections.changes import result_cells
@@ -12,6 +13,9 @@ from riskhouse.warehouse.reading import Reader
 from riskhouse.warehouse.unstored import open_tables
 
 _MOST_LISTED = 40
+_NOT_RECOMPUTED = [
+    figure.quantity for figure in FIGURES if figure.table in ("result_bands", "result_probabilities", "measures")
+]
 
 
 def show_before_and_after(reader: Reader, study: str, kind: str, outcome: WhatIf) -> None:
@@ -23,7 +27,10 @@ def show_before_and_after(reader: Reader, study: str, kind: str, outcome: WhatIf
                 KINDS[kind].verdict(results, study)
                 KINDS[kind].key_figures(results, study)
     _warnings(reader, study, outcome.tables["study_warnings"]["warning"].to_list())
-    _moved(side_by_side(key_results(reader, studies=[study]), key_results_of(outcome.tables)).filter("moved"))
+    stored, of_sampling = key_results(reader, studies=[study]), pl.col("quantity").is_in(_NOT_RECOMPUTED)
+    _moved(side_by_side(stored.filter(~of_sampling), key_results_of(outcome.tables)).filter("moved"))
+    if stored.filter(of_sampling).height:
+        caption(tr("A what-if gives point results. Uncertainty and measures follow when the file is adopted."))
     download(tr("Download the changed study file"), lambda: outcome.study_file, f"{study}.toml")
     caption(tr("To adopt it, put it in the place of studies/{study}.toml and refresh.", study=study))
 

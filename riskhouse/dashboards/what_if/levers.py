@@ -3,7 +3,7 @@
 import re
 from collections.abc import Callable, Iterator, Mapping
 from contextlib import suppress
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 from riskhouse.dashboards.language import tr
@@ -27,6 +27,8 @@ class Lever:
     changes: Callable[[float], Changes]
     replaces: str = ""
     """The start of other keys that it overwrites."""
+    remark: str = ""
+    """What else follows from moving it."""
 
 
 @dataclass(frozen=True)
@@ -86,7 +88,8 @@ def _size(study: _Study, units: Mapping[str, str], label: str, label_for_all: st
     """In the study's own unit. A column of the route's file would win over the study's value, so it goes."""
     if key := next((key for key in units if f"route.{key}_column" in study.values), None):
         dropped = dict.fromkeys([f"route.{key}_column", *(other for other in units if other != key)])
-        yield _plain(key, label_for_all.format(unit=tr(units[key])), None, dropped)
+        remark = tr("The new value replaces those in the route's file, the lower ones too.")
+        yield replace(_plain(key, label_for_all.format(unit=tr(units[key])), None, dropped), remark=remark)
     else:
         yield from study.levers({key: label.format(unit=tr(unit)) for key, unit in units.items()})
 
@@ -147,7 +150,10 @@ def _spacing(study: _Study, path: str, section: str) -> Lever:
         longer = {f"{path}.spacings_m": [_as_written(one) for one in sorted({*listed, spacing_m})]}
         return {**({} if spacing_m in listed else longer), key: _as_written(spacing_m)}
 
-    return Lever(key, tr("Chosen spacing for {section} (m)", section=section), study.number(key), changes)
+    remark = tr("Once a spacing is chosen, only cross-sections with a chosen spacing get a verdict.")
+    return Lever(
+        key, tr("Chosen spacing for {section} (m)", section=section), study.number(key), changes, remark=remark
+    )
 
 
 def _fire(study: _Study) -> Iterator[Lever]:

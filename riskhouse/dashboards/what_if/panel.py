@@ -106,6 +106,7 @@ def _computed(study: str, changes: Changes) -> WhatIf:
 def _say_what_changed(reader: Reader, study: str, moved: Sequence[tuple[Lever, float]]) -> None:
     steps = (f"{lever.label}: {_today(lever) or tr('as it is')} → {_text(value)}" for lever, value in moved)
     notice("waiting", " · ".join(steps), tr("A what-if, not a stored result."))
+    caption(*dict.fromkeys(lever.remark for lever, _ in moved))
     sampled = []
     if reader.has_table("uncertain_inputs"):
         sampled = reader.frame("SELECT key FROM uncertain_inputs WHERE study = ?", study)["key"].to_list()
