@@ -4,6 +4,7 @@ import pytest
 from scipy import stats
 
 from riskhouse.models.inputs import Inputs
+from riskhouse.models.pipeline import sampling
 from tests.samples import run_study
 from tests.uncertain_samples import band, percentiles
 
@@ -94,6 +95,19 @@ def test_a_measure_gives_what_the_changed_study_gives(change, old, new):
     assert results["measures"]["risk_after"][0] == pytest.approx(by_hand["verdicts"].filter(subject="route")[DEATHS][0])
     assert sorted(effects.filter(quantity="ratio")["after"]) == sorted(by_hand["verdicts"].filter("governing")["ratio"])
     assert effects.filter(quantity=RISK)["after"].to_list() == by_hand["individual_risk"]["risk_per_year"].to_list()
+
+
+def test_a_long_routes_shortlist_finds_what_the_full_search_finds(monkeypatch):
+    text = LINE.replace("length_km = 3", "length_km = 8").replace("x_m = 2500", "x_m = 7000")
+    for point in ("2e-4", "2e-5"):
+        text = text.replace(point, f'{{ distribution = "lognormal", median = {point}, error_factor = 10 }}')
+    shortlisted = run_study(text)
+    monkeypatch.setattr(sampling, "LONGEST_SEARCHED_M", 10_000)
+    searched = run_study(text)
+    assert shortlisted["result_probabilities"].equals(searched["result_probabilities"])
+    assert percentiles(band(shortlisted, "ratio", "worst_km")) == pytest.approx(
+        percentiles(band(searched, "ratio", "worst_km"))
+    )
 
 
 def test_without_people_a_measure_is_ranked_by_the_highest_individual_risk():

@@ -12,13 +12,16 @@ from riskhouse.models.kind import Result
 from riskhouse.models.pipeline import responses
 from riskhouse.models.pipeline.compute import figures
 from riskhouse.models.pipeline.geometry import Geometry, geometry_of
+from riskhouse.models.pipeline.holes import base_frequencies, ignited_per_km_year
 from riskhouse.models.pipeline.individual import LEVELS_PER_YEAR
 from riskhouse.models.pipeline.jet_fire import Array
 from riskhouse.models.pipeline.readings import ROUTE, WORST_KM, level_text
+from riskhouse.models.pipeline.shortlist import shortlisted_curves
 from riskhouse.models.pipeline.study import PipelineStudy
 from riskhouse.models.uncertainty.curves import add_verdict
 from riskhouse.models.uncertainty.rate_draws import frequency_draws
 
+LONGEST_SEARCHED_M = 5000
 _JUDGED_LEVELS_PER_YEAR = (1e-4, 1e-5, 1e-6)
 
 
@@ -30,17 +33,21 @@ def with_sampler(
 ) -> Result:
     geometry = geometry_of(study, inputs, known)
     again = partial(with_sampler, figures, known=geometry)
-    return replace(compute(study, inputs, geometry), sampler=partial(_sample, study, geometry), again=again)
+    return replace(compute(study, inputs, geometry), sampler=partial(_sample, study, inputs, geometry), again=again)
 
 
-def _sample(study: PipelineStudy, geometry: Geometry, draws: Draws) -> Sampled:
+def _sample(study: PipelineStudy, inputs: Inputs, geometry: Geometry, draws: Draws) -> Sampled:
     sampled, ignited = Sampled(), _ignited_per_km_year(study, draws)
     if geometry.people:
-        _add_curves(sampled, study, geometry, ignited, draws)
+        _add_curves(sampled, study, inputs, geometry, ignited, draws)
     _add_receptors(sampled, study, geometry, ignited, draws)
     names = geometry.lines.segments["segment"]
     wanted = names.is_in([figure.subject for figure in draws.figures if figure.quantity == DISTANCE])
-    distances_m = responses.safety_distances(geometry, ignited, wanted.arg_true().to_list())
+    segments = wanted.arg_true().to_numpy().astype(np.intp)
+    # Most segments of a network are the same pipe.
+    pipes = np.hstack(geometry.parts.unit_fires.of(segments))
+    _, first, pipe = np.unique(pipes, axis=0, return_index=True, return_inverse=True)
+    distances_m = responses.safety_distances(geometry, ignited, segments[first])[:, pipe]
     for name, of_segment in zip(names.filter(wanted), distances_m.transpose(1, 2, 0), strict=True):
         for level, distance_m in zip(LEVELS_PER_YEAR, of_segment, strict=True):
             sampled.values[Figure(DISTANCE, name, level_text(level))] = distance_m
@@ -60,9 +67,15 @@ def _ignited_per_km_year(study: PipelineStudy, draws: Draws) -> Array:
     return np.asarray((np.array(columns) * everywhere).T)
 
 
-def _add_curves(sampled: Sampled, study: PipelineStudy, geometry: Geometry, ignited: Array, draws: Draws) -> None:
+def _add_curves(
+    sampled: Sampled, study: PipelineStudy, inputs: Inputs, geometry: Geometry, ignited: Array, draws: Draws
+) -> None:
     """The worst kilometre is sought anew in each sample, where a criterion is stated for it."""
-    for subject, curves_of in ((ROUTE, responses.route_curves), (WORST_KM, responses.worst_km_curves)):
+    worst_km_curves = responses.worst_km_curves
+    if geometry.vicinity.length_m.sum() > LONGEST_SEARCHED_M:
+        at_point = ignited_per_km_year(study, base_frequencies(study, inputs)[0])
+        worst_km_curves = partial(shortlisted_curves, at_point=at_point)
+    for subject, curves_of in ((ROUTE, responses.route_curves), (WORST_KM, worst_km_curves)):
         criteria = [line for line in study.all_criteria() if line.per_km == (subject == WORST_KM)]
         if subject in draws.curve_n:
             curves = curves_of(geometry, ignited, draws.curve_n[subject], criteria)

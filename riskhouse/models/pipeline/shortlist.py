@@ -1,0 +1,54 @@
+"""The worst kilometre of a long route, for many samples: each takes the worst of a shortlist.
+
+Only the mix of a sample's frequencies decides which kilometre is worst, not their size. So the whole route is searched
+with the point values' mix and with the few that differ most, where a search for each sample would take minutes.
+"""
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from riskhouse.models.curves.criteria import Criterion
+from riskhouse.models.pipeline.geometry import Geometry
+from riskhouse.models.pipeline.jet_fire import Array
+from riskhouse.models.pipeline.responses import Curves
+from riskhouse.models.pipeline.severity import against_line, highest
+from riskhouse.models.pipeline.walks import Walk
+
+_MIXES = 6
+
+
+def shortlisted_curves(
+    geometry: Geometry, ignited: Array, n: Array, criteria: Sequence[Criterion], *, at_point: Array
+) -> Curves:
+    """As `worst_km_curves`, for at least one criterion. `at_point` is a row like those of `ignited`."""
+    weights = geometry.parts.weights(ignited)
+    mixes = _far_apart(np.vstack([geometry.parts.weights(at_point), weights]))
+    legs = {tuple(walk.legs): None for found in geometry.worst_kilometres(criteria, mixes) for walk in found.walks}
+    each = [_curves(geometry, Walk(one), weights, n, criteria) for one in legs]
+    frequency, expected, ratio, intolerable = (np.array(column) for column in zip(*each, strict=True))
+    worst = np.lexsort([expected, ratio[..., 0], intolerable[..., 0]], axis=0)[-1], np.arange(len(weights))
+    return Curves(frequency[worst], expected[worst], ratio.max(axis=0), intolerable.any(axis=0))
+
+
+def _far_apart(weights: Array) -> Array:
+    """The first row, and then each time that whose mix is furthest from those taken."""
+    relative = weights / np.maximum(weights.mean(axis=0), np.finfo(float).tiny)
+    mixes = relative / np.maximum(relative.sum(axis=1, keepdims=True), np.finfo(float).tiny)
+    taken, gaps = [0], np.abs(mixes - mixes[0]).sum(axis=1)
+    while len(taken) < _MIXES and gaps.max() > 1e-9:
+        taken.append(int(gaps.argmax()))
+        gaps = np.minimum(gaps, np.abs(mixes - mixes[taken[-1]]).sum(axis=1))
+    return weights[taken]
+
+
+def _curves(geometry: Geometry, kilometre: Walk, weights: Array, n: Array, criteria: Sequence[Criterion]) -> Curves:
+    accidents = kilometre.accidents(geometry.accidents)
+    order = np.argsort(-accidents.fatalities)
+    tolls, frequency = accidents.fatalities[order], accidents.by_part(geometry.parts)[:, order]
+    n_or_more = np.pad(frequency.cumsum(axis=1), ((0, 0), (1, 0)))
+    judged = [against_line(tolls, n_or_more[:, 1:], criterion) for criterion in criteria]
+    ratio = np.array([highest(ratios[:, None], weights)[0] for ratios, _ in judged]).T
+    too_large = weights @ np.array([forbidden for _, forbidden in judged]).T > 0
+    at_n = n_or_more[:, np.searchsorted(-tolls, -n, side="right")]
+    return Curves(weights @ at_n, weights @ (frequency @ tolls), ratio, too_large | (ratio > 1))
