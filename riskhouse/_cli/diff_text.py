@@ -90,6 +90,7 @@ def _study(account: Account, diff: Diff, study: Row) -> None:
         account.line(("No results yet: " if study["change"] == "added" else "") + study["message"])
     if study["change"] in ("added", "removed"):
         results = results if account.everything else results.filter(pl.col("quantity") == pl.first("quantity"))
+        results = results.with_columns(pl.coalesce("before", "after").alias(side) for side in ("before", "after"))
     else:
         _causes(account, causes, bool(results.height))
     for (change,), rows in diff.counted.filter(study=name).group_by("change", maintain_order=True):

@@ -1,5 +1,6 @@
 """What changed between two runs, and because of what."""
 
+import re
 from collections.abc import Mapping
 from dataclasses import asdict
 from typing import Any
@@ -72,7 +73,9 @@ def _first_or_last(name: str, old: Studies, new: Studies) -> dict[str, Any]:
     elif was != now:
         cause, detail = "study", "the study was edited"
     else:
-        cause, detail = "data", "what the study lacked has come"
+        obstacle = old[name]["message"]
+        is_of_a_study = old[name]["state"] == "refused" and re.search(r"\b[Ll]ink|\.toml", obstacle)
+        cause, detail = "study" if is_of_a_study else "data", f"what held it up is gone: {obstacle}"
     return {
         "study": name,
         "cause": cause,

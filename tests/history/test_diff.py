@@ -215,9 +215,7 @@ def test_key_results_agree_by_run_by_study_and_from_frames(lived):
         for run in range(1, 8):
             of_run = over_runs.filter(run_id=run).drop("run_id", "published_at")
             assert of_run.sort(KEY).equals(key_results(reader, run, ["line"]).sort(KEY))
-        tables = {
-            table.name: reader.frame(f"FROM {table.name} WHERE study = 'line'") for table in KINDS["pipeline"].tables
-        }
+        tables = {table.name: reader.frame(f"FROM {table.name} WHERE study = 'line'") for table in RESULT_TABLES}
         assert key_results_of(tables).equals(key_results(reader, studies=["line"]).drop("kind", "stale"))
     assert over_runs.filter("stale")["run_id"].unique().sort().to_list() == [5, 6]
 
