@@ -79,6 +79,7 @@ def streamlit_command(workspace: Path, host: str, port: int, access: Access, url
         "browser.serverAddress": urlsplit(url).hostname,
         "browser.gatherUsageStats": "false",
         "runner.magicEnabled": "false",
+        "runner.postScriptGC": "false",  # or each open page's look for a refresh would cost a full collection
         "client.toolbarMode": "viewer",
         "client.showErrorLinks": "false",
         "client.showErrorDetails": "full" if access == "local" else "none",

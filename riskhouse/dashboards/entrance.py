@@ -6,6 +6,8 @@ from collections.abc import Mapping
 from pathlib import Path
 from typing import Any, cast
 
+import streamlit as st
+
 from riskhouse._login import Login, read_login, secrets_file
 from riskhouse._outcomes import RiskhouseError
 from riskhouse._serving import Access
@@ -18,6 +20,11 @@ _admitted: dict[str, Mapping[str, Any]] = {}
 
 def served_folder() -> Path:
     return Path(sys.argv[1])
+
+
+def base_path() -> str:
+    """What all addresses begin with: nothing, or a path such as /risk."""
+    return f"/{st.get_option('server.baseUrlPath').strip('/')}".rstrip("/")
 
 
 def access() -> Access:

@@ -91,7 +91,7 @@ def fire_findings(reader: Reader, status: Status) -> Iterator[Finding]:
         chance = chances.get((study, f"damage_by_{quantity}", scenario, row["target"], "unacceptable"))
         if row["damaged"]:
             blanks = {"target": target, "scenario": f"“{scenario}”", "percent": percent(row["probability"])}
-            text = tr("The target {target} is damaged in {scenario}, with a probability of {percent}.", **blanks)
+            text = tr("In {scenario}, {target} is damaged with a chance of {percent}.", **blanks)
             yield Finding(study, "misses its target", text, ratio, chance)
         elif row["doubtful"]:
             text = tr("The peak that the target {target} must bear is not fully known.", target=target)
@@ -124,5 +124,5 @@ def _curve_sentence(verdict: Row, toll: float | None) -> str:
         return tr("Judged by {criterion} ({subject}).", **where)
     where["toll"] = f"{toll:,.0f}" if toll % 1 == 0 else figure(toll)
     if verdict["ratio"] > 1:
-        return tr("Accidents that kill {toll} or more come more often than {criterion} allows ({subject}).", **where)
-    return tr("Accidents that kill {toll} or more come nearest to the limit of {criterion} ({subject}).", **where)
+        return tr("Accidents that kill {toll} or more are too frequent ({subject}, {criterion}).", **where)
+    return tr("It is nearest to the limit at {toll} or more deaths ({subject}, {criterion}).", **where)

@@ -58,7 +58,7 @@ def show_corner() -> None:
         st.query_params[LANGUAGE_KEY] = language()
     with st.container(key="corner", horizontal=True, vertical_alignment="center", gap="small"):
         st.segmented_control(
-            "Language",
+            "Language · 언어",
             LANGUAGES,
             format_func=LANGUAGES.__getitem__,
             key="language",

@@ -10,7 +10,7 @@ from starlette.websockets import WebSocketClose
 
 from riskhouse._outcomes import RiskhouseError
 from riskhouse._serving import is_loopback
-from riskhouse.dashboards.entrance import access, required_login, was_admitted
+from riskhouse.dashboards.entrance import access, base_path, required_login, was_admitted
 
 # Streamlit's login covers a page's content, but not the files offered on it.
 _NEED_A_LOGIN = ("/media/", "/_stcore/metrics", "/_stcore/upload_file")
@@ -38,7 +38,7 @@ def refusal(request: HTTPConnection) -> str | None:
     # Streamlit would judge a foreign origin by asking a service on the internet for this machine's address.
     if request.scope["type"] == "websocket" and origin is not None and not _is_own(origin, host):
         return "The page comes from another site."
-    if any(part in request.scope["path"] for part in _NEED_A_LOGIN) and not _may_download(request):
+    if request.scope["path"].removeprefix(base_path()).startswith(_NEED_A_LOGIN) and not _may_download(request):
         return "Log in first."
     return None
 

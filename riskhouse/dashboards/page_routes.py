@@ -3,12 +3,11 @@
 from importlib.resources import files
 from urllib.parse import quote, unquote
 
-import streamlit as st
 from starlette.requests import Request
 from starlette.responses import HTMLResponse, RedirectResponse, Response
 from starlette.routing import Route
 
-from riskhouse.dashboards.entrance import access, has_identity
+from riskhouse.dashboards.entrance import access, base_path, has_identity
 from riskhouse.dashboards.navigation import FIRST_PAGE, PAGES
 
 # Untold, the browser looks for the server under the page's own path first, and logs two 404s.
@@ -37,5 +36,4 @@ def page_routes() -> list[Route]:
             response.set_cookie(_WANTED_COOKIE, wanted, max_age=_WANTED_FOR_S, httponly=True)
         return response
 
-    base = f"/{st.get_option('server.baseUrlPath').strip('/')}".rstrip("/")
-    return [Route(f"{base}/{name}", page) for name in ("", *PAGES)]
+    return [Route(f"{base_path()}/{name}", page) for name in ("", *PAGES)]

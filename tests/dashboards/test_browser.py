@@ -105,7 +105,7 @@ def test_filters_travel_in_the_address_and_into_the_download(page, address, demo
         ("From the year", "2015"),
         ("Cause", "CORROSION FAILURE"),
         ("own columns", "RELEASE_TYPE"),
-        ("RELEASE_TYPE", "LEAK"),
+        ("TYPE", "LEAK"),
     ):
         settle(page)
         pick(page, label, option)
@@ -131,7 +131,7 @@ def test_a_shared_query_that_never_ends_stops_nobody(page, browser, address):
 
 
 def test_a_refresh_shows_by_itself_and_text_from_files_stays_text(browser, assessed):
-    column, sql = "![c](c.png) <b>X</b>", f'SELECT cause AS "{HOSTILE[3]}" FROM incidents'
+    column, sql = "![C](C.PNG) <I>X</I>", f'SELECT cause AS "{HOSTILE[3]}" FROM incidents'
     with served(assessed.path) as address, watched_page(browser) as page:
         page.goto(address)
         expect(page.get_by_text("This is the first assessment.")).to_be_visible()

@@ -74,7 +74,7 @@ def test_new_incidents_are_named_as_the_reason(read, assessed):
     words = read(assessed, "overview")
     assert "Why: New data in incidents.csv. Incidents: 2 added, 0 revised, 0 withdrawn." in words
     # Jeffreys' posterior mean goes from 5.5 to 7.5 ruptures.
-    assert "line: societal risk +36%." in words
+    assert "Change in societal risk: line +36%." in words
 
 
 def test_results_that_are_behind_are_never_called_fresh(read, assessed):
@@ -120,6 +120,7 @@ def test_two_studies_side_by_side(read, assessed):
     [
         ({}, "Incidents 20 of 20 in this source Deaths 0 Injured 20"),
         ({"from": "2012", "column": "RELEASE_TYPE", "where.RELEASE_TYPE": "RUPTURE"}, "Incidents 1 of 20"),
+        ({"column": "GONE", "where.GONE": "LEAK"}, "No incident passes"),
         ({"harm": "deaths"}, "No incident passes"),
         ({"cause": "not in the data"}, "No incident passes"),
         ({"from": "2012", "to": "2010"}, "No incident passes"),

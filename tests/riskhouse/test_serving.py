@@ -120,6 +120,7 @@ def test_a_download_needs_a_browser_that_was_let_in(is_refused, tmp_path, monkey
     set_up_login(tmp_path, LIMITED)
     entrance.note_admission({"_streamlit_user": "kim"}, {"is_logged_in": True, "email": "kim@example.org"})
     assert (can_download("kim"), can_download("other"), is_refused("login", path="/media/1.csv")) == (True, False, True)
+    assert not is_refused("login", path="/static/media/font.woff2")
     set_up_login(tmp_path, "[riskhouse]\nallowed_users = []")
     assert not can_download("kim")
     (tmp_path / ".streamlit/secrets.toml").unlink()

@@ -17,7 +17,9 @@ def history_chart(values: pl.DataFrame, unit: str, limit: float | None = None) -
     y = alt.Y(
         "value:Q",
         title=unit or tr("Value"),
-        axis=alt.Axis(format=".2~e" if 0 < highest < 1e-3 else ",.3~r", tickCount=5),
+        axis=alt.Axis(
+            format=".2~e" if 0 < highest < 1e-3 else ",.3~r", labelExpr="datum.value ? datum.label : '0'", tickCount=5
+        ),
     )
     line = (
         alt.Chart(rows)
@@ -34,4 +36,4 @@ def history_chart(values: pl.DataFrame, unit: str, limit: float | None = None) -
         mark = alt.Chart(pl.DataFrame({"value": [limit]})).encode(y)
         layers.append(mark.mark_rule(color=VERMILION, strokeDash=[6, 4]))
         layers.append(mark.mark_text(color=VERMILION, align="left", dx=4, dy=-8, x=0, text=tr("the limit")))
-    return alt.LayerChart(layer=layers, height=260)
+    return alt.LayerChart(layer=layers, height=300)

@@ -51,9 +51,7 @@ def show_outcome(changes: Diff) -> None:
             lead,
         )
     elif leading.height:
-        each_study = leading.filter(pl.col("study").is_first_distinct()).to_dicts()
-        moves = some_sentences([_move_sentence(row) for row in each_study], _MOST_SENTENCES)
-        notice("info", " ".join([moves, *states]), tr("No verdict changed."))
+        notice("info", " ".join([_move_sentence(leading), *states]), tr("No verdict changed."))
     elif states:
         notice("info", " ".join(states))
     else:
@@ -94,13 +92,12 @@ def _turn_sentence(row: Mapping[str, Any]) -> str:
     return tr("{study} went from {before} to {after}.", study=row["study"], before=before, after=after)
 
 
-def _move_sentence(row: Mapping[str, Any]) -> str:
-    return tr(
-        "{study}: {quantity} {change}.",
-        quantity=quantity_name(row["quantity"]),
-        study=row["study"],
-        change=change_in_words(row["relative_change"]),
-    )
+def _move_sentence(moved: pl.DataFrame) -> str:
+    """Of the weightiest kind of figure, study by study."""
+    quantity = moved["quantity"][0]
+    alike = moved.filter(quantity=quantity).unique("study", keep="first", maintain_order=True)
+    moves = [f"{study} {change_in_words(change)}" for study, change in alike.select("study", "relative_change").rows()]
+    return tr("Change in {quantity}: {moves}.", quantity=quantity_name(quantity), moves=few(moves, 3))
 
 
 def _state_sentences(changes: Diff) -> list[str]:

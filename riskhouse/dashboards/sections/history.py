@@ -7,7 +7,7 @@ from riskhouse._history.key_results import key_results_over_runs
 from riskhouse.dashboards.charts.history import history_chart
 from riskhouse.dashboards.language import tr
 from riskhouse.dashboards.remembering import remembered
-from riskhouse.dashboards.widgets import caption, chart, choose, heading, table
+from riskhouse.dashboards.widgets import caption, chart, choose, heading, on_page, table
 from riskhouse.dashboards.wording import (
     cause_sentences,
     change_in_words,
@@ -49,7 +49,8 @@ def show_history(reader: Reader, study: str) -> None:
         relative_change=pl.when(pl.col("value").shift() != 0).then(pl.col("value").pct_change())
     )
     if values["value"].count() > 1:
-        heading(name(chosen), 2)
+        if not on_page():
+            heading(name(chosen), 2)
         chart(history_chart(values, result_unit(unit), limit=1 if quantity == "verdict" else None))
     _show_runs(reader, study, values, results["run_id"].unique().sort().to_list())
 

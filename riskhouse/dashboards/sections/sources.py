@@ -94,12 +94,12 @@ def _show_age(sources: pl.DataFrame, is_any_late: bool) -> None:
     source, day = sources.drop_nulls("newest_on").sort("newest_on").select("source", "newest_on").row(0)
     days, unwatched = (datetime.now(UTC).date() - day).days, sources["expected_every"].null_count()
     text = (
-        tr("The oldest source is {source}, at {days} days.", source=source, days=f"{days:,}")
+        tr("The oldest source, {source}, is {days} days old.", source=source, days=f"{days:,}")
         if days > 1
         else tr("Every source is of today or yesterday.")
     )
     if unwatched:
-        text += " " + tr("Without a due date: {count} of {all}.", count=unwatched, all=sources.height)
+        text += " " + tr("Sources with no due date: {count} of {all}.", count=unwatched, all=sources.height)
     lead = "" if is_any_late or unwatched == sources.height else tr("No source is overdue.")
     notice("info" if is_any_late or unwatched else "acceptable", text, lead)
 

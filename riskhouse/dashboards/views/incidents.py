@@ -23,11 +23,15 @@ def _incidents_by_source(reader: Reader) -> dict[str, int]:
     return dict(reader.frame("SELECT source, count(*) FROM incidents GROUP BY 1 ORDER BY 2 DESC, 1").rows())
 
 
+def _in_address(key: str) -> list[str]:
+    """What the address names stays a filter even if it is rare or gone, lest the page widen unnoticed."""
+    return [value for value in st.query_params.get_all(key)[:MOST_VALUES] if value]
+
+
 def _choose_values(reader: Reader, source: str, column: str | None) -> tuple[str, ...]:
-    """A value that the address names stays a filter even if it is rare or gone, lest the page widen unnoticed."""
     label, key = (tr("Cause"), "cause") if column is None else (column, f"where.{column}")
     counts = remembered(searching.commonest_values, reader, source, column)
-    options = [*list(counts)[:MOST_VALUES], *filter(None, st.query_params.get_all(key)[:MOST_VALUES])]
+    options = [*list(counts)[:MOST_VALUES], *_in_address(key)]
 
     def name(value: str) -> str:
         return f"{value_name(value)} · {counts[value]:,}" if value in counts else value_name(value)
@@ -52,7 +56,7 @@ def _choose_filters(reader: Reader, sources: list[str]) -> Filters:
     with left:
         causes = _choose_values(reader, source, None)
     with right:
-        offered = searching.own_columns(reader, source)
+        offered = [*searching.own_columns(reader, source), *_in_address("column")]
         names = choose_several(tr("Filter on the source's own columns"), offered, "column", most=_MOST_OWN_FILTERS)
     own = []
     for name, place in zip(names, columns(*[1] * len(names)) if names else (), strict=True):
