@@ -33,7 +33,8 @@ _CONFIG = {
     "background": "white",
     "view": {"stroke": None, "continuousHeight": 300},
     "axis": {**_LABELS, "gridColor": _FAINT, "domainColor": "#aab0b8", "tickColor": "#aab0b8", "titlePadding": 8},
-    "legend": {**_LABELS, "titleLimit": 400},
+    # Legends side by side would run off the edge.
+    "legend": {**_LABELS, "titleLimit": 400, "layout": {"bottom": {"direction": "vertical"}}},
 }
 
 

@@ -17,13 +17,14 @@
 #set text(top-edge: 0.72em) // or a line with a second font would sit lower
 #set par(leading: 0.58em)
 #set block(spacing: 8pt)
-#show regex("\p{Hangul}[\p{Hangul}.,:)]{1,11}"): box // Korean breaks between words
+#show regex("(\d[\d.,]{0,9})?\p{Hangul}[\p{Hangul}.,:)]{0,11}"): box // Korean breaks between words
 #show: breaking-words-over.with(report.longest_unbroken)
 #show regex("`riskhouse \w+`"): command => raw(command.text.trim("`"))
 #show regex("[⁻⁰¹²³⁴⁵⁶⁷⁸⁹]{2,}"): set text(font: "DejaVu Sans") // few fonts have them all
 #set heading(numbering: (..numbers) => if numbers.pos().len() < 3 { numbering("1.1", ..numbers) })
 #show heading: set text(fill: navy)
 #show heading.where(level: 1): set text(size: 19pt)
+#show heading.where(level: 1): set block(below: 12pt)
 #show heading.where(level: 2): set text(size: 12.5pt)
 #show heading.where(level: 2): set block(above: 18pt, below: 9pt)
 #show heading.where(level: 3): it => block(above: 13pt, sticky: true, text(size: 9.5pt, it.body))
@@ -89,7 +90,7 @@
   set text(size: size * shrink, number-width: "tabular")
   set par(leading: 0.45em)
   let count = part.cells.len() / part.columns.len()
-  block(breakable: count > 8 or part.cells.map(it => it.text.len()).sum() > 1000, table(
+  block(breakable: count > 10 or part.cells.map(it => it.text.len()).sum() > 1500, table(
     columns: widths.map(it => it / 1pt * 1fr),
     inset: (x, y) => (left: (inset + gap(x)) * shrink, right: inset * shrink, y: if count > 20 { 3pt } else { 4pt }),
     align: (x, y) => (if part.columns.at(x).is_number { right } else { left }) + if y == 0 { bottom } else { top },
@@ -101,7 +102,7 @@
 }
 
 #let shown(part) = (
-  Heading: part => heading(level: part.level + 1, outlined: false, bookmarked: part.level == 1, part.text),
+  Heading: part => heading(level: part.level + 1, outlined: part.level == 1, part.text),
   Caption: part => block(text(size: 8.3pt, fill: grey, part.text)),
   Notice: notice,
   Tiles: tiles,
@@ -140,19 +141,21 @@
 #pagebreak()
 #heading(numbering: none, outlined: false, report.contents)
 #v(8pt)
-#show outline.entry: it => block(above: 11pt, link(it.element.location(), {
+#show outline.entry.where(level: 2): it => pad(left: 22pt, block(above: 7pt, text(fill: grey, it)))
+#set outline.entry(fill: text(fill: grey, repeat(gap: 3pt)[.]))
+#show outline.entry.where(level: 1): it => block(above: 11pt, link(it.element.location(), {
   let number = counter(heading).at(it.element.location()).first()
   let chapter = report.chapters.at(number - 1)
   grid(
-    columns: (22pt, 1fr, 22pt),
+    columns: (22pt, 1fr, auto),
     align: (left, left, right + bottom),
     text(fill: grey, str(number)),
     strong(chapter.title) + h(0.8em) + text(size: 8.5pt, fill: grey, chapter.subtitle) + badges(chapter) + h(4pt)
-      + box(width: 1fr, text(fill: grey, repeat(gap: 3pt)[.])),
-    it.page(),
+      + box(width: 1fr, it.fill),
+    h(3pt) + it.page(),
   )
 }))
-#outline(title: none, depth: 1)
+#outline(title: none, indent: 0pt, depth: if report.chapters.len() <= 7 { 2 } else { 1 })
 
 #for chapter in report.chapters {
   pagebreak()

@@ -17,6 +17,12 @@ from tests import samples, tree_samples
 from tests.dashboards.reports.reading import SUFFIXES, Page, needs_korean_font, pdf_pages, squeezed, text_of, workbook
 from tests.dashboards.test_browser import CHROMIUM, QUIET
 
+CLIPPED_LABELS = """[...document.querySelectorAll("svg text:not([clip-path] *)")].filter(text => {
+    const own = text.getBoundingClientRect(), chart = text.ownerSVGElement.getBoundingClientRect();
+    const margins = [own.left - chart.left, chart.right - own.right, own.top - chart.top, chart.bottom - own.bottom];
+    return own.width && Math.min(...margins) < -1;
+}).map(text => text.textContent)"""
+
 
 @pytest.fixture(scope="module")
 def team(tmp_path_factory):
@@ -152,7 +158,7 @@ def test_the_demo_begins_with_the_findings_and_marks_what_is_synthetic(demo, dem
 
 
 @pytest.mark.skipif(CHROMIUM is None, reason="no Chromium on the PATH")
-def test_a_browser_needs_nothing_else_and_nothing_is_too_wide_to_print(demo_page):
+def test_a_browser_needs_nothing_else_and_nothing_is_clipped_in_print(demo_page):
     requests, messages = [], []
     with sync_playwright() as playwright:
         page = playwright.chromium.launch(executable_path=CHROMIUM, args=QUIET).new_page()
@@ -162,6 +168,7 @@ def test_a_browser_needs_nothing_else_and_nothing_is_too_wide_to_print(demo_page
         page.emulate_media(media="print")
         page.goto(demo_page.as_uri())
         assert page.evaluate("document.documentElement.scrollWidth") == 673
+        assert page.evaluate(CLIPPED_LABELS) == []
     assert (requests, messages) == ([demo_page.as_uri()], [])
 
 
