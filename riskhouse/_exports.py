@@ -46,7 +46,7 @@ def write_file(frame: pl.DataFrame, path: Path) -> None:
                 path.write_bytes(_workbook(flattened(frame)))
 
 
-def write_whole(path: Path, content: bytes) -> None:
+def replace_whole(path: Path, content: bytes) -> None:
     """Whatever goes wrong, the path holds the old file or the new one, and never a part."""
     target = path.resolve()
     partial = target.with_name(f".{uuid4().hex}.part")

@@ -23,8 +23,8 @@ def check_request(reader: Reader, out: Path, studies: Sequence[str]) -> None:
     warehouse = reader.rows("SELECT path FROM duckdb_databases() WHERE database_name = 'warehouse'")[0]["path"]
     layout = Layout(Path(warehouse).parent)
     _check_studies(layout, reader, studies)
-    if out.is_dir():
-        raise RiskhouseError(f"{out} is a folder. Name a file.")
+    if out.exists() and not out.is_file():
+        raise RiskhouseError(f"{out} is a folder or a device. Name a file.")
     if not out.parent.is_dir():
         raise RiskhouseError(f"{out} cannot be written: there is no folder {out.parent}. Make it first.")
     for folder in (layout.inbox, layout.archive):

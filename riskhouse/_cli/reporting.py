@@ -24,7 +24,7 @@ def report(
     context: typer.Context,
     out: Annotated[Path, typer.Option(metavar="FILE", help="Write .html, .pdf or .xlsx.")],
     studies: Annotated[
-        list[str] | None, typer.Argument(metavar="[STUDY]...", help="Default: all. Linked studies are added.")
+        list[str] | None, typer.Argument(metavar="STUDY", help="Default: all. Linked studies are added.")
     ] = None,
     language: Annotated[Language, typer.Option(case_sensitive=False, help="English or Korean.")] = Language.ENGLISH,
 ) -> None:

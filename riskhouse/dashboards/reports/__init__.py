@@ -1,10 +1,11 @@
 """Reports: the pages' own sections, as one HTML file, a PDF or a workbook."""
 
+import warnings
 from collections.abc import Sequence
 from pathlib import Path
 
-from riskhouse._exports import write_whole
-from riskhouse._outcomes import Progress, RiskhouseError, Status
+from riskhouse._exports import replace_whole
+from riskhouse._outcomes import Progress, RiskhouseError, RiskhouseWarning, Status
 from riskhouse._report_checks import check_request
 from riskhouse.dashboards.language import LANGUAGES, speaking
 from riskhouse.dashboards.reports.chapters import compose
@@ -34,4 +35,7 @@ def write_report(
             content = as_workbook(report, list(result_tables(reader, scope)))
         else:
             content = as_pdf(report) if suffix == ".pdf" else as_page(report)
-    write_whole(out, content)
+    replace_whole(out, content)
+    if scope.is_behind:
+        text = "The report is marked as not complete or up to date. Its cover says why."
+        warnings.warn(text, RiskhouseWarning, stacklevel=3)

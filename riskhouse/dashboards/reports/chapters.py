@@ -36,7 +36,8 @@ def compose(reader: Reader, scope: Scope, progress: Progress) -> Report:
                 begun.append((chapter, list(_parts(blocks, chapter.title, anchors, draw))))
         chapters = []
         for chapter, parts in begun:
-            progress(f"Drawing the charts of {chapter.title}")
+            if any(isinstance(one, Future) for one in parts):
+                progress(f"Drawing the charts of {chapter.title}")
             chapters.append(replace(chapter, parts=[one.result() if isinstance(one, Future) else one for one in parts]))
     report: Report = legible(cover.with_cover(reader, scope, chapters))
     return report

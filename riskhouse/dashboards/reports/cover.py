@@ -28,10 +28,9 @@ def with_cover(reader: Reader, scope: Scope, chapters: Sequence[Chapter]) -> Rep
         (tr("Report written"), f"{datetime.now(UTC):%Y-%m-%d %H:%M} UTC, riskhouse {__version__}"),
     ]
     is_synthetic = any(map(scope.rests_on_synthetic, scope.studies))
-    is_behind = scope.status.concerns or any(scope.state(study) != "current" for study in scope.studies)
     banner = [
         tr("This report holds synthetic data") if is_synthetic else "",
-        tr("Not complete or up to date") if is_behind else "",
+        tr("Not complete or up to date") if scope.is_behind else "",
     ]
     return Report(
         title=tr("Risk assessment report"),
@@ -48,7 +47,7 @@ def badges(scope: Scope, study: str) -> list[Badge]:
     """Its standing, and whatever makes that doubtful."""
     state, standing = scope.state(study), scope.standings.get(study)
     return [
-        *([Badge(STANDINGS[standing], tr(standing))] if standing else []),
+        *([Badge(STANDINGS[standing], tr(standing))] if standing and state in ("current", "stale") else []),
         *([Badge(_STATE_TONES[state], tr(state))] if state != "current" else []),
         *([Badge("warning", tr("data overdue"))] if scope.rests_on_overdue(study) else []),
         *([Badge("warning", tr("synthetic data"))] if scope.rests_on_synthetic(study) else []),

@@ -13,7 +13,14 @@ from riskhouse.warehouse.reading import Reader
 MOST_ROWS = 100_000
 """A tenth of what a sheet holds, so that the file is written and opened in seconds."""
 
-_FOR_DRAWING = {"event_tree_nodes", "population_dots", "risk_transects", "tunnel_smoke", "tunnel_tracks"}
+_NOT_FOR_READERS = {
+    "sampled_trees",
+    "event_tree_nodes",
+    "population_dots",
+    "risk_transects",
+    "tunnel_smoke",
+    "tunnel_tracks",
+}
 # A table of results is one whose rows can be stale.
 _TABLES = """
     SELECT table_name, any_value(tables.comment) AS grain,
@@ -36,7 +43,10 @@ _UNIT_ENDINGS = {
     "_kw": "kW",
     **{f"_{unit}": unit for unit in ("mm", "m", "km", "bar", "barg", "ppm", "s", "h")},
 }
-_UNIT_IN_A_COLUMN = re.compile(r"\b(per|in) `?(exposure_unit|unit)\b")
+# Where a name has no unit, the column's comment gives it.
+_UNIT_IN_COMMENT = re.compile(
+    r"\b(?:per exposure_unit|in (?:exposure_unit|`unit`|currency(?: a year)?|accidents a year|the \w+'s unit))|^Degrees"
+)
 _ABBREVIATIONS = re.compile(r"\b(thr|sil|sil4|fds|sd|co)\b")
 
 
@@ -48,10 +58,10 @@ class Column:
     @property
     def heading(self) -> str:
         """`distance_m` reads "Distance (m)"."""
-        ending = next((ending for ending in _UNIT_ENDINGS if self.name.endswith(ending)), "")
+        ending = next((ending for ending in _UNIT_ENDINGS if self.name.endswith(ending) and self.name != "per_km"), "")
         unit = _UNIT_ENDINGS.get(ending)
-        if not unit and (named := _UNIT_IN_A_COLUMN.search(self.meaning)):
-            unit = f"{named[1]} {named[2].replace('_', ' ')}"
+        if not unit and (named := _UNIT_IN_COMMENT.search(self.meaning)):
+            unit = named[0].replace("_", " ").replace("`", "").lower()
         words = _ABBREVIATIONS.sub(lambda found: found[0].upper(), self.name.removesuffix(ending).replace("_", " "))
         return words[0].upper() + words[1:] + (f" ({unit})" if unit else "")
 
@@ -77,7 +87,7 @@ def result_tables(reader: Reader, scope: Scope) -> Iterator[ResultTable]:
     for table in reader.rows(_TABLES):
         name, columns = table["table_name"], [Column(*column) for column in table["columns"]]
         of_these = f'FROM "{name}" WHERE list_contains($1, study)'
-        if name in _FOR_DRAWING or not (total := reader.frame(f"SELECT count(*) {of_these}", studies).item()):
+        if name in _NOT_FOR_READERS or not (total := reader.frame(f"SELECT count(*) {of_these}", studies).item()):
             continue
         rows = reader.frame(
             f"SELECT * {of_these} ORDER BY list_position($1, study), rowid LIMIT $2", studies, MOST_ROWS

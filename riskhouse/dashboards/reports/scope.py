@@ -41,6 +41,10 @@ class Scope:
     synthetic: frozenset[str]
     """The versions of the inputs that are generated sample data."""
 
+    @property
+    def is_behind(self) -> bool:
+        return bool(self.status.concerns) or bool((self.status.studies["state"] != "current").any())
+
     def rests_on_synthetic(self, study: str) -> bool:
         return any(row["version"] in self.synthetic for row in self.inputs[study])
 

@@ -80,7 +80,7 @@ def _contents(sheet: Sheet, chapters: Sequence[Chapter], tables: Sequence[Result
         Caption(
             tr(
                 "These sheets hold the results unrounded. An empty cell is unknown, not zero. "
-                "Tables that only serve drawing and the shapes on maps are left out: `riskhouse query` gives them."
+                "Tables that only serve the program and the shapes on maps are left out: `riskhouse query` gives them."
             )
         ),
     )

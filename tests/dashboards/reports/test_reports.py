@@ -6,7 +6,6 @@ import re
 import shutil
 import subprocess
 import sys
-from pathlib import Path
 
 import pytest
 import xlsxwriter
@@ -14,7 +13,16 @@ from playwright.sync_api import sync_playwright
 
 from riskhouse import RiskhouseError, RiskhouseWarning, Workspace
 from tests import samples, tree_samples
-from tests.dashboards.reports.reading import SUFFIXES, Page, needs_korean_font, pdf_pages, squeezed, text_of, workbook
+from tests.dashboards.reports.reading import (
+    SUFFIXES,
+    Page,
+    cells,
+    needs_korean_font,
+    pdf_pages,
+    squeezed,
+    text_of,
+    workbook,
+)
 from tests.dashboards.test_browser import CHROMIUM, QUIET
 
 CLIPPED_LABELS = """[...document.querySelectorAll("svg text:not([clip-path] *)")].filter(text => {
@@ -91,7 +99,7 @@ def test_whatever_is_doubtful_stands_on_the_cover_and_on_every_page(copy, tmp_pa
     samples.put(copy, "studies/broken.toml", "kind = ")
     samples.put(copy, "studies/later.toml", samples.RATE_STUDY.replace("gas_transmission", "gas_distribution"))
     overdue(copy)
-    with pytest.warns(RiskhouseWarning, match="depot"):
+    with pytest.warns(RiskhouseWarning, match="not complete or up to date"):
         pages = list(
             map(squeezed, pdf_pages(written(copy, tmp_path / "r.pdf", "depot", "broken", "later", "failures")))
         )
@@ -123,6 +131,7 @@ def test_the_workbook_holds_the_numbers_unrounded_and_the_charts(team, tmp_path)
     assert ruptures["Rate (per exposure unit)"] == pytest.approx(6 / samples.KM_YEARS, rel=1e-12)
     assert book.sheetnames[:3] == ["Summary", "Contents", "failures"]
     assert len(book["failures"]._images) >= 2
+    assert [cell.value for cell in cells(book) if "gas-main" in str(cell.value)] == []  # which rests on it
 
 
 @needs_korean_font
@@ -224,7 +233,7 @@ def test_a_write_that_fails_leaves_the_old_report_and_no_litter(team, tmp_path, 
     def full(_):
         raise OSError(28, "No space left on device")
 
-    (out := Path(tmp_path, "r.html")).write_text("last year's")
+    (out := tmp_path / "r.html").write_text("last year's")
     monkeypatch.setattr(os, "fsync", full)
     with pytest.raises(RiskhouseError, match="No space left"):
         team.report(out, "depot")

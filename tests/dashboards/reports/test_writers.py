@@ -159,6 +159,20 @@ def test_shown_figures_become_numbers_and_names_do_not():
     assert rows == [("2020", value) for value in (1230, 0.012, 1.23e-6, 0.563, "007", "1 – 2", 5)]
 
 
+@pytest.mark.parametrize(
+    ("name", "meaning", "heading"),
+    [
+        ("frequency_per_km_year", "", "Frequency (per km-year)"),
+        ("air_speed_m_per_s", "", "Air speed (m/s)"),
+        ("per_km", "Whether it is stated per km.", "Per km"),
+        ("p95", "The 95th percentile, in accidents a year with n or more deaths.", "P95 (in accidents a year)"),
+        ("latitude", "Degrees north.", "Latitude (degrees)"),
+    ],
+)
+def test_a_heading_has_its_unit(name, meaning, heading):
+    assert Column(name, meaning).heading == heading
+
+
 def test_a_result_table_says_what_excel_cannot_hold():
     columns = [Column("note", ""), Column("distance_m", ""), Column("rate", "Events per exposure_unit.")]
     rows = pl.DataFrame({"note": ["x" * 40_000, "=1+1"], "distance_m": [1 / 3, None], "rate": [1e-300, 0.0]})
