@@ -9,10 +9,10 @@ import sys
 
 import pytest
 import xlsxwriter
-from playwright.sync_api import sync_playwright
 
 from riskhouse import RiskhouseError, RiskhouseWarning, Workspace
 from tests import samples, tree_samples
+from tests.dashboards.browsing import CHROMIUM, chromium
 from tests.dashboards.reports.reading import (
     SUFFIXES,
     Page,
@@ -23,7 +23,6 @@ from tests.dashboards.reports.reading import (
     text_of,
     workbook,
 )
-from tests.dashboards.test_browser import CHROMIUM, QUIET
 
 CLIPPED_LABELS = """[...document.querySelectorAll("svg text:not([clip-path] *)")].filter(text => {
     const own = text.getBoundingClientRect(), chart = text.ownerSVGElement.getBoundingClientRect();
@@ -169,8 +168,8 @@ def test_the_demo_begins_with_the_findings_and_marks_what_is_synthetic(demo, dem
 @pytest.mark.skipif(CHROMIUM is None, reason="no Chromium on the PATH")
 def test_a_browser_needs_nothing_else_and_nothing_is_clipped_in_print(demo_page):
     requests, messages = [], []
-    with sync_playwright() as playwright:
-        page = playwright.chromium.launch(executable_path=CHROMIUM, args=QUIET).new_page()
+    with chromium() as browser:
+        page = browser.new_page()
         page.on("request", lambda request: requests.append(request.url))
         page.on("console", lambda message: messages.append(message.text))
         page.set_viewport_size({"width": 673, "height": 1000})  # A4 within its margins
