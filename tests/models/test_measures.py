@@ -184,6 +184,7 @@ def test_a_study_follows_the_teams_values_and_a_measures_link(workspace):
             measure('changes.initiator.frequency_per_year = { distribution = "uniform", min = 0, max = 1 }'),
             "point values",
         ),
+        (measure('changes = { "event[fans].branches.fial" = 0 }'), 'there is no branch "fial"'),
         (measure('combines = ["a", "b"]'), "no single measure"),
         (
             "".join(measure(f"changes.initiator.frequency_per_year = {f}", name=f) for f in "12")

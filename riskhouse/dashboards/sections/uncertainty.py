@@ -80,7 +80,7 @@ def _band_table(bands: pl.DataFrame) -> None:
             {
                 **figure_cells(row),
                 **{title: value_text(row, column) for column, title in columns.items()},
-                tr("Sampling error of 95%"): f"± {row['p95_error'] / row['p95']:.0%}" if row["p95"] else "–",
+                tr("Sampling error of 95%"): _error_text(row),
             }
             for row in bands.iter_rows(named=True)
         ),
@@ -88,6 +88,10 @@ def _band_table(bands: pl.DataFrame) -> None:
         bands,
         most=60,
     )
+
+
+def _error_text(band: Row) -> str:
+    return f"± {max(band['p95_error'] / band['p95'], 0.01):.0%}" if band["p95_error"] and band["p95"] else "–"
 
 
 def _show_curve(reader: Reader, study: str) -> None:

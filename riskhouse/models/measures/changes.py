@@ -34,6 +34,7 @@ def changed_keys(study: RiskStudy, keys: Mapping[str, Any], parts: Sequence[Meas
         if top not in copy and isinstance(default := getattr(study, top, None), list) and default:
             copy[top] = [item.model_dump(exclude_unset=True) for item in default]
     touched: list[Place] = []
+    events = [(event["branches"], [*event["branches"]]) for event in copy.get("event", ())]
     for path, value in (change for part in parts for change in part.changes.items()):
         _set(holder_of(copy, path), deepcopy(value), path, touched)
     for path, factor in (scaled for part in parts for scaled in part.scale.items()):
@@ -42,9 +43,9 @@ def changed_keys(study: RiskStudy, keys: Mapping[str, Any], parts: Sequence[Meas
     distinct = {(id(holder), key): holder for holder, key in removed}
     for (_, key), holder in sorted(distinct.items(), key=lambda place: place[0], reverse=True):
         del holder[key]
-    for event in copy["event"] if isinstance(copy.get("event"), list) else ():
-        if isinstance(event, dict) and isinstance(branches := event.get("branches"), dict):
-            _give_the_rest(branches, {key for holder, key in touched if holder is branches})
+    for branches, known in events:
+        if isinstance(branches, dict):
+            _give_the_rest(branches, known, {key for holder, key in touched if holder is branches})
     return copy
 
 
@@ -98,9 +99,12 @@ def _given(place: Place, path: str) -> Place:
     return place
 
 
-def _give_the_rest(branches: dict[str, Any], changed: set[str | int]) -> None:
+def _give_the_rest(branches: dict[str, Any], known: Sequence[str], changed: set[str | int]) -> None:
     """The branches that a measure leaves alone share what the others leave, in their old proportions."""
     if changed and all(type(value) in (int, float) for value in branches.values()):
+        if (new := [name for name in branches if name not in known]) and not changed >= set(branches):
+            advice = suggestion(new[0], known)
+            raise StudyRefusedError(f"there is no branch {quoted(new[0])}. {advice} To add one, give all the branches.")
         kept = [name for name in branches if name not in changed]
         rest = 1 - math.fsum(value for name, value in branches.items() if name in changed)
         if rest >= 0 and (had := math.fsum(branches[name] for name in kept)) > 0:

@@ -28,7 +28,7 @@ def shortlisted_curves(
     each = [_curves(geometry, Walk(one), weights, n, criteria) for one in legs]
     frequency, expected, ratio, intolerable = (np.array(column) for column in zip(*each, strict=True))
     worst = np.lexsort([expected, ratio[..., 0], intolerable[..., 0]], axis=0)[-1], np.arange(len(weights))
-    return Curves(frequency[worst], expected[worst], ratio.max(axis=0), intolerable.any(axis=0))
+    return Curves(frequency[worst], expected[worst], ratio.max(axis=0), intolerable.max(axis=0))
 
 
 def _far_apart(weights: Array) -> Array:

@@ -26,7 +26,7 @@ from riskhouse.models.validation import validated
 
 _ROWS_AT_ONCE = 2500
 _ENOUGH_RUNS = 100
-_MOST_OWN_STEPS = 120
+_MOST_OWN_STEPS = 300
 _TOLLS = np.round(10 ** (np.arange(-50, 201) / 25), TOLL_DECIMALS)
 
 
@@ -125,14 +125,14 @@ def _put(gathered: dict[Any, Any], arrays: Mapping[Any, Any], rows: Any, count: 
 
 
 def _curve_n(frames: Frames, readings: Readings) -> dict[str, Array]:
-    """The steps of each governing curve, if they are few, and a grid for the tolls that samples may add."""
+    """Steps of each governing curve, from its last down, and a grid for the tolls that samples may add."""
     curves = frames.get(FN_CURVES.name)
     if curves is None:
         return {}
     steps = {}
     for subject in dict.fromkeys(figure.subject for figure, reading in readings.items() if reading.leading):
         n = curves.filter(pl.col("subject") == subject)["n"].to_numpy()
-        steps[subject] = np.union1d(n if len(n) <= _MOST_OWN_STEPS else n[-1:], _TOLLS)
+        steps[subject] = np.union1d(n[:: -(len(n) // _MOST_OWN_STEPS + 1)], _TOLLS)
     return steps
 
 
