@@ -52,11 +52,10 @@ def test_many_frequencies_at_once_give_what_each_study_gives():
         "route": responses.route_curves(geometry, ignited, n, criteria),
         "worst_km": responses.worst_km_curves(geometry, ignited, n, criteria),
     }
-    risks, distances = responses.receptor_risks(geometry, ignited), responses.safety_distances(geometry, ignited, [0])
+    distances = responses.safety_distances(geometry, ignited, [0])
     starts_km = set()
     for at, study in enumerate(studies):
         tables = {table.name: table.frame(rows) for table, rows in figures(study, Inputs(), geometry).tables.items()}
-        assert risks[at] == pytest.approx(tables["individual_risk"]["risk_per_year"].to_list())
         assert distances[at, 0] == pytest.approx(tables["safety_distances"]["distance_m"].to_list(), abs=0.1)
         for row in tables["verdicts"].to_dicts():
             own, line = curves[row["subject"]], [one.name for one in criteria].index(row["criterion"])

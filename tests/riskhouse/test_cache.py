@@ -6,6 +6,7 @@ import shutil
 import numpy as np
 import pytest
 
+from riskhouse import Workspace
 from riskhouse._layout import Layout
 from riskhouse._studies import cache
 from riskhouse._studies.cache import StudyCache, tidy_cache
@@ -147,3 +148,23 @@ def test_a_rehearsal_reads_and_does_not_write(tmp_path):
     stamps = {path: path.stat().st_mtime_ns for path in tmp_path.rglob("*")}
     assert not is_made(tmp_path, read_only=True)
     assert stamps == {path: path.stat().st_mtime_ns for path in tmp_path.rglob("*")}
+
+
+def test_a_refresh_drops_old_geometries_what_a_kill_left_and_removed_studies(tmp_path):
+    workspace, study = Workspace(tmp_path), tmp_path / "studies" / "line.toml"
+    study.parent.mkdir()
+    theirs = tmp_path / ".cache" / "another program's"
+    theirs.mkdir(parents=True)
+    text = 'kind = "pipeline"\ndiameter_mm = 762\nroute.length_km = 1\npressure_bar = {}'
+    study.write_text(text.format(70))
+    workspace.refresh()
+    before = entries(tmp_path)
+    (before[0].parent / "killed.partial").touch()
+    study.write_text(text.format(60))
+    workspace.refresh()
+    assert len(entries(tmp_path)) == len(before)
+    assert not set(entries(tmp_path)) & set(before)
+    study.unlink()
+    workspace.refresh()
+    assert not entries(tmp_path)
+    assert theirs.exists()

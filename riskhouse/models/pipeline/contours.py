@@ -15,12 +15,12 @@ from riskhouse.models.pipeline.ground import Ground
 from riskhouse.models.pipeline.individual import LEVELS_PER_YEAR, Edges
 from riskhouse.models.pipeline.jet_fire import REACH, Array, Fires, Index
 from riskhouse.models.pipeline.outlines import outlines
-from riskhouse.models.pipeline.packing import key_of
+from riskhouse.models.pipeline.packing import key_of, split
 from riskhouse.models.pipeline.risk_field import Field, field_around
 from riskhouse.models.pipeline.stretches import Stretch
 
 _TOLERANCE_BY_KM = {50: 0.004, 1000: 0.02}  # a long route gets a coarser grid
-_SMOOTHING = 0.001  # of the largest fire's half-lethal distance
+_SMOOTHING_BY_KM = {50: 0.001, 1000: 0.0015}  # of the largest fire's half-lethal distance
 _STRETCHES_AT_ONCE = 16
 
 
@@ -29,7 +29,10 @@ def areas_by_level(geometry: Geometry, fires: Fires, weights: Array) -> list[NDA
     stretches, edges, key = geometry.stretches, geometry.edges, key_of(*fires)
     middles, half_m = KDTree((edges.start + edges.end) / 2), edges.length_m / 2
     reach_m, longest_half_m, largest_m = fires.reach_m, half_m.max(), fires.half_lethal_m.max(axis=1)
-    tolerance = float(np.interp(edges.length_m.sum() / 1000, list(_TOLERANCE_BY_KM), list(_TOLERANCE_BY_KM.values())))
+    tolerance, smoothing = (
+        float(np.interp(edges.length_m.sum() / 1000, [*by_km], [*by_km.values()]))
+        for by_km in (_TOLERANCE_BY_KM, _SMOOTHING_BY_KM)
+    )
 
     def around(stretch: Stretch) -> Field:
         width_m = REACH * largest_m[stretch.segment] + stretch.slack_m
@@ -41,7 +44,7 @@ def areas_by_level(geometry: Geometry, fires: Fires, weights: Array) -> list[NDA
     def outlined(batch: range) -> tuple[NDArray[Any], Index]:
         some = stretches[batch.start : batch.stop]
         kept = geometry.recall(["fields", key, batch], lambda: _packed([*map(around, some)]), of_people=False)
-        smoothing_m = _SMOOTHING * largest_m[[stretch.segment for stretch in some]]
+        smoothing_m = smoothing * largest_m[[stretch.segment for stretch in some]]
         return outlines(geometry.ground, some, _unpacked(kept), weights, smoothing_m)
 
     batches = in_batches(outlined, len(stretches), _STRETCHES_AT_ONCE, "contours", geometry.progress)
@@ -68,7 +71,7 @@ def _packed(fields: Sequence[Field]) -> Arrays:
 def _unpacked(kept: Arrays) -> list[Field]:
     fires, columns, rows = kept["shapes"].T
     sizes = (columns, columns, rows, fires, fires * columns * rows)
-    flat = (np.split(kept[name], np.cumsum(size)[:-1]) for name, size in zip(Field._fields, sizes, strict=True))
+    flat = (split(kept[name], size) for name, size in zip(Field._fields, sizes, strict=True))
     return [
         Field(x, y, offsets_m, highest, depth.reshape(shape))
         for x, y, offsets_m, highest, depth, shape in zip(*flat, kept["shapes"], strict=True)

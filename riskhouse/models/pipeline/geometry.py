@@ -14,13 +14,13 @@ from riskhouse.models.pipeline.ground import Earth, Plane
 from riskhouse.models.pipeline.individual import Edges, risk_by_fire
 from riskhouse.models.pipeline.jet_fire import Array
 from riskhouse.models.pipeline.network import edges_of, network_of
-from riskhouse.models.pipeline.packing import key_of
+from riskhouse.models.pipeline.packing import key_of, split
 from riskhouse.models.pipeline.parts import parts_of
 from riskhouse.models.pipeline.people import People, gather_people, receptor_places
 from riskhouse.models.pipeline.route_keys import DIAMETER_KEYS, PRESSURE_KEYS
 from riskhouse.models.pipeline.segments import route_lines
 from riskhouse.models.pipeline.smoothing import smooth_edges
-from riskhouse.models.pipeline.stretches import Stretch, stretches_of
+from riskhouse.models.pipeline.stretches import Stretch, pack_stretches, stretches_of, unpack_stretches
 from riskhouse.models.pipeline.study import PipelineStudy
 from riskhouse.models.pipeline.tolls import accidents_along
 from riskhouse.models.pipeline.vicinity import Vicinity
@@ -56,11 +56,15 @@ class Geometry:
 
     @cached_property
     def stretches(self) -> list[Stretch]:
-        return stretches_of(self.network, self.parts.unit_fires)
+        def cut() -> Arrays:
+            return pack_stretches(stretches_of(self.network, self.parts.unit_fires))
+
+        return unpack_stretches(self.recall(["stretches"], cut, of_people=False))
 
     @cached_property
     def edges(self) -> Edges:
-        return smooth_edges(self.network, self.parts.unit_fires)
+        fires = self.parts.unit_fires
+        return Edges(**self.recall(["edges"], lambda: smooth_edges(self.network, fires)._asdict(), of_people=False))
 
     @cached_property
     def receptor_risks(self) -> Array:
@@ -95,14 +99,21 @@ class Geometry:
     @cached_property
     def deaths_m(self) -> Array:
         """By segment and hole: the expected deaths a year, for one fire per metre and year."""
-        _, fatalities, length_m, fire = self.accidents
-        sizes_m = self.parts.half_lethal_m
+        (_, fatalities, length_m, fire), sizes_m = self.accidents, self.parts.half_lethal_m
         return np.bincount(fire, fatalities * length_m, sizes_m.size).reshape(sizes_m.shape).astype(np.float64)
 
     @cached_property
     def walks(self) -> tuple[list[Walk], int]:
         """And from how many junctions not all were tried."""
-        return walks_on(self.network)
+
+        def find() -> Arrays:
+            walks, crowded = walks_on(self.network)
+            legs, counts = [leg for walk in walks for leg in walk.legs], [len(walk.legs) for walk in walks]
+            return {"legs": np.array(legs), "counts": np.array(counts), "crowded": np.array([crowded])}
+
+        kept = self.recall(["walks"], find, of_people=False)
+        walks = [Walk([*map(tuple, legs.tolist())]) for legs in split(kept["legs"], kept["counts"])]
+        return walks, kept["crowded"].item()
 
     def worst_kilometres(self, criteria: Sequence[Criterion | None], weights: Array) -> list[Worst]:
         """By criterion. `weights` are by sample and part."""

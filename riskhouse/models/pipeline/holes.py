@@ -7,11 +7,10 @@ import numpy as np
 import polars as pl
 
 from riskhouse.models.inputs import Inputs
-from riskhouse.models.pipeline.causes import cause_shares
 from riskhouse.models.pipeline.jet_fire import Array, Fires, fatal_length_m, half_lethal_distance_m
 from riskhouse.models.pipeline.release import release_kg_per_s
 from riskhouse.models.pipeline.route_keys import cause_column
-from riskhouse.models.pipeline.study import Hole, PipelineStudy
+from riskhouse.models.pipeline.study import PipelineStudy
 from riskhouse.models.rates.links import RateLink, resolve
 
 
@@ -28,11 +27,10 @@ def base_frequencies(study: PipelineStudy, inputs: Inputs) -> tuple[pl.DataFrame
     """Failures per km and year before any factor, by hole and cause; and rows of LINKED_RATES."""
     rows, links = [], []
     for number, hole in enumerate(study.hole, 1):
-        for key, cause, frequency in _stated_frequencies(hole):
+        for key, shares, frequency in hole.frequencies():
             if isinstance(frequency, RateLink):
                 links.append(resolve(frequency, inputs, "km_year", f"hole[{number}].{key}", hole.name))
                 frequency = links[-1]["posterior_mean"]
-            shares: dict[Any, float] = cause_shares(hole.causes_as) if hole.causes_as else {cause: 1.0}
             rows += [(hole.name, name, share * frequency) for name, share in shares.items()]
     return pl.DataFrame(rows, {"hole": pl.String, "cause": pl.String, "base": pl.Float64}, orient="row"), links
 
@@ -83,10 +81,3 @@ def _releases(study: PipelineStudy, segments: pl.DataFrame) -> pl.DataFrame:
     hole_mm, pipe_mm, pressure_bar = rows.select("hole_diameter_mm", "diameter_mm", "pressure_bar").to_numpy().T
     release = release_kg_per_s(hole_mm / 1000, pipe_mm / 1000, pressure_bar, study.supply_distance_km * 1000)
     return rows.with_columns(release_kg_per_s=release, fatal_length_m=fatal_length_m(release))
-
-
-def _stated_frequencies(hole: Hole) -> list[tuple[str, str | None, Any]]:
-    if hole.frequency_by_cause_per_km_year is None:
-        return [("frequency_per_km_year", None, hole.frequency_per_km_year)]
-    by_cause = hole.frequency_by_cause_per_km_year.items()
-    return [(f"frequency_by_cause_per_km_year.{cause}", cause, frequency) for cause, frequency in by_cause]

@@ -25,9 +25,10 @@ _MOST_PARTS = 24  # each has a value at every node and point; beyond that, the g
 def tables_of_map(geometry: Geometry, fires: Fires, weights: Array, receptors: int) -> dict[ResultTable, Any]:
     """`fires` are by hole, and `weights` by part. So many of the people's places are `receptors`."""
     ground, people = geometry.ground, geometry.people
-    fires, weights = (
-        (geometry.parts.unit_fires, weights) if len(weights) <= _MOST_PARTS else (fires, np.ones(len(fires[0].T)))
-    )
+    if len(weights) <= _MOST_PARTS:
+        fires = geometry.parts.unit_fires
+    else:
+        weights = np.ones(fires.half_lethal_m.shape[1])
     areas = areas_by_level(geometry, fires, weights)
     coverage = Coverage(ground, people.patches.corners) if people and len(people.patches.corners) else None
 

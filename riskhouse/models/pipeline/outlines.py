@@ -6,7 +6,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 import shapely
-from contourpy import FillType, contour_generator
+from contourpy import FillType, LineType, SerialContourGenerator, ZInterp
 from numpy.typing import NDArray
 
 from riskhouse.models.pipeline.ground import Ground
@@ -58,7 +58,7 @@ def _traced(field: Field, weights: Array) -> _Traced:
     highest = tops.sum() + LEVELS_PER_YEAR[-1]
     shares = (tops / highest).astype(np.float32)
     depth = depth_of(np.einsum("k,kij->ij", shares, _risk_by_step().take(field.depth)))
-    generator = contour_generator(z=depth, fill_type=FillType.ChunkCombinedOffsetOffset)
+    generator = _generator(depth)
     levels = depth_of(np.array(LEVELS_PER_YEAR) / highest).clip(max=DEEPEST - 0.1)
     found = [(np.empty((0, 2)), np.empty(0, np.intp), np.empty(0, np.intp), np.empty(0, np.intp))]
     at_depth, shallowest = [np.empty(0)], depth.min()
@@ -70,10 +70,26 @@ def _traced(field: Field, weights: Array) -> _Traced:
             )
             at_depth.append(np.full(len(cells), levels[level]))
     cells, *counts = map(np.concatenate, zip(*found, strict=True))
-    column, row = _corrected(cells[:, ::-1], np.concatenate(at_depth).astype(np.float32), depth, field, shares)
+    column, row = _corrected(cells, np.concatenate(at_depth).astype(np.float32), depth, field, shares)
     columns, rows = np.arange(len(field.x)), np.arange(len(field.offsets_m))
     y = np.interp(column, columns, field.y) + np.interp(row, rows, field.offsets_m)
     return _Traced(np.column_stack([np.interp(column, columns, field.x), y]), *counts)
+
+
+def _generator(depth: Floats) -> SerialContourGenerator:
+    """It gives fractional columns and rows. contour_generator's checks would take longer than the tracing."""
+    nodes = np.indices(depth.shape, np.float64)
+    return SerialContourGenerator(
+        nodes[0],
+        nodes[1],
+        depth.astype(np.float64),
+        np.array(False),
+        corner_mask=False,
+        line_type=LineType.Separate,
+        fill_type=FillType.ChunkCombinedOffsetOffset,
+        quad_as_tri=False,
+        z_interp=ZInterp.Linear,
+    )
 
 
 def _corrected(cells: Array, level: Floats, depth: Floats, field: Field, shares: Floats) -> tuple[Array, Array]:

@@ -2,6 +2,7 @@
 
 import hashlib
 import io
+from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
@@ -16,6 +17,12 @@ def key_of(*grounds: object) -> str:
         shown = (one.dtype, one.shape, hashlib.sha256(one.tobytes()).digest()) if isinstance(one, np.ndarray) else one
         digest.update(f"{shown!r}\n".encode())
     return digest.hexdigest()
+
+
+def split(array: NDArray[Any], counts: Sequence[int] | NDArray[Any]) -> list[NDArray[Any]]:
+    """Undoes a concatenation."""
+    ends = np.cumsum(counts).tolist()
+    return [array[start:end] for start, end in zip([0, *ends], ends, strict=False)]
 
 
 def packed(rows: pl.DataFrame) -> NDArray[Any]:

@@ -35,10 +35,6 @@ def expected_fatalities(geometry: Geometry, ignited: Array) -> Array:
     return np.asarray(parts.weights(ignited) @ (geometry.deaths_m[:, parts.hole] * parts.factors).sum(axis=0))
 
 
-def receptor_risks(geometry: Geometry, ignited: Array) -> Array:
-    return geometry.parts.weights(ignited) @ geometry.receptor_risks
-
-
 def safety_distances(geometry: Geometry, ignited: Array, segments: Sequence[int] | Index) -> Array:
     """In m, by sample, segment and level."""
     weights, levels = geometry.parts.weights(ignited), np.log(LEVELS_PER_YEAR)

@@ -1,16 +1,17 @@
 """How bad a set of accidents is by a criterion, for many weights of the parts at once."""
 
 import math
-from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
 from riskhouse.models.curves.criteria import Criterion
-from riskhouse.models.pipeline.jet_fire import Array
+from riskhouse.models.pipeline.jet_fire import Array, Index
 
 _FEW_SAMPLES = 8
 _DIGITS = 7
+TIE = 10.0 ** (1 - _DIGITS)
+"""Values that differ by more than this share are never rounded to the same."""
 
 
 def highest(values: Array, weights: Array) -> Array:
@@ -52,9 +53,12 @@ def is_worse(one: Array, other: Array) -> NDArray[np.bool_]:
     return np.asarray(np.einsum("...k,k->...", np.sign(one - other), [8, 4, 2, 1]) > 0)
 
 
-def worst_first(severity: Array) -> NDArray[Any]:
-    """The order along the first axis."""
-    return np.asarray(np.lexsort(-np.moveaxis(severity, -1, 0)[::-1], axis=0))
+def worst_of(severity: Array) -> Index:
+    """By sample, the first of the worst along the first axis."""
+    tied = np.ones(severity.shape[:2], bool)
+    for value in np.moveaxis(severity, -1, 0):
+        tied &= value == value.max(axis=0, where=tied, initial=-np.inf)
+    return np.asarray(tied.argmax(axis=0))
 
 
 def _rounded(values: Array) -> Array:

@@ -1,7 +1,7 @@
 """The unit of work: a few km of one size of pipe that keep roughly to one direction, in flat metres of their own."""
 
 import math
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 from itertools import pairwise
@@ -9,13 +9,16 @@ from itertools import pairwise
 import numpy as np
 from numpy.typing import NDArray
 
+from riskhouse.models.inputs import Arrays
 from riskhouse.models.pipeline.ground import Frame, Ground
 from riskhouse.models.pipeline.jet_fire import Array, Fires
 from riskhouse.models.pipeline.network import Link, Network
+from riskhouse.models.pipeline.packing import split
 from riskhouse.models.pipeline.smoothing import merged, smoothed
 
 _LONGEST_M = 6000.0
 _WIDEST_TURN = math.radians(60)
+_OF_EACH = ("count", "segment", "origin", "axes", "slack_m")
 
 
 @dataclass(frozen=True)
@@ -50,6 +53,22 @@ class Stretch(Link):
 def stretches_of(network: Network, fires: Fires) -> list[Stretch]:
     lines, slack_m = smoothed(merged(network, fires.half_lethal_m), fires, wiggle=0.3, loosest=0.1)
     return [stretch for pair in zip(lines, slack_m, strict=True) for stretch in _cut(*pair, network.ground)]
+
+
+def pack_stretches(stretches: Sequence[Stretch]) -> Arrays:
+    along = {name: np.concatenate([getattr(one, name) for one in stretches]) for name in ("places", "axis_m", "flat")}
+    each = [(len(one.axis_m), one.segment, *one.frame, one.slack_m) for one in stretches]
+    return along | dict(zip(_OF_EACH, map(np.array, zip(*each, strict=True)), strict=True))
+
+
+def unpack_stretches(kept: Arrays) -> list[Stretch]:
+    along = (split(kept[name], kept["count"]) for name in ("places", "axis_m", "flat"))
+    return [
+        Stretch(places, axis_m, int(segment), Frame(origin, axes), flat, float(slack_m))
+        for places, axis_m, flat, _, segment, origin, axes, slack_m in zip(
+            *along, *map(kept.__getitem__, _OF_EACH), strict=True
+        )
+    ]
 
 
 def _cut(link: Link, slack_m: float, ground: Ground) -> Iterator[Stretch]:

@@ -18,7 +18,7 @@ from riskhouse.models.pipeline.accidents import Accidents
 from riskhouse.models.pipeline.jet_fire import Array
 from riskhouse.models.pipeline.network import KILOMETRE_M
 from riskhouse.models.pipeline.parts import Parts
-from riskhouse.models.pipeline.severity import against_line, highest, is_worse, severities, worst_first
+from riskhouse.models.pipeline.severity import TIE, against_line, highest, is_worse, severities, worst_of
 from riskhouse.models.pipeline.walks import Walk
 
 WINDOW_STEP_M = 10.0
@@ -71,14 +71,15 @@ class Spans:
             return severities(ratio, forbidden, deaths, deaths)
 
         worst, walks = np.full((len(weights), 4), -1.0), [self._walks[0]] * len(weights)
-        order = worst_first(at_most(slice(None), weights.mean(axis=0, keepdims=True))[:, 0])
-        for spans in np.split(order, range(_SPANS_AT_ONCE, len(order), _SPANS_AT_ONCE)):
+        order = np.lexsort(-at_most(slice(None), weights.mean(axis=0, keepdims=True))[:, 0].T[::-1])
+        for some in np.split(order, range(_SPANS_AT_ONCE, len(order), _SPANS_AT_ONCE)):
+            spans = some[_may_be_worse(bounds[:, some], weights, worst)]
             limits = at_most(spans, weights)
             for at in np.flatnonzero(is_worse(limits, worst).any(axis=1)):
                 if len(samples := np.flatnonzero(is_worse(limits[at], worst))):
                     span, starts_m = self._span(spans[at])
                     found = self._kilometres(span, starts_m, criterion, weights[samples])
-                    start = worst_first(found)[0]
+                    start = worst_of(found)
                     found = found[start, np.arange(len(samples))]
                     for index in np.flatnonzero(is_worse(found, worst[samples])):
                         worst[samples[index]], start_m = found[index], starts_m[start[index]]
@@ -113,6 +114,13 @@ class Spans:
                 ratios, too_large = against_line(n, n_or_more, criterion)
                 ratio[some], forbidden[some] = highest(ratios, weights), too_large.T @ weights.T
         return severities(ratio, forbidden, deaths, central)
+
+
+def _may_be_worse(bounds: Array, weights: Array, worst: Array) -> NDArray[np.bool_]:
+    """By span, for any sample. It is much quicker than their severities, and rules out most."""
+    ratio, deaths = (np.einsum("nk,ks->ns", bounds[at], weights.T.copy()) for at in (0, 2))
+    by_ratio = (ratio >= worst[:, 1] * (1 - TIE)) & ((ratio > 0) | (deaths >= worst[:, 2] * (1 - TIE)))
+    return np.asarray(by_ratio.any(axis=1) | bounds[1].any(axis=1))
 
 
 def _largest_first(n: Array, criteria: Sequence[Criterion | None]) -> NDArray[np.intp]:
