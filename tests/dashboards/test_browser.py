@@ -131,7 +131,7 @@ def test_a_shared_query_that_never_ends_stops_nobody(page, browser, address):
 
 
 def test_a_refresh_shows_by_itself_and_text_from_files_stays_text(browser, assessed):
-    column, sql = "![C](C.PNG) <I>X</I>", f'SELECT cause AS "{HOSTILE[3]}" FROM incidents'
+    column, sql = "![C](C.PNG)<I>X</I>", f'SELECT cause AS "{HOSTILE[3]}" FROM incidents'
     with served(assessed.path) as address, watched_page(browser) as page:
         page.goto(address)
         expect(page.get_by_text("This is the first assessment.")).to_be_visible()

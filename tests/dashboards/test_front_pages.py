@@ -2,18 +2,16 @@
 
 import html
 import re
-import sys
 from dataclasses import replace
 
 import polars as pl
 import pytest
-from streamlit.testing.v1 import AppTest
 
 from riskhouse import Workspace
 from riskhouse._history.figures import QUANTITIES
 from riskhouse.dashboards.blocks import Table, recording
 from riskhouse.dashboards.language import speaking, tr
-from riskhouse.dashboards.navigation import KIND_NAMES, PAGES, page_file
+from riskhouse.dashboards.navigation import KIND_NAMES, PAGES
 from riskhouse.dashboards.questions import QUESTIONS
 from riskhouse.dashboards.ranking import STANDINGS
 from riskhouse.dashboards.sections.changes import show_changes
@@ -22,25 +20,24 @@ from riskhouse.dashboards.sections.overview import show_overview
 from riskhouse.dashboards.wording import change_in_words, quantity_name
 from riskhouse.warehouse import reading
 from riskhouse.warehouse.reading import open_published
+from tests.dashboards.opening import Page
 from tests.samples import PIPELINE_STUDY, incidents_csv, put, report, reports
 
 FAR = PIPELINE_STUDY.replace("y_m = 120", "y_m = 9000")
 CROWDED = PIPELINE_STUDY.replace("people = 300", "people = 30000")
 
 
-@pytest.fixture
-def read(monkeypatch):
+@pytest.fixture(scope="module")
+def twenty_incidents(tmp_path_factory):
+    workspace = Workspace.init(tmp_path_factory.mktemp("twenty"))
+    put(workspace, "inbox/incidents.csv", incidents_csv())
+    workspace.refresh()
+    return workspace
+
+
+def read(workspace, page, **address):
     """A page's words."""
-
-    def read(workspace, page, **address):
-        monkeypatch.setattr(sys, "argv", ["app.py", str(workspace.path)])
-        app = AppTest.from_file(page_file(page), default_timeout=60)
-        app.query_params.update(address)
-        assert not app.run().exception
-        markup = " ".join(element.proto.body for element in app.get("html"))
-        return " ".join(html.unescape(re.sub("<[^>]*>|[▲■●◆○]", " ", markup)).split())
-
-    return read
+    return " ".join(html.unescape(re.sub("<[^>]*>|[▲■●◆○]", " ", Page(workspace, page, **address).html)).split())
 
 
 def recorded(workspace, section, *arguments, **options):
@@ -49,7 +46,7 @@ def recorded(workspace, section, *arguments, **options):
     return blocks
 
 
-def test_a_verdict_that_turns_is_on_the_first_page_with_its_reason(read, assessed):
+def test_a_verdict_that_turns_is_on_the_first_page_with_its_reason(assessed):
     assert "This is the first assessment." in read(assessed, "overview")
     assert recorded(assessed, show_history, "line") == []
     put(assessed, "studies/line.toml", FAR)
@@ -68,7 +65,7 @@ def test_a_verdict_that_turns_is_on_the_first_page_with_its_reason(read, assesse
     assert runs.rows[1]["Reason"] == "receptor[1].y_m went from 120 to 9000."
 
 
-def test_new_incidents_are_named_as_the_reason(read, assessed):
+def test_new_incidents_are_named_as_the_reason(assessed):
     put(assessed, "inbox/incidents.csv", incidents_csv([*reports(), report(20), report(24)]))
     assessed.refresh()
     words = read(assessed, "overview")
@@ -77,7 +74,7 @@ def test_new_incidents_are_named_as_the_reason(read, assessed):
     assert "Change in societal risk: line +36%." in words
 
 
-def test_results_that_are_behind_are_never_called_fresh(read, assessed):
+def test_results_that_are_behind_are_never_called_fresh(assessed):
     assert "The results are up to date." in read(assessed, "overview")
     put(assessed, "studies/line.toml", FAR)
     put(assessed, "riskhouse.toml", '[[source]]\nname = "phmsa_gas_transmission"\nexpected_every = "month"')
@@ -99,14 +96,14 @@ def test_a_section_speaks_only_of_the_studies_it_is_given(demo):
     assert [name for name in ("town-line", "compressor-room", "song-screen-doors", "mokpo-jeju") if name in said] == []
 
 
-def test_one_page_run_opens_the_warehouse_once(read, demo, monkeypatch):
+def test_one_page_run_opens_the_warehouse_once(demo, monkeypatch):
     opened, attach = [], reading.attach_published
     monkeypatch.setattr(reading, "attach_published", lambda path: opened.append(path) or attach(path))
     read(demo, "overview")
     assert len(opened) == 1
 
 
-def test_two_studies_side_by_side(read, assessed):
+def test_two_studies_side_by_side(assessed):
     put(assessed, "studies/twice.toml", PIPELINE_STUDY.replace("people = 300", "people = 600"))
     assessed.refresh()
     words = read(assessed, "compare", mode="studies", first="line", second="twice")
@@ -127,16 +124,8 @@ def test_two_studies_side_by_side(read, assessed):
         ({"source": "gone"}, "asks for gone, which is not here"),
     ],
 )
-def test_the_explorer_follows_its_address(read, twenty_incidents, address, words):
+def test_the_explorer_follows_its_address(twenty_incidents, address, words):
     assert words in read(twenty_incidents, "incidents", **address)
-
-
-@pytest.fixture(scope="module")
-def twenty_incidents(tmp_path_factory):
-    workspace = Workspace.init(tmp_path_factory.mktemp("twenty"))
-    put(workspace, "inbox/incidents.csv", incidents_csv())
-    workspace.refresh()
-    return workspace
 
 
 @pytest.mark.parametrize("question", QUESTIONS)
@@ -144,7 +133,7 @@ def test_every_example_question_has_an_answer_in_the_demo(demo, question):
     assert demo.query(QUESTIONS[question].sql).height
 
 
-def test_the_console_says_what_it_cut_or_refused(read, twenty_incidents):
+def test_the_console_says_what_it_cut_or_refused(twenty_incidents):
     assert "cut at 10,000 rows" in read(twenty_incidents, "console", sql="FROM range(10001)")
     assert "was not answered" in read(twenty_incidents, "console", sql="DELETE FROM incidents")
 

@@ -86,7 +86,7 @@ def cell_map(cells: pl.DataFrame) -> alt.LayerChart:
         .encode(
             x2="east:Q",
             y2="north:Q",
-            color=alt.Color("incidents:Q", scale=alt.Scale(type="sqrt", scheme="viridis", zero=True)).legend(
+            color=alt.Color("incidents:Q", scale=alt.Scale(type="sqrt", scheme="viridis", reverse=True, zero=True)).legend(
                 orient="bottom", title=tr("Incidents in a cell"), format=",d", tickCount=3
             ),
             tooltip=[

@@ -88,7 +88,11 @@ def _turned(changes: Diff) -> pl.DataFrame:
 
 
 def _turn_sentence(row: Mapping[str, Any]) -> str:
-    before, after = (result_word(row[side] or "not judged") for side in ("before_word", "after_word"))
+    def said(value: float | None, word: str | None) -> str:
+        """A spacing or a pool has a word only where none will do."""
+        return result_word(word or "not judged") if word or value is None else f"{value:,g} {row['unit']}"
+
+    before, after = (said(row[side], row[f"{side}_word"]) for side in ("before", "after"))
     return tr("{study} went from {before} to {after}.", study=row["study"], before=before, after=after)
 
 

@@ -60,6 +60,8 @@ def _show_worst(assets: list[Finding], status: Status) -> None:
     elif not any(names[standing] for standing in leads):
         doubt = tr("But the results are not complete or up to date.") if status.concerns else ""
         notice("warning" if doubt else "acceptable", doubt, tr("Nothing is intolerable, or close to it."))
+        if unjudged := names["not judged"]:
+            notice("info", few(unjudged), tr("Not judged: {count}.", count=len(unjudged)))
     for standing, lead in leads.items():
         if names[standing]:
             notice(STANDINGS[standing], few(names[standing]), lead)

@@ -1,0 +1,93 @@
+"""Dashboard pages.
+
+Headless Chromium on the same machine clicks through the menu of a running `riskhouse serve`. A page's time runs from
+the click until its script has ended and every chart in view has its marks. Warm means that the server has shown the
+page before, with the same results. The workspaces are the demo, a log of a million synthetic incidents, and the
+network of `pipeline_network`. A new filter is one that the server has not seen, on one of the log's own columns.
+"""
+
+import statistics
+from collections.abc import Iterator
+from contextlib import contextmanager
+from pathlib import Path
+
+from playwright.sync_api import Page
+
+from benchmarks import ingest_log, pipeline_network
+from benchmarks.harness import Figure, NotMeasured, Setup, riskhouse
+from riskhouse.dashboards.navigation import PAGES
+from tests.dashboards.browsing import CHROMIUM, chromium, served, settle
+
+# The clock runs in the browser, since Playwright's own waiting polls too coarsely.
+_TIMED_CLICK = """async target => {
+    const state = () => document.querySelector('[data-testid="stApp"]').dataset.testScriptState;
+    const frame = () => new Promise(requestAnimationFrame);
+    const isBlank = chart => chart.checkVisibility() && !chart.querySelector('.role-mark > *, canvas');
+    const isBusy = () => state() !== 'notRunning'
+        || document.querySelector('[data-stale="true"], [data-testid="stSkeleton"]')
+        || [...document.querySelectorAll('[data-testid="stVegaLiteChart"]')].some(isBlank);
+    const started = performance.now();
+    target.click();
+    while (state() === 'notRunning') await frame();
+    while (isBusy()) await frame();
+    return (performance.now() - started) / 1000;
+}"""
+
+
+@contextmanager
+def opened(workspace: Path) -> Iterator[Page]:
+    with served(workspace) as address, chromium() as browser:
+        page = browser.new_page(viewport={"width": 1360, "height": 900}, base_url=address)
+        page.goto("/console")
+        settle(page)
+        yield page
+
+
+def visit(page: Page, name: str) -> float:
+    return page.get_by_test_id("stTopNavLink").filter(has_text=PAGES[name]).last.evaluate(_TIMED_CLICK)
+
+
+def first_and_warm(page: Page, names: list[str], rounds: int) -> tuple[dict[str, float], dict[str, float]]:
+    first, *later = ({name: visit(page, name) for name in names} for _ in range(1 + rounds))
+    return first, {name: statistics.median(times[name] for times in later) for name in names}
+
+
+def new_filter(page: Page, number: int) -> float:
+    page.goto("/incidents?column=Label+3")
+    settle(page)
+    page.get_by_role("combobox", name="Label 3").click()
+    return page.get_by_role("option").nth(1 + number).evaluate(_TIMED_CLICK)
+
+
+def measure(setup: Setup) -> Iterator[Figure]:
+    if CHROMIUM is None:
+        raise NotMeasured("It needs Chromium on the PATH.")
+    rounds, rows = (1, 3000) if setup.quick else (3, 1_000_000)
+
+    def figures(title: str, page: Page, names: list[str]) -> Iterator[Figure]:
+        first, warm = first_and_warm(page, names, rounds)
+        for name in names:
+            yield Figure(
+                f"{title}: {PAGES[name]}, warm", warm[name], "s", at_most=1, detail=f"first {first[name]:.1f} s"
+            )
+
+    log = setup.workspace()
+    (log / "riskhouse.toml").write_text(ingest_log.MAPPING)
+    riskhouse(log, "ingest", ingest_log.write_log(setup.folder(), rows))
+    with opened(log) as page:
+        yield from figures(f"{rows:,} incidents", page, ["overview", "incidents", "data"])
+        seconds = statistics.median(new_filter(page, number) for number in range(rounds))
+        yield Figure(f"{rows:,} incidents: a new filter", seconds, "s", at_most=1)
+    if setup.quick:
+        return
+    demo = setup.folder()
+    riskhouse(demo, "demo", "--no-serve")
+    with opened(demo) as page:
+        yield from figures("The demo", page, list(PAGES))
+    lines = pipeline_network.route(setup, pipeline_network.NETWORK)
+    network = setup.workspace(network=pipeline_network.PIPE + pipeline_network.POINTS)
+    pipeline_network.write_route(network, lines)
+    pipeline_network.write_points(network, lines)
+    riskhouse(network, "refresh")
+    with opened(network) as page:
+        yield from figures(f"{pipeline_network.length_km(lines):,.0f} km", page, ["overview", "pipeline"])
