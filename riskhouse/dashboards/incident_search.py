@@ -13,7 +13,7 @@ BLANK = "∅"
 HARMS = {"any": "true", "casualties": "(fatalities > 0 OR injuries > 0)", "deaths": "fatalities > 0"}
 MOST_VALUES, MOST_POINTS, MOST_LISTED = 300, 2000, 200
 
-_CELLS_ACROSS = 60
+_CELLS_ACROSS = 45
 _FEWEST_TO_HAVE_STRAYS = 100
 _PLAIN = "incident_id, occurred_on, year, cause, fatalities, injuries, latitude, longitude"
 _LATEST_FIRST = "year DESC, occurred_on DESC, incident_id"

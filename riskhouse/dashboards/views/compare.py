@@ -1,5 +1,6 @@
 """Two runs, or two studies, side by side."""
 
+import polars as pl
 import streamlit as st
 
 from riskhouse import Status
@@ -7,12 +8,13 @@ from riskhouse._history.runs import publication_times
 from riskhouse.dashboards.differences import difference, has_earlier_state
 from riskhouse.dashboards.language import tr
 from riskhouse.dashboards.navigation import KIND_NAMES
+from riskhouse.dashboards.phrasing import stored_text
 from riskhouse.dashboards.sections.basis import show_doubts
 from riskhouse.dashboards.sections.changes import show_changes
 from riskhouse.dashboards.sections.comparison import show_curve_in_two_runs, show_two_studies
 from riskhouse.dashboards.sections.study import KINDS
 from riskhouse.dashboards.session import open_workspace
-from riskhouse.dashboards.widgets import caption, choose, choose_several, columns, heading, notice
+from riskhouse.dashboards.widgets import choose, choose_several, columns, heading, notice
 from riskhouse.warehouse.reading import Reader
 
 _MODES = {"runs": "Two runs", "studies": "Two studies"}
@@ -66,9 +68,11 @@ def _compare_studies(reader: Reader, status: Status) -> None:
             heading(f"{sign} {study}", 2)
             show_doubts(reader, status, study, usable[study]["state"])
             KINDS[usable[study]["kind"]].findings(reader, study)
-            if count := usable[study]["warnings"]:
-                caption(tr("Warnings on this study's own page: {count}.", count=count))
     show_two_studies(reader, first, second)
+    if (warnings := status.warnings.filter(pl.col("study").is_in([first, second]))).height:
+        heading(tr("Warnings"))
+    for study, warning in warnings.rows():
+        notice("warning", stored_text(warning), f"{study}:")
 
 
 def _pin(**choices: str | int) -> None:
