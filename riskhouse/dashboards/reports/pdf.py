@@ -1,5 +1,6 @@
 """A report as a PDF. typst is given the layout as source, and everything else as JSON."""
 
+import re
 import warnings
 from collections.abc import Iterable
 from dataclasses import asdict
@@ -18,7 +19,9 @@ from riskhouse.dashboards.reports.shortening import shortened
 from riskhouse.dashboards.reports.typesetting import ARCHIVAL, FAMILIES, typeset
 
 _LONGEST_UNBROKEN = 32
-_MEASURED = 3
+_LONGEST_FIGURE = 18
+_MEASURED = 8
+_WORD = re.compile(r"\S+(?: × 10\S*)?")
 
 
 def as_pdf(report: Report) -> bytes:
@@ -65,7 +68,7 @@ def _column(table: Table, heading: str) -> dict[str, Any]:
     words = [
         word[:_LONGEST_UNBROKEN]
         for text in texts
-        for word in ([text] if is_number and len(text) <= _LONGEST_UNBROKEN else text.split())
+        for word in ([text] if is_number and len(text) <= _LONGEST_FIGURE else _WORD.findall(text))
     ]
     return {
         "heading": heading,

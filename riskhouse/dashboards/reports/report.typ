@@ -19,6 +19,7 @@
 #set block(spacing: 8pt)
 #show regex("(\d[\d.,]{0,9})?\p{Hangul}[\p{Hangul}.,:)]{0,11}"): box // Korean breaks between words
 #show: breaking-words-over.with(report.longest_unbroken)
+#show " × 10": "\u{a0}×\u{a0}10"
 #show regex("`riskhouse \w+`"): command => raw(command.text.trim("`"))
 #show regex("[⁻⁰¹²³⁴⁵⁶⁷⁸⁹]{2,}"): set text(font: "DejaVu Sans") // few fonts have them all
 #set heading(numbering: (..numbers) => if numbers.pos().len() < 3 { numbering("1.1", ..numbers) })
@@ -60,7 +61,9 @@
   block(breakable: false, width: 100%, align(center, image(bytes(part.svg), width: width, alt: part.title)))
 }
 
+#let sha256 = regex("^[0-9a-f]{64}$")
 #let cell(content) = {
+  set text(font: "DejaVu Sans Mono", size: 0.8em) if sha256 in content.text
   if "tone" in content { sign(content.tone) }
   if "address" in content { link(label(content.address.slice(1)), text(fill: navy, content.text)) } else { content.text }
 }
