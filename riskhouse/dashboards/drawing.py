@@ -14,6 +14,7 @@ from altair.utils.schemapi import disable_debug_mode
 
 from riskhouse._exports import as_csv
 from riskhouse.dashboards.blocks import Block, Chart, Heading, Table
+from riskhouse.dashboards.charts.palette import INK
 from riskhouse.dashboards.language import tr
 from riskhouse.dashboards.markup import STYLE, as_html, as_label
 
@@ -31,11 +32,15 @@ disable_debug_mode()
 
 
 @dataclass(frozen=True)
-class _Unchecked:
+class _PageChart:
     chart: Chart
 
     def to_dict(self) -> dict[str, Any]:
-        return self.chart.figure.to_dict(validate=False)
+        specification = self.chart.figure.to_dict(validate=False)
+        if INK in str(specification.get("layer")):
+            # Streamlit draws a chart of many marks on a canvas, where INK is black on a dark page too.
+            specification["usermeta"] = {"embedOptions": {"renderer": "svg"}}
+        return specification
 
 
 def apply_style() -> None:
@@ -44,7 +49,7 @@ def apply_style() -> None:
 
 def draw(block: Block) -> None:
     if isinstance(block, Chart):
-        st.altair_chart(cast(alt.Chart, _Unchecked(block)), width="stretch")
+        st.altair_chart(cast(alt.Chart, _PageChart(block)), width="stretch")
     elif isinstance(block, Table):
         _draw_table(block)
     else:

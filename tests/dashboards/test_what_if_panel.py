@@ -134,7 +134,7 @@ def test_a_default_target_can_be_changed(studies):
 
 
 def test_a_new_warning_is_shown(studies):
-    page = ask(studies, "sil", "gate", "Tolerable individual risk a year, such as 1e-6", "1e-9")
+    page = ask(studies, "sil", "gate", "Tolerable individual risk a year", "1e-9")
     assert "New warning:</b> Function &quot;gate&quot; needs a THR of 2" in page.html
 
 

@@ -74,7 +74,7 @@ def peak_chart(damage: pl.DataFrame) -> alt.LayerChart:
     unknown = alt.Chart(peaks.filter(pl.col("predicted").is_null())).mark_text(align="left", dx=6, color=INK)
     colour, dashes = named_lines("target", limits["target"].to_list(), SERIES)
     layers = [
-        known.mark_bar(color=BLUE, opacity=0.25, size=14, cornerRadius=3).encode(x=value, x2="high:Q"),
+        known.mark_bar(color=BLUE, opacity=0.35, size=14, cornerRadius=3).encode(x=value, x2="high:Q"),
         known.mark_point(color=BLUE, filled=True, size=90, opacity=1).encode(x="predicted:Q"),
         unknown.encode(y=scenario, x=alt.datum(0), text=alt.value(tr("unknown"))),
         alt.Chart(limits).mark_rule(strokeWidth=2).encode(colour, dashes, x="threshold:Q"),

@@ -74,7 +74,7 @@ def announce_close_calls(reader: Reader, study: str) -> None:
             criterion=row["detail"],
             chance=chance(row),
         )
-        notice("warning", text, tr("Not certain."))
+        notice("warning", text, tr("A close call."))
 
 
 def show_warnings(reader: Reader, study: str) -> None:

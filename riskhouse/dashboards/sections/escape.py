@@ -83,7 +83,7 @@ def show_worst_escape(reader: Reader, study: str, section: str, spacing_m: float
             "The lines follow {count} of the people from stepping down until through a door.",
             count=tracks["person"].n_unique(),
         ),
-        tr("The steeper a line, the slower the walk."),
+        tr("The steeper a line, the slower the walk; the thicker, the higher the dose."),
         tr("Blank cells are unknown.") if smoke["dose_per_min"].has_nulls() else "",
     )
     _doses(people)

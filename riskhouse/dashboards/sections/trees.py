@@ -16,6 +16,7 @@ from riskhouse.warehouse.reading import Reader
 _MOST_LEAVES = 48
 _MOST_COLUMNS = 7
 _MOST_BRANCHES_RANKED = 10
+_ROUNDING = 1e-9
 
 _BELOW = "SELECT * FROM event_tree_nodes WHERE study = ? AND node > ? AND first_path BETWEEN ? AND ?"
 _GROWTH = f"""
@@ -103,7 +104,7 @@ def show_importance(reader: Reader, study: str, subject: str) -> None:
     branches = reader.frame(
         "SELECT * FROM branch_importance WHERE study = ? AND subject = ? ORDER BY rank", study, subject
     )
-    ranked = branches.filter(pl.col("reduction_if_never") > 0).head(_MOST_BRANCHES_RANKED)
+    ranked = branches.filter(pl.col("reduction_if_never") > _ROUNDING).head(_MOST_BRANCHES_RANKED)
     if ranked.is_empty():
         return
     heading(tr("Which branch matters most"))

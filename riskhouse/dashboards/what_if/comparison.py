@@ -41,7 +41,7 @@ def _warnings(reader: Reader, study: str, warnings: list[str]) -> None:
         if warning not in known:
             notice("warning", warning, tr("New warning:"))
     if kept := len(known.intersection(warnings)):
-        caption(tr("Warnings of the stored study that hold for the what-if too: {count}.", count=kept))
+        notice("warning", tr("Warnings of the stored study that hold for the what-if too: {count}.", count=kept))
 
 
 def _moved(results: pl.DataFrame) -> None:

@@ -179,7 +179,7 @@ def _sil(study: _Study) -> Iterator[Lever]:
     path = study.one_of(tr("Function to change"), study.items("function"), "if_function")
     return study.levers(
         {
-            "tolerable_individual_risk_per_year": tr("Tolerable individual risk a year, such as 1e-6"),
+            "tolerable_individual_risk_per_year": tr("Tolerable individual risk a year"),
             f"{path}.uses_per_year": tr("Uses a year, N"),
             f"{path}.hazard_duration_h": tr("Duration, D (h)"),
         }
