@@ -8,7 +8,7 @@ import polars as pl
 from riskhouse.dashboards.blocks import Cell
 from riskhouse.dashboards.charts.measures import cost_chart
 from riskhouse.dashboards.language import tr
-from riskhouse.dashboards.phrasing import figure, in_words, ratio_figure
+from riskhouse.dashboards.phrasing import figure, in_words, percent, ratio_figure
 from riskhouse.dashboards.sections.figures import Row, figure_cells, finding_cell, value_text
 from riskhouse.dashboards.widgets import badge, caption, chart, folded, heading, notice, table
 from riskhouse.warehouse.reading import Reader
@@ -86,7 +86,7 @@ def _ranking_table(ranked: pl.DataFrame) -> None:
     currency = ranked["currency"][0]
     columns: dict[str, tuple[str, Callable[[Any], Cell]]] = {
         "rank": (tr("Rank"), str),
-        "share_removed": (tr("Risk removed"), lambda share: f"{figure(100 * share, 2 + (0.99 < share < 1))}%"),
+        "share_removed": (tr("Risk removed"), _share),
         "lives_saved_per_year": (tr("Lives saved a year"), lambda lives: figure(lives, 2)),
         "annual_cost": (_in_currency(tr("Cost a year"), currency), _money),
         "cost_per_life": (_in_currency(tr("Cost per life saved"), currency), _money),
@@ -159,6 +159,10 @@ def _effects_table(effects: pl.DataFrame) -> None:
         effects,
         most=100,
     )
+
+
+def _share(share: float) -> str:
+    return percent(share) if 0.99 < share < 1 else f"{figure(100 * share, 2)}%"
 
 
 def _money(amount: float) -> str:
