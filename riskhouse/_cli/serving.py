@@ -25,7 +25,8 @@ def serve(
     Another address needs Streamlit's OIDC login in the workspace's .streamlit/secrets.toml, or --open-to-network.
 
     \b
-    riskhouse serve
-    riskhouse serve --host 0.0.0.0 --port 8080 --no-browser
+    Examples:
+      riskhouse serve
+      riskhouse serve --host 0.0.0.0 --port 8080 --no-browser
     """
     Workspace(folder_of(context)).serve(port=port, host=host, open_to_network=open_to_network, browser=not no_browser)

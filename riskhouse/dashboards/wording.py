@@ -6,11 +6,16 @@ from typing import Any
 
 from riskhouse.dashboards.language import tr
 from riskhouse.dashboards.phrasing import figure, ratio_figure, subject_name, unit_name, yearly
+from riskhouse.dashboards.sections.figures import figure_name
 
 _LONGEST_VALUE = 60
 # The key results' own names, where a reader who knows the assets would not understand them.
 _QUANTITY_NAMES = {"verdict": "societal risk", "rate": "accident rate", "posterior mean": "rate passed on to studies"}
 _BY_LEVEL = ("safety distance", "contour area", "people exposed")
+_WITHOUT_DETAIL = (
+    *("expected_fatalities_per_year", "individual_risk_per_year", "outcome_probability"),
+    *("thr_per_hour", "observed_rate_per_hour", "max_pool_area_m2"),
+)
 _FILES = ("data_file", "input_file", "simulation")
 _WORDS = {"too_short": "too short to tell", "meets": "meets its target", "contradicts": "misses its target"}
 
@@ -52,6 +57,11 @@ def result_subject(quantity: str, subject: str) -> str:
         with suppress(ValueError):
             return f"{place}{comma}{yearly(float(level))}"
     first, comma, rest = subject.partition(", ")
+    if quantity.endswith("percentile"):
+        whose, detail = (rest, "") if first in _WITHOUT_DETAIL else rest.rpartition(", ")[::2]
+        with suppress(KeyError, ValueError):  # a name with a comma in it
+            name = figure_name({"quantity": first, "subject": whose, "detail": detail})
+            return f"{name}, m" if first.endswith("_m") else f"{name}, m²" if first.endswith("_m2") else name
     return tr("overall") if subject == "all" else f"{subject_name(first)}{comma}{rest}"
 
 

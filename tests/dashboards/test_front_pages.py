@@ -96,6 +96,15 @@ def test_a_section_speaks_only_of_the_studies_it_is_given(demo):
     assert [name for name in ("town-line", "compressor-room", "song-screen-doors", "mokpo-jeju") if name in said] == []
 
 
+def test_a_history_opens_on_the_worst_verdict_and_names_its_bands_in_words(demo):
+    runs = next(block for block in recorded(demo, show_history, "town-line") if isinstance(block, Table))
+    assert runs.rows[0]["Value"].endswith("(intolerable)")
+    rows = [row for block in recorded(demo, show_changes) if isinstance(block, Table) for row in block.rows]
+    bands = [row["Applies to"] for row in rows if row.get("Figure") == "95th percentile"]
+    assert bands
+    assert [name for name in bands if "_" in name] == []
+
+
 def test_one_page_run_opens_the_warehouse_once(demo, monkeypatch):
     opened, attach = [], reading.attach_published
     monkeypatch.setattr(reading, "attach_published", lambda path: opened.append(path) or attach(path))

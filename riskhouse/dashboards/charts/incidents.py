@@ -80,13 +80,14 @@ def point_map(incidents: pl.DataFrame) -> alt.LayerChart:
 
 
 def cell_map(cells: pl.DataFrame) -> alt.LayerChart:
+    darker_for_more = alt.Scale(type="sqrt", scheme="viridis", reverse=True, zero=True)
     squares = (
         alt.Chart(cells.rename({"west": "x", "south": "y"}))
         .mark_rect(clip=True, opacity=0.9)
         .encode(
             x2="east:Q",
             y2="north:Q",
-            color=alt.Color("incidents:Q", scale=alt.Scale(type="sqrt", scheme="viridis", reverse=True, zero=True)).legend(
+            color=alt.Color("incidents:Q", scale=darker_for_more).legend(
                 orient="bottom", title=tr("Incidents in a cell"), format=",d", tickCount=3
             ),
             tooltip=[

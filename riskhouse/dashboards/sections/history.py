@@ -29,10 +29,12 @@ def show_history(reader: Reader, study: str) -> None:
     results = remembered(_computed_results, reader, study)
     if results.is_empty():
         return
+    # The default is the worst verdict of the latest run.
+    ratio = pl.when(pl.col("quantity") == "verdict").then("value")
+    ordered = results.sort("run_id", ratio, descending=True, nulls_last=True, maintain_order=True)
     figures = {
         f"{quantity}: {subject}": (quantity, subject, unit)
-        for quantity, subject, unit in results.sort("run_id", descending=True, maintain_order=True)
-        .select("quantity", "subject", "unit")
+        for quantity, subject, unit in ordered.select("quantity", "subject", "unit")
         .unique(["quantity", "subject"], keep="first", maintain_order=True)
         .head(_MOST_FIGURES)
         .rows()
