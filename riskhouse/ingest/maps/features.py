@@ -2,9 +2,7 @@
 
 import re
 import warnings
-import zipfile
 from dataclasses import dataclass
-from pathlib import Path
 from typing import Any
 
 import numpy as np
@@ -15,6 +13,7 @@ from pyogrio.errors import DataLayerError, DataSourceError
 
 from riskhouse.ingest import FileRefusedError
 from riskhouse.ingest.decoding import decode
+from riskhouse.ingest.maps.opening import damaged, opened
 from riskhouse.ingest.maps.reference import Reference, Shapes, reference_of
 from riskhouse.ingest.named_files import Request
 from riskhouse.ingest.number_table import find_column
@@ -44,15 +43,14 @@ def read_features(request: Request, wanted_types: tuple[str, ...]) -> Features:
         raise FileRefusedError(f"it is no map file that riskhouse reads. Save it as one of {', '.join(SUFFIXES)}.")
     if request.path.stat().st_size > MAX_MAP_BYTES:
         raise FileRefusedError(f"it is over the limit of {MAX_MAP_BYTES // 2**30} GB. Cut out the part that is needed.")
-    source = _source(request.path)
     try:
         pyogrio.set_gdal_config_options({"LIBKML_READ_GROUND_OVERLAY": False})  # a picture would come as a polygon
-        with warnings.catch_warnings(record=True, action="always") as remarks:
+        with opened(request.path) as (source, doubts), warnings.catch_warnings(record=True, action="always") as remarks:
             layers = [_layer(source, name) for name in _layer_names(source, request, wanted_types)]
     except (DataSourceError, DataLayerError, OSError, UnicodeError) as error:
         if suffix == ".shp" and ".shx" in str(error):
-            raise FileRefusedError("its .shx file is missing. Copy all files of the Shapefile.") from None
-        raise FileRefusedError(f"it is damaged, or is no {suffix} file. Copy or export it again.") from None
+            raise FileRefusedError("its .shx file is missing or cut short. Copy all files of the Shapefile.") from None
+        raise damaged(request.path) from None
     for remark in remarks or []:
         if re.search("coord|RawPoint|geometry object", str(remark.message), re.IGNORECASE):
             raise FileRefusedError(
@@ -72,7 +70,7 @@ def read_features(request: Request, wanted_types: tuple[str, ...]) -> Features:
     cells = pl.DataFrame(
         {"row_number": np.arange(1, len(shapes) + 1), **{name: _flat(table[at]) for name, at in headers.items()}}
     )
-    return Features(shapes, cells, headers, reference_of(layers[0][0], request.crs), _about_links(request.path))
+    return Features(shapes, cells, headers, reference_of(layers[0][0], request.crs), doubts)
 
 
 def simple_parts(shapes: Shapes) -> tuple[Shapes, Any]:
@@ -83,40 +81,6 @@ def simple_parts(shapes: Shapes) -> tuple[Shapes, Any]:
         owner = owner[within]
     filled = ~shapely.is_empty(parts)
     return parts[filled], owner[filled]
-
-
-def _about_links(path: Path) -> list[str]:
-    linked = path.suffix.lower() == ".kml" and b"<NetworkLink" in path.read_bytes()
-    return ["it has a NetworkLink, which is not followed. Save what that shows into the file itself."] if linked else []
-
-
-def _source(path: Path) -> str | bytes:
-    if path.suffix.lower() == ".zip" and zipfile.is_zipfile(path):
-        with zipfile.ZipFile(path) as package:
-            names = [name for name in package.namelist() if "__MACOSX" not in name]
-        maps = [name for name in names if name.lower().endswith((".shp", ".gpkg"))]
-        if len(maps) != 1:
-            raise FileRefusedError(
-                f"it holds {len(maps)} Shapefiles or GeoPackages. Unpack it, and name the right file."
-            )
-        return f"/vsizip/{path}/{maps[0]}"
-    if path.suffix.lower() not in (".geojson", ".json"):
-        return str(path)
-    text = decode(path.read_bytes()).strip()  # GDAL takes UTF-8 only
-    if not text.startswith("{"):
-        raise FileRefusedError("it is no GeoJSON. Export it again.")
-    if re.search(r'"type"\s*:\s*"(link|url)"\s*,\s*"properties"|"href"[^{}]*\}\s*,\s*"type"\s*:\s*"link"', text):
-        raise FileRefusedError('its CRS is a link, which is not followed. Replace it by a name, as in "EPSG:5179".')
-    text = (
-        re.sub(r"(\[\s*-?[\d.]+\s*,\s*-?[\d.]+)\s*,\s*null\s*\]", r"\1]", text) if "null" in text else text
-    )  # no height
-    # GDAL would leave out that part of the geometry without a word.
-    if gap := re.search(r'"coordinates"\s*:\s*\[[-+\d\s.,eE\[\]]*+(null|"-?\d)', text):
-        line, shown = text.count("\n", 0, gap.end()) + 1, " ".join(text[gap.end() - 30 : gap.end() + 10].split())
-        raise FileRefusedError(
-            f"line {line}: a coordinate is not a number, so it cannot be read, in: {shown}. Mend it."
-        )
-    return text.encode()
 
 
 def _layer_names(source: str | bytes, request: Request, wanted_types: tuple[str, ...]) -> list[str | None]:

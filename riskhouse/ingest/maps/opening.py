@@ -1,0 +1,125 @@
+"""What GDAL is handed for a map file, after the checks that it does not make itself."""
+
+import re
+import shutil
+import zipfile
+import zlib
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
+from pathlib import Path, PurePath
+from tempfile import TemporaryDirectory
+
+from riskhouse.ingest import FileRefusedError
+from riskhouse.ingest.companions import with_companions
+from riskhouse.ingest.decoding import decode
+
+_HEAD_BYTES = 2**16
+# GDAL goes by a file's content, not its ending, and some of its formats make it read other files or addresses.
+_BEGINNINGS = {
+    ".shp": rb"\0\0\x27\x0a",
+    ".gpkg": rb"SQLite format 3\0",
+    ".fgb": rb"fgb.fgb",
+    ".kml": rb"(\xef\xbb\xbf)?(\s|<\?.*?\?>|<!--.*?-->|<!DOCTYPE[^>]*>)*+<(\w+:)?(kml|Document|Folder|Placemark)\b",
+    ".kmz": rb"PK",
+    ".zip": rb"PK",
+}
+_POINTS_ELSEWHERE = re.compile(rb"<OGR(VRT|WFS)DataSource|WFS_Capabilities|gdal_streamed_alg", re.I)
+
+
+def damaged(path: PurePath) -> FileRefusedError:
+    return FileRefusedError(f"it is damaged, or is no {path.suffix.lower()} file. Copy or export it again.")
+
+
+@contextmanager
+def opened(path: Path) -> Iterator[tuple[str | bytes, list[str]]]:
+    """A path or GeoJSON text for pyogrio, and warnings."""
+    suffix = path.suffix.lower()
+    if suffix not in _BEGINNINGS:
+        yield _geojson(path), []
+        return
+    try:
+        _check(with_companions(path))
+        member = _packed_map(path) if suffix == ".zip" else None
+        warnings = _about_links(path)
+    except (zipfile.BadZipFile, zlib.error, RuntimeError, EOFError, OSError):
+        raise damaged(path) from None
+    if member:
+        yield f"/vsizip/{path}/{member}", warnings
+    elif re.search("[!;]", str(path)):  # pyogrio takes a path for a URL, and cuts it there
+        with TemporaryDirectory() as folder:
+            for file in with_companions(path):
+                shutil.copyfile(file, Path(folder, f"map{file.suffix.lower()}"))
+            yield str(Path(folder, f"map{suffix}")), warnings
+    else:
+        yield str(path), warnings
+
+
+def _check(files: Sequence[Path | zipfile.Path]) -> None:
+    """The map file comes first, then its companions."""
+    heads = {}
+    for file in files:
+        with file.open("rb") as stream:
+            heads[PurePath(file.name).suffix.lower()] = stream.read(_HEAD_BYTES)
+    name = PurePath(files[0].name)
+    head = heads[name.suffix.lower()]
+    if not re.match(_BEGINNINGS[name.suffix.lower()], head, re.S) or _POINTS_ELSEWHERE.search(head):
+        raise damaged(name)
+    if len(heads.get(".shx", b"")) >= 100 and len(heads.get(".dbf", b"")) >= 32:
+        shapes = (2 * int.from_bytes(heads[".shx"][24:28], "big") - 100) // 8
+        if shapes != (rows := int.from_bytes(heads[".dbf"][4:8], "little")):  # GDAL would stop at the shorter
+            raise FileRefusedError(
+                f"its shapes ({shapes:,}) and the rows of its .dbf file ({rows:,}) differ in number, as after an edit "
+                "in a spreadsheet. Export it again from the GIS."
+            )
+
+
+def _packed_map(path: Path) -> str:
+    with zipfile.ZipFile(path) as package:
+        names = [name for name in package.namelist() if "__MACOSX" not in name]
+        maps = [name for name in names if name.lower().endswith((".shp", ".gpkg"))]
+        if len(maps) != 1:
+            raise FileRefusedError(
+                f"it holds {len(maps)} Shapefiles or GeoPackages. Unpack it, and name the right file."
+            )
+        indexes = [name for name in names if name.lower() in (maps[0].lower()[:-3] + end for end in ("shx", "dbf"))]
+        _check([zipfile.Path(package, name) for name in (*maps, *indexes)])
+    return maps[0]
+
+
+def _about_links(path: Path) -> list[str]:
+    text, packed = path.read_bytes() if path.suffix.lower() == ".kml" else b"", []
+    if path.suffix.lower() == ".kmz":
+        with zipfile.ZipFile(path) as package:
+            packed = [name for name in package.namelist() if name.lower().endswith(".kml")]
+            for name in packed[:1]:
+                with package.open(name) as main:
+                    text = main.read(_HEAD_BYTES * 2**10)
+    links = [re.search(rb"<href>\s*([^<]*?)\s*<", link) for link in text.split(b"<NetworkLink")[1:]]
+    # GDAL follows the links within a KMZ, but then reads only what they lead to.
+    if not links or (
+        b"<Placemark" not in text and all(to and to[1].decode(errors="replace") in packed for to in links)
+    ):
+        return []
+    return ["it has a NetworkLink, so a part of what it shows may be left out. Save all of that into the file itself."]
+
+
+def _geojson(path: Path) -> bytes:
+    text = decode(path.read_bytes()).strip()  # GDAL takes UTF-8 only
+    if not text.startswith("{") or _POINTS_ELSEWHERE.search(text[:_HEAD_BYTES].encode()):
+        raise FileRefusedError("it is no GeoJSON. Export it again.")
+    if re.search(r'"exceededTransferLimit"\s*:\s*true', text):
+        raise FileRefusedError(
+            "the ArcGIS server that wrote it left out features (exceededTransferLimit). Export the whole layer."
+        )
+    if re.search(r'"type"\s*:\s*"(link|url)"\s*,\s*"properties"|"href"[^{}]*\}\s*,\s*"type"\s*:\s*"link"', text):
+        raise FileRefusedError('its CRS is a link, which is not followed. Replace it by a name, as in "EPSG:5179".')
+    text = (
+        re.sub(r"(\[\s*-?[\d.]+\s*,\s*-?[\d.]+)\s*,\s*null\s*\]", r"\1]", text) if "null" in text else text
+    )  # no height
+    # GDAL would leave out that part of the geometry without a word.
+    if gap := re.search(r'"coordinates"\s*:\s*\[[-+\d\s.,eE\[\]]*+(null|"-?\d)', text):
+        line, shown = text.count("\n", 0, gap.end()) + 1, " ".join(text[gap.end() - 30 : gap.end() + 10].split())
+        raise FileRefusedError(
+            f"line {line}: a coordinate is not a number, so it cannot be read, in: {shown}. Mend it."
+        )
+    return text.encode()
