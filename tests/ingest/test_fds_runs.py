@@ -4,7 +4,7 @@ from dataclasses import replace
 
 import pytest
 
-from riskhouse.ingest.fds.folder import find_runs
+from riskhouse.ingest.fds.folder import find_runs, is_by_product
 from riskhouse.ingest.fds.run import read_run
 from riskhouse.ingest.fds.run_file import RunFile
 from tests.ingest.test_fds_files import OCCUPANTS
@@ -73,3 +73,29 @@ def test_a_slice_file_of_another_run_is_not_joined_in(tmp_path, other, meshes_an
     run = read(tmp_path / "run")
     assert [(len(plan.pieces), plan.frames) for plan in run.slices if plan.name == "side"] == [meshes_and_frames]
     assert words in run.warnings[0]
+
+
+@pytest.mark.parametrize(
+    ("given", "planned_end_s"),
+    [
+        ("&TIME T_END=600 /\n&MISC RESTART=.TRUE. /", 600),
+        ("&TIME T_END=600, TIME_SHRINK_FACTOR=2. /", 600),
+        ("&TIME T_END=600 /", 300),  # edited since the run
+        ("&MISC RESTART=T /", 300),
+    ],
+)
+def test_the_planned_end_after_a_restart_or_in_shrunk_time(tmp_path, given, planned_end_s):
+    run = read(tmp_path, x_fds=given, x_smv="TIMES\n 0.0 300.0\n", x_devc_csv=devices("A"))
+    assert run.facts["planned_end_s"] == planned_end_s
+
+
+@pytest.mark.parametrize("ending", ["tga", "cvode_substeps", "hist", "water_drops_cdf", "uvw_t1_m2"])
+def test_other_tables_of_fds_are_neither_runs_nor_data(tmp_path, ending):
+    assert read(tmp_path, a_b_devc_csv=devices("A"), **{f"a_b_{ending}_csv": devices("B")}).series.height == 1
+    assert is_by_product(tmp_path / f"a_b_{ending}.csv", ["a_b"], in_folder_of_run=True)
+    assert not is_by_product(tmp_path / f"depot_{ending}.csv", ["a_b"], in_folder_of_run=True)
+
+
+def test_a_terrain_slice_is_named_as_one(tmp_path):
+    run = read(tmp_path, x_smv="SLCT 1 2.0\n x_1_1.sf\n", x_1_1_sf="", x_devc_csv=devices("A"))
+    assert [text for text in run.warnings if ".sf" in text] == ["terrain and geometry slices are not read: x_1_1.sf."]

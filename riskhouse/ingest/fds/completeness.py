@@ -25,7 +25,10 @@ def file_gaps(written: Smokeview, files: Sequence[RunFile]) -> Iterator[str]:
     present = {file.name for file in files}
     if absent := [name for name in named if name not in present]:
         yield f"its .smv file names files that are not beside it: {some_of(absent)}."
-    if unplaced := [file.name for file in files if file.content == "slice" and file.name not in named]:
+    if written.unread_slice_files:
+        yield f"terrain and geometry slices are not read: {some_of(written.unread_slice_files)}."
+    listed = {*named, *written.unread_slice_files}
+    if unplaced := [file.name for file in files if file.content == "slice" and file.name not in listed]:
         yield f"slices that no .smv file names were left out: {some_of(unplaced)}."
     if left_over := leftovers(written, files):
         yield f"device files that its .smv file does not name were left out, as another run's: {some_of(left_over)}."

@@ -19,10 +19,12 @@ _TABLE_OR_NOT = {".txt", ".dat", ".json", ""}
 _OUTPUT_SUFFIXES = {
     *(".out", ".end", ".stop", ".restart", ".sf", ".bf", ".be", ".s3d", ".sz", ".q", ".xyz", ".iso", ".viso", ".prt5"),
     *(".bnd", ".gbnd", ".ge", ".ge2", ".gcf", ".binfo", ".sinfo", ".svz", ".smv", ".fds", ".pickle", ".pkl", ".err"),
+    *(".s3dd", ".rle", ".gsf", ".ter", ".hvac", ".notready"),
 }
-_OUTPUT_TABLE = re.compile(
-    r"(.+?)_(steps|cpu|(\d+_)?ctrl|devc_ctrl_log|mass|line|git|state|pressit|cfl|hvac|prof_\d+|evac\w*)\.(csv|txt)",
-    re.I,
+# What follows the CHID in the names of FDS's other tables.
+_OUTPUT_TABLE = (
+    r"_(steps|cpu|(\d+_)?ctrl|devc_ctrl_log|mass|line|git|state|pressit|cfl|hvac|prof_\d+|evac\w*|hist|tga|mms"
+    r"|cvode_substeps|.+_cdf|(uvw|tmp|spec)_t\d+_m\d+|radf_\d+_\d+)\.(csv|txt)"
 )
 _SERIES_FILE = re.compile(r"(.+)_(devc|hrr)\.(csv|tsv|txt)", re.I)
 
@@ -79,8 +81,8 @@ def find_runs(folder: Path, paths: Sequence[Path]) -> list[FoundRun]:
 
 def is_by_product(path: Path, run_names: Sequence[str], in_folder_of_run: bool) -> bool:
     """Whether a file near these runs is to be passed over. A table that may be the user's own never is."""
-    if table := _OUTPUT_TABLE.fullmatch(path.name):
-        return any(table[1] in (name, f"{name}_cat") for name in run_names)
+    if _is_output_table(path):
+        return any(_is_output_table(path, f"{re.escape(name)}(_cat)?") for name in run_names)
     suffix = Path(path.name.lower().removesuffix(".gz")).suffix
     if suffix in _TABLES or (suffix in _TABLE_OR_NOT and (path.suffix.lower() == ".gz" or _has_records(path))):
         return False
@@ -104,9 +106,13 @@ def _described(paths: Sequence[Path]) -> tuple[list[tuple[Path, str, Content]], 
 def _series_prefix(path: Path) -> tuple[str, Content] | None:
     if named := _SERIES_FILE.fullmatch(path.name):
         return named[1], "devices" if named[2].lower() == "devc" else "heat_release"
-    if _OUTPUT_TABLE.fullmatch(path.name) or not (_is_text_table(path) and starts_with_units(head_of(path, 256))):
+    if _is_output_table(path) or not (_is_text_table(path) and starts_with_units(head_of(path, 256))):
         return None
     return (path.stem, "devices") if is_series_file(head_of(path, _LONGEST_UNITS_ROW_BYTES)) else None
+
+
+def _is_output_table(path: Path, chid: str = ".+") -> bool:
+    return re.fullmatch(f"{chid}(?i:{_OUTPUT_TABLE})", path.name) is not None
 
 
 def _is_text_table(path: Path) -> bool:

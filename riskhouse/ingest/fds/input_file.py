@@ -35,6 +35,8 @@ class InputFile:
     ambient_c: float | None
     end_s: float | None
     devices: list[Device]
+    overrules_smv: bool = False
+    """The .smv file keeps the first run's T_END after a restart, and has it shrunk by a TIME_SHRINK_FACTOR."""
 
 
 def read_input_file(text: str) -> InputFile:
@@ -58,6 +60,7 @@ def read_input_file(text: str) -> InputFile:
             for keys in groups.get("DEVC", [])
             for device in _devices({**properties.get(_text(keys, "PROP_ID"), {}), **keys})
         ],
+        overrules_smv=_flag(misc, "RESTART", False) or _numbers(time, "TIME_SHRINK_FACTOR") not in ([], [1]),
     )
 
 

@@ -18,7 +18,7 @@ from riskhouse.ingest.fds.slices import SlicePlan, plan_slices
 from riskhouse.ingest.fds.smokeview import Smokeview, read_smokeview
 from riskhouse.ingest.simulation import Recording, distinct_names, lists_of, some_of
 
-READER_VERSION = 2
+READER_VERSION = 3
 """Raise it whenever the same files would give other rows; archived runs are then read again."""
 
 _PLACES = pl.Schema({"quantity": pl.String, "x_m": pl.Float64, "y_m": pl.Float64, "z_m": pl.Float64})
@@ -50,12 +50,13 @@ def read_run(files: Sequence[RunFile]) -> Run:
             elif file.content == "smokeview":
                 written = read_smokeview(file.text())
     title = written.title or given.title
+    planned_s = (given.end_s, written.end_s) if given.overrules_smv else (written.end_s, given.end_s)
     run = Run(
         {
             "title": title,
             "fds_version": written.fds_version,
             "ambient_c": given.ambient_c,
-            "planned_end_s": given.end_s if written.end_s is None else written.end_s,
+            "planned_end_s": next((end_s for end_s in planned_s if end_s is not None), None),
             "synthetic": (title or "").startswith("SYNTHETIC"),
         }
     )

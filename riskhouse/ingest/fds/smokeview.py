@@ -44,6 +44,8 @@ class Smokeview:
     meshes: list[Mesh] = field(default_factory=list)
     devices: list[Device] = field(default_factory=list)
     slices: list[SliceEntry] = field(default_factory=list)
+    unread_slice_files: list[str] = field(default_factory=list)
+    """Of slices that follow the terrain, or are cut by a &GEOM."""
     damaged_lines: list[int] = field(default_factory=list)
 
 
@@ -93,6 +95,8 @@ def _read_entry(run: Smokeview, lines: list[str], at: int) -> None:
             name, _, quantity = lines[at + 1].rpartition(" % ") if " % " in lines[at + 1] else (lines[at + 1], "", "")
             x, y, z = map(float, lines[at + 2].split()[:3])
             run.devices.append(Device(name.strip(), quantity.strip() or None, (x, y, z)))
+        case "SLCT" | "BNDS":
+            run.unread_slice_files.append(_file_name(lines[at + 1]))
         case "SLCF" | "SLCC":
             named, numbered = re.search(r"%([^&]*)", lines[at]), re.search(r"!\s*(\d+)", lines[at])
             entry = SliceEntry(
