@@ -6,6 +6,8 @@ RUN_MACRO = """
     CREATE OR REPLACE MACRO as_of.run(wanted) AS coalesce((
         SELECT max(_id) FROM (SELECT run_id AS _id, published_at AS _at FROM main.runs) WHERE CASE
             WHEN regexp_full_match(wanted::VARCHAR, '[0-9]+') THEN _id = TRY_CAST(wanted::VARCHAR AS INTEGER)
+            WHEN regexp_matches(wanted::VARCHAR, ':[0-9.]+ ?[-+][0-9]') -- a TIMESTAMP would drop the offset
+                THEN epoch_us(_at) <= epoch_us(TRY_CAST(wanted::VARCHAR AS TIMESTAMPTZ))
             WHEN contains(wanted::VARCHAR, ':') THEN _at <= TRY_CAST(wanted::VARCHAR AS TIMESTAMP)
             ELSE _at::DATE <= TRY_CAST(wanted::VARCHAR AS DATE)
         END

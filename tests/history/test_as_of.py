@@ -5,6 +5,7 @@ import pytest
 
 from riskhouse import RiskhouseError, RiskhouseWarning
 from riskhouse.warehouse.archive import sha256_of
+from riskhouse.warehouse.as_of import RUN_MACRO
 from riskhouse.warehouse.reading import open_published
 from tests.riskhouse.test_simulations import room
 from tests.samples import MILEAGE_CSV
@@ -99,3 +100,21 @@ def test_samples_are_right_or_refused(workspace):
         workspace.query(PEAK, as_of=first)
     assert workspace.query("SELECT end_s FROM simulations", as_of=first).item() == 4
     assert workspace.diff().files.select("source", "change").rows() == [("room", "replaced"), ("room", "added")]
+
+
+@pytest.mark.parametrize(
+    ("wanted", "run"),
+    [
+        ("'2026-01-01 12:00:00+09:00'", 1),
+        ("'2026-01-01T02:00-05:00'", 2),
+        ("TIMESTAMPTZ '2026-01-01 03:00:00+00'", 1),
+        ("'2026-01-01 07:00'", 2),
+    ],
+)
+def test_a_time_keeps_its_offset_in_sql_and_is_utc_without_one(wanted, run):
+    with duckdb.connect() as client:
+        client.execute(
+            "SET TimeZone = 'Asia/Seoul'; CREATE SCHEMA as_of; CREATE TABLE runs(run_id INT, published_at TIMESTAMP);"
+            f"INSERT INTO runs VALUES (1, '2026-01-01 00:00'), (2, '2026-01-01 06:00'); {RUN_MACRO}"
+        )
+        assert client.execute(f"SELECT as_of.run({wanted})").fetchall() == [(run,)]
