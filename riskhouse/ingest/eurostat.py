@@ -172,4 +172,5 @@ def _included(dimension: str, total: str, codes: list[str]) -> list[str]:
     # Another group of countries, such as the euro area, is taken to hold all that it might.
     group = _EU28 + _EFTA if total.startswith("EEA") else _EU28 if re.match(r"E[UA](\d|_|$)", total) else [total]
     starts = tuple(_MEMBERS.get(total, group))
-    return [code for code in codes if len(code) <= _LONGEST_REGION and code.startswith(starts)]
+    places = [code for code in codes if not code.startswith("EEA")]  # or EE, Estonia, would hold it
+    return [code for code in places if len(code) <= _LONGEST_REGION and code.startswith(starts)]

@@ -24,9 +24,19 @@ _LEGACY_NAMES = {
     "Primary Accident Cause Code": "CAUSE",
     "Total Killed Form 54": "TOTKLD",
     "Total Injured Form 54": "TOTINJ",
+    "Total Persons Killed": "CASKLD",
+    "Total Persons Injured": "CASINJ",
+    "County Name": "COUNTY",
+    "District": "REGION",
+    "Class Code": "TYPRR",
     "Longitude": "LONGITUD",
 }
+_PORTAL_ASSETS = {"REPORTING_RAILROAD_NAME", "STATE_ABBREVIATION", "STATE_NAME", "TRACK_TYPE"}
 _LEFT_OUT = re.compile("^NARR|^DUMMY")  # narratives name people
+_SHORT_TOLL = (
+    "FRA's fatalities and injuries are those on the one report that stands for an accident, and lack what other "
+    "railroads or trains reported. CASKLD and CASINJ have FRA's count for the whole accident."
+)
 
 
 def _read(table: Table) -> Export:
@@ -71,19 +81,28 @@ def _read(table: Table) -> Export:
     export = incident_export(table, found, year_span(occurred_on.values))
     alone = ((role > 1) & ~occurred_on.values.is_in(export.rows["occurred_on"].implode())).sum()
     filtered = f"{alone:,} reports with JOINTCD 2 or 3 do not count, and their accident has no other. Was it filtered?"
-    return replace(export, warnings=[filtered] if alone else [])
+    # TOTKLD and TOTINJ are each report's own: the host railroad's has 0 where the passenger train's has the dead.
+    killed, injured = (part.values.filter(role > 1).sum() for part in (found.fatalities, found.injuries))
+    short = f"Reports with JOINTCD 2 or 3 state {killed:,} killed and {injured:,} injured, who are not counted."
+    return replace(
+        export,
+        warnings=[*[filtered] * bool(alone), *[short] * bool(killed or injured)],
+        caveat=_SHORT_TOLL if killed or injured else None,
+    )
 
 
 FRA_ACCIDENTS = Format(
     source="fra_accidents",
     title="FRA's rail equipment accidents, form 54",
     table="incidents",
-    version=1,
+    version=2,
     is_header=lambda keys: "JOINTCD" in keys and bool(keys & {"ACCAUSE", "TYPTRK", "PRIMARYACCIDENTCAUSECODE"}),
     key_headers=("JOINTCD",),
     read=_read,
     replaces="year",
     covers_by_dates=True,
-    asset_columns=frozenset({"RAILROAD", "STATE", "COUNTY", "REGION", "TYPRR", "TRKCLAS", "TYPTRK", "TYPTRK_NAME"}),
+    asset_columns=frozenset(
+        {"RAILROAD", "STATE", "COUNTY", "REGION", "TYPRR", "TRKCLAS", "TYPTRK", "TYPTRK_NAME"} | _PORTAL_ASSETS
+    ),
     network="US railroads",
 )

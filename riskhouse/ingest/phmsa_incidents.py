@@ -43,8 +43,10 @@ _FORM_2010 = Form(
 _FORM_TYPE_R = _FORM_2010._replace(list_name="May 2022 to present", first_year=2023)
 
 # Narratives name people too. NAME is the operator; PNAME and RNAME are who prepared the report.
+# On the oldest form, INADR is the incident's address and PTEL the preparer's telephone.
 _PERSONAL = re.compile(
     r"PREPARER|AUTHORIZER|CONTACT|EMAIL|PHONE|FAX|^NARR|NARRATIVE|STREET|ADDR|OPERATORPOSTALCODE|^OPZIP$|^\w{1,3}NAME$"
+    r"|^INADR$|^PTEL$"
 )
 _SHORES = dict.fromkeys(("onshore", "n", "no"), "onshore") | dict.fromkeys(("offshore", "y", "yes"), "offshore")
 _ASSET_COLUMNS = """
@@ -55,6 +57,7 @@ _ASSET_COLUMNS = """
     OPERATOR_STATE_ABBREVIATION OPID PIPELINE_FUNCTION PIPE_COATING_TYPE PIPE_DIAMETER PIPE_FACILITY_TYPE
     PIPE_FAC_NAME PIPE_MANUFACTURER PIPE_SEAM_TYPE PIPE_SMYS PIPE_SPECIFICATION PIPE_WALL_THICKNESS PRTYR
     SCADA_IN_PLACE_IND SEGMENT_NAME SMYS SYSTEM_TYPE WALLTHK
+    ACCNT ACCST ACCTY ACZIP LOCATION_POSTAL_CODE MANU MANYR MLKD MXPRS NMDIA PLASTIC_TYPE SEAM SPEC STEEL_SEAM_TYPE THK
 """
 
 
@@ -162,7 +165,7 @@ def _format(source: str, report: str, title: str, network: str, read: Callable[[
         source=source,
         title=f"PHMSA's {title}",
         table="incidents",
-        version=2,
+        version=3,
         is_header=lambda keys: _report_of(keys) == report,
         key_headers=(_FORM_2010.report, *[_FORM_2002.report] * (report == "transmission")),
         read=read,

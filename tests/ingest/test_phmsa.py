@@ -161,3 +161,16 @@ def test_three_digits_after_a_mark_are_read_by_what_the_file_shows(text, miles):
 def test_one_mistyped_cell_does_not_turn_thousands_into_decimals():
     rows = read_export(MILEAGE_CSV.replace("4,100", "4,10").encode())[1].rows
     assert rows.filter(series="onshore_transmission", year=2010)["amount"].item() == pytest.approx(1609.344)
+
+
+def test_the_1986_form_has_names_of_its_own_for_contacts_and_for_the_pipe():
+    text = FORM_1986.replace("RNAME", "INADR,PTEL,NMDIA").replace("SECRET", "1 SECRET RD,5555550100,30")
+    file_format, export = read_export(text.replace("19880305", "3/5/88").replace("19991101", "11/1/99").encode())
+    assert not {"INADR", "PTEL"} & set(export.own_columns)
+    assert "NMDIA" in file_format.asset_columns
+    assert export.rows["year"].to_list() == [1988, 1999]
+
+
+def test_a_report_on_an_lng_plant_is_not_taken_for_a_pipelines():
+    with pytest.raises(FileRefusedError, match="not in a layout"):
+        read(without("SYSTEM_TYPE", without("ON_OFF_SHORE", reports(FACILITY_STATE="OR"))))

@@ -74,3 +74,22 @@ def test_eurostats_layouts_give_the_same_series(content):
         ("MIO_PKM,NO", 2020, 10, "MIO_PKM"),
         ("MIO_PKM,NO", 2021, None, "MIO_PKM"),
     }
+
+
+def test_estonia_is_no_total_of_the_european_economic_area():
+    assert read_export(b"unit,geo\\time\t2020\nNR,EE\t1\nNR,EEA31\t9\n")[1].totals["geo"] == {"EEA31": ["EE"]}
+
+
+def test_deaths_that_only_another_railroad_reports_are_not_lost_in_silence():
+    text = fra_csv(2016)
+    export = read_export(text.replace("T110,0,0,2,", "T110,3,7,2,").encode())[1]
+    assert export.warnings == ["Reports with JOINTCD 2 or 3 state 3 killed and 7 injured, who are not counted."]
+    assert "CASKLD" in export.caveat
+    assert read_export(text.encode())[1].caveat is None
+
+
+def test_the_portals_columns_about_the_railroad_are_known_as_such():
+    text = PORTAL.replace("Narrative", "County Name,State Name,Total Persons Killed").replace("SECRET", "COOK,IOWA,2")
+    file_format, export = read_export(text.encode())
+    assert {"COUNTY", "STATE_NAME"} <= file_format.asset_columns & set(export.own_columns)
+    assert export.rows["attributes"].map.get("CASKLD").item() == "2"
