@@ -13,9 +13,9 @@ from riskhouse.ingest import FileRefusedError
 from riskhouse.ingest.formats import FORMATS, built_in
 from riskhouse.ingest.mapping import Mapping
 from riskhouse.models import StudyRefusedError
+from riskhouse.models.key_checks import validated
 from riskhouse.models.rates.units import checked_unit
 from riskhouse.models.schema import Section
-from riskhouse.models.validation import validated
 from riskhouse.models.wording import listing, quoted, suggestion
 from riskhouse.warehouse.archive import Archive
 

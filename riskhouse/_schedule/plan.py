@@ -16,8 +16,8 @@ from riskhouse._schedule.periods import checked_period
 from riskhouse._schedule.timetable import checked_cron, checked_zone
 from riskhouse.ingest import FileRefusedError
 from riskhouse.models import StudyRefusedError
+from riskhouse.models.key_checks import validated
 from riskhouse.models.schema import Name, Section
-from riskhouse.models.validation import validated
 from riskhouse.models.wording import quoted
 
 S = TypeVar("S", bound=Section)

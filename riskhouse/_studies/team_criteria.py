@@ -6,9 +6,9 @@ from riskhouse._reading_files import parse_toml, read_bytes
 from riskhouse.ingest import FileRefusedError
 from riskhouse.models import StudyRefusedError
 from riskhouse.models.curves.criteria import StudyWithCurve, TeamCriteria, TeamFile
+from riskhouse.models.key_checks import validated
 from riskhouse.models.risk_study import RiskStudy
 from riskhouse.models.schema import Study
-from riskhouse.models.validation import validated
 from riskhouse.warehouse.archive import Archive, sha256_of
 
 

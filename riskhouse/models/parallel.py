@@ -25,16 +25,27 @@ def in_batches(
     return _spread(work, batches, count if len(batches) > 1 else 1, step, progress)
 
 
+def in_forks(
+    work: Callable[[Item], Done], items: Sequence[Item], step: str, progress: Callable[[str], None]
+) -> list[Done]:
+    """Likewise, for long items of many short operations, which are worth a process each and gain nothing by threads."""
+    return _in_order(in_processes(work, items), len(items), step, progress)
+
+
 def _spread(
     work: Callable[[Item], Done], items: Sequence[Item], size: int, step: str, progress: Callable[[str], None]
 ) -> list[Done]:
-    progress(step)
     run = in_processes if size >= _FEWEST_TO_FORK_FOR and cores_to_fork_for() > 1 else _in_threads
+    return _in_order(run(work, items), len(items), step, progress)
+
+
+def _in_order(done: Iterator[tuple[int, Done]], count: int, step: str, progress: Callable[[str], None]) -> list[Done]:
+    progress(step)
     results: dict[int, Done] = {}
-    for index, result in run(work, items):
+    for index, result in done:
         results[index] = result
-        progress(f"{step}, {len(results) / len(items):.0%}")
-    return [results[index] for index in range(len(items))]
+        progress(f"{step}, {len(results) / count:.0%}")
+    return [results[index] for index in range(count)]
 
 
 def _in_threads(work: Callable[[Item], Done], items: Sequence[Item]) -> Iterator[tuple[int, Done]]:

@@ -5,13 +5,13 @@ from typing import Any
 
 from riskhouse.models import StudyRefusedError
 from riskhouse.models.curves.criteria import TeamCriteria
+from riskhouse.models.key_checks import validated
 from riskhouse.models.kind import Kind
 from riskhouse.models.measures.changes import changed_keys, parts_of
 from riskhouse.models.measures.keys import Measure
 from riskhouse.models.risk_study import RiskStudy, Variations
 from riskhouse.models.schema import Study
 from riskhouse.models.uncertainty.spreads import find_spreads, with_values
-from riskhouse.models.validation import validated
 from riskhouse.models.wording import quoted
 
 _SECTIONS = RiskStudy.model_fields.keys() - Study.model_fields.keys()

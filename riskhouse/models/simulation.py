@@ -25,9 +25,9 @@ import polars as pl
 from numpy.typing import NDArray
 
 from riskhouse.models import StudyRefusedError
+from riskhouse.models.arrays import Array
 from riskhouse.models.wording import quoted, suggestion
 
-Array = NDArray[np.float64]
 Axis = Literal["x", "y", "z"]
 
 _FINISHED_SHARE = 0.99

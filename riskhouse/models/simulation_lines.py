@@ -8,7 +8,8 @@ import numpy as np
 import polars as pl
 
 from riskhouse.models import StudyRefusedError
-from riskhouse.models.simulation import Array, Axis, Simulation, SlicePiece
+from riskhouse.models.arrays import Array
+from riskhouse.models.simulation import Axis, Simulation, SlicePiece
 from riskhouse.models.wording import listing
 
 HEIGHT_TOLERANCE_M = 0.5

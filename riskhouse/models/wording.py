@@ -4,8 +4,6 @@ from collections.abc import Iterable
 from difflib import get_close_matches
 from itertools import groupby
 
-_MOST_LISTED = 12
-
 
 def suggestion(wrong: str, known: Iterable[str]) -> str:
     """The near matches of a misspelt name or, without any, the names to choose from."""
@@ -24,10 +22,10 @@ def quoted(text: object) -> str:
     return f'"{text}"'
 
 
-def listing(items: Iterable[object]) -> str:
+def listing(items: Iterable[object], most: int = 12) -> str:
     texts = [str(item) for item in items]
-    more = f" and {len(texts) - _MOST_LISTED} more" if len(texts) > _MOST_LISTED else ""
-    return ", ".join(texts[:_MOST_LISTED]) + more
+    more = f" and {len(texts) - most} more" if len(texts) > most else ""
+    return ", ".join(texts[:most]) + more
 
 
 def year_ranges(years: Iterable[int]) -> str:

@@ -5,7 +5,7 @@ import pytest
 
 from riskhouse.models import StudyRefusedError
 from riskhouse.models.curves.criteria import TeamFile
-from riskhouse.models.validation import validated
+from riskhouse.models.key_checks import validated
 from riskhouse.warehouse.archive import sha256_of
 from tests.samples import put, said
 from tests.tree_samples import GATE_STUDY, LEAK_TREE

@@ -4,9 +4,8 @@ from dataclasses import dataclass
 
 import numpy as np
 import polars as pl
-from numpy.typing import NDArray
 
-Array = NDArray[np.float64]
+from riskhouse.models.arrays import Array
 
 TOLL_DECIMALS = 9  # ten tenths are one death
 MOST_STORED_STEPS = 1000

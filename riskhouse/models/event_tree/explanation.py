@@ -31,9 +31,10 @@ def tree_steps(stored: Stored) -> Iterator[Step]:
         f"{stored.parameters[key]} {name}" for name in traffic if (key := f"initiator.{name}") in stored.parameters
     ]
     is_traffic = "initiator.trains_per_day" in stored.parameters
+    exposure = f"; the exposure is {' × '.join(factors)} × days_per_year" if is_traffic else ""
     yield Step(
         "Initiating events",
-        "frequency = rate × exposure a year" + f"; the exposure is {' × '.join(factors)} × days_per_year" * is_traffic,
+        f"frequency = rate × exposure a year{exposure}",
         _SOURCE,
         stored.rows(EVENT_TREES).drop_nulls("initiator").with_columns(pl.col("exposure_unit").fill_null("units")),
         "{initiator}: {rate} × {exposure_per_year} {exposure_unit} = {frequency_per_year} a year",

@@ -3,7 +3,7 @@
 import numpy as np
 import polars as pl
 
-from riskhouse.models.curves.fn import Array
+from riskhouse.models.arrays import Array
 from riskhouse.models.event_tree.paths import SKIPPED, Tree
 
 _DECIMALS = 10  # of a share, so that rounding decides no rank

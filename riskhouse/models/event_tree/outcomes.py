@@ -5,14 +5,15 @@ from collections.abc import Mapping, Sequence
 import numpy as np
 
 from riskhouse.models import StudyRefusedError
+from riskhouse.models.arrays import Index
 from riskhouse.models.event_tree.events import entry_label
-from riskhouse.models.event_tree.paths import Indices, Tree
+from riskhouse.models.event_tree.paths import Tree
 from riskhouse.models.event_tree.study import Outcome
 
 NO_OUTCOME = -1
 
 
-def match_outcomes(tree: Tree, outcomes: Sequence[Outcome], variants: Sequence[Mapping[str, str]] = ({},)) -> Indices:
+def match_outcomes(tree: Tree, outcomes: Sequence[Outcome], variants: Sequence[Mapping[str, str]] = ({},)) -> Index:
     """The index of the first outcome that matches, or NO_OUTCOME: a row for each variant, a column for each path.
 
     A variant fixes what a `when` may name besides events, as in {"cross_section": "Type 1"}.

@@ -9,13 +9,12 @@ import polars as pl
 from numpy.typing import NDArray
 
 from riskhouse.models import StudyRefusedError
-from riskhouse.models.curves.fn import Array
+from riskhouse.models.arrays import Array, Index, counted_out
 from riskhouse.models.event_tree.events import Event, When, branches_by_event, entry_label
 
 MAX_PATHS = 500_000
 SKIPPED = -1
 
-Indices = NDArray[np.int64]
 Entries = list[tuple[int, Event]]
 """Entries of one event that follow each other, with their places in the file."""
 
@@ -45,7 +44,7 @@ class Stage:
     """A column of the tree. It has a row for each path as far as it has grown, also where it skips the event."""
 
     event: str
-    parent: Indices
+    parent: Index
     """The row of the stage before."""
     branch: NDArray[np.int16]
     branch_probability: Array
@@ -53,7 +52,7 @@ class Stage:
     """Of the whole path up to here."""
     entries: Sequence[int]
     """The places in the file of the entries that it is made of."""
-    slot: Indices
+    slot: Index
     """Which of all their branches each row takes; one past the last where it skips the event."""
 
 
@@ -122,12 +121,12 @@ def _runs(events: Sequence[Event]) -> Iterator[tuple[str, Entries]]:
     return ((name, list(entries)) for name, entries in groupby(enumerate(events), lambda entry: entry[1].name))
 
 
-def _fan_out(entries: Entries) -> Indices:
+def _fan_out(entries: Entries) -> Index:
     """The paths that each entry makes of one; SKIPPED picks the last item."""
     return np.array([*(len(event.branches) for _, event in entries), 1])
 
 
-def _entry_of_each_path(choices: Choices, name: str, entries: Entries) -> Indices:
+def _entry_of_each_path(choices: Choices, name: str, entries: Entries) -> Index:
     entry, free = np.full(choices.count, SKIPPED), choices.lacking(name)
     for at, (index, event) in enumerate(entries):
         match = choices.matching(event.when)
@@ -143,15 +142,13 @@ def _entry_of_each_path(choices: Choices, name: str, entries: Entries) -> Indice
     return entry
 
 
-def _split(choices: Choices, name: str, entries: Entries) -> tuple[Choices, Indices, NDArray[np.int16], Indices]:
+def _split(choices: Choices, name: str, entries: Entries) -> tuple[Choices, Index, NDArray[np.int16], Index]:
     """The paths after an event and, for each, its parent, its branch and that branch's slot."""
     code = {branch: at for at, branch in enumerate(choices.branches[name])}
     codes = np.array([*(code[branch] for _, event in entries for branch in event.branches), SKIPPED], np.int16)
 
     entry, fan_out = _entry_of_each_path(choices, name, entries), _fan_out(entries)
-    children = fan_out[entry]
-    parent = np.repeat(np.arange(choices.count), children)
-    sibling = np.arange(len(parent)) - (children.cumsum() - children)[parent]
+    parent, sibling = counted_out(fan_out[entry])
     slot = (fan_out.cumsum() - fan_out)[entry][parent] + sibling
 
     taken = {event: column[parent] for event, column in choices.taken.items()}

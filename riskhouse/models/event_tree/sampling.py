@@ -8,11 +8,11 @@ from typing import Any
 import numpy as np
 
 from riskhouse.models import StudyRefusedError
-from riskhouse.models.curves.fn import Array
+from riskhouse.models.arrays import Array, Index
 from riskhouse.models.event_tree.events import Event, entry_label
 from riskhouse.models.event_tree.initiator import Initiation, Initiator
 from riskhouse.models.event_tree.outcomes import NO_OUTCOME, outcome_names
-from riskhouse.models.event_tree.paths import Indices, Tree
+from riskhouse.models.event_tree.paths import Tree
 from riskhouse.models.event_tree.study import EventTreeStudy
 from riskhouse.models.event_tree.tables import EVENT_TREE_OUTCOMES
 from riskhouse.models.figures import (
@@ -53,7 +53,7 @@ def initiator_draws(initiator: Initiator, start: Initiation, draws: Draws) -> Ar
 class SampledTree:
     events: Sequence[Event]
     tree: Tree
-    matched: Indices
+    matched: Index
     """As `match_outcomes` gives it."""
     outcomes: int
     prefix: str = ""

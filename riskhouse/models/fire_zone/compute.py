@@ -9,7 +9,7 @@ import polars as pl
 from riskhouse.models.fire_zone import applicability
 from riskhouse.models.fire_zone.damage import ModelRecord, exceedance_probability, true_rise
 from riskhouse.models.fire_zone.design_fire import DesignFire, design_fire, equivalent_diameter_m, fds_lines
-from riskhouse.models.fire_zone.peaks import Peak, heat_release_kw, peak_of
+from riskhouse.models.fire_zone.peaks import Peak, peak_of, sustained_heat_release_kw
 from riskhouse.models.fire_zone.pool_limit import pool_limit
 from riskhouse.models.fire_zone.quantities import QUANTITIES, REQUIRED, Quantity
 from riskhouse.models.fire_zone.sampling import sample_zone
@@ -164,7 +164,7 @@ def _other_fires(
 ) -> Iterator[str]:
     for scenario in study.scenario:
         if scenario.simulation and (fire := fires.get(scenario.name)):
-            run_kw = heat_release_kw(runs[scenario.simulation])
+            run_kw = sustained_heat_release_kw(runs[scenario.simulation])
             if run_kw is not None and abs(run_kw / fire.peak_kw - 1) > _HEAT_RELEASE_TOLERANCE:
                 yield (
                     f"The design fire of {quoted(scenario.name)} peaks at {fire.peak_kw:,.0f} kW, and its simulation "

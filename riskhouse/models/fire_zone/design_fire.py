@@ -6,8 +6,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from riskhouse.models.arrays import Array
 from riskhouse.models.fire_zone.study import Fuel
-from riskhouse.models.simulation import Array
 
 _RAMP_STEPS = 20
 

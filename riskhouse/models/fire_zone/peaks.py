@@ -78,7 +78,7 @@ def peak_of(key: str, given: Prediction, quantity: Quantity, runs: Mapping[str, 
     return Peak(top["peak"], top["series"], top["peak_time_s"], bool(gaps), is_understated, said)
 
 
-def heat_release_kw(run: Simulation) -> float | None:
+def sustained_heat_release_kw(run: Simulation) -> float | None:
     """The highest mean over half a minute, since a simulated flame flickers far above its design value."""
     names = run.series.filter(device_id="HRR", unit="kW").sort(pl.col("kind") != "heat_release")["series"].to_list()
     if not names or len((samples := _known(run.read_series(names[:1])[names[0]])).time_s) < 2:

@@ -7,7 +7,7 @@ import numpy as np
 
 from riskhouse.models import StudyRefusedError
 from riskhouse.models.fire_zone.damage import ModelRecord
-from riskhouse.models.fire_zone.peaks import heat_release_kw, peak_of
+from riskhouse.models.fire_zone.peaks import peak_of, sustained_heat_release_kw
 from riskhouse.models.fire_zone.quantities import QUANTITIES, Quantity
 from riskhouse.models.fire_zone.study import FireZoneStudy, SensitivityRun
 from riskhouse.models.schema import Parameter
@@ -61,7 +61,7 @@ def _derived_powers(
     given = {key: run for key, run in study.predictions().items() if isinstance(run, SensitivityRun)}
     if not given:
         return {}
-    heat_kw = [_heat_release_kw(key, run, runs) for key, run in given.items()]
+    heat_kw = [_stated_or_simulated_kw(key, run, runs) for key, run in given.items()]
     rates = f"{', '.join(f'{one_kw:,.5g}' for one_kw in heat_kw)} kW"
     if max(heat_kw) < _LEAST_SPREAD * min(heat_kw):
         raise StudyRefusedError(
@@ -96,8 +96,8 @@ def _derived_powers(
     return powers
 
 
-def _heat_release_kw(key: str, given: SensitivityRun, runs: Mapping[str, Simulation]) -> float:
-    found_kw = given.heat_release_kw or heat_release_kw(runs[given.simulation or ""])
+def _stated_or_simulated_kw(key: str, given: SensitivityRun, runs: Mapping[str, Simulation]) -> float:
+    found_kw = given.heat_release_kw or sustained_heat_release_kw(runs[given.simulation or ""])
     if found_kw is None or found_kw <= 0:
         raise StudyRefusedError(
             f"{key}: {given.simulation} has no heat release. Put its _hrr.csv beside it, or give heat_release_kw."

@@ -6,8 +6,9 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
+from riskhouse.models.arrays import Array
 from riskhouse.models.curves.fn import Curve, fn_curve
-from riskhouse.models.pipeline.jet_fire import Array, Fires
+from riskhouse.models.pipeline.jet_fire import Fires
 from riskhouse.models.pipeline.parts import Parts
 
 

@@ -5,7 +5,7 @@ from collections.abc import Iterator
 import numpy as np
 import polars as pl
 
-from riskhouse.models.pipeline.jet_fire import Array
+from riskhouse.models.arrays import Array
 from riskhouse.models.pipeline.junctions import WIDEST_GAP_M
 from riskhouse.models.pipeline.network import KILOMETRE_M, Network
 from riskhouse.models.pipeline.study import PipelineStudy

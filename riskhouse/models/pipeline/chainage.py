@@ -8,8 +8,8 @@ import polars as pl
 import shapely
 from numpy.typing import NDArray
 
+from riskhouse.models.arrays import Array
 from riskhouse.models.pipeline.ground import Ground
-from riskhouse.models.pipeline.jet_fire import Array
 from riskhouse.models.pipeline.network import KILOMETRE_M, Network
 
 

@@ -6,6 +6,7 @@ from typing import Any, NamedTuple
 import numpy as np
 import polars as pl
 
+from riskhouse.models.arrays import Array
 from riskhouse.models.curves.criteria import criterion_row
 from riskhouse.models.curves.tables import STUDY_CRITERIA
 from riskhouse.models.inputs import Inputs
@@ -14,12 +15,11 @@ from riskhouse.models.pipeline import cautions, map_tables, release, tables
 from riskhouse.models.pipeline.cross_sections import cross_section_tables, safety_distance_rows, transect_segments
 from riskhouse.models.pipeline.geometry import Geometry, geometry_of
 from riskhouse.models.pipeline.holes import Holes, base_frequencies, holes_of, ignited_per_km_year
-from riskhouse.models.pipeline.jet_fire import Array
 from riskhouse.models.pipeline.maps import tables_of_map
 from riskhouse.models.pipeline.network import KILOMETRE_M, Network
 from riskhouse.models.pipeline.people import People
 from riskhouse.models.pipeline.segments import with_study_factors
-from riskhouse.models.pipeline.societal import curve_tables, kilometre_tables
+from riskhouse.models.pipeline.societal import kilometre_tables, societal_tables
 from riskhouse.models.pipeline.study import PipelineStudy
 from riskhouse.models.pipeline.vicinity import Vicinity
 from riskhouse.models.pipeline.yardsticks import potential_impact_radius_m
@@ -91,7 +91,7 @@ def _figures(study: PipelineStudy, geometry: Geometry, frequencies: _Frequencies
     ]
     if people:
         gap = _uncovered(people, geometry.vicinity)
-        results |= curve_tables(geometry, holes.fires, weights, study, gap)
+        results |= societal_tables(geometry, holes.fires, weights, study, gap)
         warnings += [*people.warnings, *cautions.about_kilometres(study, geometry.network, *geometry.walks)]
         warnings += [f"{gap} That is unknown land, not empty land, so the risk may be higher."] if gap else []
     return Result(results, warnings, _ASSUMPTIONS if study.population else (*_ASSUMPTIONS, _NO_POPULATION))

@@ -8,12 +8,13 @@ import shapely
 from numpy.typing import NDArray
 from scipy.spatial import KDTree
 
+from riskhouse.models.arrays import Array, Index
 from riskhouse.models.inputs import Arrays
 from riskhouse.models.parallel import in_batches
 from riskhouse.models.pipeline.geometry import Geometry
 from riskhouse.models.pipeline.ground import Ground
 from riskhouse.models.pipeline.individual import LEVELS_PER_YEAR, Edges
-from riskhouse.models.pipeline.jet_fire import REACH, Array, Fires, Index
+from riskhouse.models.pipeline.jet_fire import REACH, Fires
 from riskhouse.models.pipeline.outlines import outlines
 from riskhouse.models.pipeline.packing import key_of, split
 from riskhouse.models.pipeline.risk_field import Field, field_around

@@ -12,9 +12,9 @@ import shapely
 from numpy.typing import NDArray
 from scipy.spatial import KDTree
 
+from riskhouse.models.arrays import Array, Index, counted_out
 from riskhouse.models.pipeline import patches
 from riskhouse.models.pipeline.ground import Ground
-from riskhouse.models.pipeline.jet_fire import Array, Index
 from riskhouse.models.pipeline.patches import cross
 
 _NUDGE = np.array([0.00731, 0.00419])  # of the last decimal, so that no corner lies right on an outline
@@ -59,8 +59,8 @@ class Coverage:
         for tree, members, radius_m in self._trees:
             step_m = max(radius_m, _SHORTEST_STEP_M)
             probes = np.ceil(length_m / step_m).astype(int)
-            side = np.repeat(np.arange(len(probes)), probes)
-            share = (np.arange(len(side)) - (np.cumsum(probes) - probes)[side] + 0.5) / probes[side]
+            side, number = counted_out(probes)
+            share = (number + 0.5) / probes[side]
             along = KDTree(start[side] + share[:, None] * (end - start)[side], balanced_tree=False)
             pairs = along.sparse_distance_matrix(tree, radius_m + step_m / 2 + 1, output_type="ndarray")
             found.append(side[pairs["i"]] * len(self._areas) + members[pairs["j"]])

@@ -16,13 +16,15 @@ from riskhouse.models.pipeline.yardsticks import paper_fit_m
 MOST_TRANSECTS = 300
 _TRANSECT_POINTS = 200
 _RELEASES_KG_PER_S = np.logspace(-1, 5, 25)
+_P_D2 = pl.col("pressure_bar") * pl.col("diameter_mm") ** 2
 _PIPE_SIZES = np.arange(0.25, 14.1, 0.25)  # √(p d²), with p in bar and d in m
 
 
 def safety_distance_rows(study: PipelineStudy, segments: pl.DataFrame, holes: Holes) -> pl.DataFrame:
     # The paper's fit has its own holes and frequencies built in.
     own_holes = bool({"hole", "supply_distance_km"} & study.model_fields_set)
-    as_in_paper = pl.all_horizontal(pl.col(segments.columns[3:]) == 1) & pl.lit(not own_holes)
+    factors = segments.drop("segment", "diameter_mm", "pressure_bar").columns
+    as_in_paper = pl.all_horizontal(pl.col(factors) == 1) & pl.lit(not own_holes)
     return _distances(segments, holes).with_columns(paper_fit_m=pl.when(as_in_paper).then("paper_fit_m"))
 
 
@@ -30,7 +32,7 @@ def cross_section_tables(
     study: PipelineStudy, segments: pl.DataFrame, holes: Holes, base_frequencies: pl.DataFrame
 ) -> dict[ResultTable, Any]:
     """Those that are only drawn."""
-    widest = segments.sort(pl.col("pressure_bar") * pl.col("diameter_mm") ** 2, maintain_order=True).tail(1)
+    widest = segments.sort(_P_D2, maintain_order=True).tail(1)
     sizes = widest.join(pl.DataFrame({"root_p_d2": _PIPE_SIZES}), how="cross").with_columns(
         segment=pl.col("root_p_d2").cast(pl.String),
         diameter_mm=1000 * pl.col("root_p_d2") / pl.col("pressure_bar").sqrt(),
@@ -46,9 +48,9 @@ def cross_section_tables(
 
 def transect_segments(segments: pl.DataFrame) -> pl.Series:
     """For each segment, the first one of the same pipe. Only the largest pipes have one."""
-    first = pl.col("segment").first().over(segments.columns[1:])
+    first = pl.col("segment").first().over(segments.drop("segment").columns)
     pipes = segments.filter(pl.col("segment") == first)
-    kept = pipes.sort(pl.col("pressure_bar") * pl.col("diameter_mm") ** 2, maintain_order=True).tail(MOST_TRANSECTS)
+    kept = pipes.sort(_P_D2, maintain_order=True).tail(MOST_TRANSECTS)
     return segments.select(pl.when(first.is_in(kept["segment"].implode())).then(first)).to_series()
 
 

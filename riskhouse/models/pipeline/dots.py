@@ -1,7 +1,5 @@
 """Where the people near the route are, as few enough dots for a map."""
 
-from functools import partial
-
 import numpy as np
 import polars as pl
 
@@ -21,10 +19,10 @@ def population_dots(ground: Ground, people: People, receptors: int) -> pl.DataFr
     places, counts = people.places[receptors:], people.people[receptors:]
     if len(corners):
         flat = Patches(ground.to_equal_area(ground.positions(corners)), at_patches)
-        in_metres = partial(places_of_equal_area, ground)
         apart_m = max(_DOTS_APART_M, 3 * float(np.sqrt(np.sum(patches.balls(corners)[1] ** 2) / _MOST_DOTS)))
-        dots = patches.cut_down(flat, 1.5 * apart_m, lambda _, radius_m: radius_m >= 0, in_metres)
-        places, counts = np.vstack([places, in_metres(dots.corners.mean(axis=1))]), np.vstack([counts, dots.people])
+        dots = patches.cut_down(flat, 1.5 * apart_m, lambda _, radius_m: radius_m >= 0, ground)
+        places = np.vstack([places, places_of_equal_area(ground, dots.corners.mean(axis=1))])
+        counts = np.vstack([counts, dots.people])
     rows = pl.DataFrame(np.column_stack([places, counts]), ["x", "y", "z", "day_people", "night_people"], orient="row")
     square_m = _DOTS_APART_M
     while rows.height > _MOST_DOTS:

@@ -6,13 +6,13 @@ from typing import Any
 
 import numpy as np
 
+from riskhouse.models.arrays import Array
 from riskhouse.models.curves.criteria import Criterion
 from riskhouse.models.inputs import Arrays, Inputs
 from riskhouse.models.pipeline.accidents import Accidents, Steps
 from riskhouse.models.pipeline.chainage import Chainage
 from riskhouse.models.pipeline.ground import Earth, Plane
 from riskhouse.models.pipeline.individual import Edges, risk_by_fire
-from riskhouse.models.pipeline.jet_fire import Array
 from riskhouse.models.pipeline.network import edges_of, network_of
 from riskhouse.models.pipeline.packing import key_of, split
 from riskhouse.models.pipeline.parts import parts_of

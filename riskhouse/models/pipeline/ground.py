@@ -11,7 +11,7 @@ import numpy as np
 import shapely
 from pyproj import Geod
 
-from riskhouse.models.pipeline.jet_fire import Array
+from riskhouse.models.arrays import Array
 
 _WGS84 = Geod(ellps="WGS84")
 _SHORTEST_DEGREE_M = 110_500.0

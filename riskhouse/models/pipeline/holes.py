@@ -6,8 +6,9 @@ from typing import Any
 import numpy as np
 import polars as pl
 
+from riskhouse.models.arrays import Array
 from riskhouse.models.inputs import Inputs
-from riskhouse.models.pipeline.jet_fire import Array, Fires, fatal_length_m, half_lethal_distance_m
+from riskhouse.models.pipeline.jet_fire import Fires, fatal_length_m, half_lethal_distance_m
 from riskhouse.models.pipeline.release import release_kg_per_s
 from riskhouse.models.pipeline.route_keys import cause_column
 from riskhouse.models.pipeline.study import PipelineStudy

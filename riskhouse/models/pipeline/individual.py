@@ -6,9 +6,10 @@ from typing import NamedTuple
 import numpy as np
 from scipy.spatial import KDTree
 
+from riskhouse.models.arrays import Array, Floats, Index
 from riskhouse.models.parallel import in_parallel
-from riskhouse.models.pipeline.jet_fire import FURTHEST_REACH, Array, Fires, Index
-from riskhouse.models.pipeline.line_integral import Floats, along_endless_pipe, along_piece
+from riskhouse.models.pipeline.jet_fire import FURTHEST_REACH, Fires
+from riskhouse.models.pipeline.line_integral import along_endless_pipe, along_piece
 
 LEVELS_PER_YEAR = (1e-4, 5e-5, 1e-5, 5e-6, 1e-6, 1e-7, 1e-8)
 

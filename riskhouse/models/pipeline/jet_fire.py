@@ -4,10 +4,8 @@ import math
 from typing import NamedTuple
 
 import numpy as np
-from numpy.typing import NDArray
 
-Array = NDArray[np.float64]
-Index = NDArray[np.intp]
+from riskhouse.models.arrays import Array, Index
 
 _PROBITS_PER_LOG_DISTANCE = 3.4 * 2.09
 

@@ -7,7 +7,7 @@ from scipy.sparse import coo_array
 from scipy.sparse.csgraph import connected_components
 from scipy.spatial import KDTree
 
-from riskhouse.models.pipeline.jet_fire import Array, Index
+from riskhouse.models.arrays import Array, Index, counted_out
 
 JOIN_M = 1.0
 WIDEST_GAP_M = 50.0
@@ -63,8 +63,8 @@ def split_at_branches(lines: Sequence[Array]) -> tuple[list[Array], Index]:
     )
     counts, length_m = np.array([len(line) - 1 for line in lines]), np.linalg.norm(step, axis=1)
     probes = np.ceil(length_m / _PROBE_M).astype(int)
-    probed = np.repeat(np.arange(len(step)), probes)
-    share = (np.arange(len(probed)) - (np.cumsum(probes) - probes)[probed] + 0.5) / probes[probed]
+    probed, number = counted_out(probes)
+    share = (number + 0.5) / probes[probed]
     along = KDTree(start[probed] + share[:, None] * step[probed])
     pairs = KDTree(ends).sparse_distance_matrix(along, WIDEST_GAP_M + _PROBE_M / 2, output_type="ndarray")
     end, edge = pairs["i"], probed[pairs["j"]]

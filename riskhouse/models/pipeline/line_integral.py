@@ -8,11 +8,9 @@ from functools import cache
 from typing import Any
 
 import numpy as np
-from numpy.typing import NDArray
 
+from riskhouse.models.arrays import Floats
 from riskhouse.models.pipeline.jet_fire import FURTHEST_REACH, scaled_death_probability
-
-Floats = NDArray[np.floating[Any]]
 
 _NODES = 750  # with a power of two, the rows would push each other out of the cache
 _PER_UNIT = (_NODES - 2) / FURTHEST_REACH

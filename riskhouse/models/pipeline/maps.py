@@ -6,6 +6,7 @@ import numpy as np
 import polars as pl
 import shapely
 
+from riskhouse.models.arrays import Array
 from riskhouse.models.inputs import Arrays
 from riskhouse.models.kind import ResultTable
 from riskhouse.models.parallel import in_parallel
@@ -15,7 +16,7 @@ from riskhouse.models.pipeline.coverage import Coverage
 from riskhouse.models.pipeline.dots import population_dots
 from riskhouse.models.pipeline.geometry import Geometry
 from riskhouse.models.pipeline.individual import LEVELS_PER_YEAR, risk_by_fire
-from riskhouse.models.pipeline.jet_fire import REACH, Array, Fires
+from riskhouse.models.pipeline.jet_fire import REACH, Fires
 from riskhouse.models.pipeline.packing import packed, unpacked
 from riskhouse.models.pipeline.people import People
 

@@ -12,9 +12,9 @@ from itertools import combinations
 import numpy as np
 
 from riskhouse.models import StudyRefusedError
+from riskhouse.models.arrays import Array, Index
 from riskhouse.models.pipeline.ground import Ground
 from riskhouse.models.pipeline.individual import Edges
-from riskhouse.models.pipeline.jet_fire import Array, Index
 from riskhouse.models.pipeline.junctions import ends_of, junctions, meetings, split_at_branches
 from riskhouse.models.pipeline.route_keys import MAX_NETWORK_KM
 

@@ -9,10 +9,9 @@ import shapely
 from contourpy import FillType, LineType, SerialContourGenerator, ZInterp
 from numpy.typing import NDArray
 
+from riskhouse.models.arrays import Array, Floats, Index
 from riskhouse.models.pipeline.ground import Ground
 from riskhouse.models.pipeline.individual import LEVELS_PER_YEAR
-from riskhouse.models.pipeline.jet_fire import Array, Index
-from riskhouse.models.pipeline.line_integral import Floats
 from riskhouse.models.pipeline.risk_field import DEEPEST, STEPS_A_DEPTH, Field, depth_of
 from riskhouse.models.pipeline.stretches import Stretch
 

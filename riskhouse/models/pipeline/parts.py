@@ -8,8 +8,9 @@ from dataclasses import dataclass
 import numpy as np
 import polars as pl
 
+from riskhouse.models.arrays import Array, Index
 from riskhouse.models.pipeline.holes import half_lethal_distances_m
-from riskhouse.models.pipeline.jet_fire import Array, Fires, Index
+from riskhouse.models.pipeline.jet_fire import Fires
 from riskhouse.models.pipeline.route_keys import cause_column
 from riskhouse.models.pipeline.study import PipelineStudy
 

@@ -10,7 +10,8 @@ import numpy as np
 import shapely
 from numpy.typing import NDArray
 
-from riskhouse.models.pipeline.jet_fire import Array
+from riskhouse.models.arrays import Array, counted_out
+from riskhouse.models.pipeline.ground import Ground, places_of_equal_area
 
 _DISC_SIDES = 16
 
@@ -68,12 +69,15 @@ def cut_down(
     patches: Patches,
     longest_m: float,
     is_wanted: Callable[[Array, Array], NDArray[np.bool_]],
-    in_metres: Callable[[Array], Array] = lambda corners: corners,
+    ground: Ground | None = None,
 ) -> Patches:
-    """Halve patches until no side is longer, and drop on the way those whose ball is not wanted."""
+    """Halve patches until no side is longer, and drop on the way those whose ball is not wanted.
+
+    Their corners are in flat metres or, with a `ground`, in its equal-area coordinates.
+    """
     done = []
     while len(patches.people):
-        corners_m = in_metres(patches.corners)
+        corners_m = places_of_equal_area(ground, patches.corners) if ground else patches.corners
         wanted = is_wanted(*balls(corners_m))
         first_m, second_m = _sides_m(corners_m)
         small = np.maximum(first_m, second_m) <= longest_m
@@ -89,9 +93,8 @@ def as_points(patches: Patches, spacing_m: float) -> tuple[Array, Array]:
     # The area per unit of (u, v) is linear in both, so its value in the middle of a part gives that part's share.
     area, per_u, per_v = cross(first, second), cross(first, twist), cross(twist, second)
     counts_u, counts_v = (np.ceil(side_m / spacing_m).clip(1).astype(int) for side_m in _sides_m(patches.corners))
-    counts = counts_u * counts_v
-    patch = np.repeat(np.arange(len(counts)), counts)
-    row, column = np.divmod(np.arange(len(patch)) - (np.cumsum(counts) - counts)[patch], counts_u[patch])
+    patch, number = counted_out(counts_u * counts_v)
+    row, column = np.divmod(number, counts_u[patch])
     step_u, step_v, per_u, per_v = (1 / counts_u)[patch], (1 / counts_v)[patch], per_u[patch], per_v[patch]
     u, v = (column + 0.5) * step_u, (row + 0.5) * step_v
     weight = np.abs(density := area[patch] + per_u * u + per_v * v) + 1e-300

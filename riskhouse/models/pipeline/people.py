@@ -1,7 +1,7 @@
 """Everyone near the route: at receptors, at a file's points, and spread over its areas."""
 
 from dataclasses import dataclass
-from functools import cached_property, partial
+from functools import cached_property
 from typing import Any
 
 import numpy as np
@@ -9,10 +9,10 @@ from numpy.typing import NDArray
 from scipy.spatial import KDTree
 
 from riskhouse.models import StudyRefusedError
+from riskhouse.models.arrays import Array
 from riskhouse.models.inputs import Arrays, Inputs
 from riskhouse.models.pipeline import patches
 from riskhouse.models.pipeline.ground import places_of_equal_area
-from riskhouse.models.pipeline.jet_fire import Array
 from riskhouse.models.pipeline.patches import Patches
 from riskhouse.models.pipeline.population import WIDEST_GAP_M, Counted, read_population
 from riskhouse.models.pipeline.stretches import Stretch
@@ -67,7 +67,8 @@ def receptor_places(study: PipelineStudy, vicinity: Vicinity) -> Array:
         as_given, swapped = (
             vicinity.least_distance_m(at) for at in (places, vicinity.ground.places(positions[:, ::-1]))
         )
-        for index in np.flatnonzero((as_given > 10 * WIDEST_GAP_M) & (swapped < WIDEST_GAP_M))[:1]:
+        if (astray := (as_given > 10 * WIDEST_GAP_M) & (swapped < WIDEST_GAP_M)).any():
+            index = int(astray.argmax())
             raise StudyRefusedError(
                 f"receptor {quoted(study.receptor[index].name)} lies {as_given[index] / 1000:,.0f} km from the route, "
                 "but beside it with latitude and longitude swapped. Swap them back, here or in the route's file."
@@ -82,13 +83,12 @@ def gather_people(study: PipelineStudy, inputs: Inputs, vicinity: Vicinity, rece
         inputs.progress(f"reading {use.path}")
         files.append((keys.period, read_population(keys, use, inputs, vicinity, reach_m)))
 
-    in_metres = partial(places_of_equal_area, vicinity.ground)
-
     def is_near(middles: Array, radii_m: Array) -> NDArray[np.bool_]:
         # A wide patch bulges with the Earth, a little beyond the ball around its corners.
         return vicinity.least_distance_m(middles) <= reach_m + 1.2 * radii_m
 
-    spread = patches.cut_down(patches.joined([file.patches for _, file in files]), _LONGEST_PATCH_M, is_near, in_metres)
+    whole = patches.joined([file.patches for _, file in files])
+    spread = patches.cut_down(whole, _LONGEST_PATCH_M, is_near, vicinity.ground)
     periods = {period for period, _ in files}
     if len(periods) == 1 and None not in periods:
         raise StudyRefusedError(f"population: all its files are for the {periods.pop()}. Add one for the other period.")
@@ -96,7 +96,7 @@ def gather_people(study: PipelineStudy, inputs: Inputs, vicinity: Vicinity, rece
     return People(
         np.concatenate([receptors[counted], *(file.places for _, file in files)]),
         np.concatenate([at_receptors, *(file.people for _, file in files)]),
-        Patches(in_metres(spread.corners), spread.people),
+        Patches(places_of_equal_area(vicinity.ground, spread.corners), spread.people),
         _covered(files, "day") & _covered(files, "night") if files else None,
         [warning for _, file in files for warning in file.warnings],
     )

@@ -10,10 +10,10 @@ from numpy.typing import NDArray
 from scipy.spatial import KDTree
 
 from riskhouse.models import StudyRefusedError
+from riskhouse.models.arrays import Array
 from riskhouse.models.inputs import FileContent, Inputs
 from riskhouse.models.pipeline import patches
 from riskhouse.models.pipeline.ground import Earth
-from riskhouse.models.pipeline.jet_fire import Array
 from riskhouse.models.pipeline.patches import Patches
 from riskhouse.models.pipeline.people_keys import Population
 from riskhouse.models.pipeline.vicinity import Vicinity
@@ -52,9 +52,9 @@ def read_population(keys: Population, use: FileUse, inputs: Inputs, vicinity: Vi
     people, near = _people(points, keys), distance_m <= reach_m + 1.1 * radius_m
     covered = _covered_by_points(positions, places, vicinity, reach_m + radius_m)
     areas = shapely.get_parts(shapely.from_wkb(content.covered_wkb)) if content.covered_wkb else polygons
-    covered[shapely.STRtree(shapely.points(vicinity.positions)).query(areas, "intersects")[1] if len(areas) else []] = (
-        True
-    )
+    if len(areas):
+        _, samples = shapely.STRtree(shapely.points(vicinity.positions)).query(areas, "intersects")
+        covered[samples] = True
     touched = np.unique(shapely.STRtree(polygons).query(corridor, "intersects")[1])
     if not (covered.any() or near.any() or len(touched)):
         raise _refusal(use, _why_elsewhere(np.vstack([positions, shapely.bounds(polygons)[:, :2]]), vicinity))

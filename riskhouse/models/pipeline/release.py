@@ -4,7 +4,7 @@ import math
 
 import numpy as np
 
-from riskhouse.models.pipeline.jet_fire import Array
+from riskhouse.models.arrays import Array
 
 ATMOSPHERE_BAR = 1.01325
 BAR_PER_PSI = 0.06894757293168

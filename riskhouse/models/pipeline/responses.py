@@ -9,11 +9,12 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
+from riskhouse.models.arrays import Array, Index
 from riskhouse.models.curves.criteria import Criterion
 from riskhouse.models.pipeline.accidents import Accidents, Steps
 from riskhouse.models.pipeline.geometry import Geometry
 from riskhouse.models.pipeline.individual import LEVELS_PER_YEAR, transects
-from riskhouse.models.pipeline.jet_fire import FURTHEST_REACH, Array, Index
+from riskhouse.models.pipeline.jet_fire import FURTHEST_REACH
 from riskhouse.models.pipeline.parts import Parts
 from riskhouse.models.pipeline.severity import against_line, highest
 from riskhouse.models.pipeline.walks import Leg, Walk

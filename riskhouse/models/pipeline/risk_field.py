@@ -11,9 +11,9 @@ import numpy as np
 import shapely
 from numpy.typing import NDArray
 
+from riskhouse.models.arrays import Array, Floats
 from riskhouse.models.pipeline.individual import Edges, risk_from_edges
-from riskhouse.models.pipeline.jet_fire import REACH, Array, Fires
-from riskhouse.models.pipeline.line_integral import Floats
+from riskhouse.models.pipeline.jet_fire import REACH, Fires
 from riskhouse.models.pipeline.stretches import Stretch
 
 DEEPEST = 6.5  # under a billionth of the highest risk

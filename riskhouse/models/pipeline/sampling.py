@@ -6,6 +6,7 @@ from functools import partial
 
 import numpy as np
 
+from riskhouse.models.arrays import Array
 from riskhouse.models.figures import DEATHS, DISTANCE, INDIVIDUAL_RISK, Draws, Figure, Sampled
 from riskhouse.models.inputs import Inputs
 from riskhouse.models.kind import Result
@@ -14,7 +15,6 @@ from riskhouse.models.pipeline.compute import figures
 from riskhouse.models.pipeline.geometry import Geometry, geometry_of
 from riskhouse.models.pipeline.holes import base_frequencies, ignited_per_km_year
 from riskhouse.models.pipeline.individual import LEVELS_PER_YEAR
-from riskhouse.models.pipeline.jet_fire import Array
 from riskhouse.models.pipeline.readings import ROUTE, WORST_KM, level_text
 from riskhouse.models.pipeline.shortlist import shortlisted_curves
 from riskhouse.models.pipeline.study import PipelineStudy

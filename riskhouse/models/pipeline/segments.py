@@ -7,8 +7,8 @@ import polars as pl
 import shapely
 
 from riskhouse.models import StudyRefusedError
+from riskhouse.models.arrays import Array, Index
 from riskhouse.models.inputs import Arrays, Inputs
-from riskhouse.models.pipeline.jet_fire import Array, Index
 from riskhouse.models.pipeline.packing import key_of, packed, unpacked
 from riskhouse.models.pipeline.release import ATMOSPHERE_BAR, BAR_PER_PSI, MM_PER_INCH
 from riskhouse.models.pipeline.route_keys import DIAMETER_KEYS, PRESSURE_KEYS, cause_column
@@ -167,5 +167,9 @@ def _refuse_where_no_pipe_can_be(use: FileUse, degrees: Array) -> None:
 def _about_repeats(use: FileUse, rows: pl.DataFrame) -> list[str]:
     either_way = shapely.to_wkb(shapely.normalize(shapely.from_wkb(rows["wkb"].to_numpy())))
     repeats = rows.filter(~pl.Series(either_way.tolist()).is_first_distinct())["row_number"]
-    told = f"{use.path}: {len(repeats):,} of its lines lie exactly on another, and count as pipes of their own."
-    return [f"{told} The first is feature {first}. Remove any that is a duplicate." for first in repeats[:1]]
+    if repeats.is_empty():
+        return []
+    return [
+        f"{use.path}: {len(repeats):,} of its lines lie exactly on another, and count as pipes of their own. "
+        f"The first is feature {repeats[0]}. Remove any that is a duplicate."
+    ]

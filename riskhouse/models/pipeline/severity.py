@@ -5,8 +5,8 @@ import math
 import numpy as np
 from numpy.typing import NDArray
 
+from riskhouse.models.arrays import Array, Index
 from riskhouse.models.curves.criteria import Criterion
-from riskhouse.models.pipeline.jet_fire import Array, Index
 
 _FEW_SAMPLES = 8
 _DIGITS = 7

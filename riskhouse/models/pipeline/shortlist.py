@@ -8,9 +8,9 @@ from collections.abc import Sequence
 
 import numpy as np
 
+from riskhouse.models.arrays import Array
 from riskhouse.models.curves.criteria import Criterion
 from riskhouse.models.pipeline.geometry import Geometry
-from riskhouse.models.pipeline.jet_fire import Array
 from riskhouse.models.pipeline.responses import Curves
 from riskhouse.models.pipeline.severity import against_line, highest
 from riskhouse.models.pipeline.walks import Walk

@@ -5,8 +5,9 @@ from itertools import groupby
 
 import numpy as np
 
+from riskhouse.models.arrays import Array
 from riskhouse.models.pipeline.individual import Edges
-from riskhouse.models.pipeline.jet_fire import Array, Fires
+from riskhouse.models.pipeline.jet_fire import Fires
 from riskhouse.models.pipeline.network import Link, Network, edges_of
 
 _TIGHTEST = 0.001  # of the largest fire's half-lethal distance

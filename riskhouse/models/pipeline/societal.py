@@ -8,6 +8,7 @@ import numpy as np
 import polars as pl
 import shapely
 
+from riskhouse.models.arrays import Array
 from riskhouse.models.curves.assessment import comparison_row
 from riskhouse.models.curves.criteria import Criterion, StudyWithCurve
 from riskhouse.models.curves.fn import curve_rows
@@ -19,7 +20,7 @@ from riskhouse.models.parallel import in_batches
 from riskhouse.models.pipeline import map_tables, tables
 from riskhouse.models.pipeline.chainage import Chainage
 from riskhouse.models.pipeline.geometry import Geometry
-from riskhouse.models.pipeline.jet_fire import Array, Fires
+from riskhouse.models.pipeline.jet_fire import Fires
 from riskhouse.models.pipeline.network import KILOMETRE_M
 from riskhouse.models.pipeline.packing import packed, unpacked
 from riskhouse.models.pipeline.walks import Walk
@@ -29,7 +30,9 @@ Tables = dict[ResultTable, Any]
 _KILOMETRES_AT_ONCE = 500
 
 
-def curve_tables(geometry: Geometry, fires: Fires, weights: Array, study: StudyWithCurve, caveat: str | None) -> Tables:
+def societal_tables(
+    geometry: Geometry, fires: Fires, weights: Array, study: StudyWithCurve, caveat: str | None
+) -> Tables:
     """`fires` are by hole, and `weights` by part. `caveat` goes into the note of every verdict."""
     criteria, compared, accidents = study.all_criteria(), study.compared_criteria(), geometry.accidents
     named: list[Criterion | None] = [*criteria] or [None]

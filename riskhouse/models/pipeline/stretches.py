@@ -9,9 +9,10 @@ from itertools import pairwise
 import numpy as np
 from numpy.typing import NDArray
 
+from riskhouse.models.arrays import Array
 from riskhouse.models.inputs import Arrays
 from riskhouse.models.pipeline.ground import Frame, Ground
-from riskhouse.models.pipeline.jet_fire import Array, Fires
+from riskhouse.models.pipeline.jet_fire import Fires
 from riskhouse.models.pipeline.network import Link, Network
 from riskhouse.models.pipeline.packing import split
 from riskhouse.models.pipeline.smoothing import merged, smoothed

@@ -8,11 +8,12 @@ from functools import cache
 import numpy as np
 from scipy.sparse import csr_array
 
+from riskhouse.models.arrays import Array
 from riskhouse.models.curves.fn import TOLL_DECIMALS
 from riskhouse.models.parallel import in_parallel
 from riskhouse.models.pipeline import patches
 from riskhouse.models.pipeline.accidents import Accidents
-from riskhouse.models.pipeline.jet_fire import REACH, Array, scaled_death_probability
+from riskhouse.models.pipeline.jet_fire import REACH, scaled_death_probability
 from riskhouse.models.pipeline.network import Network
 from riskhouse.models.pipeline.people import People
 from riskhouse.models.pipeline.people_keys import Presence

@@ -4,7 +4,7 @@ import numpy as np
 import shapely
 from scipy.spatial import KDTree
 
-from riskhouse.models.pipeline.jet_fire import Array
+from riskhouse.models.arrays import Array
 from riskhouse.models.pipeline.network import Network
 
 _SAMPLE_M = 25.0

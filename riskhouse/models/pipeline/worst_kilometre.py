@@ -12,10 +12,10 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
+from riskhouse.models.arrays import Array
 from riskhouse.models.curves.criteria import Criterion
 from riskhouse.models.parallel import in_batches
 from riskhouse.models.pipeline.accidents import Accidents
-from riskhouse.models.pipeline.jet_fire import Array
 from riskhouse.models.pipeline.network import KILOMETRE_M
 from riskhouse.models.pipeline.parts import Parts
 from riskhouse.models.pipeline.severity import TIE, against_line, highest, is_worse, severities, worst_of

@@ -9,7 +9,7 @@ import polars as pl
 
 from riskhouse.models.inputs import Source
 from riskhouse.models.rates.poisson import Trend
-from riskhouse.models.rates.selection import column, matches, own_columns, restates_year
+from riskhouse.models.rates.selection import column, distinct_values, matches, own_columns, restates_year
 from riskhouse.models.rates.series import leaves
 from riskhouse.models.rates.study import RateStudy
 from riskhouse.models.wording import listing, quoted, year_ranges
@@ -63,7 +63,7 @@ def about_flags(source: Source, rows: pl.DataFrame) -> Iterator[str]:
 def about_sums(study: RateStudy, source: Source, rows: pl.DataFrame) -> Iterator[str]:
     """Only the study's author knows whether a table's rows are parts of one whole."""
     for name in () if study.events.series else sorted(source.totals.keys() - {*study.events.where, *study.by}):
-        labels = rows.select(column(source, name, ""))["value"].drop_nulls().unique().sort()
+        labels = distinct_values(source, name, rows)
         if len(labels) > 1:
             yield f"The events add up {name} {listing(map(quoted, labels))}. If that is meant, list them in where."
 
@@ -101,11 +101,8 @@ def _folded(text: str) -> str:
 
 def about_exposure(source: Source, yearly_exposure: Mapping[int, float], years: Sequence[int]) -> Iterator[str]:
     for year, later in pairwise(years):
-        if (
-            not 1 / _LARGEST_YEARLY_STEP
-            < (step := yearly_exposure[later] / yearly_exposure[year])
-            < _LARGEST_YEARLY_STEP
-        ):
+        step = yearly_exposure[later] / yearly_exposure[year]
+        if not 1 / _LARGEST_YEARLY_STEP < step < _LARGEST_YEARLY_STEP:
             yield f"{source.name} changes by a factor of {step:.3g} from {year} to {later}. Look for a typing slip."
 
 
@@ -125,10 +122,7 @@ def about_scope(
             continue
         both = (source, exposure_source)
         covered = leaves(both, name, measured["value"].unique())
-        if (
-            beyond := leaves(both, name, events.select(column(source, name, ""))["value"].drop_nulls().unique())
-            - covered
-        ):
+        if beyond := leaves(both, name, distinct_values(source, name, events)) - covered:
             yield (
                 f"The events include {name} {listing(map(quoted, sorted(beyond)))}, which the exposure does not "
                 "measure, so the rate is wrong for it. Narrow events.where, or choose another series."

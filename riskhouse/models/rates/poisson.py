@@ -6,9 +6,8 @@ SciPy takes a third of a second to import, so only a refresh that computes a rat
 from typing import NamedTuple
 
 import numpy as np
-from numpy.typing import NDArray
 
-Array = NDArray[np.float64]
+from riskhouse.models.arrays import Array
 
 
 class GammaPrior(NamedTuple):

@@ -28,6 +28,11 @@ def column(source: Source, name: str, key: str) -> pl.Expr:
     raise StudyRefusedError(f"{key}: {source.name} has no column {quoted(name)}. {suggestion(name, known)}{left_out}")
 
 
+def distinct_values(source: Source, name: str, rows: pl.DataFrame) -> pl.Series:
+    """Of a column that the source is known to have, in some of its rows. They are sorted."""
+    return rows.select(column(source, name, ""))["value"].drop_nulls().unique().sort()
+
+
 def values_of(sources: Sequence[Source], name: str, key: str) -> pl.Series:
     """The distinct values that a column has in any year."""
     return pl.concat(source.rows.select(column(source, name, key)) for source in sources)["value"].drop_nulls().unique()

@@ -7,7 +7,7 @@ import polars as pl
 
 from riskhouse.models import StudyRefusedError
 from riskhouse.models.inputs import Source
-from riskhouse.models.rates.selection import column, matches, selected
+from riskhouse.models.rates.selection import column, distinct_values, matches, selected
 from riskhouse.models.rates.study import Where
 from riskhouse.models.wording import listing, quoted, suggestion
 
@@ -59,7 +59,7 @@ def leaves(sources: Sequence[Source], name: str, values: Iterable[str]) -> set[s
 def _require_dimensions(source: Source, where: Where, side: str) -> None:
     problems = [
         f"{side}.where: {source.name} needs {name}, since its values must not all be added up. Choose from "
-        f"{listing(map(quoted, source.rows.select(column(source, name, ''))['value'].drop_nulls().unique().sort()))}."
+        f"{listing(map(quoted, distinct_values(source, name, source.rows)))}."
         for name in source.dimensions
         if name not in where
     ]

@@ -7,7 +7,7 @@ from dataclasses import replace
 import numpy as np
 import polars as pl
 
-from riskhouse.models.curves.fn import Array
+from riskhouse.models.arrays import Array
 from riskhouse.models.event_tree.outcomes import match_outcomes, outcome_names
 from riskhouse.models.event_tree.paths import grow_tree
 from riskhouse.models.event_tree.sampling import SampledTree
@@ -25,6 +25,7 @@ from riskhouse.models.figures import (
     Sampled,
 )
 from riskhouse.models.inputs import Inputs
+from riskhouse.models.key_checks import validated
 from riskhouse.models.sil.equations import (
     LEVEL_NAMES,
     level_index,
@@ -37,7 +38,6 @@ from riskhouse.models.sil.tables import SIL_ALLOCATIONS, SIL_FIELD_RECORDS
 from riskhouse.models.sil.tree_links import TreeLink, linked_probability
 from riskhouse.models.uncertainty.rate_draws import frequency_draws
 from riskhouse.models.uncertainty.spreads import Spread, find_spreads, with_values
-from riskhouse.models.validation import validated
 
 _THR, _OBSERVED = "thr_per_hour", "observed_rate_per_hour"
 _LEAST_RISK_FACTOR = 1e-30  # a draw may round to 0, and any THR is then tolerable

@@ -7,7 +7,8 @@ from itertools import product
 import numpy as np
 
 from riskhouse.models import StudyRefusedError
-from riskhouse.models.curves.fn import TOLL_DECIMALS, Array
+from riskhouse.models.arrays import Array
+from riskhouse.models.curves.fn import TOLL_DECIMALS
 from riskhouse.models.inputs import Inputs
 from riskhouse.models.simulation import Simulation
 from riskhouse.models.tunnel import cautions

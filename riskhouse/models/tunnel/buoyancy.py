@@ -4,7 +4,7 @@ import math
 
 import numpy as np
 
-from riskhouse.models.curves.fn import Array
+from riskhouse.models.arrays import Array
 
 GRAVITY_M_PER_S2 = 9.81
 AIR_KJ_PER_KG_K = 1.005

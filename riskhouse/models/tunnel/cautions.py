@@ -4,9 +4,10 @@ from collections.abc import Iterator, Mapping, Sequence
 
 import numpy as np
 
+from riskhouse.models.arrays import Index
 from riskhouse.models.event_tree.events import entry_label
 from riskhouse.models.event_tree.outcomes import NO_OUTCOME
-from riskhouse.models.event_tree.paths import Indices, Tree
+from riskhouse.models.event_tree.paths import Tree
 from riskhouse.models.tunnel.buoyancy import LAYERED_UNDER
 from riskhouse.models.tunnel.dose import gas_dose_per_min, heat_dose_per_min
 from riskhouse.models.tunnel.routes import Setting
@@ -15,7 +16,6 @@ from riskhouse.models.tunnel.study import TunnelStudy
 from riskhouse.models.wording import listing, quoted
 
 LARGEST_TESTED_MW = 101
-_MOST_NAMED = 3
 _SMOKY_CO_PPM, _SMOKY_C, _SMOKY_VISIBILITY_M = 5, 50, 10
 
 
@@ -83,7 +83,7 @@ def about_idle_keys(study: TunnelStudy) -> Iterator[str]:
             )
 
 
-def about_unmatched_paths(study: TunnelStudy, tree: Tree, matched: Indices) -> Iterator[str]:
+def about_unmatched_paths(study: TunnelStudy, tree: Tree, matched: Index) -> Iterator[str]:
     """A path that is harmless in one cross-section alone has probably been overlooked there."""
     harmful = np.array([*(outcome.fatalities != 0 for outcome in study.outcome), False])[matched].any(axis=0)
     for section, outcomes in zip(study.cross_section, matched, strict=True):
@@ -95,6 +95,4 @@ def about_unmatched_paths(study: TunnelStudy, tree: Tree, matched: Indices) -> I
 
 
 def _named(cases: Sequence[Case]) -> str:
-    names = list(dict.fromkeys(quoted(case.name) for case in cases))
-    more = f" and {len(names) - _MOST_NAMED} more" if len(names) > _MOST_NAMED else ""
-    return listing(names[:_MOST_NAMED]) + more
+    return listing(dict.fromkeys(quoted(case.name) for case in cases), most=3)

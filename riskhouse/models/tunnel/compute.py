@@ -9,13 +9,14 @@ import numpy as np
 import polars as pl
 
 from riskhouse.models import StudyRefusedError
+from riskhouse.models.arrays import Index
 from riskhouse.models.curves.assessment import CURVE_TABLES, curve_tables
 from riskhouse.models.curves.tables import VERDICTS
 from riskhouse.models.event_tree.cautions import about_near_names, about_overlaps
 from riskhouse.models.event_tree.importance import importance_rows
 from riskhouse.models.event_tree.initiator import initiate
 from riskhouse.models.event_tree.outcomes import NO_OUTCOME, match_outcomes, outcome_names
-from riskhouse.models.event_tree.paths import Indices, Tree, grow_tree
+from riskhouse.models.event_tree.paths import Tree, grow_tree
 from riskhouse.models.event_tree.rows import TREE_TABLES, tree_tables
 from riskhouse.models.event_tree.sampling import SampledTree
 from riskhouse.models.event_tree.tables import BRANCH_IMPORTANCE
@@ -54,7 +55,7 @@ def compute(study: TunnelStudy, inputs: Inputs) -> Result:
     leading = dict(leading_option(study, sweep) for sweep in sweeps)
     tables = {
         **tree_tables(tree, start, *_path_outcomes(study, matched, accidents)),
-        **_curve_tables(study, options, leading),
+        **_governed_curve_tables(study, options, leading),
         **_detail_tables(study, options),
         BRANCH_IMPORTANCE: _importance(study, tree, matched, sweeps),
         TUNNEL_RESULTS: [option.result_row() for option in options],
@@ -80,13 +81,14 @@ def compute(study: TunnelStudy, inputs: Inputs) -> Result:
     )
 
 
-def _cases(study: TunnelStudy, tree: Tree, matched: Indices) -> Iterator[Case]:
+def _cases(study: TunnelStudy, tree: Tree, matched: Index) -> Iterator[Case]:
     names = outcome_names(study.outcome)
     for section, outcomes in zip(study.cross_section, matched, strict=True):
-        probabilities = np.bincount(outcomes - NO_OUTCOME, tree.probability)[-NO_OUTCOME:]
+        has_one = outcomes != NO_OUTCOME
+        probabilities = np.bincount(outcomes[has_one], tree.probability[has_one])
         cases = [
             Case(section, index, study.outcome[index], names[index], float(probabilities[index]))
-            for index in np.unique(outcomes[outcomes != NO_OUTCOME]).tolist()
+            for index in np.unique(outcomes[has_one]).tolist()
         ]
         if not any(case.probability > 0 and case.outcome.fatalities is None for case in cases):
             raise StudyRefusedError(
@@ -96,7 +98,7 @@ def _cases(study: TunnelStudy, tree: Tree, matched: Indices) -> Iterator[Case]:
         yield from cases
 
 
-def _path_outcomes(study: TunnelStudy, matched: Indices, accidents: Sequence[Accident]) -> tuple[pl.Series, pl.Series]:
+def _path_outcomes(study: TunnelStudy, matched: Index, accidents: Sequence[Accident]) -> tuple[pl.Series, pl.Series]:
     """Each path's outcomes in all cross-sections, and its deaths where those are the same throughout."""
     tolls: dict[tuple[str, int], set[float]] = defaultdict(set)
     for accident in accidents:
@@ -111,7 +113,7 @@ def _path_outcomes(study: TunnelStudy, matched: Indices, accidents: Sequence[Acc
     return pl.Series(outcomes, dtype=pl.String).gather(of_path), pl.Series(fatalities, dtype=pl.Float64).gather(of_path)
 
 
-def _curve_tables(
+def _governed_curve_tables(
     study: TunnelStudy, options: Sequence[Option], leading: Mapping[Option, str]
 ) -> dict[ResultTable, Any]:
     """Spacings that were only tried govern nothing, nor do other cross-sections once one has a chosen spacing."""
@@ -121,7 +123,11 @@ def _curve_tables(
     for row in tables[VERDICTS]:
         option = by_subject[row["subject"]]
         row["governing"] = option in governing
-        notes = ("Screening only." * option.screening, leading[option] if row["governing"] else "", row["note"])
+        notes = (
+            "Screening only." if option.screening else "",
+            leading[option] if row["governing"] else "",
+            row["note"],
+        )
         row["note"] = " ".join(filter(None, notes)) or None
     return tables
 
@@ -132,7 +138,7 @@ def _detail_tables(study: TunnelStudy, options: Sequence[Option]) -> dict[Result
     return {table: pl.concat(one[table] for one in details) for table in DETAIL_TABLES} if details else {}
 
 
-def _importance(study: TunnelStudy, tree: Tree, matched: Indices, sweeps: Sequence[Sequence[Option]]) -> Any:
+def _importance(study: TunnelStudy, tree: Tree, matched: Index, sweeps: Sequence[Sequence[Option]]) -> Any:
     parts = []
     for option, outcomes in ((one, row) for sweep, row in zip(sweeps, matched, strict=True) for one in sweep):
         indices, deaths = zip(*((one.case.index, one.share * one.fatalities) for one in option.accidents), strict=True)

@@ -9,7 +9,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from riskhouse.models.curves.fn import Array
+from riskhouse.models.arrays import Array
 
 
 class Deposits(NamedTuple):

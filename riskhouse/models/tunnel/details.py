@@ -5,7 +5,7 @@ from collections.abc import Iterator
 import numpy as np
 import polars as pl
 
-from riskhouse.models.curves.fn import Array
+from riskhouse.models.arrays import Array
 from riskhouse.models.kind import ResultTable
 from riskhouse.models.tunnel.accidents import Accident
 from riskhouse.models.tunnel.dose import Weights, equivalent_deaths
@@ -65,6 +65,6 @@ def _smoke(smoke: Smoke, people: pl.DataFrame) -> pl.DataFrame:
         values["visibility_m"] = np.minimum(air.visibility_m, _FURTHEST_SEEN_M)
     (from_s, to_s), (from_m, to_m) = smoke.extent_s, smoke.extent_m
     known = np.outer((time_s >= from_s) & (time_s <= to_s), (x_m >= from_m) & (x_m <= to_m))
-    names = list(TUNNEL_SMOKE.columns)[4:]
+    names = ("co_ppm", "temperature_c", "mean_temperature_c", "visibility_m", "dose_per_min")
     columns = {name: np.where(known, values.get(name, np.nan), np.nan).ravel() for name in names}
     return pl.DataFrame({"time_s": time_s.repeat(_PLACES), "x_m": np.tile(x_m, _TIMES), **columns}).fill_nan(None)

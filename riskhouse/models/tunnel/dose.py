@@ -4,7 +4,7 @@ from typing import Literal
 
 import numpy as np
 
-from riskhouse.models.curves.fn import Array
+from riskhouse.models.arrays import Array
 
 Weights = Literal["yoo", "choi"]
 

@@ -8,8 +8,8 @@ from typing import NamedTuple
 import numpy as np
 
 from riskhouse.models import StudyRefusedError
-from riskhouse.models.curves.fn import Array
-from riskhouse.models.forking import in_processes
+from riskhouse.models.arrays import Array
+from riskhouse.models.parallel import in_forks
 from riskhouse.models.tunnel.escape_keys import LATEST_S
 from riskhouse.models.tunnel.routes import Party, Setting, Stop, routes_of, tracked_seats
 from riskhouse.models.tunnel.speeds import times_through_door_s
@@ -48,11 +48,11 @@ def escapes(stops: Iterable[Stop], progress: Callable[[str], None]) -> dict[Stop
         in_step[setting.plan.model_dump_json(exclude={"escape", "weights"}), setting.smoke.smooth] |= parties
     batches = [batch for parties in in_step.values() for batch in _batches(parties)]
     batches.sort(key=_person_metres, reverse=True)  # or one core would be left alone with the longest
-    progress("evacuating")
-    passages: dict[tuple[Party, float], Passage] = {}
-    for count, (index, done) in enumerate(in_processes(_escape, batches), 1):
-        passages |= {(passage.party, passage.door_m): passage for passage in _passages(batches[index], *done)}
-        progress(f"evacuating, {count / len(batches):.0%}")
+    passages = {
+        (passage.party, passage.door_m): passage
+        for batch, done in zip(batches, in_forks(_escape, batches, "evacuating", progress), strict=True)
+        for passage in _passages(batch, *done)
+    }
     return {stop: [passages[way] for way in route] for stop, route in routes.items()}
 
 

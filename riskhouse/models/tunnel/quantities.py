@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from riskhouse.models import StudyRefusedError
-from riskhouse.models.curves.fn import Array
+from riskhouse.models.arrays import Array
 
 
 class Quantity(NamedTuple):

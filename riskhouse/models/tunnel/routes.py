@@ -10,7 +10,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from riskhouse.models.curves.fn import Array
+from riskhouse.models.arrays import Array
 from riskhouse.models.tunnel.escape_keys import Evacuation, Train
 from riskhouse.models.tunnel.smoke import Smoke
 

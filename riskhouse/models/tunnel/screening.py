@@ -10,7 +10,7 @@ from itertools import pairwise
 
 import numpy as np
 
-from riskhouse.models.curves.fn import Array
+from riskhouse.models.arrays import Array
 from riskhouse.models.schema import Parameter
 from riskhouse.models.tunnel.buoyancy import (
     AIR_KJ_PER_KG_K,

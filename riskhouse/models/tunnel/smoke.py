@@ -11,7 +11,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from riskhouse.models.curves.fn import Array
+from riskhouse.models.arrays import Array
 from riskhouse.models.tunnel.dose import gas_dose_per_min, heat_dose_per_min
 from riskhouse.models.tunnel.speeds import VISIBILITY_FACTOR
 

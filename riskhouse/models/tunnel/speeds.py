@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from riskhouse.models.curves.fn import Array
+from riskhouse.models.arrays import Array
 
 DOOR_FLOW_PER_M_S = 1.33
 CROWDED_PER_M2 = 0.54

@@ -12,15 +12,13 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from riskhouse.models.curves.fn import Array
+from riskhouse.models.arrays import Array, Index
 from riskhouse.models.tunnel.escape_keys import Evacuation
 from riskhouse.models.tunnel.smoke import Smoke
 from riskhouse.models.tunnel.speeds import SMOKE_SPEEDS, crowd_speed_m_per_s
 
 AIR_CELL_M = 2.0
 CROWD_CELL_M = 3.0
-
-Indices = NDArray[np.intp]
 
 
 class Column(NamedTuple):
@@ -38,7 +36,7 @@ class Column(NamedTuple):
 
 @dataclass
 class Walkers:
-    column: Indices
+    column: Index
     down_s: Array
     tracked: NDArray[np.bool_]
     place_m: Array
@@ -46,7 +44,7 @@ class Walkers:
     gas_dose: Array
     heat_dose: Array
     door_m: Array
-    slot: Indices
+    slot: Index
     """Where the next arrival is noted."""
 
     def only(self, mask: NDArray[np.bool_]) -> "Walkers":
@@ -106,7 +104,7 @@ def _air_tables(
     return np.concatenate(parts, axis=2), shifts
 
 
-def _cells(place_m: Array, cell_m: float, shift: Array) -> tuple[Indices, Array]:
+def _cells(place_m: Array, cell_m: float, shift: Array) -> tuple[Index, Array]:
     """The cell of each place in its long row, and how far into that cell it lies."""
     place = place_m * (1 / cell_m)
     place += shift
@@ -115,7 +113,7 @@ def _cells(place_m: Array, cell_m: float, shift: Array) -> tuple[Indices, Array]
     return cell.astype(np.intp), place
 
 
-def _linear(values: Array, slopes: Array, cell: Indices, past: Array) -> Array:
+def _linear(values: Array, slopes: Array, cell: Index, past: Array) -> Array:
     found = slopes.take(cell)
     found *= past
     found += values.take(cell)

@@ -107,9 +107,9 @@ class TunnelOutcome(OutcomeWithToll, EvacuationKeys):
     @property
     def idle_keys(self) -> list[str]:
         """Those given that matter only in smoke."""
-        of_smoke = {"fire_position", "fire", *EvacuationKeys.model_fields} - {
-            "weights" if self.doses_by_spacing else ""
-        }
+        of_smoke = {"fire_position", "fire", *EvacuationKeys.model_fields}
+        if self.doses_by_spacing:
+            of_smoke.remove("weights")
         return [] if self.smoke else sorted(of_smoke & self.model_fields_set)
 
 

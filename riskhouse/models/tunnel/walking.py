@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from riskhouse.models.curves.fn import Array
+from riskhouse.models.arrays import Array
 from riskhouse.models.tunnel.escape_keys import LATEST_S, Evacuation
 from riskhouse.models.tunnel.stepping import Column, Walkers, steps
 

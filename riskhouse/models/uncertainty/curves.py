@@ -5,8 +5,9 @@ from collections.abc import Sequence
 import numpy as np
 from numpy.typing import NDArray
 
+from riskhouse.models.arrays import Array
 from riskhouse.models.curves.criteria import Criterion
-from riskhouse.models.curves.fn import TOLL_DECIMALS, Array
+from riskhouse.models.curves.fn import TOLL_DECIMALS
 from riskhouse.models.curves.verdict import ON_THE_LINE
 from riskhouse.models.figures import DEATHS, RATIO, Draws, Figure, Sampled
 

@@ -7,7 +7,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from riskhouse.models import StudyRefusedError
-from riskhouse.models.curves.fn import Array
+from riskhouse.models.arrays import Array
 from riskhouse.models.uncertainty.spreads import Spread
 
 PERCENTILES = np.array([0.05, 0.5, 0.95])

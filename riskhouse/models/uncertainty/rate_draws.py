@@ -9,7 +9,7 @@ from collections.abc import Iterator, Mapping, Sequence
 from itertools import combinations
 from typing import Any, NamedTuple
 
-from riskhouse.models.curves.fn import Array
+from riskhouse.models.arrays import Array
 from riskhouse.models.figures import Draws
 from riskhouse.models.inputs import Inputs
 from riskhouse.models.rates.links import RateLink

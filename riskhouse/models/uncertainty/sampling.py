@@ -9,10 +9,12 @@ import numpy as np
 import polars as pl
 
 from riskhouse.models import StudyRefusedError
-from riskhouse.models.curves.fn import TOLL_DECIMALS, Array
+from riskhouse.models.arrays import Array
+from riskhouse.models.curves.fn import TOLL_DECIMALS
 from riskhouse.models.curves.tables import FN_CURVES
 from riskhouse.models.figures import Draws, Frames, Readings, Sampled, Sampler, foremost
 from riskhouse.models.inputs import Inputs, make_anew
+from riskhouse.models.key_checks import validated
 from riskhouse.models.kind import Kind, Result
 from riskhouse.models.rates.tables import LINKED_RATES
 from riskhouse.models.risk_study import RiskStudy
@@ -22,7 +24,6 @@ from riskhouse.models.uncertainty.rate_draws import draw_rates
 from riskhouse.models.uncertainty.spreads import with_values
 from riskhouse.models.uncertainty.summaries import Design, summary_tables
 from riskhouse.models.uncertainty.tables import SAMPLINGS
-from riskhouse.models.validation import validated
 
 _ROWS_AT_ONCE = 2500
 _ENOUGH_RUNS = 100

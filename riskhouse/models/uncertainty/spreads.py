@@ -11,9 +11,9 @@ from typing import Annotated, Any, NamedTuple, Union, get_args, get_origin
 from pydantic.fields import FieldInfo
 
 from riskhouse.models import StudyRefusedError
+from riskhouse.models.key_checks import validated
 from riskhouse.models.schema import Section, is_link
 from riskhouse.models.uncertainty.distributions import Distribution
-from riskhouse.models.validation import validated
 
 MAX_DISTRIBUTIONS = 200
 _NOT_ASSESSED = ("measure", "sampling", "cost_benefit")

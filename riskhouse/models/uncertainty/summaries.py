@@ -8,7 +8,7 @@ from typing import Any, Literal
 import numpy as np
 import polars as pl
 
-from riskhouse.models.curves.fn import Array
+from riskhouse.models.arrays import Array
 from riskhouse.models.figures import Figure, Reading, Readings, Sampled
 from riskhouse.models.kind import ResultTable
 from riskhouse.models.uncertainty import tables
