@@ -15,7 +15,7 @@ from playwright.sync_api import Page
 
 from benchmarks import ingest_log, pipeline_network
 from benchmarks.harness import Figure, NotMeasured, Setup, riskhouse
-from riskhouse.dashboards.navigation import PAGES
+from riskhouse.dashboards.pages import MENU
 from tests.dashboards.browsing import CHROMIUM, chromium, served, settle
 
 # The clock runs in the browser, since Playwright's own waiting polls too coarsely.
@@ -44,7 +44,7 @@ def opened(workspace: Path) -> Iterator[Page]:
 
 
 def visit(page: Page, name: str) -> float:
-    return page.get_by_test_id("stTopNavLink").filter(has_text=PAGES[name]).last.evaluate(_TIMED_CLICK)
+    return page.get_by_test_id("stTopNavLink").filter(has_text=MENU[name]).last.evaluate(_TIMED_CLICK)
 
 
 def first_and_warm(page: Page, names: list[str], rounds: int) -> tuple[dict[str, float], dict[str, float]]:
@@ -68,7 +68,7 @@ def measure(setup: Setup) -> Iterator[Figure]:
         first, warm = first_and_warm(page, names, rounds)
         for name in names:
             yield Figure(
-                f"{title}: {PAGES[name]}, warm", warm[name], "s", at_most=1, detail=f"first {first[name]:.1f} s"
+                f"{title}: {MENU[name]}, warm", warm[name], "s", at_most=1, detail=f"first {first[name]:.1f} s"
             )
 
     log = setup.workspace()
@@ -83,7 +83,7 @@ def measure(setup: Setup) -> Iterator[Figure]:
     demo = setup.folder()
     riskhouse(demo, "demo", "--no-serve")
     with opened(demo) as page:
-        yield from figures("The demo", page, list(PAGES))
+        yield from figures("The demo", page, list(MENU))
     lines = pipeline_network.route(setup, pipeline_network.NETWORK)
     network = setup.workspace(network=pipeline_network.PIPE + pipeline_network.POINTS)
     pipeline_network.write_route(network, lines)

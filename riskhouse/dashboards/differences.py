@@ -9,7 +9,7 @@ from riskhouse import Diff
 from riskhouse._history.diff import diff
 from riskhouse.dashboards.remembering import remembered
 from riskhouse.dashboards.sections.basis import lineage
-from riskhouse.dashboards.wording import cause_sentences
+from riskhouse.dashboards.wording.causes import cause_sentences
 from riskhouse.warehouse.as_of import rows_at
 from riskhouse.warehouse.reading import Reader
 

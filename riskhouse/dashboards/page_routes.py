@@ -8,7 +8,7 @@ from starlette.responses import HTMLResponse, RedirectResponse, Response
 from starlette.routing import Route
 
 from riskhouse.dashboards.entrance import access, base_path, has_identity
-from riskhouse.dashboards.navigation import FIRST_PAGE, PAGES
+from riskhouse.dashboards.pages import FIRST_PAGE, PAGES
 
 # Untold, the browser looks for the server under the page's own path first, and logs two 404s.
 _WHERE_THE_SERVER_IS = '<script>window.__streamlit = {BACKEND_BASE_URL: new URL(".", location).href}</script>'

@@ -4,7 +4,8 @@ from collections.abc import Iterable, Mapping
 from typing import Any
 
 from riskhouse import Status
-from riskhouse.dashboards.findings import Finding, curve_findings, fire_findings, function_findings
+from riskhouse.dashboards.findings import Finding, curve_findings
+from riskhouse.dashboards.kinds import all_kinds, kind_named
 from riskhouse.dashboards.language import tr
 from riskhouse.warehouse.reading import Reader
 
@@ -22,14 +23,14 @@ STANDINGS = {
 
 def ranked_findings(reader: Reader, status: Status) -> list[Finding]:
     """Of the studies in `status`: every verdict, safety function and target of a fire."""
-    kinds = (curve_findings, function_findings, fire_findings)
-    return _worst_first(finding for findings_of in kinds for finding in findings_of(reader, status))
+    finders = (curve_findings, *(kind.findings for kind in all_kinds().values() if kind.findings))
+    return _worst_first(finding for findings_of in finders for finding in findings_of(reader, status))
 
 
 def ranked_assets(reader: Reader, status: Status) -> list[Finding]:
-    """Each study's worst finding. A rate describes no asset."""
+    """Each study's worst finding. A study whose kind could not be read counts as an asset."""
     worst = {finding.study: finding for finding in reversed(ranked_findings(reader, status))}
-    studies = (study for study in status.studies.iter_rows(named=True) if study["kind"] != "rate")
+    studies = (study for study in status.studies.to_dicts() if kind_named(study["kind"] or "").is_asset)
     return _worst_first(worst.get(study["study"]) or _without_finding(study) for study in studies)
 
 
@@ -43,4 +44,6 @@ def _without_finding(study: Mapping[str, Any]) -> Finding:
         return Finding(study["study"], "not known", tr("It is waiting for its data."))
     if study["state"] == "refused":
         return Finding(study["study"], "not known", tr("Its study file was refused."))
+    if study["kind"] not in all_kinds():
+        return Finding(study["study"], "not judged", tr("Its kind of study is not ranked. See its own results."))
     return Finding(study["study"], "not judged", tr("It has no criterion, or no people, to be judged by."))

@@ -33,6 +33,7 @@ if TYPE_CHECKING:
 Option = TypeVar("Option")
 
 _MOST_ROWS = 500
+_MOST_RAW_CELLS, _MOST_RAW_ROWS = 4000, 200
 
 
 def on_page() -> bool:
@@ -72,6 +73,16 @@ def table(
         _show(Table(listed[:most] if is_cut else listed, text_columns, whole))
     if data is not None and is_cut:
         caption(tr("These are {shown} of {all:,}.", shown=most, all=data.height))
+
+
+def raw_table(rows: pl.DataFrame) -> None:
+    """Under its own column names, as SQL gives it."""
+    table(
+        ({name: _raw_cell(value) for name, value in row.items()} for row in rows.iter_rows(named=True)),
+        [name for name, dtype in rows.schema.items() if not dtype.is_numeric()],
+        rows,
+        most=min(_MOST_RAW_ROWS, _MOST_RAW_CELLS // rows.width),
+    )
 
 
 def listing(text: str) -> None:
@@ -166,6 +177,12 @@ def choose_several(
 
     by_text = {str(option): option for option in options}
     return [by_text[text] for text in pick_several(label, _names(by_text, name), key, list(map(str, default)), most)]
+
+
+def _raw_cell(value: object) -> str:
+    if isinstance(value, float):
+        return f"{value:.0f}" if 1e6 <= abs(value) < 1e15 else f"{value:.6g}"
+    return "NULL" if value is None else str(value).lower() if isinstance(value, bool) else str(value)
 
 
 def _names(by_text: Mapping[str, Option], name: Callable[[Option], str]) -> dict[str, str]:

@@ -7,14 +7,16 @@ from unittest.mock import patch
 
 from streamlit.testing.v1 import AppTest
 
-from riskhouse.dashboards.navigation import page_file
+from riskhouse.dashboards.pages import PAGES
 
 _SHARED = re.compile(">(Uncertainty|Measures|History)</h3>")
 
 
 class Page:
     def __init__(self, workspace, name, **address):
-        self.app = AppTest.from_file(page_file(name), default_timeout=120)
+        assert name in PAGES
+        script = f"from riskhouse.dashboards.pages import show_page; show_page({name!r})"
+        self.app = AppTest.from_string(script, default_timeout=120)
         self.app.query_params.update(address)
         self._arguments = ["app.py", str(workspace.path)]
         self.run()

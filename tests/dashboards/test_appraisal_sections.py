@@ -3,9 +3,9 @@ import pytest
 from riskhouse import Workspace
 from riskhouse.dashboards.blocks import Caption, Chart, Notice, Table, recording
 from riskhouse.dashboards.language import speaking
-from riskhouse.dashboards.sections.figures import chance
 from riskhouse.dashboards.sections.measures import show_measures
 from riskhouse.dashboards.sections.uncertainty import show_uncertainty
+from riskhouse.dashboards.wording.sampled import chance
 from riskhouse.warehouse.reading import open_published
 from tests import samples
 from tests.uncertain_samples import DOORS, ROOM, TUNNEL, tree

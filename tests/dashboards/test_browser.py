@@ -8,7 +8,7 @@ import pytest
 from playwright.sync_api import expect
 
 from riskhouse.dashboards.language import speaking, tr
-from riskhouse.dashboards.navigation import PAGES
+from riskhouse.dashboards.pages import MENU
 from tests.dashboards.browsing import CHROMIUM, chromium, drawn_charts, served, settle, watched_page
 from tests.logins import identity_provider, set_up_login
 from tests.samples import PIPELINE_STUDY, incidents_csv, put, report, reports
@@ -65,7 +65,7 @@ def test_every_page_is_drawn(browser, address, code, scheme):
         settle(page)
         background = page.get_by_test_id("stApp").evaluate("app => getComputedStyle(app).backgroundColor")
         assert (int(re.findall(r"\d+", background)[0]) < 50) == (scheme == "dark")
-        for name, title in PAGES.items():
+        for name, title in MENU.items():
             go_to(page, tr(title))
             assert drawn_charts(page) or name in WITHOUT_CHARTS, name
             assert ("lang=ko" in page.url) == (code == "ko")

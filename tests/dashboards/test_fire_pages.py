@@ -2,7 +2,7 @@ import numpy as np
 import polars as pl
 
 from riskhouse.dashboards.charts.simulations import series_chart
-from riskhouse.dashboards.phrasing import percent
+from riskhouse.dashboards.wording.numbers import percent
 from tests.dashboards.opening import Page
 from tests.ingest.test_fds_files import OCCUPANTS
 from tests.riskhouse.test_simulation_lines import TUNNEL

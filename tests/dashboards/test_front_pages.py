@@ -10,14 +10,16 @@ import pytest
 from riskhouse import Workspace
 from riskhouse._history.figures import QUANTITIES
 from riskhouse.dashboards.blocks import Table, recording
+from riskhouse.dashboards.kinds import all_kinds
 from riskhouse.dashboards.language import speaking, tr
-from riskhouse.dashboards.navigation import KIND_NAMES, PAGES
+from riskhouse.dashboards.pages import MENU, PAGES
 from riskhouse.dashboards.questions import QUESTIONS
 from riskhouse.dashboards.ranking import STANDINGS
 from riskhouse.dashboards.sections.changes import show_changes
 from riskhouse.dashboards.sections.history import show_history
 from riskhouse.dashboards.sections.overview import show_overview
-from riskhouse.dashboards.wording import change_in_words, quantity_name
+from riskhouse.dashboards.wording.key_results import quantity_name
+from riskhouse.dashboards.wording.numbers import change_in_words
 from riskhouse.warehouse import reading
 from riskhouse.warehouse.reading import open_published
 from tests.dashboards.opening import Page
@@ -148,7 +150,13 @@ def test_the_console_says_what_it_cut_or_refused(twenty_incidents):
 
 
 def test_the_words_that_are_looked_up_have_their_korean():
-    texts = [*PAGES.values(), *KIND_NAMES.values(), *STANDINGS, *(question.text for question in QUESTIONS.values())]
+    texts = [
+        *MENU.values(),
+        *(page.title for page in PAGES.values()),
+        *(kind.noun for kind in all_kinds().values()),
+        *STANDINGS,
+        *(question.text for question in QUESTIONS.values()),
+    ]
     with speaking("ko"):
         said = [*map(tr, texts), *map(quantity_name, QUANTITIES)]
     assert [text for text in said if not re.search("[가-힣]", text)] == ["SIL", "SQL"]

@@ -1,6 +1,6 @@
 import pytest
 
-from riskhouse.dashboards.navigation import PAGES
+from riskhouse.dashboards.pages import PAGES
 from tests.dashboards.opening import Page
 from tests.samples import PIPELINE_STUDY, put
 

@@ -3,15 +3,18 @@
 import re
 import subprocess
 import sys
+from functools import partial
 
 import pytest
 
 from riskhouse.dashboards.blocks import Caption, Chart, Heading, Notice, Table, Tiles, recording
+from riskhouse.dashboards.kinds import all_kinds, kind_named
 from riskhouse.dashboards.language import speaking
-from riskhouse.dashboards.sections.study import KINDS, show_study
+from riskhouse.dashboards.sections.study import show_findings, show_study
 from riskhouse.warehouse.reading import open_published
+from tests.dashboards.opening import Page
 from tests.samples import put
-from tests.tree_samples import LEAK_TREE, even_tree
+from tests.tree_samples import GATE_STUDY, LEAK_TREE, even_tree
 
 ONE_OF_EACH = (
     "pipe-failures",
@@ -50,9 +53,11 @@ def test_the_verdict_leads_then_a_picture_and_every_chart_is_valid(demo, study):
 
 @pytest.mark.parametrize("study", ONE_OF_EACH)
 def test_a_korean_reader_meets_no_english_of_ours(demo, study):
-    kind = KINDS[demo.status().studies.filter(study=study)["kind"][0]]
+    kind = kind_named(demo.status().studies.filter(study=study)["kind"][0])
     texts = []
-    for block in blocks_of(demo, study, "ko", kind.findings) + blocks_of(demo, study, "ko", kind.results):
+    for block in blocks_of(demo, study, "ko", partial(show_findings, kind=kind)) + blocks_of(
+        demo, study, "ko", kind.results
+    ):
         match block:
             case Heading(text, 1) | Caption(text) | Notice(lead=text):
                 texts.append(text)
@@ -85,7 +90,10 @@ def test_a_verdict_that_may_well_fail_says_so_beside_it(workspace):
     put(workspace, "studies/close.toml", LEAK_TREE.replace("0.02", spread))
     put(workspace, "studies/clear.toml", LEAK_TREE.replace("0.02", spread.replace("e-4", "e-5")))
     workspace.refresh()
-    close, clear = (blocks_of(workspace, name, section=KINDS["event_tree"].findings) for name in ("close", "clear"))
+    close, clear = (
+        blocks_of(workspace, name, section=partial(show_findings, kind=kind_named("event_tree")))
+        for name in ("close", "clear")
+    )
     assert close[0].tone == "tolerable"
     assert re.search("the chance of failing kr-rail-tunnel is 2[3-7]%", close[1].text)
     assert [type(block) for block in clear] == [Notice, Tiles]
@@ -97,6 +105,23 @@ def test_a_study_without_results_only_says_why(workspace):
     assert [(block.tone, block.lead) for block in blocks_of(workspace, "broken")] == [("error", "studies/broken.toml:")]
 
 
+def test_a_kind_without_a_page_is_ranked_linked_and_shown_plainly(workspace, monkeypatch, request):
+    put(workspace, "studies/leak.toml", LEAK_TREE)
+    put(workspace, "studies/gate.toml", GATE_STUDY)
+    workspace.refresh()
+    for module in ("kinds", "navigation"):
+        monkeypatch.setattr(f"riskhouse.dashboards.{module}.NAMES", {"rate"})
+    request.addfinalizer(all_kinds.cache_clear)
+    all_kinds.cache_clear()
+    overview = Page(workspace, "overview").html
+    assert '<a href="study?study=leak">1. leak</a>' in overview
+    assert "Its kind of study is not ranked." in overview
+    page = Page(workspace, "study", study="leak")
+    assert "Intolerable under kr-rail-tunnel." in page.html
+    assert (len(page.charts), len(page.app.text_input)) == (1, 0)
+    assert "sil_allocations" in headings(blocks_of(workspace, "gate"))
+
+
 def test_sections_need_no_streamlit():
-    code = "import sys, riskhouse.dashboards.sections.study; sys.exit('streamlit' in sys.modules)"
+    code = "import sys, riskhouse.dashboards.kinds as kinds; kinds.all_kinds(); sys.exit('streamlit' in sys.modules)"
     assert subprocess.run([sys.executable, "-c", code], check=False).returncode == 0

@@ -6,7 +6,7 @@ from hypothesis import given
 from hypothesis import strategies as some
 
 from riskhouse import RiskhouseError, Workspace
-from riskhouse.dashboards.what_if.levers import _rebalanced
+from riskhouse.dashboards.kinds.event_tree import _rebalanced
 from riskhouse.dashboards.what_if.panel import typed_number
 from tests.dashboards.opening import Page
 from tests.samples import put

@@ -7,8 +7,8 @@ from hypothesis import strategies as some
 
 from riskhouse.dashboards.blocks import Caption, Table, recording
 from riskhouse.dashboards.language import speaking
-from riskhouse.dashboards.phrasing import figure, how_often, in_words, one_in, rate_scale, ratio_figure, yearly
 from riskhouse.dashboards.widgets import badge, choose, link, table
+from riskhouse.dashboards.wording.numbers import figure, how_often, in_words, one_in, rate_scale, ratio_figure, yearly
 from tests.dashboards.opening import Page
 
 

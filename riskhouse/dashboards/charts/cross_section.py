@@ -5,7 +5,7 @@ import polars as pl
 
 from riskhouse.dashboards.charts.palette import BLUE, GREY, INK, SERIES, decades, frequency_axis, log_scale, named_lines
 from riskhouse.dashboards.language import tr
-from riskhouse.dashboards.phrasing import one_in
+from riskhouse.dashboards.wording.numbers import one_in
 
 
 def transect_chart(transects: pl.DataFrame, distances: pl.DataFrame) -> alt.LayerChart:

@@ -14,7 +14,7 @@ from riskhouse.dashboards.charts.palette import (
     named_lines,
 )
 from riskhouse.dashboards.language import tr
-from riskhouse.dashboards.phrasing import percent
+from riskhouse.dashboards.wording.numbers import percent
 
 UNIT_NAMES = {"C": "°C", "kW/m2": "kW/m²"}
 OUTCOME_TONES = {"acceptable": "acceptable", "unacceptable": "intolerable", "unknown": "waiting"}

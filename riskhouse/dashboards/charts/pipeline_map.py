@@ -10,7 +10,7 @@ import shapely
 from riskhouse.dashboards.charts.map_view import MAP_INK, Shapes, View, map_sheet
 from riskhouse.dashboards.charts.palette import BLUE, GREY, ORANGE, SKY, VERMILION, bottom_legend
 from riskhouse.dashboards.language import tr
-from riskhouse.dashboards.phrasing import one_in
+from riskhouse.dashboards.wording.numbers import one_in
 
 _MOST_LABELS = 25
 _MOST_DOTS = 5000

@@ -8,7 +8,7 @@ import polars as pl
 
 from riskhouse.dashboards.charts.palette import BLUE, GREY, INK, VERMILION
 from riskhouse.dashboards.language import tr
-from riskhouse.dashboards.phrasing import figure
+from riskhouse.dashboards.wording.numbers import figure
 
 _ROW_PX = 27
 # Shares of the width: the stem, the end of the branches, and the columns beside the leaves.

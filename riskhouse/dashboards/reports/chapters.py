@@ -8,6 +8,7 @@ from urllib.parse import parse_qs, urlsplit
 
 from riskhouse._outcomes import Progress
 from riskhouse.dashboards.blocks import Block, Cell, Chart, Heading, Link, Table, recording
+from riskhouse.dashboards.kinds import kind_named
 from riskhouse.dashboards.language import tr
 from riskhouse.dashboards.reports import cover
 from riskhouse.dashboards.reports.document import Chapter, Figure, Part, Report, legible
@@ -17,7 +18,7 @@ from riskhouse.dashboards.reports.provenance import show_provenance
 from riskhouse.dashboards.reports.scope import Scope
 from riskhouse.dashboards.sections.changes import show_changes
 from riskhouse.dashboards.sections.overview import show_overview
-from riskhouse.dashboards.sections.study import KINDS, show_study
+from riskhouse.dashboards.sections.study import show_study
 from riskhouse.dashboards.widgets import caption, notice
 from riskhouse.warehouse.reading import Reader
 
@@ -48,7 +49,7 @@ def _plan(reader: Reader, scope: Scope, anchors: Mapping[str, str]) -> Iterator[
     kinds = dict(scope.status.studies.select("study", "kind").rows())
     yield Chapter("findings", tr("Findings")), partial(show_overview, reader, scope.status)
     for study in scope.studies:
-        subtitle = tr(KINDS[kinds[study]].title) if kinds[study] in KINDS else ""
+        subtitle = tr(kind_named(kinds[study]).title) if kinds[study] else ""
         yield (
             Chapter(anchors[study], study, subtitle, cover.badges(scope, study)),
             partial(_study, reader, scope, study),

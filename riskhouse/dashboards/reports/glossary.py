@@ -2,8 +2,8 @@
 
 from collections.abc import Set
 
+from riskhouse.dashboards.kinds import kind_named
 from riskhouse.dashboards.language import tr
-from riskhouse.dashboards.sections.study import KINDS
 from riskhouse.dashboards.widgets import heading, table
 
 _WITH_CURVE = {"pipeline", "event_tree", "tunnel"}
@@ -47,7 +47,7 @@ def _methods(kinds: Set[str | None]) -> None:
         ),
     }
     rows = [
-        {tr("Kind of study"): tr(KINDS[kind].title), tr("Published method"): paper, tr("Main limit"): limit}
+        {tr("Kind of study"): tr(kind_named(kind).title), tr("Published method"): paper, tr("Main limit"): limit}
         for kind, (paper, limit) in methods.items()
         if kind in kinds
     ]

@@ -4,9 +4,9 @@ import polars as pl
 
 from riskhouse import Status
 from riskhouse.dashboards.language import language, tr
-from riskhouse.dashboards.phrasing import subject_name
-from riskhouse.dashboards.sections.figures import chance
 from riskhouse.dashboards.widgets import caption, folded, heading, notice, table
+from riskhouse.dashboards.wording.sampled import chance
+from riskhouse.dashboards.wording.verdicts import subject_name
 from riskhouse.warehouse.reading import Reader
 
 INPUT_TYPES = {

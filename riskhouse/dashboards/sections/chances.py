@@ -6,9 +6,9 @@ import polars as pl
 
 from riskhouse.dashboards.blocks import Cell
 from riskhouse.dashboards.language import tr
-from riskhouse.dashboards.phrasing import yearly
-from riskhouse.dashboards.sections.figures import Row, chance, chance_with_error, figure_name, whose
 from riskhouse.dashboards.widgets import notice, table
+from riskhouse.dashboards.wording.numbers import yearly
+from riskhouse.dashboards.wording.sampled import Row, chance, chance_with_error, figure_name, whose
 
 _MOST_SENTENCES = 6
 _NOTABLE = 0.05

@@ -11,7 +11,9 @@ from riskhouse.dashboards.charts.palette import VERDICT_COLOURS
 from riskhouse.dashboards.differences import difference, has_earlier_state, reasons
 from riskhouse.dashboards.language import tr
 from riskhouse.dashboards.widgets import notice
-from riskhouse.dashboards.wording import change_in_words, few, quantity_name, result_word, some_sentences
+from riskhouse.dashboards.wording.key_results import quantity_name, result_word
+from riskhouse.dashboards.wording.lists import few, some_sentences
+from riskhouse.dashboards.wording.numbers import change_in_words
 from riskhouse.warehouse.reading import Reader
 
 _JUDGEMENTS = (

@@ -10,18 +10,11 @@ from riskhouse.dashboards.blocks import Cell
 from riskhouse.dashboards.differences import difference, has_earlier_state, reasons
 from riskhouse.dashboards.language import tr
 from riskhouse.dashboards.navigation import study_link
-from riskhouse.dashboards.phrasing import unit_name
 from riskhouse.dashboards.sections.change_summary import incidents_sentence, show_outcome, weightiest_first
 from riskhouse.dashboards.widgets import caption, folded, heading, table
-from riskhouse.dashboards.wording import (
-    amount,
-    change_in_words,
-    quantity_name,
-    result_subject,
-    result_unit,
-    result_value,
-    some_sentences,
-)
+from riskhouse.dashboards.wording.key_results import quantity_name, result_subject, result_unit, result_value
+from riskhouse.dashboards.wording.lists import some_sentences
+from riskhouse.dashboards.wording.numbers import amount, change_in_words, unit_name
 from riskhouse.warehouse.reading import Reader
 
 _MOST_REASONS = 4

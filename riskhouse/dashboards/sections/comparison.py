@@ -6,9 +6,9 @@ from riskhouse._history.key_results import KEY, key_results, side_by_side
 from riskhouse.dashboards.charts.fn import fn_family_chart
 from riskhouse.dashboards.charts.palette import BLUE, INK
 from riskhouse.dashboards.language import tr
-from riskhouse.dashboards.phrasing import subject_name
 from riskhouse.dashboards.sections.changes import result_cells
 from riskhouse.dashboards.widgets import caption, chart, choose, columns, folded, heading, table
+from riskhouse.dashboards.wording.verdicts import subject_name
 from riskhouse.warehouse.as_of import rows_at
 from riskhouse.warehouse.reading import Reader
 

@@ -8,15 +8,9 @@ import polars as pl
 from riskhouse.dashboards.blocks import Cell, Tile
 from riskhouse.dashboards.charts.fn import comparison_chart, fn_chart
 from riskhouse.dashboards.language import tr
-from riskhouse.dashboards.phrasing import (
-    deaths_in_words,
-    figure,
-    ratio_figure,
-    subject_name,
-    verdict_lead,
-    verdict_reason,
-)
 from riskhouse.dashboards.widgets import badge, caption, chart, folded, notice, table, tile
+from riskhouse.dashboards.wording.numbers import deaths_in_words, figure, ratio_figure
+from riskhouse.dashboards.wording.verdicts import subject_name, verdict_lead, verdict_reason
 from riskhouse.warehouse.reading import Reader
 
 _GOVERNING = """

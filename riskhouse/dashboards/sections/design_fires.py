@@ -4,7 +4,6 @@ import polars as pl
 
 from riskhouse.dashboards.charts.fire_zone import growth_chart
 from riskhouse.dashboards.language import tr
-from riskhouse.dashboards.phrasing import figure
 from riskhouse.dashboards.widgets import (
     badge,
     caption,
@@ -17,6 +16,7 @@ from riskhouse.dashboards.widgets import (
     on_page,
     table,
 )
+from riskhouse.dashboards.wording.numbers import figure
 from riskhouse.warehouse.reading import Reader
 
 

@@ -4,8 +4,8 @@ import polars as pl
 
 from riskhouse.dashboards.charts.tunnel import SHADINGS, dose_chart, escape_chart
 from riskhouse.dashboards.language import tr
-from riskhouse.dashboards.phrasing import figure
 from riskhouse.dashboards.widgets import caption, chart, choose, heading, table
+from riskhouse.dashboards.wording.numbers import figure
 from riskhouse.warehouse.reading import Reader
 
 _OF_OPTION = "WHERE study = $1 AND cross_section = $2 AND spacing_m = $3"

@@ -8,15 +8,10 @@ from riskhouse.dashboards.charts.history import history_chart
 from riskhouse.dashboards.language import tr
 from riskhouse.dashboards.remembering import remembered
 from riskhouse.dashboards.widgets import caption, chart, choose, heading, on_page, table
-from riskhouse.dashboards.wording import (
-    cause_sentences,
-    change_in_words,
-    quantity_name,
-    result_subject,
-    result_unit,
-    result_value,
-    some_sentences,
-)
+from riskhouse.dashboards.wording.causes import cause_sentences
+from riskhouse.dashboards.wording.key_results import quantity_name, result_subject, result_unit, result_value
+from riskhouse.dashboards.wording.lists import some_sentences
+from riskhouse.dashboards.wording.numbers import change_in_words
 from riskhouse.warehouse.as_of import versions_of
 from riskhouse.warehouse.reading import Reader
 

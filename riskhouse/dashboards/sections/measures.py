@@ -8,9 +8,9 @@ import polars as pl
 from riskhouse.dashboards.blocks import Cell
 from riskhouse.dashboards.charts.measures import cost_chart
 from riskhouse.dashboards.language import tr
-from riskhouse.dashboards.phrasing import figure, in_words, percent, ratio_figure
-from riskhouse.dashboards.sections.figures import Row, figure_cells, finding_cell, value_text
 from riskhouse.dashboards.widgets import badge, caption, chart, folded, heading, notice, table
+from riskhouse.dashboards.wording.numbers import figure, in_words, percent, ratio_figure
+from riskhouse.dashboards.wording.sampled import Row, figure_cells, finding_cell, value_text
 from riskhouse.warehouse.reading import Reader
 
 _RANKED = "SELECT * FROM measures WHERE study = ? ORDER BY applied_to, rank NULLS LAST, annual_cost, measure"

@@ -4,11 +4,11 @@ from riskhouse import Status
 from riskhouse.dashboards.findings import Finding
 from riskhouse.dashboards.language import tr
 from riskhouse.dashboards.ranking import STANDINGS, ranked_assets, ranked_findings
+from riskhouse.dashboards.sections.assets import show_ranking, show_ratios, show_studies
 from riskhouse.dashboards.sections.change_summary import show_change_summary
-from riskhouse.dashboards.sections.ranking import show_ranking, show_ratios, show_studies
 from riskhouse.dashboards.sections.sources import show_concerns, show_freshness_summary
 from riskhouse.dashboards.widgets import columns, heading, notice
-from riskhouse.dashboards.wording import few
+from riskhouse.dashboards.wording.lists import few
 from riskhouse.warehouse.reading import Reader
 
 

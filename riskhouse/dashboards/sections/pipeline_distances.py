@@ -7,8 +7,8 @@ import polars as pl
 from riskhouse.dashboards.charts.cross_section import fatal_length_chart, size_chart, transect_chart
 from riskhouse.dashboards.language import tr
 from riskhouse.dashboards.navigation import study_link
-from riskhouse.dashboards.phrasing import evidence_text, figure, one_in, span, yearly
 from riskhouse.dashboards.widgets import caption, chart, choose, columns, folded, heading, on_page, table
+from riskhouse.dashboards.wording.numbers import evidence_text, figure, one_in, span, yearly
 from riskhouse.warehouse.reading import Reader
 
 PLANNING_LEVEL = 1e-6

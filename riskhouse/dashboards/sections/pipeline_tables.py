@@ -6,8 +6,8 @@ from typing import Any
 import polars as pl
 
 from riskhouse.dashboards.language import tr
-from riskhouse.dashboards.phrasing import figure, one_in, ratio_figure, span
 from riskhouse.dashboards.widgets import badge, caption, heading, table
+from riskhouse.dashboards.wording.numbers import figure, one_in, ratio_figure, span
 from riskhouse.warehouse.reading import Reader
 
 _MOST_KILOMETRES = 12

@@ -1,21 +1,14 @@
 """What stands behind a safety function's level: its hazards, and its record in the field."""
 
-import math
 from collections.abc import Mapping
 from typing import Any
 
 from riskhouse.dashboards.blocks import Badge
 from riskhouse.dashboards.language import tr
 from riskhouse.dashboards.navigation import study_link
-from riskhouse.dashboards.phrasing import evidence_text, figure, span
 from riskhouse.dashboards.widgets import badge, caption, heading, table
+from riskhouse.dashboards.wording.numbers import evidence_text, figure, span, thr_figure
 from riskhouse.warehouse.reading import Reader
-
-
-def thr_figure(thr: float) -> str:
-    """With enough digits that a THR just under a band's edge does not read as that edge."""
-    edge = 10.0 ** math.ceil(math.log10(thr))
-    return figure(thr, next((digits for digits in range(3, 10) if figure(thr, digits) != figure(edge, digits)), 3))
 
 
 def basis_name(basis: str, governs: bool = False) -> str:

@@ -8,8 +8,8 @@ import polars as pl
 from riskhouse.dashboards.charts.fire_zone import UNIT_NAMES
 from riskhouse.dashboards.charts.simulations import series_chart, slice_chart
 from riskhouse.dashboards.language import language, tr
-from riskhouse.dashboards.phrasing import figure, span
 from riskhouse.dashboards.widgets import caption, chart, choose, choose_several, columns, heading, notice, table
+from riskhouse.dashboards.wording.numbers import figure, span
 from riskhouse.warehouse.reading import Reader
 
 _MOST_DRAWN = 7

@@ -6,9 +6,8 @@ from typing import Any
 from riskhouse.dashboards.charts.incidents import trend_chart
 from riskhouse.dashboards.incident_search import covered_years
 from riskhouse.dashboards.language import tr
-from riskhouse.dashboards.phrasing import unit_name
 from riskhouse.dashboards.widgets import badge, caption, chart, heading, notice, table
-from riskhouse.dashboards.wording import amount
+from riskhouse.dashboards.wording.numbers import amount, unit_name
 from riskhouse.warehouse.reading import Reader
 
 _MOST_LISTED, _MOST_DOWNLOADED = 200, 200_000

@@ -11,7 +11,7 @@ from riskhouse.dashboards.blocks import Badge
 from riskhouse.dashboards.language import language, tr
 from riskhouse.dashboards.navigation import page_link
 from riskhouse.dashboards.widgets import badge, caption, heading, notice, table
-from riskhouse.dashboards.wording import few
+from riskhouse.dashboards.wording.lists import few
 from riskhouse.warehouse.reading import Reader
 
 _MOST_CONCERNS = 20

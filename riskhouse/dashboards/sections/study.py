@@ -1,10 +1,8 @@
 """Everything about one study, whatever its kind."""
 
-from collections.abc import Callable
-from typing import NamedTuple
-
 from riskhouse import Status
-from riskhouse.dashboards.sections import event_tree, fire_zone, pipeline, rate, sil, tunnel
+from riskhouse.dashboards.kind import Kind, Section
+from riskhouse.dashboards.kinds import kind_named
 from riskhouse.dashboards.sections.basis import (
     announce_close_calls,
     announce_warnings,
@@ -17,35 +15,6 @@ from riskhouse.dashboards.sections.measures import show_measures
 from riskhouse.dashboards.sections.uncertainty import show_uncertainty
 from riskhouse.warehouse.reading import Reader
 
-Section = Callable[[Reader, str], None]
-
-
-class Kind(NamedTuple):
-    title: str
-    """In English, for `tr`."""
-    verdict: Section
-    key_figures: Section
-    results: Section
-
-    def findings(self, reader: Reader, study: str) -> None:
-        self.verdict(reader, study)
-        announce_close_calls(reader, study)
-        announce_warnings(reader, study)
-        self.key_figures(reader, study)
-
-
-KINDS = {
-    kind: Kind(title, module.show_verdict, module.show_key_figures, module.show_results)
-    for kind, title, module in (
-        ("rate", "Rates", rate),
-        ("pipeline", "Pipelines", pipeline),
-        ("event_tree", "Event trees", event_tree),
-        ("tunnel", "Tunnels", tunnel),
-        ("fire_zone", "Fire zones", fire_zone),
-        ("sil", "Safety integrity levels", sil),
-    )
-}
-
 
 def show_study(reader: Reader, status: Status, study: str, controls: Section | None = None) -> None:
     """A study without results only says why it has none. A page's `controls` follow the findings."""
@@ -53,8 +22,15 @@ def show_study(reader: Reader, status: Status, study: str, controls: Section | N
     show_doubts(reader, status, study, state)
     if state not in ("current", "stale"):
         return
-    KINDS[kind].findings(reader, study)
+    show_findings(reader, study, kind_named(kind))
     if controls:
         controls(reader, study)
-    for section in (KINDS[kind].results, show_uncertainty, show_measures, show_history, show_warnings, show_basis):
+    for section in (kind_named(kind).results, show_uncertainty, show_measures, show_history, show_warnings, show_basis):
         section(reader, study)
+
+
+def show_findings(reader: Reader, study: str, kind: Kind) -> None:
+    kind.verdict(reader, study)
+    announce_close_calls(reader, study)
+    announce_warnings(reader, study)
+    kind.key_figures(reader, study)

@@ -1,6 +1,6 @@
 """An event tree and the weight of its branches, as any study with a tree shows them."""
 
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
 from typing import Any
 
 import polars as pl
@@ -8,9 +8,10 @@ import polars as pl
 from riskhouse.dashboards.blocks import Cell, Tile
 from riskhouse.dashboards.charts.tree import importance_chart, leaves_of, tree_chart
 from riskhouse.dashboards.language import tr
+from riskhouse.dashboards.levers import Lever, Parameters
 from riskhouse.dashboards.navigation import study_link
-from riskhouse.dashboards.phrasing import evidence_text, figure, how_often, unit_name
 from riskhouse.dashboards.widgets import caption, chart, choose, columns, heading, on_page, table, tile
+from riskhouse.dashboards.wording.numbers import evidence_text, figure, how_often, unit_name
 from riskhouse.warehouse.reading import Reader
 
 _MOST_LEAVES = 48
@@ -135,3 +136,13 @@ def show_importance(reader: Reader, study: str, subject: str) -> None:
             ),
             data=branches,
         )
+
+
+def traffic_levers(study: Parameters) -> Iterator[Lever]:
+    return study.levers(
+        {
+            "initiator.frequency_per_year": tr("Initiating events a year"),
+            "initiator.exposure_per_year": tr("Exposure a year"),
+            "initiator.trains_per_day": tr("Trains a day, each way"),
+        }
+    )

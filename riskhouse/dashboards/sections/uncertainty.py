@@ -10,11 +10,12 @@ from riskhouse.dashboards.charts.bands import (
     thr_chart,
 )
 from riskhouse.dashboards.language import tr
-from riskhouse.dashboards.phrasing import figure, subject_name
 from riskhouse.dashboards.sections.chances import show_chances, show_level_chances, show_sil_chances
 from riskhouse.dashboards.sections.curves import governing_verdicts
-from riskhouse.dashboards.sections.figures import Row, figure_cells, figure_name, quantity_name, value_text
 from riskhouse.dashboards.widgets import caption, chart, choose, folded, heading, table
+from riskhouse.dashboards.wording.numbers import figure
+from riskhouse.dashboards.wording.sampled import Row, figure_cells, figure_name, result_name, value_text
+from riskhouse.dashboards.wording.verdicts import subject_name
 from riskhouse.warehouse.reading import Reader
 
 _MOST_DRAWN = 15
@@ -143,7 +144,7 @@ def _show_importance(importance: pl.DataFrame, bands: pl.DataFrame) -> None:
             high=value_text(first, "at_p95"),
         )
     )
-    chart(swing_chart(inputs.head(_MOST_DRAWN), row["point"], quantity_name(row)))
+    chart(swing_chart(inputs.head(_MOST_DRAWN), row["point"], result_name(row)))
 
 
 def _input_table(inputs: pl.DataFrame) -> None:

@@ -1,1 +1,1 @@
-"""One Streamlit page a file. A page only arranges."""
+"""One page a file, drawn by its `show`. A page only arranges."""

@@ -6,15 +6,14 @@ import streamlit as st
 from riskhouse import Status
 from riskhouse._history.runs import publication_times
 from riskhouse.dashboards.differences import difference, has_earlier_state
+from riskhouse.dashboards.kinds import kind_named
 from riskhouse.dashboards.language import tr
-from riskhouse.dashboards.navigation import KIND_NAMES
-from riskhouse.dashboards.phrasing import stored_text
 from riskhouse.dashboards.sections.basis import show_doubts
 from riskhouse.dashboards.sections.changes import show_changes
 from riskhouse.dashboards.sections.comparison import show_curve_in_two_runs, show_two_studies
-from riskhouse.dashboards.sections.study import KINDS
-from riskhouse.dashboards.session import open_workspace
+from riskhouse.dashboards.sections.study import show_findings
 from riskhouse.dashboards.widgets import choose, choose_several, columns, heading, notice
+from riskhouse.dashboards.wording.verdicts import stored_text
 from riskhouse.warehouse.reading import Reader
 
 _MODES = {"runs": "Two runs", "studies": "Two studies"}
@@ -53,7 +52,7 @@ def _compare_studies(reader: Reader, status: Status) -> None:
     worst_first = [study for study in dict.fromkeys([*status.verdicts["study"], *usable]) if study in usable]
 
     def name(study: str) -> str:
-        return f"{study} · {tr(KIND_NAMES[usable[study]['kind']])}"
+        return f"{study} · {tr(kind_named(usable[study]['kind']).noun)}"
 
     places = columns(1, 1)
     with places[0]:
@@ -67,7 +66,7 @@ def _compare_studies(reader: Reader, status: Status) -> None:
         with place:
             heading(f"{sign} {study}", 2)
             show_doubts(reader, status, study, usable[study]["state"])
-            KINDS[usable[study]["kind"]].findings(reader, study)
+            show_findings(reader, study, kind_named(usable[study]["kind"]))
     show_two_studies(reader, first, second)
     if (warnings := status.warnings.filter(pl.col("study").is_in([first, second]))).height:
         heading(tr("Warnings"))
@@ -81,7 +80,6 @@ def _pin(**choices: str | int) -> None:
         st.query_params.update(unpinned)
 
 
-with open_workspace() as (warehouse, state):
-    st.title(tr("Compare"), anchor=False)
+def show(reader: Reader, status: Status) -> None:
     mode = choose(tr("What to compare"), _MODES, "mode", name=lambda mode: tr(_MODES[mode]), look="buttons", leads=True)
-    (_compare_runs if mode == "runs" else _compare_studies)(warehouse, state)
+    (_compare_runs if mode == "runs" else _compare_studies)(reader, status)

@@ -2,19 +2,19 @@
 
 import streamlit as st
 
+from riskhouse import Status
 from riskhouse.dashboards.language import tr
 from riskhouse.dashboards.questions import QUESTIONS
 from riskhouse.dashboards.remembering import remembered
 from riskhouse.dashboards.sections.dictionary import show_dictionary
-from riskhouse.dashboards.session import open_workspace, published_version, warehouse_file
-from riskhouse.dashboards.widgets import caption, choose, folded, heading, notice, table
-from riskhouse.dashboards.wording import few
+from riskhouse.dashboards.session import published_version, warehouse_file
+from riskhouse.dashboards.widgets import caption, choose, folded, heading, notice, raw_table
+from riskhouse.dashboards.wording.lists import few
 from riskhouse.warehouse import WarehouseError
 from riskhouse.warehouse.console import LIMITS, Answer, OverLimit, ask
 from riskhouse.warehouse.reading import Reader
 
 _OWN = "own"
-_MOST_SHOWN_CELLS, _MOST_SHOWN_ROWS = 4000, 200
 _STYLE = (
     "<style>textarea { font-family: 'Source Code Pro', monospace !important; font-size: .9rem !important; }</style>"
 )
@@ -78,22 +78,10 @@ def _show_answer(answer: Answer) -> None:
     if answer.cells_cut:
         notice("warning", tr("Cells were cut at {count} characters.", count=f"{LIMITS.cell_characters:,}"))
     heading(tr("Rows in the result: {count}", count=f"{rows.height:,}"), 2)
-    table(
-        ({name: _cell(value) for name, value in row.items()} for row in rows.iter_rows(named=True)),
-        [name for name, dtype in rows.schema.items() if not dtype.is_numeric()],
-        rows,
-        most=min(_MOST_SHOWN_ROWS, _MOST_SHOWN_CELLS // rows.width),
-    )
+    raw_table(rows)
 
 
-def _cell(value: object) -> str:
-    if isinstance(value, float):
-        return f"{value:.0f}" if 1e6 <= abs(value) < 1e15 else f"{value:.6g}"
-    return "NULL" if value is None else str(value).lower() if isinstance(value, bool) else str(value)
-
-
-with open_workspace() as (warehouse, status):
-    st.title(tr("SQL console"), anchor=False)
+def show(reader: Reader, status: Status) -> None:
     if status.studies.is_empty() and status.sources.is_empty():
         advice = tr("Put a file into inbox/ and run `riskhouse refresh`. The files in studies/ then draw on it.")
         notice("info", advice, tr("The tables are still empty."))
@@ -110,7 +98,7 @@ with open_workspace() as (warehouse, status):
     try:
         if query.strip():
             with st.spinner(tr("Running the query")):
-                result = _answer(warehouse, query)
+                result = _answer(reader, query)
             _show_answer(result)
     except OverLimit as error:
         notice("error", _over_limit(error.limit), tr("The query was not answered."))
@@ -118,4 +106,4 @@ with open_workspace() as (warehouse, status):
         notice("error", "", tr("The query was not answered."))
         st.code(str(error), language=None, wrap_lines=True)
     with folded(tr("Data dictionary"), is_open="table" in st.query_params):
-        show_dictionary(warehouse)
+        show_dictionary(reader)

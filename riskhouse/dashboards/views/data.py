@@ -1,17 +1,16 @@
 """What was loaded: the sources and their freshness, the rows that were left out, and the dictionary."""
 
-import streamlit as st
-
+from riskhouse import Status
 from riskhouse.dashboards.language import tr
 from riskhouse.dashboards.sections.dictionary import show_dictionary
 from riskhouse.dashboards.sections.source_details import show_source
 from riskhouse.dashboards.sections.sources import show_file_concerns, show_sources
-from riskhouse.dashboards.session import open_workspace
 from riskhouse.dashboards.widgets import choose, heading, notice
-from riskhouse.dashboards.wording import few
+from riskhouse.dashboards.wording.lists import few
+from riskhouse.warehouse.reading import Reader
 
-with open_workspace() as (reader, status):
-    st.title(tr("Data"), anchor=False)
+
+def show(reader: Reader, status: Status) -> None:
     show_file_concerns(status)
     if stale := status.studies.filter(state="stale")["study"].to_list():
         text = tr("The results of {studies} are stale, and may not follow from this data.", studies=few(stale))

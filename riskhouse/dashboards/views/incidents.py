@@ -3,6 +3,7 @@
 import polars as pl
 import streamlit as st
 
+from riskhouse import Status
 from riskhouse._exports import as_csv
 from riskhouse.dashboards import incident_search as searching
 from riskhouse.dashboards.incident_search import MOST_VALUES, Filters
@@ -10,7 +11,7 @@ from riskhouse.dashboards.language import tr
 from riskhouse.dashboards.remembering import remembered
 from riskhouse.dashboards.sections.incidents import show_latest, show_map, show_totals, show_trend, value_name
 from riskhouse.dashboards.sections.sources import show_file_concerns
-from riskhouse.dashboards.session import open_workspace, warehouse_file
+from riskhouse.dashboards.session import warehouse_file
 from riskhouse.dashboards.widgets import caption, choose, choose_several, columns, download, notice
 from riskhouse.warehouse.reading import Reader, open_published
 
@@ -97,11 +98,10 @@ def _explore(reader: Reader, sizes: dict[str, int]) -> None:
     _offer_download(reader, filters, count)
 
 
-with open_workspace() as (warehouse, status):
-    st.title(tr("Incidents"), anchor=False)
+def show(reader: Reader, status: Status) -> None:
     show_file_concerns(status)
-    if by_source := remembered(_incidents_by_source, warehouse):
-        _explore(warehouse, by_source)
+    if by_source := remembered(_incidents_by_source, reader):
+        _explore(reader, by_source)
     else:
         advice = tr(
             "Put a list of incidents into inbox/ and run `riskhouse refresh`. Files in studies/ can then use it."

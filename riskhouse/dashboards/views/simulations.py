@@ -1,14 +1,13 @@
 """The loaded simulations, one at a time."""
 
-import streamlit as st
-
+from riskhouse import Status
 from riskhouse.dashboards.language import tr
 from riskhouse.dashboards.sections.simulation import show_simulation
-from riskhouse.dashboards.session import open_workspace
 from riskhouse.dashboards.widgets import choose, notice
+from riskhouse.warehouse.reading import Reader
 
-with open_workspace() as (reader, status):
-    st.title(tr("Simulations"), anchor=False)
+
+def show(reader: Reader, status: Status) -> None:
     for concern in status.concerns:
         if not concern.file.startswith("studies/"):
             notice("warning", concern.text, f"{concern.file}:")

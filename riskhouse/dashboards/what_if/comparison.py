@@ -5,9 +5,9 @@ import polars as pl
 from riskhouse import WhatIf
 from riskhouse._history.figures import FIGURES
 from riskhouse._history.key_results import key_results, key_results_of, side_by_side
+from riskhouse.dashboards.kind import Kind
 from riskhouse.dashboards.language import tr
 from riskhouse.dashboards.sections.changes import result_cells
-from riskhouse.dashboards.sections.study import KINDS
 from riskhouse.dashboards.widgets import caption, columns, download, heading, notice, table
 from riskhouse.warehouse.reading import Reader
 from riskhouse.warehouse.unstored import open_tables
@@ -18,14 +18,14 @@ _NOT_RECOMPUTED = [
 ]
 
 
-def show_before_and_after(reader: Reader, study: str, kind: str, outcome: WhatIf) -> None:
+def show_before_and_after(reader: Reader, study: str, kind: Kind, outcome: WhatIf) -> None:
     before, after = columns(1, 1)
     with open_tables(outcome.tables, like=reader) as unstored:
         for column, title, results in ((before, tr("As stored"), reader), (after, tr("What if"), unstored)):
             with column:
                 heading(title, 2)
-                KINDS[kind].verdict(results, study)
-                KINDS[kind].key_figures(results, study)
+                kind.verdict(results, study)
+                kind.key_figures(results, study)
     _warnings(reader, study, outcome.tables["study_warnings"]["warning"].to_list())
     stored, of_sampling = key_results(reader, studies=[study]), pl.col("quantity").is_in(_NOT_RECOMPUTED)
     _moved(side_by_side(stored.filter(~of_sampling), key_results_of(outcome.tables)).filter("moved"))

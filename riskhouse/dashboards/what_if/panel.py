@@ -8,11 +8,12 @@ from contextlib import suppress
 import streamlit as st
 
 from riskhouse import RiskhouseError, WhatIf
+from riskhouse.dashboards.kinds import kind_named
 from riskhouse.dashboards.language import tr
+from riskhouse.dashboards.levers import Changes, Lever, parameters_of
 from riskhouse.dashboards.markup import as_label
 from riskhouse.dashboards.session import workspace
 from riskhouse.dashboards.what_if.comparison import show_before_and_after
-from riskhouse.dashboards.what_if.levers import Changes, Lever, levers_of
 from riskhouse.dashboards.widgets import caption, folded, notice
 from riskhouse.warehouse.reading import Reader
 
@@ -22,10 +23,13 @@ _LAST = "last what-if"
 
 
 def offer_what_if(reader: Reader, study: str) -> None:
-    kind, inputs_sha256 = reader.frame("SELECT kind, inputs_sha256 FROM studies WHERE study = ?", study).row(0)
+    name, inputs_sha256 = reader.frame("SELECT kind, inputs_sha256 FROM studies WHERE study = ?", study).row(0)
+    kind = kind_named(name)
+    if kind.levers is None:
+        return
     with folded(tr("What if…"), is_open=any(key.startswith(_PREFIX) for key in st.query_params)):
         caption(tr("Change a value and compute the study again. Nothing is stored, and the page below stays as it is."))
-        levers = levers_of(reader, study, kind)
+        levers = list(kind.levers(parameters_of(reader, study)))
         texts, is_asked = _form(study, levers)
         try:
             moved = _moved(levers, texts)

@@ -5,9 +5,10 @@ from typing import Any, NamedTuple
 import polars as pl
 
 from riskhouse.dashboards.charts.rates import group_chart, year_chart
+from riskhouse.dashboards.kind import Kind
 from riskhouse.dashboards.language import tr
-from riskhouse.dashboards.phrasing import figure, rate_scale, span, unit_name
 from riskhouse.dashboards.widgets import caption, chart, heading, notice, table, tile, tiles
+from riskhouse.dashboards.wording.numbers import figure, rate_scale, span, unit_name
 from riskhouse.warehouse.reading import Reader
 
 _MOST_DRAWN = 30
@@ -30,7 +31,7 @@ class _Total(NamedTuple):
         return span(self.scaled(row["rate_low"]), self.scaled(row["rate_high"]))
 
 
-def show_verdict(reader: Reader, study: str) -> None:
+def _verdict(reader: Reader, study: str) -> None:
     total = _total(reader, study)
     row = total.row
     lead = tr(
@@ -42,7 +43,7 @@ def show_verdict(reader: Reader, study: str) -> None:
     notice("info", tr("With 95% confidence, the true rate is {interval}.", interval=total.interval(row)), lead)
 
 
-def show_key_figures(reader: Reader, study: str) -> None:
+def _key_figures(reader: Reader, study: str) -> None:
     total = _total(reader, study)
     row, trend = total.row, None
     if row["trend_per_year"] is not None:
@@ -61,7 +62,7 @@ def show_key_figures(reader: Reader, study: str) -> None:
     )
 
 
-def show_results(reader: Reader, study: str) -> None:
+def _results(reader: Reader, study: str) -> None:
     total, rates = _total(reader, study), reader.frame("SELECT * FROM accident_rates WHERE study = ?", study)
     intervals = tr("Bars are exact 95% intervals.")
     for (dimension,), group in rates.group_by("dimension", maintain_order=True):
@@ -103,3 +104,14 @@ def _rate_table(rates: pl.DataFrame, total: _Total) -> None:
         ),
         data=rates,
     )
+
+
+KIND = Kind(
+    title="Rates",
+    noun="accident rate",
+    place=1,
+    verdict=_verdict,
+    key_figures=_key_figures,
+    results=_results,
+    is_asset=False,
+)

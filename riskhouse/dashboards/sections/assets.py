@@ -6,12 +6,13 @@ from riskhouse import Status
 from riskhouse.dashboards.blocks import Cell
 from riskhouse.dashboards.charts.verdicts import ratio_chart
 from riskhouse.dashboards.findings import Finding
+from riskhouse.dashboards.kinds import kind_named
 from riskhouse.dashboards.language import tr
-from riskhouse.dashboards.navigation import KIND_NAMES, study_link
-from riskhouse.dashboards.phrasing import ratio_figure
+from riskhouse.dashboards.navigation import study_link
 from riskhouse.dashboards.ranking import STANDINGS
-from riskhouse.dashboards.sections.figures import chance
 from riskhouse.dashboards.widgets import badge, caption, chart, folded, heading, table
+from riskhouse.dashboards.wording.numbers import ratio_figure
+from riskhouse.dashboards.wording.sampled import chance
 
 _MOST_DRAWN = 25
 _STATE_TONES = {"current": "acceptable", "waiting": "waiting", "stale": "error", "refused": "error"}
@@ -54,8 +55,8 @@ def show_studies(status: Status) -> None:
         table(
             (
                 {
-                    tr("Study"): study_link(row["study"], row["kind"]) if row["kind"] else row["study"],
-                    tr("Kind"): row["kind"] and tr(KIND_NAMES[row["kind"]]),
+                    tr("Study"): study_link(row["study"], row["kind"]),
+                    tr("Kind"): row["kind"] and tr(kind_named(row["kind"]).noun),
                     tr("State"): badge(_STATE_TONES[row["state"]], tr(row["state"])),
                     tr("Warnings"): row["warnings"],
                 }
@@ -79,8 +80,8 @@ def _show_findings(findings: list[Finding], status: Status, numbered: bool) -> N
         (kind, state), standing = studies[finding.study], tr(finding.standing)
         name = f"{rank}. {finding.study}" if numbered else finding.study
         return {
-            tr("Asset"): study_link(finding.study, kind, name) if kind else name,
-            tr("Kind"): kind and tr(KIND_NAMES[kind]).replace(" ", "\N{NO-BREAK SPACE}"),
+            tr("Asset"): study_link(finding.study, kind, name),
+            tr("Kind"): kind and tr(kind_named(kind).noun).replace(" ", "\N{NO-BREAK SPACE}"),
             tr("Standing"): badge(
                 STANDINGS[finding.standing], tr("{word} (stale)", word=standing) if state == "stale" else standing
             ),

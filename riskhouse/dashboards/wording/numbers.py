@@ -1,7 +1,6 @@
-"""Numbers and results in words, each number with its unit."""
+"""Numbers in figures and in words, each with its unit."""
 
 import math
-import re
 from collections.abc import Mapping
 from typing import Any
 
@@ -13,7 +12,6 @@ _LARGE_NUMBERS = {
     "ko": {10**12: "조", 10**8: "억", 10**4: "만"},
 }
 _PLURALS = {"km_year": "km-years", "year": "years", "hour": "hours", "demand": "demands"}
-_SUBJECTS = {"all": "whole asset", "route": "whole route", "worst_km": "worst kilometre"}
 
 
 def figure(value: float, digits: int = 3) -> str:
@@ -105,41 +103,23 @@ def ratio_figure(ratio: float) -> str:
     return figure(ratio, next((digits for digits in range(3, 10) if f"{ratio:.{digits}g}" != "1"), 3))
 
 
-def subject_name(subject: str) -> str:
-    return tr(_SUBJECTS[subject]) if subject in _SUBJECTS else subject
+def amount(value: float | None) -> str | None:
+    """A published figure, which is not ours to round."""
+    return None if value is None else f"{value:,.0f}" if abs(value) >= 1e6 else f"{value:,.7g}"
 
 
-def stored_text(text: str | None) -> str:
-    """A model's own words. Those of its sentences that never vary have a translation."""
-    return " ".join(map(tr, re.split(r"(?<=\.) ", text or "")))
+def change_in_words(relative: float | None) -> str | None:
+    if relative is None:
+        return None
+    if relative >= 9 or -1 < relative <= -0.99:
+        return f"× {figure(relative + 1)}"
+    if relative == 0:
+        return "0%"
+    sign = "+" if relative > 0 else "\N{MINUS SIGN}"
+    return f"{sign}{figure(100 * abs(relative), 2 if abs(relative) < 0.995 else 3)}%"
 
 
-def verdict_sentence(verdict: Mapping[str, Any]) -> str:
-    return f"{verdict_lead(verdict)} {verdict_reason(verdict)}".strip()
-
-
-def verdict_lead(verdict: Mapping[str, Any]) -> str:
-    return tr(
-        "{verdict} under {criterion}.", verdict=tr(verdict["verdict"]).capitalize(), criterion=verdict["criterion"]
-    )
-
-
-def verdict_reason(verdict: Mapping[str, Any]) -> str:
-    """From a row of `verdicts`, with its note."""
-    if (deaths := verdict["worst_n"]) is None:
-        return stored_text(verdict["note"])
-    ratio, subject = verdict["ratio"], subject_name(verdict["subject"])
-    blanks = {"subject": subject, "deaths": f"{deaths:,.0f}" if deaths % 1 == 0 else figure(deaths)}
-    if 0.001 <= ratio < 0.99:
-        text = tr(
-            "For the {subject}, accidents that kill {deaths} or more come at {share}% of the frequency it allows.",
-            share=figure(100 * ratio, 2),
-            **blanks,
-        )
-    else:
-        text = tr(
-            "For the {subject}, accidents that kill {deaths} or more come {ratio} times as often as it allows.",
-            ratio=ratio_figure(ratio),
-            **blanks,
-        )
-    return f"{text} {stored_text(verdict['note'])}".strip()
+def thr_figure(thr: float) -> str:
+    """With enough digits that a THR just under a band's edge does not read as that edge."""
+    edge = 10.0 ** math.ceil(math.log10(thr))
+    return figure(thr, next((digits for digits in range(3, 10) if figure(thr, digits) != figure(edge, digits)), 3))

@@ -1,7 +1,10 @@
 """An event tree: its verdicts, its F/N curve, the tree, its outcomes and the branches that matter."""
 
+from collections.abc import Iterator, Mapping
+
+from riskhouse.dashboards.kind import Kind
 from riskhouse.dashboards.language import tr
-from riskhouse.dashboards.phrasing import figure, how_often
+from riskhouse.dashboards.levers import Lever, Parameters
 from riskhouse.dashboards.sections.curves import (
     expected_deaths_tile,
     governing_verdicts,
@@ -10,8 +13,9 @@ from riskhouse.dashboards.sections.curves import (
     show_verdict_table,
     show_verdicts,
 )
-from riskhouse.dashboards.sections.trees import initiator_tile, show_importance, show_tree
+from riskhouse.dashboards.sections.trees import initiator_tile, show_importance, show_tree, traffic_levers
 from riskhouse.dashboards.widgets import heading, notice, table, tile, tiles
+from riskhouse.dashboards.wording.numbers import figure, how_often
 from riskhouse.warehouse.reading import Reader
 
 _SUBJECT = "all"
@@ -29,7 +33,7 @@ _TOTALS = """
 """
 
 
-def show_verdict(reader: Reader, study: str) -> None:
+def _verdict(reader: Reader, study: str) -> None:
     verdicts = governing_verdicts(reader, study)
     show_verdicts(verdicts)
     if verdicts.is_empty():
@@ -38,7 +42,7 @@ def show_verdict(reader: Reader, study: str) -> None:
         notice("info", why if _has_curve(reader, study) else without_curve, tr("No verdict."))
 
 
-def show_key_figures(reader: Reader, study: str) -> None:
+def _key_figures(reader: Reader, study: str) -> None:
     deadly, expected, worst = reader.frame(_TOTALS, study).row(0)
     tiles(
         initiator_tile(reader, study),
@@ -48,7 +52,7 @@ def show_key_figures(reader: Reader, study: str) -> None:
     )
 
 
-def show_results(reader: Reader, study: str) -> None:
+def _results(reader: Reader, study: str) -> None:
     if _has_curve(reader, study):
         verdicts = governing_verdicts(reader, study)
         heading(tr("Societal risk"))
@@ -86,3 +90,41 @@ def _outcomes(reader: Reader, study: str) -> None:
         ),
         data=outcomes,
     )
+
+
+def _levers(study: Parameters) -> Iterator[Lever]:
+    yield from traffic_levers(study)
+    names, siblings = {}, {}
+    for event, event_name in study.items("event").items():
+        chances, when = (_below(study, f"{event}.{part}.") for part in ("branches", "when"))
+        condition = f" ({', '.join(f'{name}: {branch}' for name, branch in when.items())})" if when else ""
+        for branch in chances if len(chances) > 1 else ():
+            names[key := f"{event}.branches.{branch}"] = f"{event_name}: {branch}{condition}"
+            siblings[key] = f"{event}.branches", branch, {name: float(text) for name, text in chances.items()}
+    if names:
+        key = study.one_of(tr("Branch to change"), names, "if_branch")
+        path, branch, today = siblings[key]
+        label = tr("Probability of the branch; the others keep their proportions")
+        yield Lever(key, label, today[branch], lambda value: {path: _rebalanced(today, branch, value)}, path)
+
+
+def _below(study: Parameters, prefix: str) -> dict[str, str]:
+    return {key.removeprefix(prefix): value for key, value in study.values.items() if key.startswith(prefix)}
+
+
+def _rebalanced(chances: Mapping[str, float], branch: str, chance: float) -> dict[str, float]:
+    others = {name: value for name, value in chances.items() if name != branch}
+    rest, total = min(1.0, max(0.0, 1 - chance)), sum(others.values())
+    shared = {name: rest * value / total if total else rest / len(others) for name, value in others.items()}
+    return {name: float(f"{shared.get(name, chance):.12g}") for name in chances}
+
+
+KIND = Kind(
+    title="Event trees",
+    noun="event tree",
+    place=3,
+    verdict=_verdict,
+    key_figures=_key_figures,
+    results=_results,
+    levers=_levers,
+)

@@ -1,16 +1,20 @@
 """A SIL study: each function's level on both bases, and those of its subsystems."""
 
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
 from typing import Any
 
 import polars as pl
 
+from riskhouse import Status
 from riskhouse.dashboards.blocks import Cell
 from riskhouse.dashboards.charts.sil import band_chart, level_name, method_name
+from riskhouse.dashboards.findings import Finding, chances_by_result, is_likely
+from riskhouse.dashboards.kind import Kind
 from riskhouse.dashboards.language import tr
-from riskhouse.dashboards.phrasing import figure, how_often, yearly
-from riskhouse.dashboards.sections.sil_evidence import basis_name, show_field_records, show_hazards, thr_figure
+from riskhouse.dashboards.levers import Lever, Parameters
+from riskhouse.dashboards.sections.sil_evidence import basis_name, show_field_records, show_hazards
 from riskhouse.dashboards.widgets import badge, caption, chart, heading, notice, table, tile, tiles
+from riskhouse.dashboards.wording.numbers import figure, how_often, thr_figure, yearly
 from riskhouse.warehouse.reading import Reader
 
 _MOST_SENTENCES = 5
@@ -20,9 +24,11 @@ _REQUIREMENTS = """
     WHERE study = ? AND level.governing
     ORDER BY beyond_sil4 OR coalesce(finding = 'contradicts', false) DESC, level.thr_per_hour, safety_function
 """
+_SIL4_PER_HOUR = 1e-9
+_RECORDS = "SELECT study, safety_function, observed_rate_per_hour FROM sil_field_records WHERE governing"
 
 
-def show_verdict(reader: Reader, study: str) -> None:
+def _verdict(reader: Reader, study: str) -> None:
     rows = reader.rows(_REQUIREMENTS, study)
     for row in rows[:_MOST_SENTENCES]:
         if row["beyond_sil4"]:
@@ -42,7 +48,7 @@ def show_verdict(reader: Reader, study: str) -> None:
         caption(tr("These are {shown} of {all:,}.", shown=_MOST_SENTENCES, all=len(rows)))
 
 
-def show_key_figures(reader: Reader, study: str) -> None:
+def _key_figures(reader: Reader, study: str) -> None:
     levels = reader.frame(_REQUIREMENTS, study)
     strictest = levels.sort("thr_per_hour").row(0, named=True)
     tolerable = strictest["tolerable_risk_per_year"] / strictest["share"]
@@ -57,7 +63,7 @@ def show_key_figures(reader: Reader, study: str) -> None:
     )
 
 
-def show_results(reader: Reader, study: str) -> None:
+def _results(reader: Reader, study: str) -> None:
     allocations = reader.frame("SELECT * FROM sil_allocations WHERE study = ? ORDER BY rowid", study)
     governing = allocations.filter("governing")
     heading(tr("Required levels"))
@@ -142,3 +148,52 @@ def _bases(allocations: pl.DataFrame, governing_basis: str) -> None:
         (tr("Basis"), tr("Method")),
         allocations,
     )
+
+
+def _findings(reader: Reader, status: Status) -> Iterator[Finding]:
+    if status.sil_levels.is_empty():
+        return
+    chances, observed = chances_by_result(reader), {row[:2]: row[2] for row in reader.frame(_RECORDS).rows()}
+    for row in status.sil_levels.iter_rows(named=True):
+        study, function, record, sil = row["study"], row["safety_function"], row["field_record"], row["sil"]
+        name, rate = f"“{function}”", observed.get((study, function))
+        ratio = None if rate is None else rate / row["thr_per_hour"]
+        chance = chances.get((study, "observed_rate_per_hour", function, "", "exceeded"))
+        if record == "contradicts":
+            text = tr("The function {name} fails more often in service than is tolerable.", name=name)
+            needs = tr("It needs more than SIL 4.") if row["beyond_sil4"] else tr("It needs SIL {sil}.", sil=sil)
+            yield Finding(study, "misses its target", f"{text} {needs}", ratio, chance)
+        elif row["beyond_sil4"]:
+            text = tr("The function {name} needs more than SIL 4, which no single function can give.", name=name)
+            chance = chances.get((study, "thr_per_hour", function, "", "beyond SIL 4"))
+            yield Finding(study, "misses its target", text, _SIL4_PER_HOUR / row["thr_per_hour"], chance)
+        elif record == "meets":
+            text = tr("The function {name} needs SIL {sil}, and its field record meets that.", name=name, sil=sil)
+            yield Finding(study, "close to the limit" if is_likely(chance) else "acceptable", text, ratio, chance)
+        else:
+            text = tr("The function {name} needs SIL {sil}. No field record shows that yet.", name=name, sil=sil)
+            yield Finding(study, "not known", text)
+
+
+def _levers(study: Parameters) -> Iterator[Lever]:
+    path = study.one_of(tr("Function to change"), study.items("function"), "if_function")
+    return study.levers(
+        {
+            "tolerable_individual_risk_per_year": tr("Tolerable individual risk a year"),
+            f"{path}.uses_per_year": tr("Uses a year, N"),
+            f"{path}.hazard_duration_h": tr("Duration, D (h)"),
+        }
+    )
+
+
+KIND = Kind(
+    title="Safety integrity levels",
+    short_title="SIL",
+    noun="safety function",
+    place=6,
+    verdict=_verdict,
+    key_figures=_key_figures,
+    results=_results,
+    findings=_findings,
+    levers=_levers,
+)

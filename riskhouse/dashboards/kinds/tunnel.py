@@ -1,6 +1,6 @@
 """A tunnel: the spacings that pass, the curves and tolls by spacing, and the worst escape."""
 
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
 from typing import Any
 
 import polars as pl
@@ -8,11 +8,12 @@ import polars as pl
 from riskhouse.dashboards.blocks import Cell
 from riskhouse.dashboards.charts.fn import fn_family_chart
 from riskhouse.dashboards.charts.tunnel import spacing_colours, toll_chart
+from riskhouse.dashboards.kind import Kind
 from riskhouse.dashboards.language import tr
-from riskhouse.dashboards.phrasing import deaths_in_words, figure, metres, ratio_figure, verdict_lead, verdict_sentence
+from riskhouse.dashboards.levers import Changes, Lever, Parameters, as_written
 from riskhouse.dashboards.sections.curves import governing_verdicts, show_comparison
 from riskhouse.dashboards.sections.escape import show_outcomes, show_worst_escape
-from riskhouse.dashboards.sections.trees import initiator_tile, show_importance, show_tree
+from riskhouse.dashboards.sections.trees import initiator_tile, show_importance, show_tree, traffic_levers
 from riskhouse.dashboards.widgets import (
     badge,
     caption,
@@ -26,6 +27,8 @@ from riskhouse.dashboards.widgets import (
     tile,
     tiles,
 )
+from riskhouse.dashboards.wording.numbers import deaths_in_words, figure, metres, ratio_figure
+from riskhouse.dashboards.wording.verdicts import verdict_lead, verdict_sentence
 from riskhouse.warehouse.reading import Reader
 
 _MOST_TILES = 4
@@ -46,7 +49,7 @@ _REFERENCE = """
 """
 
 
-def show_verdict(reader: Reader, study: str) -> None:
+def _verdict(reader: Reader, study: str) -> None:
     verdicts = governing_verdicts(reader, study)
     if verdicts.is_empty():
         notice("info", tr("The study names no criterion, so no spacing passes or fails."), tr("No verdict."))
@@ -66,7 +69,7 @@ def show_verdict(reader: Reader, study: str) -> None:
         notice(worst["verdict"], " ".join([reason, *map(verdict_lead, others)]), lead)
 
 
-def show_key_figures(reader: Reader, study: str) -> None:
+def _key_figures(reader: Reader, study: str) -> None:
     tiles(
         initiator_tile(reader, study),
         *(
@@ -80,7 +83,7 @@ def show_key_figures(reader: Reader, study: str) -> None:
     )
 
 
-def show_results(reader: Reader, study: str) -> None:
+def _results(reader: Reader, study: str) -> None:
     """A page shows one cross-section, and a report each, at the spacing that gives its verdict."""
     options, reference = _options(reader, study), dict(reader.frame(_REFERENCE, study).rows())
     sections = options["cross_section"].unique(maintain_order=True)
@@ -207,3 +210,39 @@ def _differences(reference: dict[str, str]) -> None:
             ({tr("Topic"): key, tr("How it differs"): text} for key, text in differences.items()),
             [tr("How it differs")],
         )
+
+
+def _levers(study: Parameters) -> Iterator[Lever]:
+    for path, section in study.items("cross_section").items():
+        yield _spacing(study, path, section)
+    yield from traffic_levers(study)
+    yield from study.levers(
+        {"train.passengers": tr("People on the train"), "evacuation.alarm_s": tr("Time until the escape starts (s)")}
+    )
+
+
+def _spacing(study: Parameters, path: str, section: str) -> Lever:
+    """The new spacing joins the listed ones, and becomes the chosen one."""
+    key = f"{path}.chosen_spacing_m"
+    sql = "SELECT spacing_m FROM tunnel_results WHERE study = ? AND cross_section = ?"
+    listed = set(study.reader.frame(sql, study.name, section)["spacing_m"])
+
+    def changes(spacing_m: float) -> Changes:
+        longer = {f"{path}.spacings_m": [as_written(one) for one in sorted({*listed, spacing_m})]}
+        return {**({} if spacing_m in listed else longer), key: as_written(spacing_m)}
+
+    remark = tr("Once a spacing is chosen, only cross-sections with a chosen spacing get a verdict.")
+    return Lever(
+        key, tr("Chosen spacing for {section} (m)", section=section), study.number(key), changes, remark=remark
+    )
+
+
+KIND = Kind(
+    title="Tunnels",
+    noun="tunnel",
+    place=4,
+    verdict=_verdict,
+    key_figures=_key_figures,
+    results=_results,
+    levers=_levers,
+)

@@ -1,21 +1,42 @@
 """A fire-zone study: the advice, and the damage probabilities behind it."""
 
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
 from typing import Any
 
 import polars as pl
 
+from riskhouse import Status
 from riskhouse.dashboards.blocks import Cell
 from riskhouse.dashboards.charts.fire_zone import OUTCOME_TONES, UNIT_NAMES, peak_chart, probability_grid, quantity_name
+from riskhouse.dashboards.findings import Finding, chances_by_result, is_likely
+from riskhouse.dashboards.kind import Kind
 from riskhouse.dashboards.language import tr
+from riskhouse.dashboards.levers import Lever, Parameters, plain_lever
 from riskhouse.dashboards.navigation import page_link
-from riskhouse.dashboards.phrasing import figure, percent, stored_text
 from riskhouse.dashboards.sections.design_fires import show_design_fires
 from riskhouse.dashboards.widgets import badge, caption, chart, columns, heading, notice, table, tile, tiles
+from riskhouse.dashboards.wording.numbers import figure, percent
+from riskhouse.dashboards.wording.verdicts import stored_text
 from riskhouse.warehouse.reading import Reader
 
+_TARGET_KEYS = ("damage_temperature_c", "damage_heat_flux_kw_per_m2")
+_TARGETS = """
+    SELECT study, target, max_pool_area_m2, acceptable_probability, limit_kind,
+        max(probability) AS probability,
+        first((scenario, quantity) ORDER BY probability DESC NULLS LAST, scenario) AS worst_fire,
+        bool_or(outcome = 'unacceptable') AS damaged,
+        bool_or(outcome = 'unknown' OR may_be_higher) AS doubtful
+    FROM (
+        -- A dike can rule out the pools above the limit, but not the smallest, nor a fire without a pool.
+        FROM pool_limits JOIN damage_probabilities USING (study, target)
+        QUALIFY pool_area_m2 IS NULL
+            OR pool_area_m2 <= coalesce(max_pool_area_m2, min(pool_area_m2) OVER (PARTITION BY study, target))
+    )
+    WHERE list_contains(?, study) GROUP BY ALL ORDER BY study, target
+"""
 
-def show_verdict(reader: Reader, study: str) -> None:
+
+def _verdict(reader: Reader, study: str) -> None:
     damage = _damage(reader, study)
     for limit in reader.rows("SELECT * FROM pool_limits WHERE study = ? ORDER BY rowid", study):
         bound = f"{100 * limit['acceptable_probability']:g}%"
@@ -32,7 +53,7 @@ def show_verdict(reader: Reader, study: str) -> None:
         notice(tone, " ".join(text for text in sentences if text), lead)
 
 
-def show_key_figures(reader: Reader, study: str) -> None:
+def _key_figures(reader: Reader, study: str) -> None:
     known = _damage(reader, study).drop_nulls("probability").sort("probability", descending=True, maintain_order=True)
     fires = reader.rows("FROM design_fires WHERE study = ? ORDER BY peak_kw DESC LIMIT 1", study)
     bound = reader.frame("SELECT max(acceptable_probability) FROM pool_limits WHERE study = ?", study).item()
@@ -46,7 +67,7 @@ def show_key_figures(reader: Reader, study: str) -> None:
     )
 
 
-def show_results(reader: Reader, study: str) -> None:
+def _results(reader: Reader, study: str) -> None:
     damage = _damage(reader, study)
     heading(tr("Probability of damage"))
     chart(probability_grid(damage))
@@ -124,3 +145,61 @@ def _peaks(damage: pl.DataFrame) -> None:
         ),
         tr("The rise follows the heat release with a power of {powers}.", powers=powers),
     )
+
+
+def _findings(reader: Reader, status: Status) -> Iterator[Finding]:
+    """One for each target."""
+    if status.pool_limits.is_empty():
+        return
+    chances = chances_by_result(reader)
+    for row in reader.rows(_TARGETS, status.pool_limits["study"].to_list()):
+        study, target, (scenario, quantity) = row["study"], f"“{row['target']}”", row["worst_fire"]
+        ratio = None if row["probability"] is None else row["probability"] / row["acceptable_probability"]
+        chance = chances.get((study, f"damage_by_{quantity}", scenario, row["target"], "unacceptable"))
+        if row["damaged"]:
+            blanks = {"target": target, "scenario": f"“{scenario}”", "percent": percent(row["probability"])}
+            text = tr("In {scenario}, {target} is damaged with a chance of {percent}.", **blanks)
+            yield Finding(study, "misses its target", text, ratio, chance)
+        elif row["doubtful"]:
+            text = tr("The peak that the target {target} must bear is not fully known.", target=target)
+            yield Finding(study, "not known", text)
+        elif row["limit_kind"] in ("unacceptable", "unknown"):
+            area = f"{row['max_pool_area_m2']:g}"
+            text = tr(
+                "The target {target} is safe only if no pool can grow beyond {area} m².", target=target, area=area
+            )
+            yield Finding(study, "close to the limit", text, ratio, chance)
+        else:
+            text = tr("The target {target} withstands every fire that was studied.", target=target)
+            yield Finding(study, "close to the limit" if is_likely(chance) else "acceptable", text, ratio, chance)
+
+
+def _levers(study: Parameters) -> Iterator[Lever]:
+    targets = study.items("target")
+    path = study.one_of(tr("Target to change"), targets, "if_target")
+    written = [
+        {"name": name, **{key: study.number(f"{at}.{key}") for key in _TARGET_KEYS}} for at, name in targets.items()
+    ]
+    # Default targets must be written out before one of them can be changed.
+    first = {"target": written} if f"{path}.name" in study.defaults else {}
+    labels = (tr("Temperature that damages it (°C)"), tr("Heat flux that damages it (kW/m²)"))
+    for key, label in zip(_TARGET_KEYS, labels, strict=True):
+        yield plain_lever(f"{path}.{key}", label, study.number(f"{path}.{key}"), first)
+    yield from study.levers(
+        {
+            "acceptable_probability": tr("Acceptable probability of damage (0 to 1)"),
+            "heat_release_uncertainty": tr("Allowance for a larger fire (0 to 1)"),
+        }
+    )
+
+
+KIND = Kind(
+    title="Fire zones",
+    noun="fire zone",
+    place=5,
+    verdict=_verdict,
+    key_figures=_key_figures,
+    results=_results,
+    findings=_findings,
+    levers=_levers,
+)

@@ -1,9 +1,15 @@
 """A pipeline study: its verdicts, map, F/N curves, worst kilometres, causes and distances."""
 
+from collections.abc import Iterator, Mapping
+from dataclasses import replace
+from functools import partial
+
 import polars as pl
 
+from riskhouse import Workspace
+from riskhouse.dashboards.kind import Kind
 from riskhouse.dashboards.language import tr
-from riskhouse.dashboards.phrasing import figure, ratio_figure, span, yearly
+from riskhouse.dashboards.levers import Lever, Parameters, plain_lever
 from riskhouse.dashboards.sections.curves import (
     expected_deaths_tile,
     governing_verdicts,
@@ -15,7 +21,8 @@ from riskhouse.dashboards.sections.curves import (
 from riskhouse.dashboards.sections.pipeline_distances import PLANNING_LEVEL, distance_text, pipe_text, show_distances
 from riskhouse.dashboards.sections.pipeline_map import show_map
 from riskhouse.dashboards.sections.pipeline_tables import head_count, show_kilometres
-from riskhouse.dashboards.widgets import caption, columns, heading, notice, table, tile, tiles
+from riskhouse.dashboards.widgets import caption, columns, download, heading, notice, table, tile, tiles
+from riskhouse.dashboards.wording.numbers import figure, ratio_figure, span, yearly
 from riskhouse.warehouse.reading import Reader
 
 _CAUSES = """
@@ -31,16 +38,18 @@ _KEY_FIGURES = """
         (SELECT greatest(day_people, night_people) FROM exposed_people WHERE study = $1 AND risk_per_year = $2),
         EXISTS (FROM worst_kilometres WHERE study = $1)
 """
+_PRESSURES = {"pressure_bar": "bar absolute", "pressure_barg": "bar gauge", "pressure_psig": "psig"}
+_DIAMETERS = {"diameter_mm": "mm", "diameter_in": "in"}
 
 
-def show_verdict(reader: Reader, study: str) -> None:
+def _verdict(reader: Reader, study: str) -> None:
     verdicts = governing_verdicts(reader, study)
     show_verdicts(verdicts)
     if verdicts.is_empty():
         notice("info", tr("A verdict needs a criterion, and a population or people at a receptor."), tr("No verdict."))
 
 
-def show_key_figures(reader: Reader, study: str) -> None:
+def _key_figures(reader: Reader, study: str) -> None:
     expected, distance_m, people, counts_people = reader.frame(_KEY_FIGURES, study, PLANNING_LEVEL).row(0)
     receptors = reader.rows("FROM individual_risk WHERE study = ? ORDER BY risk_per_year DESC LIMIT 1", study)
     level = yearly(PLANNING_LEVEL)
@@ -62,7 +71,7 @@ def show_key_figures(reader: Reader, study: str) -> None:
     caption(pipe_text(reader.frame("FROM pipeline_segments WHERE study = ?", study)))
 
 
-def show_results(reader: Reader, study: str) -> None:
+def _results(reader: Reader, study: str) -> None:
     show_map(reader, study)
     _societal_risk(reader, study)
     show_kilometres(reader, study)
@@ -122,3 +131,42 @@ def _causes(reader: Reader, study: str) -> None:
         ),
         data=causes,
     )
+
+
+def _levers(study: Parameters) -> Iterator[Lever]:
+    for units, label, label_for_all in (
+        (_PRESSURES, tr("Pressure ({unit})"), tr("One pressure for every segment ({unit})")),
+        (_DIAMETERS, tr("Diameter ({unit})"), tr("One diameter for every segment ({unit})")),
+    ):
+        yield from _size(study, units, label, label_for_all)
+    key = "frequency_factor"
+    yield plain_lever(key, tr("Factor on all failure frequencies"), study.number(key) if key in study.values else 1.0)
+
+
+def _size(study: Parameters, units: Mapping[str, str], label: str, label_for_all: str) -> Iterator[Lever]:
+    """In the study's own unit. A column of the route's file would win over the study's value, so it goes."""
+    if key := next((key for key in units if f"route.{key}_column" in study.values), None):
+        dropped = dict.fromkeys([f"route.{key}_column", *(other for other in units if other != key)])
+        remark = tr("The new value replaces those in the route's file, the lower ones too.")
+        yield replace(plain_lever(key, label_for_all.format(unit=tr(units[key])), None, dropped), remark=remark)
+    else:
+        yield from study.levers({key: label.format(unit=tr(unit)) for key, unit in units.items()})
+
+
+def _map_files(reader: Reader, study: str, workspace: Workspace) -> None:
+    heading(tr("The map, for a GIS"))
+    download(tr("Map as GeoPackage"), partial(workspace.map_file, study, "gpkg"), f"{study}.gpkg")
+    if reader.rows("SELECT 1 FROM pipeline_kilometres WHERE study = ? AND longitude IS NOT NULL LIMIT 1", study):
+        download(tr("Contours as GeoJSON"), partial(workspace.map_file, study, "geojson"), f"{study}.geojson")
+
+
+KIND = Kind(
+    title="Pipelines",
+    noun="pipeline",
+    place=2,
+    verdict=_verdict,
+    key_figures=_key_figures,
+    results=_results,
+    levers=_levers,
+    files=_map_files,
+)

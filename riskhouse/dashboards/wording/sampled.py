@@ -3,10 +3,10 @@
 from collections.abc import Mapping
 from typing import Any
 
-from riskhouse.dashboards.blocks import Cell
+from riskhouse.dashboards.blocks import Badge, Cell
 from riskhouse.dashboards.language import tr
-from riskhouse.dashboards.phrasing import figure, percent, ratio_figure, subject_name, yearly
-from riskhouse.dashboards.widgets import badge
+from riskhouse.dashboards.wording.numbers import figure, percent, ratio_figure, yearly
+from riskhouse.dashboards.wording.verdicts import subject_name
 
 Row = Mapping[str, Any]
 
@@ -20,7 +20,7 @@ _TONES = {
 }
 
 
-def quantity_name(row: Row) -> str:
+def result_name(row: Row) -> str:
     quantity, detail = row["quantity"], row["detail"]
     if quantity == "safety_distance_m":
         return tr("Distance to {level}", level=yearly(float(detail)))
@@ -45,11 +45,11 @@ def whose(row: Row) -> str:
 
 
 def figure_name(row: Row) -> str:
-    return f"{quantity_name(row)} ({whose(row)})"
+    return f"{result_name(row)} ({whose(row)})"
 
 
 def figure_cells(row: Row) -> dict[str, Cell]:
-    return {tr("Result"): quantity_name(row), tr("Applies to"): whose(row)}
+    return {tr("Result"): result_name(row), tr("Applies to"): whose(row)}
 
 
 def value_text(row: Row, column: str) -> str:
@@ -66,7 +66,7 @@ def value_text(row: Row, column: str) -> str:
 
 
 def finding_cell(finding: str | None) -> Cell:
-    return badge(_TONES[finding], tr(finding)) if finding in _TONES else finding
+    return Badge(_TONES[finding], tr(finding)) if finding in _TONES else finding
 
 
 def chance(row: Row) -> str:

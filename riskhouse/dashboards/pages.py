@@ -1,0 +1,42 @@
+"""The pages, by the last part of their address and in the order of the menu."""
+
+from collections.abc import Callable
+from functools import partial
+from typing import NamedTuple
+
+import streamlit as st
+
+from riskhouse import Status
+from riskhouse.dashboards.kinds import all_kinds
+from riskhouse.dashboards.language import tr
+from riskhouse.dashboards.navigation import ANY_STUDY_PAGE
+from riskhouse.dashboards.session import open_workspace
+from riskhouse.dashboards.views import compare, console, data, incidents, overview, simulations, study
+from riskhouse.warehouse.reading import Reader
+
+
+class Page(NamedTuple):
+    title: str
+    """In English, for `tr`."""
+    show: Callable[[Reader, Status], None]
+    short_title: str = ""
+
+
+FIRST_PAGE = "overview"
+PAGES = {
+    FIRST_PAGE: Page("Overview", overview.show),
+    **{name: Page(kind.title, partial(study.show, kind=name), kind.short_title) for name, kind in all_kinds().items()},
+    "simulations": Page("Simulations", simulations.show),
+    "incidents": Page("Incidents", incidents.show),
+    "compare": Page("Compare", compare.show),
+    "data": Page("Data", data.show),
+    "console": Page("SQL console", console.show, "SQL"),
+    ANY_STUDY_PAGE: Page("Study", study.show),
+}
+MENU = {name: page.short_title or page.title for name, page in PAGES.items() if name != ANY_STUDY_PAGE}
+
+
+def show_page(name: str) -> None:
+    with open_workspace() as (reader, status):
+        st.title(tr(PAGES[name].title), anchor=False)
+        PAGES[name].show(reader, status)

@@ -1,7 +1,0 @@
-"""Rate studies, one at a time."""
-
-from riskhouse.dashboards.session import open_workspace
-from riskhouse.dashboards.study_page import show_study_page
-
-with open_workspace() as (reader, status):
-    show_study_page(reader, status, "rate")

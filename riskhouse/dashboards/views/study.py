@@ -1,0 +1,28 @@
+"""The page of a kind of study."""
+
+from riskhouse import Status
+from riskhouse.dashboards.kinds import kind_named
+from riskhouse.dashboards.language import tr
+from riskhouse.dashboards.ranking import ranked_assets
+from riskhouse.dashboards.sections.study import show_study
+from riskhouse.dashboards.session import workspace
+from riskhouse.dashboards.what_if.panel import offer_what_if
+from riskhouse.dashboards.widgets import choose, notice
+from riskhouse.warehouse.reading import Reader
+
+
+def show(reader: Reader, status: Status, kind: str | None = None) -> None:
+    """The study that the address names, or else the worst. Without a kind, of any."""
+    studies = {row["study"]: row for row in status.studies.to_dicts() if kind in (None, row["kind"])}
+    if not studies:
+        text = tr(
+            'There is no such study yet. Add a file with kind = "{kind}" to studies/, and refresh.', kind=kind or "…"
+        )
+        notice("info", text)
+        return
+    ranked = [asset.study for asset in ranked_assets(reader, status)] if len(studies) > 1 else []
+    worst_first = [name for name in dict.fromkeys([*ranked, *studies]) if name in studies]
+    study = choose(tr("Study"), worst_first, "study", leads=True)
+    show_study(reader, status, study, offer_what_if)
+    if studies[study]["state"] in ("current", "stale") and (files := kind_named(studies[study]["kind"]).files):
+        files(reader, study, workspace())

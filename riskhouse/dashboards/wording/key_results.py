@@ -1,0 +1,62 @@
+"""The key results, which are followed from run to run and compared between studies."""
+
+from contextlib import suppress
+
+from riskhouse.dashboards.language import tr
+from riskhouse.dashboards.wording.numbers import figure, ratio_figure, unit_name, yearly
+from riskhouse.dashboards.wording.sampled import figure_name
+from riskhouse.dashboards.wording.verdicts import subject_name
+
+# The key results' own names, where a reader who knows the assets would not understand them.
+_QUANTITY_NAMES = {"verdict": "societal risk", "rate": "accident rate", "posterior mean": "rate passed on to studies"}
+_BY_LEVEL = ("safety distance", "contour area", "people exposed")
+_WITHOUT_DETAIL = (
+    *("expected_fatalities_per_year", "individual_risk_per_year", "outcome_probability"),
+    *("thr_per_hour", "observed_rate_per_hour", "max_pool_area_m2"),
+)
+_WORDS = {"too_short": "too short to tell", "meets": "meets its target", "contradicts": "misses its target"}
+
+
+def quantity_name(quantity: str) -> str:
+    return tr(_QUANTITY_NAMES.get(quantity, quantity))
+
+
+def result_subject(quantity: str, subject: str) -> str:
+    """Of a key result, such as "worst_km, nl-pipeline" or "1e-6"."""
+    if quantity in _BY_LEVEL:
+        place, comma, level = subject.rpartition(", ")
+        with suppress(ValueError):
+            return f"{place}{comma}{yearly(float(level))}"
+    first, comma, rest = subject.partition(", ")
+    if quantity.endswith("percentile"):
+        whose, detail = (rest, "") if first in _WITHOUT_DETAIL else rest.rpartition(", ")[::2]
+        with suppress(KeyError, ValueError):  # a name with a comma in it
+            name = figure_name({"quantity": first, "subject": whose, "detail": detail})
+            return f"{name}, m" if first.endswith("_m") else f"{name}, m²" if first.endswith("_m2") else name
+    return tr("overall") if subject == "all" else f"{subject_name(first)}{comma}{rest}"
+
+
+def result_unit(unit: str) -> str:
+    if unit == "of the limit":
+        return tr("times the limit")
+    if unit == "people":
+        return tr("persons")
+    if unit in ("per year", "per hour") or not unit.startswith("per "):
+        return tr(unit)
+    return tr("per {unit}", unit=unit_name(unit.removeprefix("per "), plural=False))
+
+
+def result_word(word: str) -> str:
+    return tr(_WORDS.get(word, word))
+
+
+def result_value(quantity: str, value: float | None, word: str | None) -> str | None:
+    if value is None:
+        number = None
+    elif value.is_integer() and value < 1e6:
+        number = f"{value:,.0f}"
+    else:
+        number = ratio_figure(value) if quantity == "verdict" else figure(value)
+    if word is None:
+        return number
+    return f"{number} ({result_word(word)})" if number else result_word(word)
