@@ -1,4 +1,4 @@
-"""The order of a report: the cover, the findings, each study, what changed, the sources, the methods."""
+"""The order of a report: the cover, the findings, each study, what changed, the sources, the methods, the inputs."""
 
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from concurrent.futures import Future
@@ -7,7 +7,7 @@ from functools import partial
 from urllib.parse import parse_qs, urlsplit
 
 from riskhouse._outcomes import Progress
-from riskhouse.dashboards.blocks import Block, Cell, Chart, Heading, Link, Table, recording
+from riskhouse.dashboards.blocks import Block, Cell, Chart, Heading, Link, Notice, Table, recording
 from riskhouse.dashboards.kinds import kind_named
 from riskhouse.dashboards.language import tr
 from riskhouse.dashboards.reports import cover
@@ -26,15 +26,22 @@ from riskhouse.warehouse.reading import Reader
 def compose(reader: Reader, scope: Scope, progress: Progress) -> Report:
     anchors = {study: f"study-{number}" for number, study in enumerate(scope.studies, 1)}
     with drawing() as draw:
-        begun = []
+        begun, inputs = [], list[Block]()
         for chapter, section in _plan(reader, scope, anchors):
             progress(f"Reading {chapter.title}")
             with recording() as blocks:
                 section()
             if blocks[:1] == [Heading(chapter.title)] and not chapter.subtitle:
                 del blocks[0]
+            if (basis := Heading(tr("Inputs and assumptions"))) in blocks:  # long, and for the few who check them
+                start = blocks.index(basis)
+                inputs += [Heading(chapter.title), *_if_stale(scope, chapter.title), *blocks[start + 1 :]]
+                del blocks[start:]
             if blocks or chapter.anchor in anchors.values():
                 begun.append((chapter, list(_parts(blocks, chapter.title, anchors, draw))))
+        if inputs:
+            appendix = Chapter("inputs", tr("Inputs and assumptions"))
+            begun.append((appendix, list(_parts(inputs, appendix.title, anchors, draw))))
         chapters = []
         for chapter, parts in begun:
             if any(isinstance(one, Future) for one in parts):
@@ -66,6 +73,13 @@ def _study(reader: Reader, scope: Scope, study: str) -> None:
     if scope.rests_on_synthetic(study):
         notice("warning", tr("These results describe no real asset."), tr("Synthetic data."))
     show_study(reader, scope.status, study)
+
+
+def _if_stale(scope: Scope, study: str) -> Iterator[Notice]:
+    if scope.state(study) == "stale":
+        yield Notice(
+            "error", tr("What follows is the last good result, not that of today's study and data."), tr("Stale.")
+        )
 
 
 def _parts(

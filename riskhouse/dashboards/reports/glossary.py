@@ -18,7 +18,10 @@ def _methods(kinds: Set[str | None]) -> None:
     methods = {
         "pipeline": (
             "Jo, Park and Kim, Risk analysis of transmission pipeline carrying natural gas.",
-            tr("The only hazard is a jet fire of natural gas. Being indoors is one flat factor."),
+            tr(
+                "The only hazard is a jet fire of natural gas, with no direction: a level jet can reach twice as far "
+                "or more. Being indoors is one flat factor."
+            ),
         ),
         "event_tree": (
             "Choi et al. 2008, Review on the detailed standards for Quantitative Risk Analysis in High Speed Railway "

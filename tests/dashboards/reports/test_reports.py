@@ -159,6 +159,8 @@ def test_the_demo_begins_with_the_findings_and_marks_what_is_synthetic(demo, dem
     marked = {study for study, text in chapters.items() if "These results describe no real asset." in text}
     assert {"town-line", "valley-network", "pump-room", "pipe-failures"} <= marked
     assert not marked & {"jo-paper", "compressor-room", "song-gap-tree"}
+    assert list(chapters)[-1] == "Inputs and assumptions"
+    assert [title for title, text in chapters.items() if "Source of the default" in text] == ["Inputs and assumptions"]
     tags = Page(source.encode()).tags
     targets = {attributes["href"] for _, attributes in tags if "href" in attributes} - {"data:,"}
     assert targets <= {f"#{attributes['id']}" for _, attributes in tags if "id" in attributes}
