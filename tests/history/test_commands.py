@@ -54,6 +54,8 @@ def test_the_demo_has_changes_to_show(demo):
     assert (diff.before, diff.after) == (1, 2)
     assert diff.incident_counts.select("revised", "withdrawn").row() == (4, 2)
     assert {"rate", "safety distance", "verdict"} <= set(diff.results["quantity"])
+    verdict = "SELECT verdict FROM verdicts WHERE study = 'farm-spur' AND governing"
+    assert [demo.query(verdict, as_of=at).item() for at in (1, 2)] == ["acceptable", "tolerable"]
     assert demo.query("SELECT count(latitude) / count(*) FROM incidents").item() > 0.9
     assert Workspace.demo(demo.path).runs().height == 2
 
