@@ -9,9 +9,7 @@ import typer
 
 from riskhouse._cli import history, querying, refreshing, repairing, reporting, serving, starting
 from riskhouse._cli.invocation import EXIT_REFUSED
-from riskhouse._cli.terminal import (
-    print_problem,
-)
+from riskhouse._cli.terminal import print_problem
 from riskhouse._outcomes import RiskhouseError
 from riskhouse._version import __version__
 

@@ -8,9 +8,7 @@ from typing import Annotated
 import typer
 
 from riskhouse._cli.invocation import folder_of, printing_warnings
-from riskhouse._cli.terminal import (
-    print_table,
-)
+from riskhouse._cli.terminal import print_table
 from riskhouse._workspace import Workspace
 
 commands = typer.Typer()
@@ -38,8 +36,9 @@ def query(
     """Run read-only SQL on the warehouse.
 
     \b
-    riskhouse query "select * from verdicts where governing"
-    riskhouse query "select * from accident_rates" --as-of 2026-03-31
+    Examples:
+      riskhouse query "select * from verdicts where governing"
+      riskhouse query "select * from accident_rates" --as-of 2026-03-31
     """
     from riskhouse import _exports
 
@@ -68,7 +67,12 @@ def export(
         typer.Option(metavar="NAME", help="contours, kilometres or receptors. Default: all; in GeoJSON, contours."),
     ] = None,
 ) -> None:
-    """Write a pipeline's contours, kilometres and receptors for a GIS."""
+    """Write a pipeline's contours, kilometres and receptors for a GIS.
+
+    \b
+    Example:
+      riskhouse export town-line --out town-line.gpkg
+    """
     from riskhouse._exports import writing
     from riskhouse._map_exports import FILE_FORMATS
 

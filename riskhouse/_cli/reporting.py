@@ -31,8 +31,9 @@ def report(
     """Write a report: findings, each study, and the sources.
 
     \b
-    riskhouse report --out board.pdf
-    riskhouse report town-line farm-spur --out lines.xlsx --language ko
+    Examples:
+      riskhouse report --out board.pdf
+      riskhouse report town-line farm-spur --out lines.xlsx --language ko
     """
     from riskhouse._report_checks import suffix_problem
 

@@ -7,11 +7,7 @@ from typing import Annotated
 import typer
 
 from riskhouse._cli.invocation import EXIT_REFUSED, NoBrowser, Port, folder_of
-from riskhouse._cli.terminal import (
-    print_messages,
-    print_verdicts,
-    showing_progress,
-)
+from riskhouse._cli.terminal import print_messages, print_verdicts, showing_progress
 from riskhouse._layout import Layout
 from riskhouse._outcomes import RiskhouseWarning
 from riskhouse._workspace import Workspace
