@@ -134,7 +134,7 @@ def test_a_year_replaces_only_that_year(workspace):
         2017,
     ]
     assert "held back" in said(workspace.ingest(put(workspace, "cut.csv", fra_csv(2016, weeks=20))))
-    assert "not accidents" in workspace.status().sources["caveat"].drop_nulls().item()
+    assert "not accidents" in workspace.status().sources.filter(source="korail_incidents")["caveat"].item()
 
 
 def test_a_warehouse_from_before_readings_were_numbered_is_brought_up_to_date(assessed):
