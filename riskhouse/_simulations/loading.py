@@ -12,7 +12,7 @@ from riskhouse._simulations.storing import store_files, store_run
 from riskhouse.ingest.fds.folder import FoundRun
 from riskhouse.ingest.fds.run import READER_VERSION, Run, RunFileRefusedError, read_run
 from riskhouse.ingest.fds.run_file import RunFile
-from riskhouse.ingest.simulation import some_of
+from riskhouse.ingest.wording import some_of
 from riskhouse.warehouse import WarehouseError
 from riskhouse.warehouse.archive import Archive
 from riskhouse.warehouse.publishing import Draft

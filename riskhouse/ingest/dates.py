@@ -11,14 +11,10 @@ from riskhouse.ingest.values import parse_counts, with_plain_digits
 Order = Literal["day", "month", "year"]
 """What comes first in 03/04/21."""
 
-_MONTHS = {
-    name: str(number)
-    for number, names in enumerate(
-        ("jan ene jän", "feb fév", "mar mär mrz", "apr abr avr", "may mai", "jun", "jul", "aug ago aoû", "sep"),
-        1,
-    )
-    for name in names.split()
-} | {"oct": "10", "okt": "10", "nov": "11", "dec": "12", "dez": "12", "dic": "12", "déc": "12"}
+_MONTH_NAMES = (  # how they begin in English, German, French and Spanish
+    "jan ene jän, feb fév, mar mär mrz, apr abr avr, may mai, jun, jul, aug ago aoû, sep, oct okt, nov, dec dez dic déc"
+)
+_MONTHS = {name: str(number) for number, names in enumerate(_MONTH_NAMES.split(","), 1) for name in names.split()}
 _WEEKDAY = r"(?i)^(mon|tue|wed|thu|fri|sat|sun)[a-z]*\.?,? "
 _THREE_NUMBERS = r"^(?<first>\d{1,2})\s?[-./]\s?(?<second>\d{1,2})\s?[-./]\s?(?<third>\d{4}|\d{2})\.?(?:[ T,]|$)"
 _NAME = r"(?<month>\pL{3})\pL*\.?"

@@ -57,9 +57,10 @@ _MEMBERS = {
 def eurostat_format(source: str) -> Format:
     return Format(
         source=source,
+        publisher="Eurostat",
         title=f"Eurostat's table {source.removeprefix(PREFIX)}",
         table=None,
-        version=1,
+        version=2,
         is_header=lambda keys: len(keys) > 1 and any(map(_CORNER.search, keys)),
         key_headers=(),
         read=partial(_read, source),
@@ -135,9 +136,8 @@ def _export(source: str, entries: pl.DataFrame, names: list[str], rejected: pl.D
         attributes=long_attributes_of(codes | named),
         **({"parts": pl.concat_list(series)} if is_traffic else {"counts": _counts(codes, unit)}),
     )
-    rows_read = table.cells.height + table.misshapen.height
     return replace(
-        series_export("exposure" if is_traffic else "accident_statistics", rows, rejected, rows_read),
+        series_export("exposure" if is_traffic else "accident_statistics", rows, rejected, table.rows_read),
         own_columns=[*names, *named],
         dimensions=dimensions,
         totals={name: _totals(name, sorted(entries[f"[{name}]"].unique())) for name in dimensions if name != "unit"},

@@ -7,7 +7,8 @@ import polars as pl
 
 from riskhouse.ingest import FileRefusedError
 from riskhouse.ingest.fds.numbers import NotANumberError, has_decimal_commas, to_numbers
-from riskhouse.ingest.simulation import Recording, distinct_names, some_of
+from riskhouse.ingest.simulation import Recording, distinct_names
+from riskhouse.ingest.wording import some_of
 
 _HEADER = re.compile(
     r'(?P<hint>(?:"?sep=."?)?\s*)"? *t[ "]*(?P<separator>[,;\t])[ "]*id[ "]*(?P=separator)[ "]*name[ "]*(?P=separator)'

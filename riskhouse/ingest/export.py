@@ -11,13 +11,14 @@ from riskhouse.ingest import FileRefusedError
 from riskhouse.ingest.grid import ROW_NUMBER
 from riskhouse.ingest.privacy import without_contacts
 from riskhouse.ingest.table import Table
+from riskhouse.ingest.values import no_text
+from riskhouse.ingest.wording import some_of
 
 TableName = Literal["incidents", "exposure", "accident_statistics"]
 Replaces = Literal["list", "year", "key"]
 """What a newer file replaces: all of its list, the years that it holds, or only the rows whose key it repeats."""
 
 PARTIAL_YEARS = "Years that are only partly there, which no rate counts"
-_MOST_NAMED = 5
 
 
 class Check(NamedTuple):
@@ -78,6 +79,7 @@ class SourceTraits:
 
 @dataclass(frozen=True, kw_only=True)
 class Format(SourceTraits):
+    publisher: str
     is_header: Callable[[set[str]], bool]
     """Whether a row with these header keys is certainly this format's header."""
     key_headers: Sequence[str]
@@ -99,20 +101,18 @@ def split_rejected(table: Table, faults: Sequence[pl.Series]) -> tuple[pl.Series
 
 def unreadable(cells: pl.Series, values: pl.Series, expected: str, required: bool = False) -> pl.Series:
     """A reason for each cell that gave no value; null for the others."""
-    reasons = pl.repeat(None, len(cells), dtype=pl.String, eager=True)
+    reasons = no_text(len(cells))
     at = (values.is_null() & (cells.is_not_null() | required)).arg_true()
     if at.is_empty():
         return reasons
-    shown = without_contacts(cells.gather(at)).str.slice(0, 40)
+    shown = without_contacts(cells.gather(at).cast(pl.String)).str.slice(0, 40)
     wrong = f"{cells.name} is '" + shown + f"', which is not {expected}"
     return reasons.scatter(at, wrong.fill_null(f"{cells.name} is empty; it must be {expected}"))
 
 
 def check(name: str, found: pl.Series, finding: str) -> Check:
     """`found` names each row at fault."""
-    more = f" and {len(found) - _MOST_NAMED:,} more" if len(found) > _MOST_NAMED else ""
-    named = ", ".join(found.head(_MOST_NAMED).cast(pl.String))
-    return Check(name, len(found), f"{finding}: {named}{more}." if len(found) else None)
+    return Check(name, len(found), f"{finding}: {some_of(found, most=5)}." if len(found) else None)
 
 
 def attributes_of(columns: Mapping[str, pl.Expr]) -> pl.Expr:

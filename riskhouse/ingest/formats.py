@@ -6,11 +6,12 @@ from riskhouse.ingest import FileRefusedError, OtherLayoutError
 from riskhouse.ingest.eurostat import PREFIX, eurostat_format, source_of
 from riskhouse.ingest.export import Export, Format
 from riskhouse.ingest.fra import FRA_ACCIDENTS
+from riskhouse.ingest.headers import header_key
 from riskhouse.ingest.korail import KORAIL_INCIDENTS
 from riskhouse.ingest.phmsa_incidents import PHMSA_GAS_TRANSMISSION, PHMSA_SIBLINGS
 from riskhouse.ingest.phmsa_mileage import PHMSA_GAS_MILEAGE
 from riskhouse.ingest.synthetic import synthetic_twin
-from riskhouse.ingest.table import find_header, header_key, read_grids, table_under
+from riskhouse.ingest.table import find_header, read_grids, table_under
 
 # The first that recognises a file reads it.
 FORMATS = {
@@ -60,4 +61,5 @@ def read_export(
             raise FileRefusedError(f"the sheets {', '.join(sheets)} each hold such a list. Keep one, with all rows.")
         table = table_under(*found[0]).renamed({name: name for name in spellings(file_format.source)})
         return file_format, file_format.read(table)
-    raise OtherLayoutError("it is not in a layout that riskhouse knows: PHMSA's, FRA's, Korail's or Eurostat's.")
+    *others, last = dict.fromkeys(f"{known.publisher}'s" for known, _ in tests)
+    raise OtherLayoutError(f"it is not in a layout that riskhouse knows: {', '.join(others)} or {last}.")

@@ -3,11 +3,14 @@
 import re
 from dataclasses import replace
 
+import polars as pl
+
 from riskhouse.ingest.dates import joined_date, publishers_order
 from riskhouse.ingest.export import Export, Format, unreadable
 from riskhouse.ingest.fra_codes import CODED_COLUMNS, cause_names
+from riskhouse.ingest.headers import header_key
 from riskhouse.ingest.incident_list import Incidents, Parsed, day, incident_export, toll, year_span
-from riskhouse.ingest.table import Table, header_key
+from riskhouse.ingest.table import Table
 from riskhouse.ingest.values import parse_counts, within
 
 # From the bridge in FRA's data dictionary.
@@ -79,20 +82,24 @@ def _read(table: Table) -> Export:
         counts=(role == 1).fill_null(False),
     )
     export = incident_export(table, found, year_span(occurred_on.values))
-    alone = ((role > 1) & ~occurred_on.values.is_in(export.rows["occurred_on"].implode())).sum()
-    filtered = f"{alone:,} reports with JOINTCD 2 or 3 do not count, and their accident has no other. Was it filtered?"
+    warnings, caveat = [], None
+    if alone := ((role > 1) & ~occurred_on.values.is_in(export.rows["occurred_on"].implode())).sum():
+        warnings.append(
+            f"{alone:,} reports with JOINTCD 2 or 3 do not count, and their accident has no other. Was it filtered?"
+        )
     # TOTKLD and TOTINJ are each report's own: the host railroad's has 0 where the passenger train's has the dead.
-    killed, injured = (part.values.filter(role > 1).sum() for part in (found.fatalities, found.injuries))
-    short = f"Reports with JOINTCD 2 or 3 state {killed:,} killed and {injured:,} injured, who are not counted."
-    return replace(
-        export,
-        warnings=[*[filtered] * bool(alone), *[short] * bool(killed or injured)],
-        caveat=_SHORT_TOLL if killed or injured else None,
-    )
+    killed, injured = (part.values.filter(role > 1).cast(pl.Int64).sum() for part in (found.fatalities, found.injuries))
+    if killed or injured:
+        caveat = _SHORT_TOLL
+        warnings.append(
+            f"Reports with JOINTCD 2 or 3 state {killed:,} killed and {injured:,} injured, who are not counted."
+        )
+    return replace(export, warnings=warnings, caveat=caveat)
 
 
 FRA_ACCIDENTS = Format(
     source="fra_accidents",
+    publisher="FRA",
     title="FRA's rail equipment accidents, form 54",
     table="incidents",
     version=2,

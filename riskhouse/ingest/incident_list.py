@@ -14,7 +14,7 @@ from riskhouse.ingest.export import Check, Export, attributes_of, check, split_r
 from riskhouse.ingest.grid import ROW_NUMBER
 from riskhouse.ingest.privacy import without_contacts
 from riskhouse.ingest.table import Table
-from riskhouse.ingest.values import parse_counts, parse_numbers
+from riskhouse.ingest.values import no_text, parse_counts, parse_numbers
 
 OnMap = Callable[[pl.Series, pl.Series], pl.Series]
 
@@ -39,7 +39,11 @@ def toll(*columns: pl.Series, parse: Callable[[pl.Series], pl.Series] = parse_co
     """People, summed over the columns. Unknown if one of them is."""
     counts = [parse(cells).cast(pl.Int64) for cells in columns]
     faults = [unreadable(cells, count, "a count of people") for cells, count in zip(columns, counts, strict=True)]
-    return Parsed(sum(counts[1:], counts[0]).cast(pl.Int32, strict=False), faults)
+    total = sum(counts[1:], counts[0])
+    stored = total.cast(pl.Int32, strict=False)
+    if len(columns) > 1:
+        faults.append(unreadable(total.alias(" + ".join(cells.name for cells in columns)), stored, "a count of people"))
+    return Parsed(stored, faults)
 
 
 def day(cells: pl.Series, order: Order) -> Parsed:
@@ -129,10 +133,8 @@ def incident_export(
             attributes=attributes({name: pl.col(str(at)) for at, name in enumerate(found.own)}),
         ),
         rejected=rejected,
-        rows_read=table.cells.height + table.misshapen.height,
-        rows_merged=reports.height
-        - latest.height
-        + (0 if found.counts is None else int((sound & ~found.counts).sum())),
+        rows_read=table.rows_read,
+        rows_merged=int(sound.sum()) - latest.height,
         first_year=first_year,
         last_year=first_year + len(years) - 1,
         own_columns=list(found.own),
@@ -153,7 +155,7 @@ def _latest(reports: pl.DataFrame) -> tuple[pl.DataFrame, Check]:
 
 def _coordinates(found: Incidents, height: int) -> tuple[pl.Expr, pl.Expr, pl.Series]:
     """Latitude, longitude, and whether they were given but are unusable."""
-    cells = found.coordinates or [pl.repeat(None, height, dtype=pl.String, eager=True)] * 2
+    cells = found.coordinates or (no_text(height), no_text(height))
     latitude, longitude = (parse_numbers(column, three_digits="decimals") for column in cells)
     usable = found.on_map(latitude, longitude).fill_null(False) & latitude.is_not_null() & longitude.is_not_null()
     given = cells[0].is_not_null() | cells[1].is_not_null()

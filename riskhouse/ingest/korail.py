@@ -34,6 +34,7 @@ def _read(table: Table) -> Export:
 
 KORAIL_INCIDENTS = Format(
     source="korail_incidents",
+    publisher="Korail",
     title="Korail's yearly lists of service delays",
     table="incidents",
     version=1,

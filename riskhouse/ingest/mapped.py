@@ -8,12 +8,12 @@ import polars as pl
 from riskhouse.ingest import FileRefusedError, OtherLayoutError
 from riskhouse.ingest.export import Export, SourceTraits, check
 from riskhouse.ingest.grid import CELL_COUNT, HEAD_ROWS, ROW_NUMBER, Grid
+from riskhouse.ingest.headers import header_key
 from riskhouse.ingest.mapped_cells import with_meanings
 from riskhouse.ingest.mapped_incidents import read_incidents
 from riskhouse.ingest.mapped_series import read_years_down
 from riskhouse.ingest.mapping import Mapping
-from riskhouse.ingest.number_table import find_column
-from riskhouse.ingest.table import Table, find_header, header_key, read_grids, table_under, trimmed
+from riskhouse.ingest.table import Table, find_header, read_grids, table_under, trimmed, why_no_header
 from riskhouse.ingest.years_across import read_years_across
 
 
@@ -23,7 +23,7 @@ def traits_of(mapping: Mapping) -> SourceTraits:
         source=mapping.name,
         title=f"{mapping.table.replace('_', ' ')} from {origin}",
         table=mapping.table,
-        version=2,
+        version=3,
         mapping_sha256=mapping.sha256,
         replaces="list" if mapping.replaces else "key",
         covers_by_dates=mapping.table == "incidents",
@@ -60,8 +60,8 @@ def _find_table(grids: list[Grid], mapping: Mapping) -> Table:
     keys = set(map(header_key, wanted))
     aliases = {header_key(other): header_key(header) for other, header in mapping.aliases.items()}
 
-    def missed(found: set[str]) -> set[str]:
-        return keys - found - {aliases[key] for key in found & aliases.keys()}
+    def with_aliases(found: set[str]) -> set[str]:
+        return found | {aliases[key] for key in found & aliases.keys()}
 
     if mapping.below:
         # Under a wrong separator, a text's quotes would not be in order.
@@ -69,7 +69,9 @@ def _find_table(grids: list[Grid], mapping: Mapping) -> Table:
         grids = [part for grid in grids if grid.sheet or grid is widest for part in _below(grid, mapping.below, keys)]
         if not grids:
             raise OtherLayoutError(f'it has no table below "{mapping.below}". Mend below in its mapping.')
-    found = [(grid, at) for grid in grids if (at := find_header(grid, lambda row: not missed(row))) is not None]
+    found = [
+        (grid, at) for grid in grids if (at := find_header(grid, lambda row: keys <= with_aliases(row))) is not None
+    ]
     if len(found) > 1 and (mapping.below or found[0][0].sheet):
         sheets = ", ".join(dict.fromkeys(grid.sheet for grid, _ in found if grid.sheet))
         raise FileRefusedError(
@@ -78,16 +80,7 @@ def _find_table(grids: list[Grid], mapping: Mapping) -> Table:
         )
     if found:
         return table_under(*found[0])
-    # The row that comes closest is most likely the header.
-    heads = [[cell for cell in row if cell] for grid in grids for row in grid.head]
-    closest = min(heads, key=lambda row: (len(missed(set(map(header_key, row)))), -len(row)), default=[])
-    try:
-        for header in wanted:
-            if header_key(header) in missed(set(map(header_key, closest))):
-                find_column(header, closest)
-    except FileRefusedError as error:
-        raise OtherLayoutError(str(error)) from None
-    raise OtherLayoutError("its header row was not found. Save it as CSV.")
+    raise OtherLayoutError(why_no_header(grids, wanted, with_aliases))
 
 
 def _below(grid: Grid, title: str, keys: set[str]) -> list[Grid]:

@@ -6,10 +6,10 @@ from dataclasses import replace
 import polars as pl
 
 from riskhouse.ingest import FileRefusedError
+from riskhouse.ingest.headers import find_column, header_key
 from riskhouse.ingest.mapping import Mapping
-from riskhouse.ingest.number_table import find_column
 from riskhouse.ingest.privacy import may_name_people
-from riskhouse.ingest.table import Table, header_key
+from riskhouse.ingest.table import Table
 from riskhouse.ingest.values import THREE_DIGITS, Mark, decimal_mark, has_mark, parse_numbers
 
 NOT_PUBLISHED = (":", "..", "...", "…", "NA", "na", "n.a.", "NaN", "nan")
@@ -30,8 +30,16 @@ def with_meanings(table: Table, mapping: Mapping) -> Table:
 
 
 def explained(cells: pl.Series, meanings: dict[str, str]) -> pl.Series:
-    folded = {cell.strip().lower(): meaning for cell, meaning in meanings.items()}
-    meant = cells.fill_null("").str.to_lowercase().replace_strict(folded, default=None, return_dtype=pl.String)
+    """The spelling to the letter comes first, since m and M may be two codes."""
+    exact = {cell.strip(): meaning for cell, meaning in meanings.items()}
+    folded = {cell.lower(): meaning for cell, meaning in exact.items()}
+    texts = cells.fill_null("")
+    meant = texts.str.to_lowercase().replace_strict(folded, default=None, return_dtype=pl.String)
+    if len(folded) < len(exact):
+        # A third spelling could mean either, and stays as it is.
+        doubtful = [cell.lower() for cell, meaning in exact.items() if folded[cell.lower()] != meaning]
+        meant = meant.set(texts.str.to_lowercase().is_in(doubtful), None)
+        meant = texts.replace_strict(exact, default=None, return_dtype=pl.String).fill_null(meant)
     return meant.fill_null(cells).replace("", None)
 
 

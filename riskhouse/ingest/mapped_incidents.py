@@ -8,18 +8,19 @@ import polars as pl
 
 from riskhouse.ingest.dates import joined_date, own_order
 from riskhouse.ingest.export import Export, check, long_attributes_of, unreadable
+from riskhouse.ingest.headers import header_key
 from riskhouse.ingest.incident_list import Incidents, Parsed, day, incident_export, numbered_by_day, on_the_globe, toll
 from riskhouse.ingest.mapped_cells import number_parser, own_columns, without_markers
 from riskhouse.ingest.mapping import Mapping
 from riskhouse.ingest.privacy import is_doubtful
 from riskhouse.ingest.reused_ids import ADVICE, reused_ids
-from riskhouse.ingest.table import Table, header_key
-from riskhouse.ingest.values import as_counts
+from riskhouse.ingest.table import Table
+from riskhouse.ingest.values import as_counts, no_text
 
 
 def read_incidents(table: Table, mapping: Mapping) -> Export:
     given = {name: [table.column(header) for header in headers] for name, headers in mapping.columns.items()}
-    empty = pl.repeat(None, table.cells.height, dtype=pl.String, eager=True)
+    empty = no_text(table.cells.height)
     dates, *month_and_day = given["occurred_on"]
     if month_and_day:
         occurred_on = day(joined_date(dates, *month_and_day), "year")

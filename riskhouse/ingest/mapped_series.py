@@ -8,11 +8,12 @@ import polars as pl
 from riskhouse.ingest import FileRefusedError
 from riskhouse.ingest.export import Export, long_attributes_of, split_rejected, unreadable
 from riskhouse.ingest.grid import ROW_NUMBER
+from riskhouse.ingest.headers import header_key
 from riskhouse.ingest.mapped_cells import explained, number_parser, own_columns, without_markers
 from riskhouse.ingest.mapping import Mapping
 from riskhouse.ingest.privacy import without_contacts
 from riskhouse.ingest.series_table import PARTIAL, parse_years, series_export
-from riskhouse.ingest.table import Table, header_key
+from riskhouse.ingest.table import Table
 from riskhouse.ingest.values import within
 
 _TOTAL = (
@@ -100,7 +101,7 @@ def read_figures(
     _refuse_untold_series(table, rows, used)
     assert mapping.table != "incidents"
     return replace(
-        series_export(mapping.table, rows, rejected, table.cells.height + table.misshapen.height),
+        series_export(mapping.table, rows, rejected, table.rows_read),
         own_columns=[*own, *headings],
         warnings=warnings,
         dimensions=[name for name in headings if dimensions[name].n_unique() > 1],
@@ -119,7 +120,8 @@ def _refuse_untold_series(table: Table, rows: pl.DataFrame, used: Sequence[str])
             first=pl.first("row_number").over("series", "year"),
             differs=pl.col("cell").ne_missing(pl.first("cell").over("series", "year")),
         )
-        for row in found.filter("differs").head(1).rows(named=True):
+        if (differing := found.filter("differs")).height:
+            row = differing.row(0, named=True)
             raise FileRefusedError(
                 f'rows {row["first"]} and {row["row_number"]} both give "{row["series"]}" for {row["year"]}, and '
                 f'differ in {header}. To add them up, list "{header}" under columns.series in the mapping. '

@@ -88,8 +88,10 @@ class Mapping(BaseModel):
             raise ValueError(f'"{both.pop()}" is under both zero and missing. Keep one.')
         if self.first_year and self.last_year and self.first_year > self.last_year:
             raise ValueError("first_year is after last_year. Swap them.")
-        if (latest := self.last_year or self.first_year) and latest > date.today().year - bool(self.last_year):
-            raise ValueError(f"{latest} is not over, so no file holds it in full. Give an earlier year.")
+        this_year = date.today().year
+        for year, latest_possible in ((self.last_year, this_year - 1), (self.first_year, this_year)):
+            if year and year > latest_possible:
+                raise ValueError(f"{year} is not over, so no file holds it in full. Give an earlier year.")
         return self
 
     def _check_columns(self) -> None:
@@ -115,7 +117,9 @@ class Mapping(BaseModel):
 
     @property
     def date_order(self) -> Order | None:
-        return "year" if self.year_first else None if self.day_first is None else "day" if self.day_first else "month"
+        if self.day_first is None:
+            return "year" if self.year_first else None
+        return "day" if self.day_first else "month"
 
     @property
     def sha256(self) -> str:

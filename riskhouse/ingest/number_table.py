@@ -1,18 +1,17 @@
 """A table of numbers that a study names, in CSV, TSV, xlsx or Parquet."""
 
-from collections.abc import Iterable
 from difflib import get_close_matches
 
 import polars as pl
 
 from riskhouse.ingest import FileRefusedError
 from riskhouse.ingest.grid import ROW_NUMBER
+from riskhouse.ingest.headers import find_column, header_key
 from riskhouse.ingest.limits import check_file_size
 from riskhouse.ingest.named_files import Content, Request
-from riskhouse.ingest.table import find_header, header_key, read_grids, table_under
+from riskhouse.ingest.table import find_header, read_grids, table_under, why_no_header
 from riskhouse.ingest.values import Mark, decimal_mark, parse_numbers
 
-_MOST_LISTED = 15
 _NOT_A_NUMBER = ("nan", "+nan", "-nan", "na")
 
 
@@ -38,18 +37,6 @@ def read(request: Request) -> Content:
         for wanted in get_close_matches(header.lower(), absent, n=1)
     ]
     return Content(pl.DataFrame([rows, *columns]), slips)
-
-
-def find_column(wanted: str, headers: list[str], required: bool = True) -> str | None:
-    """The header as written or, failing that, whatever its case and spacing."""
-    if wanted in headers:
-        return wanted
-    alike = [header for header in headers if header_key(header) == header_key(wanted)]
-    if len(alike) == 1:
-        return alike[0]
-    if alike or required:
-        raise FileRefusedError(f'it has no column "{wanted}". {_advice(wanted, headers)}')
-    return None
 
 
 def numbers_in(cells: pl.Series, rows: pl.Series, mark: Mark | None, row_word: str = "row") -> pl.Series:
@@ -87,12 +74,7 @@ def _text(content: bytes, request: Request) -> tuple[pl.DataFrame, str | None]:
     grids = [grid for grid in read_grids(content) if request.layer in (None, grid.sheet)]
     found = [(grid, index) for grid in grids if (index := find_header(grid, keys.issubset)) is not None]
     if not found:
-        # The row that comes closest is most likely the header.
-        heads = [[cell for cell in row if cell] for grid in grids for row in grid.head]
-        closest = max(heads, key=lambda row: (len(keys & set(map(header_key, row))), len(row)), default=[])
-        for header in needed:
-            find_column(header, closest)
-        raise FileRefusedError("its header row was not found. Save it as CSV.")
+        raise FileRefusedError(why_no_header(grids, needed))
     if len(sheets := [grid.sheet for grid, _ in found if grid.sheet]) > 1:
         raise FileRefusedError(f"the sheets {', '.join(sheets)} each hold such a table. Keep one.")
     table = table_under(*found[0])
@@ -101,12 +83,3 @@ def _text(content: bytes, request: Request) -> tuple[pl.DataFrame, str | None]:
     if table.cells.is_empty():
         raise FileRefusedError("it has a header but no rows. Export it again.")
     return table.cells, table.separator
-
-
-def _advice(wanted: str, headers: Iterable[str]) -> str:
-    by_key = {header_key(header): header for header in headers}
-    if near := get_close_matches(header_key(wanted), by_key, n=3, cutoff=0.7):
-        return "Did you mean " + " or ".join(f'"{by_key[key]}"' for key in near) + "?"
-    names = [header[:40] for header in by_key.values()]
-    more = f" and {len(names) - _MOST_LISTED} more" if len(names) > _MOST_LISTED else ""
-    return f"Its columns are {', '.join(names[:_MOST_LISTED])}{more}." if names else "It has no named column."

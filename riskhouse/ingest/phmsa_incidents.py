@@ -12,9 +12,10 @@ import polars as pl
 from riskhouse.ingest import FileRefusedError
 from riskhouse.ingest.dates import latest_possible_day, parse_timestamps, publishers_order
 from riskhouse.ingest.export import PARTIAL_YEARS, Export, Format, check, unreadable
+from riskhouse.ingest.headers import header_key
 from riskhouse.ingest.incident_list import Incidents, Parsed, day, incident_export, toll
 from riskhouse.ingest.phmsa_causes import cause_group, cause_name
-from riskhouse.ingest.table import Table, header_key
+from riskhouse.ingest.table import Table
 from riskhouse.ingest.values import parse_counts
 
 GAS_TRANSMISSION_NETWORK = "US gas transmission and regulated gathering lines"
@@ -93,7 +94,8 @@ def _read_transmission(table: Table) -> Export:
 
 def _read(form: Form, table: Table) -> Export:
     has_supplements = form.report == _FORM_2010.report
-    table.require(form.report, *["SUPPLEMENTAL_NUMBER"] * has_supplements, form.occurred, "CAUSE", "FATAL", "INJURE")
+    keys = (form.report, "SUPPLEMENTAL_NUMBER") if has_supplements else (form.report,)
+    table.require(*keys, form.occurred, "CAUSE", "FATAL", "INJURE")
     dated = [table.column(name) for name in (form.occurred, form.received, "DATAFILE_AS_OF")]
     order = publishers_order(pl.concat(dated), "month")
     report, supplement = (parse_counts(table.column(name)) for name in (form.report, "SUPPLEMENTAL_NUMBER"))
@@ -163,11 +165,12 @@ def _export_date(as_of: pl.Series, report_dates: pl.Series | None) -> tuple[date
 def _format(source: str, report: str, title: str, network: str, read: Callable[[Table], Export]) -> Format:
     return Format(
         source=source,
+        publisher="PHMSA",
         title=f"PHMSA's {title}",
         table="incidents",
         version=3,
         is_header=lambda keys: _report_of(keys) == report,
-        key_headers=(_FORM_2010.report, *[_FORM_2002.report] * (report == "transmission")),
+        key_headers=(_FORM_2010.report, _FORM_2002.report) if report == "transmission" else (_FORM_2010.report,),
         read=read,
         asset_columns=frozenset(_ASSET_COLUMNS.split()),
         network=network,

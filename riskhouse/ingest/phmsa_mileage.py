@@ -31,7 +31,7 @@ _PARTS = {
 def _read(table: Table) -> Export:
     table.require("YEAR", "ONSHORE_TRANSMISSION")
     cells = {series: table.column(series.upper()) for series in _PARTS if table.has(series)}
-    mark, mark_warnings = _decimal_mark(pl.concat(cells.values()), table.separator)
+    mark, mark_warnings = _mark_of_miles(pl.concat(cells.values()), table.separator)
     miles = {series: within(parse_numbers(column, mark), 0, 1e8) for series, column in cells.items()}
     year = within(parse_counts(table.column("YEAR")), 1900, 2200)
     sound, rejected = split_rejected(
@@ -47,7 +47,7 @@ def _read(table: Table) -> Export:
         text for series in miles if {*_PARTS[series]} < miles.keys() for text in _wrong_total(years, series)
     ]
     return replace(
-        series_export("exposure", entries, rejected, table.cells.height + table.misshapen.height),
+        series_export("exposure", entries, rejected, table.rows_read),
         list_name="annual summary",
         own_columns=["SYSTEM_TYPE", "ON_OFF_SHORE", "MILEAGE_SERIES"],
         totals={"MILEAGE_SERIES": {series: parts for series, parts in _PARTS.items() if len(parts) > 1}},
@@ -55,7 +55,7 @@ def _read(table: Table) -> Export:
     )
 
 
-def _decimal_mark(cells: pl.Series, separator: str | None) -> tuple[Mark, list[str]]:
+def _mark_of_miles(cells: pl.Series, separator: str | None) -> tuple[Mark, list[str]]:
     """PHMSA writes 298,663. Only a spreadsheet that keeps the comma for decimals writes 298.663 for it."""
     if shown := decimal_mark(cells):
         return shown, []
@@ -92,6 +92,7 @@ def _series_rows(years: pl.DataFrame, series: str) -> pl.DataFrame:
 
 PHMSA_GAS_MILEAGE = Format(
     source="phmsa_gas_mileage",
+    publisher="PHMSA",
     title="PHMSA's annual gas transmission mileage summary",
     table="exposure",
     version=2,

@@ -10,6 +10,7 @@ import polars as pl
 
 from riskhouse.ingest import FileRefusedError
 from riskhouse.ingest.grid import ROW_NUMBER, Grid
+from riskhouse.ingest.headers import column_name
 from riskhouse.ingest.limits import MAX_FILE_BYTES, MAX_JSON_BYTES, MAX_SHEET_CELLS, check_table_size
 
 JSON_START = re.compile(rb'\s*(\[\s*[{\]]|\{\s*")')
@@ -25,7 +26,7 @@ def parquet_grid(content: bytes) -> Grid:
         check_table_size(about.num_rows, about.num_columns)
         if sum(about.row_group(index).total_byte_size for index in range(about.num_row_groups)) > MAX_FILE_BYTES:
             raise FileRefusedError(f"it unpacks to more than the limit of {MAX_FILE_BYTES // 2**20:,} MB. Split it.")
-        return _grid([text for column in pl.read_parquet(content) for text in _as_text(column)])
+        return _grid([text for column in pl.read_parquet(content) for text in _as_text(column, column.name)])
     except (pyarrow.ArrowException, OSError, ValueError, pl.exceptions.PolarsError, pl.exceptions.PanicException):
         raise FileRefusedError("the Parquet file is damaged or incomplete. Copy or export it again.") from None
 
@@ -52,12 +53,15 @@ def _grid(columns: list[pl.Series]) -> Grid:
     return Grid([rows.row(0)], lambda: rows.with_row_index(ROW_NUMBER))
 
 
-def _as_text(column: pl.Series) -> Iterator[pl.Series]:
+def _as_text(column: pl.Series, header: str) -> Iterator[pl.Series]:
+    column = column.alias(column_name(header))
     if column.dtype == pl.Struct:
         for field in column.struct.unnest():
-            yield from _as_text(field.alias(f"{column.name}.{field.name}"))
+            yield from _as_text(field, f"{header}.{field.name}")
     elif column.dtype.is_float():
         yield column.fill_nan(None).cast(pl.String).str.strip_suffix(".0")
+    elif column.dtype.is_decimal():  # a publisher's 1.000 would be a thousand
+        yield column.cast(pl.String).str.replace(r"\.0+$|(\.\d*[1-9])0+$", "$1")
     elif column.dtype.is_nested() or column.dtype in (pl.Binary, pl.Duration):
         yield pl.Series(column.name, [None if cell is None else str(cell) for cell in column.to_list()], pl.String)
     else:

@@ -1,15 +1,13 @@
 """What the readers of simulations return. The columns are those of the warehouse's tables."""
 
 from collections import Counter
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
 import polars as pl
 from numpy.typing import NDArray
-
-_MOST_NAMED = 4
 
 
 @dataclass(frozen=True)
@@ -48,8 +46,3 @@ def distinct_names(names: Iterable[str]) -> list[str]:
             seen[name] += 1
         distinct.append(name if seen[name] == 1 else f"{name} ({seen[name]})")
     return distinct
-
-
-def some_of(names: Sequence[str]) -> str:
-    more = f" and {len(names) - _MOST_NAMED:,} more" if len(names) > _MOST_NAMED else ""
-    return ", ".join(names[:_MOST_NAMED]) + more

@@ -3,7 +3,6 @@
 import gzip
 import io
 import re
-import unicodedata
 import zlib
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
@@ -15,18 +14,15 @@ from riskhouse.ingest import FileRefusedError
 from riskhouse.ingest.decoding import as_utf8
 from riskhouse.ingest.delimited import delimited_grids
 from riskhouse.ingest.grid import CELL_COUNT, ROW_NUMBER, Grid
+from riskhouse.ingest.headers import column_name, header_key, lacking_column
 from riskhouse.ingest.limits import MAX_UNPACKED_BYTES, check_file_size
 from riskhouse.ingest.records import JSON_START, json_grid, parquet_grid
+from riskhouse.ingest.values import no_text
 from riskhouse.ingest.workbook import workbook_grids
 
 _EMPTY = ("", "n/a", "N/a", "N/A", "#N/A", "NULL", "Null", "null")
 _MOST_NOTES = 200
 _PADDING = " \t\n\u00a0\u2007\u202f\u3000\u200b\ufeff"
-
-
-def header_key(name: str) -> str:
-    """What is left of a header without its case, spacing and punctuation."""
-    return re.sub(r"[\W_]", "", unicodedata.normalize("NFKC", name)).upper()
 
 
 @dataclass(frozen=True)
@@ -44,6 +40,10 @@ class Table:
     @property
     def headers(self) -> list[str]:
         return self.cells.columns[1:]
+
+    @property
+    def rows_read(self) -> int:
+        return self.cells.height + self.misshapen.height
 
     @cached_property
     def _by_key(self) -> dict[str, list[str]]:
@@ -67,8 +67,8 @@ class Table:
     def column(self, name: str) -> pl.Series:
         """The cells under a header; all null if there is none."""
         if header := self.header(name):
-            return self.cells[header].alias(name)
-        return pl.repeat(None, self.cells.height, dtype=pl.String, eager=True).alias(name)
+            return self.cells[header].alias(column_name(name))
+        return no_text(self.cells.height).alias(column_name(name))
 
     def require(self, *names: str) -> None:
         if missing := [name for name in names if not self.has(name)]:
@@ -77,7 +77,7 @@ class Table:
     def renamed(self, names: Mapping[str, str]) -> "Table":
         """Give the headers that are there another name, unless a second column has it."""
         changes = {
-            header: new
+            header: column_name(new)
             for old, new in names.items()
             if len(alike := self._by_key.get(header_key(old), [])) == 1
             and self._by_key.get(header_key(new), alike) == [header := alike[0]]
@@ -124,6 +124,22 @@ def find_header(grid: Grid, is_header: Callable[[set[str]], bool]) -> int | None
     return None
 
 
+def why_no_header(
+    grids: Sequence[Grid], wanted: Sequence[str], keys_met: Callable[[set[str]], set[str]] = lambda keys: keys
+) -> str:
+    """Of the row that comes closest, which is most likely the header. `keys_met` adds what its keys stand for."""
+
+    def lacking(row: list[str]) -> list[str]:
+        met = keys_met(set(map(header_key, row)))
+        return [header for header in wanted if header_key(header) not in met]
+
+    heads = [[cell for cell in row if cell] for grid in grids for row in grid.head]
+    closest = min(heads, key=lambda row: (len(lacking(row)), -len(row)), default=[])
+    if absent := lacking(closest):
+        return lacking_column(absent[0], closest)
+    return "its header row was not found. Save it as CSV."
+
+
 def trimmed(rows: pl.DataFrame) -> pl.DataFrame:
     """A grid's rows without the spaces around their cells, and with null for an empty one."""
     cells = pl.exclude(ROW_NUMBER, CELL_COUNT)
@@ -145,12 +161,11 @@ def table_under(grid: Grid, header_index: int) -> Table:
     headers = {at: " ".join(name.split()) for at, name in top.items() if at.isdigit() and name and name.strip()}
     _refuse_repeated(list(headers.values()))
     body, note_rows = _without_blanks_and_notes(trimmed(body.slice(header_index + 1)), headers)
-    shape = pl.repeat(None, body.height, dtype=pl.String, eager=True)
+    shape = no_text(body.height)
     if CELL_COUNT in top and (body[CELL_COUNT] != top[CELL_COUNT]).any():
         shape = _shape_faults(body, top[CELL_COUNT], grid.ends_mid_line)
     cells = body.filter(shape.is_null()).select(ROW_NUMBER, *headers)
-    # To Polars, a name such as * or ^a$ is a pattern.
-    cells.columns = [ROW_NUMBER, *(name.lstrip("^*") or f"({name})" for name in headers.values())]
+    cells.columns = [ROW_NUMBER, *map(column_name, headers.values())]
     return Table(cells, body.select(ROW_NUMBER, reason=shape).drop_nulls(), grid.separator, note_rows)
 
 

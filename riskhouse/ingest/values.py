@@ -14,6 +14,11 @@ THREE_DIGITS = r"^[-+\u2212]?[1-9]\d{0,2}[.,]\d{3}$"
 """A number whose mark may stand before decimals, or between thousands."""
 
 
+def no_text(count: int) -> pl.Series:
+    """So many empty cells."""
+    return pl.repeat(None, count, dtype=pl.String, eager=True)
+
+
 def decimal_mark(cells: pl.Series) -> Mark | None:
     """The mark that the cells themselves show; None where each could be read both ways, as `1,234` can."""
     text = _ungapped(cells.filter(cells.str.contains("[.,]")))

@@ -10,12 +10,13 @@ import polars as pl
 from riskhouse.ingest import FileRefusedError, OtherLayoutError
 from riskhouse.ingest.export import Export
 from riskhouse.ingest.grid import CELL_COUNT, ROW_NUMBER, Grid
+from riskhouse.ingest.headers import header_key
 from riskhouse.ingest.limits import check_table_size
 from riskhouse.ingest.mapped_cells import with_meanings
 from riskhouse.ingest.mapped_series import Figures, read_figures
 from riskhouse.ingest.mapping import Mapping
 from riskhouse.ingest.series_table import YEAR_LABEL
-from riskhouse.ingest.table import Table, header_key, table_under, trimmed
+from riskhouse.ingest.table import Table, table_under, trimmed
 
 Row = Sequence[str | None]
 

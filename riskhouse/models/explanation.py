@@ -27,7 +27,3 @@ class Step:
     """The weightiest first."""
     working: str
     """One row's numbers in the equation, with {column} for each."""
-
-
-def highest_first(rows: pl.DataFrame, column: str) -> pl.DataFrame:
-    return rows.sort(column, descending=True, nulls_last=True, maintain_order=True)

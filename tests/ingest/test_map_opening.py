@@ -70,11 +70,9 @@ def test_a_link_is_named_unless_all_that_it_leads_to_is_read(tmp_path):
     text = (tmp_path / "a.kml").read_text()
     linking = text.replace("</Document>", f"{LINK}</Document>")
     (tmp_path / "a.kml").write_text(linking)
-    for path in (
-        tmp_path / "a.kml",
-        packed(tmp_path / "a.kmz", doc_kml=linking),
-        packed(tmp_path / "b.kmz", doc_kml=linking, more_kml=text),
-    ):
-        assert "NetworkLink" in read(path).warnings[0]
+    assert "NetworkLink" in read(tmp_path / "a.kml").warnings[0]
+    for members in ({}, {"more_kml": text}):
+        with pytest.raises(FileRefusedError, match="NetworkLink"):
+            read(packed(tmp_path / "a.kmz", doc_kml=linking, **members))
     whole = read(packed(tmp_path / "c.kmz", doc_kml=f"<kml><Document>{LINK}</Document></kml>", more_kml=text))
     assert (whole.rows.height, whole.warnings) == (2, [])

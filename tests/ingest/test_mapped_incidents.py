@@ -195,3 +195,15 @@ def test_a_column_is_kept_where_it_names_nobody(header, cell, is_kept):
 
 def test_a_last_row_taken_as_a_note_is_named():
     assert read([*LOG, ["INC 12", "", "", "", ""]], COLUMNS).warnings[-1].endswith(f"row {len(LOG) + 1}.")
+
+
+def test_codes_that_differ_only_in_case_keep_their_own_meanings():
+    text = "Date,Code\n" + "".join(f"2020-01-31,{code}\n" for code in ("mi", "MI", "Mi", "X"))
+    keys = 'columns = { occurred_on = "Date", cause = "Code" }\nvalues.cause = { mi = "minor", MI = "mine", x = "dig" }'
+    assert read(text, keys).rows["cause"].to_list() == ["minor", "mine", "Mi", "dig"]
+
+
+def test_a_sum_of_people_too_large_to_store_is_rejected_and_not_unknown():
+    text = "Date,A,B\n2020-01-30,2000000000,2000000000\n2020-01-31,1,2\n"
+    export = read(text, 'columns = { occurred_on = "Date", injuries = ["A", "B"] }')
+    assert (export.rows["injuries"].to_list(), export.rejected["row_number"].to_list()) == ([3], [2])

@@ -1,4 +1,5 @@
 import gzip
+import io
 
 import polars as pl
 import pytest
@@ -93,3 +94,9 @@ def test_the_portals_columns_about_the_railroad_are_known_as_such():
     file_format, export = read_export(text.encode())
     assert {"COUNTY", "STATE_NAME"} <= file_format.asset_columns & set(export.own_columns)
     assert export.rows["attributes"].map.get("CASKLD").item() == "2"
+
+
+def test_a_decimal_column_in_parquet_has_no_thousands():
+    rows = pl.read_csv(fra_csv(2019, killed=1).encode()).with_columns(pl.col("TOTKLD").cast(pl.Decimal(9, 3)))
+    rows.write_parquet(content := io.BytesIO())
+    assert read_export(content.getvalue())[1].rows["fatalities"].sum() == 52

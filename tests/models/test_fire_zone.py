@@ -240,3 +240,11 @@ def test_two_pools_that_name_one_run(area):
     text = "".join(scenario(*one, simulation="run", heat_flux_series="q") for one in (("a", 1), ("b", area)))
     tables = run(text, simulation(q=("GAUGE HEAT FLUX", "kW/m2", PULSE)))
     assert ("different pools and the same simulation" in warnings(tables)) == (area == 2)
+
+
+@pytest.mark.parametrize("x_m", [0.0, None])
+def test_a_net_flux_is_excused_only_by_a_gauge_that_is_known_to_stand_at_its_place(x_m):
+    both = simulation(gauge=(None, "kW/m2", 2 * PULSE), net=(None, "kW/m2", PULSE))
+    both = replace(both, series=both.series.with_columns(x_m=pl.lit(x_m, pl.Float64)))
+    tables = run(scenario(simulation="run", heat_flux_series="*"), both)
+    assert ("net of run measures NET" in warnings(tables)) == (x_m is None)

@@ -9,6 +9,7 @@ import pytest
 from riskhouse.ingest.formats import read_export
 from riskhouse.models import StudyRefusedError
 from riskhouse.models.inputs import Inputs, Source, SourceFile
+from riskhouse.models.rates.series import yearly_sums
 from riskhouse.models.rates.units import in_base_units
 from tests.ingest.publishers import EUROSTAT_TRAFFIC, EUROSTAT_VICTIMS
 from tests.ingest.saving import LOG, read
@@ -128,3 +129,18 @@ def test_rows_that_are_added_up_unasked_are_named():
     table = read("What,2021,2022\nFires,3,3\nDeaths,1,1\n", 'header_rows = "year"', "accident_statistics")
     study = 'kind = "rate"\nexposure = { amount = 1, unit = "year" }\nevents.source = "fires"'
     assert 'add up What "Deaths", "Fires"' in warnings(run_study(study, Inputs({"fires": source("fires", table)})))
+
+
+def test_figures_too_large_to_add_up_are_no_counts():
+    text = "Region,2021,2022\n" + "".join(f"{region},1e18,1e18\n" for region in "ABCDE")
+    inputs = Inputs({"fires": source("fires", read(text, 'header_rows = "year"', "accident_statistics"))})
+    with pytest.raises(StudyRefusedError, match="is no count"):
+        run_study('kind = "rate"\nexposure = { amount = 1, unit = "year" }\nevents.source = "fires"', inputs)
+
+
+def test_the_exposure_of_many_series_comes_to_the_same_digits_each_time():
+    cells = [(f"line {line}", 2000 + year, (line + 1) / (year + 7)) for line in range(60) for year in range(20)]
+    rows = pl.DataFrame(cells, ["series", "year", "amount"], orient="row").with_columns(flag=pl.lit(None, pl.String))
+    first, *others = (yearly_sums(rows, "amount") for _ in range(20))
+    assert first[2003] == pytest.approx(60 * 61 / 2 / 10)
+    assert others == [first] * 19

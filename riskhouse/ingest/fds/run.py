@@ -16,7 +16,8 @@ from riskhouse.ingest.fds.run_file import RunFile
 from riskhouse.ingest.fds.series_file import read_series_file
 from riskhouse.ingest.fds.slices import SlicePlan, plan_slices
 from riskhouse.ingest.fds.smokeview import Smokeview, read_smokeview
-from riskhouse.ingest.simulation import Recording, distinct_names, lists_of, some_of
+from riskhouse.ingest.simulation import Recording, distinct_names, lists_of
+from riskhouse.ingest.wording import some_of
 
 READER_VERSION = 3
 """Raise it whenever the same files would give other rows; archived runs are then read again."""

@@ -13,10 +13,10 @@ from pyogrio.errors import DataLayerError, DataSourceError
 
 from riskhouse.ingest import FileRefusedError
 from riskhouse.ingest.decoding import decode
+from riskhouse.ingest.headers import column_name, find_column
 from riskhouse.ingest.maps.opening import damaged, opened
 from riskhouse.ingest.maps.reference import Reference, Shapes, reference_of
 from riskhouse.ingest.named_files import Request
-from riskhouse.ingest.number_table import find_column
 
 MAX_MAP_BYTES = 2**30
 MAX_FEATURES = 5_000_000
@@ -32,6 +32,7 @@ class Features:
     cells: pl.DataFrame
     """`row_number`, counted from 1, and the columns asked for."""
     headers: dict[str, str]
+    """Of those columns, as messages name them."""
     reference: Reference
     warnings: list[str]
 
@@ -68,9 +69,13 @@ def read_features(request: Request, wanted_types: tuple[str, ...]) -> Features:
         if (header := find_column(wanted, table.columns, name not in request.optional))
     }
     cells = pl.DataFrame(
-        {"row_number": np.arange(1, len(shapes) + 1), **{name: _flat(table[at]) for name, at in headers.items()}}
+        {
+            "row_number": np.arange(1, len(shapes) + 1),
+            **{name: _flat(table[at].alias(name)) for name, at in headers.items()},
+        }
     )
-    return Features(shapes, cells, headers, reference_of(layers[0][0], request.crs), doubts)
+    shown = {name: column_name(header) for name, header in headers.items()}
+    return Features(shapes, cells, shown, reference_of(layers[0][0], request.crs), doubts)
 
 
 def simple_parts(shapes: Shapes) -> tuple[Shapes, Any]:

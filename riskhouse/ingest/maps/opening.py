@@ -14,6 +14,7 @@ from riskhouse.ingest.companions import with_companions
 from riskhouse.ingest.decoding import decode
 
 _HEAD_BYTES = 2**16
+_LONGEST_SEARCHED_BYTES = 2**26
 # GDAL goes by a file's content, not its ending, and some of its formats make it read other files or addresses.
 _BEGINNINGS = {
     ".shp": rb"\0\0\x27\x0a",
@@ -87,20 +88,27 @@ def _packed_map(path: Path) -> str:
 
 
 def _about_links(path: Path) -> list[str]:
-    text, packed = path.read_bytes() if path.suffix.lower() == ".kml" else b"", []
     if path.suffix.lower() == ".kmz":
-        with zipfile.ZipFile(path) as package:
-            packed = [name for name in package.namelist() if name.lower().endswith(".kml")]
-            for name in packed[:1]:
-                with package.open(name) as main:
-                    text = main.read(_HEAD_BYTES * 2**10)
+        _check_packed_links(path)
+    elif path.suffix.lower() == ".kml" and b"<NetworkLink" in path.read_bytes():
+        return ["it has a NetworkLink, so a part of what it shows may be left out. Save all of that into the file."]
+    return []
+
+
+def _check_packed_links(path: Path) -> None:
+    """GDAL follows the links within a KMZ, but then reads only what they lead to."""
+    with zipfile.ZipFile(path) as package:
+        packed = [name for name in package.namelist() if name.lower().endswith(".kml")]
+        if not packed:
+            raise damaged(path)
+        with package.open(packed[0]) as main:
+            text = main.read(_LONGEST_SEARCHED_BYTES)
     links = [re.search(rb"<href>\s*([^<]*?)\s*<", link) for link in text.split(b"<NetworkLink")[1:]]
-    # GDAL follows the links within a KMZ, but then reads only what they lead to.
-    if not links or (
-        b"<Placemark" not in text and all(to and to[1].decode(errors="replace") in packed for to in links)
-    ):
-        return []
-    return ["it has a NetworkLink, so a part of what it shows may be left out. Save all of that into the file itself."]
+    all_packed = all(to and to[1].decode(errors="replace") in packed for to in links)
+    if links and (b"<Placemark" in text or not all_packed):
+        raise FileRefusedError(
+            "it has a NetworkLink, and only a part of what it shows could be read. Save all of that as one .kml file."
+        )
 
 
 def _geojson(path: Path) -> bytes:
@@ -113,9 +121,8 @@ def _geojson(path: Path) -> bytes:
         )
     if re.search(r'"type"\s*:\s*"(link|url)"\s*,\s*"properties"|"href"[^{}]*\}\s*,\s*"type"\s*:\s*"link"', text):
         raise FileRefusedError('its CRS is a link, which is not followed. Replace it by a name, as in "EPSG:5179".')
-    text = (
-        re.sub(r"(\[\s*-?[\d.]+\s*,\s*-?[\d.]+)\s*,\s*null\s*\]", r"\1]", text) if "null" in text else text
-    )  # no height
+    if "null" in text:  # a height of null is no height
+        text = re.sub(r"(\[\s*-?[\d.]+\s*,\s*-?[\d.]+)\s*,\s*null\s*\]", r"\1]", text)
     # GDAL would leave out that part of the geometry without a word.
     if gap := re.search(r'"coordinates"\s*:\s*\[[-+\d\s.,eE\[\]]*+(null|"-?\d)', text):
         line, shown = text.count("\n", 0, gap.end()) + 1, " ".join(text[gap.end() - 30 : gap.end() + 10].split())

@@ -91,9 +91,8 @@ def _counted(rows: pl.DataFrame, headers: dict[str, str], row_word: str) -> tupl
     """Refuse counts that cannot be, and tell of the empty ones."""
     warnings = []
     for name, header in headers.items():
-        for number, value in rows.filter(~pl.col(name).is_between(0, MOST_PEOPLE_IN_A_ROW))["row_number", name][
-            :1
-        ].rows():
+        if (wrong := rows.filter(~pl.col(name).is_between(0, MOST_PEOPLE_IN_A_ROW))).height:
+            number, value = wrong["row_number", name].row(0)
             kind = "a negative number" if value < 0 else "no number"
             raise FileRefusedError(f"{row_word} {number}: {header} is {value:g}, {kind} of people. Mend it.")
         if (empty := rows[name].null_count()) == rows.height:

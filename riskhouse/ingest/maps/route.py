@@ -59,8 +59,13 @@ def _lines(features: Features) -> tuple[Shapes, list[int], list[str]]:
     if is_line.sum() > MAX_LINES or shapely.get_num_coordinates(parts).sum() > MAX_POINTS:
         raise FileRefusedError(f"it is over the limit of {MAX_LINES:,} lines or {MAX_POINTS:,} points. Split it.")
     others = np.setdiff1d(np.arange(len(features.shapes)), owner[is_line])
-    left_out = f"{len(others):,} of its features are left out, being a point or empty and not a line; the first is"
-    return parts[is_line], owner[is_line].tolist(), [f"{left_out} feature {at + 1}." for at in others[:1]]
+    warnings = []
+    if len(others):
+        warnings.append(
+            f"{len(others):,} of its features are left out, being a point or empty and not a line; the first is "
+            f"feature {others[0] + 1}."
+        )
+    return parts[is_line], owner[is_line].tolist(), warnings
 
 
 def _refuse_jumps(features: Features, lines: Shapes, rows: pl.Series) -> None:

@@ -5,11 +5,13 @@ from collections.abc import Iterator
 import polars as pl
 
 from riskhouse.models.curves.tables import STUDY_CRITERIA, VERDICTS
-from riskhouse.models.explanation import Step, Stored, highest_first
+from riskhouse.models.explanation import Step, Stored
+from riskhouse.models.frames import highest_first
 
 
 def verdict_steps(stored: Stored) -> Iterator[Step]:
-    judged = stored.rows(VERDICTS).filter("governing").join(stored.rows(STUDY_CRITERIA), on="criterion")
+    governing = stored.rows(VERDICTS).filter("governing")
+    judged = governing.join(stored.rows(STUDY_CRITERIA), on="criterion", maintain_order="left")
     judged = highest_first(judged, "ratio").with_columns(
         line=pl.col("frequency_at_one_per_year") * pl.col("length_km").fill_null(1),
         remark=("; " + pl.col("note")).fill_null(""),

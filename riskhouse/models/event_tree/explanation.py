@@ -6,7 +6,8 @@ import polars as pl
 
 from riskhouse.models.curves.explanation import verdict_steps
 from riskhouse.models.event_tree.tables import EVENT_TREE_NODES, EVENT_TREE_OUTCOMES, EVENT_TREES
-from riskhouse.models.explanation import Step, Stored, highest_first
+from riskhouse.models.explanation import Step, Stored
+from riskhouse.models.frames import highest_first
 
 _SOURCE = "Event tree analysis"
 

@@ -5,6 +5,7 @@ import polars as pl
 
 from riskhouse.models.arrays import Array
 from riskhouse.models.event_tree.paths import SKIPPED, Tree
+from riskhouse.models.frames import sums_by
 
 _DECIMALS = 10  # of a share, so that rounding decides no rank
 
@@ -33,9 +34,7 @@ def importance_rows(subject: str, tree: Tree, fatalities: Array, frequency_per_y
         sums = {name: np.bincount(stage.branch[met], term[met], len(branches)) for name, term in terms.items()}
         parts.append(pl.DataFrame({"event": stage.event, "branch": branches, **sums}))
     return (
-        pl.concat(parts)
-        .group_by("event", "branch", maintain_order=True)
-        .sum()
+        sums_by(pl.concat(parts), "event", "branch")
         .with_columns(
             pl.col("reduction_if_never").round(_DECIMALS),
             (pl.col("factor_if_always") + 1).round(_DECIMALS).abs(),

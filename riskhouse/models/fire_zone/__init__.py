@@ -5,4 +5,4 @@ from riskhouse.models.fire_zone.sampling import APPRAISAL
 from riskhouse.models.fire_zone.study import FireZoneStudy
 from riskhouse.models.kind import Kind
 
-FIRE_ZONE = Kind("fire_zone", 2, FireZoneStudy, TABLES, compute, APPRAISAL)
+FIRE_ZONE = Kind("fire_zone", 3, FireZoneStudy, TABLES, compute, APPRAISAL)

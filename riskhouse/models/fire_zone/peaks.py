@@ -10,6 +10,7 @@ import polars as pl
 from riskhouse.models import StudyRefusedError
 from riskhouse.models.fire_zone.quantities import HEAT_FLUX, LAYER_TEMPERATURE, TEMPERATURE, Quantity
 from riskhouse.models.fire_zone.study import Prediction
+from riskhouse.models.frames import highest_first
 from riskhouse.models.simulation import Samples, Simulation
 from riskhouse.models.wording import listing, quoted
 
@@ -50,11 +51,13 @@ def peak_of(key: str, given: Prediction, quantity: Quantity, runs: Mapping[str, 
         )
     if series["peak"].is_null().all():
         return Peak(None, warnings=[f"{key}: {run.name} has no value for {listing(series['series'])}."])
-    top = series.sort("peak", descending=True, nulls_last=True, maintain_order=True).row(0, named=True)
+    top = highest_first(series, "peak").row(0, named=True)
     ambient = quantity.ambient(ambient_c)
     gaps = series.filter((pl.col("missing_samples") > 0) | pl.col("peak").is_null())["series"].to_list()
     rising = _still_rising(run, series, ambient, top["peak"])
-    shortest, shortest_end_s = series.sort("end_s", nulls_last=True).select("series", "end_s").row(0)
+    shortest, shortest_end_s = (
+        series.sort("end_s", nulls_last=True, maintain_order=True).select("series", "end_s").row(0)
+    )
     early = run.ended_early(shortest_end_s)
     other_kind = _other_kind(run, series, top, quantity)
     warnings = [other_kind] if other_kind else []
@@ -80,7 +83,8 @@ def peak_of(key: str, given: Prediction, quantity: Quantity, runs: Mapping[str, 
 
 def sustained_heat_release_kw(run: Simulation) -> float | None:
     """The highest mean over half a minute, since a simulated flame flickers far above its design value."""
-    names = run.series.filter(device_id="HRR", unit="kW").sort(pl.col("kind") != "heat_release")["series"].to_list()
+    totals = run.series.filter(device_id="HRR", unit="kW")
+    names = totals.sort(pl.col("kind") != "heat_release", maintain_order=True)["series"].to_list()
     if not names or len((samples := _known(run.read_series(names[:1])[names[0]])).time_s) < 2:
         return None
     time_s, values = samples.time_s, samples.values
@@ -97,7 +101,7 @@ def _known(samples: Samples) -> Samples:
 def _still_rising(run: Simulation, series: pl.DataFrame, ambient: float, top: float) -> str | None:
     """A series that peaks in the last tenth of the run and gains in it: near the top, or fast enough to pass it."""
     late = series.filter(pl.col("peak_time_s") >= (1 - _LAST_SHARE) * pl.col("end_s"))
-    late = late.sort("peak", descending=True, maintain_order=True)
+    late = highest_first(late, "peak")
     top_rise = top - ambient
     read = run.read_series(late["series"].to_list()) if late.height and top_rise > 0 else {}
     for name, peak in late.select("series", "peak").rows() if read else []:
@@ -119,8 +123,9 @@ def _other_kind(run: Simulation, series: pl.DataFrame, top: Mapping[str, Any], q
     named_net = pl.col("device_id").str.contains(r"(?i)(^|[^a-z])net([^a-z]|$)")
     kinds = series.with_columns(pl.coalesce("quantity", pl.when(named_net).then(pl.lit("NET, by its name"))))
     fits = pl.col("quantity").str.contains(pattern).fill_null(True)
-    has_fitting_twin = fits.any().over("x_m", "y_m", "z_m") & (pl.col("series") != top["series"])
-    if (odd := kinds.filter(~fits & ~has_fitting_twin).sort("peak", descending=True, nulls_last=True)).height:
+    is_placed = pl.col("x_m").is_not_null()  # or all unknown places would be one
+    has_fitting_twin = is_placed & fits.any().over("x_m", "y_m", "z_m") & (pl.col("series") != top["series"])
+    if (odd := highest_first(kinds.filter(~fits & ~has_fitting_twin), "peak")).height:
         name, kind = odd.select("series", "quantity").row(0)
         effect = ""
         if quantity is HEAT_FLUX:

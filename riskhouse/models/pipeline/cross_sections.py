@@ -33,7 +33,7 @@ def cross_section_tables(
 ) -> dict[ResultTable, Any]:
     """Those that are only drawn."""
     widest = segments.sort(_P_D2, maintain_order=True).tail(1)
-    sizes = widest.join(pl.DataFrame({"root_p_d2": _PIPE_SIZES}), how="cross").with_columns(
+    sizes = widest.join(pl.DataFrame({"root_p_d2": _PIPE_SIZES}), how="cross", maintain_order="right").with_columns(
         segment=pl.col("root_p_d2").cast(pl.String),
         diameter_mm=1000 * pl.col("root_p_d2") / pl.col("pressure_bar").sqrt(),
     )

@@ -3,6 +3,7 @@
 import numpy as np
 import polars as pl
 
+from riskhouse.models.frames import sums_by
 from riskhouse.models.pipeline import patches
 from riskhouse.models.pipeline.chainage import position_columns
 from riskhouse.models.pipeline.ground import Ground, places_of_equal_area
@@ -24,11 +25,10 @@ def population_dots(ground: Ground, people: People, receptors: int) -> pl.DataFr
         places = np.vstack([places, places_of_equal_area(ground, dots.corners.mean(axis=1))])
         counts = np.vstack([counts, dots.people])
     rows = pl.DataFrame(np.column_stack([places, counts]), ["x", "y", "z", "day_people", "night_people"], orient="row")
-    square_m = _DOTS_APART_M
+    square_m, place = _DOTS_APART_M, pl.col("x", "y", "z")
     while rows.height > _MOST_DOTS:
         weight = pl.max_horizontal("day_people", "night_people") + 1e-12
-        rows = rows.group_by((pl.col("x", "y", "z") // square_m).name.suffix("_square"), maintain_order=True).agg(
-            (pl.col("x", "y", "z") * weight).sum() / weight.sum(), pl.col("day_people", "night_people").sum()
-        )
+        squares = rows.with_columns(place * weight, (place // square_m).name.suffix("_square"), weight=weight)
+        rows = sums_by(squares, "x_square", "y_square", "z_square").with_columns(place / pl.col("weight"))
         square_m *= 2
     return position_columns(ground, rows.select("x", "y", "z").to_numpy()).hstack(rows["day_people", "night_people"])

@@ -5,7 +5,8 @@ from collections.abc import Iterator
 import polars as pl
 
 from riskhouse.models.curves.explanation import verdict_steps
-from riskhouse.models.explanation import Step, Stored, highest_first
+from riskhouse.models.explanation import Step, Stored
+from riskhouse.models.frames import highest_first
 from riskhouse.models.pipeline import map_tables, release, tables
 from riskhouse.models.pipeline.jet_fire import half_lethal_distance_m
 

@@ -7,6 +7,7 @@ import numpy as np
 import polars as pl
 
 from riskhouse.models.arrays import Array
+from riskhouse.models.frames import sums_by
 from riskhouse.models.inputs import Inputs
 from riskhouse.models.pipeline.jet_fire import Fires, fatal_length_m, half_lethal_distance_m
 from riskhouse.models.pipeline.release import release_kg_per_s
@@ -55,7 +56,7 @@ def holes_of(study: PipelineStudy, segments: pl.DataFrame, base: pl.DataFrame) -
         .with_columns(factor=pl.col("frequency_factor") * pl.coalesce(*of_cause, pl.lit(1.0)))
         .select("segment", "hole", "cause", "factor", frequency_per_km_year=pl.col("base") * pl.col("factor"))
     )
-    totals = by_cause.group_by("segment", "hole", maintain_order=True).agg(pl.col("frequency_per_km_year").sum())
+    totals = sums_by(by_cause.drop("cause", "factor"), "segment", "hole")
     rows = _releases(study, segments).with_columns(totals["frequency_per_km_year"])
     ignited_per_m_year = (rows["frequency_per_km_year"] * rows["ignition_probability"] / 1000).to_numpy()
     fires = Fires(half_lethal_distances_m(study, segments), ignited_per_m_year.reshape(segments.height, -1))

@@ -9,7 +9,7 @@ from riskhouse.models import StudyRefusedError
 from riskhouse.models.inputs import Source
 from riskhouse.models.rates.selection import check_in_every_form, column, matches, selected, values_of
 from riskhouse.models.rates.series import select_series, yearly_sums
-from riskhouse.models.rates.study import RateStudy
+from riskhouse.models.rates.study import MAX_EVENTS, RateStudy
 from riskhouse.models.wording import listing, quoted, year_ranges
 
 NOT_STATED = "(not stated)"
@@ -66,13 +66,14 @@ def _statistics(study: RateStudy, source: Source) -> pl.DataFrame:
 
 def _counts(rows: pl.DataFrame, source: Source) -> pl.DataFrame:
     # A figure in thousands, scaled, can be a hair off.
-    wrong = rows.filter(pl.col("counts").is_null() | ((pl.col("value") - pl.col("value").round()).abs() > 1e-6))
+    value = pl.col("value")
+    wrong = rows.filter(pl.col("counts").is_null() | ((value - value.round()).abs() > 1e-6) | (value > MAX_EVENTS))
     if wrong.height:
         raise StudyRefusedError(
             f"events: {quoted(wrong['series'][0])} of {source.name} is no count ({wrong['value'][0]:g} in "
             f"{wrong['year'][0]}). Choose a series that counts accidents or people."
         )
-    return rows.with_columns(weight=pl.col("value").round().cast(pl.Int64))
+    return rows.with_columns(weight=value.round().cast(pl.Int64))
 
 
 def unknown_weights(study: RateStudy, rows: pl.DataFrame) -> list[str]:

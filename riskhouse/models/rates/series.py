@@ -6,6 +6,7 @@ from itertools import combinations
 import polars as pl
 
 from riskhouse.models import StudyRefusedError
+from riskhouse.models.frames import sums_by
 from riskhouse.models.inputs import Source
 from riskhouse.models.rates.selection import column, distinct_values, matches, selected
 from riskhouse.models.rates.study import Where
@@ -43,7 +44,7 @@ def select_series(source: Source, names: Sequence[str] | None, where: Where, sid
 def yearly_sums(rows: pl.DataFrame, figure: str) -> dict[int, float]:
     """Only years for which every chosen series is published in full."""
     whole = rows.filter(pl.col("flag").ne_missing("partial")).sort("series")
-    years = whole.group_by("year").agg(pl.col(figure).sum(), published=pl.col(figure).count())
+    years = sums_by(whole.select("year", figure, published=pl.col(figure).is_not_null()), "year")
     return dict(years.filter(pl.col("published") == rows["series"].n_unique()).select("year", figure).rows())
 
 

@@ -7,6 +7,8 @@ from pydantic import AfterValidator, Field, PlainValidator, model_validator
 from riskhouse.models.rates.units import checked_unit
 from riskhouse.models.schema import Name, OneOrMore, Positive, Section, SourceUse, Study, require_distinct
 
+MAX_EVENTS = 10**12
+
 
 def _text_or_number(value: object) -> object:
     if isinstance(value, bool) or not isinstance(value, str | int | float):
@@ -22,7 +24,7 @@ class Events(Section):
     series: OneOrMore[Name] | None = None
     where: Where = Field(default_factory=dict)
     sum: Literal["fatalities", "injuries"] | None = None
-    count: Annotated[int, Field(ge=0, le=10**12)] | None = None
+    count: Annotated[int, Field(ge=0, le=MAX_EVENTS)] | None = None
 
     @model_validator(mode="after")
     def _check(self) -> Self:

@@ -7,7 +7,8 @@ import polars as pl
 from riskhouse.models.curves.explanation import verdict_steps
 from riskhouse.models.curves.tables import VERDICTS
 from riskhouse.models.event_tree.explanation import tree_steps
-from riskhouse.models.explanation import Step, Stored, highest_first
+from riskhouse.models.explanation import Step, Stored
+from riskhouse.models.frames import highest_first
 from riskhouse.models.tunnel import tables
 from riskhouse.models.tunnel.dose import DOSE_LIMITS
 
