@@ -23,7 +23,7 @@ Row = Sequence[str | None]
 _MOST_CELLS = 5_000_000
 _LONGEST_STEP_YEARS = 10
 _YEAR = re.compile(YEAR_LABEL)
-_FIGURE = re.compile(r"[\d\W]+( \(?[a-z]\)?)?")
+_FIGURE = re.compile(r"[\d\W]+([eE][-+]?\d+)?( \(?[a-z]\)?)?")
 
 
 @dataclass(frozen=True)
@@ -117,7 +117,7 @@ def _blocks(grid: Grid, names: Sequence[str]) -> list[_Block]:
         first = min(
             at for at, cell in enumerate(cells[filled[start + names.index("year")]]) if cell and _YEAR.match(cell)
         )
-        has_figures = [any(cell and _FIGURE.fullmatch(cell) for cell in cells[index][first:]) for index in rest]
+        has_figures = [_has_figures(cells[index][first:]) for index in rest]
         last = max((at + 1 for at, has in enumerate(has_figures) if has), default=0)
         body = [index for index in rest[:last] if any(cells[index][first:])]
         if blocks and not title and [cells[at] for at in header] == [cells[at] for at in blocks[-1].header]:
@@ -126,6 +126,12 @@ def _blocks(grid: Grid, names: Sequence[str]) -> list[_Block]:
             blocks.append(_Block(grid, rows, [cell for index in title for cell in cells[index] if cell], header, body))
         title = rest[last:]
     return blocks
+
+
+def _has_figures(under_years: Row) -> bool:
+    """As against a note under the table. A last row of "ca. 5" must be rejected, and not passed over."""
+    cells = [cell for cell in under_years if cell]
+    return any(map(_FIGURE.fullmatch, cells)) or sum(bool(re.search(r"\d", cell)) for cell in cells) > 1
 
 
 def _year_rows(cells: Sequence[Row], filled: Sequence[int]) -> list[int]:

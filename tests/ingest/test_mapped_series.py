@@ -148,3 +148,9 @@ def test_all_lines_is_a_total_and_all_others_is_not():
     rows = [["Line", "2021", "2022"], ["A", "1", "1"], ["All others", "2", "2"], ["All lines", "3", "3"]]
     export = read(rows, 'header_rows = ["year"]\nunit = "train_km"', "exposure")
     assert export.totals == {"Line": {"All lines": ["A", "All others"]}}
+
+
+def test_a_last_row_of_odd_figures_is_not_taken_for_a_note():
+    keys, top = 'header_rows = "year"\nunit = "train_km"', "Line,2020,2021\nA,1,2\n"
+    assert read(top + "B,1.5E+11,\n", keys, "exposure").rows["amount"].sum() == 3 + 1.5e11
+    assert read(top + "B,ca. 5,ca. 6\n", keys, "exposure").rejected["row_number"].to_list() == [3]
