@@ -8,11 +8,12 @@ from riskhouse._layout import Layout
 from riskhouse._loading.copying import LEFT, Copies
 from riskhouse._loading.loader import Loader
 from riskhouse._loading.offer import Offer
+from riskhouse._loading.stamps import everything_under
 from riskhouse._outcomes import Journal, RiskhouseError
 from riskhouse._schedule.idling import Look
 from riskhouse._settings import read_settings
 from riskhouse._simulations.listing import archived_listings, loaded_listings
-from riskhouse._studies.named_files import files_named_by
+from riskhouse._studies.named_files import files_last_named, files_named_by
 from riskhouse._studies.runner import StudyRunner
 from riskhouse.ingest.formats import FORMATS, built_in
 from riskhouse.models.schema import Study
@@ -21,12 +22,17 @@ from riskhouse.warehouse.archive import Archive
 from riskhouse.warehouse.publishing import Draft
 from riskhouse.warehouse.tables import REFUSED_FILES
 
+_DEAD_LINK = "it is a link that leads nowhere. Mount its drive, or remove the link."
+_LINKED_FOLDER = "it is a link to a folder, which is not followed. Copy its files here, or make inbox/ itself the link."
+
 
 def build(
     layout: Layout, offer: Offer, draft: Draft, archive: Archive, journal: Journal, copies: Copies
 ) -> Look | None:
     """Returns what was looked at; None if nothing could be done yet."""
     own_files = [layout.settings, layout.criteria]
+    for path in filter(_leads_nowhere, [*own_files, layout.studies]):  # it would be taken for deleted
+        raise RiskhouseError(f"{path.name}: {_DEAD_LINK} Nothing was changed.")
     unfinished = copies.among([*own_files, *layout.study_files(), *layout.inbox_files()])
     # Half of riskhouse.toml may be valid, and would unmap the sources of its other half.
     for path in set(own_files).intersection(unfinished):
@@ -41,7 +47,11 @@ def build(
         advice = " ".join(faults) or suggestion(offer.source, [*FORMATS, *settings.mappings])
         raise RiskhouseError(f"There is no source {quoted(offer.source)}. {advice}")
     journal.say("error", layout.settings.name, *settings.problems)
-    refused = {layout.settings.name: " ".join(settings.problems)} if settings.problems else {}
+    refused = _unfollowed_links(layout)
+    for shown, reason in refused.items():
+        journal.say("error", shown, reason)
+    if settings.problems:
+        refused[layout.settings.name] = " ".join(settings.problems)
     runner = StudyRunner(layout, draft, archive, journal)
     named = files_named_by(layout, runner.studies)
     copies.among(named)
@@ -50,8 +60,7 @@ def build(
     look.also_at((str(path.parent), path.stem) for path in paths)
     look.also_at((str(layout.root / simulation.folder), "") for simulation in simulations)
     if not set(layout.study_files()).isdisjoint(unfinished):  # half a study does not say which files are its own
-        used = draft.rows("SELECT name FROM study_inputs WHERE input_type = 'input_file'")
-        named |= {layout.root / row["name"] for row in used}
+        named |= files_last_named(layout, draft)
     layout = replace(layout, named_by_studies=named)
     loader = Loader(layout, draft, archive, journal, settings)
     loader.load_all(offer, copies)
@@ -61,6 +70,22 @@ def build(
         journal.say("warning", layout.shown(path), "it does not run, since its name ends in .txt. Rename it.")
     runner.run_all(partial(_reason_to_wait, layout, copies))
     return look
+
+
+def _leads_nowhere(path: Path) -> bool:
+    return path.is_symlink() and not path.exists()
+
+
+def _unfollowed_links(layout: Layout) -> dict[str, str]:
+    """Data behind them would be missed without a word."""
+    if _leads_nowhere(layout.inbox):
+        return {layout.inbox.name: _DEAD_LINK}
+    links = (path for path in everything_under(layout.inbox) if path.is_symlink() and path.is_dir())
+    return {
+        layout.shown(path): _LINKED_FOLDER
+        for path in sorted(links)
+        if "/." not in f"/{path.relative_to(layout.inbox).as_posix()}"
+    }
 
 
 def _reason_to_wait(layout: Layout, copies: Copies, path: Path, study: Study | None) -> str | None:

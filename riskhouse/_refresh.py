@@ -11,8 +11,8 @@ from riskhouse._loading.stamps import known_hashes
 from riskhouse._outcomes import Journal, Progress, RefreshReport
 from riskhouse._schedule.freshness import freshness_of, overdue_warnings
 from riskhouse._schedule.idling import messages_if_idle
+from riskhouse._schedule.last_refresh import note_finished
 from riskhouse._schedule.notices import mark_start, send_notices
-from riskhouse._schedule.own_code import note_model_versions
 from riskhouse._schedule.plan import Plan, read_plan
 from riskhouse.warehouse.archive import Archive
 from riskhouse.warehouse.publishing import open_draft, sole_writer
@@ -87,10 +87,10 @@ def _build_and_publish(layout: Layout, offer: Offer, journal: Journal, copies: C
         if is_published := draft.changed:
             journal.progress("Publishing")
             publish_run(layout, draft, archive, journal)
-    with suppress(OSError):  # they only save time
+    with suppress(OSError):  # without them, the next refresh is a whole one
+        note_finished(layout, archive)
         known_hashes(layout).write_down()
-        note_model_versions(layout)
-        # What is said of a file that the user named would not be said again.
-        if not (copies.were_found or lacks_runs or (offer.paths and standing)):
+        # What the user named was not looked at, and may be a simulation that is followed from now on.
+        if not (copies.were_found or lacks_runs or offer.paths):
             look.note(standing)
     return draft.run_id if is_published else None

@@ -51,7 +51,8 @@ class Settings:
     """The sources that have a url."""
 
 
-def read_settings(layout: Layout, archive: Archive) -> Settings:
+def read_settings(layout: Layout, archive: Archive | None) -> Settings:
+    """Without an archive, the file is only read."""
     settings = Settings()
     if not layout.settings.exists():
         return settings
@@ -84,7 +85,8 @@ def read_settings(layout: Layout, archive: Archive) -> Settings:
     plan = plan_of(document)
     settings.problems += plan.problems
     settings.fetched = [name for name, feed in plan.feeds.items() if feed.url]
-    archive.add(content, layout.settings.name, "settings")
+    if archive:
+        archive.add(content, layout.settings.name, "settings")
     return settings
 
 

@@ -6,12 +6,7 @@ from typing import Annotated
 import typer
 
 from riskhouse._cli.invocation import EXIT_NEEDS_ATTENTION, EXIT_REFUSED, finish, folder_of, run
-from riskhouse._cli.terminal import (
-    log_report,
-    log_step,
-    print_messages,
-    print_status,
-)
+from riskhouse._cli.terminal import log_report, log_step, print_messages, print_status
 from riskhouse._workspace import Workspace
 
 commands = typer.Typer()
@@ -28,7 +23,13 @@ def ingest(
         bool, typer.Option("--confirm", help="Accept an export that withdraws more than a tenth of its list.")
     ] = False,
 ) -> None:
-    """Load files, recognised by their content, then refresh."""
+    """Load files, recognised by their content, then refresh.
+
+    \b
+    Examples:
+      riskhouse ingest ~/Downloads/incidents.xlsx
+      riskhouse ingest --source workshop log-2025.csv
+    """
     finish(run(context, lambda workspace: workspace.ingest(*paths, source=source, confirm=confirm)))
 
 
@@ -42,8 +43,9 @@ def refresh(
     """Fetch the sources' urls, load the inbox, recompute what changed, and publish.
 
     \b
-    riskhouse refresh
-    riskhouse refresh --watch    with [schedule] cron = "0 6 * * *" in riskhouse.toml
+    Examples:
+      riskhouse refresh
+      riskhouse refresh --watch    with [schedule] cron = "0 6 * * *" in riskhouse.toml
     """
     if watch:
         Workspace(folder_of(context), progress=log_step).watch(on_report=log_report)
@@ -53,7 +55,12 @@ def refresh(
 
 @commands.command()
 def validate(context: typer.Context) -> None:
-    """Check every study and inbox file; change nothing."""
+    """Check every study and inbox file; change nothing.
+
+    \b
+    Example:
+      riskhouse validate && riskhouse refresh
+    """
     report = run(context, Workspace.validate)
     print_messages(message for message in report.messages if message.level != "info")
     print(f"{'No problem' if report.ok else 'Problems'} found. Nothing was changed.")
@@ -67,7 +74,13 @@ def status(
         bool, typer.Option("--check", help="Exit 3 if a verdict is intolerable, or anything is overdue or stale.")
     ] = False,
 ) -> None:
-    """Show sources, studies and verdicts."""
+    """Show sources, studies and verdicts.
+
+    \b
+    Examples:
+      riskhouse status
+      riskhouse status --check || echo "Something needs attention"
+    """
     state = Workspace(folder_of(context)).status()
     print_status(state)
     if check and not state.ok:

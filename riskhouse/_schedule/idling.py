@@ -15,8 +15,8 @@ from pathlib import Path
 from riskhouse._layout import Layout
 from riskhouse._loading.stamps import Stamps, everything_under, stamps_of
 from riskhouse._outcomes import Message
+from riskhouse._schedule.last_refresh import CODE_MARK, may_spare_imports
 from riskhouse._schedule.notes import read_notes, write_notes
-from riskhouse._schedule.own_code import CODE_MARK, are_models_loaded
 from riskhouse.warehouse.archive import sha256_of
 
 Place = tuple[str, str]
@@ -39,7 +39,11 @@ class Look:
         self._places += (new := sorted(set(places)))
         seen = stamps_of(_at(new))
         self._seen = seen | self._seen
-        self._is_firm &= _are_firm(seen)
+        # A file can be read in a folder that cannot be listed, and its change would not be seen.
+        is_listed = all(
+            os.access(folder, os.R_OK) or not os.access(folder, os.X_OK) for folder, _ in new if "\0" not in folder
+        )
+        self._is_firm &= _are_firm(seen) and is_listed
 
     def note(self, standing: list[Message]) -> None:
         """To be called once the warehouse is published, or found to need no change."""
@@ -53,7 +57,7 @@ class Look:
 
 def messages_if_idle(layout: Layout) -> list[Message] | None:
     """None if there may be something to do. With the models imported, little would be saved."""
-    if CODE_MARK and not are_models_loaded():
+    if may_spare_imports():
         with suppress(KeyError, TypeError, ValueError):
             notes = read_notes(_notes_of(layout))
             messages = [Message(*message) for message in notes["messages"]]

@@ -1,9 +1,10 @@
 """Small JSON files in which one refresh leaves notes for the next. No result rests on them."""
 
 import json
-import os
 from pathlib import Path
 from typing import Any
+
+from riskhouse.warehouse.archive import write_whole
 
 
 def read_notes(path: Path) -> dict[str, Any]:
@@ -17,12 +18,5 @@ def read_notes(path: Path) -> dict[str, Any]:
 
 def write_notes(path: Path, notes: dict[str, Any]) -> None:
     """Whole or not at all. Only the refresh that holds the lock may write."""
-    if notes == read_notes(path):
-        return
-    path.parent.mkdir(exist_ok=True)
-    partial = path.with_name(".partial")
-    with partial.open("w", encoding="ascii") as file:
-        json.dump(notes, file)
-        file.flush()
-        os.fsync(file.fileno())
-    partial.replace(path)
+    if notes != read_notes(path):
+        write_whole(path, [json.dumps(notes).encode()])

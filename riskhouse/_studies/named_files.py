@@ -21,6 +21,7 @@ if TYPE_CHECKING:
     from riskhouse.models.schema import FileUse, Study
 
 MAX_NAMED_FILE_BYTES = 16 * 2**30
+_USED = "FROM study_inputs WHERE input_type = 'input_file'"
 
 
 class NamedFiles:
@@ -62,8 +63,9 @@ class NamedFiles:
     def keep(self, archive: Archive) -> None:
         self._require_unchanged(self._hashes)
         for path, sha256 in self._hashes.items():
-            if not archive.add_file(path, sha256, self._layout.shown(path), "study_input"):
+            if self._known.if_readable(self._layout.archive / sha256) != sha256 and not archive.keep(path, sha256):
                 raise self._changed(path)
+        archive.record({self._layout.shown(path): sha256 for path, sha256 in self._hashes.items()}, "study_input")
 
     def _require_unchanged(self, paths: Iterable[Path]) -> None:
         for path in paths:
@@ -93,11 +95,16 @@ def files_named_by(layout: Layout, studies: Iterable[Study]) -> frozenset[Path]:
     return frozenset(named)
 
 
-def changed_files(layout: Layout, reader: Reader, study: str) -> list[str]:
-    """The files that a study named, and that are no longer as they were when it was computed."""
-    used = reader.rows("SELECT name, version FROM study_inputs WHERE study = ? AND input_type = 'input_file'", study)
+def files_last_named(layout: Layout, reader: Reader) -> frozenset[Path]:
+    """By the studies as they were when they were computed."""
+    return frozenset(layout.root / row["name"] for row in reader.rows(_USED))
+
+
+def changed_files(layout: Layout, reader: Reader, study: str | None = None) -> dict[str, str]:
+    """By study, the first file that it named and that is no longer as it was. Of one study, or of all."""
+    used = reader.rows(f"{_USED} AND study = coalesce(?, study) ORDER BY rowid DESC", study)
     known = known_hashes(layout)
-    return [row["name"] for row in used if known.if_readable(layout.root / row["name"]) != row["version"]]
+    return {row["study"]: row["name"] for row in used if known.if_readable(layout.root / row["name"]) != row["version"]}
 
 
 def _refusal(use: FileUse, problem: str) -> StudyRefusedError:

@@ -6,7 +6,7 @@ from pathlib import Path
 import polars as pl
 
 from riskhouse._layout import Layout
-from riskhouse._outcomes import Journal, unexpected
+from riskhouse._outcomes import Journal, Level, unexpected
 from riskhouse._studies.cache import tidy_cache
 from riskhouse._studies.inputs import StudyRow, StudyWaitingError, check_references, fingerprint, lineage
 from riskhouse._studies.model_inputs import model_inputs
@@ -56,7 +56,9 @@ class StudyRunner:
         for name in sorted(self._before.keys() - self._files.keys()):
             for table in _TABLES_OF_A_STUDY:
                 self._draft.retire(table, "study", name)
-            self._journal.say("info", f"studies/{name}.toml", "the file is gone, so its results moved to history.")
+            # With no study left, nothing can fail a check. That is more often a drive not mounted than meant.
+            level: Level = "info" if self._files else "warning"
+            self._journal.say_once(level, f"studies/{name}.toml", "the file is gone, so its results moved to history.")
         for name in in_order_of_links(self._files):
             self._done[name] = row = self._run(self._files[name], reason_to_wait)
             was_stale = self._before.get(name, {}).get("state") == "stale"
@@ -108,6 +110,7 @@ class StudyRunner:
             *self._criteria.lineage(file.study),
         ]
         if fingerprint(inputs) == row["inputs_sha256"]:
+            named.keep(self._archive)  # which may have lost them
             return {}
         self._journal.progress(f"Computing {file.name}")
         frames = model_inputs(

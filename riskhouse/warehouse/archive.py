@@ -68,16 +68,9 @@ class Archive:
         sha256 = sha256_of(content)
         if self._unwritten is not None:
             self._unwritten[sha256] = content
-        elif not self._holds(sha256):
+        elif sha256_if_readable(self._folder / sha256) != sha256:
             write_whole(self._folder / sha256, [content])
         self.record({path: sha256}, role, source, confirmed)
-
-    def add_file(self, file: Path, sha256: str, path: str, role: Role) -> bool:
-        """Keep a file that may not fit in memory. False, and nothing kept, if it no longer has this hash."""
-        if not (self._holds(sha256) or self.keep(file, sha256)):
-            return False
-        self.record({path: sha256}, role)
-        return True
 
     def keep(self, file: Path, sha256: str, size_bytes: int | None = None) -> bool:
         """Copy a file, or its first bytes, without a line in the manifest. False if it no longer has this hash."""
@@ -141,10 +134,6 @@ class Archive:
         if self._unwritten and sha256 in self._unwritten:
             return self._unwritten[sha256]
         return b"".join(_blocks(*self.verified(sha256)))
-
-    def _holds(self, sha256: str) -> bool:
-        path = self._folder / sha256
-        return path.is_file() and sha256_of_file(path) == sha256
 
 
 def _read_manifest(path: Path) -> list[Arrival]:

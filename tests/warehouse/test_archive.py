@@ -21,5 +21,5 @@ def test_a_file_that_changed_since_it_was_hashed_is_not_kept(tmp_path):
     (tmp_path / "run").write_bytes(b"abc")
     archive = Archive(tmp_path / "archive")
     assert archive.keep(tmp_path / "run", sha256_of(b"ab"), 2)
-    assert not archive.add_file(tmp_path / "run", sha256_of(b"xy"), "run", "study_input")
+    assert not archive.keep(tmp_path / "run", sha256_of(b"xy"))
     assert [path.name for path in (tmp_path / "archive").iterdir()] == [sha256_of(b"ab")]

@@ -1,11 +1,11 @@
 """The short cut is taken only by a new process, so these tests start one."""
 
 import json
+import os
 import subprocess
 import sys
-from dataclasses import replace
 
-from riskhouse.models.kinds import KINDS
+from tests.riskhouse.test_simulations import room
 from tests.samples import PIPELINE_STUDY, RATE_STUDY, incidents_csv, put, report, reports
 
 REFRESH = """
@@ -61,13 +61,14 @@ def test_any_change_ends_the_short_cut(assessed):
             assert not is_idle(), name
             path.unlink()
         assert is_idle()
-        put(assessed, "inbox/incidents.csv", incidents_csv().replace("LEAK", "LEEK"))
+        before = (assessed.path / "inbox/incidents.csv").stat()
+        path = put(assessed, "inbox/incidents.csv", incidents_csv().replace("LEAK", "LEEK"))
+        os.utime(path, ns=(before.st_atime_ns, before.st_mtime_ns))  # neither size nor date tells
         assert not is_idle()
 
 
-def test_status_notices_results_of_another_model_version(assessed, monkeypatch):
-    assert "model" not in str(assessed.status().concerns)
-    monkeypatch.setitem(KINDS, "rate", replace(KINDS["rate"], version=KINDS["rate"].version + 1))
-    assert "another version of the rate model computed it" in str(assessed.status().concerns)
-    assessed.refresh()
-    assert "model" not in str(assessed.status().concerns)
+def test_a_simulation_that_was_just_ingested_is_followed(workspace, tmp_path):
+    room().write(tmp_path / "run")
+    subprocess.run([sys.executable, "-m", "riskhouse", "-w", workspace.path, "ingest", tmp_path / "run"], check=True)
+    room(steps=8).write(tmp_path / "run")
+    assert "read the simulation room" in str(refresh_anew(workspace))
