@@ -14,6 +14,8 @@ _PUBLISHERS = {
     "eurostat_": ("Eurostat", "CC BY 4.0"),
     "korail_": ("Korea Railroad Corporation (Korail)", "see the publisher's terms"),
 }
+_OWN = ("supplied by the owner of this workspace", None)
+_UNLISTED = ("–", "see the publisher's terms")
 
 
 def show_provenance(reader: Reader, scope: Scope) -> None:
@@ -31,10 +33,8 @@ def _credit(reader: Reader, scope: Scope) -> None:
     for row in reader.rows(
         "SELECT * FROM sources WHERE list_contains(?, source) ORDER BY source", list(loaded["source"])
     ):
-        known = (
-            credit for start, credit in _PUBLISHERS.items() if row["source"].startswith(start) and not row["mapped"]
-        )
-        publisher, terms = next(known, ("supplied by the owner of this workspace", None))
+        known = (credit for start, credit in _PUBLISHERS.items() if row["source"].startswith(start))
+        publisher, terms = _OWN if row["mapped"] else next(known, _UNLISTED)
         is_synthetic = loaded.filter(source=row["source"])["synthetic"].any()
         rows.append(
             {
