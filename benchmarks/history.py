@@ -1,9 +1,9 @@
 """History.
 
-A log of synthetic incidents with 20 columns is counted by a rate study. Growth is that of the blocks in use in
-`warehouse.duckdb`: over 30 refreshes that each add a file of ten incidents, and then for an export of the whole log in
-which ten rows differ. The archive also keeps each file whole. The baseline of `Workspace.diff` is DuckDB reading every
-column of the incidents once.
+A log of synthetic incidents with 20 columns is loaded, and then exported again with ten rows revised and ten added.
+Growth is that of the blocks in use in `warehouse.duckdb`, as a share of what the log itself took. The baseline of
+`Workspace.diff` is DuckDB reading every column of the incidents once. A log of a tenth of the size, counted by a rate
+study, then gets five small files, is exported in another order, and is exported with every row revised.
 """
 
 from collections.abc import Iterator
@@ -15,39 +15,62 @@ from benchmarks.ingest_log import MAPPING, write_log
 from riskhouse import Workspace
 
 _RATE = 'kind = "rate"\nyears = [2005, 2024]\nevents.source = "log"\nexposure = { amount = 1e6, unit = "km_year" }\n'
-_IN_USE = "SELECT sum(used_blocks * block_size) FROM pragma_database_size()"
 _READ_ALL = "SELECT bit_xor(hash(incidents)) FROM incidents"
+_IN_USE = "SELECT used_blocks * block_size FROM pragma_database_size() WHERE database_name = 'warehouse'"
+_SMALL_FILES = 5
+
+
+class _Log:
+    """A workspace that has loaded a log."""
+
+    def __init__(self, setup: Setup, rows: int, mapping: str, **studies: str) -> None:
+        self._setup, self._workspace = setup, Workspace(setup.workspace(**studies))
+        (self._workspace.path / "riskhouse.toml").write_text(mapping, "utf-8")
+        self._path = write_log(setup.folder(), rows)
+        self.rows = pl.read_csv(self._path, infer_schema=False)
+        self._workspace.refresh()
+        self._whole_bytes = self._bytes_for(self.rows)
+
+    def growth(self, case: str, *files: pl.DataFrame, at_most: float | None = None) -> Figure:
+        before_mb = self._file_mb()
+        share = sum(map(self._bytes_for, files)) / len(files) / self._whole_bytes
+        whole = f"a log of {self.rows.height:,} rows; the file went from {before_mb:,.0f} to {self._file_mb():,.0f} MB"
+        return Figure(f"Growth for {case}", 100 * share, "%", at_most=at_most, detail=whole)
+
+    def diff(self, case: str, revised: int) -> Figure:
+        assert self._workspace.diff().incident_counts["revised"].item() == revised
+        reading, comparing = self._setup.in_turns(
+            lambda: timed(lambda: self._workspace.query(_READ_ALL)), lambda: timed(self._workspace.diff)
+        )
+        return Figure.ratio(f"diff of {self.rows.height:,} rows after {case}", comparing, reading)
+
+    def _file_mb(self) -> float:
+        return (self._workspace.path / "warehouse.duckdb").stat().st_size / 2**20
+
+    def _bytes_for(self, rows: pl.DataFrame) -> int:
+        before = self._workspace.query(_IN_USE).item()
+        rows.write_csv(self._path)
+        assert self._workspace.ingest(self._path).ok
+        return int(self._workspace.query(_IN_USE).item() - before)
 
 
 def measure(setup: Setup) -> Iterator[Figure]:
-    rows, refreshes = (2_000, 2) if setup.quick else (1_000_000, 30)
-    workspace = Workspace(setup.workspace(all=_RATE))
-    (workspace.path / "riskhouse.toml").write_text(MAPPING, "utf-8")
-    path = write_log(setup.folder(), rows)
-    log = pl.read_csv(path, infer_schema=False)
+    rows = 2_000 if setup.quick else 1_000_000
+    log = _Log(setup, rows, MAPPING.replace("table =", "replaces = true\ntable ="))
+    few = log.rows.with_columns(
+        Injured=pl.when(pl.int_range(rows) % (rows // 10) == 0).then(pl.lit("99")).otherwise("Injured")
+    )
+    case = "an export with ten rows revised and ten added"
+    yield log.growth(case, pl.concat([few, _ten_new(few, 0)]), at_most=5)
+    yield log.diff(case, 10)
 
-    def load(part: pl.DataFrame) -> int:
-        """The bytes by which the warehouse grows."""
-        before = workspace.query(_IN_USE).item()
-        part.write_csv(path)
-        assert workspace.ingest(path).computed == ("all",)
-        return int(workspace.query(_IN_USE).item() - before)
+    log = _Log(setup, rows // 10, MAPPING, all=_RATE)
+    yield log.growth("each small file", *(_ten_new(log.rows, at) for at in range(_SMALL_FILES)))
+    yield log.growth("an export in another order", log.rows.sample(fraction=1, shuffle=True, seed=7))
+    case = "an export with every row revised"
+    yield log.growth(case, log.rows.with_columns(Cause=pl.lit("Under review")))
+    yield log.diff(case, rows // 10)
 
-    def diff(case: str, revised: int) -> Figure:
-        assert workspace.diff().incident_counts["revised"].item() == revised
-        reading, comparing = setup.in_turns(
-            lambda: timed(lambda: workspace.query(_READ_ALL)), lambda: timed(workspace.diff)
-        )
-        return Figure.ratio(f"diff after {case}", comparing, reading)
 
-    workspace.refresh()
-    whole = load(log)
-    of_whole = f"the log of {rows:,} rows takes {whole / 2**20:,.0f} MB"
-    small = sum(load(log[:10].with_columns(pl.col("Ref") + f"-{at}")) for at in range(refreshes))
-    yield Figure("Growth for each small refresh", 100 * small / refreshes / whole, "%", at_most=1, detail=of_whole)
-    yield diff("a small refresh", 0)
-    few = log.with_columns(Injured=pl.when(pl.int_range(rows) < 10).then(pl.lit("99")).otherwise("Injured"))
-    yield Figure("Growth for a whole export", 100 * load(few) / whole, "%", detail=of_whole)
-    yield diff("a whole export with ten rows revised", 10)
-    load(log.with_columns(Cause=pl.lit("Under review")))
-    yield diff("a whole export with all rows revised", rows)
+def _ten_new(log: pl.DataFrame, batch: int) -> pl.DataFrame:
+    return log[:10].with_columns(pl.col("Ref") + f"-{batch}")

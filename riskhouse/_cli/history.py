@@ -27,7 +27,8 @@ def runs(context: typer.Context, output_format: Format = AccountFormat.TEXT, eve
     """List the runs: the refreshes that changed something.
 
     \b
-    riskhouse runs
+    Example:
+      riskhouse runs
     """
     from riskhouse._cli.account import print_runs
 
@@ -48,9 +49,10 @@ def diff(
     """Say what changed between two runs, and because of what.
 
     \b
-    riskhouse diff
-    riskhouse diff 2026-01-01
-    riskhouse diff 3 7 --format json
+    Examples:
+      riskhouse diff
+      riskhouse diff 2026-01-01
+      riskhouse diff 3 7 --format json
     """
     from riskhouse._cli.diff_text import print_diff
 
@@ -69,8 +71,9 @@ def explain(
     """Trace a study's results to equations, parameters, rates, incidents and files.
 
     \b
-    riskhouse explain town-line
-    riskhouse explain pipe-failures --as-of 1 --all
+    Examples:
+      riskhouse explain town-line
+      riskhouse explain pipe-failures --as-of 1 --all
     """
     from riskhouse._cli.explanation_text import print_explanation
 

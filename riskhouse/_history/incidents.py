@@ -1,7 +1,6 @@
 """The incidents that were added, revised and withdrawn. Rows that stayed in place are never read."""
 
 import math
-import re
 from collections.abc import Mapping, Sequence
 from typing import Any
 
@@ -9,14 +8,11 @@ import polars as pl
 
 from riskhouse.warehouse.as_of import rows_at, rows_come, rows_gone
 from riskhouse.warehouse.reading import Reader
+from riskhouse.warehouse.restated import changed_stamps, restated_columns
 
 CHANGES = ("added", "revised", "withdrawn")
 
 _CANONICAL = ("occurred_on", "cause", "fatalities", "injuries", "latitude", "longitude")
-# PHMSA dates each export, and restates every cost at the prices of the day.
-_RESTATED = re.compile(r"DATAFILE_AS_OF|\w*COST\w*_(CURRENT|IN84)")
-_DATE = re.compile(r"\d{4}\D+\d\d?\D+\d\d?.*|\d\d?\D\w{1,9}\D\d{2,4}( .*)?|20\d{6}")
-_FEWEST_TO_SHOW_A_STAMP, _SAMPLE = 5, 200
 
 _COUNTS = pl.Schema(
     {"source": pl.String(), **dict.fromkeys(CHANGES, pl.Int64()), "ignored_columns": pl.List(pl.String)}
@@ -48,7 +44,7 @@ def changed_incidents(reader: Reader, before: int, after: int, most: int | None)
             reader.rows(f"FROM {rows_at('files', run)} WHERE source = ? AND state = 'current'", source)
             for run in (before, after)
         ]
-        ignored = _ignored_columns(in_use[0], in_use[1], _stamps(reader, gone, source), _stamps(reader, come, source))
+        ignored = _ignored_columns(in_use[0], in_use[1], changed_stamps(reader, gone, come, source))
         one_layout = len({tuple(file["own_columns"]) for side in in_use for file in side}) == 1
         differing = _differing(reader, gone, come, source, None if one_layout and not ignored else ignored)
         count = dict.fromkeys(CHANGES, 0) | dict(differing["change"].value_counts().rows())
@@ -87,30 +83,12 @@ def counted_anew(reader: Reader, before: int, after: int, studies: Sequence[str]
     return pl.concat([moved.clear(), *parts]).sort("study", "change", "incident_id")
 
 
-def _ignored_columns(old: Sequence[Row], new: Sequence[Row], old_stamps: Row, new_stamps: Row) -> list[str]:
+def _ignored_columns(old: Sequence[Row], new: Sequence[Row], stamps: set[str]) -> list[str]:
     """The source's own columns that only its old or its new files have, or that each export writes anew."""
     if not old or not new:
         return []
     had, has = ({column for file in files for column in file["own_columns"]} for files in (old, new))
-    is_built_in = not any(file.get("mapping_sha256") for file in new)
-    restated = {column for column in has if is_built_in and _RESTATED.fullmatch(column)}
-    stamps = {column for column, day in new_stamps.items() if old_stamps.get(column, day) != day}
-    return sorted(had ^ has | restated | stamps)
-
-
-def _stamps(reader: Reader, rows: str, source: str) -> dict[str, str]:
-    """The columns that hold one date on every row, though the incidents' own dates differ: the export's."""
-    stride = 1 + reader.rows(f"SELECT count(*) AS n FROM {rows} WHERE source = ?", source)[0]["n"] // _SAMPLE
-    sample = reader.rows(
-        f"SELECT occurred_on, attributes FROM {rows} WHERE source = ? AND hash(row_number) % {stride} = 0", source
-    )
-    if len({row["occurred_on"] for row in sample}) < _FEWEST_TO_SHOW_A_STAMP:
-        return {}
-    return {
-        column: text
-        for column, text in (sample[0]["attributes"] or {}).items()
-        if _DATE.fullmatch(text or "") and all((row["attributes"] or {}).get(column) == text for row in sample)
-    }
+    return sorted(had ^ has | restated_columns(new) | stamps)
 
 
 def _differing(reader: Reader, gone: str, come: str, source: str, ignored: list[str] | None) -> pl.DataFrame:

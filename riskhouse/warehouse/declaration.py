@@ -27,18 +27,34 @@ class Table:
         hint = f"The run that wrote this row. as_of.{self.name}(run) gives the table as of any run."
         return {**self.columns, "run_id": ("INTEGER", hint)} if self.has_history else self.columns
 
+    @property
+    def retires_into(self) -> str:
+        return f"history.{self.name}"
+
     def ddl(self, *, may_exist: bool = True) -> list[str]:
         """Statements that create the table, its twin and their columns, where they are missing."""
         if not self.has_history:
-            return [*_create(f"main.{self.name}", self.grain, self.columns, may_exist), *self.macros]
+            return [*create_table(f"main.{self.name}", self.grain, self.columns, may_exist), *self.macros]
         past = f"Rows of {self.name} that are no longer current. {self.grain}"
         as_it_was = table_at(self.name, self.columns, "_run")
         return [
-            *_create(f"main.{self.name}", self.grain, self.described_columns, may_exist),
-            *_create(f"history.{self.name}", past, {**self.columns, **RUN_ID, **RETIRED_RUN_ID}, may_exist),
+            *create_table(f"main.{self.name}", self.grain, self.described_columns, may_exist),
+            *self.history_ddl(past, {**self.columns, **RUN_ID, **RETIRED_RUN_ID}, may_exist),
             f"CREATE OR REPLACE MACRO as_of.{self.name}(run) AS TABLE "
             f"SELECT _rows.* FROM (SELECT as_of.run(run) AS _run), LATERAL {as_it_was} _rows",
         ]
+
+    def history_ddl(self, comment: str, columns: Columns, may_exist: bool) -> list[str]:
+        return create_table(self.retires_into, comment, columns, may_exist)
+
+
+@dataclass(frozen=True)
+class View(Table):
+    has_history: bool = False
+    select: str = ""
+
+    def ddl(self, *, may_exist: bool = True) -> list[str]:
+        return create_view(f"main.{self.name}", self.grain, self.columns, self.select)
 
 
 def quote_text(text: str) -> str:
@@ -46,12 +62,22 @@ def quote_text(text: str) -> str:
     return "'" + text.replace("'", "''") + "'"
 
 
-def _create(name: str, comment: str, columns: Columns, may_exist: bool) -> list[str]:
+def create_table(name: str, comment: str, columns: Columns, may_exist: bool) -> list[str]:
     added = columns if may_exist else {}  # altering takes half the time of making a warehouse
     definitions = ", ".join(f'"{column}" {sql_type}' for column, (sql_type, _) in columns.items())
     return [
         f"CREATE TABLE IF NOT EXISTS {name} ({definitions})",
         *(f'ALTER TABLE {name} ADD COLUMN IF NOT EXISTS "{column}" {kind}' for column, (kind, _) in added.items()),
-        f"COMMENT ON TABLE {name} IS {quote_text(comment)}",
+        *_comments("TABLE", name, comment, columns),
+    ]
+
+
+def create_view(name: str, comment: str, columns: Columns, select: str) -> list[str]:
+    return [f"CREATE OR REPLACE VIEW {name} AS {select}", *_comments("VIEW", name, comment, columns)]
+
+
+def _comments(kind: str, name: str, comment: str, columns: Columns) -> list[str]:
+    return [
+        f"COMMENT ON {kind} {name} IS {quote_text(comment)}",
         *(f'COMMENT ON COLUMN {name}."{column}" IS {quote_text(text)}' for column, (_, text) in columns.items()),
     ]

@@ -22,7 +22,7 @@ def query_as_of(reader: Reader, run: int, sql: str, values: Sequence[Any] = ()) 
         kind != duckdb.token_type.string_const and _PRESENT.match(sql.encode(), at) for at, kind in duckdb.tokenize(sql)
     ):
         raise WarehouseError(f"{_CATALOG}TABLE is always the present table. Leave out {_CATALOG} to see run {run}.")
-    with_history = reader.frame("SELECT table_name FROM duckdb_tables() WHERE schema_name = 'history'")["table_name"]
+    with_history = reader.columns("history")
     replaced = _replaced_simulations(reader, run)
     views: dict[str, str] = {}
     refusals: dict[str, str] = {}

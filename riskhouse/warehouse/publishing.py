@@ -14,28 +14,33 @@ import filelock
 import polars as pl
 
 from riskhouse.warehouse import WarehouseError
-from riskhouse.warehouse.declaration import Table
-from riskhouse.warehouse.reading import Reader, attach, attach_published
-from riskhouse.warehouse.tables import FORMAT_VERSION
+from riskhouse.warehouse.declaration import Table, quote_text
+from riskhouse.warehouse.reading import Reader, attach, attach_published, format_of, is_corruption, unreadable
+from riskhouse.warehouse.tables import FORMAT_VERSION, MIGRATIONS
 
 LOCK_TIMEOUT_S = 3600
 _ROW_GROUP = 122_880  # rows that DuckDB stores together
+_MOST_FREE_SHARE, _MOST_FREE_BLOCKS = 0.1, 4
 
 
 class Draft(Reader):
     """The next warehouse. The published file is copied at the first change, so an idle refresh writes nothing.
 
-    No row is ever lost: one that stops being current moves to its table's twin in `history`.
+    No row is ever lost: one that stops being current moves to its table's twin in `history`, or
+    is noted there as a repeat of another.
     """
 
     def __init__(self, published: Path, scratch: Path, tables: Sequence[Table], from_nothing: bool) -> None:
         self._published, self._scratch = published, scratch
+        self._packed = scratch.with_name(f"{scratch.name}.packed")
         self._builds_on_published = published.exists() and not from_nothing
         self._tables = {table.name: table for table in tables}
         self.changed = False
+        self.may_shrink = False
+        """Whether rows were deleted without a copy."""
         if self._builds_on_published:
             super().__init__(attach_published(published))
-            if self._outdated_tables():
+            if self._migrations() or self._outdated_tables():
                 self._start_copy()
         else:
             super().__init__(duckdb.connect())
@@ -44,7 +49,7 @@ class Draft(Reader):
 
     def insert(self, table: str, rows: pl.DataFrame) -> None:
         if rows.height:
-            self._write(f"INSERT INTO main.{table} BY NAME SELECT *, ? AS run_id FROM incoming", self.run_id, rows=rows)
+            self.write(f"INSERT INTO main.{table} BY NAME SELECT *, ? AS run_id FROM incoming", self.run_id, rows=rows)
 
     def retire(self, table: str, column: str, value: str) -> None:
         """Move the rows with this value to history."""
@@ -53,20 +58,24 @@ class Draft(Reader):
     def retire_where(self, table: str, condition: str, *values: Any, rows: pl.DataFrame | None = None) -> None:
         """The condition may refer to `rows`, as `incoming`."""
         if rows is not None or self.rows(f"SELECT 1 FROM main.{table} WHERE {condition} LIMIT 1", *values):
-            self._write(
-                f"INSERT INTO history.{table} BY NAME "
+            self.write(
+                f"INSERT INTO {self._tables[table].retires_into} BY NAME "
                 f"SELECT *, ? AS retired_run_id FROM main.{table} WHERE {condition}",
                 self.run_id,
                 *values,
                 rows=rows,
             )
-            self._write(f"DELETE FROM main.{table} WHERE {condition}", *values, rows=rows)
+            self.write(f"DELETE FROM main.{table} WHERE {condition}", *values, rows=rows)
+
+    def discard(self, table: str, column: str, value: str) -> None:
+        """Delete the rows with this value, from a table that has no history."""
+        self.write(f"DELETE FROM main.{table} WHERE {column} = ?", value)
 
     def restore_where(
         self, table: str, key: str, condition: str, *values: Any, rows: pl.DataFrame | None = None
     ) -> None:
         """Make retired rows current again: of those with one `key`, the one that was retired last."""
-        self._write(
+        self.write(
             f"INSERT INTO main.{table} BY NAME SELECT * EXCLUDE (run_id, retired_run_id), ? AS run_id "
             f"FROM history.{table} WHERE {condition} "
             f"QUALIFY row_number() OVER (PARTITION BY {key} ORDER BY retired_run_id DESC) = 1",
@@ -91,15 +100,15 @@ class Draft(Reader):
     def mark_stale(self, study: str, stale: bool) -> None:
         for table in self._tables.values():
             if "stale" in table.columns:
-                self._write(f"UPDATE main.{table.name} SET stale = ? WHERE study = ?", stale, study)
+                self.write(f"UPDATE main.{table.name} SET stale = ? WHERE study = ?", stale, study)
 
     def end_run(self, riskhouse_version: str, at: datetime | None = None) -> None:
         at = at or datetime.now(UTC).replace(tzinfo=None)
-        self._write("INSERT INTO runs VALUES (?, ?, ?)", self.run_id, at, riskhouse_version)
+        self.write("INSERT INTO runs VALUES (?, ?, ?)", self.run_id, at, riskhouse_version)
 
     def swap_in(self) -> None:
-        self._write("CHECKPOINT warehouse")
-        self._connection.close()
+        self.write("CHECKPOINT warehouse")
+        self._close_packed()
         with self._scratch.open("r+b") as file:
             os.fsync(file.fileno())
         # Without write permission, another DuckDB client cannot lock everyone else out.
@@ -111,8 +120,10 @@ class Draft(Reader):
     def close(self) -> None:
         self._connection.close()
         _remove(self._scratch)
+        _remove(self._packed)
 
-    def _write(self, sql: str, *values: Any, rows: pl.DataFrame | None = None) -> None:
+    def write(self, sql: str, *values: Any, rows: pl.DataFrame | None = None) -> None:
+        """The statement may refer to `rows`, as `incoming`."""
         if not self.changed:
             self._start_copy()
         if rows is not None:
@@ -120,6 +131,24 @@ class Draft(Reader):
         self._connection.execute(sql, values).fetchall()
         if rows is not None:
             self._connection.unregister("incoming")
+
+    def _close_packed(self) -> None:
+        """DuckDB uses the room of deleted rows again, but gives it back only in a new file."""
+        (size,) = self.rows("FROM pragma_database_size() WHERE database_name = 'warehouse'")
+        is_loose = size["free_blocks"] > max(_MOST_FREE_SHARE * size["total_blocks"], _MOST_FREE_BLOCKS)
+        repacks = self.may_shrink and is_loose
+        if repacks:
+            self.write(
+                f"ATTACH {quote_text(str(self._packed))} AS packed (TYPE duckdb, STORAGE_VERSION 'v1.4.0');"
+                "COPY FROM DATABASE warehouse TO packed; CHECKPOINT packed"
+            )
+        self._connection.close()
+        if repacks:
+            shutil.copymode(self._scratch, self._packed)
+            self._packed.replace(self._scratch)
+
+    def _migrations(self) -> list[str]:
+        return [statement for version, statement in MIGRATIONS.items() if version > format_of(self)]
 
     def _outdated_tables(self) -> list[Table]:
         """Those that are missing, or lack a column or its present comment."""
@@ -135,15 +164,18 @@ class Draft(Reader):
 
     def _start_copy(self) -> None:
         self._connection.close()
-        _remove(self._scratch)  # left by a refresh that was killed
+        for left in (self._scratch, self._packed):  # by a refresh that was killed
+            _remove(left)
         if may_exist := self._builds_on_published:
             shutil.copyfile(self._published, self._scratch)
         self._connection = attach(self._scratch, read_only=False)
         self.changed = True
-        ddl = [statement for table in self._outdated_tables() for statement in table.ddl(may_exist=may_exist)]
-        self._write(";".join(["BEGIN", "CREATE SCHEMA IF NOT EXISTS history", *ddl, "COMMIT"]))
-        self._write("DELETE FROM warehouse_format")
-        self._write("INSERT INTO warehouse_format VALUES (?)", FORMAT_VERSION)
+        migrations = self._migrations() if may_exist else []
+        tables = self._tables.values() if migrations else self._outdated_tables()
+        ddl = [statement for table in tables for statement in table.ddl(may_exist=may_exist)]
+        self.write(";".join([*migrations, "BEGIN", "CREATE SCHEMA IF NOT EXISTS history", *ddl, "COMMIT"]))
+        self.write("DELETE FROM warehouse_format")
+        self.write("INSERT INTO warehouse_format VALUES (?)", FORMAT_VERSION)
 
 
 @contextmanager
@@ -154,7 +186,11 @@ def open_draft(
     try:
         with closing(Draft(published, scratch_folder / f".next-{published.name}", tables, from_nothing)) as draft:
             yield draft
-    except (OSError, duckdb.OperationalError, duckdb.FatalException) as error:
+    except (OSError, duckdb.Error) as error:
+        if is_corruption(error) and not from_nothing:
+            raise unreadable(published, error) from None
+        if not isinstance(error, OSError | duckdb.OperationalError | duckdb.FatalException):
+            raise
         raise WarehouseError(
             f"The next warehouse could not be written ({error}). {published.name} is unchanged. "
             "Check the free space and the folder's permissions, then refresh again."

@@ -12,7 +12,7 @@ import polars as pl
 
 from riskhouse.warehouse import UnreadableWarehouseError, WarehouseError
 from riskhouse.warehouse.declaration import quote_text
-from riskhouse.warehouse.tables import FORMAT_VERSION, RUN_INPUTS
+from riskhouse.warehouse.tables import FORMAT_VERSION
 
 _READING = {
     duckdb.StatementType.SELECT,
@@ -23,6 +23,9 @@ _READING = {
 }
 _NOT_IN_POLARS = re.compile(r"\b(INTERVAL|VARIANT|UNION|BIT|BIGNUM|GEOMETRY|TIME WITH TIME ZONE)\b")
 _DAMAGE = (duckdb.IOException, duckdb.SerializationException, duckdb.FatalException)
+_LACKING = (duckdb.CatalogException, duckdb.BinderException)
+_OF_THE_QUERY = (duckdb.ProgrammingError, duckdb.DataError)  # these quote what the user typed
+_EARLIER = "The warehouse is from an earlier riskhouse. Run `riskhouse refresh`, which adds what it lacks."
 _REBUILD = "Run `riskhouse rebuild`, which makes it again from the archive, or restore it from a backup."
 
 Trim = Callable[[duckdb.DuckDBPyRelation], duckdb.DuckDBPyRelation]
@@ -46,11 +49,12 @@ class Reader:
         """A warehouse of an earlier version lacks the newer tables until its next refresh."""
         return bool(self.rows("SELECT 1 FROM duckdb_tables() WHERE schema_name = 'main' AND table_name = ?", name))
 
-    def columns(self) -> dict[str, list[str]]:
+    def columns(self, schema: str = "main") -> dict[str, list[str]]:
         """Of each table and view."""
         listed = self.rows(
             "SELECT table_name, list(column_name ORDER BY column_index) AS names FROM duckdb_columns() "
-            "WHERE database_name = current_database() AND schema_name = 'main' AND NOT internal GROUP BY ALL"
+            "WHERE database_name = current_database() AND schema_name = ? AND NOT internal GROUP BY ALL",
+            schema,
         )
         return {row["table_name"]: row["names"] for row in listed}
 
@@ -74,11 +78,22 @@ class Reader:
         except duckdb.PermissionException:
             raise WarehouseError("Queries see the warehouse only, not other files. Load the file first.") from None
         except duckdb.Error as error:
-            if isinstance(error, _DAMAGE) and "corrupt" in str(error).lower():
+            if is_corruption(error):
                 raise
-            is_early = isinstance(error, duckdb.CatalogException) and RUN_INPUTS.name not in self.columns()
-            advice = "\nThe warehouse is from an earlier riskhouse. `riskhouse refresh` adds what it lacks." * is_early
+            advice = f"\n{_EARLIER}" if isinstance(error, _LACKING) and self._is_of_an_earlier_format() else ""
             raise WarehouseError(f"The query failed. {error}{advice}") from error
+
+    def _is_of_an_earlier_format(self) -> bool:
+        return self.has_table("warehouse_format") and format_of(self) < FORMAT_VERSION
+
+
+def format_of(reader: Reader) -> int:
+    return int(reader.rows("SELECT max(format_version) AS version FROM warehouse_format")[0]["version"])
+
+
+def is_corruption(error: Exception) -> bool:
+    """A block that fails its checksum has no class of error to itself."""
+    return "Corrupt database file" in str(error) and not isinstance(error, _OF_THE_QUERY)
 
 
 def attach(path: Path, *, read_only: bool) -> duckdb.DuckDBPyConnection:
@@ -110,7 +125,7 @@ def attach_published(path: Path) -> duckdb.DuckDBPyConnection:
             raise WarehouseError(
                 f"{path} is open for writing in another program. Close it there, or open it read-only."
             ) from None
-        raise _unreadable(path, error) from None
+        raise unreadable(path, error) from None
     if version is None or version > FORMAT_VERSION:
         connection.close()
         raise WarehouseError(
@@ -131,16 +146,15 @@ def open_published(path: Path, *, limits: str = "") -> Iterator[Reader]:
         ).fetchall()
         try:
             yield Reader(connection)
-        except _DAMAGE as error:
-            raise _unreadable(path, error) from None
-        except (duckdb.CatalogException, duckdb.BinderException) as error:
-            raise WarehouseError(
-                f"{path.name} is from an earlier riskhouse, and lacks something ({str(error).splitlines()[0]}). "
-                "Run `riskhouse refresh`, which adds it."
-            ) from None
+        except _LACKING as error:
+            raise WarehouseError(f"{path.name}: {str(error).splitlines()[0]} {_EARLIER}") from None
+        except duckdb.Error as error:
+            if isinstance(error, _DAMAGE) or is_corruption(error):
+                raise unreadable(path, error) from None
+            raise
 
 
-def _unreadable(path: Path, error: duckdb.Error) -> UnreadableWarehouseError:
+def unreadable(path: Path, error: Exception) -> UnreadableWarehouseError:
     return UnreadableWarehouseError(f"{path} cannot be opened ({str(error).splitlines()[0]}). {_REBUILD}")
 
 

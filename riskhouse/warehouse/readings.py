@@ -5,8 +5,10 @@ from typing import Any
 
 import polars as pl
 
+from riskhouse.warehouse.as_of import versions_of
 from riskhouse.warehouse.publishing import Draft
-from riskhouse.warehouse.tables import DATA_TABLE_KEYS, REJECTED_ROWS
+from riskhouse.warehouse.repeats import retire_repeated
+from riskhouse.warehouse.tables import DATA_TABLE_KEYS, INCIDENTS, REJECTED_ROWS
 
 File = Mapping[str, Any]
 """A row of the table `files`."""
@@ -36,7 +38,7 @@ def keys_of(draft: Draft, table: str, files: Sequence[File]) -> pl.DataFrame:
             SELECT unnest($1::VARCHAR[]) AS file_sha256, unnest($2::INTEGER[]) AS reading, unnest(range($3)) AS file
         )
         SELECT file, {_key(table)} AS key, any_value(year) AS year, bool_or(retired_run_id IS NULL) AS in_use
-        FROM (FROM main.{table} UNION ALL BY NAME FROM history.{table}) JOIN wanted USING (file_sha256)
+        FROM {versions_of(table)} JOIN wanted USING (file_sha256)
         WHERE coalesce(reading_id, 0) = reading GROUP BY ALL
         """,
         [file["file_sha256"] for file in files],
@@ -51,10 +53,13 @@ def move_rows(draft: Draft, table: str, files: Sequence[File], leaving: pl.DataF
         {"sha256": [file["file_sha256"] for file in files], "id": [file["reading_id"] or 0 for file in files]}
     )
     listed = f"(file_sha256, coalesce(reading_id, 0), {_key(table)}) IN (SELECT sha256, id, key FROM incoming)"
-    if leaving.height:
-        draft.retire_where(table, listed, rows=readings[leaving["file"]].with_columns(leaving["key"]))
     if coming.height:
         draft.restore_where(table, _key(table), listed, rows=readings[coming["file"]].with_columns(coming["key"]))
+    if leaving.height:
+        rows = readings[leaving["file"]].with_columns(leaving["key"])
+        if table == INCIDENTS.name:
+            retire_repeated(draft, files, rows)
+        draft.retire_where(table, listed, rows=rows)
 
 
 def _key(table: str) -> str:

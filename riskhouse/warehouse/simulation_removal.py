@@ -11,4 +11,4 @@ def remove_simulation(draft: Draft, name: str) -> None:
     for table in (SIMULATIONS, SIMULATION_FILES):
         draft.retire(table.name, "simulation", name)
     for table in CONTENT_TABLES:
-        draft.rows(f"DELETE FROM main.{table.name} WHERE simulation = ?", name)
+        draft.discard(table.name, "simulation", name)

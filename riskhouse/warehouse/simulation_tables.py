@@ -4,26 +4,7 @@ Samples are stored as lists, which load three times as fast as rows, and views g
 history, which would grow with the square of a run that is loaded as it grows; the archive keeps every version.
 """
 
-from dataclasses import dataclass
-
-from riskhouse.warehouse.declaration import RUN_ID, Columns, Table, quote_text
-
-
-@dataclass(frozen=True)
-class View(Table):
-    has_history: bool = False
-    select: str = ""
-
-    def ddl(self, *, may_exist: bool = True) -> list[str]:
-        return [
-            f"CREATE OR REPLACE VIEW main.{self.name} AS {self.select}",
-            f"COMMENT ON VIEW main.{self.name} IS {quote_text(self.grain)}",
-            *(
-                f'COMMENT ON COLUMN main.{self.name}."{column}" IS {quote_text(text)}'
-                for column, (_, text) in self.columns.items()
-            ),
-        ]
-
+from riskhouse.warehouse.declaration import RUN_ID, Columns, Table, View
 
 _SIMULATION: Columns = {"simulation": ("VARCHAR", "The simulation's name: its CHID, or else from its file's name.")}
 _SERIES: Columns = {"series": ("VARCHAR", 'The device id or column. A second of the same name ends in " (2)".')}

@@ -1,10 +1,12 @@
 """The tables of loaded data and of lineage. Each kind of study declares its own result tables."""
 
 from riskhouse.warehouse.as_of import RUN_MACRO, versions_of
-from riskhouse.warehouse.declaration import Columns, Table
-from riskhouse.warehouse.simulation_tables import View
+from riskhouse.warehouse.declaration import Columns, Table, View
+from riskhouse.warehouse.spans import TableWithSpans
 
-FORMAT_VERSION = 1
+FORMAT_VERSION = 2
+MIGRATIONS = {2: "ALTER TABLE history.incidents RENAME TO incidents_in_full"}
+"""By the format that each leads to. New tables and columns need neither: a refresh adds them."""
 
 _SOURCE: Columns = {"source": ("VARCHAR", "The source's name, as studies refer to it.")}
 _FILE: Columns = {"file_sha256": ("VARCHAR", "SHA-256 of the file; its name in the archive.")}
@@ -103,7 +105,7 @@ DATA_CHECKS = Table(
     },
 )
 
-INCIDENTS = Table(
+INCIDENTS = TableWithSpans(
     "incidents",
     "One row per incident.",
     {

@@ -3,11 +3,15 @@
 import math
 
 from riskhouse.warehouse.reading import Reader
+from riskhouse.warehouse.spans import IN_FULL, SPANS
 
-_COLUMNS = """
+# The view history.incidents stands for its parts, which may share the same rows out otherwise.
+_COLUMNS = f"""
     SELECT schema_name || '.' || table_name AS name, column_name, data_type
-    FROM duckdb_columns() JOIN duckdb_tables() USING (database_name, schema_name, table_name)
-    WHERE database_name = 'warehouse' ORDER BY ALL
+    FROM duckdb_columns() LEFT JOIN duckdb_tables() stored USING (database_name, schema_name, table_name)
+    WHERE database_name = 'warehouse' AND (stored.table_oid IS NOT NULL OR schema_name = 'history')
+        AND name NOT IN ('{IN_FULL}', '{SPANS}', 'main.warehouse_format')
+    ORDER BY ALL
 """
 # These tell how and by what a row was loaded, not what it says.
 _BOOKKEEPING = {"reading_id", "riskhouse_version", "changed_at_ns"}

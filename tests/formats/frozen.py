@@ -49,6 +49,8 @@ def freeze():
         workspace.refresh()
         put(workspace, "inbox/depot-2.csv", SECOND)
         workspace.refresh()
+        put(workspace, "inbox/depot-3.csv", SECOND + "\n")  # it repeats every row
+        workspace.refresh()
         kept = [
             path for pattern in ("archive/**/*", "studies/*.toml", "*.toml") for path in workspace.path.glob(pattern)
         ]

@@ -5,6 +5,7 @@ import pytest
 from riskhouse import Workspace
 from riskhouse.warehouse.tables import FORMAT_VERSION
 from tests.formats.frozen import generate
+from tests.riskhouse.test_mappings import SECOND
 from tests.samples import put, said
 from tests.tree_samples import LEAK_TREE
 
@@ -33,3 +34,13 @@ def test_its_archive_can_be_rebuilt(format_version, tmp_path):
     (tmp_path / "warehouse.duckdb").unlink()
     assert said(workspace.rebuild()) == ""
     assert workspace.query("SELECT count(*) FROM incidents").item() == len(tables["main.incidents"]["rows"])
+
+
+def test_format_1_is_migrated_and_then_copies_no_repeated_row(tmp_path):
+    tables, workspace = generate(1, tmp_path), Workspace(tmp_path)
+    retired = len(tables["history.incidents"]["rows"])
+    assert workspace.query("SELECT count(*) FROM incidents", as_of=2).item() == 2
+    assert workspace.ingest(put(workspace, "depot-3.csv", SECOND + "\n")).ok
+    assert workspace.query("FROM warehouse_format").item() == FORMAT_VERSION
+    counts = [workspace.query(f"FROM history.{name}").height for name in ("incidents", "incidents_in_full")]
+    assert counts == [retired + len(SECOND.splitlines()) - 1, retired]

@@ -8,6 +8,7 @@ from riskhouse.warehouse.reading import open_published
 from tests.samples import MILEAGE_CSV, PIPELINE_STUDY, RATE_STUDY, incidents_csv, put, report, reports
 
 LATER = {"DATAFILE_AS_OF": "2013-06-01 09:00:00"}
+WITH_HISTORY = "SELECT function_name AS name FROM duckdb_functions() WHERE schema_name = 'as_of' AND name != 'run'"
 
 
 def second_export():
@@ -36,7 +37,7 @@ def lived(tmp_path_factory):
         6: {"inbox/miles.csv": MILEAGE_CSV.replace('"3,000",100,"3,100"', '"9,000",100,"9,100"')},
         7: {"studies/line.toml": wider.replace("people = 300", "people = 3")},
     }
-    tables = workspace.query("SELECT table_name FROM duckdb_tables() WHERE schema_name = 'history'")["table_name"]
+    tables = workspace.query(WITH_HISTORY)["name"]
     snapshots = {}
     for run, files in edits.items():
         for name, text in files.items():
