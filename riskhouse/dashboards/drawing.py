@@ -1,5 +1,7 @@
 """Blocks on a Streamlit page."""
 
+import hashlib
+import pickle
 import re
 from collections.abc import Callable, Sequence
 from contextlib import AbstractContextManager
@@ -13,11 +15,14 @@ import streamlit as st
 from altair.utils.schemapi import disable_debug_mode
 
 from riskhouse._exports import as_csv
-from riskhouse.dashboards.blocks import Block, Chart, Heading, Table
+from riskhouse.dashboards.blocks import Caption, Heading, Notice, Table, Tiles
 from riskhouse.dashboards.charts.palette import INK
-from riskhouse.dashboards.language import tr
+from riskhouse.dashboards.language import language, tr
 from riskhouse.dashboards.markup import STYLE, as_html, as_label
 
+Figure = alt.Chart | alt.LayerChart
+
+_MOST_CHARTS_KEPT = 300
 _PAGE_STYLE = """
 [data-testid="stMainBlockContainer"] { max-width: 1280px; padding-top: 5rem; }
 .rh-scroll:has(tr:nth-child(25)) { max-height: 40rem; }
@@ -33,13 +38,15 @@ disable_debug_mode()
 
 @dataclass(frozen=True)
 class _PageChart:
-    chart: Chart
+    figure: Figure
 
     def to_dict(self) -> dict[str, Any]:
-        specification = self.chart.figure.to_dict(validate=False)
+        specification = self.figure.to_dict(validate=False)
         if INK in str(specification.get("layer")):
             # Streamlit draws a chart of many marks on a canvas, where INK is black on a dark page too.
             specification["usermeta"] = {"embedOptions": {"renderer": "svg"}}
+        # Streamlit's theme would push the first and the last name off their rows.
+        specification.setdefault("config", {})["axisDiscrete"] = {"labelFlush": False}
         return specification
 
 
@@ -47,10 +54,18 @@ def apply_style() -> None:
     st.html(f"<style>{STYLE}{_PAGE_STYLE}</style>")
 
 
-def draw(block: Block) -> None:
-    if isinstance(block, Chart):
-        st.altair_chart(cast(alt.Chart, _PageChart(block)), width="stretch")
-    elif isinstance(block, Table):
+def draw_chart(build: Callable[[], Figure]) -> None:
+    _draw_chart(hashlib.sha256(pickle.dumps((build, language()))).hexdigest(), build)
+
+
+@st.cache_data(max_entries=_MOST_CHARTS_KEPT, show_spinner=False)
+def _draw_chart(content_sha256: str, _build: Callable[[], Figure]) -> None:
+    """For a hash that it knows, Streamlit draws again what was drawn, without calling this."""
+    st.altair_chart(cast(alt.Chart, _PageChart(_build())), width="stretch")
+
+
+def draw(block: Heading | Notice | Caption | Table | Tiles) -> None:
+    if isinstance(block, Table):
         _draw_table(block)
     else:
         if isinstance(block, Heading):

@@ -6,7 +6,7 @@ from typing import Any
 
 from riskhouse import Status
 from riskhouse.dashboards.language import tr
-from riskhouse.dashboards.wording.numbers import figure
+from riskhouse.dashboards.wording.numbers import toll
 from riskhouse.dashboards.wording.verdicts import stored_text, subject_name
 from riskhouse.warehouse.reading import Reader
 
@@ -51,11 +51,11 @@ def is_likely(chance: Row | None) -> bool:
     return chance is not None and chance["probability"] >= _CLOSE_CHANCE
 
 
-def _curve_sentence(verdict: Row, toll: float | None) -> str:
+def _curve_sentence(verdict: Row, deaths: float | None) -> str:
     where = {"criterion": verdict["criterion"], "subject": subject_name(verdict["subject"])}
-    if toll is None:
+    if deaths is None:
         return tr("Judged by {criterion} ({subject}).", **where)
-    where["toll"] = f"{toll:,.0f}" if toll % 1 == 0 else figure(toll)
+    where["toll"] = toll(deaths)
     if verdict["ratio"] > 1:
         return tr("Accidents that kill {toll} or more are too frequent ({subject}, {criterion}).", **where)
     return tr("It is nearest to the limit at {toll} or more deaths ({subject}, {criterion}).", **where)

@@ -1,5 +1,7 @@
 """What stands around every page: the login, the choice of language, and the watch for a new refresh."""
 
+from datetime import UTC, datetime
+
 import streamlit as st
 
 from riskhouse import RiskhouseError
@@ -72,14 +74,14 @@ def show_corner() -> None:
 
 def follow_refreshes() -> None:
     """Draw the page again, with its choices kept, when another version of the warehouse is published."""
-    shown = published_version()
+    shown, today = published_version(), datetime.now(UTC).date()
     if st.session_state.setdefault("version", shown) != shown:
         st.toast(tr("A new refresh has been published, and this page now shows it."), duration="long")
     st.session_state["version"] = shown
 
     @st.fragment(run_every=_LOOK_EVERY_S)
     def look() -> None:
-        if published_version() != shown:
+        if published_version() != shown or datetime.now(UTC).date() != today:  # a source falls due overnight
             st.rerun()
 
     with st.container(key="lookout"):

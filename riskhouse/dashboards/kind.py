@@ -1,7 +1,8 @@
 """What the pages and reports need to know of a kind of study."""
 
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass
+from typing import Literal
 
 from riskhouse import Status, Workspace
 from riskhouse.dashboards.findings import Finding
@@ -23,6 +24,11 @@ class Kind:
     """For one such study, in a table of many."""
     place: int = 100
     """In the menu."""
+    method: str = ""
+    """Where it is published."""
+    main_limit: str = ""
+    terms: Sequence[Literal["curve", "individual risk", "sil"]] = ()
+    """What a report's glossary must explain."""
     verdict: Section
     key_figures: Section
     results: Section

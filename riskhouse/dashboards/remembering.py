@@ -4,24 +4,28 @@ import threading
 from collections import OrderedDict
 from collections.abc import Callable, Hashable
 from typing import Any, TypeVar, cast
+from weakref import WeakKeyDictionary
 
 from riskhouse.warehouse.reading import Reader
 
 Answer = TypeVar("Answer")
 
-_MOST_KEPT = 64
+_MOST_KEPT = 256
 _VERSION = """
     SELECT path, (SELECT max(runs) FROM runs)::VARCHAR AS latest_run
     FROM duckdb_databases() WHERE database_name = current_database()
 """
 
 _kept: OrderedDict[Hashable, Any] = OrderedDict()
+_versions: WeakKeyDictionary[Reader, Hashable] = WeakKeyDictionary()
 _lock = threading.Lock()
 
 
 def remembered(question: Callable[..., Answer], reader: Reader, *arguments: Hashable) -> Answer:
     """`question(reader, *arguments)`, which must depend on nothing else, the reader's language included."""
-    key = (question, arguments, *reader.rows(_VERSION)[0].values())
+    if reader not in _versions:
+        _versions[reader] = tuple(reader.rows(_VERSION)[0].values())
+    key = (question, arguments, _versions[reader])
     with _lock:
         if key in _kept:
             _kept.move_to_end(key)

@@ -12,6 +12,7 @@ from riskhouse._outcomes import Progress
 from riskhouse._status import status as status_of
 from riskhouse.dashboards.entrance import served_folder
 from riskhouse.dashboards.language import LANGUAGE_KEY, LANGUAGES, speaking, tr
+from riskhouse.dashboards.staleness import with_outdated_as_stale
 from riskhouse.dashboards.widgets import notice
 from riskhouse.warehouse import WarehouseError
 from riskhouse.warehouse.reading import Reader, open_published
@@ -47,7 +48,7 @@ def open_workspace() -> Iterator[tuple[Reader, Status]]:
     with speaking(chosen_language()):
         try:
             with open_published(layout.warehouse) as reader:
-                status = status_of(layout, reader)
+                status = with_outdated_as_stale(reader, status_of(layout, reader))
                 _show_caveats(status)
                 yield reader, status
         except (RiskhouseError, WarehouseError, OSError) as error:

@@ -5,15 +5,15 @@ Streamlit is imported only where something is drawn, since a report needs none.
 
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from contextlib import AbstractContextManager, nullcontext
+from functools import partial
 from itertools import islice
-from typing import TYPE_CHECKING, TypeVar
+from typing import TYPE_CHECKING, ParamSpec, TypeVar
 
 import altair as alt
 import polars as pl
 
 from riskhouse.dashboards.blocks import (
     Badge,
-    Block,
     Caption,
     Cell,
     Chart,
@@ -31,6 +31,7 @@ if TYPE_CHECKING:
     from riskhouse.dashboards.controls import Look
 
 Option = TypeVar("Option")
+Arguments = ParamSpec("Arguments")
 
 _MOST_ROWS = 500
 _MOST_RAW_CELLS, _MOST_RAW_ROWS = 4000, 200
@@ -55,8 +56,16 @@ def caption(*sentences: str) -> None:
         _show(Caption(text))
 
 
-def chart(figure: alt.Chart | alt.LayerChart) -> None:
-    _show(Chart(figure))
+def chart(
+    build: Callable[Arguments, alt.Chart | alt.LayerChart], *given: Arguments.args, **named: Arguments.kwargs
+) -> None:
+    """Altair is slow, so a page builds a chart once: it must follow from the arguments and the language alone."""
+    if (blocks := recorded()) is not None:
+        blocks.append(Chart(build(*given, **named)))
+    else:
+        from riskhouse.dashboards.drawing import draw_chart
+
+        draw_chart(partial(build, *given, **named))
 
 
 def table(
@@ -69,8 +78,7 @@ def table(
     listed = list(rows if data is None else islice(rows, most + 1))
     is_cut = data is not None and len(listed) > most
     if listed:
-        whole = None if data is None else data.drop("run_id", strict=False)
-        _show(Table(listed[:most] if is_cut else listed, text_columns, whole))
+        _show(Table(listed[:most] if is_cut else listed, text_columns, data))
     if data is not None and is_cut:
         caption(tr("These are {shown} of {all:,}.", shown=most, all=data.height))
 
@@ -158,9 +166,12 @@ def choose(
 
     chosen = by_text[pick(label, _names(by_text, name), key, first, look, leads)]
     if leads and (asked := in_address(key)) not in by_text:
-        text = tr("The address asks for {asked}, which is not here. This is {shown}.", asked=asked, shown=name(chosen))
-        notice("warning", text)
+        say_not_here(str(asked), name(chosen))
     return chosen
+
+
+def say_not_here(asked: str, shown: str) -> None:
+    notice("warning", tr("The address asks for {asked}, which is not here. This is {shown}.", asked=asked, shown=shown))
 
 
 def choose_several(
@@ -194,7 +205,7 @@ def _names(by_text: Mapping[str, Option], name: Callable[[Option], str]) -> dict
     return {text: shown for shown, text in texts.items()}
 
 
-def _show(block: Block) -> None:
+def _show(block: Heading | Notice | Caption | Table | Tiles) -> None:
     if (blocks := recorded()) is not None:
         blocks.append(block)
     else:

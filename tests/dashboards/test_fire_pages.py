@@ -4,13 +4,15 @@ import polars as pl
 from riskhouse.dashboards.charts.simulations import series_chart
 from riskhouse.dashboards.wording.numbers import percent
 from tests.dashboards.opening import Page
+from tests.dashboards.test_ranking import HOT, MILD, zone
+from tests.dashboards.test_study_sections import blocks_of
 from tests.ingest.test_fds_files import OCCUPANTS
 from tests.riskhouse.test_simulation_lines import TUNNEL
 from tests.samples import put
 
 
 def test_the_demos_fire_zones(demo):
-    page = Page(demo, "fire_zone")
+    page = Page(demo, "fire_zone", study="compressor-room")
     assert len(page.charts) == 4
     assert "Qualified cable: keep the pool to 1 m² or less" in page.html
     assert '56.3%</td><td class="number">70%' in page.html
@@ -24,6 +26,14 @@ def test_a_study_with_nothing_but_a_name(workspace):
     workspace.refresh()
     page = Page(workspace, "fire_zone")
     assert ("not known to be safe" in page.html, "<img" in page.html, len(page.charts)) == (True, False, 1)
+
+
+def test_a_pool_limit_does_not_hide_a_fire_that_needs_no_pool(workspace):
+    put(workspace, "studies/room.toml", zone(f"pool_area_m2 = 1, {MILD}", HOT))
+    workspace.refresh()
+    first, second, *_ = blocks_of(workspace, "room")
+    assert (first.tone, first.lead) == ("intolerable", "cable: the probability of damage reaches 5% or more.")
+    assert (second.tone, second.lead) == ("warning", "cable: keep the pool to 1 m² or less.")
 
 
 def test_browsing_occupants_planes_and_a_volume(workspace):

@@ -23,7 +23,8 @@ from riskhouse.dashboards.wording.numbers import change_in_words
 from riskhouse.warehouse import reading
 from riskhouse.warehouse.reading import open_published
 from tests.dashboards.opening import Page
-from tests.samples import PIPELINE_STUDY, incidents_csv, put, report, reports
+from tests.dashboards.test_ranking import TREE
+from tests.samples import PIPELINE_STUDY, RATE_STUDY, incidents_csv, put, report, reports
 
 FAR = PIPELINE_STUDY.replace("y_m = 120", "y_m = 9000")
 CROWDED = PIPELINE_STUDY.replace("people = 300", "people = 30000")
@@ -67,6 +68,14 @@ def test_a_verdict_that_turns_is_on_the_first_page_with_its_reason(assessed):
     assert runs.rows[1]["Reason"] == "receptor[1].y_m went from 120 to 9000."
 
 
+def test_each_reason_stands_with_its_own_study(workspace):
+    for frequencies in ((1e-6, 2e-6, 3e-6), (1e-5, 2e-5, 3)):
+        for name, frequency in zip("abc", frequencies, strict=True):
+            put(workspace, f"studies/{name}.toml", TREE.format(frequency))
+        workspace.refresh()
+    assert "Why: c: initiator.frequency_per_year went from 3e-06 to 3. " in read(workspace, "overview")
+
+
 def test_new_incidents_are_named_as_the_reason(assessed):
     put(assessed, "inbox/incidents.csv", incidents_csv([*reports(), report(20), report(24)]))
     assessed.refresh()
@@ -85,6 +94,23 @@ def test_results_that_are_behind_are_never_called_fresh(assessed):
     assert "Overdue or not fetched: 1. phmsa_gas_transmission" in words
     assert "not up to date with: studies/line.toml" in words
     assert re.search(r"1\. line pipeline [a-z ]+ \(stale\)", words)
+
+
+def test_an_edit_makes_stale_what_links_to_the_study(assessed):
+    put(assessed, "studies/failures.toml", f"{RATE_STUDY}\n# edited")
+    assert re.search(r"1\. line pipeline [a-z ]+ \(stale\)", read(assessed, "overview"))
+    assert "Stale. What follows is the last good result" in read(assessed, "pipeline")
+
+
+def test_a_comparison_says_when_it_is_not_the_one_asked_for(demo):
+    assert "asks for 9, which is not here. This is 2." in read(demo, "compare", after="9")
+    assert "asks for gone, which is not here" in read(demo, "compare", mode="studies", second="gone")
+
+
+def test_the_most_exposed_are_not_a_receptor_if_others_live_nearer(demo):
+    sql = "SELECT max(risk_per_year) FROM exposed_people WHERE study = 'valley-network' AND night_people > 0"
+    assert demo.query(sql).item() == 1e-4
+    assert "Most exposed people 1 in 10,000 a year" in read(demo, "pipeline", study="valley-network")
 
 
 def test_a_section_speaks_only_of_the_studies_it_is_given(demo):
@@ -132,6 +158,7 @@ def test_two_studies_side_by_side(assessed):
         ({"harm": "deaths"}, "No incident passes"),
         ({"cause": "not in the data"}, "No incident passes"),
         ({"from": "2012", "to": "2010"}, "No incident passes"),
+        ({"from": "2030"}, "No incident passes"),
         ({"source": "gone"}, "asks for gone, which is not here"),
     ],
 )
@@ -153,7 +180,7 @@ def test_the_words_that_are_looked_up_have_their_korean():
     texts = [
         *MENU.values(),
         *(page.title for page in PAGES.values()),
-        *(kind.noun for kind in all_kinds().values()),
+        *(text for kind in all_kinds().values() for text in (kind.noun, kind.main_limit)),
         *STANDINGS,
         *(question.text for question in QUESTIONS.values()),
     ]

@@ -83,15 +83,18 @@ def peak_chart(damage: pl.DataFrame) -> alt.LayerChart:
 
 
 def probability_grid(damage: pl.DataFrame) -> alt.LayerChart:
-    """Scenarios by targets, from rows of `damage_probabilities`. A cell shows its likeliest way to damage."""
+    """Scenarios by targets, from `damage_probabilities` with the acceptable one. A cell shows the likeliest way."""
     outcome = pl.col("outcome")
     cells = damage.group_by("scenario", "target", maintain_order=True).agg(
-        pl.col("probability").max(),
+        pl.col("probability", "acceptable_probability").max(),
         pl.col("quantity").sort_by("probability", descending=True, nulls_last=True).first(),
         is_partial=((outcome == "unknown") | pl.col("may_be_higher")).any(),
         outcome=outcome.sort_by(outcome != "unacceptable", outcome != "unknown").first(),
     )
-    labels = [_cell_label(*cell) for cell in cells.select("probability", "quantity", "is_partial", "outcome").rows()]
+    labels = [
+        _cell_label(*cell)
+        for cell in cells.select("probability", "acceptable_probability", "quantity", "is_partial", "outcome").rows()
+    ]
     legend = {name: f"{NOTICE_SIGNS[tone]} {tr(name)}" for name, tone in OUTCOME_TONES.items()}
     titles = {"scenario": tr("Scenario"), "target": tr("Target"), "outcome": tr("Outcome")}
     grid = alt.Chart(cells.with_columns(label=pl.Series(labels), outcome=outcome.replace(legend))).encode(
@@ -116,8 +119,12 @@ def probability_grid(damage: pl.DataFrame) -> alt.LayerChart:
     return spaced
 
 
-def _cell_label(probability: float | None, quantity: str, is_partial: bool, outcome: str) -> str:
-    sign, name, chance = NOTICE_SIGNS[OUTCOME_TONES[outcome]], quantity_name(quantity).lower(), percent(probability)
+def _cell_label(probability: float | None, limit: float, quantity: str, is_partial: bool, outcome: str) -> str:
+    sign, name, chance = (
+        NOTICE_SIGNS[OUTCOME_TONES[outcome]],
+        quantity_name(quantity).lower(),
+        percent(probability, limit),
+    )
     if outcome == "unknown" or probability is None:
         return f"{sign} {tr('unknown')}\n" + (tr("no peak given") if probability is None else f"{name}: {chance}")
     return f"{sign} {tr('{value} or more', value=chance) if is_partial else chance}\n{name}"

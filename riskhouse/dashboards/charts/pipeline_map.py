@@ -34,7 +34,10 @@ def contour_map(
     people: pl.DataFrame,
     receptors: pl.DataFrame,
 ) -> alt.LayerChart:
-    """`levels` go with `contours`. `people` has x, y and people; `receptors` also receptor and risk_per_year."""
+    """The shapes are as the view has them `drawn`, and `levels` go with `contours`.
+
+    `people` has x, y and people; `receptors` also receptor and risk_per_year.
+    """
     x, y = view.axes()
     present = sorted(set(levels), reverse=True)
     fill = alt.Fill(
@@ -51,7 +54,7 @@ def contour_map(
         ),
     )
     layers = [
-        alt.Chart(outlines(view.drawn(contours[np.array(levels) == level])).with_columns(level=pl.lit(one_in(level))))
+        alt.Chart(outlines(contours[np.array(levels) == level]).with_columns(level=pl.lit(one_in(level))))
         .mark_line(interpolate="linear-closed", clip=True, strokeWidth=0)
         .encode(x, y, fill, order="order:Q", detail="piece:N")
         for level in reversed(present)
@@ -59,7 +62,7 @@ def contour_map(
     if people.height:
         layers.append(_people(view, people).encode(x, y))
     for shapes, width in ((route, 1.5), (marked, 5)):
-        line = alt.Chart(_vertices(view.drawn(shapes))).mark_line(color=MAP_INK, strokeWidth=width, clip=True)
+        line = alt.Chart(_vertices(shapes)).mark_line(color=MAP_INK, strokeWidth=width, clip=True)
         layers.append(line.encode(x, y, order="order:Q", detail="piece:N"))
     layers += [layer.encode(x, y) for layer in _receptors(view, receptors)]
     # Axes and legends take about 200 px of the height.

@@ -17,7 +17,7 @@ class Shading(NamedTuple):
 
 
 SHADINGS = {
-    "dose_per_min": Shading("Dose a minute"),
+    "dose_per_min": Shading("Dose a minute (FED)"),
     "co_ppm": Shading("CO (ppm)"),
     "temperature_c": Shading("Temperature (°C)"),
     "visibility_m": Shading("Visibility (m)", darkest_when_low=True),
@@ -107,7 +107,7 @@ def escape_chart(smoke: pl.DataFrame, tracks: pl.DataFrame, people: pl.DataFrame
 
 def dose_chart(people: pl.DataFrame) -> alt.LayerChart:
     """From one accident's `tunnel_doses`."""
-    y = alt.Y("dose:Q", title=tr("Dose on getting out"))
+    y = alt.Y("dose:Q", title=tr("Dose on getting out (FED)"))
     layers = [
         alt.Chart(pl.DataFrame({"dose": [0.1, 0.2, 0.3]})).mark_rule(strokeDash=[4, 3], color=GREY).encode(y),
         alt.Chart(_banded(people.select("person", "start_m", "dose")))

@@ -123,6 +123,10 @@ KIND = Kind(
     title="Event trees",
     noun="event tree",
     place=3,
+    method="Choi et al. 2008, Review on the detailed standards for Quantitative Risk Analysis in High Speed "
+    "Railway Tunnels.",
+    main_limit="The branches and their probabilities are those that the study gives.",
+    terms=("curve",),
     verdict=_verdict,
     key_figures=_key_figures,
     results=_results,

@@ -6,7 +6,7 @@ from typing import Any
 import polars as pl
 
 from riskhouse import Status
-from riskhouse.dashboards.blocks import Cell
+from riskhouse.dashboards.blocks import Cell, Notice
 from riskhouse.dashboards.charts.fire_zone import OUTCOME_TONES, UNIT_NAMES, peak_chart, probability_grid, quantity_name
 from riskhouse.dashboards.findings import Finding, chances_by_result, is_likely
 from riskhouse.dashboards.kind import Kind
@@ -15,10 +15,17 @@ from riskhouse.dashboards.levers import Lever, Parameters, plain_lever
 from riskhouse.dashboards.navigation import page_link
 from riskhouse.dashboards.sections.design_fires import show_design_fires
 from riskhouse.dashboards.widgets import badge, caption, chart, columns, heading, notice, table, tile, tiles
+from riskhouse.dashboards.wording.lists import few
 from riskhouse.dashboards.wording.numbers import figure, percent
 from riskhouse.dashboards.wording.verdicts import stored_text
 from riskhouse.warehouse.reading import Reader
 
+_DAMAGE = """
+    SELECT damage.*, acceptable_probability FROM damage_probabilities damage JOIN pool_limits USING (study, target)
+    WHERE study = ? ORDER BY damage.rowid
+"""
+_IS_POOL = pl.col("pool_area_m2").is_not_null()
+_TONES = ("intolerable", "waiting", "warning", "acceptable")
 _TARGET_KEYS = ("damage_temperature_c", "damage_heat_flux_kw_per_m2")
 _TARGETS = """
     SELECT study, target, max_pool_area_m2, acceptable_probability, limit_kind,
@@ -37,20 +44,16 @@ _TARGETS = """
 
 
 def _verdict(reader: Reader, study: str) -> None:
-    damage = _damage(reader, study)
+    damage, notices = _damage(reader, study), []
     for limit in reader.rows("SELECT * FROM pool_limits WHERE study = ? ORDER BY rowid", study):
+        pools, others = (damage.filter(rows, target=limit["target"]) for rows in (_IS_POOL, ~_IS_POOL))
         bound = f"{100 * limit['acceptable_probability']:g}%"
-        tone, lead = _advice(limit, damage.filter(target=limit["target"]), bound)
-        has_limit, published_m2 = limit["max_pool_area_m2"] is not None, limit["published_max_pool_area_m2"]
-        sentences = (
-            has_limit and tr("Up to that size, damage is less likely than {bound}.", bound=bound),
-            stored_text(limit["reason"]),
-            has_limit
-            and limit["provisional"]
-            and tr("This is provisional, since a true peak may be higher, as the warnings say."),
-            published_m2 and tr("The published limit is {area:g} m².", area=published_m2),
-        )
-        notice(tone, " ".join(text for text in sentences if text), lead)
+        if pools.height:
+            notices.append(_pool_advice(limit, bound, is_enough=(others["outcome"] == "acceptable").all()))
+        if others.height and (advice := _advice_without_pool(limit, others, bound, beside_pools=pools.height > 0)):
+            notices.append(advice)
+    for one in sorted(notices, key=lambda one: _TONES.index(one.tone)):
+        notice(one.tone, one.text, one.lead)
 
 
 def _key_figures(reader: Reader, study: str) -> None:
@@ -70,7 +73,7 @@ def _key_figures(reader: Reader, study: str) -> None:
 def _results(reader: Reader, study: str) -> None:
     damage = _damage(reader, study)
     heading(tr("Probability of damage"))
-    chart(probability_grid(damage))
+    chart(probability_grid, damage)
     for rows in damage.partition_by("target"):
         heading(tr("Target: {target}", target=rows["target"][0]), 2)
         cells = (_damage_cells(row, damage) for row in rows.iter_rows(named=True))
@@ -85,29 +88,53 @@ def _results(reader: Reader, study: str) -> None:
 
 
 def _damage(reader: Reader, study: str) -> pl.DataFrame:
-    return reader.frame("SELECT * FROM damage_probabilities WHERE study = ? ORDER BY rowid", study)
+    return reader.frame(_DAMAGE, study)
 
 
-def _advice(limit: Mapping[str, Any], damage: pl.DataFrame, bound: str) -> tuple[str, str]:
-    """A tone and a sentence."""
-    outcomes = set(damage["outcome"])
+def _pool_advice(limit: Mapping[str, Any], bound: str, is_enough: bool) -> Notice:
+    sentences = [stored_text(limit["reason"])]
     if limit["max_pool_area_m2"] is not None:
-        tone = "warning" if limit["provisional"] else "acceptable"
-        return tone, tr("{target}: keep the pool to {max_pool_area_m2:g} m² or less.", **limit)
-    if limit["limit_kind"] == "unknown":
-        return "waiting", tr("{target}: no pool studied is known to be small enough.", **limit)
-    if limit["limit_kind"] != "no_pools":
-        return "intolerable", tr("{target}: no pool studied is small enough.", **limit)
-    if "unacceptable" in outcomes:
-        return "intolerable", tr("{target}: the probability of damage reaches {bound} or more.", bound=bound, **limit)
-    if "unknown" in outcomes:
-        return "waiting", tr("{target}: not known to be safe.", **limit)
-    tone = "warning" if damage["may_be_higher"].any() else "acceptable"
-    return tone, tr("{target}: damage is less likely than {bound} in every scenario.", bound=bound, **limit)
+        is_safe = is_enough and limit["limit_kind"] == "largest_studied" and not limit["provisional"]
+        tone = "acceptable" if is_safe else "warning"
+        lead = tr("{target}: keep the pool to {max_pool_area_m2:g} m² or less.", **limit)
+        sentences.insert(0, tr("Up to that size, damage is less likely than {bound}.", bound=bound))
+        if limit["provisional"]:
+            sentences.append(tr("This is provisional, since a true peak may be higher, as the warnings say."))
+    elif limit["limit_kind"] == "unknown":
+        tone, lead = "waiting", tr("{target}: no pool studied is known to be small enough.", **limit)
+    else:
+        tone, lead = "intolerable", tr("{target}: no pool studied is small enough.", **limit)
+    if published_m2 := limit["published_max_pool_area_m2"]:
+        sentences.append(tr("The published limit is {area:g} m².", area=published_m2))
+    return Notice(tone, " ".join(sentences), lead)
+
+
+def _advice_without_pool(
+    limit: Mapping[str, Any], damage: pl.DataFrame, bound: str, beside_pools: bool
+) -> Notice | None:
+    """No limit on a pool's size guards against these fires. Beside pools, they are named only if they matter."""
+    if (named := damage.filter(outcome="unacceptable")).height:
+        tone, lead = (
+            "intolerable",
+            tr("{target}: the probability of damage reaches {bound} or more.", bound=bound, **limit),
+        )
+    elif (named := damage.filter((pl.col("outcome") == "unknown") | pl.col("may_be_higher"))).height:
+        tone, lead = "waiting", tr("{target}: not known to be safe.", **limit)
+    elif beside_pools:
+        return None
+    else:
+        return Notice(
+            "acceptable",
+            "",
+            tr("{target}: damage is less likely than {bound} in every scenario.", bound=bound, **limit),
+        )
+    scenarios = few(named["scenario"].unique(maintain_order=True).to_list())
+    text = tr("In: {scenarios}.", scenarios=scenarios)
+    return Notice(tone, f"{text} {tr('No limit on the size of a pool helps there.')}" if beside_pools else text, lead)
 
 
 def _probability(row: Mapping[str, Any]) -> str:
-    chance = percent(row["probability"])
+    chance = percent(row["probability"], row["acceptable_probability"])
     return tr("{value} or more", value=chance) if row["may_be_higher"] else chance
 
 
@@ -136,7 +163,7 @@ def _peaks(damage: pl.DataFrame) -> None:
     for start in range(0, len(known), 2):
         for column, rows in zip(columns(1, 1), known[start : start + 2], strict=False):
             with column:
-                chart(peak_chart(rows))
+                chart(peak_chart, rows)
     powers = ", ".join(f"{rows['power'][0]:.3g} ({quantity_name(rows['quantity'][0]).lower()})" for rows in known)
     caption(
         tr(
@@ -157,8 +184,12 @@ def _findings(reader: Reader, status: Status) -> Iterator[Finding]:
         ratio = None if row["probability"] is None else row["probability"] / row["acceptable_probability"]
         chance = chances.get((study, f"damage_by_{quantity}", scenario, row["target"], "unacceptable"))
         if row["damaged"]:
-            blanks = {"target": target, "scenario": f"“{scenario}”", "percent": percent(row["probability"])}
-            text = tr("In {scenario}, {target} is damaged with a chance of {percent}.", **blanks)
+            blanks = {
+                "target": target,
+                "scenario": f"“{scenario}”",
+                "percent": percent(row["probability"], row["acceptable_probability"]),
+            }
+            text = tr("In {scenario}, the target {target} is damaged with a chance of {percent}.", **blanks)
             yield Finding(study, "misses its target", text, ratio, chance)
         elif row["doubtful"]:
             text = tr("The peak that the target {target} must bear is not fully known.", target=target)
@@ -197,6 +228,9 @@ KIND = Kind(
     title="Fire zones",
     noun="fire zone",
     place=5,
+    method="Han et al. 2016, Application of FDS for the Hazard Analysis of Lubricating Oil Fires in the Air "
+    "Compressor Room of Domestic Nuclear Power Plant; NUREG-1934; NUREG-1824.",
+    main_limit="The peaks come from a fire simulation made elsewhere, or are typed in.",
     verdict=_verdict,
     key_figures=_key_figures,
     results=_results,

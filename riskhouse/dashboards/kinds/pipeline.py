@@ -7,6 +7,7 @@ from functools import partial
 import polars as pl
 
 from riskhouse import Workspace
+from riskhouse.dashboards.blocks import Tile
 from riskhouse.dashboards.kind import Kind
 from riskhouse.dashboards.language import tr
 from riskhouse.dashboards.levers import Lever, Parameters, plain_lever
@@ -22,7 +23,7 @@ from riskhouse.dashboards.sections.pipeline_distances import PLANNING_LEVEL, dis
 from riskhouse.dashboards.sections.pipeline_map import show_map
 from riskhouse.dashboards.sections.pipeline_tables import head_count, show_kilometres
 from riskhouse.dashboards.widgets import caption, columns, download, heading, notice, table, tile, tiles
-from riskhouse.dashboards.wording.numbers import figure, ratio_figure, span, yearly
+from riskhouse.dashboards.wording.numbers import figure, ratio_figure, share, span, yearly
 from riskhouse.warehouse.reading import Reader
 
 _CAUSES = """
@@ -38,6 +39,9 @@ _KEY_FIGURES = """
         (SELECT greatest(day_people, night_people) FROM exposed_people WHERE study = $1 AND risk_per_year = $2),
         EXISTS (FROM worst_kilometres WHERE study = $1)
 """
+_HIGHEST_WITH_PEOPLE = """
+    SELECT max(risk_per_year) FROM exposed_people WHERE study = ? AND greatest(day_people, night_people) > 0
+"""
 _PRESSURES = {"pressure_bar": "bar absolute", "pressure_barg": "bar gauge", "pressure_psig": "psig"}
 _DIAMETERS = {"diameter_mm": "mm", "diameter_in": "in"}
 
@@ -51,24 +55,28 @@ def _verdict(reader: Reader, study: str) -> None:
 
 def _key_figures(reader: Reader, study: str) -> None:
     expected, distance_m, people, counts_people = reader.frame(_KEY_FIGURES, study, PLANNING_LEVEL).row(0)
-    receptors = reader.rows("FROM individual_risk WHERE study = ? ORDER BY risk_per_year DESC LIMIT 1", study)
     level = yearly(PLANNING_LEVEL)
     tiles(
         expected_deaths_tile(expected if counts_people else None),
-        *(
-            tile(
-                tr("Most exposed: {receptor}", receptor=row["receptor"]),
-                yearly(row["risk_per_year"]),
-                tr("Chance of dying"),
-            )
-            for row in receptors
-        ),
+        _most_exposed_tile(reader, study),
         tile(tr("Largest safety distance"), distance_text(distance_m, " m"), tr("to a risk of {level}", level=level)),
         tile(tr("People at risk"), head_count(people or 0), tr("at {level} or more", level=level))
         if counts_people
         else None,
     )
     caption(pipe_text(reader.frame("FROM pipeline_segments WHERE study = ?", study)))
+
+
+def _most_exposed_tile(reader: Reader, study: str) -> Tile | None:
+    """The population may live nearer than any receptor. Of it only the highest contour is known."""
+    receptors = reader.rows("FROM individual_risk WHERE study = ? ORDER BY risk_per_year DESC LIMIT 1", study)
+    level = reader.frame(_HIGHEST_WITH_PEOPLE, study).item()
+    if level and level > max((row["risk_per_year"] for row in receptors), default=0):
+        return tile(tr("Most exposed people"), yearly(level), tr("Chance of dying, at least"))
+    if not receptors:
+        return None
+    label = tr("Most exposed: {receptor}", receptor=receptors[0]["receptor"])
+    return tile(label, yearly(receptors[0]["risk_per_year"]), tr("Chance of dying"))
 
 
 def _results(reader: Reader, study: str) -> None:
@@ -85,19 +93,15 @@ def _societal_risk(reader: Reader, study: str) -> None:
     if kilometres.is_empty():
         notice("info", tr("The study counts no people, so there is no F/N curve."))
         return
-    verdicts, stored = governing_verdicts(reader, study), kilometres.filter("curve_is_stored")
-    per_km = verdicts.filter(subject="worst_km")
-    on_stored = pl.col("criterion").is_in(stored["criterion"].drop_nulls().to_list())
-    whole, worst = columns(1, 1)
-    with whole:
-        heading(tr("whole route").capitalize(), 2)
-        show_curve(reader, study, "route", verdicts.filter(subject="route"))
-    with worst:
-        heading(tr("The worst kilometre: {course}", course=stored["course"][0]), 2)
-        # A criterion whose own worst kilometre lies elsewhere keeps its line, but its ring is not on this curve.
-        show_curve(reader, study, "worst_km", per_km.with_columns(pl.when(on_stored).then("worst_n").alias("worst_n")))
-        for row in per_km.filter(~on_stored).join(kilometres, on="criterion").iter_rows(named=True):
-            caption(tr("{criterion} is judged on its own worst kilometre: {course}.", **row))
+    verdicts = governing_verdicts(reader, study)
+    if (per_km := verdicts.filter(subject="worst_km")).is_empty():
+        _whole_route(reader, study, verdicts)
+    else:
+        whole, worst = columns(1, 1)
+        with whole:
+            _whole_route(reader, study, verdicts)
+        with worst:
+            _worst_kilometre(reader, study, kilometres, per_km)
     show_verdict_table(verdicts)
     remarks = (
         tr(
@@ -106,9 +110,26 @@ def _societal_risk(reader: Reader, study: str) -> None:
             verdict=tr(row["verdict"]),
             ratio=ratio_figure(row["ratio"]),
         )
+        if row["ratio"]
+        else tr("{criterion} is stated per kilometre. No accident is large enough for its line.", **row)
         for row in reader.rows("FROM criterion_comparisons WHERE study = ? AND subject = 'worst_km'", study)
     )
     show_comparison(reader, study, "route", *remarks)
+
+
+def _whole_route(reader: Reader, study: str, verdicts: pl.DataFrame) -> None:
+    heading(tr("whole route").capitalize(), 2)
+    show_curve(reader, study, "route", verdicts.filter(subject="route"))
+
+
+def _worst_kilometre(reader: Reader, study: str, kilometres: pl.DataFrame, verdicts: pl.DataFrame) -> None:
+    stored = kilometres.filter("curve_is_stored")
+    on_stored = pl.col("criterion").is_in(stored["criterion"].drop_nulls().to_list())
+    heading(tr("The worst kilometre: {course}", course=stored["course"][0]), 2)
+    # A criterion whose own worst kilometre lies elsewhere keeps its line, but its ring is not on this curve.
+    show_curve(reader, study, "worst_km", verdicts.with_columns(pl.when(on_stored).then("worst_n").alias("worst_n")))
+    for row in verdicts.filter(~on_stored).join(kilometres, on="criterion").iter_rows(named=True):
+        caption(tr("{criterion} is judged on its own worst kilometre: {course}.", **row))
 
 
 def _causes(reader: Reader, study: str) -> None:
@@ -124,7 +145,7 @@ def _causes(reader: Reader, study: str) -> None:
                 tr("Factor"): "× " + span(f"{row['lowest_factor']:.3g}", f"{row['highest_factor']:.3g}"),
                 tr("Failures a year"): figure(row["failures_per_year"]),
                 tr("Expected deaths a year"): None if deaths is None else figure(deaths),
-                tr("Share of the deaths"): f"{deaths / all_deaths:.1%}" if deaths else None,
+                tr("Share of the deaths"): share(deaths / all_deaths) if deaths else None,
             }
             for row in causes.iter_rows(named=True)
             for deaths in [row["expected_fatalities_per_year"]]
@@ -164,6 +185,10 @@ KIND = Kind(
     title="Pipelines",
     noun="pipeline",
     place=2,
+    method="Jo, Park and Kim, Risk analysis of transmission pipeline carrying natural gas.",
+    main_limit="The only hazard is a jet fire of natural gas, with no direction: a level jet can reach twice as "
+    "far or more. Being indoors is one flat factor.",
+    terms=("curve", "individual risk"),
     verdict=_verdict,
     key_figures=_key_figures,
     results=_results,

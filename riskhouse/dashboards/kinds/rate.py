@@ -68,12 +68,12 @@ def _results(reader: Reader, study: str) -> None:
     for (dimension,), group in rates.group_by("dimension", maintain_order=True):
         if dimension == "year":
             heading(tr("By year"))
-            chart(year_chart(group, total.row["rate"], total.factor, total.title))
+            chart(year_chart, group, total.row["rate"], total.factor, total.title)
             caption(intervals, tr("The dashed line is the rate of all years."))
         elif dimension != "all" or rates.height == 1:
             heading(tr("In all") if dimension == "all" else tr("By {dimension}", dimension=dimension))
             group = group.sort("events", "label", descending=[True, False])
-            chart(group_chart(group.head(_MOST_DRAWN), total.factor, total.title))
+            chart(group_chart, group.head(_MOST_DRAWN), total.factor, total.title)
             cut = tr("The {count} largest groups are drawn.", count=_MOST_DRAWN)
             caption(intervals, cut if group.height > _MOST_DRAWN else "")
         else:
@@ -110,6 +110,9 @@ KIND = Kind(
     title="Rates",
     noun="accident rate",
     place=1,
+    method="Choi et al. 2008, Review on the detailed standards for Quantitative Risk Analysis in High Speed "
+    "Railway Tunnels, section 4.1; NUREG/CR-6823.",
+    main_limit="Events are taken to be independent, and to come at a constant rate.",
     verdict=_verdict,
     key_figures=_key_figures,
     results=_results,

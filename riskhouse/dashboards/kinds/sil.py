@@ -67,7 +67,7 @@ def _results(reader: Reader, study: str) -> None:
     allocations = reader.frame("SELECT * FROM sil_allocations WHERE study = ? ORDER BY rowid", study)
     governing = allocations.filter("governing")
     heading(tr("Required levels"))
-    chart(band_chart(allocations, governing["basis"][0]))
+    chart(band_chart, allocations, governing["basis"][0])
     _requirements(governing)
     _subsystems(reader, study)
     show_field_records(reader, study)
@@ -116,7 +116,7 @@ def _subsystems(reader: Reader, study: str) -> None:
             }
             for row in subsystems.iter_rows(named=True)
         ),
-        [tr("Subsystem")],
+        (tr("Subsystem"), tr("Level")),
         subsystems,
     )
     caption(tr("The failure of any one subsystem fails the function, so their rates add up."))
@@ -133,7 +133,7 @@ def _bases(allocations: pl.DataFrame, governing_basis: str) -> None:
     )
     other = "per_hour" if governing_basis == "per_year" else "per_year"
     heading(tr("If it were judged {basis}", basis=basis_name(other)), 2)
-    chart(band_chart(allocations, other))
+    chart(band_chart, allocations, other)
     table(
         (
             {
@@ -145,7 +145,7 @@ def _bases(allocations: pl.DataFrame, governing_basis: str) -> None:
             }
             for row in allocations.iter_rows(named=True)
         ),
-        (tr("Basis"), tr("Method")),
+        (tr("Basis"), tr("Method"), tr("Level")),
         allocations,
     )
 
@@ -191,6 +191,10 @@ KIND = Kind(
     short_title="SIL",
     noun="safety function",
     place=6,
+    method="Song and Lee 2016, Allocation of Safety Integrity Level for Railway Platform Screen Door System "
+    "considering Semi-Quantitative Risk Reduction Factor; CLC/TR 50451; EN 50129.",
+    main_limit="A level is a requirement. It does not show that a design meets it.",
+    terms=("individual risk", "sil"),
     verdict=_verdict,
     key_figures=_key_figures,
     results=_results,

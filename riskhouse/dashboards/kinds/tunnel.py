@@ -171,9 +171,9 @@ def _sweep(reader: Reader, study: str, options: pl.DataFrame, source: str | None
         else:
             named = curves.with_columns(series=pl.col("subject").replace_strict(names))
             criteria = reader.frame("SELECT * FROM study_criteria WHERE study = ?", study)
-            chart(fn_family_chart(named, spacing_colours(list(names.values())), criteria))
+            chart(fn_family_chart, named, spacing_colours(list(names.values())), criteria)
     with right:
-        chart(toll_chart(options, source))
+        chart(toll_chart, options, source)
     ratios = {name: tr("Ratio to {criterion}", criterion=name) for name in verdicts["criterion"]}
     theirs = source and tr("Deaths in the worst accident, by {source}", source=source)
     table(
@@ -241,6 +241,10 @@ KIND = Kind(
     title="Tunnels",
     noun="tunnel",
     place=4,
+    method="Yoo et al. 2015, The study on interval calculation of cross passage in undersea tunnel by "
+    "quantitative risk assessment method.",
+    main_limit="The built-in smoke model is for screening, and can err on the unsafe side.",
+    terms=("curve",),
     verdict=_verdict,
     key_figures=_key_figures,
     results=_results,

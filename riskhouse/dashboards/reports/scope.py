@@ -9,6 +9,7 @@ import polars as pl
 from riskhouse._outcomes import Message, Status
 from riskhouse.dashboards.ranking import ranked_assets
 from riskhouse.dashboards.sections.basis import lineage
+from riskhouse.dashboards.staleness import with_outdated_as_stale
 from riskhouse.warehouse.reading import Reader
 
 _WITH_LINKED = """
@@ -58,7 +59,7 @@ class Scope:
 
 
 def scope_of(reader: Reader, status: Status, asked: Sequence[str]) -> Scope:
-    asked = list(dict.fromkeys(asked))
+    asked, status = list(dict.fromkeys(asked)), with_outdated_as_stale(reader, status)
     names = (reader.frame(_WITH_LINKED, asked) if asked else status.studies)["study"].to_list()
     inputs = {study: lineage(reader, study).to_dicts() for study in names}
     rows = [row for used in inputs.values() for row in used]
@@ -74,25 +75,11 @@ def scope_of(reader: Reader, status: Status, asked: Sequence[str]) -> Scope:
         studies=list(dict.fromkeys([*asked, *standings, *sorted(names)])),
         linked=frozenset(names) - set(asked) if asked else frozenset(),
         is_whole=not asked,
-        status=_with_outdated_as_stale(status, inputs),
+        status=status,
         standings=standings,
         inputs=inputs,
         synthetic=frozenset(synthetic),
     )
-
-
-def _with_outdated_as_stale(status: Status, inputs: Mapping[str, Sequence[Mapping[str, Any]]]) -> Status:
-    """The warehouse calls a result current until the next refresh, although a file behind it has been edited."""
-    doubted = {concern.file for concern in status.concerns}
-    outdated = [study for study, rows in inputs.items() if any(row["name"] in doubted for row in rows)]
-    is_outdated = pl.col("study").is_in(outdated)
-    state = pl.when(is_outdated).then(pl.lit("stale")).otherwise("state")
-    frames: dict[str, Any] = {
-        name: frame.with_columns(pl.col("stale") | is_outdated)
-        for name, frame in _frames(status).items()
-        if "stale" in frame.columns
-    }
-    return replace(status, **frames, studies=status.studies.with_columns(state=state))
 
 
 def _frames(status: Status) -> dict[str, pl.DataFrame]:

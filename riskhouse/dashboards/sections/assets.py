@@ -45,7 +45,7 @@ def show_ranking(assets: list[Finding], findings: list[Finding], status: Status)
 
 def show_ratios(status: Status) -> None:
     heading(tr("Societal risk against each criterion"))
-    chart(ratio_chart(status.verdicts.head(_MOST_DRAWN)))
+    chart(ratio_chart, status.verdicts.head(_MOST_DRAWN))
     if (count := status.verdicts.height) > _MOST_DRAWN:
         caption(tr("The worst {shown} of {all} verdicts are drawn.", shown=_MOST_DRAWN, all=count))
 
@@ -68,11 +68,7 @@ def show_studies(status: Status) -> None:
 
 
 def _show_findings(findings: list[Finding], status: Status, numbered: bool) -> None:
-    edited = {concern.file.rpartition(".")[0] for concern in status.concerns}
-    studies = {
-        study: (kind, "stale" if state == "current" and f"studies/{study}" in edited else state)
-        for study, kind, state in status.studies.select("study", "kind", "state").rows()
-    }
+    studies = {row["study"]: (row["kind"], row["state"]) for row in status.studies.iter_rows(named=True)}
     has_chances = any(finding.chance for finding in findings)
     words = tr("Worst finding") if numbered else tr("Finding")
 

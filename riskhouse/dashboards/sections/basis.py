@@ -4,6 +4,7 @@ import polars as pl
 
 from riskhouse import Status
 from riskhouse.dashboards.language import language, tr
+from riskhouse.dashboards.remembering import remembered
 from riskhouse.dashboards.widgets import caption, folded, heading, notice, table
 from riskhouse.dashboards.wording.sampled import chance
 from riskhouse.dashboards.wording.verdicts import subject_name
@@ -43,7 +44,7 @@ _CLOSE_CALLS = """
 
 def lineage(reader: Reader, study: str) -> pl.DataFrame:
     """The input_type, name and version of all that the results rest on, through linked studies too."""
-    return reader.frame(_LINEAGE, study)
+    return remembered(Reader.frame, reader, _LINEAGE, study)
 
 
 def show_doubts(reader: Reader, status: Status, study: str, state: str) -> None:

@@ -20,7 +20,7 @@ def show_chances(chances: pl.DataFrame, bands: pl.DataFrame) -> None:
     likeliest = chances.sort("probability", descending=True, maintain_order=True)
     for row in likeliest.filter("governing", finding="intolerable").iter_rows(named=True):
         blanks = {"subject": whose(row), "criterion": row["detail"], "chance": chance_with_error(row)}
-        _tell(row, tr("For the {subject}, the chance of exceeding {criterion} is {chance}.", **blanks))
+        _tell(row, tr("The chance of exceeding {criterion} ({subject}) is {chance}.", **blanks))
     damage = likeliest.filter(finding="unacceptable")
     in_doubt = damage.filter(pl.col("probability").is_between(0, 1, closed="none"))
     for row in (in_doubt if in_doubt.height else damage.head(1)).head(_MOST_SENTENCES).iter_rows(named=True):

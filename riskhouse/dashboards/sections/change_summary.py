@@ -33,7 +33,7 @@ def show_change_summary(reader: Reader, studies: Sequence[str]) -> None:
         return
     changes = difference(reader, None, None, studies)
     show_outcome(changes)
-    why = reasons(changes, leading_results(changes)["study"].to_list())
+    why = _reasons_in_order(changes, leading_results(changes)["study"].unique(maintain_order=True).to_list())
     if text := f"{some_sentences(why, _MOST_SENTENCES)} {incidents_sentence(changes)}".strip():
         notice("info", text, tr("Why:") if why else "")
 
@@ -79,6 +79,14 @@ def incidents_sentence(changes: Diff) -> str:
     if set(counts.values()) == {"0"}:
         return ""
     return tr("Incidents: {added} added, {revised} revised, {withdrawn} withdrawn.", **counts)
+
+
+def _reasons_in_order(changes: Diff, studies: Sequence[str]) -> list[str]:
+    """Where they differ from study to study, each stands under its study's name."""
+    own = {study: why for study in studies if (why := reasons(changes, [study]))}
+    if len({tuple(why) for why in own.values()}) <= 1:
+        return next(iter(own.values()), [])
+    return [f"{study}: {some_sentences(why, _MOST_SENTENCES)}" for study, why in own.items()]
 
 
 def _turned(changes: Diff) -> pl.DataFrame:

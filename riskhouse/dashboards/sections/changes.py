@@ -45,8 +45,8 @@ def result_cells(row: Mapping[str, Any], before: str, after: str) -> dict[str, C
     return {
         tr("Figure"): quantity_name(row["quantity"]),
         tr("Applies to"): result_subject(row["quantity"], row["subject"]),
-        before: result_value(row["quantity"], row["before"], row["before_word"]),
-        after: result_value(row["quantity"], row["after"], row["after_word"]),
+        before: result_value(row["quantity"], row["before"], row["before_word"], row["after"]),
+        after: result_value(row["quantity"], row["after"], row["after_word"], row["before"]),
         tr("Unit"): result_unit(row["unit"]),
         tr("Change"): change_in_words(row["relative_change"]),
     }

@@ -107,7 +107,7 @@ def _each_line_once(criteria: pl.DataFrame) -> pl.DataFrame:
 
 def _draw(sides: dict[str, pl.DataFrame], criteria: pl.DataFrame) -> None:
     curves = pl.concat(rows.select("n", "frequency_per_year", series=pl.lit(name)) for name, rows in sides.items())
-    chart(fn_family_chart(curves, dict(zip(sides, (INK, BLUE), strict=True)), criteria))
+    chart(fn_family_chart, curves, dict(zip(sides, (INK, BLUE), strict=True)), criteria)
 
 
 def _show_figures(figures: pl.DataFrame, first: str, second: str) -> None:

@@ -43,7 +43,7 @@ def show_curve(reader: Reader, study: str, subject: str, verdicts: pl.DataFrame)
     if curve.is_empty():
         notice("info", tr("No accident reaches anyone, so there is no curve."))
     else:
-        chart(fn_chart(curve, verdicts))
+        chart(fn_chart, curve, verdicts)
 
 
 def verdict_cells(verdict: Mapping[str, Any], suffix: str = "") -> dict[str, Cell]:
@@ -62,7 +62,10 @@ def show_verdict_table(verdicts: pl.DataFrame) -> None:
         return
     caption(
         tr("The curve says how often an accident kills N or more. It must stay under each solid line."),
-        tr("A ring marks where it stands highest against a criterion. Under a dashed line, risk is acceptable."),
+        tr("A ring marks where it stands highest against a criterion."),
+        tr("Under a dashed line, the criterion of that colour calls the risk acceptable.")
+        if verdicts["lower_frequency_at_one_per_year"].count()
+        else "",
         tr("Tolerable risk must still be made as low as reasonably practicable (ALARP).")
         if "tolerable" in verdicts["verdict"]
         else "",
@@ -90,7 +93,7 @@ def show_comparison(reader: Reader, study: str, subject: str, *remarks: str) -> 
                 "the study names give its verdicts."
             ),
         )
-        chart(comparison_chart(curve, compared))
+        chart(comparison_chart, curve, compared)
         if (length_km := max(compared["length_km"].drop_nulls(), default=1)) != 1:
             caption(tr("A line that is stated per kilometre is drawn for all {length:,g} km.", length=length_km))
         _comparison_table(compared)

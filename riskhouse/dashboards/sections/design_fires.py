@@ -28,7 +28,7 @@ def show_design_fires(reader: Reader, study: str) -> None:
     if fires.is_empty():
         return
     heading(tr("Design fires"))
-    chart(growth_chart(curves))
+    chart(growth_chart, curves)
     _fire_table(fires)
     length, width = fires.select("length_ratio", "width_ratio").row(0)
     caption(
@@ -40,7 +40,8 @@ def show_design_fires(reader: Reader, study: str) -> None:
         )
         if length
         else "",
-        tr("Q* is the fire's Froude number and D* its characteristic diameter, which 20 or 10 cells span."),
+        tr("Q* is the fire's Froude number and D* its characteristic diameter."),
+        tr("The cell sizes, for FDS, are a twentieth and a tenth of D*."),
     )
     if on_page():
         with folded(tr("Input for FDS")):

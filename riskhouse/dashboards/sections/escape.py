@@ -77,7 +77,7 @@ def show_worst_escape(reader: Reader, study: str, section: str, spacing_m: float
     shown = choose(
         tr("Smoke at breathing height"), known, "smoke", name=lambda name: tr(SHADINGS[name].title), look="buttons"
     )
-    chart(escape_chart(smoke, tracks, people, shown))
+    chart(escape_chart, smoke, tracks, people, shown)
     caption(
         tr(
             "The lines follow {count} of the people from stepping down until through a door.",
@@ -91,7 +91,7 @@ def show_worst_escape(reader: Reader, study: str, section: str, spacing_m: float
 
 def _doses(people: pl.DataFrame) -> None:
     heading(tr("Doses"), 2)
-    chart(dose_chart(people))
+    chart(dose_chart, people)
     harmed = people.filter(pl.col("equivalent_deaths") > 0)
     by_heat = (harmed["heat_dose"] > harmed["gas_dose"]).sum()
     caption(

@@ -36,7 +36,7 @@ def show_history(reader: Reader, study: str) -> None:
     }
 
     def name(key: str) -> str:
-        return f"{quantity_name(figures[key][0])}: {result_subject(*figures[key][:2])}"
+        return f"{quantity_name(figures[key][0]).capitalize()}: {result_subject(*figures[key][:2])}"
 
     heading(tr("History"))
     chosen = choose(tr("Figure"), figures, "history", name=name)
@@ -48,7 +48,7 @@ def show_history(reader: Reader, study: str) -> None:
     if values["value"].count() > 1:
         if not on_page():
             heading(name(chosen), 2)
-        chart(history_chart(values, result_unit(unit), limit=1 if quantity == "verdict" else None))
+        chart(history_chart, values, result_unit(unit), limit=1 if quantity == "verdict" else None)
     _show_runs(reader, study, values, results["run_id"].unique().sort().to_list())
 
 

@@ -40,7 +40,7 @@ def show_trend(trend: pl.DataFrame, years: pl.DataFrame) -> None:
         .sort("year", "group")
     )
     groups = [name for name in dict.fromkeys([*names.values(), tr("all other causes")]) if name in counts["group"]]
-    chart(trend_chart(counts, years, groups, tr(_MEASURES[measure])))
+    chart(trend_chart, counts, years, groups, tr(_MEASURES[measure]))
     caption(
         tr("These are counts, not rates: they also rise when the network or the reporting grows."),
         "" if years["whole"].all() else tr("A pale year is only partly in the data, and no rate counts it."),
@@ -61,7 +61,7 @@ def show_map(places: Places, count: int) -> None:
     if places.strays:
         names = {"most": tr("Where most are"), "all": tr("Also the {count} far away", count=f"{places.strays:,}")}
         choose(tr("Extent"), names, "extent", name=names.__getitem__, look="buttons")
-    chart(point_map(places.rows) if places.located <= MOST_POINTS else cell_map(places.rows))
+    chart(point_map if places.located <= MOST_POINTS else cell_map, places.rows)
     if places.located < count:
         caption(tr("{count} of {all} have no coordinates.", count=f"{count - places.located:,}", all=f"{count:,}"))
 

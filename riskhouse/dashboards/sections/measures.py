@@ -32,7 +32,7 @@ def show_measures(reader: Reader, study: str) -> None:
         _conclude(ranked)
         _ranking_table(ranked)
         if len(alternatives) == 1 and (priced := ranked.filter(pl.col("cost_per_life") > 0)).height:
-            chart(cost_chart(priced, _in_currency(tr("Cost per life saved"), priced["currency"][0])))
+            chart(cost_chart, priced, _in_currency(tr("Cost per life saved"), priced["currency"][0]))
     _explain(measures.row(0, named=True))
     with folded(tr("What each measure changes")):
         _changes_table(measures.unique("measure", maintain_order=True))

@@ -62,6 +62,8 @@ def _show_worst(assets: list[Finding], status: Status) -> None:
         notice("warning" if doubt else "acceptable", doubt, tr("Nothing is intolerable, or close to it."))
         if unjudged := names["not judged"]:
             notice("info", few(unjudged), tr("Not judged: {count}.", count=len(unjudged)))
+    stale = set(status.studies.filter(state="stale")["study"])
     for standing, lead in leads.items():
         if names[standing]:
-            notice(STANDINGS[standing], few(names[standing]), lead)
+            marked = [tr("{word} (stale)", word=name) if name in stale else name for name in names[standing]]
+            notice(STANDINGS[standing], few(marked), lead)

@@ -83,7 +83,7 @@ def _distances(reader: Reader, study: str, pipe: dict[str, Any]) -> None:
     if drawn := pipe["transect_segment"]:
         with picture:
             transect = reader.frame("FROM risk_transects WHERE study = ? AND segment = ?", study, drawn)
-            chart(transect_chart(transect, distances))
+            chart(transect_chart, transect, distances)
     with figures:
         fit = tr("Jo et al.'s fit (m)") if distances["paper_fit_m"].count() else None
         table(
@@ -149,9 +149,9 @@ def _method_curves(reader: Reader, study: str, holes: pl.DataFrame, size: float)
     by_release, by_size = columns(1, 1)
     with by_release:
         heading(tr("Fatal length by release"), 2)
-        chart(fatal_length_chart(reader.frame("FROM fatal_length_curves WHERE study = ?", study), holes))
+        chart(fatal_length_chart, reader.frame("FROM fatal_length_curves WHERE study = ?", study), holes)
         caption(tr("The fatal length is the length of pipe on which a failure kills someone who stands above it."))
     with by_size:
         heading(tr("Safety distance by size of pipe"), 2)
-        chart(size_chart(reader.frame("FROM safety_distance_curves WHERE study = ?", study), size))
+        chart(size_chart, reader.frame("FROM safety_distance_curves WHERE study = ?", study), size)
         caption(tr("Solid: this study's holes and frequencies. Dashed: equation 6 of Jo et al., a fit for their own."))

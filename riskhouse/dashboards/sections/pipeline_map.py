@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass, field
 from functools import lru_cache
+from itertools import compress
 from typing import NamedTuple
 
 import numpy as np
@@ -26,7 +27,7 @@ _WORST = f"""
 """
 _PEOPLE = f"""
     SELECT {_POSITION}, greatest(day_people, night_people) AS people FROM population_dots
-    WHERE study = ? AND x >= ? AND y >= ? AND x <= ? AND y <= ?
+    WHERE study = ? AND x >= ? AND y >= ? AND x <= ? AND y <= ? ORDER BY rowid
 """
 
 
@@ -61,7 +62,7 @@ def show_map(reader: Reader, study: str) -> None:
         view = View.around(np.concatenate([route, contours, _beside(view, receptors)]), whole.on_earth)
     else:
         place, view = _choose_view(_places(worst, kilometres, receptors), whole.on_earth)
-        chart(route_map(whole, bands, view.centre))
+        chart(route_map, whole, bands, view.centre)
         criterion = kilometres["criterion"].drop_nulls().first()
         caption(
             tr("Each kilometre against {criterion}: the thicker, the worse.", criterion=criterion) if criterion else "",
@@ -70,7 +71,10 @@ def show_map(reader: Reader, study: str) -> None:
         heading(place, 2)
     people = reader.frame(_PEOPLE, study, *view.bounds)
     marked = shapely.from_geojson(worst["geojson"].to_numpy())
-    chart(contour_map(view, levels, contours, route, marked, people, receptors))
+    areas, pipes = view.drawn(contours), view.drawn(route)
+    has_area = ~shapely.is_empty(areas)
+    in_view = list(compress(levels, has_area)), areas[has_area], pipes[~shapely.is_empty(pipes)], view.drawn(marked)
+    chart(contour_map, view, *in_view, people, receptors)
     caption(
         tr("Seen from above, true to scale. The risk is that of someone who is always there, outdoors."),
         tr("The thick line is the worst kilometre.") if worst.height else "",

@@ -55,7 +55,7 @@ def show_kilometres(reader: Reader, study: str) -> None:
         kilometres,
     )
     caption(
-        tr("These are {shown} of {all:,}.", shown=rows.height, all=kilometres.height)
+        tr("Listed: {shown} of {all:,} kilometres.", shown=rows.height, all=kilometres.height)
         if rows.height < kilometres.height
         else "",
         tr(

@@ -92,7 +92,7 @@ def _series(reader: Reader, name: str, series: pl.DataFrame) -> None:
         default = ["HRR"] if "HRR" in names else names[:5]
         chosen = choose_several(tr("Series, highest peak first"), names, "series", default, most=_MOST_DRAWN)
     if chosen:
-        chart(series_chart(reader.frame(_SAMPLES, name, chosen), titles[key]))
+        chart(series_chart, reader.frame(_SAMPLES, name, chosen), titles[key])
     place = tr("Position x, y, z (m)")
     table(
         (
@@ -134,7 +134,7 @@ def _slices(reader: Reader, name: str, slices: pl.DataFrame) -> None:
         place, levels_m = tr("A volume. Meshes: {meshes}.", **facts), reader.frame(_LEVELS, name, chosen)["z_m"]
         level_m = _slide(tr("Height z (m)"), levels_m, "height", len(levels_m) // 2)
     title = _with_unit(facts["quantity"], facts["unit"])
-    chart(slice_chart(reader.frame(_FRAME, name, chosen, time_s), facts, title, level_m))
+    chart(slice_chart, reader.frame(_FRAME, name, chosen, time_s), facts, title, level_m)
     now, ever = (
         span(*(_number(row[end]) or tr("unknown") for end in ("lowest", "highest")))
         for row in (frames.filter(time_s=time_s).row(0, named=True), facts)

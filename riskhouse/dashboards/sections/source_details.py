@@ -57,6 +57,7 @@ def show_source(reader: Reader, source: Mapping[str, Any]) -> None:
 def _show_checks(reader: Reader, source: str) -> None:
     heading(tr("Checks"), 2)
     checks = reader.frame(_FINDINGS, source)
+    titles = _CHECKS | {name: name.replace("_", " ") for name in checks["check_name"] if name not in _CHECKS}
     table(
         (
             {
@@ -65,7 +66,7 @@ def _show_checks(reader: Reader, source: str) -> None:
                 tr("File"): found.get("file") or "",
                 tr("What it found"): found.get("finding") or "",
             }
-            for name, title in _CHECKS.items()
+            for name, title in titles.items()
             if (made := checks.filter(check_name=name)).height
             for found in made.filter(passed=False).tail(_MOST_LISTED).to_dicts() or [{}]
         ),
@@ -94,7 +95,7 @@ def _show_years(reader: Reader, source: str) -> None:
     if (counts := reader.frame(sql, source)).height:
         years = covered_years(reader, source)
         heading(tr("Rows by year"), 2)
-        chart(trend_chart(counts, years, [source], tr("Incidents")))
+        chart(trend_chart, counts, years, [source], tr("Incidents"))
         caption("" if years["whole"].all() else tr("A pale year is only partly in the data, and no rate counts it."))
 
 

@@ -18,7 +18,7 @@ from riskhouse.warehouse.reading import Reader
 
 def show_study(reader: Reader, status: Status, study: str, controls: Section | None = None) -> None:
     """A study without results only says why it has none. A page's `controls` follow the findings."""
-    kind, state = reader.frame("SELECT kind, state FROM studies WHERE study = ?", study).row(0)
+    kind, state = status.studies.filter(study=study).select("kind", "state").row(0)
     show_doubts(reader, status, study, state)
     if state not in ("current", "stale"):
         return

@@ -11,7 +11,7 @@ from riskhouse.dashboards.language import tr
 from riskhouse.dashboards.levers import Lever, Parameters
 from riskhouse.dashboards.navigation import study_link
 from riskhouse.dashboards.widgets import caption, chart, choose, columns, heading, on_page, table, tile
-from riskhouse.dashboards.wording.numbers import evidence_text, figure, how_often, unit_name
+from riskhouse.dashboards.wording.numbers import evidence_text, figure, how_often, share, unit_name
 from riskhouse.warehouse.reading import Reader
 
 _MOST_LEAVES = 48
@@ -43,7 +43,7 @@ def show_tree(reader: Reader, study: str) -> None:
     tree = reader.frame("SELECT * FROM event_trees WHERE study = ?", study)
     nodes = _drawn_below(reader, study, {"node": 0, "first_path": 1, "last_path": tree["paths"][0]})
     if nodes.height:
-        chart(tree_chart(_opened(reader, study, nodes) if on_page() else nodes))
+        chart(tree_chart, _opened(reader, study, nodes) if on_page() else nodes)
         caption(
             tr("The tree has {paths:,} paths.", paths=tree["paths"][0]),
             tr("Each branch shows its probability, given all to its left."),
@@ -53,7 +53,7 @@ def show_tree(reader: Reader, study: str) -> None:
         heaviest = max(branches.values(), key=lambda branch: branch["weight"])
         nodes = _drawn_below(reader, study, heaviest)
         heading(tr("The folded branch that matters most: {route}", route=heaviest["route"]), 2)
-        chart(tree_chart(nodes))
+        chart(tree_chart, nodes)
     _initiator(reader, study, tree)
 
 
@@ -113,23 +113,23 @@ def show_importance(reader: Reader, study: str, subject: str) -> None:
     caption(
         "" if subject == "all" else f"{subject}.",
         tr(
-            "{branch}. Without it the expected deaths would fall by {fall:.1%}; if it were certain, they would be "
+            "{branch}. Without it the expected deaths would fall by {fall}; if it were certain, they would be "
             "{factor} times as many.",
             branch=f"{top['event']}: {top['branch']}",
-            fall=top["reduction_if_never"],
+            fall=share(top["reduction_if_never"]),
             factor=figure(top["factor_if_always"]),
         ),
     )
     picture, figures = columns(1, 1)
     with picture:
-        chart(importance_chart(ranked))
+        chart(importance_chart, ranked)
     with figures:
         table(
             (
                 {
                     tr("Branch"): f"{row['event']}: {row['branch']}",
-                    tr("Share of the deaths"): f"{row['share_of_deaths']:.1%}",
-                    tr("Saved if never"): f"{row['reduction_if_never']:.1%}",
+                    tr("Share of the deaths"): share(row["share_of_deaths"]),
+                    tr("Saved if never"): share(row["reduction_if_never"]),
                     tr("Factor if always"): f"× {figure(row['factor_if_always'])}",
                 }
                 for row in ranked.iter_rows(named=True)

@@ -39,7 +39,7 @@ def show_uncertainty(reader: Reader, study: str) -> None:
     _show_receptors(bands.filter(quantity="individual_risk_per_year"), chances)
     if (rates := bands.filter(pl.col("p05") < pl.col("p95"), quantity="thr_per_hour")).height:
         heading(tr("THR against the SIL bands"), 2)
-        chart(thr_chart(rates.sort("p05").head(_MOST_DRAWN)))
+        chart(thr_chart, rates.sort("p05").head(_MOST_DRAWN))
         caption(tr("Each bar runs from the 5th to the 95th percentile."))
         show_sil_chances(chances)
     _show_importance(importance, bands)
@@ -106,7 +106,7 @@ def _show_curve(reader: Reader, study: str) -> None:
     subject = choose(tr("Band of"), subjects, "band", name=subject_name) if len(subjects) > 1 else subjects[0]
     band, curve = (reader.frame(_OF_SUBJECT.format(name), study, subject) for name in ("fn_bands", "fn_curves"))
     heading(tr("F/N curve with its band: {subject}", subject=subject_name(subject)), 2)
-    chart(fn_band_chart(band, curve, verdicts.filter(subject=subject)))
+    chart(fn_band_chart, band, curve, verdicts.filter(subject=subject))
     caption(tr("At each N, nine samples in ten lie within the band. The dotted line is their median."))
 
 
@@ -114,7 +114,7 @@ def _show_receptors(bands: pl.DataFrame, chances: pl.DataFrame) -> None:
     highest = bands.filter(pl.col("p95") > LOWEST_RISK_PER_YEAR).sort("p95", descending=True)
     if highest.height:
         heading(tr("Individual risk with its band"), 2)
-        chart(individual_risk_chart(highest.head(_MOST_DRAWN)))
+        chart(individual_risk_chart, highest.head(_MOST_DRAWN))
         caption(
             tr("Each bar runs from the 5th to the 95th percentile."),
             tr("The table gives the chance that the risk is above each dashed line."),
@@ -144,7 +144,7 @@ def _show_importance(importance: pl.DataFrame, bands: pl.DataFrame) -> None:
             high=value_text(first, "at_p95"),
         )
     )
-    chart(swing_chart(inputs.head(_MOST_DRAWN), row["point"], result_name(row)))
+    chart(swing_chart, inputs.head(_MOST_DRAWN), row["point"], result_name(row))
 
 
 def _input_table(inputs: pl.DataFrame) -> None:

@@ -1,5 +1,7 @@
 """Two runs, or two studies, side by side."""
 
+from collections.abc import Iterable
+
 import polars as pl
 import streamlit as st
 
@@ -12,7 +14,7 @@ from riskhouse.dashboards.sections.basis import show_doubts
 from riskhouse.dashboards.sections.changes import show_changes
 from riskhouse.dashboards.sections.comparison import show_curve_in_two_runs, show_two_studies
 from riskhouse.dashboards.sections.study import show_findings
-from riskhouse.dashboards.widgets import choose, choose_several, columns, heading, notice
+from riskhouse.dashboards.widgets import choose, choose_several, columns, heading, notice, say_not_here
 from riskhouse.dashboards.wording.verdicts import stored_text
 from riskhouse.warehouse.reading import Reader
 
@@ -37,7 +39,7 @@ def _compare_runs(reader: Reader, status: Status) -> None:
         before = choose(tr("Earlier run"), [run for run in runs if run < after], "before", name=name)
     with right:
         studies = choose_several(tr("Only these studies"), status.studies["study"], "only")
-    _pin(before=before, after=after)
+    _pin(runs, before=before, after=after)
     show_changes(reader, before, after, studies)
     moved = difference(reader, before, after, studies).results["study"].unique().to_list()
     show_curve_in_two_runs(reader, before, after, moved)
@@ -61,7 +63,7 @@ def _compare_studies(reader: Reader, status: Status) -> None:
     alike_first = sorted(others, key=lambda study: usable[study]["kind"] != usable[first]["kind"])
     with places[1]:
         second = choose(tr("Second study"), alike_first, "second", name=name)
-    _pin(first=first, second=second)
+    _pin(usable, first=first, second=second)
     for study, sign, place in zip((first, second), "①②", places, strict=True):
         with place:
             heading(f"{sign} {study}", 2)
@@ -74,8 +76,11 @@ def _compare_studies(reader: Reader, status: Status) -> None:
         notice("warning", stored_text(warning), f"{study}:")
 
 
-def _pin(**choices: str | int) -> None:
+def _pin(known: Iterable[str | int], **choices: str | int) -> None:
     """Defaults move with each refresh, and a shared address must not."""
+    for key, shown in choices.items():
+        if (asked := st.query_params.get(key)) and asked not in map(str, known):
+            say_not_here(asked, str(shown))
     if unpinned := {key: str(value) for key, value in choices.items() if st.query_params.get(key) != str(value)}:
         st.query_params.update(unpinned)
 

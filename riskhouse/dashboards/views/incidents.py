@@ -1,5 +1,7 @@
 """The incident explorer."""
 
+import re
+
 import polars as pl
 import streamlit as st
 
@@ -47,10 +49,12 @@ def _choose_filters(reader: Reader, sources: list[str]) -> Filters:
     with places[0]:
         source = choose(tr("Source"), sources, "source", leads=True)
     years = remembered(searching.covered_years, reader, source)["year"].to_list()
+    asked = (int(text) for key in ("from", "to") for text in _in_address(key) if re.fullmatch("[0-9]{4}", text))
+    offered_years = sorted({*years, *asked})
     with places[1]:
-        first = choose(tr("From the year"), years, "from")
+        first = choose(tr("From the year"), offered_years, "from", years[0])
     with places[2]:
-        last = choose(tr("To the year"), years, "to", years[-1])
+        last = choose(tr("To the year"), offered_years, "to", years[-1])
     with places[3]:
         harm = choose(tr("Harm"), _HARM_NAMES, "harm", name=lambda harm: tr(_HARM_NAMES[harm]))
     left, right = columns(1, 1)

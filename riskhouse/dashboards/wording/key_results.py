@@ -3,7 +3,7 @@
 from contextlib import suppress
 
 from riskhouse.dashboards.language import tr
-from riskhouse.dashboards.wording.numbers import figure, ratio_figure, unit_name, yearly
+from riskhouse.dashboards.wording.numbers import digits_apart, figure, ratio_figure, thr_figure, unit_name, yearly
 from riskhouse.dashboards.wording.sampled import figure_name
 from riskhouse.dashboards.wording.verdicts import subject_name
 
@@ -50,13 +50,15 @@ def result_word(word: str) -> str:
     return tr(_WORDS.get(word, word))
 
 
-def result_value(quantity: str, value: float | None, word: str | None) -> str | None:
+def result_value(quantity: str, value: float | None, word: str | None, beside: float | None = None) -> str | None:
+    """With enough digits to tell it from the value that stands `beside` it."""
     if value is None:
         number = None
     elif value.is_integer() and value < 1e6:
         number = f"{value:,.0f}"
     else:
-        number = ratio_figure(value) if quantity == "verdict" else figure(value)
+        usual = ratio_figure(value) if quantity == "verdict" else thr_figure(value) if "hazard rate" in quantity else ""
+        number = max(usual, figure(value, 3 if beside is None else digits_apart(value, beside, 3, 6)), key=len)
     if word is None:
         return number
     return f"{number} ({result_word(word)})" if number else result_word(word)

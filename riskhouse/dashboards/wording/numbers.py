@@ -26,20 +26,59 @@ def figure(value: float, digits: int = 3) -> str:
     return f"{mantissa} × 10{str(int(exponent)).translate(_SUPERSCRIPTS)}"
 
 
-def in_words(number: float) -> str:
-    """To two digits: 130,000 or 2.5 million. Korean counts in ten thousands: 13만, 250만."""
-    rounded = float(f"{number:.2g}")
+def digits_apart(value: float, other: float, fewest: int = 3, most: int = 9) -> int:
+    """As many as it takes for a value not to read as another, such as its limit."""
+    return next(
+        (digits for digits in range(fewest, most + 1) if figure(value, digits) != figure(other, digits)), fewest
+    )
+
+
+def ratio_figure(ratio: float) -> str:
+    """Never 1.00 beside the limit, nor 0.100 under the tenth from which a ratio is close to it."""
+    return figure(ratio, digits_apart(ratio, 0.1 if ratio < 0.1 else 1))
+
+
+def thr_figure(thr: float) -> str:
+    """Never the edge of a SIL band for a THR just under it."""
+    return figure(thr, digits_apart(thr, 10.0 ** math.ceil(math.log10(thr))))
+
+
+def percent(probability: float | None, limit: float | None = None) -> str:
+    """Never a round 0% or 100%, nor the limit, for what is only near it."""
+    if probability is None:
+        return tr("unknown")
+    if limit is not None and abs(probability - limit) < 0.001:
+        if probability < limit / 10:
+            return f"< {10 * limit:g}%"
+        return f"{figure(100 * probability, digits_apart(100 * probability, 100 * limit, 2))}%"
+    if probability < 0.001 or probability > 0.999:
+        return "< 0.1%" if probability < 0.5 else "> 99.9%"
+    return f"{probability:.1%}"
+
+
+def toll(deaths: float) -> str:
+    """For a sentence. Models sum people's chances of dying, so a toll need not be whole."""
+    if deaths % 1 == 0:
+        return f"{deaths:,.0f}"
+    return figure(deaths, 2) if deaths < 3 else tr("about {count}", count=f"{deaths:,.0f}")
+
+
+def in_words(number: float, digits: int = 2) -> str:
+    """130,000 or 2.5 million. Korean counts in ten thousands: 13만, 250만."""
+    rounded = float(f"{number:.{digits}g}")
     size, word = next(((size, word) for size, word in _LARGE_NUMBERS[language()].items() if rounded >= size), (1, ""))
     return f"{rounded / size:,g}{word}"
 
 
 def one_in(chance: float) -> str:
-    """1 in 130,000."""
+    """1 in 130,000. Never a level that risk is judged by, such as 1 in 100,000, for a chance that is only near it."""
     if chance < 1e-9:
         return tr("under 1 in a billion")
     if chance >= 0.5:
         return figure(chance, 2)
-    count = in_words(1 / chance)
+    rounded = f"{1 / chance:.1e}"
+    is_level = rounded.startswith(("1.0", "2.0"))
+    count = in_words(1 / chance, digits_apart(1 / chance, float(rounded), 2, 5) if is_level else 2)
     return tr("1 in {count}", count=f"a {count[2:]}" if count.startswith("1 ") else count)
 
 
@@ -52,6 +91,8 @@ def how_often(per_year: float) -> str:
     """Once in 250 years."""
     if per_year < 1e-9:
         return tr("less than once in a billion years") if per_year else tr("never")
+    if in_words(per_year) == "1":
+        return tr("once a year")
     if per_year > 0.5:
         return tr("{count} times a year", count=in_words(per_year))
     return tr("once in {count} years", count=in_words(1 / per_year))
@@ -62,13 +103,9 @@ def deaths_in_words(per_year: float) -> str:
     return tr("on average, one death in {count} years", count=in_words(1 / per_year)) if 1e-9 <= per_year <= 0.5 else ""
 
 
-def percent(probability: float | None) -> str:
-    """Never a round 0% or 100% for what is only near it."""
-    if probability is None:
-        return tr("unknown")
-    if probability < 0.001 or probability > 0.999:
-        return "< 0.1%" if probability < 0.5 else "> 99.9%"
-    return f"{probability:.1%}"
+def share(part: float) -> str:
+    """Of a whole, which it may well be all or none of."""
+    return f"{round(part):.0%}" if abs(part - round(part)) < 1e-12 else percent(part)
 
 
 def metres(length_m: float) -> str:
@@ -98,11 +135,6 @@ def evidence_text(link: Mapping[str, Any]) -> str:
     return text if link.get("factor") in (None, 1) else f"{text}, × {link['factor']:g}"
 
 
-def ratio_figure(ratio: float) -> str:
-    """With enough digits that a ratio just over the limit does not read as 1.00."""
-    return figure(ratio, next((digits for digits in range(3, 10) if f"{ratio:.{digits}g}" != "1"), 3))
-
-
 def amount(value: float | None) -> str | None:
     """A published figure, which is not ours to round."""
     return None if value is None else f"{value:,.0f}" if abs(value) >= 1e6 else f"{value:,.7g}"
@@ -117,9 +149,3 @@ def change_in_words(relative: float | None) -> str | None:
         return "0%"
     sign = "+" if relative > 0 else "\N{MINUS SIGN}"
     return f"{sign}{figure(100 * abs(relative), 2 if abs(relative) < 0.995 else 3)}%"
-
-
-def thr_figure(thr: float) -> str:
-    """With enough digits that a THR just under a band's edge does not read as that edge."""
-    edge = 10.0 ** math.ceil(math.log10(thr))
-    return figure(thr, next((digits for digits in range(3, 10) if figure(thr, digits) != figure(edge, digits)), 3))

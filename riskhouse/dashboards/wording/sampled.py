@@ -1,11 +1,12 @@
 """The figures that sampling and measures are about, in words. A row has a quantity, a subject and a detail."""
 
+import math
 from collections.abc import Mapping
 from typing import Any
 
 from riskhouse.dashboards.blocks import Badge, Cell
 from riskhouse.dashboards.language import tr
-from riskhouse.dashboards.wording.numbers import figure, percent, ratio_figure, yearly
+from riskhouse.dashboards.wording.numbers import figure, percent, ratio_figure, thr_figure, yearly
 from riskhouse.dashboards.wording.verdicts import subject_name
 
 Row = Mapping[str, Any]
@@ -36,7 +37,7 @@ def result_name(row: Row) -> str:
         "damage_by_temperature": tr("Damage to {target} by temperature", target=detail),
         "damage_by_heat_flux": tr("Damage to {target} by heat flux", target=detail),
         "damage_by_layer_temperature": tr("Damage to {target} by the hot layer", target=detail),
-    }[quantity]
+    }.get(quantity) or str(quantity).replace("_", " ").capitalize()
 
 
 def whose(row: Row) -> str:
@@ -62,6 +63,8 @@ def value_text(row: Row, column: str) -> str:
         return f"{value:,.0f} m"
     if quantity.startswith("damage_by_"):
         return percent(value)
+    if quantity == "thr_per_hour" and value:
+        return thr_figure(value)
     return ratio_figure(value) if quantity == "ratio" else figure(value)
 
 
@@ -84,6 +87,8 @@ def chance_with_error(row: Row) -> str:
 
 
 def _share(share: float) -> str:
-    """With no more digits than it takes to tell it from 0 and from 1."""
+    """With no more digits than it takes to tell it from 0, from 1, and from the tenth that ranks an asset higher."""
+    if 0.095 <= share < 0.1:
+        return f"{math.floor(1000 * share) / 1000:.1%}"
     to_an_end = min(share, 1 - share)
     return f"{share:.{next((digits for digits in range(4) if to_an_end >= 0.02 / 20**digits), 4)}%}"

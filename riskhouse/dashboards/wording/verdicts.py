@@ -5,7 +5,7 @@ from collections.abc import Mapping
 from typing import Any
 
 from riskhouse.dashboards.language import tr
-from riskhouse.dashboards.wording.numbers import figure, ratio_figure
+from riskhouse.dashboards.wording.numbers import digits_apart, figure, ratio_figure, toll
 
 _SUBJECTS = {"all": "whole asset", "route": "whole route", "worst_km": "worst kilometre"}
 
@@ -34,11 +34,11 @@ def verdict_reason(verdict: Mapping[str, Any]) -> str:
     if (deaths := verdict["worst_n"]) is None:
         return stored_text(verdict["note"])
     ratio, subject = verdict["ratio"], subject_name(verdict["subject"])
-    blanks = {"subject": subject, "deaths": f"{deaths:,.0f}" if deaths % 1 == 0 else figure(deaths)}
+    blanks = {"subject": subject, "deaths": toll(deaths)}
     if 0.001 <= ratio < 0.99:
         text = tr(
             "For the {subject}, accidents that kill {deaths} or more come at {share}% of the frequency it allows.",
-            share=figure(100 * ratio, 2),
+            share=figure(100 * ratio, digits_apart(100 * ratio, 10, 2) if ratio < 0.1 else 2),
             **blanks,
         )
     else:
