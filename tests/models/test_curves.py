@@ -80,3 +80,11 @@ def test_a_long_curve_is_stored_as_a_sample_of_exact_values():
     stored = dict(curve_rows("all", fn_curve(tolls, np.ones(5000))).select("n", "frequency_per_year").rows())
     assert [stored[n] for n in (1, 37, 100, 1000, 2500)] == [4999, 4927, 4801, 3001, 1]
     assert sum(100 < n <= 1000 for n in stored) == 50
+
+
+@pytest.mark.parametrize("slope", [0, -0.5, -1, -2])
+def test_a_long_curve_is_judged_at_every_step(slope):
+    random = np.random.default_rng(0)
+    long = fn_curve(random.lognormal(2, 1, 50_000), random.random(50_000))
+    ratios = (long.frequency_per_year / (1e-3 * long.n**slope))[long.n >= 1]
+    assert judge(long, line(slope=slope)).ratio == pytest.approx(ratios.max(), rel=1e-12)

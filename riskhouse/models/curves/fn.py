@@ -1,6 +1,7 @@
 """F(n): the yearly frequency of accidents with n or more deaths."""
 
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 import polars as pl
@@ -18,7 +19,7 @@ class Curve:
     n: Array
     frequency_per_year: Array
 
-    @property
+    @cached_property
     def expected_fatalities_per_year(self) -> float:
         """The area under the curve."""
         return float(np.diff(self.n, prepend=0) @ self.frequency_per_year)

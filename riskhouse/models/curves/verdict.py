@@ -4,10 +4,12 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from riskhouse.models.arrays import Array
 from riskhouse.models.curves.criteria import Criterion
 from riskhouse.models.curves.fn import Curve
 
 ON_THE_LINE = 1e-9  # a curve that touches a line is not over or under it, whatever the rounding
+_LONG_CURVE, _BLOCK = 20_000, 500  # steps
 
 
 @dataclass(frozen=True)
@@ -25,7 +27,7 @@ class Judgement:
 
 def judge(curve: Curve, criterion: Criterion) -> Judgement:
     expected = curve.expected_fatalities_per_year
-    seen = curve.n >= criterion.min_fatalities
+    seen = slice(curve.n.searchsorted(criterion.min_fatalities), None)
     n, frequency = curve.n[seen], curve.frequency_per_year[seen]
     ratio, worst_n, worst_frequency = 0.0, None, None
     note: str | None = (
@@ -34,9 +36,10 @@ def judge(curve: Curve, criterion: Criterion) -> Judgement:
     )
     if len(n):
         # A line that never rises comes closest to a step at its outer corner.
-        ratios = frequency / (criterion.frequency_at_one_per_year * n**criterion.slope)
-        worst = np.argmax(ratios)
-        ratio, worst_n, worst_frequency, note = float(ratios[worst]), float(n[worst]), float(frequency[worst]), None
+        close = _closest_steps(n, frequency, criterion.slope)
+        ratios = frequency[close] / (criterion.frequency_at_one_per_year * n[close] ** criterion.slope)
+        worst = close.start + np.argmax(ratios)
+        ratio, worst_n, worst_frequency, note = float(ratios.max()), float(n[worst]), float(frequency[worst]), None
 
     lower_ratio = (criterion.lower_frequency_at_one_per_year or 0) / criterion.frequency_at_one_per_year
     verdict = "acceptable" if ratio < lower_ratio * (1 - ON_THE_LINE) else "tolerable"
@@ -46,3 +49,14 @@ def judge(curve: Curve, criterion: Criterion) -> Judgement:
         verdict = "intolerable"
         note = f"The worst accident kills {n[-1]:,.6g}, and none above {criterion.max_fatalities:,g} is tolerable."
     return Judgement(criterion.name, ratio, verdict, expected, worst_n, worst_frequency, note)
+
+
+def _closest_steps(n: Array, frequency: Array, slope: float) -> slice:
+    """A run of steps that holds the highest ratio. None in a block is above its first F at its last n."""
+    if len(n) < _LONG_CURVE:
+        return slice(0, None)
+    firsts = np.arange(0, len(n), _BLOCK)
+    lasts = np.append(firsts[1:], len(n)) - 1
+    reached, at_most = (frequency[firsts] * n[at] ** -slope for at in (firsts, lasts))
+    hopeful = np.flatnonzero(at_most >= reached.max() * (1 - ON_THE_LINE))
+    return slice(firsts[hopeful[0]], lasts[hopeful[-1]] + 1)

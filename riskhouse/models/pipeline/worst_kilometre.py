@@ -23,6 +23,7 @@ from riskhouse.models.pipeline.walks import Walk
 
 WINDOW_STEP_M = 10.0
 _STARTS_A_SPAN = 50
+_STARTS_A_STRETCH = 10
 _SPANS_AT_ONCE = 200
 _VALUES_AT_ONCE = 4_000_000
 _ROUNDING = 1e-12
@@ -78,7 +79,10 @@ class Spans:
             for at in np.flatnonzero(is_worse(limits, worst).any(axis=1)):
                 if len(samples := np.flatnonzero(is_worse(limits[at], worst))):
                     span, starts_m = self._span(spans[at])
-                    found = self._kilometres(span, starts_m, criterion, weights[samples])
+                    accidents = span.accidents(self._accidents)
+                    if criterion and not self._may_reach(accidents, criterion, weights[samples], worst[samples, 1]):
+                        continue
+                    found = self._kilometres(accidents, starts_m, criterion, weights[samples])
                     start = worst_of(found)
                     found = found[start, np.arange(len(samples))]
                     for index in np.flatnonzero(is_worse(found, worst[samples])):
@@ -94,9 +98,21 @@ class Spans:
         starts_m = np.minimum(starts * WINDOW_STEP_M, self._last_m[walk])
         return self._walks[walk].part(starts_m[0], starts_m[-1] + KILOMETRE_M), starts_m - starts_m[0]
 
-    def _kilometres(self, span: Walk, starts_m: Array, criterion: Criterion | None, weights: Array) -> Array:
-        """Their severities, by start and sample."""
-        accidents = span.accidents(self._accidents)
+    def _may_reach(self, accidents: Accidents, criterion: Criterion, weights: Array, ratio: Array) -> bool:
+        """Whether a kilometre of a span may reach this ratio. Each lies within one of five stretches of 1.1 km."""
+        order = _largest_first(accidents.fatalities, [criterion])
+        firsts_m = np.arange(0, _STARTS_A_SPAN, _STARTS_A_STRETCH) * WINDOW_STEP_M
+        past_first_m = accidents.axis_m[order] - firsts_m[:, None]
+        inside = (past_first_m > -1) & (past_first_m < KILOMETRE_M + _STARTS_A_STRETCH * WINDOW_STEP_M)
+        frequency = accidents.by_part(self._parts)[:, order]
+        if len(weights) == 1:
+            frequency, weights = weights @ frequency, np.ones((1, 1))
+        n_or_more = (frequency[:, None] * inside).cumsum(axis=2)
+        ratios, too_large = against_line(accidents.fatalities[order], n_or_more, criterion)
+        return bool(too_large.any() or (highest(ratios, weights) >= ratio * (1 - TIE)).any())
+
+    def _kilometres(self, accidents: Accidents, starts_m: Array, criterion: Criterion | None, weights: Array) -> Array:
+        """Those of a span's accidents: their severities, by start and sample."""
         walked_m, n, frequency = accidents.axis_m, accidents.fatalities, accidents.by_part(self._parts)
         if len(weights) == 1:
             frequency, weights = weights @ frequency, np.ones((1, 1))
