@@ -15,7 +15,8 @@ def test_every_row_outlives_a_refresh(format_version, tmp_path):
     tables, workspace = generate(format_version, tmp_path), Workspace(tmp_path)
     assert workspace.status().verdicts["study"].to_list() == ["tree"]
     put(workspace, "studies/later.toml", LEAK_TREE)
-    assert workspace.refresh().ok
+    # A newer reader reads the archived log again, and tells again of its unreadable row.
+    assert {message.file for message in workspace.refresh().messages if message.level == "error"} <= {"depot-1.csv"}
     for table, content in tables.items():
         schema, name = table.split(".")
         if name != "warehouse_format":

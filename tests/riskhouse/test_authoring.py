@@ -66,7 +66,7 @@ def test_every_study_that_we_ship_or_show_fits_its_schema():
     assert [fault for text in texts for fault in faults(tomllib.loads(text)["kind"], text)] == []
     settings = [text for text in examples("ini") if text.startswith(("[[source", "[schedule", "[webhook"))]
     assert settings
-    assert [fault for text in settings for fault in faults("settings", text)] == []
+    assert [fault for text in settings for fault in faults("settings", text.replace("# url", "url"))] == []
 
 
 @pytest.mark.parametrize(

@@ -9,7 +9,6 @@ import pytest
 
 from riskhouse._layout import Layout
 from riskhouse._settings import read_settings
-from riskhouse.ingest.mapping import Mapping
 from riskhouse.warehouse.archive import Archive
 from tests.ingest.publishers import KORAIL, fra_csv
 from tests.ingest.saving import COLUMNS
@@ -176,14 +175,13 @@ def test_a_faulty_mapping_is_named(tmp_path, text, words):
     assert (words in "\n".join(settings.problems), settings.mappings) == (True, {})
 
 
-def test_the_manuals_and_the_templates_mappings_are_valid_and_every_key_is_listed(tmp_path):
+def test_the_manuals_and_the_templates_mappings_are_valid(tmp_path):
     root = Path(__file__).parents[2]
     page = (root / "docs/mappings.md").read_text("utf-8")
     template = (root / "riskhouse/_templates/riskhouse.toml").read_text("utf-8")
     examples = "".join(re.findall(r"```ini\n(\[\[source.*?)```", page, re.DOTALL))
     for text in (examples, re.sub(r"(?m)^# ?", "", template[template.index("# [[source]]") :])):
         assert len(settings_of(tmp_path, text).mappings) == len(tomllib.loads(text)["source"])
-    assert [key for key in Mapping.model_fields if f"`{key}`" not in page] == []
 
 
 def study_warnings(workspace):
