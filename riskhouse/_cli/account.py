@@ -1,7 +1,7 @@
 """Printing for `runs`, `diff` and `explain`: sections whose lists are cut short, and say so."""
 
 import textwrap
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
 from typing import Any
 
@@ -9,6 +9,7 @@ import polars as pl
 
 from riskhouse._cli.terminal import harmless, print_table
 from riskhouse._history.wording import number
+from riskhouse.models.wording import listing
 
 _WIDTH = 120
 
@@ -63,12 +64,14 @@ def incident(row: Mapping[str, Any]) -> str:
 
 
 def print_runs(runs: pl.DataFrame, everything: bool) -> None:
-    def named(names: Sequence[str], most: int = 3) -> str:
-        return ", ".join(names[:most]) + f" and {len(names) - most} more" * (len(names) > most)
-
     latest = runs if everything else runs.tail(20)
     rows = [
-        (row["run_id"], f"{row['published_at']:%Y-%m-%d %H:%M:%S}", named(row["files"]), named(row["studies"]))
+        (
+            row["run_id"],
+            f"{row['published_at']:%Y-%m-%d %H:%M:%S}",
+            listing(row["files"], 3),
+            listing(row["studies"], 3),
+        )
         for row in latest.iter_rows(named=True)
     ]
     print_table(pl.DataFrame(rows, ["run", "published (UTC)", "files loaded", "studies computed"], orient="row"))

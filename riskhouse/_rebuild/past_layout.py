@@ -1,7 +1,7 @@
 """The workspace as it stood in a past run: its files copied out of the archive into a scratch folder."""
 
-from collections.abc import Mapping
-from dataclasses import dataclass, field
+from collections.abc import Collection, Mapping
+from dataclasses import dataclass, field, replace
 from itertools import takewhile
 from pathlib import Path, PurePosixPath
 
@@ -31,14 +31,18 @@ class PastLayout(Layout):
     def study_files(self) -> list[Path]:
         return [self.copies.get(name, self.absent / name) for name in self.study_names]
 
+    def with_only(self, names: Collection[str]) -> "PastLayout":
+        """For one study, which must not be handed another's file of a like name."""
+        return replace(self, copies={name: copy for name, copy in self.copies.items() if name in names})
+
     def named_path(self, as_written: str) -> Path:
         """By the longest common ending, since the workspace, a home folder or a link may have moved since."""
         if (here := super().shown(super().named_path(as_written))) in self.copies:
             return self.copies[here]
         wanted = as_written.replace("\\", "/")
         shared = {name: _parts_in_common(wanted, name) for name in self.copies}
-        best = max(shared, key=lambda name: (shared[name], -len(name)))
-        return self.copies[best] if shared[best] else self.absent / Path(wanted).name
+        best = max(shared, key=lambda name: (shared[name], -len(name)), default="")
+        return self.copies[best] if shared.get(best) else self.absent / Path(wanted).name
 
     def shown(self, path: Path) -> str:
         return next((name for name, copy in self.copies.items() if copy == path), f"studies/{path.name}")

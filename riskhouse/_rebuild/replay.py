@@ -6,20 +6,25 @@ from contextlib import suppress
 from datetime import UTC, datetime
 from pathlib import Path
 
+from riskhouse._building import build
 from riskhouse._layout import Layout
+from riskhouse._loading.copying import Copies
 from riskhouse._loading.loader import Loader
+from riskhouse._loading.offer import Offer
 from riskhouse._outcomes import Journal, Progress, RefreshReport, RiskhouseError
-from riskhouse._rebuild.past_layout import SETTINGS_FILE, past_layout
-from riskhouse._rebuild.restoring import restore_files
+from riskhouse._rebuild.completeness import replayable
+from riskhouse._rebuild.past_layout import SETTINGS_FILE, PastLayout, past_layout
+from riskhouse._rebuild.recording import publish_run
+from riskhouse._rebuild.restoring import restore_last_run, restore_last_seen
 from riskhouse._settings import read_settings
 from riskhouse._simulations.listing import archived_listings, loaded_listings
 from riskhouse._simulations.loading import RunLoader
 from riskhouse._simulations.search import Search
-from riskhouse._studies.runner import StudyRunner
+from riskhouse._studies.runner import Replay, StudyRunner
 from riskhouse._tables import ALL_TABLES
 from riskhouse._version import __version__
 from riskhouse.models.wording import listing
-from riskhouse.warehouse import UnreadableWarehouseError, WarehouseError
+from riskhouse.warehouse import UnreadableWarehouseError
 from riskhouse.warehouse.archive import Archive
 from riskhouse.warehouse.publishing import Draft, open_draft, sole_writer
 from riskhouse.warehouse.reading import open_published
@@ -35,23 +40,29 @@ def rebuild(layout: Layout, progress: Progress) -> RefreshReport:
         archive, records = Archive(layout.archive), RunRecords(layout.archive)
         is_whole = _record_what_is_published(layout, archive, records)
         if not records.run_ids:
-            raise RiskhouseError(
-                "The archive has no record of a run. Run `riskhouse refresh`, which loads the archived data "
-                "and computes what is in studies/."
-            )
-        runs = [records.read(run_id) for run_id in records.run_ids]
-        _require_files(archive, runs)
-        if incomplete := [run.run_id for run in runs if run.unarchived]:
-            journal.say("warning", "archive", f"it lacked files of run {listing(incomplete)}, which is left out.")
-            runs = [run for run in runs if not run.unarchived]
+            return journal.report(_start_afresh(layout, archive, journal))
+        runs = replayable(layout, archive, [records.read(run_id) for run_id in records.run_ids], is_whole, journal)
         with open_draft(layout.warehouse, layout.root, ALL_TABLES, from_nothing=True) as draft:
             _replay_all(layout, draft, archive, runs, journal)
             _account_for_the_old(layout, draft, is_whole, journal)
             progress("Publishing")
             draft.swap_in()
-        if not is_whole:
-            restore_files(layout, archive, runs, journal)
+        # A refresh between the loss and now has made a run without studies.
+        restore_last_run(layout, archive, runs[-1:] if is_whole else runs, journal)
     return journal.report(runs[-1].run_id)
+
+
+def _start_afresh(layout: Layout, archive: Archive, journal: Journal) -> int:
+    """Without records, the history is gone, but the present can be made again."""
+    finding = "it has no record of earlier runs, so all its data, the inbox and the studies make one new run."
+    journal.say("warning", "archive", finding)
+    restore_last_seen(layout, archive, journal)
+    with open_draft(layout.warehouse, layout.root, ALL_TABLES, from_nothing=True) as draft:
+        if build(layout, Offer(), draft, archive, journal, Copies()) is None:
+            raise RiskhouseError(f"{journal.messages[-1].file} is still being written. Try again.")
+        _account_for_the_old(layout, draft, False, journal)
+        publish_run(layout, draft, archive, journal)
+    return draft.run_id
 
 
 def _record_what_is_published(layout: Layout, archive: Archive, records: RunRecords) -> bool:
@@ -64,31 +75,9 @@ def _record_what_is_published(layout: Layout, archive: Archive, records: RunReco
     return False
 
 
-def _require_files(archive: Archive, runs: list[RunRecord]) -> None:
-    """Without one of its files, a run would quietly come out with other numbers."""
-    if runs[-1].unarchived:
-        raise RiskhouseError(
-            f"The archive did not hold {listing(runs[-1].unarchived)} when run {runs[-1].run_id} used it. Restore the "
-            "archive from a backup, or load those files again. Nothing was changed."
-        )
-    needed = max(run.arrivals for run in runs)
-    if len(archive.arrivals) < needed:
-        raise RiskhouseError("archive/manifest.jsonl is missing or cut short. Restore it. Nothing was changed.")
-    lost = {}
-    for sha256, path in {arrival.sha256: arrival.path for arrival in archive.arrivals[:needed]}.items():
-        try:
-            archive.verified(sha256)
-        except WarehouseError:
-            lost[sha256] = path
-    if lost:
-        raise RiskhouseError(
-            f"These are missing or altered: {listing(f'archive/{sha256} ({path})' for sha256, path in lost.items())}. "
-            "Restore them from a backup, or copy the original files there under those names. Nothing was changed."
-        )
-
-
 def _replay_all(layout: Layout, draft: Draft, archive: Archive, runs: list[RunRecord], journal: Journal) -> None:
     staged: dict[Path, str] = {}
+    departed_until: dict[str, int] = {}
     with tempfile.TemporaryDirectory() as scratch:
         for run in runs:
             lead = f"Run {run.run_id} of {runs[-1].run_id}"
@@ -101,14 +90,21 @@ def _replay_all(layout: Layout, draft: Draft, archive: Archive, runs: list[RunRe
             draft.end_run(__version__, run.published_at)
             journal.loaded += [name for name in of_run.loaded if name not in journal.loaded]
             journal.computed += [name for name in of_run.computed if name not in journal.computed]
-            _tell_of_departures(draft, run, journal, is_last=run is runs[-1])
+            departed_until |= dict.fromkeys(_departures(draft, run, journal, is_last=run is runs[-1]), run.run_id)
+    for shown, run_id in departed_until.items():
+        journal.say(
+            "warning",
+            shown,
+            f"its model or a reader has changed since run {run_id}. Its numbers are those of this version, in every "
+            "run, and may differ from what was published.",
+        )
 
 
 def _led_by(lead: str, progress: Progress) -> Progress:
     return lambda step: progress(f"{lead}: {step}")
 
 
-def _replay(layout: Layout, draft: Draft, archive: Archive, run: RunRecord, journal: Journal) -> None:
+def _replay(layout: PastLayout, draft: Draft, archive: Archive, run: RunRecord, journal: Journal) -> None:
     settings = read_settings(layout, archive)
     settings.problems = [row["reason"] for row in run.refused_files if row["file"] == SETTINGS_FILE]
     archived = archived_listings(archive, lambda _path, _reason: None)
@@ -119,25 +115,22 @@ def _replay(layout: Layout, draft: Draft, archive: Archive, run: RunRecord, jour
     Loader(layout, draft, archive, journal, settings).load_archived()
     draft.sync(REFUSED_FILES.name, "file", run.refused_files)
     held_back = {row["study"]: row for row in run.studies if row["state"] != "current"}
-    StudyRunner(layout, draft, archive, journal, held_back).run_all()
+    own_files = {row["study"]: layout.with_only(row["files"]) for row in run.studies}
+    StudyRunner(layout, draft, archive, journal, Replay(held_back, own_files)).run_all()
 
 
-def _tell_of_departures(draft: Draft, run: RunRecord, journal: Journal, is_last: bool) -> None:
-    """The same inputs give the same numbers, and a study's hash of its inputs covers its model's version."""
-    now = {row["study"]: row for row in draft.rows("FROM studies")}
+def _departures(draft: Draft, run: RunRecord, journal: Journal, is_last: bool) -> list[str]:
+    """The studies that this run computed from other inputs than at first; their hash covers the model's version."""
+    now, departed = {row["study"]: row for row in draft.rows("FROM studies")}, []
     for then in run.studies:
         row, shown = now[then["study"]], f"studies/{then['study']}.toml"
         if then["state"] != "current" or not (is_last or then["computed_run_id"] == run.run_id):
             continue
         if row["state"] != "current":
             journal.say("error", shown, f"its results of run {run.run_id} could not be made again: {row['message']}")
-        elif is_last and row["inputs_sha256"] != then["inputs_sha256"]:
-            journal.say(
-                "warning",
-                shown,
-                f"its model or a reader has changed since run {then['computed_run_id']}. Its numbers are those of "
-                "this version, in every run, and may differ from what was published.",
-            )
+        elif row["inputs_sha256"] != then["inputs_sha256"]:
+            departed.append(shown)
+    return departed
 
 
 def _account_for_the_old(layout: Layout, draft: Draft, is_whole: bool, journal: Journal) -> None:

@@ -40,15 +40,15 @@ def download(url: str, target: Path, conditions: Conditions, timeout_s: float) -
             # urllib3 would unpack it too, but takes a stream that is cut short for whole.
             is_packed = response.headers.get("Content-Encoding", "").lower() in ("gzip", "x-gzip")
             body = gzip.GzipFile(fileobj=response.raw) if is_packed else response.raw
+            is_framed = is_packed or response.raw.chunked or response.raw.length_remaining is not None
             try:
-                size_bytes, last_byte = _save(iter(partial(body.read1, _BLOCK_BYTES), b""), target, deadline)
+                size_bytes = _save(iter(partial(body.read1, _BLOCK_BYTES), b""), target, deadline)
             except (EOFError, zlib.error, gzip.BadGzipFile):
                 raise transfers.PassingError(f"the answer of {host} broke off, or was damaged.") from None
         if not size_bytes:
             raise transfers.PassingError(f"{host} sent an empty file.")
         # Without a stated length, a broken connection looks like the end. It would hardly break twice at one byte.
-        is_framed = is_packed or response.raw.chunked or "Content-Length" in response.headers
-        if not is_framed and last_byte != b"\n" and size_bytes not in doubtful_sizes:
+        if not is_framed and size_bytes not in doubtful_sizes:
             doubtful_sizes.add(size_bytes)
             raise transfers.PassingError(f"the answer of {host} states no length, and seems to have broken off.")
         return {asking: response.headers[given] for given, asking in _CONDITIONS.items() if given in response.headers}
@@ -66,8 +66,8 @@ def check_size(size_bytes: int) -> None:
         raise TransferError(f"it is larger than the limit of {MAX_FILE_BYTES // 2**20:,} MB. Ask for a part of it.")
 
 
-def _save(blocks: Iterable[bytes], target: Path, deadline: float) -> tuple[int, bytes]:
-    """Returns the size and the last byte."""
+def _save(blocks: Iterable[bytes], target: Path, deadline: float) -> int:
+    """Returns the size."""
 
     def check_time() -> None:
         # By then the refresh has gone on, and the file may be the next download's.
@@ -75,11 +75,11 @@ def _save(blocks: Iterable[bytes], target: Path, deadline: float) -> tuple[int, 
             raise TransferError("it took longer than timeout_s.")
 
     check_time()
-    size_bytes, last_byte = 0, b""
+    size_bytes = 0
     with target.open("wb") as file:
         for block in blocks:
-            size_bytes, last_byte = size_bytes + len(block), block[-1:]
+            size_bytes += len(block)
             check_size(size_bytes)
             check_time()
             file.write(block)
-    return size_bytes, last_byte
+    return size_bytes

@@ -23,7 +23,7 @@ _SETTLE_S = 3.0  # nobody waits at a terminal, so a copy may pause for longer
 _QUIET_S, _GRACE_S, _GLANCE_S = 5.0, 3.0, 0.1
 
 
-def refresh_apart(layout: Layout, progress: Progress, stop: threading.Event) -> RefreshReport | None:
+def refresh_apart(layout: Layout, progress: Progress, stop: threading.Event, timeout_s: float) -> RefreshReport | None:
     """None if it was stopped. Its steps are told only once it has proved slow."""
     try:
         process = subprocess.Popen(
@@ -38,8 +38,11 @@ def refresh_apart(layout: Layout, progress: Progress, stop: threading.Event) -> 
     try:
         lines: SimpleQueue[bytes] = SimpleQueue()
         threading.Thread(target=_pass_on, args=(process.stdout, lines), daemon=True).start()
-        slow_at, report = time.monotonic() + _QUIET_S, None
+        started, report = time.monotonic(), None
         while not stop.is_set():
+            if time.monotonic() > started + timeout_s:
+                advice = "Run `riskhouse refresh` to see where it hangs, or raise timeout_s under [schedule]."
+                return report or _failure(f"it was ended after {timeout_s:g} s. {advice}")
             try:
                 line = lines.get(timeout=_GLANCE_S)
             except Empty:
@@ -50,7 +53,7 @@ def refresh_apart(layout: Layout, progress: Progress, stop: threading.Event) -> 
                 return report or _failure(_ending(process.wait()))
             if isinstance(said := json.loads(line), dict):
                 report = _report_of(said)
-            elif time.monotonic() > slow_at or said.startswith("Waiting"):
+            elif time.monotonic() > started + _QUIET_S or said.startswith("Waiting"):
                 progress(said)
         return report
     finally:

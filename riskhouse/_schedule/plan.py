@@ -28,6 +28,7 @@ class Schedule(Section):
     cron: Annotated[str, Field(max_length=500), AfterValidator(checked_cron)] | None = None
     timezone: Annotated[str, Field(max_length=100), AfterValidator(checked_zone)] | None = None
     settle_s: Annotated[float, Field(ge=0, le=3600)] | None = None
+    timeout_s: Annotated[float, Field(gt=0, le=604_800)] = 21_600
 
 
 class Webhook(Section):

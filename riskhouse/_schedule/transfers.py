@@ -84,6 +84,7 @@ def _attempt(host: str, exchange: Callable[[requests.Session], T], outcome: Futu
 def _refuse_downgrade(response: requests.Response, **_options: object) -> None:
     leads_to = response.headers["Location"].lower() if response.is_redirect else ""
     if response.url.startswith("https:") and leads_to.startswith("http:"):
+        response.close()
         raise TransferError(f"{host_of(response.url)} redirects from https to plain http, which is not followed.")
 
 
@@ -105,6 +106,8 @@ def _in_own_words(host: str, error: Exception) -> TransferError:
             return TransferError(f"{host} redirects to an address that is neither http nor https. Check the url.")
         case urllib3.exceptions.HTTPError() | requests.exceptions.ChunkedEncodingError():
             return PassingError(f"the answer of {host} broke off, or was damaged.")
+        case OSError() if "CA certificate bundle" in str(error):
+            return TransferError("the file that REQUESTS_CA_BUNDLE names is not there. Check its path.")
         case OSError(strerror=str(reason)):
             return TransferError(f"it could not be saved ({reason}). Check the free space.")
     return TransferError(f"the exchange with {host} failed ({type(error).__name__}). Check the url.")

@@ -39,11 +39,11 @@ def unpacked(download: Path, pattern: str | None) -> list[Path]:
 def _tables_in(package: zipfile.ZipFile, pattern: str | None) -> dict[str, zipfile.ZipInfo]:
     """By names that lead nowhere but into the folder."""
     files = [member for member in package.infolist() if not member.is_dir()]
-    tables = {
-        re.sub(r"[^\w .()-]", "_", member.filename)[-80:].lstrip(". "): member
-        for member in files
-        if _is_wanted(member.filename.lower(), pattern)
-    }
+    tables: dict[str, zipfile.ZipInfo] = {}
+    for at, member in enumerate(files, 1):
+        if _is_wanted(member.filename.lower(), pattern):
+            name = re.sub(r"[^\w .()-]", "_", member.filename)[-80:].lstrip(". ")
+            tables[f"{at}-{name}" if name in tables else name] = member
     if not tables or len(tables) > _MOST_TABLES:
         wanted = f"files that match {quoted(pattern)}" if pattern else "tables"
         held = listing(member.filename for member in files) or "nothing"

@@ -10,7 +10,7 @@ from riskhouse._layout import Layout
 from riskhouse._loading.stamps import firm_stamp_of, stamp_of
 from riskhouse._outcomes import Progress, RefreshReport, RiskhouseError
 from riskhouse._schedule.own_process import refresh_apart
-from riskhouse._schedule.plan import read_plan
+from riskhouse._schedule.plan import Schedule, read_plan
 from riskhouse._schedule.timetable import next_due
 
 _GLANCE_S = 1.0  # a timer stands still while the machine sleeps, so the clock is looked at instead
@@ -26,7 +26,7 @@ def watch(
         while not stop.is_set():
             started = _now()
             progress("Refreshing")
-            if (report := refresh_apart(layout, progress, stop)) is None:
+            if (report := refresh_apart(layout, progress, stop, clock.schedule.timeout_s)) is None:
                 break
             if on_report:
                 on_report(report)
@@ -40,23 +40,26 @@ class _Clock:
     def __init__(self, layout: Layout, progress: Progress) -> None:
         self._layout, self._progress = layout, progress
         self._stamp = firm_stamp_of(layout.settings)
-        self._cron, self._zone = self._read()
+        self._cron, self.schedule = self._read()
         self._announce()
 
     def wait_for_next(self, last_started: datetime, stop: threading.Event) -> None:
         """Times that went by during a refresh are skipped. Those that the machine slept through make one refresh."""
         self._follow_edits()
         looked_at = _now()
-        if next_due(self._cron, self._zone, last_started) <= looked_at:
+        if self._due_after(last_started) <= looked_at:
             self._progress("A refresh came due while this one ran, and is skipped")
         due = self._planned_after(looked_at)
         while not stop.wait(min(_GLANCE_S, max(0, (due - _now()).total_seconds()))) and (now := _now()) < due:
-            if self._follow_edits() or (now < looked_at and next_due(self._cron, self._zone, now) < due):
+            if self._follow_edits() or (now < looked_at and self._due_after(now) < due):
                 due = self._planned_after(now)
             looked_at = now
 
+    def _due_after(self, moment: datetime) -> datetime:
+        return next_due(self._cron, self.schedule.timezone, moment)
+
     def _planned_after(self, now: datetime) -> datetime:
-        due = next_due(self._cron, self._zone, now)
+        due = self._due_after(now)
         self._progress(f"Next refresh at {due:%Y-%m-%d %H:%M:%S %Z}")
         return due.astimezone(UTC)
 
@@ -71,20 +74,21 @@ class _Clock:
         except RiskhouseError as error:
             self._progress(f'{error} Until then the schedule stays "{self._cron}"')
             return False
-        if schedule == (self._cron, self._zone):
+        if schedule == (self._cron, self.schedule):
             return False
-        self._cron, self._zone = schedule
+        self._cron, self.schedule = schedule
         self._announce()
         return True
 
-    def _read(self) -> tuple[str, str | None]:
+    def _read(self) -> tuple[str, Schedule]:
         plan = read_plan(self._layout)
         if plan.schedule.cron is None:
             raise RiskhouseError(f"{self._layout.settings.name}: {' '.join(plan.problems) or _NO_CRON}")
-        return plan.schedule.cron, plan.schedule.timezone
+        return plan.schedule.cron, plan.schedule
 
     def _announce(self) -> None:
-        self._progress(f'Watching {self._layout.root} on the schedule "{self._cron}", {self._zone or "local"} time')
+        zone = self.schedule.timezone or "local"
+        self._progress(f'Watching {self._layout.root} on the schedule "{self._cron}", {zone} time')
 
 
 def _now() -> datetime:

@@ -101,10 +101,18 @@ def files_last_named(layout: Layout, reader: Reader) -> frozenset[Path]:
 
 
 def changed_files(layout: Layout, reader: Reader, study: str | None = None) -> dict[str, str]:
-    """By study, the first file that it named and that is no longer as it was. Of one study, or of all."""
+    """By study, a file that it named and that is no longer as it was, or has gained a companion. Of one, or of all."""
     used = reader.rows(f"{_USED} AND study = coalesce(?, study) ORDER BY rowid DESC", study)
-    known = known_hashes(layout)
-    return {row["study"]: row["name"] for row in used if known.if_readable(layout.root / row["name"]) != row["version"]}
+    versions = {(row["study"], layout.root / row["name"]): row["version"] for row in used}
+    known, changed = known_hashes(layout), {}
+    for name, named in versions:
+        paths = [named]
+        with suppress(OSError):
+            paths = with_companions(named)
+        for path in paths:
+            if known.if_readable(path) != versions.get((name, path), ""):
+                changed[name] = layout.shown(path)
+    return changed
 
 
 def _refusal(use: FileUse, problem: str) -> StudyRefusedError:

@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Mapping
 from pathlib import Path
+from typing import NamedTuple
 
 import polars as pl
 
@@ -30,17 +31,20 @@ ReasonToWait = Callable[[Path, Study | None], str | None]
 """Why a study file, or a file that it names, is not ready to be read."""
 
 
+class Replay(NamedTuple):
+    """What is known of a run that is being made again, by study."""
+
+    held_back: Mapping[str, StudyRow]
+    """Those that were not current."""
+    layouts: Mapping[str, Layout]
+    """Where the files are that each one named."""
+
+
 class StudyRunner:
     def __init__(
-        self,
-        layout: Layout,
-        draft: Draft,
-        archive: Archive,
-        journal: Journal,
-        held_back: Mapping[str, StudyRow] | None = None,
+        self, layout: Layout, draft: Draft, archive: Archive, journal: Journal, replay: Replay | None = None
     ) -> None:
-        """`held_back` has the studies that were not current in a run that is being made again."""
-        self._held_back, self._is_rehearsal = held_back or {}, archive.dry_run and held_back is None
+        self._replay, self._is_rehearsal = replay or Replay({}, {}), archive.dry_run and replay is None
         self._layout, self._draft, self._archive, self._journal = layout, draft, archive, journal
         self._criteria = CriteriaFile(layout, archive, journal)
         self._files = read_studies(layout, self._criteria.team)
@@ -79,7 +83,7 @@ class StudyRunner:
             "computed_run_id": before.get("computed_run_id"),
         }
         try:
-            if recorded := self._held_back.get(file.name):
+            if recorded := self._replay.held_back.get(file.name):
                 row["study_sha256"] = recorded["study_sha256"]
                 raise (StudyWaitingError if recorded["state"] == "waiting" else StudyRefusedError)(recorded["message"])
             if reason := reason_to_wait(file.path, file.study):
@@ -102,7 +106,7 @@ class StudyRunner:
         if file.problems or file.study is None or file.content is None:
             raise StudyRefusedError(*file.problems)
         check_references(file.study, {name: other.kind for name, other in self._files.items()})
-        named = NamedFiles(self._layout, file.study)
+        named = NamedFiles(self._replay.layouts.get(file.name, self._layout), file.study)
         inputs = [
             *lineage(self._draft, file.study, file.shown, row["study_sha256"], self._done, self._waiting),
             *simulation_lineage(self._draft, file.study),

@@ -98,9 +98,12 @@ class Archive:
         except (OSError, ValueError, KeyError):
             return None
 
+    def holds(self, sha256: str) -> bool:
+        return (found := self.locate(sha256)) is not None and sha256_of_file(*found) == sha256
+
     def verified(self, sha256: str) -> tuple[Path, int]:
         """As `locate`, once the content has been checked."""
-        if (found := self.locate(sha256)) and sha256_of_file(*found) == sha256:
+        if self.holds(sha256) and (found := self.locate(sha256)):
             return found
         raise WarehouseError(f"archive/{sha256} is missing or altered. Restore it, or load the original file again.")
 

@@ -26,6 +26,12 @@ class RunRecord:
     refused_files: list[dict[str, str]]
     unarchived: list[str]
     """Files that it used and the manifest did not list, as after the loss of an archive."""
+    last_arrived_at: str | None = None
+    """The time in the last of those lines."""
+
+    def is_listed_in(self, arrivals: Sequence[Arrival]) -> bool:
+        """A manifest that was lost fills again with other lines, which must not be taken for this run's."""
+        return len(arrivals) >= self.arrivals and self.last_arrived_at in (None, _last_time(arrivals[: self.arrivals]))
 
 
 class RunRecords:
@@ -92,4 +98,9 @@ def _record(reader: Reader, run: dict[str, Any], arrivals: Sequence[Arrival]) ->
         studies=studies,
         refused_files=rows_then("refused_files"),
         unarchived=[name for sha256, name in used.items() if sha256 not in listed],
+        last_arrived_at=_last_time(arrivals),
     )
+
+
+def _last_time(arrivals: Sequence[Arrival]) -> str | None:
+    return arrivals[-1].arrived_at.isoformat() if arrivals else None

@@ -9,6 +9,7 @@ from riskhouse import RiskhouseError
 from riskhouse.ingest.formats import FORMATS
 from riskhouse.models.kinds import KINDS
 from riskhouse.warehouse.publishing import Draft
+from tests.maps import PIPE, write_map
 from tests.riskhouse.test_mappings import DEPOT, SECOND
 from tests.samples import incidents_csv, put, reports, said
 
@@ -75,3 +76,12 @@ def test_data_behind_a_link_that_is_not_followed(workspace, tmp_path):
     assert "inbox: it is a link that leads nowhere" in said(workspace.refresh())
     (tmp_path / "unmounted").mkdir()
     assert (workspace.refresh().ok, doubted(workspace)) == (True, [])
+
+
+def test_a_map_that_gains_a_side_file(workspace):
+    write_map(workspace.path / "a.shp", [[(0, 0), (300, 0)]], "EPSG:5179", dn=[500])
+    (workspace.path / "a.cpg").unlink(missing_ok=True)
+    put(workspace, "studies/map.toml", PIPE + "route = { file = 'a.shp', diameter_mm_column = 'dn' }")
+    assert (workspace.refresh().ok, doubted(workspace)) == (True, [])
+    put(workspace, "a.cpg", "CP949")
+    assert "a.cpg has changed" in workspace.status().concerns[0].text

@@ -1,11 +1,13 @@
 import shutil
 from dataclasses import replace
+from hashlib import sha256
 
 import duckdb
 import pytest
 
 from riskhouse import RiskhouseError, Workspace
 from riskhouse.models.kinds import KINDS
+from riskhouse.warehouse.declaration import quote_text
 from tests.maps import PIPE, write_map
 from tests.riskhouse.test_mappings import DEPOT, FIRST, SECOND, STUDY, TRAFFIC
 from tests.riskhouse.test_simulations import room
@@ -102,6 +104,22 @@ def test_a_damaged_warehouse_is_kept_beside_the_new(assessed, start):
     assert [kept.read_bytes() for kept in assessed.path.glob("warehouse-before*")] == [damaged]
 
 
+def test_one_bad_block_leads_to_a_rebuild_that_mends_it(tree):
+    before, path = everything(tree), tree.path / "warehouse.duckdb"
+    with duckdb.connect() as connection:
+        connection.sql(f"ATTACH {quote_text(str(path))} AS w (READ_ONLY); USE w")
+        block = connection.sql("SELECT max(block_id) FROM pragma_storage_info('studies')").fetchall()[0][0]
+        block_bytes = connection.sql("SELECT max(block_size) FROM pragma_database_size()").fetchall()[0][0]
+    path.chmod(0o644)
+    with path.open("r+b") as file:
+        file.seek(3 * 4096 + block * block_bytes + 100)  # after DuckDB's three headers
+        file.write(b"damaged")
+    with pytest.raises(RiskhouseError, match="riskhouse rebuild"):
+        tree.refresh()
+    assert "damaged" in said(tree.rebuild(), "warning")
+    assert everything(tree) == before
+
+
 def test_one_altered_number_is_noticed(assessed):
     path = assessed.path / "warehouse.duckdb"
     path.chmod(0o644)
@@ -110,15 +128,17 @@ def test_one_altered_number_is_noticed(assessed):
     assert "differs from the old one in individual_risk. That is kept" in said(assessed.rebuild(), "warning")
 
 
-def test_another_version_of_a_model_is_told_of(assessed, monkeypatch):
-    lose_warehouse(assessed)
+def test_another_version_of_a_model_is_told_of_although_the_last_run_had_it(assessed, monkeypatch):
     monkeypatch.setitem(KINDS, "pipeline", replace(KINDS["pipeline"], version=99))
-    assert "line.toml: its model or a reader has changed" in said(assessed.rebuild(), "warning")
+    assessed.refresh()
+    lose_warehouse(assessed)
+    assert "line.toml: its model or a reader has changed since run 2" in said(assessed.rebuild(), "warning")
 
 
 @pytest.mark.parametrize(("lost", "words"), [("manifest.jsonl", "cut short"), (None, "inbox/miles.csv")])
 def test_an_incomplete_archive_changes_nothing(assessed, lost, words):
     before = (assessed.path / "warehouse.duckdb").read_bytes()
+    (assessed.path / "inbox/miles.csv").unlink()
     miles = assessed.query("SELECT file_sha256 FROM files WHERE file = 'miles.csv'").item()
     (assessed.path / "archive" / (lost or miles)).write_text("")
     with pytest.raises(RiskhouseError, match=words):
@@ -136,3 +156,65 @@ def test_after_the_loss_of_the_archive_only_runs_that_it_holds_again_are_rebuilt
     assert "run 2, which is left out" in said(assessed.rebuild(), "warning")
     assert assessed.query("SELECT ratio FROM verdicts ORDER BY ALL").equals(verdicts)
     assert len(list(assessed.path.glob("warehouse-before*"))) == 1
+
+
+@pytest.fixture
+def tree(workspace):
+    """Two versions of a study, in runs 2 and 3."""
+    for text in (f"# first\n{LEAK_TREE}", LEAK_TREE):
+        put(workspace, "studies/tree.toml", text)
+        workspace.refresh()
+    return workspace
+
+
+def test_without_any_record_the_present_comes_back(assessed):
+    rates = assessed.query("SELECT label, events FROM accident_rates ORDER BY ALL")
+    for folder in ("archive/runs", "studies", "inbox"):
+        shutil.rmtree(assessed.path / folder)
+    lose_warehouse(assessed)
+    put(assessed, "warehouse.duckdb", "damaged")
+    report = assessed.rebuild()
+    assert (report.run_id, report.ok, "no record of earlier runs" in said(report, "warning")) == (1, True, True)
+    assert assessed.query("SELECT label, events FROM accident_rates ORDER BY ALL").equals(rates)
+    assert not assessed.status().concerns
+
+
+def test_a_lost_file_costs_only_the_runs_that_used_it_and_an_original_mends_its_copy(tree):
+    for text in (f"# first\n{LEAK_TREE}", LEAK_TREE):
+        put(tree, f"archive/{sha256(text.encode()).hexdigest()}", "altered")
+    lose_warehouse(tree)
+    warnings = said(tree.rebuild(), "warning")
+    assert ("copied from studies/tree.toml" in warnings, "run 2, which is left out" in warnings) == (True, True)
+    assert tree.query(RUNS)["run_id"].to_list() == [1, 3]
+
+
+def test_a_manifest_that_filled_again_is_not_taken_for_the_old_one(tree):
+    (tree.path / "archive/manifest.jsonl").unlink()
+    put(tree, "inbox/incidents.csv", incidents_csv())
+    put(tree, "inbox/miles.csv", MILEAGE_CSV)
+    tree.refresh()
+    assert "run 2 to 3, which is left out" in said(tree.rebuild(), "warning")
+
+
+def test_data_after_the_last_record_is_told_of_and_the_latest_settings_come_back(tree):
+    put(tree, "riskhouse.toml", 'schedule = "@daily"')
+    tree.ingest(put(tree, "miles.csv", MILEAGE_CSV))
+    for name in ("archive/runs/000004.json", "warehouse.duckdb", "riskhouse.toml", "studies/tree.toml"):
+        (tree.path / name).unlink()
+    assert "miles.csv came after the last recorded run" in said(tree.rebuild(), "warning")
+    assert (tree.path / "riskhouse.toml").read_text() == 'schedule = "@daily"'
+
+
+def test_a_link_that_has_moved_on_does_not_give_a_past_run_another_studys_file(workspace):
+    for folder, diameter_mm in (("old", 300), ("new", 900)):
+        (workspace.path / folder).mkdir()
+        write_map(workspace.path / folder / "a.gpkg", [[(0, 0), (300, 0)]], "EPSG:5179", dn=[diameter_mm])
+    (link := workspace.path / "latest").symlink_to("old")
+    for name in ("latest", "new"):
+        put(
+            workspace, f"studies/{name}.toml", PIPE + f"route = {{ file = '{name}/a.gpkg', diameter_mm_column = 'dn' }}"
+        )
+    assert workspace.refresh().ok
+    link.unlink()
+    link.symlink_to("new")
+    assert "every table agrees" in said(workspace.rebuild(), "info")

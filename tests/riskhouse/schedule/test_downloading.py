@@ -1,5 +1,8 @@
 import gzip
 import io
+import shutil
+import ssl
+import subprocess
 import time
 import zipfile
 
@@ -41,6 +44,8 @@ def cut_chunks(request):
         answer(status=429, Retry_After="0"),
         answer(TABLE[:8], length=len(TABLE)),
         answer(TABLE[:6], length=None),
+        answer(TABLE[:8], length=None),
+        answer(TABLE[:8], length="unknown"),
         answer(b""),
         answer(status=302, Location="/elsewhere"),
         cut_chunks,
@@ -90,9 +95,28 @@ def test_the_limit_is_on_what_a_body_unpacks_to(get, monkeypatch):
         get(answer(gzip.compress(TABLE * 1000), Content_Encoding="gzip"))
 
 
-def test_without_a_length_or_a_last_line_break_a_second_answer_confirms_the_first(get, server):
+def test_without_a_length_a_second_answer_confirms_the_first(get, server):
     assert get(answer(TABLE.strip(), length=None)) == TABLE.strip()
     assert len(server.requests) == 2
+
+
+@pytest.mark.skipif(not shutil.which("openssl"), reason="needs openssl to make a certificate")
+def test_https_needs_a_trusted_certificate_and_is_not_left(get, server, tmp_path, monkeypatch):
+    key, certificate, plain_url = tmp_path / "key.pem", tmp_path / "certificate.pem", server.url
+    making = "openssl req -x509 -newkey rsa:2048 -nodes -subj /CN=test -addext subjectAltName=IP:127.0.0.1"
+    subprocess.run([*making.split(), "-keyout", key, "-out", certificate], check=True, capture_output=True)
+    context = ssl.SSLContext(ssl.PROTOCOL_TLS_SERVER)
+    context.load_cert_chain(certificate, key)
+    server.socket, server.url = context.wrap_socket(server.socket, True), plain_url.replace("http", "https")
+    with pytest.raises(TransferError, match="no trusted connection"):
+        get(answer(TABLE))
+    monkeypatch.setenv("REQUESTS_CA_BUNDLE", str(tmp_path / "misspelt.pem"))
+    with pytest.raises(TransferError, match="REQUESTS_CA_BUNDLE names is not there"):
+        get(answer(TABLE))
+    monkeypatch.setenv("REQUESTS_CA_BUNDLE", str(certificate))
+    assert get(answer(TABLE[:8], length=len(TABLE)), answer(TABLE)) == TABLE
+    with pytest.raises(TransferError, match="from https to plain http"):
+        get(answer(status=302, Location=plain_url))
 
 
 def zipped(**files):
@@ -113,3 +137,8 @@ def test_a_zip_gives_its_tables_and_none_leaves_the_folder(tmp_path):
         unpacked(path, None)
     path.write_bytes(zipped(**{"[Content_Types].xml": "", "xl/workbook.xml": ""}))
     assert unpacked(path, None) == [path]
+
+
+def test_tables_of_a_zip_whose_safe_names_are_alike_are_all_kept(tmp_path):
+    (path := tmp_path / "got").write_bytes(zipped(**{"north/log.csv": "1", "north_log.csv": "2"}))
+    assert [table.read_text() for table in unpacked(path, None)] == ["1", "2"]

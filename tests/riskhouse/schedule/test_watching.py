@@ -9,6 +9,7 @@ import pytest
 
 from riskhouse import RefreshReport, RiskhouseError
 from riskhouse._schedule import watching
+from riskhouse.warehouse.publishing import sole_writer
 from tests.riskhouse.schedule.answers import answer
 from tests.samples import incidents_csv, put, said
 
@@ -80,6 +81,14 @@ def test_it_outlives_a_run_that_fails(workspace):
     workspace.watch(on_report=on_report, stop=stop)
     assert "is damaged" in said(reports[0])
     assert (reports[1].ok, reports[1].loaded) == (True, ("incidents.csv",))
+
+
+def test_a_refresh_that_hangs_is_ended(workspace):
+    put(workspace, "riskhouse.toml", f"{HOURLY}timeout_s = 0.2")
+    stop, reports = threading.Event(), []
+    with sole_writer(workspace.path, lambda: None):
+        workspace.watch(on_report=lambda report: (reports.append(report), stop.set()), stop=stop)
+    assert "it was ended after 0.2 s" in said(reports[0])
 
 
 @pytest.mark.skipif(sys.platform != "linux", reason="reads /proc")
