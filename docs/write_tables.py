@@ -11,8 +11,8 @@ _SHARED = {**STUDY, **STALE, **RUN_ID, **RETIRED_RUN_ID}
 _INTRODUCTION = """# Tables
 
 Written by `python docs/write_tables.py`. An unknown value is NULL, never 0. A table has `run_id`, and a twin in
-the schema `history` that adds `retired_run_id` ([how history works](history.md#sql-as-of-a-run)), unless it is marked as
-having no history. These columns mean the same everywhere:
+the schema `history` that adds `retired_run_id` ([how history works](history.md#sql-as-of-a-run)), unless it is marked
+as having no history. These columns mean the same everywhere:
 """
 
 
