@@ -30,7 +30,7 @@ _STARTED = "started"
 _PARTIAL = ".partial"
 _DIGEST_BYTES = 32
 _BLOCK_BYTES = 2**20
-_CODE = ("models/pipeline", "models/curves", "ingest")
+_CODE = ("models", "ingest")
 _LIBRARIES = ("numpy", "scipy", "polars", "shapely", "pyproj", "pyogrio", "rasterio")
 _LABELS = {".gitignore": "*\n", "CACHEDIR.TAG": "Signature: 8a477f597d28d172789f06886806bc55\n"}
 

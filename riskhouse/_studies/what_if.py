@@ -1,6 +1,6 @@
 """A study computed with some of its keys changed. Nothing is stored."""
 
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
 from typing import Any
 
 import polars as pl
@@ -18,8 +18,11 @@ from riskhouse._studies.simulations import simulation_lineage
 from riskhouse._studies.team_criteria import CriteriaFile
 from riskhouse.ingest import FileRefusedError
 from riskhouse.models import StudyRefusedError
+from riskhouse.models.curves.criteria import TeamCriteria
 from riskhouse.models.key_paths import put
-from riskhouse.models.kinds import parse_study
+from riskhouse.models.kind import STUDY_WARNINGS
+from riskhouse.models.kinds import KINDS, parse_study
+from riskhouse.models.uncertainty.spreads import APPRAISING_KEYS
 from riskhouse.models.wording import quoted, suggestion
 from riskhouse.warehouse.archive import Archive, sha256_of
 from riskhouse.warehouse.reading import Reader
@@ -33,7 +36,8 @@ def what_if(layout: Layout, reader: Reader, name: str, changes: Mapping[str, Any
         text = _with_changes(_text_behind_results(layout, reader, stored[name]), changes)
         criteria = CriteriaFile(layout, Archive(layout.archive, dry_run=True), Journal(progress))
         # What is computed is the very text that is handed out.
-        study = parse_study(parse_toml(text.encode()), criteria.team, point_only=True)
+        keys = parse_toml(text.encode())
+        study = parse_study(keys, criteria.team, point_only=True)
         check_references(study, {other: row["kind"] for other, row in stored.items()})
         # A change may name data that the study did not use before; these two refuse what is not there.
         lineage(reader, study, name, "", stored, {other for other, row in stored.items() if row["state"] == "waiting"})
@@ -42,11 +46,23 @@ def what_if(layout: Layout, reader: Reader, name: str, changes: Mapping[str, Any
         results = guarded_compute(study, inputs)
     except (FileRefusedError, StudyRefusedError, StudyWaitingError) as error:
         raise RiskhouseError(f"{name}: {error}") from None
+    warnings = STUDY_WARNINGS.frame([{"warning": warning} for warning in _about_the_rest(keys, changes, criteria.team)])
+    results[STUDY_WARNINGS.name] = pl.concat([results[STUDY_WARNINGS.name], warnings])
     tables = {
         table: rows.with_columns(study=pl.lit(name), stale=False).select("study", *rows.columns, "stale")
         for table, rows in results.items()
     }
     return WhatIf(tables, text)
+
+
+def _about_the_rest(keys: Mapping[str, Any], changes: Mapping[str, Any], team: TeamCriteria) -> Iterator[str]:
+    """Sampling and measures are not computed, but they stand in the file that is handed out."""
+    for path in filter(APPRAISING_KEYS.fullmatch, changes):
+        yield f"{path} moves nothing here, since a what-if gives point results. It counts once the file is adopted."
+    try:
+        parse_study(keys, team)
+    except StudyRefusedError as error:
+        yield f"A refresh would refuse the changed file: {error}"
 
 
 def _text_behind_results(layout: Layout, reader: Reader, stored: StudyRow) -> str:
@@ -59,6 +75,9 @@ def _text_behind_results(layout: Layout, reader: Reader, stored: StudyRow) -> st
         raise StudyRefusedError(
             "it, or a file that it names, has changed since the last refresh. Run `riskhouse refresh`."
         )
+    model = "SELECT version FROM study_inputs WHERE study = ? AND input_type = 'model'"
+    if reader.frame(model, stored["study"]).item() != str(KINDS[stored["kind"]].version):
+        raise StudyRefusedError("its results are from another version of the model. Run `riskhouse refresh`.")
     return toml_text(content)
 
 

@@ -1,5 +1,6 @@
 """How a kind of study plugs into sampling and measures: by the figures that it gives."""
 
+import math
 from collections import defaultdict
 from collections.abc import Callable, Collection, Mapping, Sequence
 from dataclasses import dataclass, field
@@ -30,7 +31,8 @@ class Figure(NamedTuple):
 
 
 class Reading(NamedTuple):
-    value: float
+    value: float | None
+    """None where it is unknown, which only a comparison shows."""
     finding: str | None = None
     """The verdict or level that goes with it."""
     leading: bool = False
@@ -93,8 +95,12 @@ class Appraisal:
     quick: str
     """The keys that its sampler takes as arrays. For any other the model is run again."""
     model_runs: Callable[[Any], int] = lambda _study: 200
+    most_runs: Callable[[Any, Frames], float] = lambda _study, _frames: math.inf
+    """From the study and its tables: how often so large a model may be run again."""
     fixed: str = ""
     """The keys that take no distribution, since they are decisions or settings."""
+    quoted: str = ""
+    """The keys that hold another assessment's figures. No result rests on them."""
     yardsticks: str = "criteri.*"
     """The keys by which the risk is judged. They take no distribution, and no measure changes them."""
     linked_spreads: Callable[[Any, Inputs], Sequence[Spread]] = lambda _study, _inputs: ()
@@ -113,9 +119,9 @@ def verdict_readings(frames: Frames) -> Readings:
     }
 
 
-def compared_by(figure: Figure | None, before: Readings, after: Readings) -> Comparison:
+def compared_by(figure: Figure, before: Readings, after: Readings) -> Comparison:
     """With this figure for the risk, if the study has it."""
-    if figure is None or figure not in before:
+    if figure not in before:
         return Comparison("all", before, after, None)
     risk_after = after[figure].value if figure in after else None
     people = 1 if figure.quantity == DEATHS else None
@@ -127,7 +133,7 @@ def foremost(readings: Readings) -> Readings:
     totals: dict[str, dict[str, float]] = {quantity: defaultdict(float) for quantity in MOST_SUBJECTS}
     for figure, reading in readings.items():
         if figure.quantity in totals:
-            totals[figure.quantity][figure.subject] += reading.value
+            totals[figure.quantity][figure.subject] += reading.value or 0
     kept = {
         quantity: set(sorted(of_subject, key=of_subject.__getitem__, reverse=True)[: MOST_SUBJECTS[quantity]])
         for quantity, of_subject in totals.items()

@@ -27,7 +27,8 @@ def parsed(kind: Kind, keys: Mapping[str, Any], team: TeamCriteria | None, *, po
         return validated(kind.schema, keys, team)
     if "uncertainty" in keys.keys() - kind.schema.model_fields.keys():
         raise StudyRefusedError("uncertainty is not a known key. The settings of the sampling stand under [sampling].")
-    spreads = find_spreads(kind.schema, keys, f"{kind.appraisal.yardsticks}|{kind.appraisal.fixed}")
+    plain_only = (kind.appraisal.yardsticks, kind.appraisal.fixed, kind.appraisal.quoted)
+    spreads = find_spreads(kind.schema, keys, "|".join(plain_only))
     at_point = with_values(keys, spreads, [spread.point for spread in spreads])
     plain = {key: value for key, value in at_point.items() if key not in _SECTIONS}
     study = _risk_study(kind, plain if point_only else at_point, team)

@@ -13,13 +13,13 @@ from riskhouse.models.wording import quoted, suggestion
 
 MAX_MEASURES = 50
 MAX_SAMPLES = 100_000
-MAX_MODEL_RUNS = 1000
+MIN_MODEL_RUNS, MAX_MODEL_RUNS = 20, 1000
 _FEWEST_SAMPLES = 100
 
 
 class Sampling(Section):
     samples: Annotated[int, Field(ge=0, le=MAX_SAMPLES)] = 2000
-    model_runs: Annotated[int, Field(ge=20, le=MAX_MODEL_RUNS)] | None = None
+    model_runs: Annotated[int, Field(ge=MIN_MODEL_RUNS, le=MAX_MODEL_RUNS)] | None = None
     seed: Annotated[int, Field(ge=0, lt=2**63)] = 1
 
     @model_validator(mode="after")

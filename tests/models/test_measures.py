@@ -142,6 +142,66 @@ def test_items_are_removed_by_their_places_before_the_measure():
     assert set(effects.filter(quantity="damage_by_temperature").drop_nulls("after")["subject"]) == {"drip"}
 
 
+def test_a_peak_that_is_no_longer_known_is_not_acceptable():
+    row = weighed(ROOM + measure('remove = "scenario[leak].peak_temperature_c"'))
+    assert (row["finding_before"], row["finding_after"]) == ("unacceptable", "unknown")
+
+
+def test_forgetting_a_bad_record_is_no_measure():
+    with pytest.raises(StudyRefusedError, match="makes nothing safer"):
+        run_study(DOORS + "observed_rate_per_hour = 1e-3\n" + measure('remove = "function[1].observed_rate_per_hour"'))
+
+
+@pytest.mark.parametrize("order", ['["a", "b"]', '["b", "a"]'])
+@pytest.mark.parametrize(
+    ("first", "second"),
+    [
+        ("cause_factors.corrosion = 0.1", "cause_factors.corrosion = 0.9"),
+        ('"receptor[1]".y_m = 300', 'receptor = [{ name = "hall", x_m = 0, y_m = 9, people = 1 }]'),
+    ],
+)
+def test_no_part_of_a_package_overrides_another(first, second, order):
+    parts = measure(f"changes.{first}", name="a") + measure(f"changes.{second}", name="b")
+    line = samples.PIPELINE_STUDY.partition("[[hole]]")[0]
+    with pytest.raises(StudyRefusedError, match="changed twice"):
+        parse_study(tomllib.loads(line + parts + measure(f"combines = {order}")))
+
+
+@pytest.mark.parametrize(
+    ("name", "path", "problem"), [("disaster", "disaster", "items 1, 2 have that name"), ("1", "1", "single quotes")]
+)
+def test_a_path_that_fits_two_items_is_refused(name, path, problem):
+    text = tree(1e-3) + f'[[outcome]]\nname = "{name}"\nfatalities = 1\n'
+    with pytest.raises(StudyRefusedError, match=problem):
+        run_study(text + measure(f'changes."outcome[{path}]".fatalities = 0'))
+
+
+def test_a_name_in_quotes_is_no_number():
+    text = tree(1e-3) + '[[outcome]]\nname = "1"\nfatalities = 1\n'
+    assert weighed(text + measure("changes.\"outcome['1']\".fatalities = 0"))["risk_after"] == pytest.approx(1e-3)
+
+
+def test_a_whole_number_is_scaled_by_a_tiny_factor():
+    assert weighed(tree(1) + measure(HALVE.replace("0.5", "1e-10")))["risk_after"] == pytest.approx(
+        1e-10, rel=1e-9, abs=0
+    )
+
+
+@pytest.mark.parametrize(
+    ("text", "cost", "warned"),
+    [
+        (tree(1e-3).replace("criterion", "#"), 4000, "no criterion says"),
+        # 3,000 a year is the limit at the median, and the mean is exp((ln 5 / 1.645)² / 2) = 1.61 times that.
+        (tree('{ distribution = "lognormal", median = 1e-3, error_factor = 5 }'), 4700, "1.61 times as high"),
+        (tree('{ distribution = "lognormal", median = 1e-3, error_factor = 5 }'), 5000, None),
+    ],
+)
+def test_a_measure_is_not_dismissed_calmly_on_weak_grounds(text, cost, warned):
+    results = run_study(text + VALUES + measure(HALVE, f"cost_per_year = {cost}"))
+    assert results["measures"]["conclusion"][0] == "grossly_disproportionate"
+    assert [warned in warning for warning in results["study_warnings"]["warning"]] == ([True] if warned else [])
+
+
 def test_what_only_a_measure_names_is_an_input_of_the_study():
     smoke = 'changes = { "outcome[1].smoke.file" = "fans.csv" }\nremove = "outcome[1].smoke.air_speed_m_per_s"'
     link = measure('changes = { "initiator.frequency_per_year" = { rate = "new-trains" } }', name="trains")

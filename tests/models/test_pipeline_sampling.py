@@ -3,6 +3,7 @@
 import pytest
 from scipy import stats
 
+from riskhouse.models import StudyRefusedError
 from riskhouse.models.inputs import Inputs
 from riskhouse.models.pipeline import sampling
 from tests.samples import run_study
@@ -118,6 +119,35 @@ def test_without_people_a_measure_is_ranked_by_the_highest_individual_risk():
     ]
     assert (row["risk_quantity"], row["rank"], row["conclusion"]) == (RISK, 1, "not_valued")
     assert row["share_removed"] == pytest.approx(0.75)
+
+
+def test_moving_the_pipe_from_one_receptor_to_another_removes_no_risk():
+    text = LINE.partition("route = ")[0] + (
+        "route.points_m = [[0, 0], [900, 0]]\n"
+        'receptor = [{ name = "north", x_m = 400, y_m = 50 }, { name = "south", x_m = 400, y_m = -150 }]\n'
+        '[[measure]]\nname = "it"\ncost_per_year = 1\nchanges.route.points_m = [[0, -100], [900, -100]]'
+    )
+    assert run_study(text)["measures"]["conclusion"][0] == "no_effect"
+
+
+def test_a_band_is_that_of_the_kilometre_whose_curve_is_stored():
+    lines = (
+        'criterion = [{ name = "often", frequency_at_one_per_year = 1, slope = 0 }, '
+        '{ name = "many", frequency_at_one_per_year = 1, slope = -4, per_km = true }]'
+    )
+    text = LINE.replace('criteria = ["nl-pipeline", "uk-hse"]', lines).replace("people = 60", "people = 200")
+    results = run_study(text.replace("factor = 1", 'factor = { distribution = "uniform", min = 0.9, max = 1.1 }'))
+    assert results["worst_kilometres"]["curve_is_stored"].to_list() == [True, False]
+    curve, steps = (
+        results[table].filter(subject="worst_km").row(-1, named=True) for table in ("fn_curves", "fn_bands")
+    )
+    assert (steps["n"], steps["p50"]) == pytest.approx((curve["n"], curve["frequency_per_year"]), rel=1e-3)
+
+
+def test_a_long_route_is_not_run_again_a_thousand_times():
+    text = "sampling.model_runs = 1000\n" + LINE.replace("length_km = 3", "length_km = 1000")
+    with pytest.raises(StudyRefusedError, match=r"pressure_barg: .* 1,002 runs .* model_runs to at most 498"):
+        run_study(text.replace("barg = 50", 'barg = { distribution = "uniform", min = 40, max = 60 }'))
 
 
 def test_only_the_receptors_with_the_highest_risks_have_bands():

@@ -245,6 +245,8 @@ def test_sampling_can_be_skipped():
     [
         (tree('{ distribution = "normal", mean = 1e-3, sd = 1e-3 }'), "16% lies beyond"),
         ("sampling.seed = 3\n" + tree(1e-3), "nothing to sample"),
+        (tree(lognormal(1e-3, 3, ", value = 1e-6")), "as 1e-06, outside the 5-95% range of its distribution, 0.000333"),
+        (tree(lognormal(1e-3, 3, ', group = "a"')), 'is in the group "a", so nothing moves with it'),
     ],
 )
 def test_warnings(text, warning):
@@ -261,6 +263,8 @@ def test_warnings(text, warning):
         (tree(uniform(2, 1)), "max must be above min"),
         (tree(uniform(-1, 1)), "min is -1, less than this key can be"),
         (tree(lognormal(1, 3, ", max = 0.5")), "its median, 1, is outside its range"),
+        (tree('{ distribution = "normal", mean = 5, sd = 1, min = 13, value = 14 }'), "no values that it can take"),
+        (tree(1, fails='{ distribution = "beta", mean = 0.1, sd = 1e-300 }'), "sd must be more than"),
         (tree(1, fails=uniform(0, 2)), "this key goes up to 1"),
         (tree(1, fails='{ distribution = "beta", mean = 0.1, sd = 0.4 }'), "sd is too large"),
         (tree(1, fails=uniform(0, 0.2)).replace("0.9", uniform(0.8, 1)), "no branch is left"),
@@ -277,6 +281,27 @@ def test_refusals(text, problem):
     with pytest.raises(StudyRefusedError) as refusal:
         run_study(text)
     assert problem in str(refusal.value)
+
+
+def test_a_group_cannot_take_a_rates_draws_by_its_name():
+    with pytest.raises(StudyRefusedError, match="has the name of a linked rate"):
+        run_study(tree('{ rate = "fires" }', deaths=lognormal(10, 3, ', group = "fires"')), grouped_rates())
+
+
+def test_more_samples_than_memory_holds_are_refused():
+    outcomes = "".join(f"[[outcome]]\nwhen = {{ case = {at} }}\nfatalities = {at}\n" for at in range(1, 700))
+    text = tree(lognormal(1e-3, 3)) + f'[[event]]\nname = "case"\nbranches = {[*range(1, 700)]}\n{outcomes}'
+    with pytest.raises(StudyRefusedError, match="Set samples to at most"):
+        run_study("sampling.samples = 100_000\n" + text)
+
+
+def test_another_assessments_figures_are_no_inputs():
+    text = 'reference.source = "a paper"\n' + TUNNEL.replace("= 0.01 }", f"= {lognormal(0.01, 3)} }}")
+    fixed = run_study(text.replace("height_m = 7", "height_m = 7, reference_spacing_m = 200"))["samplings"][
+        "fixed_keys"
+    ]
+    assert "height_m" in fixed[0]
+    assert "reference" not in fixed[0]
 
 
 def test_names_that_look_like_a_distributions_keys_stay_names():

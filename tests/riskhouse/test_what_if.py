@@ -1,4 +1,6 @@
 import tomllib
+from copy import deepcopy
+from dataclasses import replace
 
 import numpy as np
 import pytest
@@ -8,8 +10,10 @@ from hypothesis import strategies as st
 from riskhouse import RiskhouseError
 from riskhouse._studies.what_if import _with_changes
 from riskhouse.models import StudyRefusedError
-from riskhouse.models.key_paths import changed
+from riskhouse.models.key_paths import put as put_key
+from riskhouse.models.kinds import KINDS
 from tests.samples import PIPELINE_STUDY, put
+from tests.uncertain_samples import tree
 
 COMMENTED = """kind = "pipeline"  # kept
 pressure_bar = 70
@@ -40,6 +44,12 @@ PATHS = [
     "presence.day_share",
     "uncertainty.seed",
 ]
+
+
+def changed(keys, changes):
+    for path, value in changes.items():
+        put_key(keys, path, deepcopy(value))
+    return keys
 
 
 def contents(workspace):
@@ -79,6 +89,22 @@ def test_a_what_if_on_an_edited_study_is_refused(assessed):
     put(assessed, "studies/line.toml", PIPELINE_STUDY + "# edited\n")
     with pytest.raises(RiskhouseError, match="riskhouse refresh"):
         assessed.what_if("line", {"pressure_bar": 40})
+
+
+def test_so_is_one_after_an_upgrade_of_the_model(assessed, monkeypatch):
+    monkeypatch.setitem(KINDS, "pipeline", replace(KINDS["pipeline"], version=999))
+    with pytest.raises(RiskhouseError, match="another version"):
+        assessed.what_if("line", {"pressure_bar": 40})
+
+
+def test_a_what_if_warns_of_the_measures_that_it_leaves_out(workspace):
+    measure = '[[measure]]\nname = "fans"\ncost_per_year = 1\nchanges."outcome[disaster]".fatalities = 1'
+    put(workspace, "studies/fire.toml", tree(1e-3) + measure)
+    workspace.refresh()
+    tables = workspace.what_if("fire", {"outcome[1].name": "smoke", "measure[1].cost_per_year": 5}).tables
+    idle, refused = tables["study_warnings"]["warning"]
+    assert "measure[1].cost_per_year moves nothing" in idle
+    assert 'would refuse the changed file: measure "fans"' in refused
 
 
 @given(

@@ -1,6 +1,7 @@
 """A fire zone's figures, for sampling and measures. It has no frequency and no deaths, so every draw is a run."""
 
 import numpy as np
+import polars as pl
 
 from riskhouse.models.figures import Appraisal, Comparison, Draws, Figure, Frames, Reading, Readings, Sampled
 from riskhouse.models.fire_zone.study import FireZoneStudy
@@ -16,15 +17,18 @@ def sample_zone(frames: Frames, draws: Draws) -> Sampled:
     return sampled
 
 
-def _readings(frames: Frames) -> Readings:
-    damage = frames[DAMAGE_PROBABILITIES.name].drop_nulls("probability")
-    limits = frames[POOL_LIMITS.name].select("target", "max_pool_area_m2", "limit_kind").rows()
+def _damage(rows: pl.DataFrame) -> Readings:
     return {
         Figure(f"damage_by_{row['quantity']}", row["scenario"], row["target"]): Reading(
             row["probability"], row["outcome"], leading=True
         )
-        for row in damage.iter_rows(named=True)
-    } | {
+        for row in rows.iter_rows(named=True)
+    }
+
+
+def _readings(frames: Frames) -> Readings:
+    limits = frames[POOL_LIMITS.name].select("target", "max_pool_area_m2", "limit_kind").rows()
+    return _damage(frames[DAMAGE_PROBABILITIES.name].drop_nulls("probability")) | {
         Figure("max_pool_area_m2", target): Reading(float(area_m2 or 0), leading=True)
         for target, area_m2, kind in limits
         if kind != "no_pools"
@@ -33,13 +37,15 @@ def _readings(frames: Frames) -> Readings:
 
 def _compare(_study: FireZoneStudy, before: Frames, after: Frames) -> list[Comparison]:
     """Scenarios have no frequencies by which their probabilities could be added up to one risk."""
-    return [Comparison("all", _readings(before), _readings(after), None)]
+    was, will_be = (_damage(frames[DAMAGE_PROBABILITIES.name]) | _readings(frames) for frames in (before, after))
+    return [Comparison("all", was, will_be, None)]
 
 
 APPRAISAL = Appraisal(
     _readings,
     _compare,
     quick="",
-    fixed=r".*published.*|scenario\[\d+\]\.pool_area_m2",
+    fixed=r"scenario\[\d+\]\.pool_area_m2",
+    quoted=".*published.*",
     yardsticks="acceptable_probability",
 )

@@ -12,6 +12,7 @@ from riskhouse.models.key_paths import holder_of
 from riskhouse.models.measures.keys import Measure
 from riskhouse.models.risk_study import RiskStudy
 from riskhouse.models.schema import is_link
+from riskhouse.models.uncertainty.spreads import APPRAISING_KEYS
 from riskhouse.models.wording import quoted, suggestion
 
 Place = tuple[Any, str | int]
@@ -28,7 +29,7 @@ def changed_keys(study: RiskStudy, keys: Mapping[str, Any], parts: Sequence[Meas
     """No path may match the pattern `barred`. Items are counted as the study has them, before any is removed."""
     copy = deepcopy(dict(keys))
     for path in (path for part in parts for path in (*part.changes, *part.scale, *(part.remove or ()))):
-        if re.fullmatch(rf"{barred}|(kind|measure|sampling|cost_benefit)\b.*", path):
+        if re.fullmatch(f"{barred}|kind|{APPRAISING_KEYS.pattern}", path):
             raise StudyRefusedError(f"{path} says how the risk is judged, and a measure changes the asset. Remove it.")
         top = path.partition("[")[0]
         if top not in copy and isinstance(default := getattr(study, top, None), list) and default:
@@ -65,14 +66,27 @@ def _set(place: Place, value: Any, path: str, touched: list[Place]) -> None:
     """A table is changed key by key, since TOML reads evacuation.alarm_s = 300 as one. A link is replaced whole."""
     holder, key = place
     old = holder[key] if isinstance(key, int) else holder.get(key)
-    if isinstance(value, dict) and isinstance(old, dict) and not is_link(value) and "distribution" not in value:
+    is_table = isinstance(value, dict) and not is_link(value) and "distribution" not in value
+    if is_table and isinstance(old, dict | None):
+        table = holder[key] = {} if old is None else old
         for inner, item in value.items():
-            _set((old, inner), item, f"{path}.{inner}", touched)
-    elif old != value and any(holder is other and key == its_key for other, its_key in touched):
-        raise StudyRefusedError(f"{path} is changed twice, to different values. Keep one.")
-    else:
+            _set((table, inner), item, f"{path}.{inner}", touched)
+        return
+    if old != value:
+        if any(_lies_in(place, other) or _lies_in(other, place) for other in touched):
+            raise StudyRefusedError(f"{path} is changed twice, to different values. Keep one.")
         holder[key] = value
-        touched.append(place)
+    touched.append(place)
+
+
+def _lies_in(place: Place, outer: Place) -> bool:
+    """Whether it is that place, or one within the table or list there."""
+    holder, key = outer
+    if place[0] is holder and place[1] == key:
+        return True
+    value = holder[key] if isinstance(key, int) else holder.get(key)
+    keys = range(len(value)) if isinstance(value, list) else value if isinstance(value, dict) else ()
+    return place[0] is value or any(_lies_in(place, (value, inner)) for inner in keys)
 
 
 def _scale(place: Place, factor: float, path: str) -> Place:
@@ -83,8 +97,8 @@ def _scale(place: Place, factor: float, path: str) -> Place:
     if isinstance(old, dict) and "rate" in old and is_link(old):
         old["factor"] = old.get("factor", 1.0) * factor
     elif type(old) in (int, float):
-        new = round(old * factor, 9) if type(old) is int else old * factor
-        holder[key] = int(new) if type(old) is int and new % 1 == 0 else new
+        new = old * factor
+        holder[key] = round(new) if type(old) is int and math.isclose(new, round(new), rel_tol=1e-12) else new
     else:
         raise StudyRefusedError(f"{path} is neither a number nor a link to a rate. Give its new value under changes.")
     return place

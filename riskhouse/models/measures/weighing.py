@@ -160,6 +160,11 @@ def _cautions(rows: Sequence[Row]) -> Iterator[str]:
             f"Without the team's {key}, it is open whether a measure is reasonably practicable. Add a [cost_benefit] "
             "with that to the study, or to criteria.toml."
         )
+    if any(row["conclusion"] == "grossly_disproportionate" and not row["finding_before"] for row in rows):
+        yield (
+            "Cost can rule out a measure only where the risk is tolerable, and no criterion says whether this one is. "
+            "Add criteria to the study."
+        )
     for name in dict.fromkeys(row["measure"] for row in rows):
         if all(row["conclusion"] == "no_effect" for row in rows if row["measure"] == name):
             yield f"Measure {quoted(name)} removes no risk. Check that it changes a key on which the risk depends."

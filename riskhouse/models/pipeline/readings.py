@@ -18,6 +18,7 @@ from riskhouse.models.pipeline.study import PipelineStudy
 
 ROUTE, WORST_KM = "route", "worst_km"
 _LEADING_LEVEL_PER_YEAR = 1e-6
+_MOST_KM_IN_ALL_RUNS = 500_000
 
 
 def level_text(level_per_year: float) -> str:
@@ -44,12 +45,18 @@ def _readings(frames: Frames) -> Readings:
 
 
 def _compare(_study: PipelineStudy, before: Frames, after: Frames) -> list[Comparison]:
-    """By the expected deaths or, where nobody is counted, by the risk at the receptor that has the highest."""
-    was = _readings(before)
-    risks = [
-        figure for figure, reading in was.items() if reading.leading and figure.quantity in (DEATHS, INDIVIDUAL_RISK)
+    """By the expected deaths or, where nobody is counted, by the highest risk at any receptor, whichever that is."""
+    was, will_be = _readings(before), _readings(after)
+    highest = [
+        max(frames[map_tables.INDIVIDUAL_RISK.name]["risk_per_year"], default=None) for frames in (before, after)
     ]
-    return [compared_by(risks[0] if risks else None, was, _readings(after))._replace(subject=ROUTE)]
+    if Figure(DEATHS, ROUTE) not in was and highest[0] is not None:
+        return [Comparison(ROUTE, was, will_be, INDIVIDUAL_RISK, *highest)]
+    return [compared_by(Figure(DEATHS, ROUTE), was, will_be)._replace(subject=ROUTE)]
+
+
+def _most_runs(_study: PipelineStudy, frames: Frames) -> float:
+    return _MOST_KM_IN_ALL_RUNS / float(frames[tables.PIPELINE_SEGMENTS.name]["length_km"].sum())
 
 
 APPRAISAL = Appraisal(
@@ -57,5 +64,6 @@ APPRAISAL = Appraisal(
     _compare,
     quick=r"frequency_factor|cause_factors\..*|hole\[\d+\]\.(frequency_.*|ignition_probability)",
     model_runs=lambda _study: 100,
+    most_runs=_most_runs,
     fixed=r"population.*\.band",
 )

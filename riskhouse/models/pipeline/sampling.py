@@ -76,13 +76,16 @@ def _add_curves(
         at_point = ignited_per_km_year(study, base_frequencies(study, inputs)[0])
         worst_km_curves = partial(shortlisted_curves, at_point=at_point)
     for subject, curves_of in ((ROUTE, responses.route_curves), (WORST_KM, worst_km_curves)):
-        criteria = [line for line in study.all_criteria() if line.per_km == (subject == WORST_KM)]
+        judged = [line for line in study.all_criteria() if line.per_km == (subject == WORST_KM)]
         if subject in draws.curve_n:
+            # The band belongs to the stored curve, whose kilometre is the worst by the study's first criterion.
+            criteria = [*dict.fromkeys([*study.all_criteria()[:1], *judged])]
             curves = curves_of(geometry, ignited, draws.curve_n[subject], criteria)
             sampled.curves[subject] = curves.frequency_per_year
             sampled.values[Figure(DEATHS, subject)] = curves.expected_fatalities_per_year
             for criterion, ratio, intolerable in zip(criteria, curves.ratio.T, curves.intolerable.T, strict=True):
-                add_verdict(sampled, subject, criterion, ratio, intolerable)
+                if criterion in judged:
+                    add_verdict(sampled, subject, criterion, ratio, intolerable)
 
 
 def _add_receptors(sampled: Sampled, study: PipelineStudy, geometry: Geometry, ignited: Array, draws: Draws) -> None:

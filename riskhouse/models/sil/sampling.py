@@ -7,6 +7,7 @@ from dataclasses import replace
 import numpy as np
 import polars as pl
 
+from riskhouse.models import StudyRefusedError
 from riskhouse.models.arrays import Array
 from riskhouse.models.event_tree.outcomes import match_outcomes, outcome_names
 from riskhouse.models.event_tree.paths import grow_tree
@@ -38,6 +39,7 @@ from riskhouse.models.sil.tables import SIL_ALLOCATIONS, SIL_FIELD_RECORDS
 from riskhouse.models.sil.tree_links import TreeLink, linked_probability
 from riskhouse.models.uncertainty.rate_draws import frequency_draws
 from riskhouse.models.uncertainty.spreads import Spread, find_spreads, with_values
+from riskhouse.models.wording import quoted
 
 _THR, _OBSERVED = "thr_per_hour", "observed_rate_per_hour"
 _LEAST_RISK_FACTOR = 1e-30  # a draw may round to 0, and any THR is then tolerable
@@ -134,6 +136,11 @@ def _compare(study: SilStudy, before: Frames, after: Frames) -> list[Comparison]
     rates_before = rates | dict(failing.select("safety_function", _OBSERVED).rows())
     # A measure may state a better record, such as that of another make. It is credited down to the THR.
     observed = dict(after[SIL_FIELD_RECORDS.name].select("safety_function", _OBSERVED).rows())
+    if dropped := sorted(set(failing["safety_function"]) & set(news["safety_function"]) - observed.keys()):
+        raise StudyRefusedError(
+            f"it removes the field record that contradicts the THR of function {quoted(dropped[0])}, which makes "
+            "nothing safer. Give the observed_rate_per_hour that is to be expected with it."
+        )
     better = {name: max(rates[name], observed[name]) for name in failing["safety_function"] if name in observed}
     risk_before, risk_after = (
         sum(per_hour[name] * factor for name, factor in rows.select("safety_function", "risk_factor").rows())

@@ -23,11 +23,12 @@ from riskhouse.models.figures import (
 )
 from riskhouse.models.tunnel.options import Option
 from riskhouse.models.tunnel.study import TunnelStudy
-from riskhouse.models.tunnel.tables import TUNNEL_RESULTS, TUNNEL_SPACINGS
+from riskhouse.models.tunnel.tables import TUNNEL_ACCIDENTS, TUNNEL_RESULTS, TUNNEL_SPACINGS
 from riskhouse.models.uncertainty.curves import add_curve
 from riskhouse.models.wording import quoted
 
 _SPACING = "spacing_m"
+_MOST_EVACUEES_IN_ALL_RUNS = 500_000_000
 
 
 def sample_tunnel(
@@ -97,10 +98,17 @@ def _of_option(readings: Readings, option: dict[str, object], named_as: dict[str
     return own
 
 
+def _most_runs(study: TunnelStudy, frames: Frames) -> float:
+    evacuees = frames[TUNNEL_ACCIDENTS.name]["stop_offset"].count() * (study.train.passengers if study.train else 0)
+    return _MOST_EVACUEES_IN_ALL_RUNS / max(evacuees, 1)
+
+
 APPRAISAL = Appraisal(
     _readings,
     _compare,
     quick=QUICK_TREE_KEYS,
     model_runs=lambda study: 40 if any(outcome.smoke for outcome in study.outcome) else 200,
-    fixed=r"initiator\.directions|(cross_section\[\d+\]\.)?(spacings_m|chosen_spacing_m|reference).*|.*\.time_step_s",
+    most_runs=_most_runs,
+    fixed=r"initiator\.directions|(cross_section\[\d+\]\.)?(spacings_m|chosen_spacing_m).*|.*\.time_step_s",
+    quoted=r"(cross_section\[\d+\]\.)?reference.*",
 )

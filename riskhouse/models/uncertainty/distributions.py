@@ -11,6 +11,7 @@ from riskhouse.models.arrays import Array
 from riskhouse.models.schema import Name, Positive, Section
 
 _Z_95 = 1.6448536269514722
+_LEAST_KEPT = 1e-9  # further out in a tail, rounding would decide the draws
 _FORMS = {
     "lognormal": (("median", "error_factor"), ("mean", "error_factor")),
     "normal": (("mean", "sd"),),
@@ -34,7 +35,7 @@ class Distribution(Section):
     mean: Number | None = None
     mode: Number | None = None
     error_factor: Annotated[float, Field(gt=1, le=1000)] | None = None
-    sd: Annotated[Number, Field(gt=0)] | None = None
+    sd: Annotated[Number, Field(gt=1e-100)] | None = None
     alpha: Annotated[Positive, Field(le=1e15)] | None = None
     beta: Annotated[Positive, Field(le=1e15)] | None = None
     min: Number | None = None
@@ -104,7 +105,8 @@ class Distribution(Section):
     def share_within(self, lowest: float, highest: float) -> float:
         """The part of it that these bounds keep."""
         kept = np.diff(self._shares_under(max(lowest, self.lowest), min(highest, self.highest)))[0]
-        return float(kept / whole) if (whole := np.diff(self._shares_under(self.lowest, self.highest))[0]) else 0.0
+        whole = np.diff(self._shares_under(self.lowest, self.highest))[0]
+        return float(kept / whole) if kept > _LEAST_KEPT else 0.0
 
     def _shares_under(self, lowest: float, highest: float) -> Array:
         if self.is_bounded:

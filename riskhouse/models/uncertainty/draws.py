@@ -1,7 +1,7 @@
 """Seeded draws. Each input has a stream of its own, by its name, so no other key disturbs it."""
 
 import hashlib
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -9,9 +9,9 @@ import numpy as np
 from riskhouse.models import StudyRefusedError
 from riskhouse.models.arrays import Array
 from riskhouse.models.uncertainty.spreads import Spread
+from riskhouse.models.wording import quoted
 
 PERCENTILES = np.array([0.05, 0.5, 0.95])
-_NOTABLE_CUT = 0.01
 _EDGE = 1e-12
 
 
@@ -48,13 +48,11 @@ def draw_spread(spread: Spread, seed: int, draws: int, samples: int, *, rerun: b
     return Drawn(spread.key, name, text, spread.point, at(PERCENTILES), values, spread if rerun else None)
 
 
-def about_cuts(spreads: Sequence[Spread]) -> Iterator[str]:
+def require_own_names(spreads: Sequence[Spread], rates: Sequence[Drawn]) -> None:
+    """A group with the name of another input would take that one's draws."""
+    taken = {*(rate.input for rate in rates), *(spread.name for spread in spreads if not spread.distribution.group)}
     for spread in spreads:
-        cut = 1 - spread.distribution.share_within(*spread.bounds[:2])
-        if cut == 1:
-            raise StudyRefusedError(f"{spread.key}: its distribution has no values that it can take. Correct it.")
-        if cut > _NOTABLE_CUT:
-            yield (
-                f"Of the distribution of {spread.name}, {cut:.0%} lies beyond what that key can be, and is cut off. "
-                "That shifts its mean."
+        if spread.distribution.group in taken:
+            raise StudyRefusedError(
+                f"{spread.key}: its group, {quoted(spread.input)}, has the name of a linked rate or a key. Rename it."
             )

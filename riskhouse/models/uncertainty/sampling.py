@@ -12,21 +12,23 @@ from riskhouse.models import StudyRefusedError
 from riskhouse.models.arrays import Array
 from riskhouse.models.curves.fn import TOLL_DECIMALS
 from riskhouse.models.curves.tables import FN_CURVES
-from riskhouse.models.figures import Draws, Frames, Readings, Sampled, Sampler, foremost
+from riskhouse.models.figures import Appraisal, Draws, Frames, Readings, Sampled, Sampler, foremost
 from riskhouse.models.inputs import Inputs, make_anew
 from riskhouse.models.key_checks import validated
 from riskhouse.models.kind import Kind, Result
 from riskhouse.models.rates.tables import LINKED_RATES
-from riskhouse.models.risk_study import RiskStudy
+from riskhouse.models.risk_study import MIN_MODEL_RUNS, RiskStudy
 from riskhouse.models.schema import Parameter
-from riskhouse.models.uncertainty.draws import Drawn, about_cuts, draw_spread
+from riskhouse.models.uncertainty.cautions import about_dismissed_measures, about_runs, about_spreads
+from riskhouse.models.uncertainty.draws import Drawn, draw_spread, require_own_names
 from riskhouse.models.uncertainty.rate_draws import draw_rates
-from riskhouse.models.uncertainty.spreads import with_values
+from riskhouse.models.uncertainty.spreads import APPRAISING_KEYS, Spread, with_values
 from riskhouse.models.uncertainty.summaries import Design, summary_tables
-from riskhouse.models.uncertainty.tables import SAMPLINGS
+from riskhouse.models.uncertainty.tables import RESULT_BANDS, SAMPLINGS
+
+MAX_SAMPLED_VALUES = 100_000_000
 
 _ROWS_AT_ONCE = 2500
-_ENOUGH_RUNS = 100
 _MOST_OWN_STEPS = 300
 _TOLLS = np.round(10 ** (np.arange(-50, 201) / 25), TOLL_DECIMALS)
 
@@ -34,8 +36,8 @@ _TOLLS = np.round(10 ** (np.arange(-50, 201) / 25), TOLL_DECIMALS)
 def sample_study(kind: Kind, study: RiskStudy, inputs: Inputs, point: Result, frames: Frames) -> Result:
     """`frames` are the tables of `point`. A study with no linked rate and no distribution gets no tables."""
     assert kind.appraisal and point.sampler
-    appraisal, settings, own = kind.appraisal, study.sampling, study.variations.spreads
-    spreads = [*own, *appraisal.linked_spreads(study, inputs)]
+    appraisal, settings = kind.appraisal, study.sampling
+    spreads = [*study.variations.spreads, *appraisal.linked_spreads(study, inputs)]
     links = frames[LINKED_RATES.name].to_dicts() if LINKED_RATES.name in frames else []
     if not settings.samples:
         told = "Sampling is turned off, so the distributions count only with their point values."
@@ -44,30 +46,59 @@ def sample_study(kind: Kind, study: RiskStudy, inputs: Inputs, point: Result, fr
         told = "[sampling] has nothing to sample: the study has no distribution and no linked rate."
         return Result({}, [told] if "sampling" in study.model_fields_set else [])
 
-    slow = [spread for spread in own if not re.fullmatch(appraisal.quick, spread.key)]
-    runs = (settings.model_runs or appraisal.model_runs(study)) if slow else 1
-    samples, slow_inputs = -(-settings.samples // runs) * runs, {spread.input for spread in slow}
-    warnings = [*about_cuts(spreads), *_about_runs(runs)]
-    drawn, overlaps = draw_rates(links, study.own_links(), inputs, settings.seed, samples) if links else ([], [])
-    for spread in spreads:
-        count = runs if spread.input in slow_inputs else samples
-        drawn.append(draw_spread(spread, settings.seed, count, samples, rerun=spread in slow))
-
-    design, every = Design(drawn, samples, runs if slow else samples), appraisal.readings(frames)
+    design, warnings = _design(study, appraisal, inputs, spreads, links)
+    every = appraisal.readings(frames)
     readings = foremost(every)
     wanted = Draws(0, {}, readings, _curve_n(frames, readings))
+    _require_affordable(design, wanted, appraisal.most_runs(study, frames))
     sampled = _through_the_model(design, wanted, point.sampler, _rerunner(kind, study, inputs, point), inputs.progress)
-    fixed = _fixed_keys(study, drawn, appraisal.yardsticks)
+    fixed = _fixed_keys(study, design.drawn, appraisal)
     summary = {
-        "samples": samples,
-        "model_runs": runs if slow else None,
+        "samples": design.samples,
+        "model_runs": design.model_runs,
         "seed": settings.seed,
         "fixed_numbers": len(fixed),
         "fixed_keys": ", ".join(dict.fromkeys(re.sub(r"\[\d+\]", "[]", key) for key in fixed)),
         "left_out": len({figure[:2] for figure in every.keys() - readings.keys()}),
     }
     tables = {SAMPLINGS: [summary], **summary_tables(design, readings, wanted.curve_n, sampled)}
-    return Result(tables, [*warnings, *overlaps, *sampled.warnings], list(_assumptions(study, summary)))
+    warnings += [*sampled.warnings, *about_dismissed_measures(frames, tables[RESULT_BANDS])]
+    return Result(tables, warnings, list(_assumptions(study, summary)))
+
+
+def _design(
+    study: RiskStudy, appraisal: Appraisal, inputs: Inputs, spreads: Sequence[Spread], links: list[dict[str, Any]]
+) -> tuple[Design, list[str]]:
+    """With its warnings."""
+    settings = study.sampling
+    slow = [spread for spread in study.variations.spreads if not re.fullmatch(appraisal.quick, spread.key)]
+    runs = (settings.model_runs or appraisal.model_runs(study)) if slow else 1
+    samples, slow_inputs = -(-settings.samples // runs) * runs, {spread.input for spread in slow}
+    warnings = [*about_spreads(spreads), *about_runs(runs)]
+    drawn, overlaps = draw_rates(links, study.own_links(), inputs, settings.seed, samples) if links else ([], [])
+    require_own_names(spreads, drawn)
+    for spread in spreads:
+        count = runs if spread.input in slow_inputs else samples
+        drawn.append(draw_spread(spread, settings.seed, count, samples, rerun=spread in slow))
+    return Design(drawn, samples, runs if slow else None), [*warnings, *overlaps]
+
+
+def _require_affordable(design: Design, wanted: Draws, most_runs: float) -> None:
+    ranking_runs = 2 * len({one.input for one in design.drawn if one.rerun})
+    if design.model_runs and (runs := design.model_runs + ranking_runs) > most_runs:
+        key, left = next(one.key for one in design.drawn if one.rerun), int(most_runs) - ranking_runs
+        lower = f"Set model_runs to at most {left:,} under [sampling]" if left >= MIN_MODEL_RUNS else "Split the study"
+        raise StudyRefusedError(
+            f"{key}: its distribution needs {runs:,} runs of the model, and the limit for a study of this size is "
+            f"{int(most_runs):,}. {lower}, or give a plain number."
+        )
+    per_sample = len(wanted.figures) + sum(map(len, wanted.curve_n.values()))
+    if design.samples * per_sample > MAX_SAMPLED_VALUES:
+        most = MAX_SAMPLED_VALUES // per_sample
+        raise StudyRefusedError(
+            f"sampling.samples: {design.samples:,} samples of {per_sample:,} figures each are more than the limit of "
+            f"{MAX_SAMPLED_VALUES:,} values. Set samples to at most {most - most % (design.model_runs or 1):,}."
+        )
 
 
 def _rerunner(
@@ -137,22 +168,15 @@ def _curve_n(frames: Frames, readings: Readings) -> dict[str, Array]:
     return steps
 
 
-def _fixed_keys(study: RiskStudy, drawn: Sequence[Drawn], yardsticks: str) -> list[str]:
-    sampled, no_input = {one.key for one in drawn}, re.compile(rf"{yardsticks}|(measure|sampling|cost_benefit)\b.*")
+def _fixed_keys(study: RiskStudy, drawn: Sequence[Drawn], appraisal: Appraisal) -> list[str]:
+    sampled = {one.key for one in drawn}
+    no_input = re.compile(f"{appraisal.yardsticks}|{appraisal.quoted}|{APPRAISING_KEYS.pattern}")
     return [key for key in study.numeric_keys() if key not in sampled and not no_input.fullmatch(key)]
-
-
-def _about_runs(runs: int) -> Iterator[str]:
-    if 1 < runs < _ENOUGH_RUNS:
-        yield (
-            f"The bands rest on {runs} runs of the model, so their ends are rough. For firmer ones, raise model_runs "
-            "under [sampling]."
-        )
 
 
 def _assumptions(study: RiskStudy, summary: Mapping[str, Any]) -> Iterator[Parameter]:
     sources = {
-        "samples": "Enough to give a probability within 2.2 points",
+        "samples": "Enough to give a probability within 2.2 points, where one run of the model serves all",
         "model_runs": "As many as this kind of model affords",
         "seed": "Any fixed number would do",
     }

@@ -16,7 +16,8 @@ from riskhouse.models.schema import Section, is_link
 from riskhouse.models.uncertainty.distributions import Distribution
 
 MAX_DISTRIBUTIONS = 200
-_NOT_ASSESSED = ("measure", "sampling", "cost_benefit")
+APPRAISING_KEYS = re.compile(r"(measure|sampling|cost_benefit)\b.*")
+"""They say how the study is appraised, and are no inputs of its model."""
 
 Steps = tuple[str | int, ...]
 
@@ -53,7 +54,7 @@ def find_spreads(schema: type[Section], keys: Mapping[str, Any], fixed: str | No
     """Keys that match the pattern `fixed` take no distribution."""
     spreads, problems = [], []
     for steps, name, table in _tables(keys, (), ""):
-        if steps[0] in _NOT_ASSESSED or not (bounds := next(_numbers_at(schema, steps, []), None)):
+        if APPRAISING_KEYS.fullmatch(name[1:]) or not (bounds := next(_numbers_at(schema, steps, []), None)):
             continue
         key = "".join(f"[{step + 1}]" if isinstance(step, int) else f".{step.strip()}" for step in steps)[1:]
         try:

@@ -29,8 +29,13 @@ class Design:
 
     drawn: Sequence[Drawn]
     samples: int
-    independent: int
-    """How many of the samples differ in every input. The sampling error is that of so many random ones."""
+    model_runs: int | None
+    """Among which the samples are shared; None where one run serves all."""
+
+    @property
+    def independent(self) -> int:
+        """How many of the samples differ in every input. The sampling error is that of so many random ones."""
+        return self.model_runs or self.samples
 
     @cached_property
     def inputs(self) -> dict[str, Drawn]:
