@@ -42,7 +42,9 @@ def study_of(frequencies, top='criteria = ["nl-pipeline", "hong-kong"]'):
     return parse_study(tomllib.loads(text_of(frequencies, top)))
 
 
-def test_many_frequencies_at_once_give_what_each_study_gives():
+@pytest.mark.parametrize("blocks", [3, 40, 10**6])
+def test_many_frequencies_at_once_give_what_each_study_gives(blocks, monkeypatch):
+    monkeypatch.setattr(responses, "_MOST_BLOCKS", blocks)
     frequencies = 10 ** np.random.default_rng(0).uniform([-6, -9, -9], [-2, -6, -6], (12, 3))
     frequencies[0, 1:] = 0
     studies, n = [study_of(row) for row in frequencies.tolist()], np.array([1.0, 10, 100])

@@ -150,6 +150,12 @@ def test_a_long_route_is_not_run_again_a_thousand_times():
         run_study(text.replace("barg = 50", 'barg = { distribution = "uniform", min = 40, max = 60 }'))
 
 
+def test_people_out_of_reach_have_a_band_of_no_risk():
+    text = LINE.replace("y_m = 8,", "y_m = 8000,").replace("y_m = 70", "y_m = 7000")
+    results = run_study(text.replace("factor = 1", 'factor = { distribution = "uniform", min = 1, max = 2 }'))
+    assert percentiles(band(results, DEATHS)) == percentiles(band(results, "ratio")) == [0, 0, 0]
+
+
 def test_only_the_receptors_with_the_highest_risks_have_bands():
     receptors = ", ".join(f'{{ name = "{at}", x_m = 1500, y_m = {210 - at} }}' for at in range(210))
     head = LINE.partition("receptor = ")[0].replace(

@@ -99,8 +99,12 @@ class Geometry:
     @cached_property
     def deaths_m(self) -> Array:
         """By segment and hole: the expected deaths a year, for one fire per metre and year."""
-        (_, fatalities, length_m, fire), sizes_m = self.accidents, self.parts.half_lethal_m
-        return np.bincount(fire, fatalities * length_m, sizes_m.size).reshape(sizes_m.shape).astype(np.float64)
+
+        def summed() -> Arrays:
+            (_, fatalities, length_m, fire), sizes_m = self.accidents, self.parts.half_lethal_m
+            return {"all": np.bincount(fire, fatalities * length_m, sizes_m.size).reshape(sizes_m.shape)}
+
+        return self.recall(["deaths"], summed, of_people=True)["all"].astype(np.float64)
 
     @cached_property
     def walks(self) -> tuple[list[Walk], int]:

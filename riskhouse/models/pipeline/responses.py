@@ -11,15 +11,16 @@ from numpy.typing import NDArray
 
 from riskhouse.models.arrays import Array, Index
 from riskhouse.models.curves.criteria import Criterion
-from riskhouse.models.pipeline.accidents import Accidents, Steps
+from riskhouse.models.inputs import Arrays
+from riskhouse.models.pipeline.accidents import Accidents
 from riskhouse.models.pipeline.geometry import Geometry
 from riskhouse.models.pipeline.individual import LEVELS_PER_YEAR, transects
 from riskhouse.models.pipeline.jet_fire import FURTHEST_REACH
-from riskhouse.models.pipeline.parts import Parts
 from riskhouse.models.pipeline.severity import against_line, highest
 from riskhouse.models.pipeline.walks import Leg, Walk
 
 _TRANSECT = np.linspace(0, 1.01 * FURTHEST_REACH, 200)  # in half-lethal distances; the last has no risk
+_MOST_BLOCKS = 4096
 
 
 class Curves(NamedTuple):
@@ -53,14 +54,9 @@ def safety_distances(geometry: Geometry, ignited: Array, segments: Sequence[int]
 
 
 def route_curves(geometry: Geometry, ignited: Array, n: Array, criteria: Sequence[Criterion]) -> Curves:
-    steps, weights = geometry.steps, geometry.parts.weights(ignited)
-    n_or_more = _n_or_more(geometry.accidents, steps, geometry.parts)
-    ratio, forbidden = np.zeros((2, len(ignited), len(criteria)))
-    for index, criterion in enumerate(criteria):
-        ratios, too_large = against_line(steps.n[::-1], n_or_more[:, :-1][:, ::-1], criterion)
-        ratio[:, index], forbidden[:, index] = highest(ratios[:, None], weights)[0], weights @ too_large
-    frequency = weights @ n_or_more[:, steps.n.searchsorted(n)]
-    return Curves(frequency, expected_fatalities(geometry, ignited), ratio, (ratio > 1) | (forbidden > 0))
+    weights = geometry.parts.weights(ignited)
+    curves = _curves(*_telling_accidents(geometry, weights, n, criteria), weights, n, criteria)
+    return curves._replace(expected_fatalities_per_year=expected_fatalities(geometry, ignited))
 
 
 def worst_km_curves(geometry: Geometry, ignited: Array, n: Array, criteria: Sequence[Criterion]) -> Curves:
@@ -72,16 +68,59 @@ def worst_km_curves(geometry: Geometry, ignited: Array, n: Array, criteria: Sequ
         samples_on.setdefault(tuple(walk.legs), []).append(sample)
     frequency, expected = np.zeros((len(ignited), len(n))), np.zeros(len(ignited))
     for legs, samples in samples_on.items():
-        accidents = Walk(legs).accidents(geometry.accidents)
-        steps = Steps.of(accidents)
-        frequency[samples] = weights[samples] @ _n_or_more(accidents, steps, geometry.parts)[:, steps.n.searchsorted(n)]
-        expected[samples] = weights[samples] @ (accidents.by_part(geometry.parts) @ accidents.fatalities)
+        frequency[samples], expected[samples], *_ = kilometre_curves(geometry, Walk(legs), weights[samples], n, ())
     judged = found[: len(criteria)]
     ratio = np.array([one.ratio for one in judged]).reshape(shape)
     return Curves(frequency, expected, ratio.T, np.array([one.intolerable for one in judged], bool).reshape(shape).T)
 
 
-def _n_or_more(accidents: Accidents, steps: Steps, parts: Parts) -> Array:
-    """By part and step, for a weight of 1; and then 0, for what lies beyond the last step."""
-    by_fire = parts.by_fire(np.arange(parts.half_lethal_m.size))
-    return np.array([np.append(steps.n_or_more(part[accidents.fire] * accidents.length_m), 0) for part in by_fire])
+def kilometre_curves(
+    geometry: Geometry, kilometre: Walk, weights: Array, n: Array, criteria: Sequence[Criterion]
+) -> Curves:
+    accidents = kilometre.accidents(geometry.accidents)
+    return _curves(accidents.fatalities, accidents.by_part(geometry.parts), weights, n, criteria)
+
+
+def _curves(tolls: Array, frequency: Array, weights: Array, n: Array, criteria: Sequence[Criterion]) -> Curves:
+    """Of accidents with these tolls. `frequency` is by part and accident, for a weight of 1."""
+    order = np.argsort(-tolls)
+    tolls, frequency = tolls[order], frequency[:, order]
+    n_or_more = np.pad(frequency.cumsum(axis=1), ((0, 0), (1, 0)))
+    ratio, forbidden = np.zeros((2, len(weights), len(criteria)))
+    for index, criterion in enumerate(criteria):
+        ratios, too_large = against_line(tolls, n_or_more[:, 1:], criterion)
+        ratio[:, index], forbidden[:, index] = highest(ratios[:, None], weights)[0], weights @ too_large
+    at_n = n_or_more[:, np.searchsorted(-tolls, -n, side="right")]
+    deaths = np.einsum("kn,n->k", frequency, tolls)
+    return Curves(weights @ at_n, weights @ deaths, ratio, (ratio > 1) | (forbidden > 0))
+
+
+def _telling_accidents(
+    geometry: Geometry, weights: Array, n: Array, criteria: Sequence[Criterion]
+) -> tuple[Array, Array]:
+    """Tolls and frequencies for `_curves` that give the route's ratios, and its F at n, with far fewer accidents.
+
+    Of millions of steps, most lie in a block that holds no n and no sample's highest ratio. Such a block counts as one
+    accident with its lowest toll.
+    """
+    accidents, steps = geometry.accidents, geometry.steps
+    size = len(steps.n) // _MOST_BLOCKS + 1
+    block, lowest = steps.step // size, steps.n[::size]
+
+    def summed() -> Arrays:
+        parts = geometry.parts.by_fire(np.arange(geometry.parts.half_lethal_m.size))
+        sums = [np.bincount(block, part[accidents.fire] * accidents.length_m, len(lowest)) for part in parts]
+        return {"by_block": np.array(sums, np.float64)}
+
+    by_block = geometry.recall(["blocks", size], summed, of_people=True)["by_block"]
+    n_or_more, tops = by_block[:, ::-1].cumsum(axis=1)[:, ::-1], np.append(lowest[1:], steps.n[-1:])
+    limits = [toll for line in criteria for toll in (line.min_fatalities, line.max_fatalities) if toll]
+    telling = np.isin(np.arange(len(lowest)), lowest.searchsorted([*n, *limits], side="right") - 1)
+    for line in criteria:
+        seen = lowest >= line.min_fatalities
+        frequency = weights @ n_or_more[:, seen]
+        reached = (frequency * lowest[seen] ** -line.slope).max(axis=1, keepdims=True, initial=0)
+        telling[seen] |= (frequency * tops[seen] ** -line.slope > reached).any(axis=0)
+    kept = np.flatnonzero(telling[block])
+    own = Accidents(*(column[kept] for column in accidents))
+    return np.append(own.fatalities, lowest[~telling]), np.hstack([own.by_part(geometry.parts), by_block[:, ~telling]])

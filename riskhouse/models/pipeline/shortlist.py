@@ -11,8 +11,7 @@ import numpy as np
 from riskhouse.models.arrays import Array
 from riskhouse.models.curves.criteria import Criterion
 from riskhouse.models.pipeline.geometry import Geometry
-from riskhouse.models.pipeline.responses import Curves
-from riskhouse.models.pipeline.severity import against_line, highest
+from riskhouse.models.pipeline.responses import Curves, kilometre_curves
 from riskhouse.models.pipeline.walks import Walk
 
 _MIXES = 6
@@ -25,7 +24,7 @@ def shortlisted_curves(
     weights = geometry.parts.weights(ignited)
     mixes = _far_apart(np.vstack([geometry.parts.weights(at_point), weights]))
     legs = {tuple(walk.legs): None for found in geometry.worst_kilometres(criteria, mixes) for walk in found.walks}
-    each = [_curves(geometry, Walk(one), weights, n, criteria) for one in legs]
+    each = [kilometre_curves(geometry, Walk(one), weights, n, criteria) for one in legs]
     frequency, expected, ratio, intolerable = (np.array(column) for column in zip(*each, strict=True))
     worst = np.lexsort([expected, ratio[..., 0], intolerable[..., 0]], axis=0)[-1], np.arange(len(weights))
     return Curves(frequency[worst], expected[worst], ratio.max(axis=0), intolerable.max(axis=0))
@@ -40,15 +39,3 @@ def _far_apart(weights: Array) -> Array:
         taken.append(int(gaps.argmax()))
         gaps = np.minimum(gaps, np.abs(mixes - mixes[taken[-1]]).sum(axis=1))
     return weights[taken]
-
-
-def _curves(geometry: Geometry, kilometre: Walk, weights: Array, n: Array, criteria: Sequence[Criterion]) -> Curves:
-    accidents = kilometre.accidents(geometry.accidents)
-    order = np.argsort(-accidents.fatalities)
-    tolls, frequency = accidents.fatalities[order], accidents.by_part(geometry.parts)[:, order]
-    n_or_more = np.pad(frequency.cumsum(axis=1), ((0, 0), (1, 0)))
-    judged = [against_line(tolls, n_or_more[:, 1:], criterion) for criterion in criteria]
-    ratio = np.array([highest(ratios[:, None], weights)[0] for ratios, _ in judged]).T
-    too_large = weights @ np.array([forbidden for _, forbidden in judged]).T > 0
-    at_n = n_or_more[:, np.searchsorted(-tolls, -n, side="right")]
-    return Curves(weights @ at_n, weights @ (frequency @ tolls), ratio, too_large | (ratio > 1))
