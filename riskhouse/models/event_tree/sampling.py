@@ -28,6 +28,7 @@ from riskhouse.models.figures import (
     compared_by,
     verdict_readings,
 )
+from riskhouse.models.frames import sums_by
 from riskhouse.models.uncertainty.curves import add_curve
 from riskhouse.models.uncertainty.rate_draws import frequency_draws
 from riskhouse.models.uncertainty.spreads import with_values
@@ -132,8 +133,8 @@ def _readings(frames: Frames) -> Readings:
     if has_curve:
         deaths = (paths["frequency_per_year"] * paths["fatalities"]).sum()
         readings[Figure(DEATHS, SUBJECT)] = Reading(float(deaths), leading=True)
-    outcomes = paths.drop_nulls("outcome").select("outcome", "probability").group_by("outcome", maintain_order=True)
-    return readings | {Figure(_OUTCOME, name): Reading(p, leading=not has_curve) for name, p in outcomes.sum().rows()}
+    outcomes = sums_by(paths.drop_nulls("outcome").select("outcome", "probability"), "outcome")
+    return readings | {Figure(_OUTCOME, name): Reading(p, leading=not has_curve) for name, p in outcomes.rows()}
 
 
 def _compare(_study: EventTreeStudy, before: Frames, after: Frames) -> list[Comparison]:
