@@ -79,7 +79,7 @@ def _add_curves(
         judged = [line for line in study.all_criteria() if line.per_km == (subject == WORST_KM)]
         if subject in draws.curve_n:
             # The band belongs to the stored curve, whose kilometre is the worst by the study's first criterion.
-            criteria = [*dict.fromkeys([*study.all_criteria()[:1], *judged])]
+            criteria = [*dict.fromkeys([study.all_criteria()[0], *judged])] if subject == WORST_KM else judged
             curves = curves_of(geometry, ignited, draws.curve_n[subject], criteria)
             sampled.curves[subject] = curves.frequency_per_year
             sampled.values[Figure(DEATHS, subject)] = curves.expected_fatalities_per_year
