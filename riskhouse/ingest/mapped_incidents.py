@@ -1,7 +1,6 @@
 """A team's own log of incidents."""
 
 import hashlib
-from collections.abc import Sequence
 from dataclasses import replace
 
 import polars as pl
@@ -46,8 +45,9 @@ def read_incidents(table: Table, mapping: Mapping) -> Export:
         # Whether a doubtful column is loaded depends on its cells, and so differs from file to file.
         kept = set(map(header_key, mapping.keep))
         certain = [header for header in own if header_key(header) in kept or not is_doubtful(header)]
-        others = [own[header] for header in sorted(certain, key=header_key)]
-        ids = Parsed(_by_content(occurred_on.values, [cause, fatalities.values, injuries.values, *others]))
+        others = [(header_key(header), own[header]) for header in sorted(certain, key=header_key)]
+        standard = [("cause", cause), ("fatalities", fatalities.values), ("injuries", injuries.values)]
+        ids = Parsed(_by_content(occurred_on.values, standard + others))
     coordinates = (place[0], place[1]) if place else None
     found = Incidents(ids, occurred_on, cause, fatalities, injuries, own, coordinates, on_the_globe)
     export = incident_export(table, found, "log", long_attributes_of)
@@ -62,9 +62,11 @@ def _about_reused_ids(ids: pl.Series, dates: pl.Series) -> str | None:
     return finding and f"{finding} {ADVICE}"
 
 
-def _by_content(dates: pl.Series, columns: Sequence[pl.Series]) -> pl.Series:
+def _by_content(dates: pl.Series, columns: list[tuple[str, pl.Series]]) -> pl.Series:
     """Ids by which files that overlap count a row once. Rows that are alike within one file all count."""
-    texts = pl.select(pl.concat_str((cells.cast(pl.String) for cells in columns), separator="\0", ignore_nulls=True))
+    # Empty cells are left out, since a later file may have more columns; so each cell must say whose it is.
+    named = (pl.lit(f"{name}=") + cells.cast(pl.String) for name, cells in columns)
+    texts = pl.select(pl.concat_str(named, separator="\0", ignore_nulls=True))
     digests = [hashlib.sha256(text.encode()).hexdigest()[:12] for text in texts.to_series().fill_null("")]
     rows = pl.DataFrame({"day": dates, "digest": pl.Series(digests, dtype=pl.String)})
     number = pl.int_range(1, pl.len() + 1).over("day", "digest")

@@ -116,6 +116,20 @@ def test_without_ids_equal_rows_all_count_and_keep_their_ids_from_file_to_file()
     assert read([rows[0], rows[3]], keys).rows["incident_id"].item() == ids[2]
 
 
+def test_without_ids_a_value_in_another_column_is_another_incident_and_an_empty_column_is_not():
+    keys = 'columns = { occurred_on = "Date", fatalities = "Killed", injuries = "Hurt" }'
+    head = ["Date", "Killed", "Hurt"]
+    killed, hurt, wider = (
+        read(rows, keys).rows["incident_id"].item()
+        for rows in (
+            [head, ["2021-03-04", "1", ""]],
+            [head, ["2021-03-04", "", "1"]],
+            [[*head, "Site"], ["2021-03-04", "1", "", ""]],
+        )
+    )
+    assert hurt != killed == wider
+
+
 def test_people_stay_out():
     private = ["Name", "Reported by", "inspectorName", "Driver", "E-Mail", "Phone no", "Description", "담당자", "Mate"]
     public = {
