@@ -4,6 +4,7 @@ from collections.abc import Callable
 
 import numpy as np
 
+from riskhouse._authoring.schemas import write_schemas
 from riskhouse._demo.exports import SEED, YEARS, earlier_exports, later_exports
 from riskhouse._demo.maps import write_maps
 from riskhouse._demo.simulation import write_simulation
@@ -65,6 +66,7 @@ def _write_demo(layout: Layout, exports: dict[str, bytes]) -> None:
             "Name an empty folder with -w."
         )
     layout.create("demo")
+    write_schemas(layout)
     write_simulation(layout.inbox)
     for name, content in exports.items():
         if not (layout.inbox / name).exists():
