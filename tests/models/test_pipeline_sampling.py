@@ -111,6 +111,31 @@ def test_a_long_routes_shortlist_finds_what_the_full_search_finds(monkeypatch):
     )
 
 
+@pytest.mark.parametrize(("error_factor", "is_warned"), [(1.1, False), (100, True)])
+def test_a_shortlist_warns_where_the_worst_kilometre_moves(error_factor, is_warned):
+    # Leaks reach only those on the pipe; ruptures also the crowd, 6 km on.
+    spread = f'distribution = "lognormal", error_factor = {error_factor}'
+    text = f"""kind = "pipeline"
+        diameter_mm = 600
+        pressure_bar = 70
+        criteria = ["nl-pipeline"]
+        route.length_km = 8
+        sampling.samples = 200
+        receptor = [
+            {{ name = "few", x_m = 1000, y_m = 0, people = 20 }},
+            {{ name = "crowd", x_m = 7000, y_m = 90, people = 200 }},
+        ]
+        [[hole]]
+        name = "leak"
+        diameter_mm = 50
+        frequency_per_km_year = {{ median = 1e-3, {spread} }}
+        [[hole]]
+        name = "rupture"
+        diameter_fraction = 1
+        frequency_per_km_year = {{ median = 1e-5, {spread} }}"""
+    assert run_study(text)["study_warnings"]["warning"].str.contains("may be too low").any() == is_warned
+
+
 def test_without_people_a_measure_is_ranked_by_the_highest_individual_risk():
     text = LINE.partition("[[hole]]")[0].replace(", people = 40", "").replace(", people = 60", "")
     scale = ", ".join(f'"hole[{hole}].frequency_per_km_year" = 0.25' for hole in ("small", "medium", "large"))

@@ -74,7 +74,7 @@ def _add_curves(
     worst_km_curves = responses.worst_km_curves
     if geometry.vicinity.length_m.sum() > LONGEST_SEARCHED_M:
         at_point = ignited_per_km_year(study, base_frequencies(study, inputs)[0])
-        worst_km_curves = partial(shortlisted_curves, at_point=at_point)
+        worst_km_curves = partial(shortlisted_curves, at_point=at_point, warn=sampled.warnings.append)
     for subject, curves_of in ((ROUTE, responses.route_curves), (WORST_KM, worst_km_curves)):
         judged = [line for line in study.all_criteria() if line.per_km == (subject == WORST_KM)]
         if subject in draws.curve_n:

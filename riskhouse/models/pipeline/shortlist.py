@@ -4,7 +4,7 @@ Only the mix of a sample's frequencies decides which kilometre is worst, not the
 with the point values' mix and with the few that differ most, where a search for each sample would take minutes.
 """
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 
 import numpy as np
 
@@ -15,17 +15,32 @@ from riskhouse.models.pipeline.responses import Curves, kilometre_curves
 from riskhouse.models.pipeline.walks import Walk
 
 _MIXES = 6
+_NOTABLY_WORSE = 1.1
+_MAY_UNDERSTATE = (
+    "Which kilometre is the worst differs between samples, and on a long route only the likeliest ones are tried. So "
+    "the bands and chances of the worst kilometre may be too low. A study of up to 5 km is searched in full."
+)
 
 
 def shortlisted_curves(
-    geometry: Geometry, ignited: Array, n: Array, criteria: Sequence[Criterion], *, at_point: Array
+    geometry: Geometry,
+    ignited: Array,
+    n: Array,
+    criteria: Sequence[Criterion],
+    *,
+    at_point: Array,
+    warn: Callable[[str], None],
 ) -> Curves:
     """As `worst_km_curves`, for at least one criterion. `at_point` is a row like those of `ignited`."""
     weights = geometry.parts.weights(ignited)
     mixes = _far_apart(np.vstack([geometry.parts.weights(at_point), weights]))
-    legs = {tuple(walk.legs): None for found in geometry.worst_kilometres(criteria, mixes) for walk in found.walks}
+    searched = geometry.worst_kilometres(criteria, mixes)
+    legs = {tuple(walk.legs): None for found in searched for walk in found.walks}
     each = [kilometre_curves(geometry, Walk(one), weights, n, criteria) for one in legs]
     frequency, expected, ratio, intolerable = (np.array(column) for column in zip(*each, strict=True))
+    of_point = {tuple(found.walks[0].legs) for found in searched}
+    if (ratio.max(axis=0) > _NOTABLY_WORSE * ratio[[one in of_point for one in legs]].max(axis=0)).any():
+        warn(_MAY_UNDERSTATE)
     worst = np.lexsort([expected, ratio[..., 0], intolerable[..., 0]], axis=0)[-1], np.arange(len(weights))
     return Curves(frequency[worst], expected[worst], ratio.max(axis=0), intolerable.max(axis=0))
 
