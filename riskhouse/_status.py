@@ -11,9 +11,8 @@ from riskhouse.warehouse.reading import Reader
 
 _SOURCES = """
     SELECT source, file, exported_at::DATE AS exported_on, arrived_at::DATE AS arrived_on, first_year, last_year,
-        rows_loaded, rows_rejected, synthetic, caveat
-    FROM (FROM files UNION ALL BY NAME SELECT NULL::VARCHAR AS caveat) -- an older warehouse lacks that column
-    WHERE state = 'current' ORDER BY source, list_name, arrived_at
+        rows_loaded, rows_rejected, synthetic, {caveat} AS caveat
+    FROM files WHERE state = 'current' ORDER BY source, list_name, arrived_at
 """
 _STUDIES = """
     SELECT study, kind, state, (SELECT count(*) FROM study_warnings w WHERE w.study = s.study) AS warnings, message
@@ -37,11 +36,12 @@ def status(layout: Layout, reader: Reader) -> Status:
     def if_present(table: str, sql: str) -> pl.DataFrame:
         return reader.frame(sql) if reader.has_table(table) else pl.DataFrame()
 
+    caveat = "caveat" if reader.has_table("files", with_column="caveat") else "NULL::VARCHAR"
     plan = read_plan(layout)
     freshness = freshness_of(layout, reader, plan)
     return Status(
         published_at=reader.rows("SELECT max(published_at) AS latest FROM runs")[0]["latest"],
-        sources=reader.frame(_SOURCES),
+        sources=reader.frame(_SOURCES.format(caveat=caveat)),
         studies=reader.frame(_STUDIES),
         verdicts=reader.frame(_VERDICTS),
         warnings=reader.frame("SELECT study, warning FROM study_warnings ORDER BY study, rowid"),

@@ -32,8 +32,10 @@ def print_diff(diff: Diff, everything: bool) -> None:
     print(f"From {since} to run {diff.after} ({diff.after_published_at:%Y-%m-%d %H:%M} UTC)")
     if diff.is_empty:
         account.heading("No data, study or result changed.")
-        return
-    _conclusions(account, diff)
+    else:
+        _conclusions(account, diff)
+    if diff.stale:
+        account.line(f"Not up to date: {', '.join(diff.stale)}. Results that are stale do not follow the changes.", 0)
     _data(account, diff)
     weighty = diff.results.filter("word_changed")["study"].implode()
     studies = diff.studies.sort(~pl.col("study").is_in(weighty), pl.col("kind") != "rate", maintain_order=True)
@@ -55,10 +57,8 @@ def _conclusions(account: Account, diff: Diff) -> None:
         )
         account.lines(texts, changed.height, _MOST_STUDIES)
     elif diff.before:
-        new = " of a study that both runs have" * (diff.results["word_changed"].any())
-        account.heading(f"No verdict or SIL{new} changed.")
-    if stale := diff.studies.filter(change="stale")["study"].to_list():
-        account.line(f"Not up to date: {', '.join(stale)}.", 0)
+        new = ", apart from those of new or removed studies" * (diff.results["word_changed"].any())
+        account.heading(f"No verdict or SIL changed{new}.")
 
 
 def _data(account: Account, diff: Diff) -> None:
@@ -114,7 +114,8 @@ def _study(account: Account, diff: Diff, study: Row) -> None:
         texts = (_move(move) + f" [{' or '.join(move['causes'])}]" * coincide for move in moves)
         account.lines(texts, len(moves), _MOST_OF_A_QUANTITY * (1 + (study["kind"] == "rate")))
     if causes.height and results.is_empty():
-        account.line("No key result moved.")
+        others = f" Written anew: {', '.join(study['tables'])}." if study["tables"] else ""
+        account.line(f"No key result moved.{others}")
 
 
 def _causes(account: Account, causes: pl.DataFrame, any_moved: bool) -> None:

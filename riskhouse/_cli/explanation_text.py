@@ -19,6 +19,8 @@ def print_explanation(found: Explanation, everything: bool) -> None:
     if found.stale_because:
         account.line(f"STALE: {found.stale_because} What follows is its last good result, with its inputs then.", 0)
     account.heading("Results")
+    if found.results.is_empty():
+        account.line("It has no key result. Query its tables.")
     for _, rows in found.results.group_by("quantity", maintain_order=True):
         texts = (
             f"{row['quantity']}, {row['subject']}: "

@@ -2,9 +2,10 @@
 
 import re
 from collections.abc import Iterator
-from dataclasses import dataclass, replace
-from typing import Any, Literal
+from dataclasses import replace
+from typing import Any
 
+from riskhouse._history.reach import JUDGED, OF_MEASURES, SAMPLED, Cause, can_move, confined_to
 from riskhouse.warehouse.as_of import rows_at
 from riskhouse.warehouse.reading import Reader
 
@@ -12,24 +13,12 @@ CAUSES = ("data", "study", "model")
 
 CRITERIA_FILE = "criteria.toml"
 _MAPPING_HASH = re.compile(r"[0-9a-f]{12}")
-# What a study takes over a link: table, the column that names the linked study, and the values taken.
+# What a study takes over a link: its table, the column that names the linked study, the values taken, and which of
+# the linked study's quantities those are. Over any other link, every cause is passed on.
 _TAKEN = (
-    ("linked_rates", "rate_study", "key, events, exposure, posterior_mean"),
-    ("sil_accidents", "tree", "safety_function, hazard, accident, probability"),
+    ("linked_rates", "rate_study", "key, events, exposure, posterior_mean", "posterior mean"),
+    ("sil_accidents", "tree", "safety_function, hazard, accident, probability", "outcome probability"),
 )
-
-
-@dataclass(frozen=True)
-class Cause:
-    cause: Literal["data", "study", "model"]
-    input_type: str
-    name: str
-    before: str | None
-    after: str | None
-    detail: str
-    through: str | None = None
-    matters: bool = True
-    """False where the input changed, but not in anything that the study takes from it."""
 
 
 class Causes:
@@ -71,10 +60,7 @@ class _Comparison:
                 yield Cause("data", "input_file", name, old, new, f"{name} {verb}")
         for name, (old, new) in self._changed("linked_study").items():
             if old and new:
-                matters = self._took_other_values(name)
-                for cause in self._others.of(name, *self._runs):
-                    through = " > ".join(filter(None, [name, cause.through]))
-                    yield replace(cause, through=through, matters=matters and cause.matters)
+                yield from self._passed_on(name)
 
     def _keys(self) -> Iterator[Cause]:
         if not (files := self._changed("study_file")):
@@ -87,7 +73,7 @@ class _Comparison:
             if was != now and any(side and side["default_source"] is None for side in sides):
                 found = True
                 change = f"went from {was} to {now}" if was and now else f"is new: {now}" if now else f"is gone: {was}"
-                yield Cause("study", "key", key, was, now, f"{key} {change}")
+                yield Cause("study", "key", key, was, now, f"{key} {change}", moves_only=confined_to(key))
         for cause in self._distributions():
             found = True
             yield cause
@@ -98,15 +84,13 @@ class _Comparison:
 
     def _distributions(self) -> Iterator[Cause]:
         """Among the parameters, a distribution has only its point value."""
-        if not self._reader.has_table("uncertain_inputs"):
-            return
         given = self._both("study_parameters", "key, value")
         linked = {row["key"] for rows in given for row in rows if row["value"].startswith("{ ")}
         own = {row["key"] for rows in given for row in rows} - linked
-        old, new = ({row["key"]: row["distribution"] for row in rows} for rows in self._both("uncertain_inputs"))
+        old, new = self._spreads()
         for key in sorted((old | new).keys() & own):
             if (was := old.get(key, "a fixed value")) != (now := new.get(key, "a fixed value")):
-                yield Cause("study", "key", key, was, now, f"{key} went from {was} to {now}")
+                yield Cause("study", "key", key, was, now, f"{key} went from {was} to {now}", moves_only=SAMPLED)
 
     def _criteria(self, old: str | None, new: str | None) -> Cause:
         line = "criterion, frequency_at_one_per_year, slope, lower_frequency_at_one_per_year"
@@ -115,13 +99,15 @@ class _Comparison:
             for rows in self._both("study_criteria", f"{line}, min_fatalities, max_fatalities, per_km")
         )
         moved = [f"the line of {name}" for name in has if had.get(name, has[name]) != has[name]]
+        reach = JUDGED if moved else OF_MEASURES
         was, now = (
             {row["key"]: row["value"] for row in rows if row["default_source"] == CRITERIA_FILE}
             for rows in self._both("study_parameters")
         )
         moved += [key for key in was | now if was.get(key) != now.get(key)]
         detail = f"changed {', '.join(moved)}" if moved else "changed, but in nothing that the study is judged by"
-        return Cause("study", "input_file", CRITERIA_FILE, old, new, f"{CRITERIA_FILE} {detail}", matters=bool(moved))
+        detail = f"{CRITERIA_FILE} {detail}"
+        return Cause("study", "input_file", CRITERIA_FILE, old, new, detail, matters=bool(moved), moves_only=reach)
 
     def _sources(self) -> Iterator[Cause]:
         old_readers, new_readers = self._versions("reader")
@@ -160,14 +146,35 @@ class _Comparison:
         if old.keys() == new.keys() and list(old) != list(new):
             yield Cause("data", "data_file", new[list(new)[-1]], None, None, f"{new[list(new)[-1]]} was put back")
 
-    def _took_other_values(self, linked: str) -> bool:
-        old: list[Any] = []
-        new: list[Any] = []
-        for table, link, values in _TAKEN:
+    def _passed_on(self, linked: str) -> Iterator[Cause]:
+        quantity, took_other_values = self._taken_from(linked)
+        old, new = (
+            {key: spread for key, spread in spreads.items() if key.startswith(f"{linked}: ")}
+            for spreads in self._spreads()
+        )
+        for cause in self._others.of(linked, *self._runs):
+            if cause.moves_only == SAMPLED:
+                matters, moves_only = old != new and not cause.name.startswith("sampling."), SAMPLED
+            else:
+                matters, moves_only = took_other_values and (not quantity or can_move(cause, quantity)), None
+            through = " > ".join(filter(None, [linked, cause.through]))
+            yield replace(cause, through=through, matters=matters and cause.matters, moves_only=moves_only)
+
+    def _taken_from(self, linked: str) -> tuple[str | None, bool]:
+        """The quantity, and whether its values differ."""
+        for table, link, values, quantity in _TAKEN:
             if self._reader.has_table(table):
-                for taken, rows in zip((old, new), self._both(table, f"{link}, {values}"), strict=True):
-                    taken += [row for row in rows if row[link] == linked]
-        return not old or old != new
+                old, new = (
+                    [row for row in rows if row[link] == linked] for rows in self._both(table, f"{link}, {values}")
+                )
+                if old or new:
+                    return quantity, old != new
+        return None, True
+
+    def _spreads(self) -> list[dict[str, str]]:
+        if not self._reader.has_table("uncertain_inputs"):
+            return [{}, {}]
+        return [{row["key"]: row["distribution"] for row in rows} for rows in self._both("uncertain_inputs")]
 
     def _changed(self, input_type: str) -> dict[str, tuple[str | None, str | None]]:
         old, new = self._versions(input_type)

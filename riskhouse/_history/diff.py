@@ -2,23 +2,26 @@
 
 import re
 from collections.abc import Mapping
-from dataclasses import asdict
+from functools import cache
 from typing import Any
 
 import polars as pl
 
-from riskhouse._history.causes import CAUSES, CRITERIA_FILE, Causes
-from riskhouse._history.figures import FIGURES
+from riskhouse._history.causes import CAUSES, Causes
 from riskhouse._history.incidents import changed_incidents, counted_anew
 from riskhouse._history.key_results import KEY, key_results, side_by_side
 from riskhouse._history.loaded import changed_files, changed_series
 from riskhouse._history.outcomes import Diff, Run
+from riskhouse._history.reach import Cause, can_move
 from riskhouse._history.runs import find_run, publication_times
 from riskhouse._outcomes import RiskhouseError
-from riskhouse.warehouse.as_of import rows_at
+from riskhouse.warehouse.as_of import rows_at, rows_come, rows_gone
 from riskhouse.warehouse.reading import Reader
 
-_STUDIES = pl.Schema(dict.fromkeys(("study", "kind", "change", "message"), pl.String))
+_STUDIES = pl.Schema(
+    {**dict.fromkeys(("study", "kind", "change", "message"), pl.String()), "tables": pl.List(pl.String)}
+)
+_NO_RESULTS = ("study_inputs", "study_parameters")
 _CAUSES = pl.Schema(
     dict.fromkeys(("study", "cause", "input_type", "name", "before", "after", "through", "detail"), pl.String)
 )
@@ -45,9 +48,13 @@ def diff(reader: Reader, before: Run | None = None, after: Run | None = None, *,
     }
     recomputed = {name: runs for name, runs in computed.items() if all(runs)}
     finder = Causes(reader)
-    found = [{"study": name, **asdict(cause)} for name, runs in recomputed.items() for cause in finder.of(name, *runs)]
-    found += [_first_or_last(name, old, new) for name in computed if name not in recomputed]
-    causes = pl.DataFrame(found, _CAUSES).sort("study", maintain_order=True)
+    found = {
+        name: finder.of(name, *runs) if all(runs) else [_first_or_last(name, old, new)]
+        for name, runs in computed.items()
+    }
+    causes = pl.DataFrame([{"study": name, **vars(cause)} for name in found for cause in found[name]], _CAUSES)
+    results = _moved_results(reader, first, last, found)
+    unmoved = sorted(recomputed.keys() - set(results["study"]))
     counts, incidents = changed_incidents(reader, first, last, most_rows)
     return Diff(
         before=first,
@@ -59,36 +66,32 @@ def diff(reader: Reader, before: Run | None = None, after: Run | None = None, *,
         incidents=incidents,
         counted=counted_anew(reader, first, last, list(recomputed), most_rows),
         series=changed_series(reader, first, last, most_rows),
-        studies=_changed_studies(old, new),
-        results=_moved_results(reader, first, last, list(computed), causes),
+        studies=_changed_studies(old, new, _rewritten(reader, first, last, unmoved)),
+        results=results,
         causes=causes,
+        stale=tuple(name for name, study in new.items() if study["state"] == "stale"),
     )
 
 
-def _first_or_last(name: str, old: Studies, new: Studies) -> dict[str, Any]:
+def _first_or_last(name: str, old: Studies, new: Studies) -> Cause:
     """The cause for a study that has results on one side only."""
     was, now = (side.get(name, {}).get("study_sha256") for side in (old, new))
+    is_of_a_study = True
     if name not in old or name not in new:
-        cause, detail = "study", "the study is new" if name in new else "the study was removed"
+        detail = "the study is new" if name in new else "the study was removed"
     elif was != now:
-        cause, detail = "study", "the study was edited"
+        detail = "the study was edited"
+    elif old[name]["computed_run_id"]:
+        detail = "the study was removed, and put back"
     else:
         obstacle = old[name]["message"]
-        is_of_a_study = old[name]["state"] == "refused" and re.search(r"\b[Ll]ink|\.toml", obstacle)
-        cause, detail = "study" if is_of_a_study else "data", f"what held it up is gone: {obstacle}"
-    return {
-        "study": name,
-        "cause": cause,
-        "input_type": "study_file",
-        "name": f"studies/{name}.toml",
-        "before": was,
-        "after": now,
-        "detail": detail,
-    }
+        is_of_a_study = old[name]["state"] == "refused" and bool(re.search(r"\b[Ll]ink|\.toml", obstacle))
+        detail = f"what held it up is gone: {obstacle}"
+    return Cause("study" if is_of_a_study else "data", "study_file", f"studies/{name}.toml", was, now, detail)
 
 
-def _changed_studies(old: Studies, new: Studies) -> pl.DataFrame:
-    rows = []
+def _changed_studies(old: Studies, new: Studies, tables: Mapping[str, list[str]]) -> pl.DataFrame:
+    rows: list[dict[str, Any]] = []
     for name in sorted({*old, *new}):
         was, now = old.get(name), new.get(name)
         if now is None:
@@ -99,34 +102,39 @@ def _changed_studies(old: Studies, new: Studies) -> pl.DataFrame:
             rows.append({**now, "change": now["state"]})
         elif was["inputs_sha256"] != now["inputs_sha256"]:
             rows.append({**now, "change": "recomputed"})
-    return pl.DataFrame(rows, _STUDIES)
+    return pl.DataFrame([{**row, "tables": tables.get(row["study"])} for row in rows], _STUDIES)
 
 
-def _moved_results(reader: Reader, before: int, after: int, studies: list[str], causes: pl.DataFrame) -> pl.DataFrame:
-    old, new = (key_results(reader, run, studies) for run in (before, after))
+def _moved_results(reader: Reader, before: int, after: int, causes: Mapping[str, list[Cause]]) -> pl.DataFrame:
+    old, new = (key_results(reader, run, list(causes)) for run in (before, after))
     about = pl.concat([old, new]).group_by("study").agg(pl.last("kind", "stale"))
     moved = side_by_side(old, new).filter("moved").drop("moved").join(about, on="study", maintain_order="left")
-    on = ["study", "quantity"]
-    moved = moved.join(_reaching(moved.select(on).unique(), causes), on=on, how="left", maintain_order="left")
+
+    @cache
+    def blamed(study: str, quantity: str, note: str) -> list[str]:
+        possible = [cause for cause in causes[study] if can_move(cause, quantity, note)] or causes[study]
+        return [kind for kind in CAUSES if any(cause.cause == kind for cause in possible)]
+
+    link = pl.when(quantity="linked rate").then(pl.coalesce("after_note", "before_note")).otherwise(pl.lit(""))
+    kinds = [blamed(*move) for move in moved.select("study", "quantity", link).rows()]
+    moved = moved.with_columns(pl.Series("causes", kinds, pl.List(pl.String)))
     ordered = moved.sort(~pl.col("word_changed"), "study", maintain_order=True)
     return ordered.select("study", "kind", pl.exclude(KEY[0], "kind"))
 
 
-def _reaching(quantities: pl.DataFrame, causes: pl.DataFrame) -> pl.DataFrame:
-    """The kinds of cause for each study and quantity. Only what cannot have moved it is ruled out."""
-    is_key = pl.col("input_type") == "key"
-    is_criterion = (pl.col("name") == CRITERIA_FILE) | (is_key & pl.col("name").str.starts_with("criteri"))
-    is_judged = pl.col("quantity").is_in([figure.quantity for figure in FIGURES if figure.judged])
-    is_link = is_key & pl.concat_str("before", "after", ignore_nulls=True).str.contains("{ rate", literal=True)
-    reaches_link = is_link | pl.col("through").is_not_null() | (is_key & pl.col("name").str.ends_with("name"))
-    is_measure = is_key & pl.col("name").str.contains(r"^(measure\[|cost_benefit\.)")
-    reaches = (
-        pl.when(is_measure)
-        .then(pl.col("quantity") == "cost per life")
-        .when(quantity="linked rate")
-        .then(reaches_link)
-        .otherwise(is_judged | ~is_criterion)
+def _rewritten(reader: Reader, before: int, after: int, studies: list[str]) -> dict[str, list[str]]:
+    """The result tables of each study that are not those of the earlier run."""
+    if not studies:
+        return {}
+    tables = [name for name, columns in reader.columns().items() if "stale" in columns and name not in _NO_RESULTS]
+    parts = (
+        f"SELECT study, '{table}' AS name FROM {rows(table, before, after)}"
+        for table in tables
+        for rows in (rows_gone, rows_come)
     )
-    possible = quantities.join(causes, on="study").filter(reaches | ~reaches.any().over("study", "quantity"))
-    kinds = pl.col("cause").cast(pl.Enum(CAUSES)).unique().sort().cast(pl.String)
-    return possible.group_by("study", "quantity").agg(causes=kinds)
+    found = reader.rows(
+        f"SELECT study, list_sort(list(DISTINCT name)) AS names FROM ({' UNION ALL '.join(parts)}) "
+        "WHERE list_contains(?, study) GROUP BY study",
+        studies,
+    )
+    return {row["study"]: row["names"] for row in found}

@@ -3,6 +3,7 @@
 from collections.abc import Iterable, Iterator
 from functools import cache, partial
 from importlib import import_module
+from importlib.util import find_spec
 from typing import Any
 
 import polars as pl
@@ -133,7 +134,8 @@ def _stored_rows(
 
 def _steps(kind: str, stored: Stored) -> Iterator[Step]:
     package = KINDS[kind].schema.__module__.rpartition(".")[0]
-    yield from import_module(f"{package}.explanation").steps(stored)
+    if find_spec(f"{package}.explanation"):  # a kind need not have one
+        yield from import_module(f"{package}.explanation").steps(stored)
     yield from uncertainty_steps(stored)
     yield from measure_steps(stored)
 

@@ -1,4 +1,8 @@
-"""The key results: the figures that are followed from run to run. A new kind of study adds its own here."""
+"""The key results: the figures that are followed from run to run.
+
+A kind of study needs no entry. Its verdicts, bands, measures and links are in shared tables, and where no figure moved,
+`diff` names the tables that were written anew. They are not declared by the kinds, so that a diff loads no model.
+"""
 
 from dataclasses import dataclass, field
 

@@ -90,7 +90,7 @@ def differs(before: pl.Expr, after: pl.Expr) -> pl.Expr:
 
 
 def _stored(reader: Reader, studies: list[str], run: int | None = None) -> dict[str, pl.DataFrame]:
-    """The columns needed: as of a run or, without one, in every version."""
+    """The columns needed: as of a run or, without one, in every version. A join would not keep the rows' order."""
     wanted: dict[str, set[str]] = {}
     for figure in FIGURES:
         wanted.setdefault(figure.table, {"study"}).update(_columns(figure))
@@ -98,7 +98,7 @@ def _stored(reader: Reader, studies: list[str], run: int | None = None) -> dict[
     return {
         table: reader.frame(
             f"SELECT {', '.join(columns & set(present[table]))}, run_id AS since, retired_run_id AS until "
-            f"FROM {versions_of(table) if run is None else rows_at(table, run)} WHERE study IN (SELECT unnest(?))",
+            f"FROM {versions_of(table) if run is None else rows_at(table, run)} WHERE list_contains(?, study)",
             studies,
         )
         for table, columns in wanted.items()

@@ -24,12 +24,11 @@ def changed_files(reader: Reader, before: int, after: int) -> pl.DataFrame:
 
 
 def changed_series(reader: Reader, before: int, after: int, most: int | None) -> pl.DataFrame:
-    present = reader.columns()
     changed = []
     for table, value in _VALUES.items():
-        if table not in present:
+        if not reader.has_table(table):
             continue
-        flag = "flag" if "flag" in present[table] else "NULL::VARCHAR"
+        flag = "flag" if reader.has_table(table, with_column="flag") else "NULL::VARCHAR"
         side = f"SELECT source, series, year, unit, {value} AS value, {flag} AS flag, true AS listed FROM {{}}"
         both = reader.frame(
             f"""

@@ -35,12 +35,15 @@ class Diff:
     """table_name (accident_statistics or exposure), source, series, year, change, unit, before, after, before_flag,
     after_flag. As limited; `of` is how many there are of that source."""
     studies: pl.DataFrame
-    """study, kind, change (added, removed, recomputed, or the state that it entered), message."""
+    """study, kind, change (added, removed, recomputed, or the state that it entered), message; and where no key
+    result moved, the `tables` that were written anew."""
     results: pl.DataFrame
     """study, kind, quantity, subject, unit, before, after, relative_change, before_word, after_word, word_changed,
     before_note, after_note, stale, and causes: a list of data, study and model. Changed words come first."""
     causes: pl.DataFrame
     """study, cause, input_type, name, before, after, through (the linked study), and detail: all that in words."""
+    stale: tuple[str, ...] = ()
+    """The studies that were stale in the later run, newly or not. Their results have not followed the changes."""
 
     @property
     def frames(self) -> dict[str, pl.DataFrame]:

@@ -1,5 +1,6 @@
 """The runs of a warehouse, and the one that a number or a date means."""
 
+import re
 from datetime import UTC, date, datetime, time
 
 import polars as pl
@@ -14,7 +15,10 @@ _RUNS = f"""
     FROM runs
     LEFT JOIN (
         SELECT run_id, list_sort(list_distinct(list(file))) AS files FROM (
-            SELECT file, min(run_id) AS run_id FROM {versions_of("files")} GROUP BY file, file_sha256, source
+            SELECT file, min(run_id) AS run_id FROM {versions_of("files")}
+            GROUP BY file, file_sha256, source, arrived_at, reading_id
+            UNION ALL SELECT simulation || ' (simulation)', min(run_id) FROM {versions_of("simulations")}
+            GROUP BY simulation, content_sha256, reader_version
         ) GROUP BY run_id
     ) USING (run_id)
     LEFT JOIN (
@@ -26,7 +30,7 @@ _RUNS = f"""
 
 
 def list_runs(reader: Reader) -> pl.DataFrame:
-    """Oldest first, each with the data `files` that it loaded and the `studies` that it computed."""
+    """Oldest first, each with the `files` that it loaded or put back, and the `studies` that it computed."""
     return reader.frame(_RUNS)
 
 
@@ -68,5 +72,5 @@ def _parsed(text: str) -> int | date:
             f'"{text}" is not a run. Give its number, a day such as 2026-03-31, or a time such as 2026-03-31T14:00.'
         ) from None
     # A time copied from the list of runs is cut short, and must still find that run.
-    has_seconds = text.partition("+")[0].count(":") > 1
+    has_seconds = re.split(r"[-+]", text.partition(":")[2])[0].count(":") > 0
     return moment.replace(second=moment.second if has_seconds else 59, microsecond=moment.microsecond or 999_999)

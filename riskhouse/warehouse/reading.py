@@ -45,8 +45,13 @@ class Reader:
         names = [column[0] for column in result.description]
         return [dict(zip(names, row, strict=True)) for row in result.fetchall()]
 
-    def has_table(self, name: str) -> bool:
-        """A warehouse of an earlier version lacks the newer tables until its next refresh."""
+    def has_table(self, name: str, *, with_column: str | None = None) -> bool:
+        """A warehouse of an earlier version lacks the newer tables and columns until its next refresh.
+
+        Code that can do without one asks here. Any other is refused by `open_published`, with the advice to refresh.
+        """
+        if with_column:
+            return with_column in self.columns().get(name, ())
         return bool(self.rows("SELECT 1 FROM duckdb_tables() WHERE schema_name = 'main' AND table_name = ?", name))
 
     def columns(self, schema: str = "main") -> dict[str, list[str]]:

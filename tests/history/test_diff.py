@@ -84,6 +84,7 @@ def test_a_stale_study_has_no_moves_until_it_is_mended(lived):
     broken = lived.workspace.diff(4, 5)
     assert (broken.studies.select("study", "change").rows(), broken.results.height) == ([("line", "stale")], 0)
     mileage = lived.workspace.diff(5, 6)
+    assert mileage.stale == ("line",)
     assert mileage.results["study"].unique().to_list() == ["failures"]
     onshore = mileage.series.filter(series="onshore_transmission").select("year", "before", "after").row()
     assert onshore == pytest.approx((2012, 3000 * 1.609344, 9000 * 1.609344))
@@ -220,13 +221,11 @@ def test_key_results_agree_by_run_by_study_and_from_frames(lived):
     assert over_runs.filter("stale")["run_id"].unique().sort().to_list() == [5, 6]
 
 
-def test_every_figure_reads_declared_columns_and_every_kind_has_one():
+def test_every_figure_reads_declared_columns():
     declared = {table.name: {"study", "since", *table.columns} for table in RESULT_TABLES}
     for figure in FIGURES:
         parts = (figure.subject, figure.value, figure.unit, figure.word, figure.note, figure.where)
         assert {name for part in parts for name in part.meta.root_names()} <= declared[figure.table], figure.quantity
-    for kind in KINDS.values():
-        assert {table.name for table in kind.tables} & {figure.table for figure in FIGURES}
 
 
 @given(st.floats(1e-30, 1e30), st.sampled_from([(1e-13, False), (1e-7, True)]))
