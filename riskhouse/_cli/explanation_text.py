@@ -79,9 +79,10 @@ def _working(account: Account, found: Explanation, study: str) -> None:
 
 def _rows(account: Account, found: Explanation) -> None:
     groups = account.some(found.incident_counts, _MOST_FILES)
-    for study, _, labels, total in groups.rows():
-        account.heading(f"Incidents counted by {study} ({labels}): {total:,}")
-        rows = found.incidents.filter(rate_study=study, labels=labels).iter_rows(named=True)
+    for study, dimension, labels, total in groups.rows():
+        group = labels if dimension == "all" else f"{dimension} = {labels}"
+        account.heading(f"Incidents counted by {study} ({group}): {total:,}")
+        rows = found.incidents.filter(rate_study=study, dimension=dimension, labels=labels).iter_rows(named=True)
         account.lines((f"{incident(row)}: {row['file']}, row {row['row_number']}" for row in rows), total, _MOST_ROWS)
     account.rest(found.incident_counts.height - groups.height, 0)
     for (study, side), part in found.series.group_by("rate_study", "side", maintain_order=True):

@@ -20,6 +20,7 @@ INCIDENTS = pl.Schema(
         **dict.fromkeys(("fatalities", "injuries"), pl.Int64()),
         "file": pl.String(),
         "row_number": pl.Int64(),
+        "dimension": pl.String(),
     }
 )
 SERIES = pl.Schema(
@@ -65,7 +66,7 @@ def counted_incidents(reader: Reader, run: int, group: Group, most: int | None) 
             most,
         )
         total += found["total"][0] if found.height else 0
-        parts.append(_shaped(found, files, INCIDENTS, rate_study=group.rate_study, labels=group.labels))
+        parts.append(_shaped(found, files, INCIDENTS, **group._asdict()))
     latest = pl.concat([INCIDENTS.to_frame(), *parts]).sort("occurred_on", descending=True, maintain_order=True)
     return total, latest[:most]
 

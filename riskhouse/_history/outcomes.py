@@ -77,8 +77,8 @@ class Explanation:
     incident_counts: pl.DataFrame
     """rate_study, dimension, labels, incidents: for each group that a link takes, or for a rate study's total."""
     incidents: pl.DataFrame
-    """rate_study, labels, source, incident_id, occurred_on, cause, fatalities, injuries, file, row_number. Only the
-    latest, by default up to 1,000 of each group."""
+    """rate_study, labels, source, incident_id, occurred_on, cause, fatalities, injuries, file, row_number, dimension.
+    Only the latest, by default up to 1,000 of each group."""
     series: pl.DataFrame
     """rate_study, side (events or exposure), source, series, year, value, unit, file, row_number."""
     inputs: pl.DataFrame

@@ -39,9 +39,10 @@ def test_its_archive_can_be_rebuilt(format_version, tmp_path):
 
 def test_format_1_is_migrated_and_then_copies_no_repeated_row(tmp_path):
     tables, workspace = generate(1, tmp_path), Workspace(tmp_path)
-    retired = len(tables["history.incidents"]["rows"])
-    assert workspace.query("SELECT count(*) FROM incidents", as_of=2).item() == 2
-    assert workspace.ingest(put(workspace, "depot-3.csv", SECOND + "\n")).ok
+    assert workspace.query("FROM history.incidents").height == len(tables["history.incidents"]["rows"])
+    workspace.refresh()
     assert workspace.query("FROM warehouse_format").item() == FORMAT_VERSION
-    counts = [workspace.query(f"FROM history.{name}").height for name in ("incidents", "incidents_in_full")]
-    assert counts == [retired + len(SECOND.splitlines()) - 1, retired]
+    counts = "SELECT (SELECT count(*) FROM history.incidents), (SELECT count(*) FROM history.incidents_in_full)"
+    retired, in_full = workspace.query(counts).row()
+    assert workspace.ingest(put(workspace, "depot-3.csv", SECOND + "\n")).ok
+    assert workspace.query(counts).row() == (retired + len(SECOND.splitlines()) - 1, in_full)

@@ -6,7 +6,8 @@ from riskhouse import RiskhouseError, RiskhouseWarning
 from riskhouse.models.kinds import KINDS
 from riskhouse.warehouse.archive import sha256_of
 from tests.history.conftest import second_export
-from tests.samples import KM_YEARS, MILEAGE_CSV, incidents_csv
+from tests.history.test_diff import LOG, LOG_RATE
+from tests.samples import KM_YEARS, MILEAGE_CSV, incidents_csv, put
 
 # Sums that a step writes out: only numbers and operators, then the result.
 _NUMBER = r"\d[\d,]*(?:\.\d+)?(?:e-?\d+)?"
@@ -60,3 +61,19 @@ def test_every_kind_is_explained_and_its_sums_come_out(demo):
                 assert eval(formula) == pytest.approx(float(written[2].replace(",", "")), rel=3e-3), working
                 checked.add(kind)
     assert checked == KINDS.keys()
+
+
+def test_one_label_in_two_columns_keeps_its_own_incidents(workspace):
+    log = "Ref,Date,Site,Fire,Blast\na,2021-06-01,North,YES,NO\nb,2021-06-02,North,NO,YES\n"
+    hole = '[[hole]]\nname = "{0}"\ndiameter_mm = 20\n'
+    hole += 'frequency_per_km_year = {{ rate = "own", dimension = "{0}", label = "YES" }}\n'
+    put(workspace, "riskhouse.toml", LOG + "first_year = 2021\nlast_year = 2021\n")
+    put(workspace, "inbox/log.csv", log)
+    put(workspace, "studies/own.toml", 'by = ["Fire", "Blast"]\n' + LOG_RATE.replace('"year"', '"km_year"'))
+    pipe = 'kind = "pipeline"\ndiameter_mm = 500\npressure_bar = 50\nroute.length_km = 1\n'
+    put(workspace, "studies/line.toml", pipe + hole.format("Fire") + hole.format("Blast"))
+    assert workspace.refresh().ok
+    assert workspace.explain("line").incidents.select("dimension", "incident_id").rows() == [
+        ("Fire", "a"),
+        ("Blast", "b"),
+    ]
