@@ -26,6 +26,15 @@ _MOST_CHARTS_KEPT = 300
 _PAGE_STYLE = """
 [data-testid="stMainBlockContainer"] { max-width: 1280px; padding-top: 5rem; }
 .rh-scroll:has(tr:nth-child(25)) { max-height: 40rem; }
+.rh-table td.prose { min-width: 18rem; }
+/* Without a width, a chart is not drawn before its fold is opened. */
+details:not([open]) [data-testid="stFullScreenFrame"] { display: none; }
+/* On a phone, a chart is drawn wide and then scaled down. */
+@media (max-width: 500px) {
+    [data-testid="stElementContainer"]:has([data-testid="stVegaLiteChart"]) { overflow: clip; }
+    [data-testid="stFullScreenFrame"] { min-width: calc(100% / .62); }
+    [data-testid="stVegaLiteChart"] { zoom: .62; }
+}
 .rh-table thead th { position: sticky; top: 0; backdrop-filter: blur(24px); background: #8881; }
 [class*="st-key-csv-"] button { min-height: 1.6rem; opacity: .75; }
 [class*="st-key-csv-"] button p { font-size: .8rem; text-decoration: underline; }
@@ -74,7 +83,7 @@ def draw(block: Heading | Notice | Caption | Table | Tiles) -> None:
 
 
 def draw_columns(widths: Sequence[float]) -> Sequence[AbstractContextManager[object]]:
-    return st.columns(widths, gap="large")
+    return st.columns(widths, gap="medium")
 
 
 def draw_fold(title: str, is_open: bool) -> AbstractContextManager[object]:

@@ -7,6 +7,7 @@ from html import escape
 from riskhouse.dashboards.blocks import Badge, Caption, Cell, Heading, Link, Notice, Table, Tile, Tiles, cell_text
 from riskhouse.dashboards.charts.palette import NOTICE_COLOURS, NOTICE_SIGNS
 
+_LONGEST_LABEL = 44
 # Every colour is mixed with the text's or is see-through, so one sheet serves light and dark.
 STYLE = """
 .rh-notice { border-left: 4px solid var(--tone); border-radius: 4px; padding: .6rem .9rem; overflow-wrap: anywhere;
@@ -84,8 +85,10 @@ def _table(table: Table) -> str:
 
 
 def _classes(alignment: str, cell: Cell) -> str:
-    """A very long word must break, or it pushes the table off the page."""
-    names = f"{alignment} long".strip() if re.search(r"\S{33}", cell_text(cell) or "") else alignment
+    """A very long word must break, or it pushes the table off the page. A sentence needs room in a narrow window."""
+    text = cell_text(cell) or ""
+    length = "long" if re.search(r"\S{33}", text) else "prose" if len(text) > _LONGEST_LABEL else ""
+    names = f"{alignment} {length}".strip()
     return f' class="{names}"' if names else ""
 
 

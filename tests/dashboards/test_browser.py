@@ -70,6 +70,7 @@ def test_every_page_is_drawn(browser, address, code, scheme):
             assert drawn_charts(page) or name in WITHOUT_CHARTS, name
             assert ("lang=ko" in page.url) == (code == "ko")
             assert bool(re.search("[가-힣]", page.locator(".rh-notice").first.inner_text())) == (code == "ko")
+            assert page.locator("svg text", has_text="undefined").count() == 0, name
             assert page.get_by_text(tr("Download CSV")).count() == page.locator(".rh-table").count()
 
 
@@ -95,6 +96,17 @@ def test_the_first_screen_answers_three_questions_and_leads_on_in_korean(page, a
     page.get_by_text("English", exact=True).click()
     expect(page.get_by_text("Acceptable under uk-hse").first).to_be_visible()
     assert "lang" not in page.url
+
+
+def test_a_phone_gets_short_rows_and_whole_charts(page, address):
+    page.set_viewport_size({"width": 400, "height": 800})
+    page.goto(address)
+    settle(page)
+    assert drawn_charts(page)
+    assert page.locator(".rh-table tbody tr").first.bounding_box()["height"] < 100
+    picture = page.locator("[data-testid=stVegaLiteChart] svg.marks")
+    assert picture.bounding_box()["width"] < 400 < 550 < float(picture.get_attribute("width"))
+    assert page.get_by_test_id("stMain").evaluate("main => main.scrollWidth <= main.clientWidth")
 
 
 def test_filters_travel_in_the_address_and_into_the_download(page, address, demo):

@@ -15,6 +15,8 @@ def test_the_demos_fire_zones(demo):
     page = Page(demo, "fire_zone", study="compressor-room")
     assert len(page.charts) == 4
     assert "Qualified cable: keep the pool to 1 m² or less" in page.html
+    assert "In “1 m² pool”, the heat flux damages it with a chance of 56.3%." in page.html
+    assert "In “2 m² pool”, the peak of the heat flux is not known." in page.html
     assert '56.3%</td><td class="number">70%' in page.html
     assert "HRRPUA=979.693" in page.app.code[0].value
     assert "Download for FDS" in [button.proto.label for button in page.app.get("download_button")]

@@ -33,7 +33,7 @@ def trend_chart(counts: pl.DataFrame, years: pl.DataFrame, groups: list[str], ti
             color=alt.Color(
                 "group:N",
                 scale=alt.Scale(domain=groups, range=[*_GROUP_COLOURS, GREY]),
-                legend=bottom_legend() if len(groups) > 1 else None,
+                legend=bottom_legend(columns=3) if len(groups) > 1 else None,
             ),
             order="place:Q",
             opacity=alt.condition("datum.whole", alt.value(1), alt.value(0.4)),

@@ -2,10 +2,11 @@
 
 import math
 from collections.abc import Sequence
-from functools import reduce
 from typing import Any
 
 import altair as alt
+
+from riskhouse.dashboards.wording.numbers import power_of_ten
 
 BLUE, ORANGE, GREEN, VERMILION, PURPLE, SKY, GREY = (
     "#1380C4",
@@ -34,12 +35,6 @@ DASHES = [[1, 0], [8, 3], [2, 2], [8, 3, 2, 3], [12, 6], [4, 4], [8, 3, 2, 3, 2,
 INK = "currentColor"
 """The colour of the text around a chart: dark on a light page or in a report, and light on a dark page."""
 
-_POWER_OF_TEN = reduce(
-    lambda text, digits: f"replace({text}, /{digits[0]}/g, '{digits[1]}')",
-    zip("-0123456789", "⁻⁰¹²³⁴⁵⁶⁷⁸⁹", strict=True),
-    "'' + round(log(datum.value) / LN10)",
-)
-
 
 def decades(lowest: float, highest: float) -> list[float]:
     """The powers of ten that enclose a range."""
@@ -52,11 +47,14 @@ def log_scale(ticks: list[float]) -> alt.Scale:
 
 
 def frequency_axis(ticks: list[float]) -> alt.Axis:
-    return alt.Axis(values=ticks, labelExpr=f"datum.value == 1 ? '1' : '10' + {_POWER_OF_TEN}", grid=True)
+    """For `decades`."""
+    powers = [round(math.log10(tick)) for tick in ticks]
+    labels = [power_of_ten(power) if power else "1" for power in powers]
+    return alt.Axis(values=ticks, labelExpr=f"{labels}[round(log(datum.value) / LN10) - ({powers[0]})]", grid=True)
 
 
-def bottom_legend(symbol: Any = alt.Undefined) -> alt.Legend:
-    return alt.Legend(symbolType=symbol, orient="bottom", title=None, labelLimit=260, columns=4)
+def bottom_legend(symbol: Any = alt.Undefined, columns: int = 4) -> alt.Legend:
+    return alt.Legend(symbolType=symbol, orient="bottom", title=None, labelLimit=260, columns=columns)
 
 
 def named_lines(

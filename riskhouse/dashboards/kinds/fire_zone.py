@@ -17,7 +17,6 @@ from riskhouse.dashboards.sections.design_fires import show_design_fires
 from riskhouse.dashboards.widgets import badge, caption, chart, columns, heading, notice, table, tile, tiles
 from riskhouse.dashboards.wording.lists import few
 from riskhouse.dashboards.wording.numbers import figure, percent
-from riskhouse.dashboards.wording.verdicts import stored_text
 from riskhouse.warehouse.reading import Reader
 
 _DAMAGE = """
@@ -49,7 +48,7 @@ def _verdict(reader: Reader, study: str) -> None:
         pools, others = (damage.filter(rows, target=limit["target"]) for rows in (_IS_POOL, ~_IS_POOL))
         bound = f"{100 * limit['acceptable_probability']:g}%"
         if pools.height:
-            notices.append(_pool_advice(limit, bound, is_enough=(others["outcome"] == "acceptable").all()))
+            notices.append(_pool_advice(limit, pools, bound, is_enough=(others["outcome"] == "acceptable").all()))
         if others.height and (advice := _advice_without_pool(limit, others, bound, beside_pools=pools.height > 0)):
             notices.append(advice)
     for one in sorted(notices, key=lambda one: _TONES.index(one.tone)):
@@ -91,8 +90,8 @@ def _damage(reader: Reader, study: str) -> pl.DataFrame:
     return reader.frame(_DAMAGE, study)
 
 
-def _pool_advice(limit: Mapping[str, Any], bound: str, is_enough: bool) -> Notice:
-    sentences = [stored_text(limit["reason"])]
+def _pool_advice(limit: Mapping[str, Any], pools: pl.DataFrame, bound: str, is_enough: bool) -> Notice:
+    sentences = [_reason(limit, pools)]
     if limit["max_pool_area_m2"] is not None:
         is_safe = is_enough and limit["limit_kind"] == "largest_studied" and not limit["provisional"]
         tone = "acceptable" if is_safe else "warning"
@@ -107,6 +106,17 @@ def _pool_advice(limit: Mapping[str, Any], bound: str, is_enough: bool) -> Notic
     if published_m2 := limit["published_max_pool_area_m2"]:
         sentences.append(tr("The published limit is {area:g} m².", area=published_m2))
     return Notice(tone, " ".join(sentences), lead)
+
+
+def _reason(limit: Mapping[str, Any], pools: pl.DataFrame) -> str:
+    if limit["limited_by"] is None:
+        return tr("No larger pool was studied.")
+    limiting = pools.filter(scenario=limit["limited_by"], outcome=limit["limit_kind"])
+    row = limiting.sort("probability", descending=True, nulls_last=True).row(0, named=True)
+    blanks = {"scenario": f"“{row['scenario']}”", "quantity": quantity_name(row["quantity"]).lower()}
+    if row["outcome"] == "unknown":
+        return tr("In {scenario}, the peak of the {quantity} is not known.", **blanks)
+    return tr("In {scenario}, the {quantity} damages it with a chance of {chance}.", chance=_probability(row), **blanks)
 
 
 def _advice_without_pool(

@@ -33,6 +33,7 @@ def show_kilometres(reader: Reader, study: str) -> None:
     heading(tr("The worst kilometres"))
     ratio = rows["criterion"][0] and tr("Ratio to {criterion}", criterion=rows["criterion"][0])
     gap = tr("Without population (km)") if (rows["uncovered_km"] > 0).any() else None
+    is_judged = reader.rows("SELECT 1 FROM verdicts WHERE study = ? AND subject = 'worst_km' AND governing", study)
     whole = kilometres["expected_fatalities_per_year"].sum()
     table(
         (
@@ -61,7 +62,12 @@ def show_kilometres(reader: Reader, study: str) -> None:
         tr(
             "A boundary between two may cut a village in half, so the verdict rests on a kilometre that slides, "
             "whose ratio can be higher."
-        ),
+        )
+        if is_judged
+        else "",
+        tr("The verdict is on the whole route. These ratios only show where its risk lies.")
+        if ratio and not is_judged
+        else "",
     )
 
 

@@ -72,7 +72,7 @@ def _initiator(reader: Reader, study: str, trees: pl.DataFrame) -> None:
     for link in reader.rows("SELECT * FROM linked_rates WHERE study = ? AND key LIKE 'initiator.%'", study):
         cells[tr("Rate from")] = study_link(link["rate_study"], "rate")
         cells[tr("Incidents counted")] = evidence_text(link)
-    table([cells], list(cells), trees)
+    table([cells], (tr("Rate from"), tr("Incidents counted")), trees)
 
 
 def _opened(reader: Reader, study: str, nodes: pl.DataFrame, depth: int = 1) -> pl.DataFrame:

@@ -45,7 +45,7 @@ def _choose_values(reader: Reader, source: str, column: str | None) -> tuple[str
 
 
 def _choose_filters(reader: Reader, sources: list[str]) -> Filters:
-    places = columns(3, 1.2, 1.2, 3)
+    places = columns(3, 1.6, 1.6, 3)
     with places[0]:
         source = choose(tr("Source"), sources, "source", leads=True)
     years = remembered(searching.covered_years, reader, source)["year"].to_list()
