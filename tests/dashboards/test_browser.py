@@ -94,7 +94,7 @@ def test_the_first_screen_answers_three_questions_and_leads_on_in_korean(page, a
     expect(page.locator("h1")).to_have_text("배관")
     assert parse_qs(urlsplit(page.url).query) == {"study": ["farm-spur"], "lang": ["ko"]}
     page.get_by_text("English", exact=True).click()
-    expect(page.get_by_text("Acceptable under uk-hse").first).to_be_visible()
+    expect(page.get_by_text("Tolerable under uk-hse").first).to_be_visible()
     assert "lang" not in page.url
 
 
