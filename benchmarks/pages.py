@@ -1,9 +1,12 @@
 """Dashboard pages.
 
 Headless Chromium on the same machine clicks through the menu of a running `riskhouse serve`. A page's time runs from
-the click until its script has ended and every chart in view has its marks. Warm means that the server has shown the
-page before, with the same results. The workspaces are the demo, a log of a million synthetic incidents, and the
-network of `pipeline_network`. A new filter is one that the server has not seen, on one of the log's own columns.
+the click until its script has ended and every chart outside a closed fold has its marks, also far below the screen.
+Warm means that the server has shown the page before, with the same results. The workspaces are the demo, a log of a
+million synthetic incidents, and the network of `pipeline_network`. A new filter is one that the server has not seen,
+on one of the log's own columns.
+
+On the longest pages two thirds of the processor time are the browser's, which draws eight or nine charts.
 """
 
 import statistics

@@ -100,6 +100,7 @@ def test_an_edit_makes_stale_what_links_to_the_study(assessed):
     put(assessed, "studies/failures.toml", f"{RATE_STUDY}\n# edited")
     assert re.search(r"1\. line pipeline [a-z ]+ \(stale\)", read(assessed, "overview"))
     assert "Stale. What follows is the last good result" in read(assessed, "pipeline")
+    assert not Page(assessed, "pipeline").app.text_input
 
 
 def test_a_comparison_says_when_it_is_not_the_one_asked_for(demo):

@@ -17,13 +17,13 @@ from riskhouse.warehouse.reading import Reader
 
 
 def show_study(reader: Reader, status: Status, study: str, controls: Section | None = None) -> None:
-    """A study without results only says why it has none. A page's `controls` follow the findings."""
+    """A study without results only says why it has none. A page's `controls` follow findings that are not stale."""
     kind, state = status.studies.filter(study=study).select("kind", "state").row(0)
     show_doubts(reader, status, study, state)
     if state not in ("current", "stale"):
         return
     show_findings(reader, study, kind_named(kind))
-    if controls:
+    if controls and state == "current":
         controls(reader, study)
     for section in (kind_named(kind).results, show_uncertainty, show_measures, show_history, show_warnings, show_basis):
         section(reader, study)
