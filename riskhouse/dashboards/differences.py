@@ -28,7 +28,8 @@ def difference(reader: Reader, before: int | None, after: int | None, studies: S
         name: rows.filter(pl.col("study").is_in(studies) if "study" in rows else pl.col("source").is_in(sources))
         for name, rows in whole.frames.items()
     }
-    return replace(whole, **narrowed)  # type: ignore[arg-type]
+    stale = tuple(study for study in whole.stale if study in studies)
+    return replace(whole, **narrowed, stale=stale)  # type: ignore[arg-type]
 
 
 def has_earlier_state(reader: Reader) -> bool:

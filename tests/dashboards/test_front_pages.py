@@ -103,6 +103,14 @@ def test_an_edit_makes_stale_what_links_to_the_study(assessed):
     assert not Page(assessed, "pipeline").app.text_input
 
 
+def test_a_study_that_stays_stale_is_named_beside_what_changed(assessed):
+    put(assessed, "studies/line.toml", "kind = ")
+    assessed.refresh()
+    put(assessed, "inbox/incidents.csv", incidents_csv([*reports(), report(20)]))
+    assessed.refresh()
+    assert "Could not be computed: line." in read(assessed, "compare")
+
+
 def test_a_comparison_says_when_it_is_not_the_one_asked_for(demo):
     assert "asks for 9, which is not here. This is 2." in read(demo, "compare", after="9")
     assert "asks for gone, which is not here" in read(demo, "compare", mode="studies", second="gone")

@@ -115,10 +115,13 @@ def _move_sentence(moved: pl.DataFrame) -> str:
 
 
 def _state_sentences(changes: Diff) -> list[str]:
-    def named(*states: str) -> str:
-        return few(changes.studies.filter(pl.col("change").is_in(states))["study"].to_list(), 3)
+    def named(change: str) -> str:
+        return few(changes.studies.filter(change=change)["study"].to_list(), 3)
 
-    added, removed, failed = named("added"), named("removed"), named("stale", "refused", "waiting")
+    added, removed = named("added"), named("removed")
+    # One that was stale before too has not changed, but only because it was not computed.
+    newly = changes.studies.filter(pl.col("change").is_in(["stale", "refused", "waiting"]))["study"]
+    failed = few(list(dict.fromkeys([*newly, *changes.stale])), 3)
     sentences = (
         added and tr("New: {studies}.", studies=added),
         removed and tr("Removed: {studies}.", studies=removed),
