@@ -1,6 +1,7 @@
 """Measure riskhouse's speed and memory, and write docs/performance.md."""
 
 import argparse
+import compileall
 import importlib
 import inspect
 import pkgutil
@@ -12,6 +13,7 @@ from dataclasses import replace
 from pathlib import Path
 
 import benchmarks
+import riskhouse
 from benchmarks.harness import NotMeasured, Setup, page
 
 NAMES = [one.name for one in pkgutil.iter_modules(benchmarks.__path__) if not one.ispkg and one.name[0] != "_"]
@@ -40,6 +42,8 @@ def main() -> int:
         parser.error(f"there is no benchmark {unknown[0]!r}. Choose from: {', '.join(NAMES)}.")
     if options.data and not options.data.is_dir():
         parser.error(f"--data: {options.data} is not a folder.")
+    # As pip does for the baselines' libraries. A clone may never get its own: see PYTHONDONTWRITEBYTECODE.
+    compileall.compile_dir(Path(riskhouse.__file__).parent, quiet=1)
     left_out = []
     for name in options.names or NAMES:
         print(name, flush=True)

@@ -19,6 +19,7 @@ from riskhouse.warehouse.reading import Reader, attach, attach_published, format
 from riskhouse.warehouse.tables import FORMAT_VERSION, MIGRATIONS
 
 LOCK_TIMEOUT_S = 3600
+_MOST_LOGGED_BYTES = 16 * 2**20
 _ROW_GROUP = 122_880  # rows that DuckDB stores together
 _MOST_FREE_SHARE, _MOST_FREE_BLOCKS = 0.1, 4
 
@@ -48,8 +49,13 @@ class Draft(Reader):
         self.run_id: int = self.rows("SELECT coalesce(max(run_id), 0) + 1 AS next FROM runs")[0]["next"]
 
     def insert(self, table: str, rows: pl.DataFrame) -> None:
+        # DuckDB guesses a write's size by its rows, so long lists and texts would go to its log first, and then again.
+        if is_large := rows.estimated_size() > _MOST_LOGGED_BYTES:
+            self.write("SET checkpoint_threshold = '0 B'")
         if rows.height:
             self.write(f"INSERT INTO main.{table} BY NAME SELECT *, ? AS run_id FROM incoming", self.run_id, rows=rows)
+        if is_large:
+            self.write("RESET checkpoint_threshold")
 
     def retire(self, table: str, column: str, value: str) -> None:
         """Move the rows with this value to history."""

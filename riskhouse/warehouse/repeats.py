@@ -69,7 +69,9 @@ def retire_repeated(draft: Draft, files: Sequence[Mapping[str, Any]], leaving: p
 def _find_spans(draft: Draft, old: _Batch, new: _Batch, restated: list[str]) -> None:
     """Rows are compared in full, and not by a hash, since the old one is then deleted."""
     own, cells = "{0}.attributes", "NULL::MAP(VARCHAR, VARCHAR)"
+    values: list[object] = [[*old, *new]]
     if restated:
+        values.append(restated)
         own = """list_transform(map_entries({0}.attributes), lambda cell:
             [cell.key, if(list_contains($2, cell.key), NULL, cell.value)])"""
         cells = """nullif(map_from_entries(list_filter(map_entries(old.attributes), lambda cell:
@@ -91,8 +93,7 @@ def _find_spans(draft: Draft, old: _Batch, new: _Batch, restated: list[str]) -> 
         SELECT min(old_row) AS first_row, max(old_row) AS last_row, shift, restated
         FROM numbered GROUP BY shift, restated, span
         """,
-        [*old, *new],
-        *[restated] * bool(restated),
+        *values,
     )
 
 

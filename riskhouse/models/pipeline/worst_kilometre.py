@@ -101,14 +101,15 @@ class Spans:
     def _may_reach(self, accidents: Accidents, criterion: Criterion, weights: Array, ratio: Array) -> bool:
         """Whether a kilometre of a span may reach this ratio. Each lies within one of five stretches of 1.1 km."""
         order = _largest_first(accidents.fatalities, [criterion])
+        seen = Accidents(*(column.take(order) for column in accidents))
         firsts_m = np.arange(0, _STARTS_A_SPAN, _STARTS_A_STRETCH) * WINDOW_STEP_M
-        past_first_m = accidents.axis_m[order] - firsts_m[:, None]
+        past_first_m = seen.axis_m - firsts_m[:, None]
         inside = (past_first_m > -1) & (past_first_m < KILOMETRE_M + _STARTS_A_STRETCH * WINDOW_STEP_M)
-        frequency = accidents.by_part(self._parts)[:, order]
+        frequency = seen.by_part(self._parts)
         if len(weights) == 1:
             frequency, weights = weights @ frequency, np.ones((1, 1))
         n_or_more = (frequency[:, None] * inside).cumsum(axis=2)
-        ratios, too_large = against_line(accidents.fatalities[order], n_or_more, criterion)
+        ratios, too_large = against_line(seen.fatalities, n_or_more, criterion)
         return bool(too_large.any() or (highest(ratios, weights) >= ratio * (1 - TIE)).any())
 
     def _kilometres(self, accidents: Accidents, starts_m: Array, criterion: Criterion | None, weights: Array) -> Array:
