@@ -1,6 +1,7 @@
 """Blocks on a Streamlit page."""
 
 import hashlib
+import io
 import pickle
 import re
 from collections.abc import Callable, Sequence
@@ -11,6 +12,7 @@ from typing import Any, cast
 from uuid import uuid4
 
 import altair as alt
+import polars as pl
 import streamlit as st
 from altair.utils.schemapi import disable_debug_mode
 
@@ -59,12 +61,23 @@ class _PageChart:
         return specification
 
 
+class _ByContent(pickle.Pickler):
+    """A frame's own pickle holds its buffers, which differ between equal frames."""
+
+    def reducer_override(self, value: object) -> Any:
+        if isinstance(value, pl.DataFrame):
+            return tuple, ([str(value.schema), value.to_dict(as_series=False)],)
+        return NotImplemented
+
+
 def apply_style() -> None:
     st.html(f"<style>{STYLE}{_PAGE_STYLE}</style>")
 
 
 def draw_chart(build: Callable[[], Figure]) -> None:
-    _draw_chart(hashlib.sha256(pickle.dumps((build, language()))).hexdigest(), build)
+    content = io.BytesIO()
+    _ByContent(content).dump((build, language()))
+    _draw_chart(hashlib.sha256(content.getbuffer()).hexdigest(), build)
 
 
 @st.cache_data(max_entries=_MOST_CHARTS_KEPT, show_spinner=False)

@@ -39,6 +39,8 @@ RESULT_TABLES = tuple(
     )
 )
 
+_MADE_UP = "Its figures are synthetic: made up, and true of no real asset."
+
 
 def parse_study(keys: Mapping[str, Any], team: TeamCriteria | None = None, *, point_only: bool = False) -> Study:
     """With `point_only`, the study is computed without sampling and measures."""
@@ -65,7 +67,8 @@ def compute_study(study: Study, inputs: Inputs) -> dict[str, pl.DataFrame]:
         for warning in tables[STUDY_WARNINGS.name]["warning"]
     ]
     parameters = [*study.parameters(), *(assumption for result in results for assumption in result.assumptions)]
-    warnings = dict.fromkeys([*(warning for result in results for warning in result.warnings), *inherited])
+    own = (warning for result in results for warning in result.warnings)
+    warnings = dict.fromkeys([*([_MADE_UP] if study.synthetic else []), *own, *inherited])
     return frames | {
         STUDY_PARAMETERS.name: STUDY_PARAMETERS.frame([parameter._asdict() for parameter in parameters]),
         STUDY_WARNINGS.name: STUDY_WARNINGS.frame([{"warning": warning} for warning in warnings]),

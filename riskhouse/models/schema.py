@@ -99,6 +99,7 @@ def is_link(table: Mapping[str, Any]) -> bool:
 
 class Study(Section):
     kind: str
+    synthetic: bool = False
 
     def sources(self) -> list[SourceUse]:
         """The loaded data that it needs."""

@@ -74,7 +74,7 @@ def _key_figures(reader: Reader, study: str) -> None:
         initiator_tile(reader, study),
         *(
             tile(
-                tr("Expected deaths a year: {subject}", **row),
+                tr("Expected deaths a year: {subject}", subject=row["subject"].replace(" m", "\N{NO-BREAK SPACE}m")),
                 figure(row["expected_fatalities_per_year"]),
                 deaths_in_words(row["expected_fatalities_per_year"]),
             )

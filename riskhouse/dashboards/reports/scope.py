@@ -23,6 +23,10 @@ _WITH_LINKED = """
 _SYNTHETIC = """
     SELECT file_sha256 AS version FROM (FROM files UNION ALL BY NAME FROM history.files) WHERE synthetic
     UNION SELECT content_sha256 FROM (FROM simulations UNION ALL BY NAME FROM history.simulations) WHERE synthetic
+    UNION SELECT version FROM (FROM study_inputs UNION ALL BY NAME FROM history.study_inputs) used
+    JOIN (FROM study_parameters UNION ALL BY NAME FROM history.study_parameters) stated ON used.study = stated.study
+        AND used.run_id >= stated.run_id AND used.run_id < coalesce(stated.retired_run_id, used.run_id + 1)
+    WHERE input_type = 'study_file' AND key = 'synthetic' AND value = 'True'
 """
 
 

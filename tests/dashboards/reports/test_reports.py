@@ -158,6 +158,8 @@ def test_the_demo_begins_with_the_findings_and_marks_what_is_synthetic(demo, dem
     assert all("<svg" in chapters[study] for study in demo.status().studies["study"])
     marked = {study for study, text in chapters.items() if "These results describe no real asset." in text}
     assert {"town-line", "valley-network", "pump-room", "pipe-failures"} <= marked
+    assert {"sensor-failures", "song-screen-doors"} <= marked
+    assert "From sensor-failures: Its figures are synthetic" in chapters["song-screen-doors"]
     assert not marked & {"jo-paper", "compressor-room", "song-gap-tree"}
     assert list(chapters)[-1] == "Inputs and assumptions"
     assert [title for title, text in chapters.items() if "Source of the default" in text] == ["Inputs and assumptions"]
