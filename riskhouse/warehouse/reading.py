@@ -107,6 +107,7 @@ def attach(path: Path, *, read_only: bool) -> duckdb.DuckDBPyConnection:
     # The older storage format lets 1.x clients and BI drivers open the file.
     option = "READ_ONLY" if read_only else "STORAGE_VERSION 'v1.4.0'"
     try:
+        # Without TYPE, DuckDB opens the path twice, and may join one version's header to the next one's blocks.
         connection.execute(f"ATTACH {quote_text(str(path))} AS warehouse (TYPE duckdb, {option})").fetchall()
         connection.execute("USE warehouse; SET enable_progress_bar = false").fetchall()
     except duckdb.Error:

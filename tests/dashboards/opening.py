@@ -22,8 +22,12 @@ class Page:
         self.run()
 
     def run(self):
-        with patch.object(sys, "argv", self._arguments):
-            assert not self.app.run().exception
+        main = sys.modules["__main__"]
+        try:
+            with patch.object(sys, "argv", self._arguments):
+                assert not self.app.run().exception
+        finally:
+            sys.modules["__main__"] = main  # Streamlit leaves its script there, which a spawned process would run
         return self
 
     def control(self, kind, label):

@@ -66,8 +66,13 @@ def test_labels_and_options_read_as_written(opened):
 
 def test_a_tooltip_reads_as_written(opened):
     page = opened("sil")
-    page.locator(".mark-symbol.role-mark path").first.hover(force=True)
-    expect(page.locator("#vg-tooltip-element")).to_contain_text(HTML)
+    tooltip = page.locator("#vg-tooltip-element")
+    for _ in range(50):  # the mark moves while the folds above it open
+        page.locator(".mark-symbol.role-mark path").first.hover(force=True)
+        page.wait_for_timeout(200)
+        if tooltip.count():
+            break
+    expect(tooltip).to_contain_text(HTML)
 
 
 def test_a_download_holds_no_formula(opened):

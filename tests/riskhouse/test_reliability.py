@@ -134,7 +134,7 @@ def test_readers_querying_throughout_see_whole_versions(due, tmp_path):
 
     def plain_client():
         with duckdb.connect() as connection:
-            connection.sql(f"ATTACH '{workspace.path / 'warehouse.duckdb'}' AS w (READ_ONLY); USE w")
+            connection.sql(f"ATTACH '{workspace.path / 'warehouse.duckdb'}' AS w (TYPE duckdb, READ_ONLY); USE w")
             return connection.sql(WHOLE).fetchall()[0]
 
     def keep_reading(read):
