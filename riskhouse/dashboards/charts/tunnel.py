@@ -63,14 +63,7 @@ def toll_chart(results: pl.DataFrame, reference: str | None) -> alt.Chart:
 
 def escape_chart(smoke: pl.DataFrame, tracks: pl.DataFrame, people: pl.DataFrame, quantity: str) -> alt.LayerChart:
     """From one accident's `tunnel_smoke`, `tunnel_tracks` and `tunnel_doses`. `quantity` is one of SHADINGS."""
-    half_m, half_s = (pl.col(axis).unique().sort().diff().max() / 2 for axis in ("x_m", "time_s"))
-    cells = smoke.select(
-        value=quantity,
-        x_m=pl.col("x_m") - half_m,
-        to_m=pl.col("x_m") + half_m,
-        time_s=pl.col("time_s") - half_s,
-        to_s=pl.col("time_s") + half_s,
-    )
+    cells = _cells(smoke, quantity)
     x_scale = alt.Scale(domain=[min(cells["x_m"]), max(cells["to_m"])], nice=False)
     x = alt.X(
         "x_m:Q", title=tr("Metres from the fire, towards the train's front"), scale=x_scale, axis=alt.Axis(grid=False)
@@ -120,6 +113,20 @@ def dose_chart(people: pl.DataFrame) -> alt.LayerChart:
         ),
     ]
     return alt.LayerChart(layer=layers, height=360)
+
+
+def _cells(smoke: pl.DataFrame, quantity: str) -> pl.DataFrame:
+    """Neighbours that read the same are drawn as one, which halves the marks."""
+    half_m, half_s = (pl.col(axis).unique().sort().diff().max() / 2 for axis in ("x_m", "time_s"))
+    cells = smoke.sort("time_s", "x_m").select(
+        value=pl.col(quantity).cast(pl.Float64).round_sig_figs(3),
+        x_m=pl.col("x_m") - half_m,
+        to_m=pl.col("x_m") + half_m,
+        time_s=pl.col("time_s") - half_s,
+        to_s=pl.col("time_s") + half_s,
+    )
+    alike = cells.group_by(run=pl.struct("time_s", "value").rle_id(), maintain_order=True)
+    return alike.agg(pl.exclude("to_m").first(), pl.col("to_m").last()).drop("run")
 
 
 def _bands() -> list[str]:
