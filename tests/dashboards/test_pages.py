@@ -70,3 +70,13 @@ def test_unusual_pipelines_are_drawn(show, assessed, old, new, charts):
     assert assessed.refresh().ok
     assert show(assessed, "pipeline")[1] == charts
     assert show(assessed, "overview")[1] == 1
+
+
+def test_every_kilometre_of_a_long_route_can_be_shown(demo, monkeypatch):
+    monkeypatch.setattr("riskhouse.dashboards.sections.pipeline_map._KILOMETRES_A_LIST", 10)
+    offered = []
+    for rank in ("1", "11", "21"):
+        page = Page(demo, "pipeline", study="valley-network", rank=rank)
+        offered += [name for name in page.control("selectbox", "Place, worst first").options if ", km " in name]
+    assert page.control("selectbox", "Kilometres ranked").options == ["1 to 10", "11 to 20", "21 to 28"]
+    assert len(offered) == len(set(offered)) == 28

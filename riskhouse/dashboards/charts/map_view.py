@@ -52,10 +52,14 @@ class View:
             *(self.centre + reach / self.metres_per_unit).tolist(),
         )
 
+    @property
+    def pixel(self) -> float:
+        """About how wide one is, in the study's coordinates."""
+        return float(2 * max(self.half_width_m, self.half_height_m) / _PIXELS / self.metres_per_unit.max())
+
     def drawn(self, shapes: Shapes) -> Shapes:
         """The part in view, with no detail finer than a pixel."""
-        pixel = 2 * max(self.half_width_m, self.half_height_m) / _PIXELS / self.metres_per_unit.max()
-        return np.asarray(shapely.simplify(shapely.clip_by_rect(shapes, *self.bounds), pixel / 2))
+        return np.asarray(shapely.simplify(shapely.clip_by_rect(shapes, *self.bounds), self.pixel / 2))
 
     def axes(self) -> tuple[alt.X, alt.Y]:
         """Both take the same metres per pixel, whatever size the chart is given."""

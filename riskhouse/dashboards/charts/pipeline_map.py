@@ -73,7 +73,9 @@ def banded_route(view: View, route: Shapes, ratios: pl.Series) -> pl.DataFrame:
     """The vertices of kilometres with these ratios to the limit, simplified, in bands from 0 (unknown) to 3 (over)."""
     bands = np.select([ratios.to_numpy() > 1, ratios.to_numpy() > 0.1, ratios.to_numpy() >= 0], [3, 2, 1], 0)
     merged = (shapely.line_merge(shapely.multilinestrings(route[bands == band])) for band in range(4))
-    return pl.concat(_vertices(view.drawn(np.array([lines]))).with_columns(band=at) for at, lines in enumerate(merged))
+    # Parallel pipes may cross on this map. Keeping them apart would keep most of their vertices.
+    drawn = (shapely.simplify([lines], view.pixel / 2, preserve_topology=False) for lines in merged)
+    return pl.concat(_as_one_path(lines).with_columns(band=at) for at, lines in enumerate(drawn))
 
 
 def route_map(view: View, bands: pl.DataFrame, place: tuple[float, float]) -> alt.LayerChart:
@@ -85,9 +87,9 @@ def route_map(view: View, bands: pl.DataFrame, place: tuple[float, float]) -> al
     colour = alt.Color("name:O", scale=colours, legend=bottom_legend("stroke"))
     width = alt.StrokeWidth("name:O", scale=widths, legend=bottom_legend("stroke"))
     layers = [
-        alt.Chart(rows.select("x", "y", "order", "piece", name=pl.lit(names[band])))
-        .mark_line(clip=True, strokeCap="round")
-        .encode(x, y, colour, width, order="order:Q", detail="piece:N")
+        alt.Chart(rows.select("x", "y", "order", name=pl.lit(names[band])))
+        .mark_line(clip=True, strokeCap="round", strokeJoin="round")
+        .encode(x, y, colour, width, order="order:Q")
         for (band,), rows in bands.group_by("band", maintain_order=True)
     ]
     ring = alt.Chart(pl.DataFrame([place], ["x", "y"], orient="row")).mark_point(size=400, color=MAP_INK, opacity=1)
@@ -97,6 +99,14 @@ def route_map(view: View, bands: pl.DataFrame, place: tuple[float, float]) -> al
 def _vertices(shapes: Shapes) -> pl.DataFrame:
     points, piece = shapely.get_coordinates(shapely.get_parts(shapes), return_index=True)
     return pl.DataFrame({"x": points[:, 0], "y": points[:, 1], "piece": piece}).with_row_index("order")
+
+
+def _as_one_path(lines: Shapes) -> pl.DataFrame:
+    """A row of nulls lifts the pen between two lines. Hundreds of paths would draw much more slowly."""
+    points = _vertices(lines)
+    gaps = points.select(pl.col("piece").unique())
+    path = pl.concat([points.drop("order"), gaps], how="diagonal").sort("piece", maintain_order=True)
+    return path.select("x", "y").with_row_index("order")
 
 
 def outlines(areas: Shapes) -> pl.DataFrame:

@@ -14,11 +14,12 @@ from riskhouse.dashboards.charts.pipeline_map import banded_route, contour_map, 
 from riskhouse.dashboards.language import tr
 from riskhouse.dashboards.sections.pipeline_tables import chainage, show_people_inside, show_receptors
 from riskhouse.dashboards.widgets import caption, chart, choose, columns, heading, notice, on_page
+from riskhouse.dashboards.wording.numbers import span
 from riskhouse.warehouse.reading import Reader
 
 _WHOLE_ROUTE_UP_TO_KM = 12
 _WIDTHS_KM = (1, 2, 3, 5, 10, 20)
-_MOST_KILOMETRES = 2000
+_KILOMETRES_A_LIST = 250
 _MOST_RECEPTORS = 200
 _POSITION = "coalesce(longitude, x_m) AS x, coalesce(latitude, y_m) AS y"
 _WORST = f"""
@@ -52,7 +53,8 @@ class _Geometry(NamedTuple):
 def show_map(reader: Reader, study: str) -> None:
     heading(tr("Individual risk"))
     inputs_sha256 = reader.frame("SELECT inputs_sha256 FROM studies WHERE study = ?", study).item()
-    kilometres, route, levels, contours, whole, bands = _geometry(_Results(study, inputs_sha256, reader))
+    results = _Results(study, inputs_sha256, reader)
+    kilometres, route, levels, contours, whole, bands = _geometry(results)
     receptors = reader.frame(
         f"SELECT *, {_POSITION} FROM individual_risk WHERE study = ? ORDER BY risk_per_year DESC, rowid", study
     )
@@ -61,7 +63,7 @@ def show_map(reader: Reader, study: str) -> None:
         view = View.around(np.concatenate([route, contours]), whole.on_earth)
         view = View.around(np.concatenate([route, contours, _beside(view, receptors)]), whole.on_earth)
     else:
-        place, view = _choose_view(_places(worst, kilometres, receptors), whole.on_earth)
+        place, view = _choose_view(worst, kilometres, receptors, whole.on_earth)
         chart(route_map, whole, bands, view.centre)
         criterion = kilometres["criterion"].drop_nulls().first()
         caption(
@@ -70,14 +72,11 @@ def show_map(reader: Reader, study: str) -> None:
         )
         heading(place, 2)
     people = reader.frame(_PEOPLE, study, *view.bounds)
-    marked = shapely.from_geojson(worst["geojson"].to_numpy())
-    areas, pipes = view.drawn(contours), view.drawn(route)
-    has_area = ~shapely.is_empty(areas)
-    in_view = list(compress(levels, has_area)), areas[has_area], pipes[~shapely.is_empty(pipes)], view.drawn(marked)
-    chart(contour_map, view, *in_view, people, receptors)
+    marked = view.drawn(shapely.from_geojson(worst["geojson"].to_numpy()))
+    chart(contour_map, view, *_in_view(results, view), marked, people, receptors)
     caption(
         tr("Seen from above, true to scale. The risk is that of someone who is always there, outdoors."),
-        tr("The thick line is the worst kilometre.") if worst.height else "",
+        tr("The thick line is the worst kilometre.") if not shapely.is_empty(marked).all() else "",
         tr("Only people near the route are drawn, and a dot may sum those around it.") if people.height else "",
     )
     if not levels:
@@ -100,6 +99,15 @@ def _geometry(results: _Results) -> _Geometry:
     return _Geometry(kilometres.drop("geojson"), route, contours["risk_per_year"].to_list(), areas, whole, bands)
 
 
+@lru_cache(maxsize=32)
+def _in_view(results: _Results, view: View) -> tuple[list[float], Shapes, Shapes]:
+    """The levels, their contours, and the pipes."""
+    geometry = _geometry(results)
+    areas, pipes = view.drawn(geometry.contours), view.drawn(geometry.route)
+    has_area = ~shapely.is_empty(areas)
+    return list(compress(geometry.levels, has_area)), areas[has_area], pipes[~shapely.is_empty(pipes)]
+
+
 def _beside(view: View, receptors: pl.DataFrame) -> Shapes:
     """Far receptors would shrink the contours to a line; the page lists them all."""
     places = receptors.select("x", "y").to_numpy()
@@ -119,14 +127,24 @@ def _places(
         ),
         *(
             (f"{row['line']} km {row['start_km']:g}", f"{row['line']}, km {chainage(row)}", row)
-            for row in kilometres.head(_MOST_KILOMETRES if on_page() else 1).to_dicts()
+            for row in kilometres.head(_KILOMETRES_A_LIST if on_page() else 1).to_dicts()
         ),
     ]
     return {key: (name, row["x"], row["y"]) for key, name, row in named}
 
 
-def _choose_view(places: dict[str, tuple[str, float, float]], on_earth: bool) -> tuple[str, View]:
-    where, how_wide = columns(1, 1)
+def _choose_view(
+    worst: pl.DataFrame, kilometres: pl.DataFrame, receptors: pl.DataFrame, on_earth: bool
+) -> tuple[str, View]:
+    count = kilometres.height
+    *ranks, where, how_wide = columns(1, 2, 2) if count > _KILOMETRES_A_LIST else columns(1, 1)
+    if ranks:
+        lists = {at + 1: min(at + _KILOMETRES_A_LIST, count) for at in range(0, count, _KILOMETRES_A_LIST)}
+        with ranks[0]:
+            first = choose(tr("Kilometres ranked"), lists, "rank", name=lambda at: span(f"{at:,}", f"{lists[at]:,}"))
+        if first > 1:
+            worst, kilometres, receptors = worst.clear(), kilometres[first - 1 :], receptors.clear()
+    places = _places(worst, kilometres, receptors)
     with where:
         name, x, y = places[choose(tr("Place, worst first"), places, "place", name=lambda key: places[key][0])]
     with how_wide:
