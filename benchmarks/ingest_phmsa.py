@@ -1,7 +1,7 @@
 """From real incidents to a verdict.
 
 `riskhouse ingest` loads PHMSA's export of April 2022 (1,516 reports, 639 columns) and the mileage summary, computes the
-README's rate study and pipeline, and publishes. The baseline is Polars reading the same workbook and doing nothing with
+tutorial's rate study and pipeline, and publishes. The baseline is Polars reading the same workbook and doing nothing with
 it.
 """
 

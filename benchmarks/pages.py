@@ -6,7 +6,9 @@ Warm means that the server has shown the page before, with the same results. The
 million synthetic incidents, and the network of `pipeline_network`. A new filter is one that the server has not seen,
 on one of the log's own columns.
 
-On the longest pages two thirds of the processor time are the browser's, which draws eight or nine charts.
+On the longest pages two thirds of the processor time are the browser's, which draws eight or nine charts. These are
+seconds, not ratios: on a shared host all of them move together by up to half, which takes the longest to either side
+of the target.
 """
 
 import statistics

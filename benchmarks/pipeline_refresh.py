@@ -6,6 +6,9 @@ hole's rate by another factor. The routes are the network from Texas to New York
 tenth line of it (`tenth`), and the lines in Pennsylvania with a synthetic raster of 100 m cells (`raster`).
 `PIPELINE_REFRESH_SIZES=tenth,raster` chooses among them. The target is for the whole; starting the program and
 publishing weigh more in the two smaller ones.
+
+The contours move with the rates, so they are traced again on the cached grids, and joined. On the whole network that is
+half of the second run, and keeps it over the target. Coarser outlines would be quicker, and less true.
 """
 
 import os
