@@ -1,8 +1,8 @@
 """From real incidents to a verdict.
 
 `riskhouse ingest` loads PHMSA's export of April 2022 (1,516 reports, 639 columns) and the mileage summary, computes the
-tutorial's rate study and pipeline, and publishes. The baseline is Polars reading the same workbook and doing nothing with
-it.
+tutorial's rate study and pipeline, and publishes. The baseline is Polars reading the same workbook and doing nothing
+with it.
 """
 
 from collections.abc import Iterator
