@@ -10,6 +10,7 @@ from riskhouse._outcomes import Message, Status
 from riskhouse.dashboards.ranking import ranked_assets
 from riskhouse.dashboards.sections.basis import lineage
 from riskhouse.dashboards.staleness import with_outdated_as_stale
+from riskhouse.warehouse.as_of import rows_at, versions_of
 from riskhouse.warehouse.reading import Reader
 
 _WITH_LINKED = """
@@ -20,13 +21,12 @@ _WITH_LINKED = """
     )
     SELECT study FROM needed SEMI JOIN studies USING (study)
 """
-_SYNTHETIC = """
-    SELECT file_sha256 AS version FROM (FROM files UNION ALL BY NAME FROM history.files) WHERE synthetic
-    UNION SELECT content_sha256 FROM (FROM simulations UNION ALL BY NAME FROM history.simulations) WHERE synthetic
-    UNION SELECT version FROM (FROM study_inputs UNION ALL BY NAME FROM history.study_inputs) used
-    JOIN (FROM study_parameters UNION ALL BY NAME FROM history.study_parameters) stated ON used.study = stated.study
-        AND used.run_id >= stated.run_id AND used.run_id < coalesce(stated.retired_run_id, used.run_id + 1)
-    WHERE input_type = 'study_file' AND key = 'synthetic' AND value = 'True'
+_SYNTHETIC = f"""
+    SELECT file_sha256 AS version FROM {versions_of("files")} WHERE synthetic
+    UNION SELECT content_sha256 FROM {versions_of("simulations")} WHERE synthetic
+    UNION SELECT version FROM {versions_of("study_inputs")} used WHERE input_type = 'study_file' AND study IN (
+        SELECT study FROM {rows_at("study_parameters", "used.run_id")} WHERE key = 'synthetic' AND value = 'True'
+    )
 """
 
 

@@ -6,7 +6,7 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from riskhouse.models.arrays import Array
+from riskhouse.models.arrays import Array, Index
 from riskhouse.models.curves.fn import Curve, fn_curve
 from riskhouse.models.pipeline.jet_fire import Fires
 from riskhouse.models.pipeline.parts import Parts
@@ -26,9 +26,11 @@ class Accidents(NamedTuple):
     def joined(some: Sequence["Accidents"]) -> "Accidents":
         return some[0] if len(some) == 1 else Accidents(*map(np.concatenate, zip(*some, strict=True)))
 
+    def take(self, some: Index | slice) -> "Accidents":
+        return Accidents(*(column[some] for column in self))
+
     def between(self, start_m: float, end_m: float) -> "Accidents":
-        cells = slice(*self.axis_m.searchsorted([start_m, end_m]))
-        return Accidents(*(column[cells] for column in self))
+        return self.take(slice(*self.axis_m.searchsorted([start_m, end_m])))
 
     def frequency_per_year(self, fires: Fires) -> Array:
         return np.asarray(fires.frequency_per_m_year.take(self.fire) * self.length_m)

@@ -12,7 +12,6 @@ from numpy.typing import NDArray
 from riskhouse.models.arrays import Array, Index
 from riskhouse.models.curves.criteria import Criterion
 from riskhouse.models.inputs import Arrays
-from riskhouse.models.pipeline.accidents import Accidents
 from riskhouse.models.pipeline.geometry import Geometry
 from riskhouse.models.pipeline.individual import LEVELS_PER_YEAR, transects
 from riskhouse.models.pipeline.jet_fire import FURTHEST_REACH
@@ -121,6 +120,5 @@ def _telling_accidents(
         frequency = weights @ n_or_more[:, seen]
         reached = (frequency * lowest[seen] ** -line.slope).max(axis=1, keepdims=True, initial=0)
         telling[seen] |= (frequency * tops[seen] ** -line.slope > reached).any(axis=0)
-    kept = np.flatnonzero(telling[block])
-    own = Accidents(*(column[kept] for column in accidents))
+    own = accidents.take(np.flatnonzero(telling[block]))
     return np.append(own.fatalities, lowest[~telling]), np.hstack([own.by_part(geometry.parts), by_block[:, ~telling]])

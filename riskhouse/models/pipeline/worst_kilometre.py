@@ -100,8 +100,7 @@ class Spans:
 
     def _may_reach(self, accidents: Accidents, criterion: Criterion, weights: Array, ratio: Array) -> bool:
         """Whether a kilometre of a span may reach this ratio. Each lies within one of five stretches of 1.1 km."""
-        order = _largest_first(accidents.fatalities, [criterion])
-        seen = Accidents(*(column.take(order) for column in accidents))
+        seen = accidents.take(_largest_first(accidents.fatalities, [criterion]))
         firsts_m = np.arange(0, _STARTS_A_SPAN, _STARTS_A_STRETCH) * WINDOW_STEP_M
         past_first_m = seen.axis_m - firsts_m[:, None]
         inside = (past_first_m > -1) & (past_first_m < KILOMETRE_M + _STARTS_A_STRETCH * WINDOW_STEP_M)
