@@ -45,6 +45,10 @@ def note_admission(cookies: Mapping[str, str], user: Mapping[str, Any]) -> None:
         _admitted[_identity(cookies)] = user
 
 
+def withdraw_admission(cookies: Mapping[str, str]) -> None:
+    _admitted.pop(_identity(cookies), None)
+
+
 def was_admitted(cookies: Mapping[str, str], login: Login) -> bool:
     return login.admits(_admitted.get(_identity(cookies), {}))
 

@@ -6,7 +6,7 @@ import streamlit as st
 
 from riskhouse import RiskhouseError
 from riskhouse._login import Login
-from riskhouse.dashboards.entrance import note_admission, required_login
+from riskhouse.dashboards.entrance import note_admission, required_login, withdraw_admission
 from riskhouse.dashboards.language import LANGUAGE_KEY, LANGUAGES, language, tr
 from riskhouse.dashboards.session import published_version
 from riskhouse.dashboards.widgets import notice
@@ -69,7 +69,7 @@ def show_corner() -> None:
             label_visibility="collapsed",
         )
         if st.user.get("is_logged_in"):
-            st.button(tr("Log out"), on_click=st.logout)
+            st.button(tr("Log out"), on_click=_log_out)
 
 
 def follow_refreshes() -> None:
@@ -86,6 +86,12 @@ def follow_refreshes() -> None:
 
     with st.container(key="lookout"):
         look()
+
+
+def _log_out() -> None:
+    # Streamlit only asks the browser to drop its cookie, and draws the door before the browser has.
+    withdraw_admission(st.context.cookies)
+    st.logout()
 
 
 def _offer_login(login: Login) -> None:
