@@ -56,8 +56,11 @@ class _PageChart:
         if INK in str(specification.get("layer")):
             # Streamlit draws a chart of many marks on a canvas, where INK is black on a dark page too.
             specification["usermeta"] = {"embedOptions": {"renderer": "svg"}}
-        # Streamlit's theme would push the first and the last name off their rows.
-        specification.setdefault("config", {})["axisDiscrete"] = {"labelFlush": False}
+        config = specification.setdefault("config", {})
+        # Streamlit's theme would push the first and the last name off their rows,
+        config["axisDiscrete"] = {"labelFlush": False}
+        # and give each layer without a tooltip one of its raw columns.
+        config["mark"] = {"tooltip": None}
         return specification
 
 

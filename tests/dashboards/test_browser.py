@@ -51,6 +51,13 @@ def pick(page, label, option):
     page.keyboard.press("Escape")
 
 
+def tooltip_labels(page):
+    return page.locator(".role-mark > *").evaluate_all(
+        "marks => marks.map(mark => mark.__data__.tooltip ?? {})"
+        ".flatMap(tooltip => typeof tooltip == 'boolean' ? [String(tooltip)] : Object.keys(tooltip))"
+    )
+
+
 def downloaded(page, button):
     with page.expect_download() as download:
         button.click()
@@ -71,6 +78,8 @@ def test_every_page_is_drawn(browser, address, code, scheme):
             assert ("lang=ko" in page.url) == (code == "ko")
             assert bool(re.search("[가-힣]", page.locator(".rh-notice").first.inner_text())) == (code == "ko")
             assert page.locator("svg text", has_text="undefined").count() == 0, name
+            if code == "ko":  # a column's name is in no language, so it stands out here
+                assert [label for label in tooltip_labels(page) if re.fullmatch("[a-z][a-z0-9_]+", label)] == [], name
             assert page.get_by_text(tr("Download CSV")).count() == page.locator(".rh-table").count()
 
 
@@ -197,6 +206,9 @@ def test_nothing_is_reachable_before_login(browser, assessed):
             assert lee.locator(".rh-table, textarea").count() == 0
             # Streamlit drops a file once it is downloaded, so only one who gets past the gate learns that it is gone.
             assert (kim.request.get(file).status in (200, 404), lee.request.get(file).status) == (True, 403)
-            kim.get_by_role("button", name="로그아웃").click()
+            kept = {"Cookie": "; ".join(f"{one['name']}={one['value']}" for one in kim.context.cookies())}
+            assert kim.request.get(file, headers=kept).status != 403
+            with kim.expect_navigation(url=f"{address}/"):
+                kim.get_by_role("button", name="로그아웃").click()
             expect(kim.get_by_role("button", name=re.compile("Log in|로그인"))).to_be_visible()
-            assert kim.request.get(file).status == 403
+            assert (kim.request.get(file).status, kim.request.get(file, headers=kept).status) == (403, 403)

@@ -67,10 +67,11 @@ def test_labels_and_options_read_as_written(opened):
 def test_a_tooltip_reads_as_written(opened):
     page = opened("sil")
     tooltip = page.locator("#vg-tooltip-element")
-    for _ in range(50):  # the mark moves while the folds above it open
+    for _ in range(100):  # the mark moves while the folds above it open
+        page.mouse.move(0, 0)
         page.locator(".mark-symbol.role-mark path").first.hover(force=True)
         page.wait_for_timeout(200)
-        if tooltip.count():
+        if HTML in "".join(tooltip.all_text_contents()):
             break
     expect(tooltip).to_contain_text(HTML)
 

@@ -49,11 +49,12 @@ def fn_band_chart(band: pl.DataFrame, curve: pl.DataFrame, criteria: pl.DataFram
 
 def individual_risk_chart(bands: pl.DataFrame) -> alt.LayerChart:
     """From rows of `result_bands` whose 95th percentile is above LOWEST_RISK_PER_YEAR."""
-    rows = bands.with_columns(pl.col("p05", "p50", "p95", "point").clip(LOWEST_RISK_PER_YEAR))
-    ticks = decades(min(*rows["p05"], *rows["point"], 1e-7), max(*rows["p95"], *rows["point"], 2e-4))
+    lowest = max(LOWEST_RISK_PER_YEAR, min(*bands["p05"], *bands["point"], 1e-7))
+    ticks = decades(lowest, max(*bands["p95"], *bands["point"], 2e-4))
     x = alt.X("p05:Q", title=tr("Individual risk a year"), scale=log_scale(ticks), axis=frequency_axis(ticks))
     levels = alt.Chart(pl.DataFrame({"p05": _LEVELS_PER_YEAR})).mark_rule(color=VERMILION, strokeDash=[5, 4]).encode(x)
-    return alt.LayerChart(layer=[levels, *_intervals(rows, x, "p05")], height=130 + _ROW_PX * rows.height)
+    intervals = _intervals(bands, x, "p05", LOWEST_RISK_PER_YEAR)
+    return alt.LayerChart(layer=[levels, *intervals], height=130 + _ROW_PX * bands.height)
 
 
 def thr_chart(bands: pl.DataFrame) -> alt.LayerChart:
@@ -65,22 +66,27 @@ def thr_chart(bands: pl.DataFrame) -> alt.LayerChart:
     return alt.LayerChart(layer=[*background, *intervals], height=150 + _ROW_PX * bands.height)
 
 
-def _intervals(bands: pl.DataFrame, x: alt.X, field: str) -> list[Any]:
-    """A bar for each subject's band, with its median and its point result. `x` reads `field`."""
+def _intervals(bands: pl.DataFrame, x: alt.X, field: str, floor: float = 0) -> list[Any]:
+    """A bar for each subject's band, with its median and its point result. `x` reads `field`.
+
+    What lies under `floor` is drawn at it, and keeps its value in the tooltip.
+    """
     y = alt.Y("subject:N", title=None, sort=None, axis=alt.Axis(labelLimit=150, grid=True))
     names = {"point": tr("Point result"), "p50": tr("Median")}
-    marks = pl.concat(
-        bands.select("subject", pl.col(column).alias(field), mark=pl.lit(name)) for column, name in names.items()
-    )
+    marks = pl.concat(bands.select("subject", value=column, mark=pl.lit(name)) for column, name in names.items())
+    drawn = pl.col("value").clip(floor).alias(field)
+    ends = {"value": tr("5th percentile"), "p95": tr("95th percentile")}
     colours, shapes = (
         alt.Scale(domain=list(names.values()), range=looks) for looks in ([BLUE, ORANGE], ["circle", "diamond"])
     )
-    tooltip = [alt.Tooltip("mark:N", title=tr("Result")), alt.Tooltip(f"{field}:Q", title=tr("Value"), format=".2e")]
+    tooltip = [alt.Tooltip("mark:N", title=tr("Result")), alt.Tooltip("value:Q", title=tr("Value"), format=".2e")]
     return [
-        alt.Chart(bands.select("subject", "p95", pl.col("p05").alias(field)))
+        alt.Chart(bands.select("subject", "p95", value="p05").with_columns(drawn))
         .mark_rule(color=SKY, strokeWidth=14, opacity=0.7)
-        .encode(x, y, x2="p95:Q"),
-        alt.Chart(marks)
+        .encode(
+            x, y, x2="p95:Q", tooltip=[alt.Tooltip(f"{end}:Q", title=name, format=".2e") for end, name in ends.items()]
+        ),
+        alt.Chart(marks.with_columns(drawn))
         .mark_point(size=90, strokeWidth=2.5, opacity=1)
         .encode(
             x,

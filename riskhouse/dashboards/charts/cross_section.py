@@ -30,8 +30,8 @@ def transect_chart(transects: pl.DataFrame, distances: pl.DataFrame) -> alt.Laye
     reached = alt.Chart(distances.filter(pl.col("distance_m") > 0).select("distance_m", "risk_per_year"))
     return alt.LayerChart(
         layer=[
-            by_hole.encode(x, y, colour, dashes),
-            whole.encode(x, y, colour, dashes),
+            by_hole.encode(x, y, colour, dashes, tooltip=[_hole_tooltip(), *tooltip]),
+            whole.encode(x, y, colour, dashes, tooltip=tooltip),
             reached.mark_point(color=BLUE, filled=True, size=70, opacity=1).encode(x, y, tooltip=tooltip),
         ],
         height=380,
@@ -40,7 +40,7 @@ def transect_chart(transects: pl.DataFrame, distances: pl.DataFrame) -> alt.Laye
 
 def fatal_length_chart(curve: pl.DataFrame, holes: pl.DataFrame) -> alt.LayerChart:
     """From rows of `fatal_length_curves`, and one segment's of `fatal_lengths`."""
-    axes = []
+    axes, tooltip = [], [_hole_tooltip()]
     for channel, column, title in (
         (alt.X, "release_kg_per_s", tr("Release (kg/s)")),
         (alt.Y, "fatal_length_m", tr("Fatal length (m)")),
@@ -48,9 +48,10 @@ def fatal_length_chart(curve: pl.DataFrame, holes: pl.DataFrame) -> alt.LayerCha
         ticks = decades(min(*curve[column], *holes[column]), max(*curve[column], *holes[column]))
         axis = alt.Axis(values=ticks, format=",", grid=True)
         axes.append(channel(f"{column}:Q", title=title, scale=log_scale(ticks), axis=axis))
+        tooltip.append(alt.Tooltip(f"{column}:Q", title=title, format=",.3~r"))
     columns = ("release_kg_per_s", "fatal_length_m")
     line = alt.Chart(curve.select(columns)).mark_line(color=BLUE).encode(*axes)
-    points = alt.Chart(holes.select("hole", *columns)).encode(*axes)
+    points = alt.Chart(holes.select("hole", *columns)).encode(*axes, tooltip=tooltip)
     left, right = (
         points.transform_window(turn="row_number()").transform_filter(f"datum.turn % 2 == {n}") for n in (0, 1)
     )
@@ -85,3 +86,7 @@ def size_chart(curves: pl.DataFrame, own_size: float) -> alt.LayerChart:
         ],
         height=380,
     )
+
+
+def _hole_tooltip() -> alt.Tooltip:
+    return alt.Tooltip("hole:N", title=tr("Hole"))

@@ -96,10 +96,10 @@ def comparison_chart(curve: pl.DataFrame, comparisons: pl.DataFrame) -> alt.Laye
     return alt.LayerChart(layer=layers, height=plot_px + 110)
 
 
-def _tooltip() -> list[alt.Tooltip]:
+def _tooltip(frequency_column: str = "frequency_per_year") -> list[alt.Tooltip]:
     return [
         alt.Tooltip("n:Q", title=tr("Deaths"), format=",.3~r"),
-        alt.Tooltip("frequency_per_year:Q", title=tr("Times a year"), format=".2e"),
+        alt.Tooltip(f"{frequency_column}:Q", title=tr("Times a year"), format=".2e"),
     ]
 
 
@@ -135,13 +135,14 @@ def _plot(curve: pl.DataFrame, criteria: pl.DataFrame) -> _Plot:
     staircase = (
         alt.Chart(_staircase(steps, n_ticks[0], f_ticks[0]))
         .mark_line(clip=True, strokeWidth=2.5, interpolate="step-before")
-        .encode(x, y, order="order:Q", tooltip=_tooltip())
+        .encode(x, y, order="order:Q", tooltip=_tooltip("step_per_year"))
     )
     return _Plot(x, y, staircase, lines, f_ticks)
 
 
 def _staircase(steps: pl.DataFrame, first_n: float, floor: float) -> pl.DataFrame:
     """From the left edge, along the steps, and down to the axis at the largest accident."""
+    steps = steps.with_columns(step_per_year="frequency_per_year")  # the foot's own height is no result
     start = steps.unique("series", keep="first").with_columns(n=pl.lit(first_n, pl.Float64))
     end = steps.unique("series", keep="last").with_columns(frequency_per_year=pl.lit(floor, pl.Float64))
     return pl.concat([start, steps, end]).with_row_index("order")

@@ -81,7 +81,7 @@ def escape_chart(smoke: pl.DataFrame, tracks: pl.DataFrame, people: pl.DataFrame
     weight = alt.StrokeWidth(
         "band:O", scale=alt.Scale(domain=_bands(), range=[1.2, 2, 3]), legend=bottom_legend("stroke")
     )
-    tooltip = alt.Tooltip("value:Q", title=title, format=".3~g")
+    tooltip = [alt.Tooltip("value:Q", title=title, format=".3~g")]
     layers = [
         # Cells overlap a little, or seams would show between them.
         alt.Chart(cells.drop_nulls())
