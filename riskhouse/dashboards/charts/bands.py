@@ -27,6 +27,7 @@ LOWEST_RISK_PER_YEAR = 1e-10
 
 def fn_band_chart(band: pl.DataFrame, curve: pl.DataFrame, criteria: pl.DataFrame) -> alt.LayerChart:
     """From one subject's rows of `fn_bands` (at least one) and of `fn_curves`, and its rows of `study_criteria`."""
+    band = _no_finer_than(curve, band)
     ends = {"p95": tr("95th percentile"), "p05": tr("5th percentile")}
     lines = [band.select("n", frequency_per_year=column, series=pl.lit(name)) for column, name in ends.items()]
     lines.append(curve.select("n", "frequency_per_year", series=pl.lit(tr("Point result"))))
@@ -45,6 +46,13 @@ def fn_band_chart(band: pl.DataFrame, curve: pl.DataFrame, criteria: pl.DataFram
         clip=True, color=INK, strokeWidth=1.2, strokeDash=[2, 3], interpolate="step-before"
     )
     return alt.LayerChart(layer=[area.encode(x, y, y2="p05:Q"), *figure.layer, median.encode(x, y)], height=430)
+
+
+def _no_finer_than(curve: pl.DataFrame, band: pl.DataFrame) -> pl.DataFrame:
+    """A long curve is stored at whole N alone. A band drawn between two of them would seem to miss it."""
+    n, in_curve = pl.col("n"), curve["n"].implode()
+    is_between = (n != n.ceil()) & n.floor().is_in(in_curve) & n.ceil().is_in(in_curve) & n.ceil().is_in(n.implode())
+    return band.filter(~is_between | n.is_in(in_curve))
 
 
 def individual_risk_chart(bands: pl.DataFrame) -> alt.LayerChart:
