@@ -8,6 +8,7 @@ from riskhouse._loading.export_order import FileRow
 from riskhouse.ingest.export import Check, check
 from riskhouse.ingest.mapping import Mapping
 from riskhouse.ingest.reused_ids import ADVICE, reused_ids
+from riskhouse.warehouse.as_of import versions_of
 from riskhouse.warehouse.publishing import Draft
 from riskhouse.warehouse.tables import DATA_TABLE_KEYS
 
@@ -32,7 +33,7 @@ def _overwritten(draft: Draft, table: str, files: Sequence[FileRow]) -> Iterator
         WITH wanted AS (SELECT unnest($1::INTEGER[]) AS reading_id, unnest(range($2)) AS file),
         stated AS (
             SELECT DISTINCT file, concat_ws(' ', {", ".join(DATA_TABLE_KEYS[table])}) AS key, {_STATED[table]} AS after
-            FROM (FROM main.{table} UNION ALL BY NAME FROM history.{table}) JOIN wanted USING (reading_id)
+            FROM {versions_of(table)} JOIN wanted USING (reading_id)
         )
         SELECT *, lag(file) OVER by_key AS earlier, lag(after) OVER by_key AS before FROM stated
         WINDOW by_key AS (PARTITION BY key ORDER BY file) QUALIFY before IS NOT NULL ORDER BY file, earlier, key

@@ -10,6 +10,7 @@ from typing import Any
 
 from riskhouse.warehouse import WarehouseError
 from riskhouse.warehouse.archive import Arrival, write_whole
+from riskhouse.warehouse.as_of import rows_at
 from riskhouse.warehouse.reading import Reader
 
 
@@ -70,12 +71,8 @@ class RunRecords:
 
 def _record(reader: Reader, run: dict[str, Any], arrivals: Sequence[Arrival]) -> RunRecord:
     def rows_then(table: str, condition: str = "true") -> list[dict[str, Any]]:
-        return reader.rows(
-            "SELECT * EXCLUDE (run_id, retired_run_id) "
-            f"FROM (FROM main.{table} UNION ALL BY NAME FROM history.{table}) "
-            f"WHERE run_id <= $1 AND coalesce(retired_run_id > $1, true) AND {condition} ORDER BY ALL",
-            run["run_id"],
-        )
+        rows = rows_at(table, run["run_id"])
+        return reader.rows(f"SELECT * EXCLUDE (run_id, retired_run_id) FROM {rows} WHERE {condition} ORDER BY ALL")
 
     files: dict[str, dict[str, str]] = {}
     for row in rows_then("study_inputs", "input_type = 'input_file'"):

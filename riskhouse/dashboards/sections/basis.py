@@ -8,6 +8,7 @@ from riskhouse.dashboards.remembering import remembered
 from riskhouse.dashboards.widgets import caption, folded, heading, notice, table
 from riskhouse.dashboards.wording.sampled import chance
 from riskhouse.dashboards.wording.verdicts import subject_name
+from riskhouse.warehouse.as_of import versions_of
 from riskhouse.warehouse.reading import Reader
 
 INPUT_TYPES = {
@@ -19,10 +20,10 @@ INPUT_TYPES = {
 }
 
 # Linked studies are followed at the version that was used, which for a stale study lies in history.
-_LINEAGE = """
+_LINEAGE = f"""
     WITH RECURSIVE
-        inputs AS (FROM study_inputs UNION ALL BY NAME FROM history.study_inputs),
-        results AS (FROM studies UNION ALL BY NAME FROM history.studies),
+        inputs AS {versions_of("study_inputs")},
+        results AS {versions_of("studies")},
         used(study, run_id) AS (
             SELECT study, computed_run_id FROM studies WHERE study = ?
             UNION
