@@ -80,7 +80,7 @@ def test_every_page_is_drawn(browser, address, code, scheme):
             assert page.locator("svg text", has_text="undefined").count() == 0, name
             if code == "ko":  # a column's name is in no language, so it stands out here
                 assert [label for label in tooltip_labels(page) if re.fullmatch("[a-z][a-z0-9_]+", label)] == [], name
-            assert page.get_by_text(tr("Download CSV")).count() == page.locator(".rh-table").count()
+            expect(page.get_by_text(tr("Download CSV")), name).to_have_count(page.locator(".rh-table").count())
 
 
 def test_every_other_study_opens_from_its_address(page, address, demo):
