@@ -19,8 +19,8 @@ from scipy.integrate import quad
 from scipy.special import ndtr
 
 from benchmarks.harness import TENFOLD_AT_MOST, Cost, Figure, Setup, riskhouse, timed
-from riskhouse.models.pipeline.individual import Edges, individual_risk
-from riskhouse.models.pipeline.jet_fire import Fires, half_lethal_distance_m
+from riskhouse.models.pipeline.consequence.jet_fire import Fires, half_lethal_distance_m
+from riskhouse.models.pipeline.individual.risk import Edges, individual_risk
 
 NETWORK = "routes/texas-new-york.geojson"
 POINTS_PER_KM = 2_000_000 / 11_550

@@ -18,12 +18,12 @@ from unittest.mock import patch
 import numpy as np
 
 from benchmarks.harness import Cost, Figure, Setup, median, riskhouse, timed
-from riskhouse.models.inputs import Inputs
+from riskhouse.models.core.inputs import Inputs
 from riskhouse.models.kinds import compute_study, parse_study
 from riskhouse.models.tunnel import accidents
-from riskhouse.models.tunnel.escape import escapes
+from riskhouse.models.tunnel.evacuation.escape import escapes
 
-STUDY = files("riskhouse").joinpath("_templates/demo/studies/mokpo-jeju.toml").read_text("utf-8")
+STUDY = files("riskhouse.workspace").joinpath("templates/demo/studies/mokpo-jeju.toml").read_text("utf-8")
 BARE_PEOPLE = 20_000
 
 

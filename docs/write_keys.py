@@ -5,8 +5,8 @@ from collections.abc import Iterator
 from pathlib import Path
 from typing import Any
 
-from riskhouse._authoring.schemas import MODELS, as_written, json_schema
-from riskhouse.models.uncertainty.distributions import Distribution
+from riskhouse.models.core.study.distributions import Distribution
+from riskhouse.workspace.schemas import MODELS, as_written, json_schema
 
 Schema = dict[str, Any]
 

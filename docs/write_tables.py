@@ -2,7 +2,7 @@
 
 from pathlib import Path
 
-from riskhouse._tables import ALL_TABLES
+from riskhouse.refresh.tables import ALL_TABLES
 from riskhouse.warehouse.declaration import RETIRED_RUN_ID, RUN_ID
 from riskhouse.warehouse.tables import STALE, STUDY
 

@@ -1,3 +1,3 @@
-from riskhouse._cli import main
+from riskhouse.cli import main
 
 main()

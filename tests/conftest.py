@@ -1,42 +1,61 @@
-from pathlib import Path
-
 import pytest
 from hypothesis import settings
 
 from riskhouse import Workspace
-from riskhouse._loading import copying
+from riskhouse.refresh.load import unfinished_copies
 from tests import samples
+from tests.sharing import DATA, built_once, copy_of
 
-copying.SETTLE_S = 0  # the tests write their files whole
+pytest_plugins = ["tests.local_server"]
+
+unfinished_copies.SETTLE_S = 0  # the tests write their files whole
 
 settings.register_profile("seeded", derandomize=True, deadline=None, max_examples=40, database=None)
 settings.load_profile("seeded")
 
+AWKWARD_NAME = "위험 it's here"
+
+
+@pytest.fixture(scope="session")
+def empty_original(tmp_path_factory):
+    return built_once(tmp_path_factory, "empty", Workspace.init)
+
+
+@pytest.fixture(scope="session")
+def assessed_original(tmp_path_factory, empty_original):
+    """For tests that only read. Those that write take `assessed`."""
+
+    def build(folder):
+        workspace = copy_of(empty_original, folder)
+        samples.put(workspace, "inbox/incidents.csv", samples.incidents_csv())
+        samples.put(workspace, "inbox/miles.csv", samples.MILEAGE_CSV)
+        samples.put(workspace, "studies/failures.toml", samples.RATE_STUDY)
+        samples.put(workspace, "studies/line.toml", samples.PIPELINE_STUDY)
+        assert workspace.refresh().ok
+
+    return built_once(tmp_path_factory, "assessed", build)
+
 
 @pytest.fixture
-def workspace(tmp_path):
-    return Workspace.init(tmp_path / "위험 it's here")
+def workspace(tmp_path, empty_original):
+    """An empty workspace, as `init` leaves it."""
+    return copy_of(empty_original, tmp_path / AWKWARD_NAME)
 
 
 @pytest.fixture
-def assessed(workspace):
+def assessed(tmp_path, assessed_original):
     """Twenty incidents, the mileage, a rate study and a pipeline that links to it, all refreshed."""
-    samples.put(workspace, "inbox/incidents.csv", samples.incidents_csv())
-    samples.put(workspace, "inbox/miles.csv", samples.MILEAGE_CSV)
-    samples.put(workspace, "studies/failures.toml", samples.RATE_STUDY)
-    samples.put(workspace, "studies/line.toml", samples.PIPELINE_STUDY)
-    assert workspace.refresh().ok
-    return workspace
+    return copy_of(assessed_original, tmp_path / AWKWARD_NAME)
 
 
 @pytest.fixture(scope="session")
 def demo(tmp_path_factory):
-    return Workspace.demo(tmp_path_factory.mktemp("demo"))
+    """Shared by all tests, so none may change it."""
+    return built_once(tmp_path_factory, "demo", Workspace.demo)
 
 
 @pytest.fixture(scope="session")
 def phmsa_files():
-    folder = Path(__file__).resolve().parents[2] / "shared" / "data" / "phmsa"
-    if not folder.is_dir():
+    if not (DATA / "phmsa").is_dir():
         pytest.skip("PHMSA's real files are not beside this checkout")
-    return folder
+    return DATA / "phmsa"

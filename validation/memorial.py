@@ -10,9 +10,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from riskhouse.models.tunnel.screening import Bore, screening_smoke
-from riskhouse.models.tunnel.smoke import Smoke
-from riskhouse.models.tunnel.smoke_keys import Fire
+from riskhouse.models.tunnel.smoke.field import Smoke
+from riskhouse.models.tunnel.smoke.keys import Fire
+from riskhouse.models.tunnel.smoke.screening import Bore, screening_smoke
 from validation.comparison import Comparison, Row
 
 

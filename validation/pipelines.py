@@ -15,10 +15,10 @@ from collections.abc import Iterator
 import numpy as np
 from scipy.integrate import quad
 
-from riskhouse.models.pipeline.causes import _TABLE_1
-from riskhouse.models.pipeline.jet_fire import fatal_length_m
-from riskhouse.models.pipeline.yardsticks import potential_impact_radius_m
-from tests import brute_force
+from riskhouse.models.pipeline.consequence.jet_fire import fatal_length_m
+from riskhouse.models.pipeline.consequence.reference_distances import potential_impact_radius_m
+from riskhouse.models.pipeline.frequency.causes import _TABLE_1
+from tests.models.pipeline import brute_force
 from validation import hyram
 from validation.comparison import Comparison, Row, number
 from validation.studies import Tables, computed

@@ -6,7 +6,7 @@ from typing import Any
 
 import polars as pl
 
-from riskhouse.models.inputs import Inputs
+from riskhouse.models.core.inputs import Inputs
 from riskhouse.models.kinds import compute_study, parse_study
 
 Tables = dict[str, pl.DataFrame]
@@ -20,4 +20,4 @@ def computed(keys: dict[str, Any], *linked: str) -> Tables:
 
 
 def demo_study(name: str) -> dict[str, Any]:
-    return tomllib.loads((files("riskhouse") / "_templates/demo/studies" / f"{name}.toml").read_text("utf-8"))
+    return tomllib.loads((files("riskhouse.workspace") / "templates/demo/studies" / f"{name}.toml").read_text("utf-8"))

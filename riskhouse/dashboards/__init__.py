@@ -1,1 +1,1 @@
-"""Result tables become Altair charts and Streamlit pages. Reads; never models."""
+"""The Streamlit app: pages, login and what-if. It arranges what `presentation` gives, and never models."""

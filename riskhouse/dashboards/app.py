@@ -4,14 +4,15 @@ from functools import partial
 
 import streamlit as st
 
-from riskhouse.dashboards.drawing import apply_style
-from riskhouse.dashboards.frame import follow_refreshes, may_enter, show_corner, show_door
-from riskhouse.dashboards.language import speaking, tr
+from riskhouse.dashboards.drawing import PageSurface, apply_style
+from riskhouse.dashboards.page_layout import follow_refreshes, may_enter, show_corner, show_door
 from riskhouse.dashboards.pages import FIRST_PAGE, MENU, PAGES, show_page
 from riskhouse.dashboards.session import chosen_language
+from riskhouse.presentation.language import speaking, tr
+from riskhouse.presentation.surface import drawing_on
 
 st.set_page_config(layout="wide")
-with speaking(chosen_language()):
+with speaking(chosen_language()), drawing_on(PageSurface()):
     admitted = may_enter()
     pages = [
         st.Page(

@@ -1,14 +1,14 @@
 """Controls on a Streamlit page. The page's address holds their values, so that a shared address shows the same."""
 
 from collections.abc import Mapping, Sequence
-from typing import Any, Literal
+from typing import Any
 
 import streamlit as st
 
-from riskhouse.dashboards.language import LANGUAGE_KEY, language, tr
-from riskhouse.dashboards.markup import as_label
-
-Look = Literal["list", "buttons", "slider"]
+from riskhouse.presentation.language import LANGUAGE_KEY, language, tr
+from riskhouse.presentation.markup import as_label
+from riskhouse.presentation.surface import Look
+from riskhouse.presentation.widgets import say_not_here
 
 _LIST_PX = 420
 
@@ -26,6 +26,8 @@ def pick(label: str, names: Mapping[str, str], key: str, default: str, look: Loo
         st.radio(as_label(label), names, format_func=lambda text: as_label(names[text]), horizontal=True, **bound)
     elif len(names) > 1:
         st.select_slider(as_label(label), names, format_func=lambda text: as_label(names[text]), **bound)
+    if leads and asked is not None and asked not in names:
+        say_not_here(asked, names[chosen])
     return chosen
 
 

@@ -16,13 +16,13 @@ import polars as pl
 import streamlit as st
 from altair.utils.schemapi import disable_debug_mode
 
-from riskhouse._exports import as_csv
-from riskhouse.dashboards.blocks import Caption, Heading, Notice, Table, Tiles
-from riskhouse.dashboards.charts.palette import INK
-from riskhouse.dashboards.language import language, tr
-from riskhouse.dashboards.markup import STYLE, as_html, as_label
-
-Figure = alt.Chart | alt.LayerChart
+from riskhouse.dashboards.controls import pick, pick_several
+from riskhouse.exports.tables import as_csv
+from riskhouse.presentation.blocks import Heading, Table
+from riskhouse.presentation.charts.palette import INK
+from riskhouse.presentation.language import language, tr
+from riskhouse.presentation.markup import STYLE, as_html, as_label
+from riskhouse.presentation.surface import Figure, TextBlock
 
 _MOST_CHARTS_KEPT = 300
 _PAGE_STYLE = """
@@ -89,7 +89,7 @@ def _draw_chart(content_sha256: str, _build: Callable[[], Figure]) -> None:
     st.altair_chart(cast(alt.Chart, _PageChart(_build())), width="stretch")
 
 
-def draw(block: Heading | Notice | Caption | Table | Tiles) -> None:
+def draw(block: TextBlock) -> None:
     if isinstance(block, Table):
         _draw_table(block)
     else:
@@ -130,3 +130,17 @@ def _draw_table(table: Table) -> None:
 
 def _safe_name(file_name: str) -> str:
     return re.sub(r"[^\w.]+", "-", file_name).strip("-.")
+
+
+class PageSurface:
+    """The surface on which widgets draw a Streamlit page."""
+
+    is_interactive = True
+    block = staticmethod(draw)
+    chart = staticmethod(draw_chart)
+    listing = staticmethod(draw_listing)
+    columns = staticmethod(draw_columns)
+    folded = staticmethod(draw_fold)
+    download = staticmethod(draw_download)
+    choose = staticmethod(pick)
+    choose_several = staticmethod(pick_several)

@@ -6,12 +6,12 @@ from typing import NamedTuple
 
 import streamlit as st
 
-from riskhouse import Status
-from riskhouse.dashboards.kinds import all_kinds
-from riskhouse.dashboards.language import tr
-from riskhouse.dashboards.navigation import ANY_STUDY_PAGE
 from riskhouse.dashboards.session import open_workspace
 from riskhouse.dashboards.views import compare, console, data, incidents, overview, simulations, study
+from riskhouse.presentation.kinds import all_kinds
+from riskhouse.presentation.language import tr
+from riskhouse.presentation.navigation import ANY_STUDY_PAGE
+from riskhouse.results import Status
 from riskhouse.warehouse.reading import Reader
 
 

@@ -6,16 +6,18 @@ from pathlib import Path
 
 import streamlit as st
 
-from riskhouse import RiskhouseError, Status, Workspace
-from riskhouse._layout import Layout
-from riskhouse._outcomes import Progress
-from riskhouse._status import status as status_of
-from riskhouse.dashboards.entrance import served_folder
-from riskhouse.dashboards.language import LANGUAGE_KEY, LANGUAGES, speaking, tr
-from riskhouse.dashboards.staleness import with_outdated_as_stale
-from riskhouse.dashboards.widgets import notice
+from riskhouse.api import Workspace
+from riskhouse.dashboards.auth import served_folder
+from riskhouse.dashboards.drawing import PageSurface
+from riskhouse.presentation.language import LANGUAGE_KEY, LANGUAGES, speaking, tr
+from riskhouse.presentation.staleness import with_outdated_as_stale
+from riskhouse.presentation.surface import drawing_on
+from riskhouse.presentation.widgets import notice
+from riskhouse.refresh.status.summary import status as status_of
+from riskhouse.results import Progress, RiskhouseError, Status
 from riskhouse.warehouse import WarehouseError
 from riskhouse.warehouse.reading import Reader, open_published
+from riskhouse.workspace.layout import Layout
 
 
 def workspace(progress: Progress | None = None) -> Workspace:
@@ -45,7 +47,7 @@ def published_version() -> tuple[int, int] | None:
 def open_workspace() -> Iterator[tuple[Reader, Status]]:
     """One version of the warehouse for a whole page. Opened anew each time, so that a refresh shows."""
     layout = Layout(workspace().path)
-    with speaking(chosen_language()):
+    with speaking(chosen_language()), drawing_on(PageSurface()):
         try:
             with open_published(layout.warehouse) as reader:
                 status = with_outdated_as_stale(reader, status_of(layout, reader))

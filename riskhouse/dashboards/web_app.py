@@ -3,7 +3,7 @@
 import streamlit as st
 from starlette.middleware import Middleware
 
-from riskhouse.dashboards.gate import Gate
-from riskhouse.dashboards.page_routes import page_routes
+from riskhouse.dashboards.middleware import Gate
+from riskhouse.dashboards.routes import page_routes
 
 app = st.App("app.py", routes=page_routes(), middleware=[Middleware(Gate)])

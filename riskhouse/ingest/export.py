@@ -8,11 +8,11 @@ from typing import Literal, NamedTuple
 import polars as pl
 
 from riskhouse.ingest import FileRefusedError
-from riskhouse.ingest.grid import ROW_NUMBER
 from riskhouse.ingest.privacy import without_contacts
-from riskhouse.ingest.table import Table
-from riskhouse.ingest.values import no_text
-from riskhouse.ingest.wording import some_of
+from riskhouse.ingest.tables.grid import ROW_NUMBER
+from riskhouse.ingest.tables.table import Table
+from riskhouse.ingest.tables.values import no_text
+from riskhouse.text import some_of
 
 TableName = Literal["incidents", "exposure", "accident_statistics"]
 Replaces = Literal["list", "year", "key"]

@@ -3,15 +3,15 @@
 from collections.abc import Callable, Sequence
 
 from riskhouse.ingest import FileRefusedError, OtherLayoutError
-from riskhouse.ingest.eurostat import PREFIX, eurostat_format, source_of
 from riskhouse.ingest.export import Export, Format
-from riskhouse.ingest.fra import FRA_ACCIDENTS
-from riskhouse.ingest.headers import header_key
-from riskhouse.ingest.korail import KORAIL_INCIDENTS
-from riskhouse.ingest.phmsa_incidents import PHMSA_GAS_TRANSMISSION, PHMSA_SIBLINGS
-from riskhouse.ingest.phmsa_mileage import PHMSA_GAS_MILEAGE
-from riskhouse.ingest.synthetic import synthetic_twin
-from riskhouse.ingest.table import find_header, read_grids, table_under
+from riskhouse.ingest.publishers.eurostat import PREFIX, eurostat_format, source_of
+from riskhouse.ingest.publishers.fra import FRA_ACCIDENTS
+from riskhouse.ingest.publishers.korail import KORAIL_INCIDENTS
+from riskhouse.ingest.publishers.phmsa_incidents import PHMSA_GAS_TRANSMISSION, PHMSA_SIBLINGS
+from riskhouse.ingest.publishers.phmsa_mileage import PHMSA_GAS_MILEAGE
+from riskhouse.ingest.publishers.synthetic import synthetic_twin
+from riskhouse.ingest.tables.headers import header_key
+from riskhouse.ingest.tables.table import find_header, read_grids, table_under
 
 # The first that recognises a file reads it.
 FORMATS = {

@@ -9,12 +9,12 @@ import polars as pl
 
 from riskhouse.ingest import FileRefusedError
 from riskhouse.ingest.coverage import full_years, listed_years
-from riskhouse.ingest.dates import Order, latest_possible_day, parse_dates
 from riskhouse.ingest.export import Check, Export, attributes_of, check, split_rejected, unreadable
-from riskhouse.ingest.grid import ROW_NUMBER
 from riskhouse.ingest.privacy import without_contacts
-from riskhouse.ingest.table import Table
-from riskhouse.ingest.values import no_text, parse_counts, parse_numbers
+from riskhouse.ingest.tables.dates import Order, latest_possible_day, parse_dates
+from riskhouse.ingest.tables.grid import ROW_NUMBER
+from riskhouse.ingest.tables.table import Table
+from riskhouse.ingest.tables.values import no_text, parse_counts, parse_numbers
 
 OnMap = Callable[[pl.Series, pl.Series], pl.Series]
 

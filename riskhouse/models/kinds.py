@@ -7,23 +7,23 @@ from typing import Any
 import polars as pl
 
 from riskhouse.models import StudyRefusedError
-from riskhouse.models.curves.criteria import TeamCriteria
+from riskhouse.models.core.curves.criteria import TeamCriteria
+from riskhouse.models.core.inputs import FileContent, Inputs
+from riskhouse.models.core.measures.cost_benefit import weigh_measures
+from riskhouse.models.core.measures.tables import MEASURE_TABLES
+from riskhouse.models.core.parsing import parsed
+from riskhouse.models.core.study.risk_study import RiskStudy
+from riskhouse.models.core.study.schema import FileUse, Study
+from riskhouse.models.core.tables import STUDY_PARAMETERS, STUDY_WARNINGS
+from riskhouse.models.core.uncertainty.sampling import sample_study
+from riskhouse.models.core.uncertainty.tables import UNCERTAINTY_TABLES
 from riskhouse.models.event_tree import EVENT_TREE
 from riskhouse.models.fire_zone import FIRE_ZONE
-from riskhouse.models.inputs import FileContent, Inputs
-from riskhouse.models.kind import STUDY_PARAMETERS, STUDY_WARNINGS
-from riskhouse.models.measures.tables import MEASURE_TABLES
-from riskhouse.models.measures.weighing import weigh_measures
-from riskhouse.models.parsing import parsed
 from riskhouse.models.pipeline import PIPELINE
-from riskhouse.models.rates import RATE
-from riskhouse.models.risk_study import RiskStudy
-from riskhouse.models.schema import FileUse, Study
+from riskhouse.models.rate import RATE
 from riskhouse.models.sil import SIL
 from riskhouse.models.tunnel import TUNNEL
-from riskhouse.models.uncertainty.sampling import sample_study
-from riskhouse.models.uncertainty.tables import UNCERTAINTY_TABLES
-from riskhouse.models.wording import quoted, suggestion
+from riskhouse.text import quoted, suggestion
 
 KINDS = {kind.name: kind for kind in (RATE, PIPELINE, EVENT_TREE, TUNNEL, FIRE_ZONE, SIL)}
 

@@ -2,7 +2,7 @@
 
 from riskhouse.warehouse.as_of import RUN_MACRO, versions_of
 from riskhouse.warehouse.declaration import Columns, Table, View
-from riskhouse.warehouse.spans import TableWithSpans
+from riskhouse.warehouse.validity_ranges import TableWithSpans
 
 FORMAT_VERSION = 2
 MIGRATIONS = {2: "ALTER TABLE history.incidents RENAME TO incidents_in_full"}

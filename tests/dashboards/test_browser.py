@@ -7,10 +7,10 @@ from urllib.parse import parse_qs, urlencode, urlsplit
 import pytest
 from playwright.sync_api import expect
 
-from riskhouse.dashboards.language import speaking, tr
 from riskhouse.dashboards.pages import MENU
+from riskhouse.presentation.language import speaking, tr
 from tests.dashboards.browsing import CHROMIUM, chromium, drawn_charts, served, settle, watched_page
-from tests.logins import identity_provider, set_up_login
+from tests.dashboards.logins import identity_provider, set_up_login
 from tests.samples import PIPELINE_STUDY, incidents_csv, put, report, reports
 
 pytestmark = pytest.mark.skipif(CHROMIUM is None, reason="no Chromium on the PATH")

@@ -1,5 +1,5 @@
 from tests.dashboards import test_pages
-from tests.ingest.publishers import KORAIL
+from tests.ingest.publishers.samples import KORAIL
 from tests.ingest.saving import COLUMNS
 from tests.samples import put
 

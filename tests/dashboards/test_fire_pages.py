@@ -1,13 +1,13 @@
 import numpy as np
 import polars as pl
 
-from riskhouse.dashboards.charts.simulations import series_chart
-from riskhouse.dashboards.wording.numbers import percent
+from riskhouse.presentation.charts.simulations import series_chart
+from riskhouse.presentation.wording.numbers import percent
 from tests.dashboards.opening import Page
-from tests.dashboards.test_ranking import HOT, MILD, zone
-from tests.dashboards.test_study_sections import blocks_of
-from tests.ingest.test_fds_files import OCCUPANTS
-from tests.riskhouse.test_simulation_lines import TUNNEL
+from tests.ingest.fds.test_files import OCCUPANTS
+from tests.models.core.test_simulation_lines import TUNNEL
+from tests.presentation.test_ranking import HOT, MILD, zone
+from tests.presentation.test_study_sections import blocks_of
 from tests.samples import put
 
 

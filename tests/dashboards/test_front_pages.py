@@ -8,22 +8,23 @@ import polars as pl
 import pytest
 
 from riskhouse import Workspace
-from riskhouse._history.figures import QUANTITIES
-from riskhouse.dashboards.blocks import Table, recording
-from riskhouse.dashboards.kinds import all_kinds
-from riskhouse.dashboards.language import speaking, tr
+from riskhouse.dashboards.example_queries import QUESTIONS
 from riskhouse.dashboards.pages import MENU, PAGES
-from riskhouse.dashboards.questions import QUESTIONS
-from riskhouse.dashboards.ranking import STANDINGS
-from riskhouse.dashboards.sections.changes import show_changes
-from riskhouse.dashboards.sections.history import show_history
-from riskhouse.dashboards.sections.overview import show_overview
-from riskhouse.dashboards.wording.key_results import quantity_name
-from riskhouse.dashboards.wording.numbers import change_in_words
+from riskhouse.history.figures import QUANTITIES
+from riskhouse.presentation.blocks import Table
+from riskhouse.presentation.kinds import all_kinds
+from riskhouse.presentation.language import speaking, tr
+from riskhouse.presentation.sections.history import show_history
+from riskhouse.presentation.summaries.changes import show_changes
+from riskhouse.presentation.summaries.overview import show_overview
+from riskhouse.presentation.summaries.ranking import STANDINGS
+from riskhouse.presentation.surface import recording
+from riskhouse.presentation.wording.key_results import quantity_name
+from riskhouse.presentation.wording.numbers import change_in_words
 from riskhouse.warehouse import reading
 from riskhouse.warehouse.reading import open_published
 from tests.dashboards.opening import Page
-from tests.dashboards.test_ranking import TREE
+from tests.presentation.test_ranking import TREE
 from tests.samples import PIPELINE_STUDY, RATE_STUDY, incidents_csv, put, report, reports
 
 FAR = PIPELINE_STUDY.replace("y_m = 120", "y_m = 9000")

@@ -73,7 +73,7 @@ def test_unusual_pipelines_are_drawn(show, assessed, old, new, charts):
 
 
 def test_every_kilometre_of_a_long_route_can_be_shown(demo, monkeypatch):
-    monkeypatch.setattr("riskhouse.dashboards.sections.pipeline_map._KILOMETRES_A_LIST", 10)
+    monkeypatch.setattr("riskhouse.presentation.kinds.pipeline.map._KILOMETRES_A_LIST", 10)
     offered = []
     for rank in ("1", "11", "21"):
         page = Page(demo, "pipeline", study="valley-network", rank=rank)

@@ -9,8 +9,8 @@ from playwright.sync_api import expect
 from riskhouse import Workspace
 from tests.dashboards.browsing import CHROMIUM, chromium, drawn_charts, served, settle, watched_page
 from tests.samples import put
-from tests.tree_samples import GATE_STUDY, LEAK_TREE
-from tests.tunnel_samples import TYPED_IN
+from tests.samples.trees import GATE_STUDY, LEAK_TREE
+from tests.samples.tunnels import TYPED_IN
 
 pytestmark = pytest.mark.skipif(CHROMIUM is None, reason="no Chromium on the PATH")
 

@@ -3,7 +3,7 @@ import pytest
 from riskhouse import Workspace
 from tests.dashboards.opening import Page
 from tests.samples import put
-from tests.tree_samples import GATE_STUDY, LEAK_TREE, even_tree
+from tests.samples.trees import GATE_STUDY, LEAK_TREE, even_tree
 
 STUDIES = {
     "markup": LEAK_TREE.replace('"late"', '"<img src=x>"'),

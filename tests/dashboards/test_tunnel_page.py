@@ -3,7 +3,7 @@ import pytest
 from riskhouse import Workspace
 from tests.dashboards.opening import Page
 from tests.samples import put
-from tests.tunnel_samples import TYPED_IN, WALKED, smoke_table
+from tests.samples.tunnels import TYPED_IN, WALKED, smoke_table
 
 STUDIES = {
     "typed": TYPED_IN.replace('"wide" }', '"<img src=x>", chosen_spacing_m = 300 }'),

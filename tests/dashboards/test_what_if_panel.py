@@ -6,12 +6,12 @@ from hypothesis import given
 from hypothesis import strategies as some
 
 from riskhouse import RiskhouseError, Workspace
-from riskhouse.dashboards.kinds.event_tree import _rebalanced
 from riskhouse.dashboards.what_if.panel import typed_number
+from riskhouse.presentation.kinds.event_tree.page import _rebalanced
 from tests.dashboards.opening import Page
 from tests.samples import put
-from tests.tree_samples import GATE_STUDY, LEAK_TREE
-from tests.tunnel_samples import SCREENED, TYPED_IN
+from tests.samples.trees import GATE_STUDY, LEAK_TREE
+from tests.samples.tunnels import SCREENED, TYPED_IN
 
 PIPE = """kind = "pipeline"
 diameter_mm = 500

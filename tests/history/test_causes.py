@@ -4,13 +4,13 @@ from dataclasses import replace
 
 import pytest
 
-from riskhouse._cli.diff_text import print_diff
-from riskhouse._history import key_results
+from riskhouse.cli.diff_text import print_diff
+from riskhouse.history import key_results
 from riskhouse.models.kinds import KINDS
 from tests.history.test_diff import LOG, LOG_RATE, causes, result
-from tests.riskhouse.test_simulations import room
+from tests.refresh.load.test_simulations import room
 from tests.samples import PIPELINE_STUDY, put
-from tests.tree_samples import GATE_STUDY, LEAK_TREE
+from tests.samples.trees import GATE_STUDY, LEAK_TREE
 
 TREE = LEAK_TREE.replace("0.02", '{ rate = "own" }')
 GATE = GATE_STUDY.replace("0.002", '{ tree = "tree", outcome = "unnoticed" }')

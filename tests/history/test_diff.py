@@ -8,15 +8,15 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from riskhouse import RiskhouseError
-from riskhouse._history.figures import FIGURES
-from riskhouse._history.key_results import KEY, key_results, key_results_of, key_results_over_runs, side_by_side
-from riskhouse._history.wording import number, told_apart
+from riskhouse.history.figures import FIGURES
+from riskhouse.history.key_results import KEY, key_results, key_results_of, key_results_over_runs, side_by_side
 from riskhouse.ingest.formats import FORMATS
 from riskhouse.models.kinds import KINDS, RESULT_TABLES
+from riskhouse.text import number, told_apart
 from riskhouse.warehouse.reading import open_published
-from tests.riskhouse.test_simulations import room
+from tests.refresh.load.test_simulations import room
 from tests.samples import KM_YEARS, PIPELINE_STUDY, RATE_STUDY, incidents_csv, put, reports, said
-from tests.tree_samples import LEAK_TREE
+from tests.samples.trees import LEAK_TREE
 
 LOG = """[[source]]
 name = "log"
@@ -241,7 +241,7 @@ def test_rounding_is_no_move_and_a_move_is_shown(value, case):
 
 def test_a_diff_loads_no_model():
     loaded = (
-        "import sys, riskhouse._history.diff; assert not {'riskhouse.models', 'riskhouse.ingest'} & set(sys.modules)"
+        "import sys, riskhouse.history.diff; assert not {'riskhouse.models', 'riskhouse.ingest'} & set(sys.modules)"
     )
     subprocess.run([sys.executable, "-c", loaded], check=True)
 

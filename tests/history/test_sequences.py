@@ -9,14 +9,14 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from riskhouse._history.incidents import changed_incidents
-from riskhouse._layout import Layout
-from riskhouse._loading.loader import Loader
-from riskhouse._outcomes import Journal
-from riskhouse._settings import read_settings
+from riskhouse.history.incident_changes import changed_incidents
+from riskhouse.refresh.journal import Journal
+from riskhouse.refresh.load.loader import Loader
 from riskhouse.warehouse.archive import Archive, sha256_of
 from riskhouse.warehouse.publishing import open_draft
 from riskhouse.warehouse.tables import CORE_TABLES
+from riskhouse.workspace.layout import Layout
+from riskhouse.workspace.settings import read_settings
 from tests.samples import incidents_csv, put, report, said
 
 MAPPING = """[[source]]

@@ -6,8 +6,8 @@ import tomllib
 
 import xlsxwriter
 
-from riskhouse.ingest.mapped import read_mapped
-from riskhouse.ingest.mapping import Mapping
+from riskhouse.ingest.mappings.mapping import Mapping
+from riskhouse.ingest.mappings.reader import read_mapped
 
 COLUMNS = 'columns = { incident_id = "Ref", occurred_on = "Date", cause = "Cause", fatalities = "Killed" }'
 LOG = [

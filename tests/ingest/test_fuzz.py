@@ -10,12 +10,12 @@ import pytest
 
 from riskhouse.ingest import FileRefusedError
 from riskhouse.ingest.formats import read_export
-from riskhouse.ingest.starter_mapping import starter_mapping
-from tests.ingest import publishers
+from riskhouse.ingest.mappings.starter import starter_mapping
+from tests.ingest.mappings.test_incidents import as_parquet
+from tests.ingest.mappings.test_series import KM, MERGED, STACKED, TWO_ROWS
+from tests.ingest.publishers import samples as publishers
+from tests.ingest.publishers.test_phmsa import FORM_2002
 from tests.ingest.saving import COLUMNS, LOG, as_csv, as_xlsx, read
-from tests.ingest.test_mapped_incidents import as_parquet
-from tests.ingest.test_mapped_series import KM, MERGED, STACKED, TWO_ROWS
-from tests.ingest.test_phmsa import FORM_2002
 from tests.samples import MILEAGE_CSV, incidents_csv, reports
 
 ROUNDS = int(os.environ.get("FUZZ_ROUNDS", "25"))

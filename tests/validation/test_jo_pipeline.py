@@ -4,9 +4,9 @@ import numpy as np
 import pytest
 from scipy.integrate import quad
 
-from riskhouse.models.pipeline.individual import Edges, individual_risk
-from riskhouse.models.pipeline.jet_fire import Fires, half_lethal_distance_m
-from tests.brute_force import lethality
+from riskhouse.models.pipeline.consequence.jet_fire import Fires, half_lethal_distance_m
+from riskhouse.models.pipeline.individual.risk import Edges, individual_risk
+from tests.models.pipeline.brute_force import lethality
 
 
 @pytest.mark.parametrize(("x", "y"), [(400, 0.01), (400, 150), (0, 30), (-120, 40), (950, -90), (400, 420)])

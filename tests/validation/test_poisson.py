@@ -6,7 +6,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 from scipy import optimize, stats
 
-from riskhouse.models.rates.poisson import exact_interval, gamma_prior, trend
+from riskhouse.models.rate.poisson import exact_interval, gamma_prior, trend
 
 
 @given(st.integers(1, 100_000), st.floats(1e-3, 1e12))

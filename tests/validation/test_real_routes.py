@@ -5,8 +5,8 @@ import pytest
 import shapely
 from pyproj import Geod
 
-from tests import brute_force
-from tests.maps import LOCAL, expected_deaths, moved, receptors, run, write_map, write_points, write_raster
+from tests.models.pipeline import brute_force
+from tests.samples.maps import LOCAL, expected_deaths, moved, receptors, run, write_map, write_points, write_raster
 
 TANGLE = [
     [(0, 0), (700, 0), (1100, 350), (1100, 1200), (800, 900)],

@@ -7,11 +7,11 @@ import polars as pl
 import pytest
 
 from riskhouse import Workspace
-from riskhouse.models.tunnel.dose import gas_dose_per_min, heat_dose_per_min
-from riskhouse.models.tunnel.screening import Bore, screening_smoke
-from riskhouse.models.tunnel.smoke_keys import Fire
+from riskhouse.models.tunnel.evacuation.dose import gas_dose_per_min, heat_dose_per_min
+from riskhouse.models.tunnel.smoke.keys import Fire
+from riskhouse.models.tunnel.smoke.screening import Bore, screening_smoke
 from tests.samples import put
-from tests.tunnel_samples import TYPED_IN
+from tests.samples.tunnels import TYPED_IN
 from validation.memorial import DRAUGHT_LOOPS_M, DRAUGHTS, FITTED, LOOPS_M
 
 DATA = Path(__file__).resolve().parents[3] / "shared" / "data"

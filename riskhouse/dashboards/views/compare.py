@@ -5,17 +5,17 @@ from collections.abc import Iterable
 import polars as pl
 import streamlit as st
 
-from riskhouse import Status
-from riskhouse._history.runs import publication_times
-from riskhouse.dashboards.differences import difference, has_earlier_state
-from riskhouse.dashboards.kinds import kind_named
-from riskhouse.dashboards.language import tr
-from riskhouse.dashboards.sections.basis import show_doubts
-from riskhouse.dashboards.sections.changes import show_changes
-from riskhouse.dashboards.sections.comparison import show_curve_in_two_runs, show_two_studies
-from riskhouse.dashboards.sections.study import show_findings
-from riskhouse.dashboards.widgets import choose, choose_several, columns, heading, notice, say_not_here
-from riskhouse.dashboards.wording.verdicts import stored_text
+from riskhouse.history.runs import publication_times
+from riskhouse.presentation.kinds import kind_named
+from riskhouse.presentation.language import tr
+from riskhouse.presentation.sections.basis import show_doubts
+from riskhouse.presentation.summaries.changes import show_changes
+from riskhouse.presentation.summaries.comparison import show_curve_in_two_runs, show_two_studies
+from riskhouse.presentation.summaries.differences import difference, has_earlier_state
+from riskhouse.presentation.summaries.study import show_findings
+from riskhouse.presentation.widgets import choose, choose_several, columns, heading, notice, say_not_here
+from riskhouse.presentation.wording.verdicts import stored_text
+from riskhouse.results import Status
 from riskhouse.warehouse.reading import Reader
 
 _MODES = {"runs": "Two runs", "studies": "Two studies"}

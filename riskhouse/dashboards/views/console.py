@@ -2,14 +2,14 @@
 
 import streamlit as st
 
-from riskhouse import Status
-from riskhouse.dashboards.language import tr
-from riskhouse.dashboards.questions import QUESTIONS
-from riskhouse.dashboards.remembering import remembered
-from riskhouse.dashboards.sections.dictionary import show_dictionary
+from riskhouse.dashboards.example_queries import QUESTIONS
 from riskhouse.dashboards.session import published_version, warehouse_file
-from riskhouse.dashboards.widgets import caption, choose, folded, heading, notice, raw_table
-from riskhouse.dashboards.wording.lists import few
+from riskhouse.presentation.cache import remembered
+from riskhouse.presentation.language import tr
+from riskhouse.presentation.sections.dictionary import show_dictionary
+from riskhouse.presentation.widgets import caption, choose, folded, heading, notice, raw_table
+from riskhouse.presentation.wording.lists import few
+from riskhouse.results import Status
 from riskhouse.warehouse import WarehouseError
 from riskhouse.warehouse.console import LIMITS, Answer, OverLimit, ask
 from riskhouse.warehouse.reading import Reader

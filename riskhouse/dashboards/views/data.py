@@ -1,12 +1,12 @@
 """What was loaded: the sources and their freshness, the rows that were left out, and the dictionary."""
 
-from riskhouse import Status
-from riskhouse.dashboards.language import tr
-from riskhouse.dashboards.sections.dictionary import show_dictionary
-from riskhouse.dashboards.sections.source_details import show_source
-from riskhouse.dashboards.sections.sources import show_file_concerns, show_sources
-from riskhouse.dashboards.widgets import choose, heading, notice
-from riskhouse.dashboards.wording.lists import few
+from riskhouse.presentation.language import tr
+from riskhouse.presentation.sections.dictionary import show_dictionary
+from riskhouse.presentation.sections.source_details import show_source
+from riskhouse.presentation.sections.sources import show_file_concerns, show_sources
+from riskhouse.presentation.widgets import choose, heading, notice
+from riskhouse.presentation.wording.lists import few
+from riskhouse.results import Status
 from riskhouse.warehouse.reading import Reader
 
 

@@ -5,16 +5,16 @@ import re
 import polars as pl
 import streamlit as st
 
-from riskhouse import Status
-from riskhouse._exports import as_csv
-from riskhouse.dashboards import incident_search as searching
-from riskhouse.dashboards.incident_search import MOST_VALUES, Filters
-from riskhouse.dashboards.language import tr
-from riskhouse.dashboards.remembering import remembered
-from riskhouse.dashboards.sections.incidents import show_latest, show_map, show_totals, show_trend, value_name
-from riskhouse.dashboards.sections.sources import show_file_concerns
 from riskhouse.dashboards.session import warehouse_file
-from riskhouse.dashboards.widgets import caption, choose, choose_several, columns, download, notice
+from riskhouse.exports.tables import as_csv
+from riskhouse.presentation import incident_search as searching
+from riskhouse.presentation.cache import remembered
+from riskhouse.presentation.incident_search import MOST_VALUES, Filters
+from riskhouse.presentation.language import tr
+from riskhouse.presentation.sections.incidents import show_latest, show_map, show_totals, show_trend, value_name
+from riskhouse.presentation.sections.sources import show_file_concerns
+from riskhouse.presentation.widgets import caption, choose, choose_several, columns, download, notice
+from riskhouse.results import Status
 from riskhouse.warehouse.reading import Reader, open_published
 
 _MOST_OWN_FILTERS = 3

@@ -1,9 +1,9 @@
 """The first page: what is intolerable, what changed, and whether the data is fresh."""
 
-from riskhouse import Status
-from riskhouse.dashboards.sections.changes import show_changes
-from riskhouse.dashboards.sections.overview import show_overview
-from riskhouse.dashboards.sections.sources import show_sources
+from riskhouse.presentation.sections.sources import show_sources
+from riskhouse.presentation.summaries.changes import show_changes
+from riskhouse.presentation.summaries.overview import show_overview
+from riskhouse.results import Status
 from riskhouse.warehouse.reading import Reader
 
 

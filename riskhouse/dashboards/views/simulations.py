@@ -1,9 +1,9 @@
 """The loaded simulations, one at a time."""
 
-from riskhouse import Status
-from riskhouse.dashboards.language import tr
-from riskhouse.dashboards.sections.simulation import show_simulation
-from riskhouse.dashboards.widgets import choose, notice
+from riskhouse.presentation.language import tr
+from riskhouse.presentation.sections.simulation import show_simulation
+from riskhouse.presentation.widgets import choose, notice
+from riskhouse.results import Status
 from riskhouse.warehouse.reading import Reader
 
 

@@ -1,13 +1,13 @@
 """The page of a kind of study."""
 
-from riskhouse import Status
-from riskhouse.dashboards.kinds import kind_named
-from riskhouse.dashboards.language import tr
-from riskhouse.dashboards.ranking import ranked_assets
-from riskhouse.dashboards.sections.study import show_study
 from riskhouse.dashboards.session import workspace
 from riskhouse.dashboards.what_if.panel import offer_what_if
-from riskhouse.dashboards.widgets import choose, notice
+from riskhouse.presentation.kinds import kind_named
+from riskhouse.presentation.language import tr
+from riskhouse.presentation.summaries.ranking import ranked_assets
+from riskhouse.presentation.summaries.study import show_study
+from riskhouse.presentation.widgets import choose, notice
+from riskhouse.results import Status
 from riskhouse.warehouse.reading import Reader
 
 
@@ -25,4 +25,4 @@ def show(reader: Reader, status: Status, kind: str | None = None) -> None:
     study = choose(tr("Study"), worst_first, "study", leads=True)
     show_study(reader, status, study, offer_what_if)
     if studies[study]["state"] in ("current", "stale") and (files := kind_named(studies[study]["kind"]).files):
-        files(reader, study, workspace())
+        files(reader, study, workspace().map_file)

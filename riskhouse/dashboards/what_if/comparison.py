@@ -2,15 +2,15 @@
 
 import polars as pl
 
-from riskhouse import WhatIf
-from riskhouse._history.figures import FIGURES
-from riskhouse._history.key_results import key_results, key_results_of, side_by_side
-from riskhouse.dashboards.kind import Kind
-from riskhouse.dashboards.language import tr
-from riskhouse.dashboards.sections.changes import result_cells
-from riskhouse.dashboards.widgets import caption, columns, download, heading, notice, table
+from riskhouse.history.figures import FIGURES
+from riskhouse.history.key_results import key_results, key_results_of, side_by_side
+from riskhouse.presentation.kind import Kind
+from riskhouse.presentation.language import tr
+from riskhouse.presentation.summaries.changes import result_cells
+from riskhouse.presentation.widgets import caption, columns, download, heading, notice, table
+from riskhouse.results import WhatIf
+from riskhouse.warehouse.in_memory import open_tables
 from riskhouse.warehouse.reading import Reader
-from riskhouse.warehouse.unstored import open_tables
 
 _MOST_LISTED = 40
 _NOT_RECOMPUTED = [

@@ -7,14 +7,14 @@ from contextlib import suppress
 
 import streamlit as st
 
-from riskhouse import RiskhouseError, WhatIf
-from riskhouse.dashboards.kinds import kind_named
-from riskhouse.dashboards.language import tr
-from riskhouse.dashboards.levers import Changes, Lever, parameters_of
-from riskhouse.dashboards.markup import as_label
 from riskhouse.dashboards.session import workspace
 from riskhouse.dashboards.what_if.comparison import show_before_and_after
-from riskhouse.dashboards.widgets import caption, folded, notice
+from riskhouse.presentation.kinds import kind_named
+from riskhouse.presentation.language import tr
+from riskhouse.presentation.markup import as_label
+from riskhouse.presentation.what_if_inputs import Changes, Lever, parameters_of
+from riskhouse.presentation.widgets import caption, folded, notice
+from riskhouse.results import RiskhouseError, WhatIf
 from riskhouse.warehouse.reading import Reader
 
 _PREFIX = "if_"

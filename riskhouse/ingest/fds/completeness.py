@@ -8,7 +8,7 @@ import polars as pl
 from riskhouse.ingest.fds.input_file import InputFile
 from riskhouse.ingest.fds.run_file import RunFile
 from riskhouse.ingest.fds.smokeview import Smokeview
-from riskhouse.ingest.wording import some_of
+from riskhouse.text import some_of
 
 _PART = re.compile(r".+_(\d+)_devc\.\w+", re.I)
 

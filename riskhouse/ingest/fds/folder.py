@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass, field
 from pathlib import Path
 
-from riskhouse.ingest.evacuation import is_occupant_export
+from riskhouse.ingest.fds.evacuation import is_occupant_export
 from riskhouse.ingest.fds.input_file import read_input_file
 from riskhouse.ingest.fds.run_file import Content, head_of
 from riskhouse.ingest.fds.series_file import is_series_file, starts_with_units

@@ -9,15 +9,15 @@ from typing import Any
 import polars as pl
 
 from riskhouse.ingest import FileRefusedError
-from riskhouse.ingest.evacuation import read_occupant_export
 from riskhouse.ingest.fds.completeness import file_gaps, leftovers, series_gaps
+from riskhouse.ingest.fds.evacuation import read_occupant_export
 from riskhouse.ingest.fds.input_file import Device, InputFile, read_input_file
 from riskhouse.ingest.fds.run_file import RunFile
 from riskhouse.ingest.fds.series_file import read_series_file
+from riskhouse.ingest.fds.simulation import Recording, distinct_names, lists_of
 from riskhouse.ingest.fds.slices import SlicePlan, plan_slices
 from riskhouse.ingest.fds.smokeview import Smokeview, read_smokeview
-from riskhouse.ingest.simulation import Recording, distinct_names, lists_of
-from riskhouse.ingest.wording import some_of
+from riskhouse.text import some_of
 
 READER_VERSION = 3
 """Raise it whenever the same files would give other rows; archived runs are then read again."""

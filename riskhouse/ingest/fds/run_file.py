@@ -5,7 +5,7 @@ from pathlib import Path
 from typing import Literal
 
 from riskhouse.ingest import FileRefusedError
-from riskhouse.ingest.decoding import decode
+from riskhouse.ingest.tables.decoding import decode
 
 MAX_TEXT_BYTES = 2**30
 

@@ -12,10 +12,10 @@ import polars as pl
 from numpy.typing import NDArray
 
 from riskhouse.ingest import FileRefusedError
-from riskhouse.ingest.decoding import decode
 from riskhouse.ingest.fds.numbers import NotANumberError, has_decimal_commas, to_numbers
 from riskhouse.ingest.fds.run_file import without_crash_padding
 from riskhouse.ingest.fds.time_steps import superseded_by_restart, unrounded
+from riskhouse.ingest.tables.decoding import decode
 
 MAX_SERIES = 100_000
 _HEAD_LINES = 8

@@ -10,10 +10,10 @@ from numpy.typing import NDArray
 
 from riskhouse.ingest import FileRefusedError
 from riskhouse.ingest.fds.run_file import RunFile
+from riskhouse.ingest.fds.simulation import Slice, distinct_names, lists_of
 from riskhouse.ingest.fds.slice_file import SliceFile
 from riskhouse.ingest.fds.smokeview import Smokeview
-from riskhouse.ingest.simulation import Slice, distinct_names, lists_of
-from riskhouse.ingest.wording import some_of
+from riskhouse.text import some_of
 
 MAX_KEPT_VALUES = 32_000_000
 """Of all slices of a run together."""

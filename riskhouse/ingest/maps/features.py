@@ -12,11 +12,11 @@ import shapely
 from pyogrio.errors import DataLayerError, DataSourceError
 
 from riskhouse.ingest import FileRefusedError
-from riskhouse.ingest.decoding import decode
-from riskhouse.ingest.headers import column_name, find_column
 from riskhouse.ingest.maps.opening import damaged, opened
 from riskhouse.ingest.maps.reference import Reference, Shapes, reference_of
 from riskhouse.ingest.named_files import Request
+from riskhouse.ingest.tables.decoding import decode
+from riskhouse.ingest.tables.headers import column_name, find_column
 
 MAX_MAP_BYTES = 2**30
 MAX_FEATURES = 5_000_000

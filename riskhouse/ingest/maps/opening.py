@@ -10,8 +10,8 @@ from pathlib import Path, PurePath
 from tempfile import TemporaryDirectory
 
 from riskhouse.ingest import FileRefusedError
-from riskhouse.ingest.companions import with_companions
-from riskhouse.ingest.decoding import decode
+from riskhouse.ingest.maps.sidecar_files import with_companions
+from riskhouse.ingest.tables.decoding import decode
 
 _HEAD_BYTES = 2**16
 _LONGEST_SEARCHED_BYTES = 2**26

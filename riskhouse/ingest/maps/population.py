@@ -10,7 +10,7 @@ from riskhouse.ingest import FileRefusedError, number_table
 from riskhouse.ingest.maps import features, raster
 from riskhouse.ingest.maps.reference import Shapes, reference_of
 from riskhouse.ingest.named_files import Content, Request
-from riskhouse.ingest.values import decimal_mark
+from riskhouse.ingest.tables.values import decimal_mark
 
 MOST_PEOPLE_IN_A_ROW = 1e9
 _LONGEST_EDGE_M = 2000.0

@@ -9,7 +9,7 @@ from riskhouse.ingest.maps.features import Features, read_features, simple_parts
 from riskhouse.ingest.maps.reference import Shapes
 from riskhouse.ingest.named_files import Content, Request
 from riskhouse.ingest.number_table import numbers_in
-from riskhouse.ingest.values import decimal_mark
+from riskhouse.ingest.tables.values import decimal_mark
 
 LONGEST_EDGE_M = 1000.0
 MAX_LINES = 100_000

@@ -6,8 +6,8 @@ from typing import Annotated, Self
 
 from pydantic import BeforeValidator, Field, model_validator
 
-from riskhouse.models.schema import Name, OneOrMore, Probability, Section, require_distinct
-from riskhouse.models.wording import quoted, suggestion
+from riskhouse.models.core.study.schema import Name, OneOrMore, Probability, Section, require_distinct
+from riskhouse.text import quoted, suggestion
 
 MAX_BRANCHES = 1000
 _SUM_TOLERANCE = 5e-6  # thirds and sixths written with six decimals

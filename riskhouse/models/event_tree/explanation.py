@@ -4,10 +4,10 @@ from collections.abc import Iterator
 
 import polars as pl
 
-from riskhouse.models.curves.explanation import verdict_steps
+from riskhouse.models.core.curves.explanation import verdict_steps
+from riskhouse.models.core.explanation import Step, Stored
+from riskhouse.models.core.frames import highest_first
 from riskhouse.models.event_tree.tables import EVENT_TREE_NODES, EVENT_TREE_OUTCOMES, EVENT_TREES
-from riskhouse.models.explanation import Step, Stored
-from riskhouse.models.frames import highest_first
 
 _SOURCE = "Event tree analysis"
 

@@ -3,9 +3,9 @@
 import numpy as np
 import polars as pl
 
-from riskhouse.models.arrays import Array
+from riskhouse.models.core.arrays import Array
+from riskhouse.models.core.frames import sums_by
 from riskhouse.models.event_tree.paths import SKIPPED, Tree
-from riskhouse.models.frames import sums_by
 
 _DECIMALS = 10  # of a share, so that rounding decides no rank
 

@@ -6,11 +6,11 @@ from typing import Annotated, Any, Self
 from pydantic import Field, model_validator
 
 from riskhouse.models import StudyRefusedError
-from riskhouse.models.inputs import Inputs
-from riskhouse.models.rates.links import Frequency, RateLink, resolve, thin_evidence
-from riskhouse.models.rates.tables import ACCIDENT_RATES
-from riskhouse.models.rates.units import UNITS
-from riskhouse.models.schema import Name, Parameter, Positive, Section
+from riskhouse.models.core.inputs import Inputs
+from riskhouse.models.core.study.schema import Name, Parameter, Positive, Section
+from riskhouse.models.rate.links import Frequency, RateLink, resolve, thin_evidence
+from riskhouse.models.rate.tables import ACCIDENT_RATES
+from riskhouse.models.rate.units import UNITS
 
 DAYS_PER_YEAR = 365
 HIGHEST_RATE_PER_TRAIN_KM = 1e-4

@@ -5,7 +5,7 @@ from collections.abc import Mapping, Sequence
 import numpy as np
 
 from riskhouse.models import StudyRefusedError
-from riskhouse.models.arrays import Index
+from riskhouse.models.core.arrays import Index
 from riskhouse.models.event_tree.events import entry_label
 from riskhouse.models.event_tree.paths import Tree
 from riskhouse.models.event_tree.study import Outcome

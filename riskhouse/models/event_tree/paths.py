@@ -9,7 +9,7 @@ import polars as pl
 from numpy.typing import NDArray
 
 from riskhouse.models import StudyRefusedError
-from riskhouse.models.arrays import Array, Index, counted_out
+from riskhouse.models.core.arrays import Array, Index, counted_out
 from riskhouse.models.event_tree.events import Event, When, branches_by_event, entry_label
 
 MAX_PATHS = 500_000

@@ -5,11 +5,11 @@ from typing import Any
 import numpy as np
 import polars as pl
 
+from riskhouse.models.core.tables import ResultTable
 from riskhouse.models.event_tree.initiator import Initiation
 from riskhouse.models.event_tree.paths import SKIPPED, Tree
 from riskhouse.models.event_tree.tables import EVENT_TREE_NODES, EVENT_TREE_OUTCOMES, EVENT_TREES
-from riskhouse.models.kind import ResultTable
-from riskhouse.models.rates.tables import LINKED_RATES
+from riskhouse.models.rate.tables import LINKED_RATES
 
 TREE_TABLES = (EVENT_TREES, EVENT_TREE_OUTCOMES, EVENT_TREE_NODES, LINKED_RATES)
 

@@ -8,14 +8,7 @@ from typing import Any
 import numpy as np
 
 from riskhouse.models import StudyRefusedError
-from riskhouse.models.arrays import Array, Index
-from riskhouse.models.event_tree.events import Event, entry_label
-from riskhouse.models.event_tree.initiator import Initiation, Initiator
-from riskhouse.models.event_tree.outcomes import NO_OUTCOME, outcome_names
-from riskhouse.models.event_tree.paths import Tree
-from riskhouse.models.event_tree.study import EventTreeStudy
-from riskhouse.models.event_tree.tables import EVENT_TREE_OUTCOMES
-from riskhouse.models.figures import (
+from riskhouse.models.core.appraisal import (
     DEATHS,
     Appraisal,
     Comparison,
@@ -28,10 +21,17 @@ from riskhouse.models.figures import (
     compared_by,
     verdict_readings,
 )
-from riskhouse.models.frames import sums_by
-from riskhouse.models.uncertainty.curves import add_curve
-from riskhouse.models.uncertainty.rate_draws import frequency_draws
-from riskhouse.models.uncertainty.spreads import with_values
+from riskhouse.models.core.arrays import Array, Index
+from riskhouse.models.core.frames import sums_by
+from riskhouse.models.core.study.uncertain_keys import with_values
+from riskhouse.models.core.uncertainty.curves import add_curve
+from riskhouse.models.core.uncertainty.rate_draws import frequency_draws
+from riskhouse.models.event_tree.events import Event, entry_label
+from riskhouse.models.event_tree.initiator import Initiation, Initiator
+from riskhouse.models.event_tree.outcomes import NO_OUTCOME, outcome_names
+from riskhouse.models.event_tree.paths import Tree
+from riskhouse.models.event_tree.study import EventTreeStudy
+from riskhouse.models.event_tree.tables import EVENT_TREE_OUTCOMES
 
 SUBJECT = "all"
 _TRAFFIC = ("exposure_per_year", "trains_per_day", "passengers_per_train")

@@ -5,11 +5,11 @@ from typing import Annotated, Self
 
 from pydantic import Field, model_validator
 
-from riskhouse.models.curves.criteria import StudyWithCurve
+from riskhouse.models.core.curves.criteria import StudyWithCurve
+from riskhouse.models.core.study.schema import Name, Section
 from riskhouse.models.event_tree.events import Event, When, branches_by_event, check_when, entry_label
 from riskhouse.models.event_tree.initiator import Initiator
-from riskhouse.models.schema import Name, Section
-from riskhouse.models.wording import quoted
+from riskhouse.text import quoted
 
 MAX_ENTRIES = 1000
 MAX_EVENTS = 100

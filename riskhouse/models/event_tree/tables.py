@@ -1,7 +1,7 @@
 """The tables of every study that has an event tree."""
 
-from riskhouse.models.curves.tables import FN_CURVES
-from riskhouse.models.kind import ResultTable
+from riskhouse.models.core.curves.tables import FN_CURVES
+from riskhouse.models.core.tables import ResultTable
 
 _EVENT = (str, "The event's name.")
 _BRANCH = (str, "The branch's name.")

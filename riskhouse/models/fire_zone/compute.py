@@ -6,6 +6,10 @@ from typing import Any
 
 import polars as pl
 
+from riskhouse.models.core.inputs import Inputs
+from riskhouse.models.core.kind import Result
+from riskhouse.models.core.simulation import Simulation
+from riskhouse.models.core.study.schema import Parameter
 from riskhouse.models.fire_zone import applicability
 from riskhouse.models.fire_zone.damage import ModelRecord, exceedance_probability, true_rise
 from riskhouse.models.fire_zone.design_fire import DesignFire, design_fire, equivalent_diameter_m, fds_lines
@@ -16,11 +20,7 @@ from riskhouse.models.fire_zone.sampling import sample_zone
 from riskhouse.models.fire_zone.sensitivity import model_records
 from riskhouse.models.fire_zone.study import FireZoneStudy, Scenario, Target
 from riskhouse.models.fire_zone.tables import DAMAGE_PROBABILITIES, DESIGN_FIRE_CURVES, DESIGN_FIRES, POOL_LIMITS
-from riskhouse.models.inputs import Inputs
-from riskhouse.models.kind import Result
-from riskhouse.models.schema import Parameter
-from riskhouse.models.simulation import Simulation
-from riskhouse.models.wording import listing, quoted
+from riskhouse.text import listing, quoted
 
 TABLES = (DESIGN_FIRES, DESIGN_FIRE_CURVES, DAMAGE_PROBABILITIES, POOL_LIMITS)
 

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from riskhouse.models.arrays import Array
+from riskhouse.models.core.arrays import Array
 from riskhouse.models.fire_zone.study import Fuel
 
 _RAMP_STEPS = 20

@@ -4,10 +4,10 @@ from collections.abc import Iterator
 
 import polars as pl
 
-from riskhouse.models.explanation import Step, Stored
+from riskhouse.models.core.explanation import Step, Stored
+from riskhouse.models.core.frames import highest_first
 from riskhouse.models.fire_zone.applicability import RANGES
 from riskhouse.models.fire_zone.tables import DAMAGE_PROBABILITIES, DESIGN_FIRES, POOL_LIMITS
-from riskhouse.models.frames import highest_first
 
 
 def steps(stored: Stored) -> Iterator[Step]:

@@ -8,11 +8,11 @@ import numpy as np
 import polars as pl
 
 from riskhouse.models import StudyRefusedError
+from riskhouse.models.core.frames import highest_first
+from riskhouse.models.core.simulation import Samples, Simulation
 from riskhouse.models.fire_zone.quantities import HEAT_FLUX, LAYER_TEMPERATURE, TEMPERATURE, Quantity
 from riskhouse.models.fire_zone.study import Prediction
-from riskhouse.models.frames import highest_first
-from riskhouse.models.simulation import Samples, Simulation
-from riskhouse.models.wording import listing, quoted
+from riskhouse.text import listing, quoted
 
 HEAT_RELEASE_WINDOW_S = 30
 _AMBIENT_TOLERANCE_C = 0.5

@@ -6,7 +6,7 @@ from typing import Any
 import polars as pl
 
 from riskhouse.models.fire_zone.study import Target
-from riskhouse.models.wording import quoted
+from riskhouse.text import quoted
 
 
 def pool_limit(target: Target, damage: pl.DataFrame, acceptable_probability: float) -> dict[str, Any]:

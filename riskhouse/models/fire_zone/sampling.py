@@ -3,7 +3,7 @@
 import numpy as np
 import polars as pl
 
-from riskhouse.models.figures import Appraisal, Comparison, Draws, Figure, Frames, Reading, Readings, Sampled
+from riskhouse.models.core.appraisal import Appraisal, Comparison, Draws, Figure, Frames, Reading, Readings, Sampled
 from riskhouse.models.fire_zone.study import FireZoneStudy
 from riskhouse.models.fire_zone.tables import DAMAGE_PROBABILITIES, POOL_LIMITS
 

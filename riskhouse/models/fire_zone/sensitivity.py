@@ -6,12 +6,12 @@ from dataclasses import dataclass, field
 import numpy as np
 
 from riskhouse.models import StudyRefusedError
+from riskhouse.models.core.simulation import Simulation
+from riskhouse.models.core.study.schema import Parameter
 from riskhouse.models.fire_zone.damage import ModelRecord
 from riskhouse.models.fire_zone.peaks import peak_of, sustained_heat_release_kw
 from riskhouse.models.fire_zone.quantities import QUANTITIES, Quantity
 from riskhouse.models.fire_zone.study import FireZoneStudy, SensitivityRun
-from riskhouse.models.schema import Parameter
-from riskhouse.models.simulation import Simulation
 
 _LEAST_SPREAD = 1.04
 _PLAUSIBLE_POWERS = (1 / 3, 2.0)

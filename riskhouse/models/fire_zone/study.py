@@ -4,9 +4,8 @@ from typing import Annotated, Literal, Self
 
 from pydantic import Field, model_validator
 
-from riskhouse.models.fire_zone.quantities import HEAT_FLUX, QUANTITIES, Quantity
-from riskhouse.models.risk_study import RiskStudy
-from riskhouse.models.schema import (
+from riskhouse.models.core.study.risk_study import RiskStudy
+from riskhouse.models.core.study.schema import (
     DefaultFrom,
     Name,
     OneOrMore,
@@ -15,7 +14,8 @@ from riskhouse.models.schema import (
     SimulationUse,
     require_distinct,
 )
-from riskhouse.models.wording import quoted, suggestion
+from riskhouse.models.fire_zone.quantities import HEAT_FLUX, QUANTITIES, Quantity
+from riskhouse.text import quoted, suggestion
 
 MAX_SCENARIOS = 500
 MAX_TARGETS = 50

@@ -1,6 +1,6 @@
 """The tables that a fire-zone study returns."""
 
-from riskhouse.models.kind import ResultTable
+from riskhouse.models.core.tables import ResultTable
 
 _SCENARIO = (str, "The scenario's name.")
 _TARGET = (str, "The target's name, such as a type of cable.")

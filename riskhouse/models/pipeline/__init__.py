@@ -1,12 +1,12 @@
 """Gas pipelines (Jo, Park and Kim, "Risk analysis of transmission pipeline carrying natural gas")."""
 
-from riskhouse.models.curves.assessment import CURVE_TABLES
-from riskhouse.models.inputs import Inputs
-from riskhouse.models.kind import Kind, Result
+from riskhouse.models.core.curves.assessment import CURVE_TABLES
+from riskhouse.models.core.inputs import Inputs
+from riskhouse.models.core.kind import Kind, Result
 from riskhouse.models.pipeline import map_tables, tables
-from riskhouse.models.pipeline.readings import APPRAISAL
+from riskhouse.models.pipeline.sampling.appraisal import APPRAISAL
 from riskhouse.models.pipeline.study import PipelineStudy
-from riskhouse.models.rates.tables import LINKED_RATES
+from riskhouse.models.rate.tables import LINKED_RATES
 
 _TABLES = (
     tables.PIPELINE_SEGMENTS,
@@ -30,7 +30,7 @@ _TABLES = (
 
 def _compute(study: PipelineStudy, inputs: Inputs) -> Result:
     from riskhouse.models.pipeline.compute import compute  # an idle refresh need not load the map libraries
-    from riskhouse.models.pipeline.sampling import with_sampler
+    from riskhouse.models.pipeline.sampling.sampler import with_sampler
 
     return with_sampler(compute, study, inputs)
 

@@ -6,26 +6,33 @@ from typing import Any, NamedTuple
 import numpy as np
 import polars as pl
 
-from riskhouse.models.arrays import Array
-from riskhouse.models.curves.criteria import criterion_row
-from riskhouse.models.curves.tables import STUDY_CRITERIA
-from riskhouse.models.inputs import Inputs
-from riskhouse.models.kind import Result, ResultTable
-from riskhouse.models.pipeline import cautions, map_tables, release, tables
-from riskhouse.models.pipeline.cross_sections import cross_section_tables, safety_distance_rows, transect_segments
+from riskhouse.models.core.arrays import Array
+from riskhouse.models.core.curves.criteria import criterion_row
+from riskhouse.models.core.curves.tables import STUDY_CRITERIA
+from riskhouse.models.core.inputs import Inputs
+from riskhouse.models.core.kind import Result
+from riskhouse.models.core.study.schema import Parameter
+from riskhouse.models.core.tables import ResultTable
+from riskhouse.models.pipeline import map_tables, tables
+from riskhouse.models.pipeline import warnings as cautions
+from riskhouse.models.pipeline.consequence import release
+from riskhouse.models.pipeline.consequence.reference_distances import potential_impact_radius_m
+from riskhouse.models.pipeline.frequency.holes import Holes, base_frequencies, holes_of, ignited_per_km_year
 from riskhouse.models.pipeline.geometry import Geometry, geometry_of
-from riskhouse.models.pipeline.holes import Holes, base_frequencies, holes_of, ignited_per_km_year
-from riskhouse.models.pipeline.maps import tables_of_map
-from riskhouse.models.pipeline.network import KILOMETRE_M, Network
-from riskhouse.models.pipeline.people import People
-from riskhouse.models.pipeline.segments import with_study_factors
-from riskhouse.models.pipeline.societal import kilometre_tables, societal_tables
+from riskhouse.models.pipeline.individual.cross_sections import (
+    cross_section_tables,
+    safety_distance_rows,
+    transect_segments,
+)
+from riskhouse.models.pipeline.individual.maps import tables_of_map
+from riskhouse.models.pipeline.population.people import People
+from riskhouse.models.pipeline.route.network import KILOMETRE_M, Network
+from riskhouse.models.pipeline.route.segments import with_study_factors
+from riskhouse.models.pipeline.route.vicinity import Vicinity
+from riskhouse.models.pipeline.societal.results import kilometre_tables, societal_tables
 from riskhouse.models.pipeline.study import PipelineStudy
-from riskhouse.models.pipeline.vicinity import Vicinity
-from riskhouse.models.pipeline.yardsticks import potential_impact_radius_m
-from riskhouse.models.rates.links import thin_evidence
-from riskhouse.models.rates.tables import LINKED_RATES
-from riskhouse.models.schema import Parameter
+from riskhouse.models.rate.links import thin_evidence
+from riskhouse.models.rate.tables import LINKED_RATES
 
 _ASSUMPTIONS = (
     Parameter("heat_capacity_ratio", f"{release.HEAT_CAPACITY_RATIO}", "Natural gas"),

@@ -4,11 +4,12 @@ from collections.abc import Iterator
 
 import polars as pl
 
-from riskhouse.models.curves.explanation import verdict_steps
-from riskhouse.models.explanation import Step, Stored
-from riskhouse.models.frames import highest_first
-from riskhouse.models.pipeline import map_tables, release, tables
-from riskhouse.models.pipeline.jet_fire import half_lethal_distance_m
+from riskhouse.models.core.curves.explanation import verdict_steps
+from riskhouse.models.core.explanation import Step, Stored
+from riskhouse.models.core.frames import highest_first
+from riskhouse.models.pipeline import map_tables, tables
+from riskhouse.models.pipeline.consequence import release
+from riskhouse.models.pipeline.consequence.jet_fire import half_lethal_distance_m
 
 
 def steps(stored: Stored) -> Iterator[Step]:

@@ -6,26 +6,26 @@ from typing import Any
 
 import numpy as np
 
-from riskhouse.models.arrays import Array
-from riskhouse.models.curves.criteria import Criterion
-from riskhouse.models.inputs import Arrays, Inputs
-from riskhouse.models.pipeline.accidents import Accidents, Steps
-from riskhouse.models.pipeline.chainage import Chainage
-from riskhouse.models.pipeline.ground import Earth, Plane
-from riskhouse.models.pipeline.individual import Edges, risk_by_fire
-from riskhouse.models.pipeline.network import edges_of, network_of
-from riskhouse.models.pipeline.packing import key_of, split
-from riskhouse.models.pipeline.parts import parts_of
-from riskhouse.models.pipeline.people import People, gather_people, receptor_places
-from riskhouse.models.pipeline.route_keys import DIAMETER_KEYS, PRESSURE_KEYS
-from riskhouse.models.pipeline.segments import route_lines
-from riskhouse.models.pipeline.smoothing import smooth_edges
-from riskhouse.models.pipeline.stretches import Stretch, pack_stretches, stretches_of, unpack_stretches
+from riskhouse.models.core.arrays import Array
+from riskhouse.models.core.curves.criteria import Criterion
+from riskhouse.models.core.inputs import Arrays, Inputs
+from riskhouse.models.pipeline.cached_arrays import key_of, split
+from riskhouse.models.pipeline.frequency.risk_components import parts_of
+from riskhouse.models.pipeline.individual.risk import Edges, risk_by_fire
+from riskhouse.models.pipeline.population.people import People, gather_people, receptor_places
+from riskhouse.models.pipeline.route.chainage import Chainage
+from riskhouse.models.pipeline.route.coordinates import Earth, Plane
+from riskhouse.models.pipeline.route.keys import DIAMETER_KEYS, PRESSURE_KEYS
+from riskhouse.models.pipeline.route.network import edges_of, network_of
+from riskhouse.models.pipeline.route.segments import route_lines
+from riskhouse.models.pipeline.route.smoothing import smooth_edges
+from riskhouse.models.pipeline.route.stretches import Stretch, pack_stretches, stretches_of, unpack_stretches
+from riskhouse.models.pipeline.route.vicinity import Vicinity
+from riskhouse.models.pipeline.societal.accidents import Accidents, Steps
+from riskhouse.models.pipeline.societal.fatalities import accidents_along
+from riskhouse.models.pipeline.societal.network_paths import Walk, walks_on
+from riskhouse.models.pipeline.societal.worst_kilometre import Spans, Worst
 from riskhouse.models.pipeline.study import PipelineStudy
-from riskhouse.models.pipeline.tolls import accidents_along
-from riskhouse.models.pipeline.vicinity import Vicinity
-from riskhouse.models.pipeline.walks import Walk, walks_on
-from riskhouse.models.pipeline.worst_kilometre import Spans, Worst
 
 _PIPE_KEYS = (*DIAMETER_KEYS, *PRESSURE_KEYS, "supply_distance_km", "route")
 _PEOPLE_KEYS = ("receptor", "population", "presence")

@@ -1,6 +1,6 @@
 """The tables of a pipeline study whose rows lie somewhere."""
 
-from riskhouse.models.kind import ResultTable
+from riskhouse.models.core.tables import ResultTable
 from riskhouse.models.pipeline.tables import EXPECTED, LEVEL, LINE, POSITION
 
 _DAY_AND_NIGHT = {"day_people": (float, "People by day."), "night_people": (float, "People by night.")}

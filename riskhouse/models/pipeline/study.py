@@ -5,14 +5,28 @@ from typing import Annotated, Any, Self
 
 from pydantic import Discriminator, Field, Tag, model_validator
 
-from riskhouse.models.curves.criteria import StudyWithCurve
-from riskhouse.models.pipeline.causes import FAILURES_PER_KM_YEAR, HOLE_SHARES, PAPER_CAUSES, PaperHole, cause_shares
-from riskhouse.models.pipeline.people_keys import Population, Presence, Receptor
-from riskhouse.models.pipeline.release import ATMOSPHERE_BAR, MM_PER_INCH
-from riskhouse.models.pipeline.route_keys import DIAMETER_KEYS, MAX_LENGTH_KM, PRESSURE_KEYS, Route
-from riskhouse.models.rates.links import Frequency
-from riskhouse.models.schema import DefaultFrom, FileUse, Name, Positive, Probability, Section, require_distinct
-from riskhouse.models.wording import quoted, suggestion
+from riskhouse.models.core.curves.criteria import StudyWithCurve
+from riskhouse.models.core.study.schema import (
+    DefaultFrom,
+    FileUse,
+    Name,
+    Positive,
+    Probability,
+    Section,
+    require_distinct,
+)
+from riskhouse.models.pipeline.consequence.release import ATMOSPHERE_BAR, MM_PER_INCH
+from riskhouse.models.pipeline.frequency.causes import (
+    FAILURES_PER_KM_YEAR,
+    HOLE_SHARES,
+    PAPER_CAUSES,
+    PaperHole,
+    cause_shares,
+)
+from riskhouse.models.pipeline.population.keys import Population, Presence, Receptor
+from riskhouse.models.pipeline.route.keys import DIAMETER_KEYS, MAX_LENGTH_KM, PRESSURE_KEYS, Route
+from riskhouse.models.rate.links import Frequency
+from riskhouse.text import quoted, suggestion
 
 MAX_RECEPTORS = 10_000
 MAX_FACTOR = 1000

@@ -1,6 +1,6 @@
 """The tables of a pipeline study's segments and holes."""
 
-from riskhouse.models.kind import ResultTable
+from riskhouse.models.core.tables import ResultTable
 
 _SEGMENT = (str, "The segment's name. A route of one feature, or in metres, is one segment: `route`.")
 LINE = (str, "Features that share their ends, as one line with one chainage. It is named after its end segments.")

@@ -1,6 +1,6 @@
 """Safety integrity levels (Song and Lee 2016, after CLC/TR 50451)."""
 
-from riskhouse.models.kind import Kind
+from riskhouse.models.core.kind import Kind
 from riskhouse.models.sil.compute import TABLES, compute
 from riskhouse.models.sil.sampling import APPRAISAL
 from riskhouse.models.sil.study import SilStudy

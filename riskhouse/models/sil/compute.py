@@ -4,12 +4,13 @@ from collections.abc import Iterator
 from functools import partial
 from typing import Any
 
-from riskhouse.models.inputs import Inputs
-from riskhouse.models.kind import Result, ResultTable
-from riskhouse.models.rates.links import RateLink, resolve
-from riskhouse.models.rates.tables import LINKED_RATES
-from riskhouse.models.schema import Parameter
-from riskhouse.models.sil import cautions
+from riskhouse.models.core.inputs import Inputs
+from riskhouse.models.core.kind import Result
+from riskhouse.models.core.study.schema import Parameter
+from riskhouse.models.core.tables import ResultTable
+from riskhouse.models.rate.links import RateLink, resolve
+from riskhouse.models.rate.tables import LINKED_RATES
+from riskhouse.models.sil import warnings as cautions
 from riskhouse.models.sil.equations import BASES, HOURS_PER_YEAR, level, thr_per_hour
 from riskhouse.models.sil.factors import Rows, accident_rows, hazard_row, risk_factors
 from riskhouse.models.sil.field_record import counted_record, stated_record

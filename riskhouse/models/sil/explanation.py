@@ -4,7 +4,7 @@ from collections.abc import Iterator
 
 import polars as pl
 
-from riskhouse.models.explanation import Step, Stored
+from riskhouse.models.core.explanation import Step, Stored
 from riskhouse.models.sil import tables
 from riskhouse.models.sil.equations import BASES
 

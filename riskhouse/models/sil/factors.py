@@ -4,11 +4,11 @@ import math
 from typing import Any
 
 from riskhouse.models import StudyRefusedError
-from riskhouse.models.inputs import Inputs
+from riskhouse.models.core.inputs import Inputs
 from riskhouse.models.sil.equations import quantitative_factor, semi_quantitative_factor
 from riskhouse.models.sil.study import Function, Hazard
 from riskhouse.models.sil.tree_links import TreeLink, linked_probability
-from riskhouse.models.wording import quoted
+from riskhouse.text import quoted
 
 Rows = list[dict[str, Any]]
 

@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 
-from riskhouse.models.rates.poisson import exact_interval
+from riskhouse.models.rate.poisson import exact_interval
 from riskhouse.models.sil.equations import ROUNDING
 
 

@@ -8,13 +8,7 @@ import numpy as np
 import polars as pl
 
 from riskhouse.models import StudyRefusedError
-from riskhouse.models.arrays import Array
-from riskhouse.models.event_tree.outcomes import match_outcomes, outcome_names
-from riskhouse.models.event_tree.paths import grow_tree
-from riskhouse.models.event_tree.sampling import SampledTree
-from riskhouse.models.event_tree.study import EventTreeStudy
-from riskhouse.models.event_tree.tables import SAMPLED_TREES
-from riskhouse.models.figures import (
+from riskhouse.models.core.appraisal import (
     INDIVIDUAL_RISK,
     Appraisal,
     Comparison,
@@ -25,8 +19,16 @@ from riskhouse.models.figures import (
     Readings,
     Sampled,
 )
-from riskhouse.models.inputs import Inputs
-from riskhouse.models.key_checks import validated
+from riskhouse.models.core.arrays import Array
+from riskhouse.models.core.inputs import Inputs
+from riskhouse.models.core.study.uncertain_keys import Spread, find_spreads, with_values
+from riskhouse.models.core.study.validation import validated
+from riskhouse.models.core.uncertainty.rate_draws import frequency_draws
+from riskhouse.models.event_tree.outcomes import match_outcomes, outcome_names
+from riskhouse.models.event_tree.paths import grow_tree
+from riskhouse.models.event_tree.sampling import SampledTree
+from riskhouse.models.event_tree.study import EventTreeStudy
+from riskhouse.models.event_tree.tables import SAMPLED_TREES
 from riskhouse.models.sil.equations import (
     LEVEL_NAMES,
     level_index,
@@ -37,9 +39,7 @@ from riskhouse.models.sil.equations import (
 from riskhouse.models.sil.study import Accident, Function, Hazard, SilStudy, shares
 from riskhouse.models.sil.tables import SIL_ALLOCATIONS, SIL_FIELD_RECORDS
 from riskhouse.models.sil.tree_links import TreeLink, linked_probability
-from riskhouse.models.uncertainty.rate_draws import frequency_draws
-from riskhouse.models.uncertainty.spreads import Spread, find_spreads, with_values
-from riskhouse.models.wording import quoted
+from riskhouse.text import quoted
 
 _THR, _OBSERVED = "thr_per_hour", "observed_rate_per_hour"
 _LEAST_RISK_FACTOR = 1e-30  # a draw may round to 0, and any THR is then tolerable

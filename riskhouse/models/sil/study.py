@@ -6,12 +6,12 @@ from typing import Annotated, Literal, Self
 
 from pydantic import AfterValidator, Field, model_validator
 
-from riskhouse.models.rates.links import Frequency, RateLink
-from riskhouse.models.risk_study import RiskStudy
-from riskhouse.models.schema import DefaultFrom, Name, Probability, Section, require_distinct
+from riskhouse.models.core.study.risk_study import RiskStudy
+from riskhouse.models.core.study.schema import DefaultFrom, Name, Probability, Section, require_distinct
+from riskhouse.models.rate.links import Frequency, RateLink
 from riskhouse.models.sil.equations import ROUNDING
 from riskhouse.models.sil.tree_links import ProbabilityOrLink
-from riskhouse.models.wording import listing, quoted
+from riskhouse.text import listing, quoted
 
 MAX_FUNCTIONS = 200
 MAX_PARTS = 50

@@ -1,6 +1,6 @@
 """The tables that a SIL study returns."""
 
-from riskhouse.models.kind import ResultTable
+from riskhouse.models.core.tables import ResultTable
 
 _FUNCTION = {"safety_function": (str, "The function's name.")}
 _HAZARD = {"hazard": (str, "The hazard's name; the function's own where it lists no hazards.")}

@@ -7,10 +7,10 @@ from typing import Annotated, Self
 from pydantic import Discriminator, Tag, model_validator
 
 from riskhouse.models import StudyRefusedError
+from riskhouse.models.core.inputs import Inputs
+from riskhouse.models.core.study.schema import Link, Name, OneOrMore, Probability, require_distinct
 from riskhouse.models.event_tree.tables import EVENT_TREE_OUTCOMES
-from riskhouse.models.inputs import Inputs
-from riskhouse.models.schema import Link, Name, OneOrMore, Probability, require_distinct
-from riskhouse.models.wording import quoted, suggestion
+from riskhouse.text import quoted, suggestion
 
 
 class TreeLink(Link):

@@ -7,18 +7,18 @@ from itertools import product
 import numpy as np
 
 from riskhouse.models import StudyRefusedError
-from riskhouse.models.arrays import Array
-from riskhouse.models.curves.fn import TOLL_DECIMALS
-from riskhouse.models.inputs import Inputs
-from riskhouse.models.simulation import Simulation
-from riskhouse.models.tunnel import cautions
-from riskhouse.models.tunnel.coverage import check_coverage
-from riskhouse.models.tunnel.dose import Weights, equivalent_deaths
-from riskhouse.models.tunnel.escape import Passage, escapes
-from riskhouse.models.tunnel.routes import Stop
-from riskhouse.models.tunnel.settings import Case, settings_of
+from riskhouse.models.core.arrays import Array
+from riskhouse.models.core.curves.fn import TOLL_DECIMALS
+from riskhouse.models.core.inputs import Inputs
+from riskhouse.models.core.simulation import Simulation
+from riskhouse.models.tunnel import warnings as cautions
+from riskhouse.models.tunnel.evacuation.dose import Weights, equivalent_deaths
+from riskhouse.models.tunnel.evacuation.escape import Passage, escapes
+from riskhouse.models.tunnel.evacuation.routes import Stop
+from riskhouse.models.tunnel.scenarios import Case, settings_of
+from riskhouse.models.tunnel.smoke.coverage import check_coverage
 from riskhouse.models.tunnel.study import TunnelStudy, spacing_text
-from riskhouse.models.wording import listing, quoted
+from riskhouse.text import listing, quoted
 
 MAX_ESCAPES = 100_000
 MAX_EVACUEES = 10_000_000

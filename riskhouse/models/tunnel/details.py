@@ -5,13 +5,13 @@ from collections.abc import Iterator
 import numpy as np
 import polars as pl
 
-from riskhouse.models.arrays import Array
-from riskhouse.models.kind import ResultTable
+from riskhouse.models.core.arrays import Array
+from riskhouse.models.core.tables import ResultTable
 from riskhouse.models.tunnel.accidents import Accident
-from riskhouse.models.tunnel.dose import Weights, equivalent_deaths
-from riskhouse.models.tunnel.escape import Passage
-from riskhouse.models.tunnel.routes import tracked_seats
-from riskhouse.models.tunnel.smoke import Smoke
+from riskhouse.models.tunnel.evacuation.dose import Weights, equivalent_deaths
+from riskhouse.models.tunnel.evacuation.escape import Passage
+from riskhouse.models.tunnel.evacuation.routes import tracked_seats
+from riskhouse.models.tunnel.smoke.field import Smoke
 from riskhouse.models.tunnel.tables import TUNNEL_DOSES, TUNNEL_SMOKE, TUNNEL_TRACKS
 
 DETAIL_TABLES = (TUNNEL_DOSES, TUNNEL_TRACKS, TUNNEL_SMOKE)

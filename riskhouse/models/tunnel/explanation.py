@@ -4,13 +4,13 @@ from collections.abc import Iterator
 
 import polars as pl
 
-from riskhouse.models.curves.explanation import verdict_steps
-from riskhouse.models.curves.tables import VERDICTS
+from riskhouse.models.core.curves.explanation import verdict_steps
+from riskhouse.models.core.curves.tables import VERDICTS
+from riskhouse.models.core.explanation import Step, Stored
+from riskhouse.models.core.frames import highest_first
 from riskhouse.models.event_tree.explanation import tree_steps
-from riskhouse.models.explanation import Step, Stored
-from riskhouse.models.frames import highest_first
 from riskhouse.models.tunnel import tables
-from riskhouse.models.tunnel.dose import DOSE_LIMITS
+from riskhouse.models.tunnel.evacuation.dose import DOSE_LIMITS
 
 _OPTION = ["cross_section", "spacing_m"]
 

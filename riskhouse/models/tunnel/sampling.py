@@ -5,9 +5,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from riskhouse.models import StudyRefusedError
-from riskhouse.models.event_tree.initiator import Initiation
-from riskhouse.models.event_tree.sampling import QUICK_TREE_KEYS, SampledTree, initiator_draws
-from riskhouse.models.figures import (
+from riskhouse.models.core.appraisal import (
     DEATHS,
     RATIO,
     Appraisal,
@@ -21,11 +19,13 @@ from riskhouse.models.figures import (
     compared_by,
     verdict_readings,
 )
-from riskhouse.models.tunnel.options import Option
+from riskhouse.models.core.uncertainty.curves import add_curve
+from riskhouse.models.event_tree.initiator import Initiation
+from riskhouse.models.event_tree.sampling import QUICK_TREE_KEYS, SampledTree, initiator_draws
+from riskhouse.models.tunnel.spacings import Option
 from riskhouse.models.tunnel.study import TunnelStudy
 from riskhouse.models.tunnel.tables import TUNNEL_ACCIDENTS, TUNNEL_RESULTS, TUNNEL_SPACINGS
-from riskhouse.models.uncertainty.curves import add_curve
-from riskhouse.models.wording import quoted
+from riskhouse.text import quoted
 
 _SPACING = "spacing_m"
 _MOST_EVACUEES_IN_ALL_RUNS = 500_000_000

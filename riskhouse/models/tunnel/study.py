@@ -6,10 +6,7 @@ from typing import Annotated, Self, TypeVar
 
 from pydantic import AfterValidator, BeforeValidator, Field, StringConstraints, model_validator
 
-from riskhouse.models.event_tree.events import entry_label
-from riskhouse.models.event_tree.initiator import Initiator
-from riskhouse.models.event_tree.study import MAX_ENTRIES, OutcomeWithToll, StudyWithTree
-from riskhouse.models.schema import (
+from riskhouse.models.core.study.schema import (
     DefaultFrom,
     FileUse,
     Name,
@@ -19,11 +16,14 @@ from riskhouse.models.schema import (
     SimulationUse,
     require_distinct,
 )
-from riskhouse.models.tunnel.dose import Weights
-from riskhouse.models.tunnel.escape_keys import Evacuation, EvacuationKeys, Shares, Train
-from riskhouse.models.tunnel.quantities import QUANTITIES
-from riskhouse.models.tunnel.smoke_keys import Fire, FireKeys, SmokeSource
-from riskhouse.models.wording import quoted
+from riskhouse.models.event_tree.events import entry_label
+from riskhouse.models.event_tree.initiator import Initiator
+from riskhouse.models.event_tree.study import MAX_ENTRIES, OutcomeWithToll, StudyWithTree
+from riskhouse.models.tunnel.evacuation.dose import Weights
+from riskhouse.models.tunnel.evacuation.keys import Evacuation, EvacuationKeys, Shares, Train
+from riskhouse.models.tunnel.smoke.keys import Fire, FireKeys, SmokeSource
+from riskhouse.models.tunnel.smoke.quantities import QUANTITIES
+from riskhouse.text import quoted
 
 T = TypeVar("T")
 

@@ -1,6 +1,6 @@
 """The tables of a tunnel study."""
 
-from riskhouse.models.kind import ResultTable
+from riskhouse.models.core.tables import ResultTable
 
 _SECTION = (str, "The cross-section's name.")
 _OPTION = {"cross_section": _SECTION, "spacing_m": (float, "The distance between cross passages.")}

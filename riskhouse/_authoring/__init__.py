@@ -1,1 +1,0 @@
-"""Help with writing study files: commented starters and JSON Schemas."""

@@ -1,1 +1,0 @@
-"""The refresh that runs by itself: its schedule, its downloads and its webhook."""

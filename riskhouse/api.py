@@ -1,0 +1,231 @@
+"""The public way in. Heavy modules are imported by the method that needs them, so that a query starts at once."""
+
+from __future__ import annotations
+
+import os
+import threading
+import warnings
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from contextlib import contextmanager
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+from riskhouse.results import (
+    Diff,
+    Explanation,
+    Progress,
+    RefreshReport,
+    RiskhouseError,
+    RiskhouseWarning,
+    Run,
+    Status,
+    WhatIf,
+)
+from riskhouse.workspace.layout import Layout
+
+if TYPE_CHECKING:
+    import polars as pl
+
+    from riskhouse.warehouse.reading import Reader
+
+PathLike = str | os.PathLike[str]
+
+
+class Workspace:
+    """A folder of studies, data and results. `progress` is told each step of the longer jobs."""
+
+    def __init__(self, path: PathLike = ".", *, progress: Progress | None = None) -> None:
+        self._layout = Layout(Path(path).expanduser().resolve())
+        self._progress = progress or (lambda _step: None)
+
+    def __repr__(self) -> str:
+        return f"Workspace({str(self.path)!r})"
+
+    @property
+    def path(self) -> Path:
+        return self._layout.root
+
+    @classmethod
+    def init(cls, path: PathLike = ".", *, progress: Progress | None = None) -> Workspace:
+        """Make an empty workspace, with examples that do not run until renamed. No file is overwritten."""
+        workspace = cls(path, progress=progress)
+        from riskhouse.refresh.run import publish_empty
+        from riskhouse.workspace.schemas import write_schemas
+
+        with _as_public_error():
+            workspace._layout.create("init")
+            write_schemas(workspace._layout)
+            publish_empty(workspace._layout)
+        return workspace
+
+    @classmethod
+    def demo(cls, path: PathLike = ".", *, progress: Progress | None = None) -> Workspace:
+        """Make a workspace with sample studies and synthetic incidents, and refresh it with two exports in turn."""
+        workspace = cls(path, progress=progress)
+        from riskhouse.demo.workspace import make_demo
+
+        with _as_public_error():
+            make_demo(workspace._layout, workspace.refresh)
+        return workspace
+
+    def ingest(self, *paths: PathLike, source: str | None = None, confirm: bool = False) -> RefreshReport:
+        """Load files or folders, then refresh. `confirm` accepts an export that withdraws much of its list."""
+        from riskhouse.refresh.load.explicit_files import Offer
+        from riskhouse.refresh.run import refresh
+
+        with self._existing():
+            offer = Offer([Path(path).expanduser() for path in paths], source, confirm)
+            return _warn_of_errors(refresh(self._layout, offer, self._progress))
+
+    def refresh(self) -> RefreshReport:
+        """Fetch the sources' urls, load what is new, recompute the studies whose inputs changed, and publish."""
+        return self.ingest()
+
+    def watch(
+        self, *, on_report: Callable[[RefreshReport], None] | None = None, stop: threading.Event | None = None
+    ) -> None:
+        """Refresh on the schedule in riskhouse.toml, until interrupted or until `stop` is set."""
+        from riskhouse.schedule.watch import watch
+
+        with self._existing():
+            watch(self._layout, self._progress, on_report, stop)
+
+    def rebuild(self) -> RefreshReport:
+        """Make the warehouse again from the archive, run by run."""
+        from riskhouse.refresh.rebuild.replay import rebuild
+
+        with self._existing():
+            return _warn_of_errors(rebuild(self._layout, self._progress))
+
+    def new_study(self, kind: str, name: str) -> Path:
+        """Write a commented study of this kind into studies/. No file is overwritten."""
+        from riskhouse.workspace.starters import write_starter
+
+        with self._existing():
+            return write_starter(self._layout, kind, name)
+
+    def validate(self) -> RefreshReport:
+        """Report what a refresh would, and change nothing."""
+        from riskhouse.refresh.run import rehearse
+
+        with self._existing():
+            return rehearse(self._layout, self._progress)
+
+    def query(self, sql: str, params: Sequence[Any] = (), *, as_of: Run | None = None) -> pl.DataFrame:
+        """Run one read-only SQL statement. `params` fill its `?` marks. `as_of` shows the tables at a run."""
+        from riskhouse.history.runs import find_run
+        from riskhouse.warehouse.as_of import rows_at
+        from riskhouse.warehouse.as_of_query import query_as_of
+
+        with self._reading() as reader:
+            run = None if as_of is None else find_run(reader, as_of)
+            result = reader.user_query(sql, params) if run is None else query_as_of(reader, run, sql, params)
+            studies = "studies" if run is None else rows_at("studies", run)
+            stale = reader.frame(f"SELECT study FROM {studies} WHERE state = 'stale' ORDER BY study")["study"]
+        _warn_of_stale(stale.to_list(), run)
+        return result
+
+    def runs(self) -> pl.DataFrame:
+        """Every run, with the data files that it loaded and the studies that it computed."""
+        from riskhouse.history.runs import list_runs
+
+        with self._reading() as reader:
+            return list_runs(reader)
+
+    def diff(self, before: Run | None = None, after: Run | None = None, *, most_rows: int | None = 1000) -> Diff:
+        """What changed and why: by default in the latest run, and with `before` alone since that run."""
+        from riskhouse.history.diff import diff
+
+        with self._reading() as reader:
+            return diff(reader, before, after, most_rows=most_rows)
+
+    def explain(self, study: str, *, as_of: Run | None = None, most_rows: int | None = 1000) -> Explanation:
+        """A study's results, traced to equations, parameters, rates, incidents and files."""
+        from riskhouse.history.explain import explain
+
+        with self._reading() as reader:
+            found = explain(reader, study, as_of, most_rows=most_rows)
+        _warn_of_stale([study] if found.stale_because else [], None if as_of is None else found.run)
+        return found
+
+    def map_file(self, study: str, file_format: str = "gpkg", *, layer: str | None = None) -> bytes:
+        """A pipeline study's map as the content of a "gpkg" or "geojson" file. The latter holds one layer."""
+        from riskhouse.exports.maps import map_file
+
+        with self._reading() as reader:
+            content = map_file(reader, study, file_format, layer)
+            stale = reader.frame("SELECT study FROM studies WHERE state = 'stale' AND study = ?", study)["study"]
+        _warn_of_stale(stale.to_list())
+        return content
+
+    def what_if(self, study: str, changes: Mapping[str, Any]) -> WhatIf:
+        """Compute a study with some keys changed, such as `{"hole[2].diameter_mm": 80}`. Nothing is stored."""
+        from riskhouse.refresh.studies.what_if import what_if
+
+        with self._reading() as reader:
+            return what_if(self._layout, reader, study, changes, self._progress)
+
+    def report(self, out: PathLike, *studies: str, language: str = "en") -> None:
+        """Write an .html, .pdf or .xlsx report on these studies, or on all. `language` is "en" or "ko"."""
+        from riskhouse.refresh.status.summary import status
+        from riskhouse.reports import write_report
+
+        with self._reading() as reader:
+            state = status(self._layout, reader)
+            write_report(reader, state, Path(out).expanduser(), studies, language, self._progress)
+        stale = state.studies.filter(state="stale")["study"]
+        _warn_of_stale([study for study in stale if study in studies or not studies])
+
+    def status(self) -> Status:
+        """Sources, studies and verdicts, and whether they are up to date."""
+        from riskhouse.refresh.status.summary import status
+
+        with self._reading() as reader:
+            return status(self._layout, reader)
+
+    def serve(
+        self, *, port: int | None = None, host: str = "127.0.0.1", open_to_network: bool = False, browser: bool = True
+    ) -> None:
+        """Show the dashboards until interrupted. Another host needs a login, or `open_to_network`."""
+        from riskhouse.workspace.server import serve
+
+        with self._existing():
+            serve(self.path, host, port, open_to_network, browser)
+
+    @contextmanager
+    def _reading(self) -> Iterator[Reader]:
+        from riskhouse.warehouse.reading import open_published
+
+        with self._existing(), open_published(self._layout.warehouse) as reader:
+            yield reader
+
+    @contextmanager
+    def _existing(self) -> Iterator[None]:
+        with _as_public_error():
+            self._layout.require_workspace()
+            yield
+
+
+@contextmanager
+def _as_public_error() -> Iterator[None]:
+    from riskhouse.warehouse import WarehouseError
+
+    try:
+        yield
+    except WarehouseError as error:
+        raise RiskhouseError(str(error)) from None
+    except OSError as error:
+        raise RiskhouseError(f"{error}. Check the path, its permissions and the free space.") from None
+
+
+def _warn_of_errors(report: RefreshReport) -> RefreshReport:
+    """A script that ignores the report still hears of a refusal."""
+    if report.errors:
+        warnings.warn("\n".join(map(str, report.errors)), RiskhouseWarning, stacklevel=3)
+    return report
+
+
+def _warn_of_stale(studies: list[str], run: int | None = None) -> None:
+    if studies:
+        state = "are stale. Run `riskhouse status` to see why." if run is None else f"were stale in run {run}."
+        warnings.warn(f"The results of {', '.join(studies)} {state}", RiskhouseWarning, stacklevel=3)

@@ -1,0 +1,183 @@
+"""A diff in words: conclusions first, then the data, then each study with its causes and moves."""
+
+from collections.abc import Mapping
+from itertools import groupby
+from typing import Any
+
+import polars as pl
+
+from riskhouse.cli.outline import Account, amount, incident
+from riskhouse.history.figures import QUANTITIES
+from riskhouse.history.incident_changes import CHANGES
+from riskhouse.results import Diff
+from riskhouse.text import number, told_apart
+
+_MOST_STUDIES, _MOST_LISTED, _MOST_OF_A_QUANTITY, _MOST_COLUMNS, _WIDEST_VALUE = 20, 5, 4, 3, 40
+_CAUSES = {"data": "the data", "study": "the study", "model": "the model's version"}
+_STATES = {
+    "added": "new",
+    "removed": "removed",
+    "stale": "stale now; its last good results are kept",
+    "waiting": "waiting",
+    "refused": "refused",
+    "current": "current again",
+}
+
+Row = Mapping[str, Any]
+
+
+def print_diff(diff: Diff, everything: bool) -> None:
+    account = Account(everything)
+    since = f"run {diff.before} ({diff.before_published_at:%Y-%m-%d %H:%M})" if diff.before else "an empty warehouse"
+    print(f"From {since} to run {diff.after} ({diff.after_published_at:%Y-%m-%d %H:%M} UTC)")
+    if diff.is_empty:
+        account.heading("No data, study or result changed.")
+    else:
+        _conclusions(account, diff)
+    if diff.stale:
+        account.line(f"Not up to date: {', '.join(diff.stale)}. Results that are stale do not follow the changes.", 0)
+    _data(account, diff)
+    weighty = diff.results.filter("word_changed")["study"].implode()
+    studies = diff.studies.sort(~pl.col("study").is_in(weighty), pl.col("kind") != "rate", maintain_order=True)
+    shown = account.some(studies, _MOST_STUDIES)
+    for study in shown.iter_rows(named=True):
+        _study(account, diff, study)
+    if shown.height < studies.height:
+        account.heading("Other studies")
+        account.rest(studies.height - shown.height)
+
+
+def _conclusions(account: Account, diff: Diff) -> None:
+    whole = diff.studies.filter(pl.col("change").is_in(["added", "removed"]))["study"].implode()
+    changed = diff.results.filter("word_changed", ~pl.col("study").is_in(whole))
+    if changed.height:
+        account.heading("Conclusions that changed")
+        texts = (
+            f"{row['study']}: {_move(row)} [{' or '.join(row['causes'])}]" for row in changed.iter_rows(named=True)
+        )
+        account.lines(texts, changed.height, _MOST_STUDIES)
+    elif diff.before:
+        new = ", apart from those of new or removed studies" * (diff.results["word_changed"].any())
+        account.heading(f"No verdict or SIL changed{new}.")
+
+
+def _data(account: Account, diff: Diff) -> None:
+    if diff.files.height:
+        account.heading("Files")
+        account.lines(map(_file, diff.files.iter_rows(named=True)), diff.files.height, 4 * _MOST_LISTED)
+    for counts in diff.incident_counts.iter_rows(named=True):
+        tally = ", ".join(f"{counts[change]:,} {change}" for change in CHANGES)
+        account.heading(f"Incidents of {counts['source']}: {tally}")
+        for change in reversed(CHANGES):
+            rows = diff.incidents.filter(source=counts["source"], change=change).iter_rows(named=True)
+            texts = (f"{change} {incident(row)}{_revisions(row, account.everything)}" for row in rows)
+            account.lines(texts, counts[change], _MOST_LISTED)
+        if ignored := counts["ignored_columns"]:
+            more = 0 if account.everything else max(0, len(ignored) - _MOST_LISTED)
+            names = ", ".join(ignored[: len(ignored) - more]) + f" and {more} more" * (more > 0)
+            account.line(f"Not compared, since each export writes them anew or only one has them: {names}.")
+    for (table, source), part in diff.series.group_by("table_name", "source", maintain_order=True):
+        account.heading(f"{'Exposure' if table == 'exposure' else 'Statistics'} of {source}")
+        account.lines(map(_figure, part.iter_rows(named=True)), part["of"][0], 2 * _MOST_LISTED)
+
+
+def _study(account: Account, diff: Diff, study: Row) -> None:
+    name = study["study"]
+    results, causes = diff.results.filter(study=name), diff.causes.filter(study=name)
+    state = _STATES.get(study["change"], "recomputed")
+    account.heading(f"{name} ({study['kind'] or 'unreadable'}): {state}")
+    if study["message"]:
+        account.line(("No results yet: " if study["change"] == "added" else "") + study["message"])
+    if study["change"] in ("added", "removed"):
+        results = results if account.everything else results.filter(pl.col("quantity") == pl.first("quantity"))
+        results = results.with_columns(pl.coalesce("before", "after").alias(side) for side in ("before", "after"))
+    else:
+        _causes(account, causes, bool(results.height))
+    for (change,), rows in diff.counted.filter(study=name).group_by("change", maintain_order=True):
+        ids = account.some(rows, 2 * _MOST_LISTED)["incident_id"]
+        more = f" and {rows['of'][0] - len(ids):,} more" * (rows["of"][0] > len(ids))
+        account.line(f"{'Now counted' if change == 'entered' else 'No longer counted'}: {', '.join(ids)}{more}")
+    # A posterior mean only repeats its rate, unless the prior moved it.
+    has_rate = (pl.col("quantity") == "rate").any().over("subject")
+    results = results.filter(account.everything | (pl.col("quantity") != "posterior mean") | ~has_rate)
+    coincide = causes["cause"].n_unique() > 1
+    by_size = results.sort(
+        pl.col("quantity").cast(pl.Enum(QUANTITIES)),
+        ~pl.col("word_changed"),
+        pl.col("subject") != "all",
+        -pl.col("relative_change").abs(),
+        nulls_last=True,
+        maintain_order=True,
+    )
+    for _, group in groupby(by_size.iter_rows(named=True), lambda row: row["quantity"]):
+        moves = list(group)
+        texts = (_move(move) + f" [{' or '.join(move['causes'])}]" * coincide for move in moves)
+        account.lines(texts, len(moves), _MOST_OF_A_QUANTITY * (1 + (study["kind"] == "rate")))
+    if causes.height and results.is_empty():
+        others = f" Written anew: {', '.join(study['tables'])}." if study["tables"] else ""
+        account.line(f"No key result moved.{others}")
+
+
+def _causes(account: Account, causes: pl.DataFrame, any_moved: bool) -> None:
+    for (cause,), rows in causes.group_by("cause", maintain_order=True):
+        texts = (
+            f"Because of {_CAUSES[str(cause)]}{f', through {through}' if through else ''}: {detail}"
+            for through, detail in rows.select("through", "detail").rows()
+        )
+        account.lines(texts, rows.height, _MOST_LISTED)
+    if any_moved and causes["cause"].n_unique() > 1:
+        account.line("These came together. Each move names those that can have caused it; their shares are not known.")
+
+
+def _file(row: Row) -> str:
+    size = f", {row['rows']:,} rows" if row["rows"] is not None else ""
+    held = f": {row['note']}" if row["change"] == "held" else ""
+    return f"{row['change']} {row['file']} ({row['source']}{size}, {row['sha256'][:12]}){held}"
+
+
+def _revisions(row: Row, everything: bool) -> str:
+    def cell(text: str | None) -> str:
+        return (
+            "empty"
+            if text is None
+            else text
+            if everything or len(text) <= _WIDEST_VALUE
+            else text[:_WIDEST_VALUE] + "..."
+        )
+
+    columns = row["columns"] if everything else row["columns"][:_MOST_COLUMNS]
+    texts = [f"{one['column']} {cell(one['before'])} -> {cell(one['after'])}" for one in columns]
+    more = len(row["columns"]) - len(columns)
+    return ": " + "; ".join(texts + [f"and {more} more"] * (more > 0)) if texts else ""
+
+
+def _figure(row: Row) -> str:
+    flags = [f" ({row[side]})" if row[side] else "" for side in ("before_flag", "after_flag")]
+    if row["change"] == "revised":
+        values = " -> ".join(text + flag for text, flag in zip(_pair(row), flags, strict=True))
+    else:
+        values = amount(row["after" if row["change"] == "added" else "before"]) + "".join(flags)
+    return f"{row['change']} {row['series']}, {row['year']}: {values} {row['unit'] or ''}"
+
+
+def _pair(row: Row) -> tuple[str, str]:
+    if row["before"] is None or row["after"] is None or row["before"] == row["after"]:
+        return amount(row["before"]), amount(row["after"])
+    return told_apart(row["before"], row["after"])
+
+
+def _move(row: Row) -> str:
+    def either(before: str | None, after: str | None) -> str | None:
+        if before == after or not (before and after):
+            return after or (before and f"was: {before}")
+        words, later = before.split(), after.split()
+        while len(words) > 1 and words[0][0].isdigit() and later and words[-1] == later.pop():  # a unit is said once
+            words.pop()
+        return f"{' '.join(words)} -> {after}"
+
+    change = row["relative_change"]
+    percent = f" ({'+' if change > 0 else '-'}{number(abs(100 * change), 2)}%)" if change else ""
+    sides = ("before", "after")
+    words, notes = (either(*(row[f"{side}_{part}"] for side in sides)) for part in ("word", "note"))
+    values = f"{' -> '.join(dict.fromkeys(_pair(row)))} {row['unit']}{percent}"
+    return f"{row['quantity']}, {row['subject']}: " + "; ".join(filter(None, [words, values.strip(), notes]))

@@ -1,0 +1,155 @@
+"""What the command line shows: results on standard output; progress and warnings on standard error."""
+
+from __future__ import annotations
+
+import os
+import re
+import sys
+import threading
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager, suppress
+from datetime import datetime
+from typing import TYPE_CHECKING
+
+from rich.console import Console
+from rich.text import Text
+
+from riskhouse.results import Message, Progress, RefreshReport, Status
+
+if TYPE_CHECKING:
+    import polars as pl
+
+MOST_TABLE_ROWS = 1000
+_WIDEST_CELL = 200
+_QUIET_SECONDS = 2.0
+_STYLES = {"error": "bold red", "warning": "yellow", "waiting": "cyan"}
+_PRIORITIES = {"error": 3, "warning": 4, "waiting": 5, "info": 6}
+
+
+def print_problem(level: str, text: str) -> None:
+    line = Text.assemble((f"{level}: ", _STYLES[level]), harmless(text))
+    Console(stderr=True, soft_wrap=True).print(line)
+
+
+def print_messages(messages: Iterable[Message]) -> None:
+    for message in messages:
+        if message.level == "info":
+            print(harmless(str(message)), flush=True)
+        else:
+            print_problem(message.level, str(message))
+
+
+def log_step(step: str) -> None:
+    _log("info", step)
+
+
+def log_report(report: RefreshReport) -> None:
+    for message in report.messages:
+        _log(message.level, str(message) if message.level == "info" else f"{message.level}: {message}")
+    _log("info", f"Published run {report.run_id}" if report.run_id else "Nothing changed")
+
+
+def _log(level: str, text: str) -> None:
+    """One line an event. systemd's journal stamps the time itself, and reads a priority at the line's start."""
+    with suppress(OSError):  # a log that is full or closed must not end the watch
+        stream = os.fstat(sys.stderr.fileno()) if "JOURNAL_STREAM" in os.environ else None
+        is_journal = stream and os.environ["JOURNAL_STREAM"] == f"{stream.st_dev}:{stream.st_ino}"
+        start = f"<{_PRIORITIES[level]}>" if is_journal else f"{datetime.now().astimezone():%Y-%m-%dT%H:%M:%S%z} "
+        print(start + harmless(" ".join(text.split("\n"))), file=sys.stderr, flush=True)
+
+
+def print_table(frame: pl.DataFrame) -> None:
+    """Aligned columns. A number is never cut to fit the screen."""
+    from rich.cells import cell_len
+
+    from riskhouse.exports.tables import flattened
+
+    columns = []
+    for column in flattened(frame.head(MOST_TABLE_ROWS)):
+        cells = [_cell(value) for value in (column.name, *column)]
+        width = max(map(cell_len, cells))
+        cells.insert(1, "-" * width)
+        gaps = [" " * (width - cell_len(cell)) for cell in cells]
+        right = column.dtype.is_numeric()
+        columns.append([gap + cell if right else cell + gap for gap, cell in zip(gaps, cells, strict=True)])
+    for line in zip(*columns, strict=True):
+        print("  ".join(line).rstrip())
+    if frame.height > MOST_TABLE_ROWS:
+        print_problem("warning", f"{MOST_TABLE_ROWS:,} of {frame.height:,} rows shown. Use --format csv or --out.")
+
+
+def print_status(status: Status) -> None:
+    import polars as pl
+
+    has_years = pl.col("last_year") >= pl.col("first_year")
+    sources = status.sources.with_columns(pl.when(has_years).then(pl.col("first_year", "last_year")))
+    print(f"Last changed {status.published_at:%Y-%m-%d %H:%M} UTC")
+    if sources.height or status.simulations.is_empty():
+        nothing = "None. Put a file into inbox/, or run `riskhouse ingest FILE`."
+        _print_section("Sources", sources.drop("synthetic", "caveat"), nothing)
+    _print_section("Freshness", status.freshness.drop_nulls("expected_every").drop("fetch_problem"))
+    _print_section("Simulations", status.simulations.drop("synthetic", strict=False))
+    _print_section("Studies", status.studies.drop("message"), "None. Rename an example in studies/ to end in .toml.")
+    print_verdicts(status)
+    sys.stdout.flush()
+    caveats = sources.select("source", "caveat").drop_nulls().unique(maintain_order=True)
+    print_messages(Message("warning", source, caveat) for source, caveat in caveats.rows())
+    print_messages(Message("warning", study, warning) for study, warning in status.warnings.rows())
+    print_messages(status.concerns)
+
+
+def print_verdicts(status: Status) -> None:
+    import polars as pl
+
+    verdict = pl.when("stale").then(pl.col("verdict") + " (stale)").otherwise("verdict").alias("verdict")
+    rounded = pl.col(pl.Float64).round_sig_figs(4)
+    _print_section("Verdicts", status.verdicts.with_columns(verdict, rounded).drop("note", "stale"))
+    for row in status.verdicts.drop_nulls("note").iter_rows(named=True):
+        subject = "" if row["subject"] in ("all", "route", "worst_km") else f"{row['subject']}, "
+        print(harmless(f"{row['study']}, {subject}{row['criterion']}: {row['note']}"))
+    for title, frame in (("Safety integrity levels", status.sil_levels), ("Largest safe pools", status.pool_limits)):
+        if frame.height:
+            _print_section(title, frame.with_columns(rounded).drop([] if frame["stale"].any() else "stale"))
+
+
+def _print_section(title: str, frame: pl.DataFrame, otherwise: str | None = None) -> None:
+    if frame.height or otherwise:
+        print(f"\n{title}")
+        print_table(frame) if frame.height else print(otherwise)
+
+
+@contextmanager
+def showing_progress() -> Iterator[Progress]:
+    """A spinner on a terminal; in a log, a line for each step once the work has taken two seconds."""
+    console = Console(stderr=True)
+    if console.is_terminal:
+        with console.status("Starting") as spinner:
+            yield lambda step: spinner.update(Text(harmless(step)))
+        return
+    slow, steps = threading.Event(), ["Starting"]
+
+    def show(step: str) -> None:
+        steps.append(step)
+        if slow.is_set():
+            print(f"{harmless(step)} ...\n", end="", file=sys.stderr, flush=True)
+
+    def start_showing() -> None:
+        slow.set()
+        show(steps[-1])
+
+    timer = threading.Timer(_QUIET_SECONDS, start_showing)
+    timer.start()
+    try:
+        yield show
+    finally:
+        timer.cancel()
+
+
+def _cell(value: object) -> str:
+    text = "NULL" if value is None else f"{value:.10g}" if isinstance(value, float) else " ".join(str(value).split())
+    return harmless(text if len(text) <= _WIDEST_CELL else text[: _WIDEST_CELL - 3] + "...")
+
+
+def harmless(text: str) -> str:
+    """Text from a file must not steer the terminal."""
+    return re.sub(r"[\x00-\x08\x0b-\x1f\x7f-\x9f]", "?", text)

@@ -1,0 +1,1 @@
+"""Tables and maps written as files."""

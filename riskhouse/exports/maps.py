@@ -1,0 +1,63 @@
+"""A pipeline study's contours, kilometres and receptors as GeoJSON or a GeoPackage."""
+
+import json
+import tempfile
+import warnings
+from pathlib import Path
+
+import polars as pl
+import pyogrio
+import shapely
+
+from riskhouse.results import RiskhouseError
+from riskhouse.text import quoted, suggestion
+from riskhouse.warehouse.reading import Reader
+
+FILE_FORMATS = ("geojson", "gpkg")
+_LAYERS = {
+    "contours": "SELECT * EXCLUDE (coordinates, run_id) FROM risk_contours WHERE study = ? ORDER BY risk_per_year",
+    "kilometres": "SELECT * EXCLUDE (x_m, y_m, longitude, latitude, run_id) FROM pipeline_kilometres WHERE study = ?",
+    "receptors": """SELECT * EXCLUDE (x_m, y_m, longitude, latitude, run_id),
+        format('{{"type": "Point", "coordinates": [{}, {}]}}', coalesce(longitude, x_m), coalesce(latitude, y_m))
+        AS geojson FROM individual_risk WHERE study = ?""",
+}
+_SHAPES = {"contours": "Polygon", "kilometres": "LineString", "receptors": "Point"}
+
+
+def map_file(reader: Reader, study: str, file_format: str, layer: str | None) -> bytes:
+    """GeoJSON holds one layer, by default the contours. A GeoPackage holds all by default."""
+    if file_format not in FILE_FORMATS:
+        raise RiskhouseError(f"There is no map format {quoted(file_format)}. {suggestion(file_format, FILE_FORMATS)}")
+    if layer is not None and layer not in _LAYERS:
+        raise RiskhouseError(f"There is no layer {quoted(layer)}. {suggestion(layer, _LAYERS)}")
+    on_earth = dict(reader.frame("SELECT study, count(longitude) > 0 FROM pipeline_kilometres GROUP BY study").rows())
+    if study not in on_earth:
+        raise RiskhouseError(f"No pipeline study {quoted(study)} has results. {suggestion(study, on_earth)}")
+    if file_format == "gpkg":
+        layers = {name: reader.frame(sql, study) for name, sql in _LAYERS.items() if layer in (name, None)}
+        return _geopackage(layers, "EPSG:4326" if on_earth[study] else None)
+    if not on_earth[study]:
+        raise RiskhouseError(
+            f"{study} is in its own metres, and GeoJSON takes longitude and latitude only. "
+            "Write a .gpkg, or give the route as a file."
+        )
+    return _geojson(reader.frame(_LAYERS[layer or "contours"], study))
+
+
+def _geojson(rows: pl.DataFrame) -> bytes:
+    features = (
+        f'{{"type": "Feature", "properties": {json.dumps(properties, ensure_ascii=False)}, "geometry": {geometry}}}'
+        for properties, geometry in zip(rows.drop("geojson").to_dicts(), rows["geojson"], strict=True)
+    )
+    return ('{"type": "FeatureCollection", "features": [\n' + ",\n".join(features) + "\n]}\n").encode()
+
+
+def _geopackage(layers: dict[str, pl.DataFrame], crs: str | None) -> bytes:
+    with tempfile.TemporaryDirectory() as folder, warnings.catch_warnings():
+        warnings.filterwarnings("ignore", "'crs' was not provided")
+        path = Path(folder, "map.gpkg")
+        for name, rows in layers.items():
+            shapes = shapely.to_wkb(shapely.from_geojson(rows["geojson"].to_numpy())).tolist()
+            table = rows.drop("geojson").with_columns(geom=pl.Series(shapes, dtype=pl.Binary)).to_arrow()
+            pyogrio.write_arrow(table, path, layer=name, geometry_name="geom", geometry_type=_SHAPES[name], crs=crs)
+        return path.read_bytes()

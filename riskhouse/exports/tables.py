@@ -1,0 +1,98 @@
+"""A query's result as CSV, JSON, Parquet or a workbook. Text stays text in all of them."""
+
+import io
+import json
+import math
+from decimal import Decimal
+from pathlib import Path
+from typing import Any
+
+import polars as pl
+
+from riskhouse.results import RiskhouseError
+from riskhouse.workspace.atomic_write import writing
+
+SUFFIXES = (".csv", ".json", ".parquet", ".xlsx")
+_SHEET_ROWS, _SHEET_COLUMNS, CELL_CHARACTERS = 1_048_575, 16_384, 32_767
+
+
+def as_json(frame: pl.DataFrame) -> str:
+    return _dumps(frame.to_dicts())
+
+
+def as_csv(frame: pl.DataFrame) -> str:
+    """A spreadsheet would run text such as =1+1, so it gets a leading apostrophe."""
+    flat = flattened(frame)
+    safe = flat.with_columns(_defused(flat[name]) for name, dtype in flat.schema.items() if dtype == pl.String)
+    header = pl.DataFrame([_defused(pl.Series(frame.columns)).to_list()], orient="row")
+    return header.write_csv(include_header=False) + safe.write_csv(include_header=False)
+
+
+def write_file(frame: pl.DataFrame, path: Path) -> None:
+    with writing(path):
+        match path.suffix.lower():
+            case ".csv":
+                text = as_csv(frame)
+                # Without the mark, Excel reads UTF-8 as its own code page.
+                path.write_text(text, "utf-8" if text.isascii() else "utf-8-sig", newline="")
+            case ".json":
+                path.write_text(as_json(frame), "utf-8")
+            case ".parquet":
+                frame.write_parquet(path)
+            case _:
+                path.write_bytes(_workbook(flattened(frame)))
+
+
+def flattened(frame: pl.DataFrame) -> pl.DataFrame:
+    """Lists, maps and other values that no cell can hold become text."""
+    texts = []
+    for column in frame:
+        if column.dtype.is_nested() or isinstance(column.dtype, pl.Binary | pl.Map):
+            values = [None if value is None else _dumps(value) for value in column.to_list()]
+            texts.append(pl.Series(column.name, values, pl.String))
+        elif isinstance(column.dtype, pl.Categorical | pl.Enum):
+            texts.append(column.cast(pl.String))
+    return frame.with_columns(texts)
+
+
+def _defused(cells: pl.Series) -> pl.Series:
+    runs = cells.str.contains(r"^\s*[=+\-@]\s*\S") & cells.cast(pl.Float64, strict=False).is_null()
+    return ("'" + cells).zip_with(runs.fill_null(False), cells).alias(cells.name)
+
+
+def _workbook(frame: pl.DataFrame) -> bytes:
+    import xlsxwriter
+
+    longest = [frame[name].str.len_chars().max() for name, dtype in frame.schema.items() if dtype == pl.String]
+    too_long = any(isinstance(length, int) and length > CELL_CHARACTERS for length in longest)
+    if frame.height > _SHEET_ROWS or frame.width > _SHEET_COLUMNS or too_long:
+        raise RiskhouseError(
+            f"A sheet holds {_SHEET_ROWS:,} rows and {CELL_CHARACTERS:,} characters a cell, and the result has more. "
+            "Write .csv or .parquet instead."
+        )
+    content = io.BytesIO()
+    with xlsxwriter.Workbook(content, {"nan_inf_to_errors": True, "remove_timezone": True}) as workbook:
+        sheet = workbook.add_worksheet()
+        sheet.add_write_handler(str, lambda sheet, *cell: sheet.write_string(*cell))
+        dates = {pl.Date: "yyyy-mm-dd", pl.Datetime: "yyyy-mm-dd hh:mm:ss", pl.Time: "hh:mm:ss"}
+        sheet.write_row(0, 0, frame.columns, workbook.add_format({"bold": True}))
+        for position, column in enumerate(frame):
+            style = next((style for dtype, style in dates.items() if column.dtype == dtype), "General")
+            sheet.write_column(1, position, column.to_list(), workbook.add_format({"num_format": style}))
+        sheet.freeze_panes(1, 0)
+        sheet.autofit()
+    return content.getvalue()
+
+
+def _dumps(value: Any) -> str:
+    return json.dumps(_plain(value), ensure_ascii=False, default=str)
+
+
+def _plain(value: Any) -> Any:
+    if isinstance(value, dict):
+        return {str(key): _plain(item) for key, item in value.items()}
+    if isinstance(value, list):
+        return [_plain(item) for item in value]
+    if isinstance(value, Decimal):
+        return float(value)
+    return None if isinstance(value, float) and not math.isfinite(value) else value

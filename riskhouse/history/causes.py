@@ -1,0 +1,200 @@
+"""Why a study was computed again: which of its inputs differ, followed through its links."""
+
+import re
+from collections.abc import Iterator
+from dataclasses import replace
+from typing import Any
+
+from riskhouse.history.impact import JUDGED, OF_MEASURES, SAMPLED, Cause, can_move, confined_to
+from riskhouse.warehouse.as_of import rows_at
+from riskhouse.warehouse.reading import Reader
+
+CAUSES = ("data", "study", "model")
+
+CRITERIA_FILE = "criteria.toml"
+_MAPPING_HASH = re.compile(r"[0-9a-f]{12}")
+# What a study takes over a link: its table, the column that names the linked study, the values taken, and which of
+# the linked study's quantities those are. Over any other link, every cause is passed on.
+_TAKEN = (
+    ("linked_rates", "rate_study", "key, events, exposure, posterior_mean", "posterior mean"),
+    ("sil_accidents", "tree", "safety_function, hazard, accident, probability", "outcome probability"),
+)
+
+
+class Causes:
+    """Finds the causes between the runs that computed a study, each time once."""
+
+    def __init__(self, reader: Reader) -> None:
+        self._reader = reader
+        self._found: dict[tuple[str, int, int], list[Cause]] = {}
+
+    def of(self, study: str, before: int, after: int) -> list[Cause]:
+        if (study, before, after) not in self._found:
+            causes = list(_Comparison(self, self._reader, study, before, after).causes())
+            self._found[study, before, after] = [cause for cause in causes if cause.matters] or causes
+        return self._found[study, before, after]
+
+
+class _Comparison:
+    def __init__(self, others: Causes, reader: Reader, study: str, before: int, after: int) -> None:
+        self._others, self._reader, self._study, self._runs = others, reader, study, (before, after)
+        self._inputs = self._both("study_inputs", "input_type, name, version")
+
+    def causes(self) -> Iterator[Cause]:
+        keys = list(self._keys())
+        yield from keys
+        for kind, (old, new) in self._changed("model").items():
+            if old and new:
+                yield Cause("model", "model", kind, old, new, f"the {kind} model went from version {old} to {new}")
+        yield from self._sources()
+        # A file, simulation or study that only one side uses was named or dropped by a key, which is the cause.
+        for name, (old, new) in self._changed("simulation").items():
+            if old and new:
+                yield Cause("data", "simulation", name, old, new, f"the simulation {name} has other output")
+        named = " ".join(f"{key.before} {key.after}" for key in keys)
+        for name, (old, new) in self._changed("input_file").items():
+            if name == CRITERIA_FILE:
+                yield self._criteria(old, new)
+            elif (old and new) or name.rpartition("/")[2].partition(".")[0] not in named:
+                verb = "changed" if old and new else "is new" if new else "is gone"
+                yield Cause("data", "input_file", name, old, new, f"{name} {verb}")
+        for name, (old, new) in self._changed("linked_study").items():
+            if old and new:
+                yield from self._passed_on(name)
+
+    def _keys(self) -> Iterator[Cause]:
+        if not (files := self._changed("study_file")):
+            return
+        old, new = ({row["key"]: row for row in rows} for rows in self._both("study_parameters"))
+        found = False
+        for key in new | old:
+            sides = [side.get(key) for side in (old, new)]
+            was, now = ((side and side["value"]) or None for side in sides)
+            if was != now and any(side and side["default_source"] is None for side in sides):
+                found = True
+                change = f"went from {was} to {now}" if was and now else f"is new: {now}" if now else f"is gone: {was}"
+                yield Cause("study", "key", key, was, now, f"{key} {change}", moves_only=confined_to(key))
+        for cause in self._distributions():
+            found = True
+            yield cause
+        if not found:
+            name, (was, now) = next(iter(files.items()))
+            detail = f"{name} was edited, but no key has another value"
+            yield Cause("study", "study_file", name, was, now, detail, matters=False)
+
+    def _distributions(self) -> Iterator[Cause]:
+        """Among the parameters, a distribution has only its point value."""
+        given = self._both("study_parameters", "key, value")
+        linked = {row["key"] for rows in given for row in rows if row["value"].startswith("{ ")}
+        own = {row["key"] for rows in given for row in rows} - linked
+        old, new = self._spreads()
+        for key in sorted((old | new).keys() & own):
+            if (was := old.get(key, "a fixed value")) != (now := new.get(key, "a fixed value")):
+                yield Cause("study", "key", key, was, now, f"{key} went from {was} to {now}", moves_only=SAMPLED)
+
+    def _criteria(self, old: str | None, new: str | None) -> Cause:
+        line = "criterion, frequency_at_one_per_year, slope, lower_frequency_at_one_per_year"
+        had, has = (
+            {row["criterion"]: row for row in rows}
+            for rows in self._both("study_criteria", f"{line}, min_fatalities, max_fatalities, per_km")
+        )
+        moved = [f"the line of {name}" for name in has if had.get(name, has[name]) != has[name]]
+        reach = JUDGED if moved else OF_MEASURES
+        was, now = (
+            {row["key"]: row["value"] for row in rows if row["default_source"] == CRITERIA_FILE}
+            for rows in self._both("study_parameters")
+        )
+        moved += [key for key in was | now if was.get(key) != now.get(key)]
+        detail = f"changed {', '.join(moved)}" if moved else "changed, but in nothing that the study is judged by"
+        detail = f"{CRITERIA_FILE} {detail}"
+        return Cause("study", "input_file", CRITERIA_FILE, old, new, detail, matters=bool(moved), moves_only=reach)
+
+    def _sources(self) -> Iterator[Cause]:
+        old_readers, new_readers = self._versions("reader")
+        for source in sorted(old_readers.keys() & new_readers.keys()):
+            old, new = _parts(old_readers[source]), _parts(new_readers[source])
+            if old["reader"] != new["reader"]:
+                detail = f"the reader of {source} went from version {old['reader']} to {new['reader']}"
+                yield Cause("model", "reader", source, old["reader"], new["reader"], detail)
+            if old["mapping"] != new["mapping"]:
+                detail = f"the mapping of {source} in riskhouse.toml changed"
+                yield Cause("study", "mapping", source, old["mapping"], new["mapping"], detail)
+            files = list(self._files(source))
+            yield from files
+            if old["years"] != new["years"] and not files and old["mapping"] == new["mapping"]:
+                detail = f"the full years of {source} went from {old['years']} to {new['years']}"
+                yield Cause("data", "years", source, old["years"], new["years"], detail)
+
+    def _files(self, source: str) -> Iterator[Cause]:
+        in_use = "SELECT file_sha256, file FROM {} WHERE source = ? AND state = 'current' ORDER BY arrived_at"
+        old, new = (
+            {row["file_sha256"]: row["file"] for row in self._reader.rows(in_use.format(rows_at("files", run)), source)}
+            for run in self._runs
+        )
+        gone = {sha256: name for sha256, name in old.items() if sha256 not in new}
+        come = {sha256: name for sha256, name in new.items() if sha256 not in old}
+        for sha256, name in come.items():
+            namesake = next((other for other in gone if gone[other] == name), None)
+            replaced = namesake or (next(iter(gone)) if len(gone) == len(come) == 1 else None)
+            detail = f"{name} is new"
+            if replaced:
+                earlier = gone.pop(replaced)
+                detail = f"{name} changed" if namesake else f"{name} replaced {earlier}"
+            yield Cause("data", "data_file", name, replaced, sha256, detail)
+        for sha256, name in gone.items():
+            yield Cause("data", "data_file", name, sha256, None, f"{name} is no longer in use")
+        if old.keys() == new.keys() and list(old) != list(new):
+            yield Cause("data", "data_file", new[list(new)[-1]], None, None, f"{new[list(new)[-1]]} was put back")
+
+    def _passed_on(self, linked: str) -> Iterator[Cause]:
+        quantity, took_other_values = self._taken_from(linked)
+        old, new = (
+            {key: spread for key, spread in spreads.items() if key.startswith(f"{linked}: ")}
+            for spreads in self._spreads()
+        )
+        for cause in self._others.of(linked, *self._runs):
+            if cause.moves_only == SAMPLED:
+                matters, moves_only = old != new and not cause.name.startswith("sampling."), SAMPLED
+            else:
+                matters, moves_only = took_other_values and (not quantity or can_move(cause, quantity)), None
+            through = " > ".join(filter(None, [linked, cause.through]))
+            yield replace(cause, through=through, matters=matters and cause.matters, moves_only=moves_only)
+
+    def _taken_from(self, linked: str) -> tuple[str | None, bool]:
+        """The quantity, and whether its values differ."""
+        for table, link, values, quantity in _TAKEN:
+            if self._reader.has_table(table):
+                old, new = (
+                    [row for row in rows if row[link] == linked] for rows in self._both(table, f"{link}, {values}")
+                )
+                if old or new:
+                    return quantity, old != new
+        return None, True
+
+    def _spreads(self) -> list[dict[str, str]]:
+        if not self._reader.has_table("uncertain_inputs"):
+            return [{}, {}]
+        return [{row["key"]: row["distribution"] for row in rows} for rows in self._both("uncertain_inputs")]
+
+    def _changed(self, input_type: str) -> dict[str, tuple[str | None, str | None]]:
+        old, new = self._versions(input_type)
+        pairs = {name: (old.get(name), new.get(name)) for name in sorted(old | new)}
+        return {name: pair for name, pair in pairs.items() if pair[0] != pair[1]}
+
+    def _versions(self, input_type: str) -> list[dict[str, str]]:
+        return [
+            {row["name"]: row["version"] for row in rows if row["input_type"] == input_type} for rows in self._inputs
+        ]
+
+    def _both(self, table: str, columns: str = "*") -> list[list[dict[str, Any]]]:
+        return [
+            self._reader.rows(f"SELECT {columns} FROM {rows_at(table, run)} WHERE study = ?", self._study)
+            for run in self._runs
+        ]
+
+
+def _parts(version: str) -> dict[str, str | None]:
+    """A source's version is its reader's, then its mapping's hash and its full years, where it has them."""
+    reader, *rest = version.split("; ")
+    mapping = next((part for part in rest if _MAPPING_HASH.fullmatch(part)), None)
+    return {"reader": reader, "mapping": mapping, "years": next((part for part in rest if part != mapping), None)}

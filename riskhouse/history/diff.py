@@ -1,0 +1,139 @@
+"""What changed between two runs, and because of what."""
+
+import re
+from collections.abc import Mapping
+from functools import cache
+from typing import Any
+
+import polars as pl
+
+from riskhouse.history.causes import CAUSES, Causes
+from riskhouse.history.data_changes import changed_files, changed_series
+from riskhouse.history.impact import Cause, can_move
+from riskhouse.history.incident_changes import changed_incidents, counted_anew
+from riskhouse.history.key_results import KEY, key_results, side_by_side
+from riskhouse.history.runs import find_run, publication_times
+from riskhouse.results import Diff, RiskhouseError, Run
+from riskhouse.warehouse.as_of import rows_at, rows_come, rows_gone
+from riskhouse.warehouse.reading import Reader
+
+_STUDIES = pl.Schema(
+    {**dict.fromkeys(("study", "kind", "change", "message"), pl.String()), "tables": pl.List(pl.String)}
+)
+_NO_RESULTS = ("study_inputs", "study_parameters")
+_CAUSES = pl.Schema(
+    dict.fromkeys(("study", "cause", "input_type", "name", "before", "after", "through", "detail"), pl.String)
+)
+
+Studies = Mapping[str, Mapping[str, Any]]
+
+
+def diff(reader: Reader, before: Run | None = None, after: Run | None = None, *, most_rows: int | None = 1000) -> Diff:
+    """By default the last two runs. `most_rows` limits the lists of data, by source and change; None lifts it."""
+    published = publication_times(reader)
+    last = find_run(reader, after)
+    previous = max((run for run in published if run < last), default=0)
+    first = previous if before is None else find_run(reader, before, may_be_empty=True)
+    if first > last:
+        raise RiskhouseError(f"Run {first} came after run {last}. Name the earlier one first.")
+    old, new = (
+        {row["study"]: row for row in reader.rows(f"FROM {rows_at('studies', run)} ORDER BY study")}
+        for run in (first, last)
+    )
+    computed = {
+        name: [side.get(name, {}).get("computed_run_id") or 0 for side in (old, new)]
+        for name in sorted({*old, *new})
+        if old.get(name, {}).get("inputs_sha256") != new.get(name, {}).get("inputs_sha256")
+    }
+    recomputed = {name: runs for name, runs in computed.items() if all(runs)}
+    finder = Causes(reader)
+    found = {
+        name: finder.of(name, *runs) if all(runs) else [_first_or_last(name, old, new)]
+        for name, runs in computed.items()
+    }
+    causes = pl.DataFrame([{"study": name, **vars(cause)} for name in found for cause in found[name]], _CAUSES)
+    results = _moved_results(reader, first, last, found)
+    unmoved = sorted(recomputed.keys() - set(results["study"]))
+    counts, incidents = changed_incidents(reader, first, last, most_rows)
+    return Diff(
+        before=first,
+        after=last,
+        before_published_at=published.get(first),
+        after_published_at=published[last],
+        files=changed_files(reader, first, last),
+        incident_counts=counts,
+        incidents=incidents,
+        counted=counted_anew(reader, first, last, list(recomputed), most_rows),
+        series=changed_series(reader, first, last, most_rows),
+        studies=_changed_studies(old, new, _rewritten(reader, first, last, unmoved)),
+        results=results,
+        causes=causes,
+        stale=tuple(name for name, study in new.items() if study["state"] == "stale"),
+    )
+
+
+def _first_or_last(name: str, old: Studies, new: Studies) -> Cause:
+    """The cause for a study that has results on one side only."""
+    was, now = (side.get(name, {}).get("study_sha256") for side in (old, new))
+    is_of_a_study = True
+    if name not in old or name not in new:
+        detail = "the study is new" if name in new else "the study was removed"
+    elif was != now:
+        detail = "the study was edited"
+    elif old[name]["computed_run_id"]:
+        detail = "the study was removed, and put back"
+    else:
+        obstacle = old[name]["message"]
+        is_of_a_study = old[name]["state"] == "refused" and bool(re.search(r"\b[Ll]ink|\.toml", obstacle))
+        detail = f"what held it up is gone: {obstacle}"
+    return Cause("study" if is_of_a_study else "data", "study_file", f"studies/{name}.toml", was, now, detail)
+
+
+def _changed_studies(old: Studies, new: Studies, tables: Mapping[str, list[str]]) -> pl.DataFrame:
+    rows: list[dict[str, Any]] = []
+    for name in sorted({*old, *new}):
+        was, now = old.get(name), new.get(name)
+        if now is None:
+            rows.append({**old[name], "change": "removed", "message": None})
+        elif was is None:
+            rows.append({**now, "change": "added"})
+        elif (was["state"], was["message"]) != (now["state"], now["message"]):
+            rows.append({**now, "change": now["state"]})
+        elif was["inputs_sha256"] != now["inputs_sha256"]:
+            rows.append({**now, "change": "recomputed"})
+    return pl.DataFrame([{**row, "tables": tables.get(row["study"])} for row in rows], _STUDIES)
+
+
+def _moved_results(reader: Reader, before: int, after: int, causes: Mapping[str, list[Cause]]) -> pl.DataFrame:
+    old, new = (key_results(reader, run, list(causes)) for run in (before, after))
+    about = pl.concat([old, new]).group_by("study").agg(pl.last("kind", "stale"))
+    moved = side_by_side(old, new).filter("moved").drop("moved").join(about, on="study", maintain_order="left")
+
+    @cache
+    def blamed(study: str, quantity: str, note: str) -> list[str]:
+        possible = [cause for cause in causes[study] if can_move(cause, quantity, note)] or causes[study]
+        return [kind for kind in CAUSES if any(cause.cause == kind for cause in possible)]
+
+    link = pl.when(quantity="linked rate").then(pl.coalesce("after_note", "before_note")).otherwise(pl.lit(""))
+    kinds = [blamed(*move) for move in moved.select("study", "quantity", link).rows()]
+    moved = moved.with_columns(pl.Series("causes", kinds, pl.List(pl.String)))
+    ordered = moved.sort(~pl.col("word_changed"), "study", maintain_order=True)
+    return ordered.select("study", "kind", pl.exclude(KEY[0], "kind"))
+
+
+def _rewritten(reader: Reader, before: int, after: int, studies: list[str]) -> dict[str, list[str]]:
+    """The result tables of each study that are not those of the earlier run."""
+    if not studies:
+        return {}
+    tables = [name for name, columns in reader.columns().items() if "stale" in columns and name not in _NO_RESULTS]
+    parts = (
+        f"SELECT study, '{table}' AS name FROM {rows(table, before, after)}"
+        for table in tables
+        for rows in (rows_gone, rows_come)
+    )
+    found = reader.rows(
+        f"SELECT study, list_sort(list(DISTINCT name)) AS names FROM ({' UNION ALL '.join(parts)}) "
+        "WHERE list_contains(?, study) GROUP BY study",
+        studies,
+    )
+    return {row["study"]: row["names"] for row in found}

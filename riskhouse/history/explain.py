@@ -1,0 +1,159 @@
+"""From a study's results back to equations, parameters, rates, rows and files, all as of the run that computed it."""
+
+from collections.abc import Iterable, Iterator
+from functools import cache, partial
+from importlib import import_module
+from importlib.util import find_spec
+from typing import Any
+
+import polars as pl
+
+from riskhouse.history.key_results import key_results
+from riskhouse.history.rate_evidence import INCIDENTS, SERIES, Group, counted_incidents, series_rows
+from riskhouse.history.runs import find_run, publication_times
+from riskhouse.models.core.explanation import Step, Stored
+from riskhouse.models.core.measures.explanation import steps as measure_steps
+from riskhouse.models.core.tables import STUDY_PARAMETERS, STUDY_WARNINGS, ResultTable
+from riskhouse.models.core.uncertainty.explanation import steps as uncertainty_steps
+from riskhouse.models.kinds import KINDS
+from riskhouse.models.rate.tables import LINKED_RATES
+from riskhouse.results import Explanation, RiskhouseError, Run
+from riskhouse.text import number, quoted, suggestion
+from riskhouse.warehouse.as_of import rows_at
+from riskhouse.warehouse.reading import Reader
+
+_STEPS = pl.Schema(
+    {
+        **dict.fromkeys(("study", "step", "equation", "source"), pl.String()),
+        "workings": pl.List(pl.String),
+        "left_out": pl.Int64(),
+    }
+)
+_COUNTS = pl.Schema({**dict.fromkeys(Group._fields, pl.String()), "incidents": pl.Int64()})
+_INPUTS = pl.Schema(dict.fromkeys(("study", "input_type", "name", "version"), pl.String))
+
+
+def explain(reader: Reader, study: str, as_of: Run | None = None, *, most_rows: int | None = 1000) -> Explanation:
+    run = find_run(reader, as_of)
+    about = _with_results(reader, study, run, is_past=as_of is not None)
+    # A stale study's inputs have moved on since.
+    computed = about["computed_run_id"]
+    inputs = _inputs(reader, study, computed)
+    models = inputs.filter(input_type="model")
+    present = reader.columns()
+    rows_of = {name: cache(partial(_stored_rows, reader, present, computed, name)) for name in models["study"]}
+    stored = {
+        name: Stored(rows, dict(rows(STUDY_PARAMETERS).select("key", "value").rows())) for name, rows in rows_of.items()
+    }
+
+    def of_all(table: ResultTable) -> pl.DataFrame:
+        return pl.concat(rows(table).select(pl.lit(name).alias("study"), pl.all()) for name, rows in rows_of.items())
+
+    warnings = rows_of[study](STUDY_WARNINGS)["warning"].to_list()
+    steps, series = [], [SERIES.to_frame()]
+    for name, kind, version in models.select("study", "name", "version").rows():
+        if version != str(KINDS[kind].version):
+            warnings.append(
+                f"{name} was computed by version {version} of the {kind} model. The equations shown are those of "
+                f"version {KINDS[kind].version}, and may differ."
+            )
+        steps += [_written(name, step, most_rows) for step in _steps(kind, stored[name]) if step.rows.height]
+        if kind == "rate":
+            rows, untraced = series_rows(reader, computed, name, stored[name].parameters)
+            series.append(rows)
+            warnings += [f"The rows behind the {side} of {name} could not be told from its keys." for side in untraced]
+    links = of_all(LINKED_RATES)
+    groups = [Group(study)] * (about["kind"] == "rate") + [Group(*row) for row in links.select(Group._fields).rows()]
+    counted = {group: counted_incidents(reader, computed, group, most_rows) for group in dict.fromkeys(groups)}
+    return Explanation(
+        study=study,
+        kind=about["kind"],
+        run=run,
+        computed_run=computed,
+        computed_at=publication_times(reader)[computed],
+        stale_because=about["message"] if about["state"] == "stale" else None,
+        warnings=tuple(warnings),
+        results=key_results(reader, run, [study]),
+        steps=pl.DataFrame(steps, _STEPS),
+        parameters=of_all(STUDY_PARAMETERS),
+        linked_rates=links,
+        incident_counts=pl.DataFrame(
+            [(*group, total) for group, (total, _) in counted.items() if total], _COUNTS, orient="row"
+        ),
+        incidents=pl.concat([INCIDENTS.to_frame(), *(rows for _, rows in counted.values())]),
+        series=pl.concat(series),
+        inputs=inputs,
+    )
+
+
+def _with_results(reader: Reader, study: str, run: int, *, is_past: bool) -> dict[str, Any]:
+    studies = {row["study"]: row for row in reader.rows(f"FROM {rows_at('studies', run)}")}
+    name = study.replace("\\", "/").rpartition("/")[2].removesuffix(".toml")
+    if study not in studies:
+        retired = reader.rows("SELECT max(computed_run_id) AS run FROM history.studies WHERE study = ?", study)[0][
+            "run"
+        ]
+        advice = f"It had results in run {retired}; see --as-of." if retired else suggestion(name, studies)
+        raise RiskhouseError(f"There {f'was, in run {run},' if is_past else 'is'} no study {quoted(study)}. {advice}")
+    if studies[study]["computed_run_id"] is None:
+        raise RiskhouseError(f"{study} has no results in run {run}: {studies[study]['message']}")
+    return studies[study]
+
+
+def _inputs(reader: Reader, study: str, run: int) -> pl.DataFrame:
+    """Those of the study, then those of each study that it links to, and the files of their simulations."""
+    everyones = reader.frame(f"SELECT {', '.join(_INPUTS)} FROM {rows_at('study_inputs', run)}")
+    chain = [study]
+    for name in chain:
+        chain += [
+            other for other in everyones.filter(study=name, input_type="linked_study")["name"] if other not in chain
+        ]
+    inputs = pl.concat(everyones.filter(study=name) for name in chain)
+    runs = inputs.filter(input_type="simulation")
+    if runs.is_empty():
+        return inputs
+    files = reader.frame(f"SELECT simulation, file, file_sha256 FROM {rows_at('simulation_files', run)} ORDER BY ALL")
+    of_runs = runs.join(files, left_on="name", right_on="simulation", maintain_order="left_right").select(
+        "study", input_type=pl.lit("simulation_file"), name="file", version="file_sha256"
+    )
+    return pl.concat([inputs, of_runs])
+
+
+def _stored_rows(
+    reader: Reader, present: dict[str, list[str]], run: int, study: str, table: ResultTable
+) -> pl.DataFrame:
+    """What an earlier version did not store is empty."""
+    empty = table.frame([])
+    if table.name not in present:
+        return empty
+    rows = reader.frame(f"FROM {rows_at(table.name, run)} WHERE study = ?", study)
+    return pl.concat([empty, rows], how="diagonal_relaxed").select(empty.columns)
+
+
+def _steps(kind: str, stored: Stored) -> Iterator[Step]:
+    package = KINDS[kind].schema.__module__.rpartition(".")[0]
+    if find_spec(f"{package}.explanation"):  # a kind need not have one
+        yield from import_module(f"{package}.explanation").steps(stored)
+    yield from uncertainty_steps(stored)
+    yield from measure_steps(stored)
+
+
+def _written(study: str, step: Step, most: int | None) -> dict[str, Any]:
+    rows: Iterable[dict[str, Any]] = step.rows[:most].iter_rows(named=True)
+    workings = [step.working.format_map({name: _text(value) for name, value in row.items()}) for row in rows]
+    return {
+        "study": study,
+        "step": step.title,
+        "equation": step.equation,
+        "source": step.source,
+        "workings": workings,
+        "left_out": step.rows.height - len(workings),
+    }
+
+
+def _text(value: object) -> str:
+    if isinstance(value, bool):
+        return "yes" if value else "no"
+    if isinstance(value, int | float):
+        return number(value)
+    return "none" if value is None else str(value)

@@ -1,0 +1,139 @@
+"""The key results of a run, of a study over all runs, or of tables that were never stored."""
+
+from collections.abc import Mapping, Sequence
+
+import polars as pl
+
+from riskhouse.history.figures import FIGURES, Figure
+from riskhouse.history.runs import find_run
+from riskhouse.warehouse.as_of import rows_at, versions_of
+from riskhouse.warehouse.reading import Reader
+
+KEY = ("study", "quantity", "subject", "unit")
+"""What finds a figure again in another run."""
+
+_SPAN = ("since", "until")
+"""The runs that wrote and retired a version of a table."""
+_SCHEMA = pl.Schema(
+    {
+        **dict.fromkeys(_SPAN, pl.Int32),
+        **dict.fromkeys(KEY, pl.String),
+        "value": pl.Float64,
+        "word": pl.String,
+        "note": pl.String,
+    }
+)
+_RELATIVE_TOLERANCE = 1e-9  # sums over threads differ in their last digits
+
+
+def key_results(reader: Reader, run: int | None = None, studies: Sequence[str] | None = None) -> pl.DataFrame:
+    """study, kind, quantity, subject, unit, value, word, note and stale, as of a run. None is the latest."""
+    run = find_run(reader, None) if run is None else run
+    states = reader.frame(f"SELECT study, kind, state = 'stale' AS stale FROM {rows_at('studies', run)}")
+    if studies is not None:
+        states = states.filter(pl.col("study").is_in(studies))
+    found = _figures(_stored(reader, states["study"].to_list(), run)).join(states, on="study", maintain_order="left")
+    return found.select("study", "kind", *KEY[1:], "value", "word", "note", "stale").sort("study", maintain_order=True)
+
+
+def key_results_over_runs(reader: Reader, study: str) -> pl.DataFrame:
+    """The same with run_id and published_at, for every run in which the study had results, recomputed or not."""
+    runs = reader.frame(
+        f"""
+        SELECT runs.run_id, published_at, kind, state = 'stale' AS stale
+        FROM runs JOIN {versions_of("studies")} s
+        ON s.run_id <= runs.run_id AND coalesce(retired_run_id > runs.run_id, true)
+        WHERE study = ? AND computed_run_id IS NOT NULL ORDER BY runs.run_id
+        """,
+        study,
+    )
+    versions = _figures(_stored(reader, [study]))
+    was_current = (pl.col("since") <= pl.col("run_id")) & (
+        pl.col("until").fill_null(pl.col("run_id") + 1) > pl.col("run_id")
+    )
+    spans = runs.join(versions.select(_SPAN).unique(), how="cross").filter(was_current)
+    found = versions.join(spans, on=_SPAN, nulls_equal=True, maintain_order="left").sort("run_id", maintain_order=True)
+    return found.select("run_id", "published_at", "study", "kind", *KEY[1:], "value", "word", "note", "stale")
+
+
+def key_results_of(tables: Mapping[str, pl.DataFrame]) -> pl.DataFrame:
+    """study, quantity, subject, unit, value, word and note, from result tables by name, such as a what-if's."""
+    return _figures({name: rows.with_columns(since=0, until=None) for name, rows in tables.items()}).drop(_SPAN)
+
+
+def side_by_side(before: pl.DataFrame, after: pl.DataFrame, on: Sequence[str] = KEY) -> pl.DataFrame:
+    """Two sets of key results, matched, with `moved` and `word_changed`. To compare two studies, match on KEY[1:]."""
+
+    def side(results: pl.DataFrame, name: str) -> pl.DataFrame:
+        return results.select(*on, **{name: "value", f"{name}_word": "word", f"{name}_note": "note"})
+
+    both = side(after, "after").join(side(before, "before"), on, "full", coalesce=True, maintain_order="left_right")
+    old, new = pl.col("before"), pl.col("after")
+    word_changed = pl.col("before_word").ne_missing(pl.col("after_word"))
+    return both.select(
+        *on,
+        old,
+        new,
+        pl.when(old != 0).then(new / old - 1).alias("relative_change"),
+        "before_word",
+        "after_word",
+        word_changed.alias("word_changed"),
+        "before_note",
+        "after_note",
+        moved=word_changed | differs(old, new),
+    )
+
+
+def differs(before: pl.Expr, after: pl.Expr) -> pl.Expr:
+    apart = (after - before).abs() > _RELATIVE_TOLERANCE * pl.max_horizontal(before.abs(), after.abs())
+    return apart.fill_null(before.is_null() != after.is_null())
+
+
+def _stored(reader: Reader, studies: list[str], run: int | None = None) -> dict[str, pl.DataFrame]:
+    """The columns needed: as of a run or, without one, in every version. A join would not keep the rows' order."""
+    wanted: dict[str, set[str]] = {}
+    for figure in FIGURES:
+        wanted.setdefault(figure.table, {"study"}).update(_columns(figure))
+    present = reader.columns() if studies else {}
+    return {
+        table: reader.frame(
+            f"SELECT {', '.join(columns & set(present[table]))}, run_id AS since, retired_run_id AS until "
+            f"FROM {versions_of(table) if run is None else rows_at(table, run)} WHERE list_contains(?, study)",
+            studies,
+        )
+        for table, columns in wanted.items()
+        if table in present
+    }
+
+
+def _columns(figure: Figure) -> set[str]:
+    parts = (figure.subject, figure.value, figure.unit, figure.word, figure.note, figure.where)
+    return {name for part in parts for name in part.meta.root_names()}
+
+
+def _figures(tables: Mapping[str, pl.DataFrame]) -> pl.DataFrame:
+    found = [
+        _figure(figure, rows.lazy())
+        for figure in FIGURES
+        if (rows := tables.get(figure.table)) is not None and rows.height and _columns(figure) <= set(rows.columns)
+    ]
+    return pl.concat([pl.LazyFrame(schema=_SCHEMA), *found]).collect()
+
+
+def _figure(figure: Figure, rows: pl.LazyFrame) -> pl.LazyFrame:
+    same = (*_SPAN, *KEY)
+    rows = rows.filter(figure.where).with_columns(
+        quantity=pl.lit(figure.quantity),
+        subject=figure.subject,
+        unit=figure.unit,
+        value=figure.value,
+        word=figure.word,
+        note=figure.note,
+    )
+    rows = rows.select(_SCHEMA.names()).cast(_SCHEMA)
+    if figure.adds_up:
+        total = pl.when(pl.col("value").count() > 0).then(pl.col("value").sum())
+        rows = rows.group_by(same, maintain_order=True).agg(total, pl.first("word", "note"))
+    twin = pl.int_range(1, pl.len() + 1).over(same)
+    subject = pl.when(twin > 1).then(pl.format("{} ({})", "subject", twin)).otherwise("subject")
+    return rows.with_columns(subject=subject).filter(pl.any_horizontal(pl.col("value", "word").is_not_null()))

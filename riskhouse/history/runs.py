@@ -1,0 +1,75 @@
+"""The runs of a warehouse, and the one that a number or a date means."""
+
+import re
+from datetime import UTC, date, datetime, time
+
+import polars as pl
+
+from riskhouse.results import RiskhouseError, Run
+from riskhouse.warehouse.as_of import versions_of
+from riskhouse.warehouse.reading import Reader
+
+_RUNS = f"""
+    SELECT run_id, published_at, riskhouse_version, coalesce(files, []) AS files, coalesce(studies, []) AS studies
+    FROM runs
+    LEFT JOIN (
+        SELECT run_id, list_sort(list_distinct(list(file))) AS files FROM (
+            SELECT file, min(run_id) AS run_id FROM {versions_of("files")}
+            GROUP BY file, file_sha256, source, arrived_at, reading_id
+            UNION ALL SELECT simulation || ' (simulation)', min(run_id) FROM {versions_of("simulations")}
+            GROUP BY simulation, content_sha256, reader_version
+        ) GROUP BY run_id
+    ) USING (run_id)
+    LEFT JOIN (
+        SELECT computed_run_id AS run_id, list_sort(list_distinct(list(study))) AS studies
+        FROM {versions_of("studies")} GROUP BY computed_run_id
+    ) USING (run_id)
+    ORDER BY run_id
+"""
+
+
+def list_runs(reader: Reader) -> pl.DataFrame:
+    """Oldest first, each with the `files` that it loaded or put back, and the `studies` that it computed."""
+    return reader.frame(_RUNS)
+
+
+def publication_times(reader: Reader) -> dict[int, datetime]:
+    return {row["run_id"]: row["published_at"] for row in reader.rows("FROM runs ORDER BY run_id")}
+
+
+def find_run(reader: Reader, run: Run | None, *, may_be_empty: bool = False) -> int:
+    """None is the latest. With `may_be_empty`, 0 and a time before the first run mean the empty warehouse."""
+    published = publication_times(reader)
+    latest = max(published)
+    if run is None:
+        return latest
+    wanted = _parsed(run) if isinstance(run, str) else run
+    if not isinstance(wanted, date):
+        if wanted in published or (wanted == 0 and may_be_empty):
+            return int(wanted)
+        raise RiskhouseError(f"There is no run {wanted}; the latest is {latest}. `riskhouse runs` lists them.")
+    until = wanted if isinstance(wanted, datetime) else datetime.combine(wanted, time.max)
+    if until.tzinfo:
+        until = until.astimezone(UTC).replace(tzinfo=None)
+    found = max((run_id for run_id, at in published.items() if at <= until), default=0)
+    if not found and not may_be_empty:
+        first = f"{published[min(published)]:%Y-%m-%d %H:%M} UTC"
+        raise RiskhouseError(f"There was no run by {run}; the first is of {first}. `riskhouse runs` lists them.")
+    return found
+
+
+def _parsed(text: str) -> int | date:
+    text = text.strip()
+    try:
+        if text.isdecimal():
+            return int(text)
+        if ":" not in text:
+            return date.fromisoformat(text)
+        moment = datetime.fromisoformat(text)
+    except ValueError:
+        raise RiskhouseError(
+            f'"{text}" is not a run. Give its number, a day such as 2026-03-31, or a time such as 2026-03-31T14:00.'
+        ) from None
+    # A time copied from the list of runs is cut short, and must still find that run.
+    has_seconds = re.split(r"[-+]", text.partition(":")[2])[0].count(":") > 0
+    return moment.replace(second=moment.second if has_seconds else 59, microsecond=moment.microsecond or 999_999)

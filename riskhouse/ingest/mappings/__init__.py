@@ -1,0 +1,1 @@
+"""A team's own files, read as riskhouse.toml maps them."""

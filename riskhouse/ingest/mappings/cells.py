@@ -1,0 +1,110 @@
+"""A team's own cells, as their mapping explains them. Where two readings are possible, the mapping must choose."""
+
+from collections.abc import Callable, Iterable, Sequence
+from dataclasses import replace
+
+import polars as pl
+
+from riskhouse.ingest import FileRefusedError
+from riskhouse.ingest.mappings.mapping import Mapping
+from riskhouse.ingest.privacy import may_name_people
+from riskhouse.ingest.tables.headers import find_column, header_key
+from riskhouse.ingest.tables.table import Table
+from riskhouse.ingest.tables.values import THREE_DIGITS, Mark, decimal_mark, has_mark, parse_numbers
+
+NOT_PUBLISHED = (":", "..", "...", "…", "NA", "na", "n.a.", "NaN", "nan")
+_DASHES = ("-", "\u2013", "\u2014", "\u2212", "\uff0d")
+
+
+def with_meanings(table: Table, mapping: Mapping) -> Table:
+    """Apply the value maps. A cell matches whatever its case, and one that is not listed stays as it is."""
+    cells = table.cells
+    for name, meanings in mapping.values.items():
+        if name in (mapping.header_rows or ()):
+            continue
+        for wanted in mapping.columns.get(name, [name]):
+            header = table.header(wanted) or find_column(wanted, table.headers)
+            assert header
+            cells = cells.with_columns(explained(cells[header], meanings))
+    return replace(table, cells=cells)
+
+
+def explained(cells: pl.Series, meanings: dict[str, str]) -> pl.Series:
+    """The spelling to the letter comes first, since m and M may be two codes."""
+    exact = {cell.strip(): meaning for cell, meaning in meanings.items()}
+    folded = {cell.lower(): meaning for cell, meaning in exact.items()}
+    texts = cells.fill_null("")
+    meant = texts.str.to_lowercase().replace_strict(folded, default=None, return_dtype=pl.String)
+    if len(folded) < len(exact):
+        # A third spelling could mean either, and stays as it is.
+        doubtful = [cell.lower() for cell, meaning in exact.items() if folded[cell.lower()] != meaning]
+        meant = meant.set(texts.str.to_lowercase().is_in(doubtful), None)
+        meant = texts.replace_strict(exact, default=None, return_dtype=pl.String).fill_null(meant)
+    return meant.fill_null(cells).replace("", None)
+
+
+def own_columns(
+    table: Table, mapping: Mapping, skipped: Iterable[str], needed: Iterable[str] = ()
+) -> tuple[dict[str, pl.Series], list[str]]:
+    """The columns to keep as they are, and a warning that names those left out for privacy."""
+    kept = {header_key(name) for name in (*mapping.keep, *needed)}
+    dropped = {header_key(name) for name in mapping.drop} | {header_key(name) for name in skipped}
+    columns = {header: table.cells[header] for header in table.headers if header_key(header) not in dropped}
+    private = [header for header, cells in columns.items() if header_key(header) not in kept and may_name_people(cells)]
+    # A slip in drop would let the column in.
+    unknown = [name for name in mapping.drop if not table.has(name)]
+    warnings = [f"drop names {', '.join(unknown)}, which it does not have. Check the spelling."] if unknown else []
+    if private:
+        warnings.append(
+            f"Left out, since they may name people: {', '.join(private)}. List a column under keep in the mapping to "
+            "load it all the same, or under drop to silence this."
+        )
+    return {header: cells for header, cells in columns.items() if header not in private}, warnings
+
+
+def without_markers(cells: pl.Series, mapping: Mapping) -> pl.Series:
+    """A number's cell with 0 or null for what the mapping says stands for those."""
+    meanings = dict.fromkeys((*NOT_PUBLISHED, *mapping.missing)) | dict.fromkeys(mapping.zero, "0")
+    cells = cells.fill_null("0") if "" in mapping.zero else cells
+    if not cells.is_in([*meanings, *_DASHES]).any():
+        return cells
+    cells = cells.replace(meanings)
+    if len(dashes := cells.filter(cells.is_in(_DASHES))):
+        raise FileRefusedError(
+            f"it has {dashes[0]} where a number belongs, which may mean none or unknown. "
+            f'Add zero = "{dashes[0]}" or missing = "{dashes[0]}" to its mapping.'
+        )
+    return cells
+
+
+def number_parser(
+    table: Table, mapping: Mapping, columns: Sequence[pl.Series], evidence: Sequence[pl.Series] = ()
+) -> Callable[[pl.Series], pl.Series]:
+    """Reads `columns` by one decimal mark: the mapping's, or the one that they and `evidence` show."""
+    # In a sheet, in Parquet and in JSON, a number has a point whatever the locale.
+    typed = table.separator is None
+    marked = _marked(columns, "," if typed else "[.,]")
+    mark: Mark | None = mapping.decimal_mark
+    if mark is None and len(marked):
+        mark = decimal_mark(pl.concat([marked, _marked(evidence, "," if typed else "[.,]")]))
+    if mark is None:
+        doubtful = marked.filter(marked.str.contains(THREE_DIGITS))
+        # A program that separates cells by commas does not write 1.234 for a thousand.
+        if len(doubtful := doubtful.filter(doubtful.str.contains(",")) if table.separator == "," else doubtful):
+            raise FileRefusedError(
+                f"its numbers do not tell whether {doubtful[0]} has thousands or decimals. "
+                'Add decimal_mark = "." or decimal_mark = "," to its mapping.'
+            )
+
+    def parse(cells: pl.Series) -> pl.Series:
+        if typed and mark == ",":
+            cells = cells.str.replace(r"^([^.,]*)\.([^.,]*)$", "$1,$2")
+        numbers = parse_numbers(cells, mark or ".")
+        # Among 4,100 and 3,900 a 4,10 is a slip, not four and a tenth.
+        return numbers.set(~has_mark(cells, mark).fill_null(True), None) if mark and len(marked) else numbers
+
+    return parse
+
+
+def _marked(columns: Sequence[pl.Series], marks: str) -> pl.Series:
+    return pl.concat([pl.Series(dtype=pl.String), *(cells.filter(cells.str.contains(marks)) for cells in columns)])

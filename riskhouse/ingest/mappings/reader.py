@@ -1,0 +1,103 @@
+"""Read a team's own file by its mapping."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+
+import polars as pl
+
+from riskhouse.ingest import FileRefusedError, OtherLayoutError
+from riskhouse.ingest.export import Export, SourceTraits, check
+from riskhouse.ingest.mappings.cells import with_meanings
+from riskhouse.ingest.mappings.incidents import read_incidents
+from riskhouse.ingest.mappings.mapping import Mapping
+from riskhouse.ingest.mappings.series import read_years_down
+from riskhouse.ingest.mappings.wide_tables import read_years_across
+from riskhouse.ingest.tables.grid import CELL_COUNT, HEAD_ROWS, ROW_NUMBER, Grid
+from riskhouse.ingest.tables.headers import header_key
+from riskhouse.ingest.tables.table import Table, find_header, read_grids, table_under, trimmed, why_no_header
+
+
+def traits_of(mapping: Mapping) -> SourceTraits:
+    origin = f"files named {' or '.join(mapping.files)}" if mapping.files else "its url"
+    return SourceTraits(
+        source=mapping.name,
+        title=f"{mapping.table.replace('_', ' ')} from {origin}",
+        table=mapping.table,
+        version=3,
+        mapping_sha256=mapping.sha256,
+        replaces="list" if mapping.replaces else "key",
+        covers_by_dates=mapping.table == "incidents",
+        synthetic=mapping.synthetic,
+    )
+
+
+def read_mapped(content: bytes, mapping: Mapping, spellings: Sequence[str] = ()) -> Export:
+    """`spellings` are the own columns that the source has already, so that a header keeps its name."""
+    grids = _on_sheet(list(read_grids(content, mapping.encoding)), mapping.sheet)
+    if mapping.header_rows:
+        return read_years_across(grids, mapping)
+    table = _find_table(grids, mapping).renamed(mapping.aliases).renamed({name: name for name in spellings})
+    read = read_incidents if mapping.table == "incidents" else read_years_down
+    export = read(with_meanings(table, mapping), mapping)
+    rows = "row " + pl.Series(table.note_rows, dtype=pl.Int64).cast(pl.String)
+    notes = check("notes", rows, "Taken as notes under the table, since only one cell is filled").finding
+    return replace(export, warnings=[*export.warnings, notes]) if notes else export
+
+
+def _on_sheet(grids: list[Grid], sheet: str | None) -> list[Grid]:
+    """A sheet that was saved as CSV has lost its name."""
+    sheets = [grid.sheet for grid in grids if grid.sheet]
+    if sheet is None or not sheets:
+        return grids
+    named = [grid for grid in grids if grid.sheet == sheet]
+    if named := named or [grid for grid in grids if header_key(grid.sheet or "") == header_key(sheet)]:
+        return named
+    raise OtherLayoutError(f'it has no sheet "{sheet}". Its sheets are {", ".join(sheets)}.')
+
+
+def _find_table(grids: list[Grid], mapping: Mapping) -> Table:
+    wanted = [header for headers in mapping.columns.values() for header in headers]
+    keys = set(map(header_key, wanted))
+    aliases = {header_key(other): header_key(header) for other, header in mapping.aliases.items()}
+
+    def with_aliases(found: set[str]) -> set[str]:
+        return found | {aliases[key] for key in found & aliases.keys()}
+
+    if mapping.below:
+        # Under a wrong separator, a text's quotes would not be in order.
+        widest = max(grids, key=lambda grid: sum(map(len, grid.head)), default=None)
+        grids = [part for grid in grids if grid.sheet or grid is widest for part in _below(grid, mapping.below, keys)]
+        if not grids:
+            raise OtherLayoutError(f'it has no table below "{mapping.below}". Mend below in its mapping.')
+    found = [
+        (grid, at) for grid in grids if (at := find_header(grid, lambda row: keys <= with_aliases(row))) is not None
+    ]
+    if len(found) > 1 and (mapping.below or found[0][0].sheet):
+        sheets = ", ".join(dict.fromkeys(grid.sheet for grid, _ in found if grid.sheet))
+        raise FileRefusedError(
+            f"it holds several such tables{f', on {sheets}' if sheets else ''}. "
+            'Choose one in its mapping, by sheet or by below = "its title".'
+        )
+    if found:
+        return table_under(*found[0])
+    raise OtherLayoutError(why_no_header(grids, wanted, with_aliases))
+
+
+def _below(grid: Grid, title: str, keys: set[str]) -> list[Grid]:
+    """For each row with this title, the table that follows it, as far as the next empty row."""
+    rows = trimmed(grid.rows())
+    cells = pl.exclude(ROW_NUMBER, CELL_COUNT)
+    filled = rows.select(pl.sum_horizontal(cells.is_not_null())).to_series()
+    titles = (
+        filled.is_between(1, 3) & rows.select(pl.any_horizontal(cells.str.contains(r"\pL"))).to_series()
+    ).arg_true()
+    texts = dict(zip(titles, rows[titles].select(cells).rows(), strict=True))
+    exact = [at for at, row in texts.items() if header_key(title) in (header_key(cell) for cell in row if cell)]
+    parts = []
+    for at in exact or [at for at, row in texts.items() if header_key(title) in header_key("".join(filter(None, row)))]:
+        head = rows.slice(at + 1, HEAD_ROWS).select(cells).rows()
+        start = at + 1 + (find_header(replace(grid, head=head), lambda row: bool(keys & row)) or 0)
+        end = next((index for index in (filled == 0).arg_true() if index > start + 1), rows.height)
+        part = rows[start:end]
+        parts.append(replace(grid, head=part.head(1).select(cells).rows(), rows=part.clone, ends_mid_line=False))
+    return parts

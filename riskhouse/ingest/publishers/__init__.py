@@ -1,0 +1,1 @@
+"""The exports of PHMSA, FRA, Korail and Eurostat, recognised by their headers."""

@@ -1,0 +1,48 @@
+"""Korail's yearly lists. Their columns change from year to year, and a row has no id."""
+
+from dataclasses import replace
+
+from riskhouse.ingest.export import Export, Format
+from riskhouse.ingest.incident_list import Incidents, Parsed, day, incident_export, numbered_by_day, toll, year_span
+from riskhouse.ingest.privacy import may_name_people
+from riskhouse.ingest.tables.dates import publishers_order
+from riskhouse.ingest.tables.table import Table
+
+_DATE, _KIND, _ROOT_CAUSE = "일자", "사고 종류", "근본원인별 원인"
+_KILLED, _INJURED = "사망", ("부상(중상)", "경상")
+_DISRUPTION = "장애"
+
+
+def _read(table: Table) -> Export:
+    table.require(_DATE, _KIND)
+    occurred_on = day(table.column(_DATE), publishers_order(table.column(_DATE), "year"))
+    found = Incidents(
+        ids=Parsed(numbered_by_day(occurred_on.values)),
+        occurred_on=occurred_on,
+        cause=table.column(_ROOT_CAUSE),
+        fatalities=toll(table.column(_KILLED)),
+        injuries=toll(*map(table.column, _INJURED)),
+        own={header: table.cells[header] for header in table.headers if not may_name_people(table.cells[header])},
+    )
+    delays = table.column(_KIND).str.contains(_DISRUPTION).fill_null(False)
+    share = "are" if delays.all() else "include"
+    return replace(
+        incident_export(table, found, year_span(occurred_on.values)),
+        caveat=f"Korail's rows {share} service delays (운행장애), not accidents." if delays.any() else None,
+    )
+
+
+KORAIL_INCIDENTS = Format(
+    source="korail_incidents",
+    publisher="Korail",
+    title="Korail's yearly lists of service delays",
+    table="incidents",
+    version=1,
+    is_header=lambda keys: {_DATE, "철도구분", "사고종류"} <= keys,
+    key_headers=(_DATE,),
+    read=_read,
+    replaces="year",
+    covers_by_dates=True,
+    asset_columns=frozenset({"철도구분", "노선", "열차종류", "등록기관"}),
+    network="Korea's railways",
+)

@@ -1,0 +1,103 @@
+"""PHMSA's annual summary of gas transmission and gathering mileage."""
+
+from dataclasses import replace
+
+import polars as pl
+
+from riskhouse.ingest.export import Export, Format, attributes_of, split_rejected, unreadable
+from riskhouse.ingest.publishers.phmsa_incidents import GAS_TRANSMISSION_NETWORK
+from riskhouse.ingest.series_table import series_export
+from riskhouse.ingest.tables.grid import ROW_NUMBER
+from riskhouse.ingest.tables.table import Table
+from riskhouse.ingest.tables.values import Mark, decimal_mark, parse_counts, parse_numbers, within
+
+KM_PER_MILE = 1.609344
+_ROUNDING_MILES = 3
+
+# In the words of the incident reports, so that a rate study can tell whether its two sides describe the same pipe.
+_SYSTEMS = {"transmission": "GT (Gas Transmission)", "gathering": "GG (Gas Gathering)"}
+_SCOPES = {
+    f"{shore}_{system}": {"SYSTEM_TYPE": system_type, "ON_OFF_SHORE": shore.upper()}
+    for system, system_type in _SYSTEMS.items()
+    for shore in ("onshore", "offshore")
+}
+_PARTS = {
+    **{series: [series] for series in _SCOPES},
+    **{f"total_{system}": [f"onshore_{system}", f"offshore_{system}"] for system in _SYSTEMS},
+    "pipe_total": list(_SCOPES),
+}
+
+
+def _read(table: Table) -> Export:
+    table.require("YEAR", "ONSHORE_TRANSMISSION")
+    cells = {series: table.column(series.upper()) for series in _PARTS if table.has(series)}
+    mark, mark_warnings = _mark_of_miles(pl.concat(cells.values()), table.separator)
+    miles = {series: within(parse_numbers(column, mark), 0, 1e8) for series, column in cells.items()}
+    year = within(parse_counts(table.column("YEAR")), 1900, 2200)
+    sound, rejected = split_rejected(
+        table,
+        [
+            unreadable(table.column("YEAR"), year, "a year", required=True),
+            *(unreadable(cells[series], miles[series], "a number of miles") for series in miles),
+        ],
+    )
+    years = table.cells.select(year=year, row_number=ROW_NUMBER, **miles).filter(sound)
+    entries = pl.concat([_series_rows(years, series) for series in miles])
+    wrong_totals = [
+        text for series in miles if {*_PARTS[series]} < miles.keys() for text in _wrong_total(years, series)
+    ]
+    return replace(
+        series_export("exposure", entries, rejected, table.rows_read),
+        list_name="annual summary",
+        own_columns=["SYSTEM_TYPE", "ON_OFF_SHORE", "MILEAGE_SERIES"],
+        totals={"MILEAGE_SERIES": {series: parts for series, parts in _PARTS.items() if len(parts) > 1}},
+        warnings=[*mark_warnings, *wrong_totals],
+    )
+
+
+def _mark_of_miles(cells: pl.Series, separator: str | None) -> tuple[Mark, list[str]]:
+    """PHMSA writes 298,663. Only a spreadsheet that keeps the comma for decimals writes 298.663 for it."""
+    if shown := decimal_mark(cells):
+        return shown, []
+    pointed = cells.filter(cells.str.contains(".", literal=True))
+    if separator in (None, ",") or pointed.is_empty() or cells.str.contains(",").any():
+        return ".", []
+    return ",", [f"{pointed[0]} was read as {pointed[0].replace('.', '')} miles: the point groups thousands."]
+
+
+def _wrong_total(years: pl.DataFrame, series: str) -> list[str]:
+    """Only a warning: PHMSA's own total for 2008 is 931 miles short."""
+    gap_miles = pl.sum_horizontal(_PARTS[series], ignore_nulls=False) - pl.col(series)
+    wrong = years.filter(gap_miles.abs() > _ROUNDING_MILES)["year"].unique().sort().cast(pl.String)
+    return [f"{series} is not the sum of its parts in {', '.join(wrong)}; loaded as given."] if len(wrong) else []
+
+
+def _series_rows(years: pl.DataFrame, series: str) -> pl.DataFrame:
+    scopes = [_SCOPES[part] for part in _PARTS[series]]
+    shared = {
+        name: pl.lit(value if all(scope[name] == value for scope in scopes) else None, dtype=pl.String)
+        for name, value in scopes[0].items()
+    }
+    return years.select(
+        "year",
+        "row_number",
+        series=pl.lit(series),
+        value=pl.col(series) * KM_PER_MILE,
+        flag=pl.lit(None, pl.String),
+        unit=pl.lit("km_year"),
+        parts=pl.lit(_PARTS[series]),
+        attributes=attributes_of(shared | {"MILEAGE_SERIES": pl.lit(series)}),
+    )
+
+
+PHMSA_GAS_MILEAGE = Format(
+    source="phmsa_gas_mileage",
+    publisher="PHMSA",
+    title="PHMSA's annual gas transmission mileage summary",
+    table="exposure",
+    version=2,
+    is_header=lambda keys: {"YEAR", "ONSHORETRANSMISSION"} <= keys,
+    key_headers=("YEAR",),
+    read=_read,
+    network=GAS_TRANSMISSION_NETWORK,
+)

@@ -1,0 +1,210 @@
+"""The one table reader: a CSV, xlsx, Parquet or JSON file becomes text cells under a header, with their row numbers."""
+
+import gzip
+import io
+import re
+import zlib
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from dataclasses import dataclass, replace
+from functools import cached_property
+
+import polars as pl
+
+from riskhouse.ingest import FileRefusedError
+from riskhouse.ingest.limits import MAX_UNPACKED_BYTES, check_file_size
+from riskhouse.ingest.tables.decoding import as_utf8
+from riskhouse.ingest.tables.delimited import delimited_grids
+from riskhouse.ingest.tables.grid import CELL_COUNT, ROW_NUMBER, Grid
+from riskhouse.ingest.tables.headers import column_name, header_key, lacking_column
+from riskhouse.ingest.tables.records import JSON_START, json_grid, parquet_grid
+from riskhouse.ingest.tables.values import no_text
+from riskhouse.ingest.tables.workbook import workbook_grids
+
+_EMPTY = ("", "n/a", "N/a", "N/A", "#N/A", "NULL", "Null", "null")
+_MOST_NOTES = 200
+_PADDING = " \t\n\u00a0\u2007\u202f\u3000\u200b\ufeff"
+
+
+@dataclass(frozen=True)
+class Table:
+    """Data rows as text: ROW_NUMBER, then one column per header."""
+
+    cells: pl.DataFrame
+    misshapen: pl.DataFrame
+    """ROW_NUMBER and reason of the rows whose cells do not line up with the header."""
+    separator: str | None
+    """None for a sheet, Parquet and JSON."""
+    note_rows: Sequence[int] = ()
+    """Of the notes passed over after the last data row, those that could be a row with one cell filled."""
+
+    @property
+    def headers(self) -> list[str]:
+        return self.cells.columns[1:]
+
+    @property
+    def rows_read(self) -> int:
+        return self.cells.height + self.misshapen.height
+
+    @cached_property
+    def _by_key(self) -> dict[str, list[str]]:
+        by_key: dict[str, list[str]] = {}
+        for header in self.headers:
+            by_key.setdefault(header_key(header), []).append(header)
+        return by_key
+
+    def has(self, name: str) -> bool:
+        return header_key(name) in self._by_key
+
+    def header(self, name: str) -> str | None:
+        """The header that a name means, however that is spelt."""
+        alike = self._by_key.get(header_key(name), [])
+        if len(alike) > 1:
+            alike = [header for header in alike if _unspaced(header) == _unspaced(name)] or alike
+        if len(alike) > 1:
+            raise FileRefusedError(f"both {alike[0]} and {alike[1]} could be the column {name}. Rename one of them.")
+        return alike[0] if alike else None
+
+    def column(self, name: str) -> pl.Series:
+        """The cells under a header; all null if there is none."""
+        if header := self.header(name):
+            return self.cells[header].alias(column_name(name))
+        return no_text(self.cells.height).alias(column_name(name))
+
+    def require(self, *names: str) -> None:
+        if missing := [name for name in names if not self.has(name)]:
+            raise FileRefusedError(f"it lacks the column {', '.join(missing)}. Load the export with all its columns.")
+
+    def renamed(self, names: Mapping[str, str]) -> "Table":
+        """Give the headers that are there another name, unless a second column has it."""
+        changes = {
+            header: column_name(new)
+            for old, new in names.items()
+            if len(alike := self._by_key.get(header_key(old), [])) == 1
+            and self._by_key.get(header_key(new), alike) == [header := alike[0]]
+        }
+        _refuse_repeated([changes.get(header, header) for header in self.headers])
+        return replace(self, cells=self.cells.rename(changes))
+
+
+def read_grids(content: bytes, encoding: str | None = None) -> Iterator[Grid]:
+    """The ways to see the file as a grid: each sheet of a workbook, or each separator that splits the text."""
+    check_file_size(len(content))
+    if content.startswith(b"\x1f\x8b"):
+        content = _unzipped(content)
+    if not content or content.isspace():
+        raise FileRefusedError("it is empty. Copy or download it again.")
+    if content.startswith(b"PK\x03\x04"):
+        return workbook_grids(content)
+    if content.startswith(b"PAR1"):
+        return iter([parquet_grid(content)])
+    if content.startswith(b"\xd0\xcf\x11\xe0"):
+        raise FileRefusedError("it is an old .xls file or has a password. Save it as .xlsx, without a password.")
+    utf8 = as_utf8(content, encoding)
+    return iter([json_grid(utf8)]) if JSON_START.match(utf8) else delimited_grids(utf8)
+
+
+def _unzipped(content: bytes) -> bytes:
+    try:
+        with gzip.open(io.BytesIO(content)) as packed:
+            # Seeking unpacks without keeping anything.
+            if packed.seek(MAX_UNPACKED_BYTES + 1) > MAX_UNPACKED_BYTES:
+                raise FileRefusedError(
+                    f"it unpacks to more than the limit of {MAX_UNPACKED_BYTES // 2**20:,} MB. Unpack it first."
+                )
+        return gzip.decompress(content)
+    except (OSError, EOFError, zlib.error):
+        raise FileRefusedError("the .gz file is damaged or incomplete. Copy or download it again.") from None
+
+
+def find_header(grid: Grid, is_header: Callable[[set[str]], bool]) -> int | None:
+    """Index of the first row whose header keys pass the test. Titles above it are passed over."""
+    for index, row in enumerate(grid.head):
+        if is_header({header_key(cell) for cell in row if cell}):
+            return index
+    return None
+
+
+def why_no_header(
+    grids: Sequence[Grid], wanted: Sequence[str], keys_met: Callable[[set[str]], set[str]] = lambda keys: keys
+) -> str:
+    """Of the row that comes closest, which is most likely the header. `keys_met` adds what its keys stand for."""
+
+    def lacking(row: list[str]) -> list[str]:
+        met = keys_met(set(map(header_key, row)))
+        return [header for header in wanted if header_key(header) not in met]
+
+    heads = [[cell for cell in row if cell] for grid in grids for row in grid.head]
+    closest = min(heads, key=lambda row: (len(lacking(row)), -len(row)), default=[])
+    if absent := lacking(closest):
+        return lacking_column(absent[0], closest)
+    return "its header row was not found. Save it as CSV."
+
+
+def trimmed(rows: pl.DataFrame) -> pl.DataFrame:
+    """A grid's rows without the spaces around their cells, and with null for an empty one."""
+    cells = pl.exclude(ROW_NUMBER, CELL_COUNT)
+    # One search through a whole column is twice as quick as a look at each cell. Anchors would slow it down.
+    is_padded = cells.str.join("\0").str.contains(rf"\x00[{_PADDING}]|[{_PADDING}]\x00")
+    for end in (cells.first(ignore_nulls=True), cells.last(ignore_nulls=True)):
+        is_padded |= (end != end.str.strip_chars(_PADDING)).fill_null(False)
+    # Most columns need nothing, and a copy of each would double the memory.
+    for name, is_untidy in rows.select(is_padded | cells.is_in(_EMPTY).any()).row(0, named=True).items():
+        if is_untidy:
+            stripped = rows[name].str.strip_chars(_PADDING)
+            rows = rows.with_columns(stripped.set(stripped.is_in(_EMPTY), None))
+    return rows
+
+
+def table_under(grid: Grid, header_index: int) -> Table:
+    body = grid.rows()
+    top = body.row(header_index, named=True)
+    headers = {at: " ".join(name.split()) for at, name in top.items() if at.isdigit() and name and name.strip()}
+    _refuse_repeated(list(headers.values()))
+    body, note_rows = _without_blanks_and_notes(trimmed(body.slice(header_index + 1)), headers)
+    shape = no_text(body.height)
+    if CELL_COUNT in top and (body[CELL_COUNT] != top[CELL_COUNT]).any():
+        shape = _shape_faults(body, top[CELL_COUNT], grid.ends_mid_line)
+    cells = body.filter(shape.is_null()).select(ROW_NUMBER, *headers)
+    cells.columns = [ROW_NUMBER, *map(column_name, headers.values())]
+    return Table(cells, body.select(ROW_NUMBER, reason=shape).drop_nulls(), grid.separator, note_rows)
+
+
+def _unspaced(header: str) -> str:
+    return re.sub(r"[\s_*^]", "", header).upper()
+
+
+def _refuse_repeated(headers: list[str]) -> None:
+    seen = {_unspaced(ROW_NUMBER)}
+    for header in headers:
+        if _unspaced(header) in seen:
+            raise FileRefusedError(f"it has the column {header} twice. Remove or rename one of them.")
+        seen.add(_unspaced(header))
+
+
+def _without_blanks_and_notes(body: pl.DataFrame, headers: dict[str, str]) -> tuple[pl.DataFrame, list[int]]:
+    """Drop empty rows, repeats of the header, and lines of prose after the last data row."""
+    cells = pl.exclude(ROW_NUMBER, CELL_COUNT)
+    filled = pl.sum_horizontal(cells.is_not_null())
+    repeats_header = pl.all_horizontal(pl.col(position).eq_missing(name) for position, name in [*headers.items()][:2])
+    body = body.filter(filled > 0, ~repeats_header)
+    prose = (filled == 1) & pl.coalesce(cells).str.contains(r"^\D*$|\pL.*\s|\s.*\pL")
+    notes = body.tail(_MOST_NOTES).select(((~prose).cum_sum(reverse=True) == 0).sum()).item()
+    doubtful = body.tail(notes).filter(pl.col(next(iter(headers), "0")).str.contains(r"\d").fill_null(True))
+    return body.head(body.height - notes), doubtful[ROW_NUMBER].to_list()
+
+
+def _shape_faults(body: pl.DataFrame, header_cells: int, ends_mid_line: bool) -> pl.Series:
+    counts = body[CELL_COUNT]
+    if ends_mid_line and body.height and counts[-1] < min([header_cells, *counts[:-1].unique()]):
+        raise FileRefusedError(
+            f"it breaks off in the middle of line {body[ROW_NUMBER][-1]}. Copy or download it again."
+        )
+    surplus = [pl.col(name).is_not_null() for name in body.columns if name.isdigit() and int(name) >= header_cells]
+    # Some programs leave out empty cells at the end of a row. Where most rows are whole, a short one has lost a cell.
+    short = (pl.col(CELL_COUNT) < header_cells) & pl.lit(bool((counts >= header_cells).sum() > body.height / 2))
+    reason = pl.format(
+        "it has {} cells under a header of {}; look for a stray separator, quote or line break",
+        CELL_COUNT,
+        pl.lit(header_cells),
+    )
+    return body.select(pl.when(pl.any_horizontal(short, *surplus)).then(reason)).to_series()

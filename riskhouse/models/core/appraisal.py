@@ -1,0 +1,145 @@
+"""How a kind of study plugs into sampling and measures: by the figures that it gives."""
+
+import math
+from collections import defaultdict
+from collections.abc import Callable, Collection, Mapping, Sequence
+from dataclasses import dataclass, field
+from typing import Any, NamedTuple
+
+import numpy as np
+import polars as pl
+from numpy.typing import NDArray
+
+from riskhouse.models.core.arrays import Array
+from riskhouse.models.core.inputs import Inputs
+from riskhouse.models.core.study.uncertain_keys import Spread
+
+DEATHS = "expected_fatalities_per_year"
+RATIO = "ratio"
+INDIVIDUAL_RISK = "individual_risk_per_year"
+DISTANCE = "safety_distance_m"
+MOST_SUBJECTS = {INDIVIDUAL_RISK: 200, DISTANCE: 20}
+
+Frames = Mapping[str, pl.DataFrame]
+
+
+class Figure(NamedTuple):
+    quantity: str
+    subject: str
+    detail: str = ""
+    """The criterion, level or target, where the quantity has one."""
+
+
+class Reading(NamedTuple):
+    value: float | None
+    """None where it is unknown, which only a comparison shows."""
+    finding: str | None = None
+    """The verdict or level that goes with it."""
+    leading: bool = False
+    """Whether the study's conclusion rests on it."""
+    intolerable: bool = False
+    """Whether it leaves no choice but to reduce the risk."""
+
+
+Readings = dict[Figure, Reading]
+
+
+@dataclass(frozen=True)
+class Draws:
+    """Some samples of a study's uncertain keys, and what is wanted from them."""
+
+    count: int
+    values: Mapping[str, Array]
+    figures: Collection[Figure] = ()
+    curve_n: Mapping[str, Array] = field(default_factory=dict)
+    """Subject -> the tolls at which its F/N curve is wanted."""
+
+    def of(self, key: str, point: float) -> Array:
+        return self.values[key] if key in self.values else np.full(self.count, float(point))
+
+
+@dataclass
+class Sampled:
+    """Each array has a row a sample."""
+
+    values: dict[Figure, Array] = field(default_factory=dict)
+    findings: dict[tuple[Figure, str], NDArray[np.bool_]] = field(default_factory=dict)
+    curves: dict[str, Array] = field(default_factory=dict)
+    warnings: list[str] = field(default_factory=list)
+
+
+Sampler = Callable[[Draws], Sampled]
+
+
+class Comparison(NamedTuple):
+    """One asset, or one of a study's alternatives, without a measure and with it."""
+
+    subject: str
+    before: Readings
+    after: Readings
+    quantity: str | None
+    """That by which the risk is measured; None if the study has none."""
+    risk_before: float | None = None
+    risk_after: float | None = None
+    people: float | None = None
+    """The deaths a year that a risk of 1 stands for, if known."""
+
+
+@dataclass(frozen=True)
+class Appraisal:
+    """Patterns match whole keys, as `study_parameters` names them."""
+
+    readings: Callable[[Frames], Readings]
+    compare: Callable[[Any, Frames, Frames], Sequence[Comparison]]
+    """From the study, its tables, and its tables with a measure."""
+    quick: str
+    """The keys that its sampler takes as arrays. For any other the model is run again."""
+    model_runs: Callable[[Any], int] = lambda _study: 200
+    most_runs: Callable[[Any, Frames], float] = lambda _study, _frames: math.inf
+    """From the study and its tables: how often so large a model may be run again."""
+    fixed: str = ""
+    """The keys that take no distribution, since they are decisions or settings."""
+    quoted: str = ""
+    """The keys that hold another assessment's figures. No result rests on them."""
+    yardsticks: str = "criteri.*"
+    """The keys by which the risk is judged. They take no distribution, and no measure changes them."""
+    linked_spreads: Callable[[Any, Inputs], Sequence[Spread]] = lambda _study, _inputs: ()
+    """The distributions of linked studies that reach its results."""
+
+
+def verdict_readings(frames: Frames) -> Readings:
+    rows = (
+        frames["verdicts"].sort(RATIO, descending=True, maintain_order=True).to_dicts() if "verdicts" in frames else []
+    )
+    return {
+        Figure(RATIO, row["subject"], row["criterion"]): Reading(
+            row["ratio"], row["verdict"], row["governing"], row["verdict"] == "intolerable"
+        )
+        for row in rows
+    }
+
+
+def compared_by(figure: Figure, before: Readings, after: Readings) -> Comparison:
+    """With this figure for the risk, if the study has it."""
+    if figure not in before:
+        return Comparison("all", before, after, None)
+    risk_after = after[figure].value if figure in after else None
+    people = 1 if figure.quantity == DEATHS else None
+    return Comparison(figure.subject, before, after, figure.quantity, before[figure].value, risk_after, people)
+
+
+def foremost(readings: Readings) -> Readings:
+    """Of a quantity with too many subjects to follow, those with the highest values."""
+    totals: dict[str, dict[str, float]] = {quantity: defaultdict(float) for quantity in MOST_SUBJECTS}
+    for figure, reading in readings.items():
+        if figure.quantity in totals:
+            totals[figure.quantity][figure.subject] += reading.value or 0
+    kept = {
+        quantity: set(sorted(of_subject, key=of_subject.__getitem__, reverse=True)[: MOST_SUBJECTS[quantity]])
+        for quantity, of_subject in totals.items()
+    }
+    return {
+        figure: reading
+        for figure, reading in readings.items()
+        if reading.leading or figure.subject in kept.get(figure.quantity, [figure.subject])
+    }

@@ -1,0 +1,53 @@
+"""A study's curves against the criteria that it names and, for comparison, against all others."""
+
+from collections.abc import Mapping
+from dataclasses import asdict, replace
+from typing import Any
+
+import polars as pl
+
+from riskhouse.models.core.curves.criteria import Criterion, StudyWithCurve, criterion_row
+from riskhouse.models.core.curves.fn import Curve, curve_rows
+from riskhouse.models.core.curves.tables import CRITERION_COMPARISONS, FN_CURVES, STUDY_CRITERIA, VERDICTS
+from riskhouse.models.core.curves.verdict import Judgement, judge
+from riskhouse.models.core.tables import ResultTable
+
+CURVE_TABLES = (STUDY_CRITERIA, FN_CURVES, VERDICTS, CRITERION_COMPARISONS)
+
+
+def curve_tables(study: StudyWithCurve, curves: Mapping[str, Curve], length_km: float | None) -> dict[ResultTable, Any]:
+    """CURVE_TABLES, from one or more curves of an asset whose risk is spread evenly over `length_km`."""
+    return {
+        STUDY_CRITERIA: [criterion_row(criterion, length_km) for criterion in study.all_criteria()],
+        FN_CURVES: pl.concat(curve_rows(subject, curve) for subject, curve in curves.items()),
+        VERDICTS: [
+            {"subject": subject, "governing": True, **asdict(judge_over(curve, criterion, length_km))}
+            for subject, curve in curves.items()
+            for criterion in study.all_criteria()
+        ],
+        CRITERION_COMPARISONS: [
+            comparison_row(subject, curve, criterion, length_km)
+            for subject, curve in curves.items()
+            for criterion in study.compared_criteria()
+        ],
+    }
+
+
+def judge_over(curve: Curve, criterion: Criterion, length_km: float | None) -> Judgement:
+    """As `judge`, for a curve that covers `length_km`: a line stated per kilometre meets an average kilometre."""
+    if not criterion.per_km or length_km == 1:
+        return judge(curve, criterion)
+    assert length_km, "a study without a length refuses a criterion per kilometre"
+    lines = ("frequency_at_one_per_year", "lower_frequency_at_one_per_year")
+    stretched = {key: value * length_km for key in lines if (value := getattr(criterion, key))}
+    judgement = judge(curve, criterion.model_copy(update=stretched))
+    note = f"The line is stated per kilometre, so it is compared with an average kilometre of the {length_km:,g} km."
+    return replace(judgement, note=f"{judgement.note or ''} {note}".strip())
+
+
+def comparison_row(subject: str, curve: Curve, criterion: Criterion, length_km: float | None = None) -> dict[str, Any]:
+    """A row of CRITERION_COMPARISONS. Without a length, a line stated per kilometre is listed but not compared."""
+    row = {"subject": subject, **criterion_row(criterion, length_km)}
+    if criterion.per_km and length_km is None:
+        return {**row, "note": "The line is stated per kilometre, and this curve is not that of a known length."}
+    return {**row, **asdict(judge_over(curve, criterion, length_km))}

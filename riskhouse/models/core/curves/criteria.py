@@ -1,0 +1,120 @@
+"""Criteria: the built-in lines, a team's, a study's own, and the keys by which a study names them."""
+
+import tomllib
+from collections.abc import Sequence
+from functools import cache
+from importlib.resources import files
+from typing import Annotated, Any, NamedTuple, Self
+
+from pydantic import AfterValidator, Field, PrivateAttr, StringConstraints, ValidationInfo, model_validator
+
+from riskhouse.models.core.study.measure import CostBenefit
+from riskhouse.models.core.study.risk_study import RiskStudy
+from riskhouse.models.core.study.schema import DefaultFrom, Name, Positive, Section, require_distinct
+from riskhouse.text import quoted, suggestion
+
+
+class Criterion(Section):
+    """The line F = frequency_at_one_per_year * n^slope."""
+
+    name: Name
+    frequency_at_one_per_year: Positive
+    slope: Annotated[float, Field(ge=-10, le=0)]
+    lower_frequency_at_one_per_year: Positive | None = None
+    min_fatalities: Annotated[Positive, DefaultFrom("A line starts at one death")] = 1.0
+    max_fatalities: Positive | None = None
+    per_km: Annotated[bool, DefaultFrom("A line applies to the whole asset")] = False
+    source: str | None = None
+
+    @model_validator(mode="after")
+    def _check(self) -> Self:
+        if (self.lower_frequency_at_one_per_year or 0) > self.frequency_at_one_per_year:
+            raise ValueError("lower_frequency_at_one_per_year is above frequency_at_one_per_year. Swap them.")
+        if self.max_fatalities is not None and self.max_fatalities < self.min_fatalities:
+            raise ValueError("max_fatalities is below min_fatalities. Swap them.")
+        return self
+
+
+class ListedCriterion(Criterion):
+    """A line that studies name: built in, or from a team's file."""
+
+    source: Annotated[str, StringConstraints(strip_whitespace=True, min_length=1, max_length=1000)]
+    checked: bool
+
+
+@cache
+def built_in_criteria() -> dict[str, ListedCriterion]:
+    lines = tomllib.loads(files(__package__).joinpath("criteria.toml").read_text("utf-8"))["criterion"]
+    return {line["name"]: ListedCriterion.model_validate(line) for line in lines}
+
+
+class TeamFile(Section):
+    """The keys of a workspace's criteria.toml."""
+
+    criterion: Annotated[list[ListedCriterion], Field(max_length=50)] = Field(default_factory=list)
+    cost_benefit: CostBenefit | None = None
+
+    @model_validator(mode="after")
+    def _check(self) -> Self:
+        require_distinct((line.name for line in self.criterion), "criterion")
+        if taken := [line.name for line in self.criterion if line.name in built_in_criteria()]:
+            raise ValueError(f"criterion {quoted(taken[0])} is the name of a built-in line. Rename yours.")
+        return self
+
+
+class TeamCriteria(NamedTuple):
+    """The context in which a study is parsed."""
+
+    lines: Sequence[ListedCriterion] = ()
+    refused: bool = False
+    cost_benefit: CostBenefit | None = None
+
+
+def _listed(team: TeamCriteria | None) -> dict[str, ListedCriterion]:
+    return {**built_in_criteria(), **{line.name: line for line in (team.lines if team else ())}}
+
+
+def _listed_name(name: str, info: ValidationInfo) -> str:
+    if name in (listed := _listed(info.context)):
+        return name
+    if info.context and info.context.refused:
+        raise ValueError(f"{quoted(name)} is not a built-in criterion, and criteria.toml was refused. Mend that file.")
+    raise ValueError(
+        f"{quoted(name)} is not a built-in criterion, nor one of criteria.toml. {suggestion(name, listed)}"
+    )
+
+
+class StudyWithCurve(RiskStudy):
+    criteria: list[Annotated[str, AfterValidator(_listed_name)]] = Field(default_factory=list)
+    criterion: Annotated[list[Criterion], Field(max_length=50)] = Field(default_factory=list)
+    _team: TeamCriteria | None = PrivateAttr(None)
+
+    @model_validator(mode="after")
+    def _check_criteria(self, info: ValidationInfo) -> Self:
+        self._team = info.context
+        require_distinct((criterion.name for criterion in self.all_criteria()), "criterion")
+        return self
+
+    @property
+    def may_have_curve(self) -> bool:
+        return True
+
+    def all_criteria(self) -> list[Criterion]:
+        """Those that give its verdicts: the listed ones that it names first, then its own."""
+        listed = _listed(self._team)
+        return [*(listed[name] for name in self.criteria), *self.criterion]
+
+    def compared_criteria(self) -> list[Criterion]:
+        """Every listed line, named or not, and its own."""
+        return list({line.name: line for line in (*_listed(self._team).values(), *self.criterion)}.values())
+
+
+def criterion_row(criterion: Criterion, length_km: float | None = None) -> dict[str, Any]:
+    """A row of STUDY_CRITERIA. `length_km` is that of the curve which a line stated per kilometre is laid over."""
+    keys = criterion.model_dump()
+    return {
+        "criterion": keys.pop("name"),
+        "checked": None,
+        "length_km": length_km if criterion.per_km else None,
+        **keys,
+    }

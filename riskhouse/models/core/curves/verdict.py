@@ -1,0 +1,62 @@
+"""A curve against a criterion."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from riskhouse.models.core.arrays import Array
+from riskhouse.models.core.curves.criteria import Criterion
+from riskhouse.models.core.curves.fn import Curve
+
+ON_THE_LINE = 1e-9  # a curve that touches a line is not over or under it, whatever the rounding
+_LONG_CURVE, _BLOCK = 20_000, 500  # steps
+
+
+@dataclass(frozen=True)
+class Judgement:
+    """With a subject and `governing`, a row of VERDICTS."""
+
+    criterion: str
+    ratio: float
+    verdict: str
+    expected_fatalities_per_year: float
+    worst_n: float | None
+    worst_frequency_per_year: float | None
+    note: str | None
+
+
+def judge(curve: Curve, criterion: Criterion) -> Judgement:
+    expected = curve.expected_fatalities_per_year
+    seen = slice(curve.n.searchsorted(criterion.min_fatalities), None)
+    n, frequency = curve.n[seen], curve.frequency_per_year[seen]
+    ratio, worst_n, worst_frequency = 0.0, None, None
+    note: str | None = (
+        f"No accident kills {criterion.min_fatalities:g} or more, so the line does not see the "
+        f"{expected:.3g} expected deaths a year."
+    )
+    if len(n):
+        # A line that never rises comes closest to a step at its outer corner.
+        close = _closest_steps(n, frequency, criterion.slope)
+        ratios = frequency[close] / (criterion.frequency_at_one_per_year * n[close] ** criterion.slope)
+        worst = close.start + np.argmax(ratios)
+        ratio, worst_n, worst_frequency, note = float(ratios.max()), float(n[worst]), float(frequency[worst]), None
+
+    lower_ratio = (criterion.lower_frequency_at_one_per_year or 0) / criterion.frequency_at_one_per_year
+    verdict = "acceptable" if ratio < lower_ratio * (1 - ON_THE_LINE) else "tolerable"
+    if ratio > 1 + ON_THE_LINE:
+        verdict = "intolerable"
+    if criterion.max_fatalities is not None and len(n) and n[-1] > criterion.max_fatalities:
+        verdict = "intolerable"
+        note = f"The worst accident kills {n[-1]:,.6g}, and none above {criterion.max_fatalities:,g} is tolerable."
+    return Judgement(criterion.name, ratio, verdict, expected, worst_n, worst_frequency, note)
+
+
+def _closest_steps(n: Array, frequency: Array, slope: float) -> slice:
+    """A run of steps that holds the highest ratio. None in a block is above its first F at its last n."""
+    if len(n) < _LONG_CURVE:
+        return slice(0, None)
+    firsts = np.arange(0, len(n), _BLOCK)
+    lasts = np.append(firsts[1:], len(n)) - 1
+    reached, at_most = (frequency[firsts] * n[at] ** -slope for at in (firsts, lasts))
+    hopeful = np.flatnonzero(at_most >= reached.max() * (1 - ON_THE_LINE))
+    return slice(firsts[hopeful[0]], lasts[hopeful[-1]] + 1)

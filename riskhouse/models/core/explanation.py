@@ -1,0 +1,29 @@
+"""How a kind of study shows its working: each kind's `explanation.steps` sets its stored numbers into its equations."""
+
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass
+
+import polars as pl
+
+from riskhouse.models.core.tables import ResultTable
+
+
+@dataclass(frozen=True)
+class Stored:
+    """What a study's run left in the warehouse. Nothing is computed again, so the past explains itself."""
+
+    rows: Callable[[ResultTable], pl.DataFrame]
+    parameters: Mapping[str, str]
+
+
+@dataclass(frozen=True)
+class Step:
+    """It is left out where it has no rows."""
+
+    title: str
+    equation: str
+    source: str
+    rows: pl.DataFrame
+    """The weightiest first."""
+    working: str
+    """One row's numbers in the equation, with {column} for each."""

@@ -1,0 +1,82 @@
+"""What a model is given besides its study."""
+
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass, field
+from datetime import datetime
+from typing import Any
+
+import polars as pl
+from numpy.typing import NDArray
+
+from riskhouse.models import StudyRefusedError
+from riskhouse.models.core.simulation import Simulation
+from riskhouse.models.core.study.schema import FileUse
+
+
+@dataclass(frozen=True)
+class SourceFile:
+    """A file that holds some of a source's current rows."""
+
+    name: str
+    years: range
+    own_columns: frozenset[str]
+    exported_at: datetime | None = None
+    rows_rejected: int = 0
+    caveat: str | None = None
+
+
+@dataclass(frozen=True)
+class Source:
+    name: str
+    rows: pl.DataFrame
+    """The canonical columns, and the source's own in the map `attributes`."""
+    files: Sequence[SourceFile]
+    asset_columns: frozenset[str] = frozenset()
+    synthetic: bool = False
+    table: str = "incidents"
+    network: str | None = None
+    """The assets that it is about, if known."""
+    full_years: frozenset[int] | None = None
+    """Where the files' own years do not tell."""
+    guessed_ends: Sequence[str] = ()
+    """Of `first_year` and `last_year`, those that rest on a log's dates alone."""
+    dimensions: Sequence[str] = ()
+    """Own columns whose values measure different things."""
+    totals: Mapping[str, Mapping[str, Sequence[str]]] = field(default_factory=dict)
+    """Own column -> a value that is a total -> the values that it includes."""
+    mapped_columns: Mapping[str, str] = field(default_factory=dict)
+    """Header -> the canonical column that holds it."""
+
+
+@dataclass(frozen=True)
+class FileContent:
+    rows: pl.DataFrame
+    """`row_number` and the columns that were asked for and found."""
+    warnings: Sequence[str] = ()
+    covered_wkb: bytes | None = None
+    """The area for which a raster has values, in longitude and latitude."""
+
+
+def _no_files(use: FileUse) -> FileContent:
+    raise StudyRefusedError(f"{use.key}: files can only be read within a workspace.")
+
+
+Arrays = Mapping[str, NDArray[Any]]
+Recall = Callable[[str, Sequence[FileUse], Callable[[], Arrays]], Arrays]
+
+
+def make_anew(_key: str, _files: Sequence[FileUse], make: Callable[[], Arrays]) -> Arrays:
+    return make()
+
+
+@dataclass(frozen=True)
+class Inputs:
+    sources: Mapping[str, Source] = field(default_factory=dict)
+    linked: Mapping[str, Mapping[str, pl.DataFrame]] = field(default_factory=dict)
+    """Linked study -> table name -> its rows."""
+    simulations: Mapping[str, Simulation] = field(default_factory=dict)
+    read_file: Callable[[FileUse], FileContent] = _no_files
+    """Reads one of the study's `files()`."""
+    progress: Callable[[str], None] = lambda _step: None
+    recall: Recall = make_anew
+    """What `make` gives, perhaps from an earlier run. It must rest on nothing but the key and those files' content."""

@@ -1,0 +1,180 @@
+"""Each measure's cost against the risk that it removes."""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import replace
+from typing import Any
+
+from riskhouse.models import StudyRefusedError
+from riskhouse.models.core.appraisal import Comparison, Frames, Readings, foremost
+from riskhouse.models.core.inputs import Inputs
+from riskhouse.models.core.kind import Kind, Result
+from riskhouse.models.core.measures.changes import in_words, parts_of
+from riskhouse.models.core.measures.tables import MEASURE_EFFECTS, MEASURES
+from riskhouse.models.core.study.measure import CostBenefit, Measure
+from riskhouse.models.core.study.risk_study import RiskStudy
+from riskhouse.models.core.study.schema import Parameter
+from riskhouse.models.sil.equations import LEVEL_NAMES
+from riskhouse.text import quoted
+
+_ROUNDING = 1e-9
+_BEST_FIRST = ("acceptable", "tolerable", "unknown", "unacceptable", "intolerable", *LEVEL_NAMES)
+
+Row = dict[str, Any]
+
+
+def weigh_measures(kind: Kind, study: RiskStudy, inputs: Inputs, point: Result, frames: Frames) -> Result:
+    """`frames` are the tables of `point`."""
+    assert kind.appraisal
+    if not study.measure:
+        return Result({})
+    compute, values = point.again or kind.compute, team_values(study)
+    rows, effects, warnings = [], [], []
+    for measure in study.measure:
+        label, parts = f"measure {quoted(measure.name)}", parts_of(measure, study)
+        inputs.progress(label)
+        try:
+            after = compute(study.variations.with_measure[measure.name], _telling_of(label, inputs))
+            comparisons = kind.appraisal.compare(study, frames, after.frames())
+        except StudyRefusedError as error:
+            raise StudyRefusedError(*(f"{label}: {problem}" for problem in error.problems)) from None
+        warnings += [f"With {label}: {warning}" for warning in after.warnings if warning not in point.warnings]
+        for comparison in comparisons:
+            names = {"measure": measure.name, "applied_to": comparison.subject}
+            rows.append({**names, **_weighed(comparison, parts, values)})
+            effects += [{**names, **effect} for effect in _effects(comparison)]
+    _rank(rows)
+    return Result(
+        {MEASURES: rows, MEASURE_EFFECTS: effects}, [*warnings, *_cautions(rows)], list(_assumptions(study, values))
+    )
+
+
+def team_values(study: RiskStudy) -> CostBenefit:
+    """The study's own, and for the rest those of criteria.toml."""
+    team, own = study.variations.team, study.cost_benefit
+    if team and team.refused and not own.value_of_life:
+        raise StudyRefusedError(
+            "the measures may need criteria.toml's [cost_benefit], which was refused. Mend that file."
+        )
+    shared: CostBenefit = (team and team.cost_benefit) or CostBenefit()
+    if shared.value_of_life and not own.value_of_life and own.currency not in (None, shared.currency):
+        raise StudyRefusedError(
+            f"cost_benefit.currency is {own.currency}, but the value_of_life in criteria.toml is in {shared.currency}. "
+            f"Give the costs in {shared.currency}, or add a value_of_life in {own.currency} to the study."
+        )
+    return shared.model_copy(update=own.model_dump(include=set(CostBenefit.model_fields), exclude_none=True))
+
+
+def annual_cost(measure: Measure, discount_rate: float | None) -> float:
+    """The same sum at the end of each year of its life that is worth as much as its costs."""
+    rate = discount_rate if measure.discount_rate is None else measure.discount_rate
+    years = measure.life_years or 1
+    worth = (1 - (1 + rate) ** -years) / rate if rate and rate > _ROUNDING else years
+    return float((measure.cost or 0) / worth + (measure.cost_per_year or 0))
+
+
+def _telling_of(label: str, inputs: Inputs) -> Inputs:
+    return replace(inputs, progress=lambda step: inputs.progress(f"{label}, {step}"))
+
+
+def _weighed(comparison: Comparison, parts: Sequence[Measure], values: CostBenefit) -> Row:
+    before, after, removed = comparison.risk_before, comparison.risk_after, None
+    if before is not None and after is not None:
+        removed = before - after if abs(before - after) > _ROUNDING * before else 0.0
+    lives = removed * comparison.people if removed is not None and comparison.people else None
+    cost = sum(annual_cost(part, values.discount_rate) for part in parts)
+    per_life = cost / lives if lives and lives > 0 else None
+    row = {
+        **values.model_dump(),
+        "changes": in_words(parts),
+        "risk_quantity": comparison.quantity,
+        "risk_before": before,
+        "risk_after": after,
+        "removed": removed,
+        "share_removed": removed / before if before and removed is not None else None,
+        "lives_saved_per_year": lives,
+        "finding_before": _worst_finding(comparison.before),
+        "finding_after": _worst_finding(comparison.after),
+        "intolerable_before": _is_intolerable(comparison.before),
+        "intolerable_after": _is_intolerable(comparison.after),
+        "cost": sum(part.cost or 0 for part in parts),
+        "cost_per_year": sum(part.cost_per_year or 0 for part in parts),
+        "annual_cost": cost,
+        "cost_per_life": per_life,
+        "ratio_to_value": per_life / values.value_of_life if per_life is not None and values.value_of_life else None,
+    }
+    return row | {"conclusion": _conclusion(row)}
+
+
+def _worst_finding(readings: Readings) -> str | None:
+    findings = [reading.finding for reading in readings.values() if reading.leading and reading.finding]
+    return max(findings, key=_BEST_FIRST.index, default=None)
+
+
+def _is_intolerable(readings: Readings) -> bool:
+    return any(reading.leading and reading.intolerable for reading in readings.values())
+
+
+def _conclusion(row: Row) -> str:
+    """Cost is weighed only where the risk is tolerable."""
+    was, will_be = row["intolerable_before"], row["intolerable_after"]
+    if was != will_be and row["finding_after"]:
+        return "ends_intolerable" if was else "makes_intolerable"
+    if row["removed"] is not None and row["removed"] <= 0:
+        return "adds_risk" if row["removed"] else "no_effect"
+    if was and will_be:
+        return "not_enough"
+    if row["cost_per_life"] is None:
+        return "not_valued"
+    ratio, factor = row["ratio_to_value"], row["disproportion_factor"]
+    if row["cost_per_life"] == 0 or (ratio is not None and ratio <= (factor or 1) * (1 + _ROUNDING)):
+        return "reasonably_practicable"
+    return "grossly_disproportionate" if ratio is not None and factor else "undecided"
+
+
+def _rank(rows: Sequence[Row]) -> None:
+    for subject in {row["applied_to"] for row in rows}:
+        helping = [row for row in rows if row["applied_to"] == subject and (row["removed"] or 0) > 0]
+        helping = [row for row in helping if row["conclusion"] != "makes_intolerable"]
+        helping.sort(key=lambda row: (row["annual_cost"] / row["removed"], -row["removed"]))
+        for rank, row in enumerate(helping, 1):
+            row["rank"] = rank
+
+
+def _effects(comparison: Comparison) -> Iterator[Row]:
+    for figure in foremost(comparison.before) | foremost(comparison.after):
+        before, after = comparison.before.get(figure), comparison.after.get(figure)
+        yield {
+            **figure._asdict(),
+            "governing": any(reading.leading for reading in (before, after) if reading),
+            "before": before and before.value,
+            "after": after and after.value,
+            "finding_before": before and before.finding,
+            "finding_after": after and after.finding,
+        }
+
+
+def _cautions(rows: Sequence[Row]) -> Iterator[str]:
+    if undecided := [row for row in rows if row["conclusion"] == "undecided"]:
+        key = "disproportion_factor" if undecided[0]["value_of_life"] else "value_of_life and currency"
+        yield (
+            f"Without the team's {key}, it is open whether a measure is reasonably practicable. Add a [cost_benefit] "
+            "with that to the study, or to criteria.toml."
+        )
+    if any(row["conclusion"] == "grossly_disproportionate" and not row["finding_before"] for row in rows):
+        yield (
+            "Cost can rule out a measure only where the risk is tolerable, and no criterion says whether this one is. "
+            "Add criteria to the study."
+        )
+    for name in dict.fromkeys(row["measure"] for row in rows):
+        if all(row["conclusion"] == "no_effect" for row in rows if row["measure"] == name):
+            yield f"Measure {quoted(name)} removes no risk. Check that it changes a key on which the risk depends."
+
+
+def _assumptions(study: RiskStudy, values: CostBenefit) -> Iterator[Parameter]:
+    for key, value in values.model_dump(exclude_none=True).items():
+        if getattr(study.cost_benefit, key) is None:
+            yield Parameter(
+                f"cost_benefit.{key}", value if isinstance(value, str) else f"{value:.12g}", "criteria.toml"
+            )
+    if values.discount_rate is None and any(one.cost and one.discount_rate is None for one in study.measure):
+        yield Parameter("cost_benefit.discount_rate", "0", "None is given, so nothing is discounted")

@@ -1,0 +1,202 @@
+"""A simulated quantity along a horizontal line over time, from a slice across its meshes or from a row of devices."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field, replace
+from typing import Any, Literal
+
+import numpy as np
+import polars as pl
+
+from riskhouse.models import StudyRefusedError
+from riskhouse.models.core.arrays import Array
+from riskhouse.models.core.simulation import Axis, Simulation, SlicePiece
+from riskhouse.text import listing
+
+HEIGHT_TOLERANCE_M = 0.5
+ACROSS_TOLERANCE_M = 1.0
+_CLOSE_M = 0.1
+_SAME_M = 1e-4
+
+Along = Literal["x", "y"]
+
+
+@dataclass(frozen=True)
+class Line:
+    source: str
+    """The slice or the devices, in words."""
+    unit: str
+    position_m: Array
+    """Rising, in the run's coordinates."""
+    time_s: Array
+    """Rising."""
+    values: Array
+    """By time and position. NaN within an obstruction, in a gap between meshes, and where the run has no value."""
+    z_m: float
+    """Where the values were taken, which may differ a little from what was asked."""
+    across_m: float
+    warnings: list[str] = field(default_factory=list)
+
+
+def line_of(
+    run: Simulation,
+    quantity: str,
+    z_m: float,
+    *,
+    along: Along = "x",
+    across_m: float | None = None,
+    series: Sequence[str] = (),
+    key: str = "simulation",
+) -> Line | None:
+    """None only if the run has no such quantity at all; one that it has elsewhere than on the line is refused.
+
+    `quantity` is FDS's name after the species, such as "CARBON MONOXIDE VOLUME FRACTION", or a slice's id.
+    `across_m` is y for a line along x; without it the line runs down the middle of a slice, or along the longest
+    row of devices. `series` are patterns that name the devices, whatever their quantity. `key` starts an error.
+    """
+    across: Axis = "y" if along == "x" else "x"
+    if series:
+        slices, named = run.slices.clear(), run.matching(series, key)
+        devices = named if named.filter(_is(quantity)).is_empty() else named.filter(_is(quantity))
+    else:
+        slices = run.slices.filter(_is(quantity) | (pl.col("slice") == quantity))
+        devices = run.series.filter(_is(quantity))
+    if slices.is_empty() and devices.is_empty():
+        if quantity.upper().endswith("FRACTION") and {"VOLUME FRACTION", "MASS FRACTION"} & set(run.quantities()):
+            raise StudyRefusedError(
+                f"{key}: {run.name} has devices of an unknown species. Put its .fds file beside it."
+            )
+        return None
+    places = [*_slice_places(slices, along, across, z_m, across_m), *_device_places(devices, along, across)]
+
+    def misses_m(place: _Place) -> tuple[float, float]:
+        return abs(place.z_m - z_m), 0 if across_m is None else abs(place.across_m - across_m)
+
+    near = [at for at in places if misses_m(at)[0] <= HEIGHT_TOLERANCE_M and misses_m(at)[1] <= ACROSS_TOLERANCE_M]
+    if not near:
+        asked = f"z = {z_m:g} m" + ("" if across_m is None else f", {across} = {across_m:g} m")
+        present = listing(dict.fromkeys(f"z = {at.z_m:g} m, {across} = {at.across_m:g} m" for at in places))
+        raise StudyRefusedError(
+            f"{key}: {run.name} has {quantity}, but not along {along} at {asked}. "
+            + (f"Choose a line that it has: {present}." if places else "")
+            + ("" if places else "It needs a slice, or two devices in a row with their .smv or .fds file beside them.")
+        )
+    # A slice through the fire alone must not win over one of the whole tunnel that lies a little further off.
+    longest_m = max(at.length_m for at in near)
+    place = min((at for at in near if at.length_m >= 0.9 * longest_m), key=lambda at: round(sum(misses_m(at)), 3))
+    if isinstance(place.source, pl.DataFrame):
+        line = _line_of_devices(run, place.source, place, along, key)
+    else:
+        line = _line_of_slice(run, place.source, place, along, across)
+    warnings = list(line.warnings)
+    if max(misses_m(place)) > _CLOSE_M:
+        warnings.append(
+            f"{quantity} is taken at z = {place.z_m:g} m, {across} = {place.across_m:g} m, the nearest that "
+            f"{run.name} has to the line asked for."
+        )
+    if run.ended_early(line.time_s[-1]) and not run.ended_early():
+        warnings.append(f"{quantity} in {run.name} ends at {line.time_s[-1]:g} s, before the rest of the run.")
+    if (unknown := np.isnan(line.values).any(axis=0)).any():
+        first_m, last_m = line.position_m[unknown][[0, -1]]
+        warnings.append(
+            f"{quantity} in {run.name} is unknown at points from {along} = {first_m:g} to {last_m:g} m: within an "
+            "obstruction, between meshes, or NaN."
+        )
+    return replace(line, warnings=warnings)
+
+
+@dataclass(frozen=True)
+class _Place:
+    """A line that the run can give."""
+
+    z_m: float
+    across_m: float
+    length_m: float
+    source: pl.DataFrame | Mapping[str, Any]
+    """The rows of its devices, or the row of its slice."""
+
+
+def _is(quantity: str) -> pl.Expr:
+    # FDS puts the default species before the name on a slice, and not on a device.
+    names = [quantity.upper().removeprefix("SOOT ")]
+    return pl.col("quantity").str.to_uppercase().str.strip_prefix("SOOT ").is_in(names).fill_null(False)
+
+
+def _slice_places(slices: pl.DataFrame, along: Axis, across: Axis, z_m: float, across_m: float | None) -> list[_Place]:
+    places = []
+    for row in slices.iter_rows(named=True):
+        (start_m, end_m), sides_m, heights_m = ((row[f"{at}_from_m"], row[f"{at}_to_m"]) for at in (along, across, "z"))
+        if row["plane"] != along and end_m > start_m:
+            side_m = sum(sides_m) / 2 if across_m is None else float(np.clip(across_m, *sides_m))
+            places.append(_Place(float(np.clip(z_m, *heights_m)), side_m, end_m - start_m, row))
+    return places
+
+
+def _device_places(devices: pl.DataFrame, along: Axis, across: Axis) -> list[_Place]:
+    if devices.is_empty():
+        return []
+    placed = devices.drop_nulls(["z_m", "end_s"]).with_columns(pl.col("z_m", f"{across}_m").round(2))
+    rows = placed.sort(f"{along}_m", maintain_order=True).partition_by("z_m", f"{across}_m")
+    return [
+        _Place(row["z_m"][0], row[f"{across}_m"][0], length_m, row)
+        for row in rows
+        if (length_m := row[f"{along}_m"][-1] - row[f"{along}_m"][0]) > 0
+    ]
+
+
+def _line_of_devices(run: Simulation, devices: pl.DataFrame, place: _Place, along: Axis, key: str) -> Line:
+    if len(kinds := devices.select("quantity", "unit").unique(maintain_order=True).rows()) > 1:
+        raise StudyRefusedError(
+            f"{key}: the devices of {run.name} on that line measure "
+            f"{listing(f'{quantity} in {unit}' for quantity, unit in kinds)}. Name those of one quantity."
+        )
+    devices = devices.unique(f"{along}_m", keep="first", maintain_order=True)
+    names = devices["series"].to_list()
+    samples = run.read_series(names)
+    # Files of one run can end at different times while it is running.
+    time_s = min((samples[name].time_s for name in names), key=lambda times_s: times_s[-1])
+    values = np.column_stack([np.interp(time_s, samples[name].time_s, samples[name].values, np.nan) for name in names])
+    source = f"{len(names):,} devices, {names[0]} to {names[-1]}"
+    return Line(source, devices["unit"][0], devices[f"{along}_m"].to_numpy(), time_s, values, place.z_m, place.across_m)
+
+
+def _line_of_slice(run: Simulation, row: Mapping[str, Any], place: _Place, along: Axis, across: Axis) -> Line:
+    wanted_m: dict[Axis, float] = {"z": place.z_m, across: place.across_m}
+    pieces = run.read_slice(row["slice"])
+    time_s = pieces[0].time_s
+    columns: dict[float, Array] = {}
+    covered_m: list[tuple[float, float]] = []
+    for piece in pieces:  # where meshes overlap, FDS lets the first one count
+        if all(axis == row["plane"] or _holds(piece.extent_m[axis], at_m) for axis, at_m in wanted_m.items()):
+            for position_m, column in zip(piece.points_m[along].tolist(), _cut(piece, wanted_m).T, strict=True):
+                if not any(_holds(stretch_m, position_m) for stretch_m in covered_m):
+                    columns[position_m] = column
+            covered_m.append(piece.extent_m[along])
+    reached_m = row[f"{along}_from_m"]
+    for start_m, end_m in [*sorted(covered_m), (row[f"{along}_to_m"],) * 2]:
+        if start_m > reached_m + _SAME_M:  # lest anyone interpolate across a mesh that is not there
+            columns |= dict.fromkeys((reached_m + _SAME_M, start_m - _SAME_M), np.full(len(time_s), np.nan))
+        reached_m = max(reached_m, end_m)
+    positions_m = np.array(sorted(columns))
+    values = np.column_stack([columns[position_m] for position_m in positions_m])
+    warnings = []
+    if max(row[f"{dimension}_stride"] for dimension in ("frame", "x", "y", "z")) > 1:
+        warnings.append(
+            f"The slice {row['slice']} of {run.name} was thinned for its size, to about a point every "
+            f"{np.median(np.diff(positions_m)):.2g} m and one frame in {row['frame_stride']}."
+        )
+    return Line(f"slice {row['slice']}", row["unit"], positions_m, time_s, values, place.z_m, place.across_m, warnings)
+
+
+def _holds(extent_m: tuple[float, float], position_m: float) -> bool:
+    return extent_m[0] - _SAME_M <= position_m <= extent_m[1] + _SAME_M
+
+
+def _cut(piece: SlicePiece, wanted_m: Mapping[Axis, float]) -> Array:
+    """Linear between the two nearest points on each axis; the last point holds up to the mesh's edge."""
+    values: Any = piece.values
+    for axis in sorted(wanted_m, reverse=True):
+        points_m, dimension = piece.points_m[axis], 1 + "xyz".index(axis)
+        index = round(float(np.interp(wanted_m[axis], points_m, np.arange(len(points_m)))), 6)
+        below, above = (values.take(int(rounded(index)), dimension) for rounded in (np.floor, np.ceil))
+        values = below + (above - below.astype(np.float64)) * (index % 1)
+    return np.asarray(values)

@@ -1,0 +1,64 @@
+"""Keys named by their path, as `study_parameters` names them: `route.length_km`, `hole[2].diameter_mm`."""
+
+import re
+from collections.abc import Mapping, MutableMapping
+from typing import Any
+
+from riskhouse.models import StudyRefusedError
+from riskhouse.text import listing, quoted, suggestion
+
+_STEP = re.compile(r"([^.\[\]]+)(?:\[([^\]]+)\])?(?:\.(?!$)|$)")
+
+
+def put(keys: MutableMapping[str, Any], path: str, value: Any) -> None:
+    """None removes the key."""
+    holder, key = holder_of(keys, path, numbers_first=True)
+    if value is not None:
+        holder[key] = value
+    elif isinstance(key, int) or key in holder:
+        del holder[key]
+
+
+def holder_of(keys: MutableMapping[str, Any], path: str, *, numbers_first: bool = False) -> tuple[Any, str | int]:
+    """An item of a list is chosen by its number from 1, or by its name, which may stand in single quotes.
+
+    With `numbers_first`, a number is not refused for being another item's name too.
+    """
+    steps = list(_STEP.finditer(path))
+    if not path or "".join(step[0] for step in steps) != path:
+        raise StudyRefusedError(f"{quoted(path)} is not the path of a key. Write it like hole[2].diameter_mm.")
+    holder: Any = {"": keys}
+    key: str | int = ""
+    for step in steps:
+        if isinstance(key, str) and key not in holder:
+            holder[key] = {}
+        holder, key = holder[key], step[1]
+        if not isinstance(holder, MutableMapping):
+            advice = "Choose one of its items, as in hole[2]." if isinstance(holder, list) else "Change it as a whole."
+            raise StudyRefusedError(f"{path}: {path[: step.start() - 1]} is not a table of keys. {advice}")
+        if step[2]:
+            holder = holder.get(key)
+            key = _position(holder, step[2], path, path[: step.end(2) + 1], numbers_first)
+    return holder, key
+
+
+def _position(items: object, chosen: str, path: str, item: str, numbers_first: bool) -> int:
+    if not isinstance(items, list):
+        raise StudyRefusedError(f"{path}: the study has no {item}. Only a list that the study gives has items.")
+    names = [str(one.get("name", "")) if isinstance(one, Mapping) else "" for one in items]
+    named = [number for number, name in enumerate(names, 1) if name and chosen in (name, f"'{name}'")]
+    if chosen.isdecimal() and 1 <= int(chosen) <= len(items):
+        if named and int(chosen) not in named and not numbers_first:
+            raise StudyRefusedError(
+                f"{path}: {chosen} is the number of one item and the name of another. Give a name in single quotes, "
+                f"as in ['{chosen}']."
+            )
+        return int(chosen) - 1
+    if len(named) > 1:
+        raise StudyRefusedError(
+            f"{path}: items {listing(map(str, named))} have that name. Give a path for each that is meant, by number."
+        )
+    if named:
+        return named[0] - 1
+    advice = suggestion(chosen, names) if all(names) and not chosen.isdecimal() else f"Count from 1 to {len(items)}."
+    raise StudyRefusedError(f"{path}: the study has no {item}. {advice}")

@@ -1,0 +1,47 @@
+"""An F/N curve and its verdicts, for many samples at once."""
+
+from collections.abc import Sequence
+
+import numpy as np
+from numpy.typing import NDArray
+
+from riskhouse.models.core.appraisal import DEATHS, RATIO, Draws, Figure, Sampled
+from riskhouse.models.core.arrays import Array
+from riskhouse.models.core.curves.criteria import Criterion
+from riskhouse.models.core.curves.fn import TOLL_DECIMALS
+from riskhouse.models.core.curves.verdict import ON_THE_LINE
+
+
+def add_curve(
+    sampled: Sampled,
+    draws: Draws,
+    subject: str,
+    tolls: Array,
+    frequency: Array,
+    criteria: Sequence[Criterion],
+    length_km: float | None,
+) -> None:
+    """`frequency` has a row a sample and a column an accident. So has `tolls`, or else one row for all."""
+    tolls = np.atleast_2d(tolls).round(TOLL_DECIMALS)
+    order = np.argsort(-tolls, axis=1)
+    tolls, frequency = np.take_along_axis(tolls, order, 1), np.take_along_axis(frequency, order, 1)
+    n_or_more = frequency.cumsum(axis=1)
+    sampled.values[Figure(DEATHS, subject)] = (tolls * frequency).sum(axis=1)
+    for criterion in criteria:
+        at_one = criterion.frequency_at_one_per_year * (length_km if criterion.per_km and length_km else 1)
+        per_line = (tolls >= criterion.min_fatalities) * tolls**-criterion.slope / at_one
+        too_large = ((tolls > (criterion.max_fatalities or np.inf)) & (frequency > 0)).any(axis=1)
+        ratio = (n_or_more * per_line).max(axis=1, initial=0)
+        add_verdict(sampled, subject, criterion, ratio, too_large | (ratio > 1 + ON_THE_LINE))
+    if (n := draws.curve_n.get(subject)) is not None:
+        cell = n.searchsorted(tolls, side="right") + (len(n) + 1) * np.arange(draws.count)[:, None]
+        between = np.bincount(cell.ravel(), frequency.ravel(), draws.count * (len(n) + 1)).reshape(draws.count, -1)
+        sampled.curves[subject] = between[:, :0:-1].cumsum(axis=1)[:, ::-1].astype(np.float64)
+
+
+def add_verdict(
+    sampled: Sampled, subject: str, criterion: Criterion, ratio: Array, intolerable: NDArray[np.bool_]
+) -> None:
+    figure = Figure(RATIO, subject, criterion.name)
+    sampled.values[figure] = ratio
+    sampled.findings[figure, "intolerable"] = intolerable

@@ -1,0 +1,185 @@
+"""A study's uncertain inputs are drawn, and sent through its model."""
+
+import re
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+import polars as pl
+
+from riskhouse.models import StudyRefusedError
+from riskhouse.models.core.appraisal import Appraisal, Draws, Frames, Readings, Sampled, Sampler, foremost
+from riskhouse.models.core.arrays import Array
+from riskhouse.models.core.curves.fn import TOLL_DECIMALS
+from riskhouse.models.core.curves.tables import FN_CURVES
+from riskhouse.models.core.inputs import Inputs, make_anew
+from riskhouse.models.core.kind import Kind, Result
+from riskhouse.models.core.study.risk_study import MIN_MODEL_RUNS, RiskStudy
+from riskhouse.models.core.study.schema import Parameter
+from riskhouse.models.core.study.uncertain_keys import APPRAISING_KEYS, Spread, with_values
+from riskhouse.models.core.study.validation import validated
+from riskhouse.models.core.uncertainty.draws import Drawn, draw_spread, require_own_names
+from riskhouse.models.core.uncertainty.rate_draws import draw_rates
+from riskhouse.models.core.uncertainty.summaries import Design, summary_tables
+from riskhouse.models.core.uncertainty.tables import RESULT_BANDS, SAMPLINGS
+from riskhouse.models.core.uncertainty.warnings import about_dismissed_measures, about_runs, about_spreads
+from riskhouse.models.rate.tables import LINKED_RATES
+
+MAX_SAMPLED_VALUES = 100_000_000
+
+_ROWS_AT_ONCE = 2500
+_MOST_OWN_STEPS = 300
+_TOLLS = np.round(10 ** (np.arange(-50, 201) / 25), TOLL_DECIMALS)
+
+
+def sample_study(kind: Kind, study: RiskStudy, inputs: Inputs, point: Result, frames: Frames) -> Result:
+    """`frames` are the tables of `point`. A study with no linked rate and no distribution gets no tables."""
+    assert kind.appraisal and point.sampler
+    appraisal, settings = kind.appraisal, study.sampling
+    spreads = [*study.variations.spreads, *appraisal.linked_spreads(study, inputs)]
+    links = frames[LINKED_RATES.name].to_dicts() if LINKED_RATES.name in frames else []
+    if not settings.samples:
+        told = "Sampling is turned off, so the distributions count only with their point values."
+        return Result({}, [told] if spreads else [])
+    if not (spreads or links):
+        told = "[sampling] has nothing to sample: the study has no distribution and no linked rate."
+        return Result({}, [told] if "sampling" in study.model_fields_set else [])
+
+    design, warnings = _design(study, appraisal, inputs, spreads, links)
+    every = appraisal.readings(frames)
+    readings = foremost(every)
+    wanted = Draws(0, {}, readings, _curve_n(frames, readings))
+    _require_affordable(design, wanted, appraisal.most_runs(study, frames))
+    sampled = _through_the_model(design, wanted, point.sampler, _rerunner(kind, study, inputs, point), inputs.progress)
+    fixed = _fixed_keys(study, design.drawn, appraisal)
+    summary = {
+        "samples": design.samples,
+        "model_runs": design.model_runs,
+        "seed": settings.seed,
+        "fixed_numbers": len(fixed),
+        "fixed_keys": ", ".join(dict.fromkeys(re.sub(r"\[\d+\]", "[]", key) for key in fixed)),
+        "left_out": len({figure[:2] for figure in every.keys() - readings.keys()}),
+    }
+    tables = {SAMPLINGS: [summary], **summary_tables(design, readings, wanted.curve_n, sampled)}
+    warnings += [*sampled.warnings, *about_dismissed_measures(frames, tables[RESULT_BANDS])]
+    return Result(tables, warnings, list(_assumptions(study, summary)))
+
+
+def _design(
+    study: RiskStudy, appraisal: Appraisal, inputs: Inputs, spreads: Sequence[Spread], links: list[dict[str, Any]]
+) -> tuple[Design, list[str]]:
+    """With its warnings."""
+    settings = study.sampling
+    slow = [spread for spread in study.variations.spreads if not re.fullmatch(appraisal.quick, spread.key)]
+    runs = (settings.model_runs or appraisal.model_runs(study)) if slow else 1
+    samples, slow_inputs = -(-settings.samples // runs) * runs, {spread.input for spread in slow}
+    warnings = [*about_spreads(spreads), *about_runs(runs)]
+    drawn, overlaps = draw_rates(links, study.own_links(), inputs, settings.seed, samples) if links else ([], [])
+    require_own_names(spreads, drawn)
+    for spread in spreads:
+        count = runs if spread.input in slow_inputs else samples
+        drawn.append(draw_spread(spread, settings.seed, count, samples, rerun=spread in slow))
+    return Design(drawn, samples, runs if slow else None), [*warnings, *overlaps]
+
+
+def _require_affordable(design: Design, wanted: Draws, most_runs: float) -> None:
+    ranking_runs = 2 * len({one.input for one in design.drawn if one.rerun})
+    if design.model_runs and (runs := design.model_runs + ranking_runs) > most_runs:
+        key, left = next(one.key for one in design.drawn if one.rerun), int(most_runs) - ranking_runs
+        lower = f"Set model_runs to at most {left:,} under [sampling]" if left >= MIN_MODEL_RUNS else "Split the study"
+        raise StudyRefusedError(
+            f"{key}: its distribution needs {runs:,} runs of the model, and the limit for a study of this size is "
+            f"{int(most_runs):,}. {lower}, or give a plain number."
+        )
+    per_sample = len(wanted.figures) + sum(map(len, wanted.curve_n.values()))
+    if design.samples * per_sample > MAX_SAMPLED_VALUES:
+        most = MAX_SAMPLED_VALUES // per_sample
+        raise StudyRefusedError(
+            f"sampling.samples: {design.samples:,} samples of {per_sample:,} figures each are more than the limit of "
+            f"{MAX_SAMPLED_VALUES:,} values. Set samples to at most {most - most % (design.model_runs or 1):,}."
+        )
+
+
+def _rerunner(
+    kind: Kind, study: RiskStudy, inputs: Inputs, point: Result
+) -> Callable[[Sequence[Drawn], Array], Sampler]:
+    # What a run makes serves no other, so none of it is kept.
+    quiet, variations = replace(inputs, progress=lambda _step: None, recall=make_anew), study.variations
+
+    def rerun(keys: Sequence[Drawn], numbers: Array) -> Sampler:
+        changed = with_values(variations.keys, [one.rerun for one in keys if one.rerun], numbers.tolist())
+        try:
+            sampler = (point.again or kind.compute)(validated(kind.schema, changed, variations.team), quiet).sampler
+        except StudyRefusedError as error:
+            values = ", ".join(f"{one.key} = {number:.4g}" for one, number in zip(keys, numbers, strict=True))
+            raise StudyRefusedError(
+                f"the sample with {values} cannot be computed. Narrow the distribution, with min or max. The reason: "
+                f"{error.problems[0]}"
+            ) from None
+        assert sampler
+        return sampler
+
+    return rerun
+
+
+def _through_the_model(
+    design: Design,
+    wanted: Draws,
+    at_point: Sampler,
+    rerun: Callable[[Sequence[Drawn], Array], Sampler],
+    progress: Callable[[str], None],
+) -> Sampled:
+    """Rows that agree in the keys that need a new run share one."""
+    columns, slow = design.columns(), [one for one in design.drawn if one.rerun]
+    of_row = np.array([columns[one.key] for one in slow]).reshape(len(slow), design.rows).T
+    runs, run_of_row = np.unique(of_row, axis=0, return_inverse=True)
+    whole, done = Sampled(), 0
+    for run, numbers in enumerate(runs):
+        sampler = at_point if numbers.tolist() == [one.point for one in slow] else rerun(slow, numbers)
+        in_run = np.flatnonzero(run_of_row == run)
+        for rows in np.split(in_run, range(_ROWS_AT_ONCE, len(in_run), _ROWS_AT_ONCE)):
+            part = sampler(replace(wanted, count=len(rows), values={key: at[rows] for key, at in columns.items()}))
+            _put(whole.values, part.values, rows, design.rows)
+            _put(whole.findings, part.findings, rows, design.rows)
+            _put(whole.curves, part.curves, rows, design.rows)
+            whole.warnings += [warning for warning in part.warnings if warning not in whole.warnings]
+            done += len(rows)
+            progress(f"sampling, run {run + 1} of {len(runs)}" if slow else f"sampling, {done / design.rows:.0%}")
+    return whole
+
+
+def _put(gathered: dict[Any, Any], arrays: Mapping[Any, Any], rows: Any, count: int) -> None:
+    for key, array in arrays.items():
+        if key not in gathered:
+            gathered[key] = np.zeros((count, *array.shape[1:]), array.dtype)
+        gathered[key][rows] = array
+
+
+def _curve_n(frames: Frames, readings: Readings) -> dict[str, Array]:
+    """Steps of each governing curve, from its last down, and a grid for the tolls that samples may add."""
+    curves = frames.get(FN_CURVES.name)
+    if curves is None:
+        return {}
+    steps = {}
+    for subject in dict.fromkeys(figure.subject for figure, reading in readings.items() if reading.leading):
+        n = curves.filter(pl.col("subject") == subject)["n"].to_numpy()
+        steps[subject] = np.union1d(n[:: -(len(n) // _MOST_OWN_STEPS + 1)], _TOLLS)
+    return steps
+
+
+def _fixed_keys(study: RiskStudy, drawn: Sequence[Drawn], appraisal: Appraisal) -> list[str]:
+    sampled = {one.key for one in drawn}
+    no_input = re.compile(f"{appraisal.yardsticks}|{appraisal.quoted}|{APPRAISING_KEYS.pattern}")
+    return [key for key in study.numeric_keys() if key not in sampled and not no_input.fullmatch(key)]
+
+
+def _assumptions(study: RiskStudy, summary: Mapping[str, Any]) -> Iterator[Parameter]:
+    sources = {
+        "samples": "Enough to give a probability within 2.2 points, where one run of the model serves all",
+        "model_runs": "As many as this kind of model affords",
+        "seed": "Any fixed number would do",
+    }
+    for key, source in sources.items():
+        if key not in study.sampling.model_fields_set and summary[key] is not None:
+            yield Parameter(f"sampling.{key}", str(summary[key]), source)

@@ -1,0 +1,62 @@
+"""What to know before relying on a study's samples, or on its point values beside them."""
+
+from collections import Counter
+from collections.abc import Iterator, Mapping, Sequence
+from typing import Any
+
+import numpy as np
+
+from riskhouse.models import StudyRefusedError
+from riskhouse.models.core.appraisal import DEATHS, Frames
+from riskhouse.models.core.measures.tables import MEASURES
+from riskhouse.models.core.study.uncertain_keys import Spread
+from riskhouse.models.core.uncertainty.draws import PERCENTILES
+from riskhouse.text import quoted
+
+_NOTABLE_CUT = 0.01
+_ENOUGH_RUNS = 100
+
+
+def about_spreads(spreads: Sequence[Spread]) -> Iterator[str]:
+    members = Counter(spread.distribution.group for spread in spreads)
+    for spread in spreads:
+        distribution, bounds = spread.distribution, spread.bounds[:2]
+        cut, (low, _, high) = 1 - distribution.share_within(*bounds), distribution.quantiles(PERCENTILES, *bounds)
+        if cut == 1 or not np.isfinite([low, high]).all():
+            raise StudyRefusedError(f"{spread.key}: its distribution has no values that it can take. Correct it.")
+        if cut > _NOTABLE_CUT:
+            yield (
+                f"Of the distribution of {spread.name}, {cut:.0%} lies beyond what that key can be, and is cut off. "
+                "That shifts its mean."
+            )
+        if distribution.value is not None and not low <= distribution.value <= high:
+            yield (
+                f"The point results take {spread.name} as {distribution.value:g}, outside the 5-95% range of its "
+                f"distribution, {low:.3g} to {high:.3g}. Check its value."
+            )
+        if distribution.group and members[distribution.group] == 1:
+            yield f"Only {spread.name} is in the group {quoted(distribution.group)}, so nothing moves with it."
+
+
+def about_runs(runs: int) -> Iterator[str]:
+    if 1 < runs < _ENOUGH_RUNS:
+        yield (
+            f"The bands rest on {runs} runs of the model, so their ends are rough. For firmer ones, raise model_runs "
+            "under [sampling]."
+        )
+
+
+def about_dismissed_measures(frames: Frames, bands: Sequence[Mapping[str, Any]]) -> Iterator[str]:
+    """Lives saved are an expectation, but measures are weighed at point values, such as medians, that may lie lower."""
+    if MEASURES.name not in frames:
+        return
+    understated = {
+        row["subject"]: row["mean"] / row["point"] for row in bands if row["quantity"] == DEATHS and row["point"]
+    }
+    for row in frames[MEASURES.name].filter(conclusion="grossly_disproportionate").iter_rows(named=True):
+        times = understated.get(row["applied_to"], 1)
+        if row["ratio_to_value"] < times * row["disproportion_factor"]:
+            yield (
+                f"Measure {quoted(row['measure'])} is grossly disproportionate at the point values, but may not be at "
+                f"the mean of the samples, whose expected deaths are {times:.3g} times as high."
+            )

@@ -1,0 +1,66 @@
+"""Where an event tree may not say what its author meant."""
+
+from collections.abc import Iterator, Sequence
+from itertools import combinations
+
+from riskhouse.models.event_tree.events import Event, When, branches_by_event, entry_label
+from riskhouse.models.event_tree.near_names import near_pairs
+from riskhouse.models.event_tree.outcomes import outcome_names
+from riskhouse.models.event_tree.paths import Tree
+from riskhouse.models.event_tree.study import EventTreeStudy
+from riskhouse.text import listing, quoted
+
+
+def about_overlaps(events: Sequence[Event], tree: Tree) -> Iterator[str]:
+    """A special case above a general one is meant. Two entries that merely cross may not be."""
+    warned = set()
+    for (first, earlier), (second, later) in combinations(enumerate(events), 2):
+        if earlier.name != later.name or earlier.name in warned or _narrows(earlier.when, later.when):
+            continue
+        both = {
+            key: [one for one in wanted if one in later.when.get(key, wanted)] for key, wanted in earlier.when.items()
+        }
+        if all(both.values()) and tree.choices.matching({**later.when, **both}).any():
+            warned.add(earlier.name)
+            yield (
+                f"Some paths match both {entry_label('event', first, earlier.name)} and event[{second + 1}]. "
+                "They take the branches of the first."
+            )
+
+
+def _narrows(narrow: When, wide: When) -> bool:
+    return all(key in narrow and set(narrow[key]) <= set(wanted) for key, wanted in wide.items())
+
+
+def about_near_names(events: Sequence[Event]) -> Iterator[str]:
+    """A `when` that names one spelling misses the paths of the other, and their deaths with them."""
+    branches = branches_by_event(events)
+    for first, second in near_pairs(branches):
+        yield (
+            f"{quoted(first)} and {quoted(second)} count as two events, and a when that names one misses the other. "
+            "If they are one event, spell them alike."
+        )
+    for name, of_event in branches.items():
+        entries = [event.branches for event in events if event.name == name]
+        # Branches that stand side by side in an entry are meant to differ.
+        for first, second in near_pairs(of_event) if len(entries) > 1 else ():
+            if not any(first in entry and second in entry for entry in entries):
+                yield (
+                    f"Event {quoted(name)} has the branch {quoted(first)} in one entry and {quoted(second)} in "
+                    "another, and a when that names one misses the other. If they are one branch, spell them alike."
+                )
+
+
+def about_outcome_names(study: EventTreeStudy) -> Iterator[str]:
+    for first, second in near_pairs(outcome.name for outcome in study.outcome if outcome.name):
+        yield (
+            f"{quoted(first)} and {quoted(second)} count as two outcomes, and a SIL study that links to one misses "
+            "the other. If they are one outcome, spell them alike."
+        )
+
+
+def about_tolls(study: EventTreeStudy) -> Iterator[str]:
+    names = outcome_names(study.outcome)
+    uncounted = [quoted(name) for name, one in zip(names, study.outcome, strict=True) if one.fatalities is None]
+    if 0 < len(uncounted) < len(names):
+        yield f"Outcome {listing(uncounted)} has no fatalities, so it adds no deaths. Give a number, or 0."

@@ -1,0 +1,1 @@
+"""Release rates, and the chance of death around an ignited release."""

@@ -1,0 +1,1 @@
+"""Failure frequencies, by hole size and cause."""

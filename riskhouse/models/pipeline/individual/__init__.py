@@ -1,0 +1,1 @@
+"""Location-specific individual risk (LSIR): at receptors, on transects and as contours."""

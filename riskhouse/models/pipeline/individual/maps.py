@@ -1,0 +1,76 @@
+"""The tables of a study's map: the contours, the people inside them, and the dots."""
+
+from typing import Any
+
+import numpy as np
+import polars as pl
+import shapely
+
+from riskhouse.models.core.arrays import Array
+from riskhouse.models.core.inputs import Arrays
+from riskhouse.models.core.parallel import in_parallel
+from riskhouse.models.core.tables import ResultTable
+from riskhouse.models.pipeline import map_tables
+from riskhouse.models.pipeline.cached_arrays import packed, unpacked
+from riskhouse.models.pipeline.consequence.jet_fire import REACH, Fires
+from riskhouse.models.pipeline.geometry import Geometry
+from riskhouse.models.pipeline.individual.contours import areas_by_level, joined
+from riskhouse.models.pipeline.individual.risk import LEVELS_PER_YEAR, risk_by_fire
+from riskhouse.models.pipeline.population.coverage import Coverage
+from riskhouse.models.pipeline.population.people import People
+from riskhouse.models.pipeline.population.population_map import population_dots
+
+_MOST_PARTS = 24  # each has a value at every node and point; beyond that, the grids are made for the frequencies
+
+
+def tables_of_map(geometry: Geometry, fires: Fires, weights: Array, receptors: int) -> dict[ResultTable, Any]:
+    """`fires` are by hole, and `weights` by part. So many of the people's places are `receptors`."""
+    ground, people = geometry.ground, geometry.people
+    if len(weights) <= _MOST_PARTS:
+        fires = geometry.parts.unit_fires
+    else:
+        weights = np.ones(fires.half_lethal_m.shape[1])
+    areas = areas_by_level(geometry, fires, weights)
+    coverage = Coverage(ground, people.patches.corners) if people and len(people.patches.corners) else None
+
+    def finished(level: int) -> tuple[list[float], list[str], Array]:
+        pieces, spread = joined(ground, areas[level]), np.zeros(2)
+        if people and coverage and len(pieces):
+            spread = np.einsum("n,nk->k", coverage.shares(pieces), people.patches.people)
+        return [*map(ground.area_m2, pieces)], shapely.to_geojson(pieces).tolist(), spread
+
+    levels = in_parallel(finished, range(len(LEVELS_PER_YEAR)), "joining contours", geometry.progress)
+    contours = [
+        {"risk_per_year": level, "area_m2": area_m2, "geojson": geojson, "coordinates": ground.coordinates}
+        for level, (areas_m2, shapes, _) in zip(LEVELS_PER_YEAR, levels, strict=True)
+        for area_m2, geojson in zip(areas_m2, shapes, strict=True)
+    ]
+    if not people:
+        return {map_tables.RISK_CONTOURS: contours}
+    inside = _at_points(geometry, people, fires, weights) + [spread for _, _, spread in levels]
+    dots = geometry.recall(
+        ["dots"], lambda: {"rows": packed(population_dots(ground, people, receptors))}, of_people=True
+    )
+    return {
+        map_tables.RISK_CONTOURS: contours,
+        map_tables.EXPOSED_PEOPLE: pl.DataFrame(
+            {
+                "risk_per_year": LEVELS_PER_YEAR,
+                "area_m2": [float(sum(areas_m2)) for areas_m2, _, _ in levels],
+                "people": inside.max(axis=1),
+                "day_people": inside[:, 0],
+                "night_people": inside[:, 1],
+            }
+        ),
+        map_tables.POPULATION_DOTS: unpacked(dots["rows"]),
+    }
+
+
+def _at_points(geometry: Geometry, people: People, fires: Fires, weights: Array) -> Array:
+    """By level, the people by day and by night. A point counts by its own risk, not by the contour."""
+
+    def risks() -> Arrays:
+        return {"by_fire": risk_by_fire(geometry.edges, fires, people.places, REACH, geometry.progress)}
+
+    risk = np.einsum("k,kn->n", weights, geometry.recall(["risks", *fires], risks, of_people=True)["by_fire"])
+    return np.array([np.einsum("n,nk->k", risk >= level, people.people) for level in LEVELS_PER_YEAR])

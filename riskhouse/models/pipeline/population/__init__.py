@@ -1,0 +1,1 @@
+"""The people near the route."""

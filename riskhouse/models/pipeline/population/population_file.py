@@ -1,0 +1,159 @@
+"""One population file: its people near the route, and how much of the route it covers."""
+
+from dataclasses import dataclass, replace
+from typing import Any
+
+import numpy as np
+import polars as pl
+import shapely
+from numpy.typing import NDArray
+from scipy.spatial import KDTree
+
+from riskhouse.models import StudyRefusedError
+from riskhouse.models.core.arrays import Array
+from riskhouse.models.core.inputs import FileContent, Inputs
+from riskhouse.models.core.study.schema import FileUse
+from riskhouse.models.pipeline.population import population_cells as patches
+from riskhouse.models.pipeline.population.keys import Population
+from riskhouse.models.pipeline.population.population_cells import Patches
+from riskhouse.models.pipeline.route.coordinates import Earth
+from riskhouse.models.pipeline.route.vicinity import Vicinity
+
+COARSE_PEOPLE = 100
+MAX_SPREAD_POINTS = 200_000
+WIDEST_GAP_M = 10_000.0
+_COARSE_WITHIN_M = 2000.0
+
+
+@dataclass(frozen=True)
+class Counted:
+    places: Array
+    people: Array
+    """At those places: by day, and by night."""
+    patches: Patches
+    """In the ground's equal-area coordinates."""
+    covered: NDArray[np.bool_]
+    """By sample of the route."""
+    has_areas: bool
+    warnings: list[str]
+
+
+def read_population(keys: Population, use: FileUse, inputs: Inputs, vicinity: Vicinity, reach_m: float) -> Counted:
+    ground, corridor = vicinity.ground, vicinity.corridor(reach_m)
+    on_map = shapely.GeometryCollection(list(corridor) if isinstance(ground, Earth) else [])
+    content = inputs.read_file(replace(use, near_wkb=shapely.to_wkb(on_map)))
+    points, outlines = _points_and_outlines(content, use, vicinity)
+    positions, polygons = points.select(ground.axes).to_numpy(), shapely.from_wkb(outlines["wkb"].to_numpy())
+    if keys.spread_radius_m and not len(positions):
+        raise _refusal(use, "it holds no points, and areas are spread already. Remove spread_radius_m.")
+
+    places, radius_m = ground.places(positions), keys.spread_radius_m or 0
+    distance_m = vicinity.least_distance_m(places, max(reach_m + 1.1 * radius_m, _COARSE_WITHIN_M))
+    people, near = _people(points, keys), distance_m <= reach_m + 1.1 * radius_m
+    covered = _covered_by_points(positions, places, vicinity, reach_m + radius_m)
+    areas = shapely.get_parts(shapely.from_wkb(content.covered_wkb)) if content.covered_wkb else polygons
+    if len(areas):
+        _, samples = shapely.STRtree(shapely.points(vicinity.positions)).query(areas, "intersects")
+        covered[samples] = True
+    touched = np.unique(shapely.STRtree(polygons).query(corridor, "intersects")[1])
+    if not (covered.any() or near.any() or len(touched)):
+        raise _refusal(use, _why_elsewhere(np.vstack([positions, shapely.bounds(polygons)[:, :2]]), vicinity))
+
+    spread = patches.from_polygons(
+        shapely.transform(polygons[touched], ground.to_equal_area), _people(outlines, keys)[touched]
+    )
+    warnings = list(content.warnings)
+    peopled = outlines[touched].filter(_people(outlines, keys)[touched].any(axis=1))
+    if repeats := peopled.height - peopled["wkb"].n_unique():
+        warnings.append(f"{use.path}: {repeats:,} of its polygons lie exactly on another, and their people add up.")
+    near &= people.any(axis=1)
+    if radius_m:
+        if near.sum() > MAX_SPREAD_POINTS:
+            raise _refusal(use, f"over {MAX_SPREAD_POINTS:,} points near the route cannot be spread. Use a raster.")
+        spread = patches.joined([spread, _discs(places[near], people[near], radius_m, vicinity)])
+        near[:] = False
+    else:
+        warnings += _about_coarseness(use, people[distance_m <= max(reach_m, _COARSE_WITHIN_M)].max(axis=1))
+    return Counted(
+        places[near], people[near], spread.take(spread.people.sum(axis=1) > 0), covered, len(areas) > 0, warnings
+    )
+
+
+def _points_and_outlines(content: FileContent, use: FileUse, vicinity: Vicinity) -> tuple[pl.DataFrame, pl.DataFrame]:
+    rows, on_earth = content.rows, isinstance(vicinity.ground, Earth)
+    if on_earth and "x_m" in rows.columns:
+        raise _refusal(use, 'x_column and y_column need their CRS. Name it in the study, as in crs = "EPSG:5179".')
+    if not on_earth and "x_m" not in rows.columns:
+        raise _refusal(
+            use,
+            "it lies on the map, but the route is in the study's own metres. Give the route as a file, or the people "
+            "as a table with x_m and y_m.",
+        )
+    lacking = dict.fromkeys(vicinity.ground.axes, pl.Float64) | {"wkb": pl.Binary}
+    rows = rows.with_columns(pl.lit(None, dtype).alias(name) for name, dtype in lacking.items() if name not in rows)
+    return rows.filter(pl.col("wkb").is_null()), rows.drop_nulls("wkb")
+
+
+def _people(rows: pl.DataFrame, keys: Population) -> Array:
+    if keys.day_people_column:
+        return rows.select("day_people", "night_people").to_numpy()
+    return np.outer(rows["people"].to_numpy(), [keys.period != "night", keys.period != "day"])
+
+
+def _covered_by_points(positions: Array, places: Array, vicinity: Vicinity, margin_m: float) -> NDArray[np.bool_]:
+    """Points have no extent. They are taken to speak for the land between them, but not for a wide gap."""
+    if not len(positions):
+        return np.zeros(len(vicinity.axis_m), bool)
+    # Of the points in a thin strip, only the northernmost and the southernmost can be corners of the hull.
+    x, y = pl.col("x"), pl.col("y")
+    strips = pl.DataFrame(positions, ["x", "y"], orient="row").group_by(
+        strip=x // (np.ptp(positions[:, 0]) / 1e4 + 1e-9)
+    )
+    outermost = strips.agg(x.get(y.arg_min()).alias("a"), y.min().alias("b"), x.get(y.arg_max()), y.max()).drop("strip")
+    hull = shapely.convex_hull(shapely.multipoints(outermost.to_numpy().reshape(-1, 2)))
+    extent = shapely.buffer(hull, vicinity.ground.span(margin_m, shapely.multipoints(vicinity.positions[::100])))
+    covered: NDArray[np.bool_] = shapely.contains_xy(extent, vicinity.positions)
+    nearest = KDTree(places, balanced_tree=False, compact_nodes=False)
+    gap_m = max(WIDEST_GAP_M, margin_m)
+    covered[covered] = np.isfinite(nearest.query(vicinity.places[covered], distance_upper_bound=gap_m, workers=-1)[0])
+    return covered
+
+
+def _discs(places: Array, people: Array, radius_m: float, vicinity: Vicinity) -> Patches:
+    ground, corners = vicinity.ground, patches.disc(radius_m)
+    up = ground.up(places)
+    one_way = np.cross(up, np.where(np.abs(up[:, 2:]) > 0.999, [1, 0, 0], [0, 0, 1]))
+    one_way /= np.linalg.norm(one_way, axis=1, keepdims=True)
+    offsets = np.einsum("pcj,njk->npck", corners, np.stack([one_way, np.cross(up, one_way)], axis=1))
+    flat = ground.to_equal_area(ground.positions(places[:, None, None] + offsets))
+    return Patches(flat.reshape(-1, 4, 2), np.repeat(people / len(corners), len(corners), axis=0))
+
+
+def _about_coarseness(use: FileUse, people: Array) -> list[str]:
+    coarse = people[people >= COARSE_PEOPLE]
+    if coarse.sum() <= people.sum() / 2:
+        return []
+    return [
+        f"{use.path}: its points are coarse, with typically {np.median(coarse):,.0f} people each near the route. "
+        "A fire then kills all of them or none, which distorts the F/N curve. Unless each is one building, spread them "
+        "with spread_radius_m, or use polygons or a raster."
+    ]
+
+
+def _why_elsewhere(positions: NDArray[Any], vicinity: Vicinity) -> str:
+    def told(position: Array) -> str:
+        return " and ".join(f"{axis} {value:.6g}" for axis, value in zip(vicinity.ground.axes, position, strict=True))
+
+    route = told(vicinity.positions[len(vicinity.positions) // 2])
+    lies = f", and its people at about {told(np.median(positions, axis=0))}" if len(positions) else ""
+    swapped = vicinity.least_distance_m(vicinity.ground.places(positions[:, ::-1]), WIDEST_GAP_M)
+    advice = (
+        "The two coordinates are swapped, here or in the route. Swap them back."
+        if np.isfinite(swapped).any()
+        else "Check the CRS of both files, and that latitude and longitude are not swapped."
+    )
+    return f"it covers none of the route. That lies at about {route}{lies}. {advice}"
+
+
+def _refusal(use: FileUse, problem: str) -> StudyRefusedError:
+    return StudyRefusedError(f"{use.key}: {use.path}: {problem}")

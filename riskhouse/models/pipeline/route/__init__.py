@@ -1,0 +1,1 @@
+"""The route: coordinates, segments, junctions and chainage."""

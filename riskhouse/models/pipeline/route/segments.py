@@ -1,0 +1,175 @@
+"""A route's lines, and the segments that they belong to: each with one diameter, pressure and set of factors."""
+
+from dataclasses import dataclass
+
+import numpy as np
+import polars as pl
+import shapely
+
+from riskhouse.models import StudyRefusedError
+from riskhouse.models.core.arrays import Array, Index
+from riskhouse.models.core.inputs import Arrays, Inputs
+from riskhouse.models.core.study.schema import FileUse
+from riskhouse.models.pipeline.cached_arrays import key_of, packed, unpacked
+from riskhouse.models.pipeline.consequence.release import ATMOSPHERE_BAR, BAR_PER_PSI, MM_PER_INCH
+from riskhouse.models.pipeline.route.keys import DIAMETER_KEYS, PRESSURE_KEYS, cause_column
+from riskhouse.models.pipeline.study import MAX_FACTOR, PipelineStudy
+
+WHOLE_ROUTE = "route"
+
+# Key -> (factor, offset) to mm or to absolute bar.
+_CONVERSIONS = {
+    "diameter_mm": (1.0, 0.0),
+    "diameter_in": (MM_PER_INCH, 0.0),
+    "pressure_bar": (1.0, 0.0),
+    "pressure_barg": (1.0, ATMOSPHERE_BAR),
+    "pressure_psig": (BAR_PER_PSI, ATMOSPHERE_BAR),
+}
+_POSSIBLE = {"diameter_mm": (1, 10_200), "pressure_bar": (ATMOSPHERE_BAR + 1e-9, 2_100)}
+
+
+@dataclass(frozen=True)
+class Lines:
+    positions: list[Array]
+    segment: Index
+    """Of each line, as a row of `segments`."""
+    segments: pl.DataFrame
+    """segment, diameter_mm, pressure_bar, frequency_factor, and a column for each cause that has a factor.
+
+    The factors are those of the route's file alone.
+    """
+    warnings: list[str]
+
+
+def route_lines(study: PipelineStudy, inputs: Inputs) -> Lines:
+    warnings: list[str] = []
+    if use := study.route.file_use():
+        rows, warnings = _read(use, inputs)
+        points, line = shapely.get_coordinates(shapely.from_wkb(rows["wkb"].to_numpy()), return_index=True)
+        positions = np.split(points, np.flatnonzero(np.diff(line)) + 1)
+        _refuse_where_no_pipe_can_be(use, points)
+        warnings += _about_repeats(use, rows)
+    else:
+        rows = pl.DataFrame({"row_number": [1]})
+        positions = [np.array(study.route.points_m or [[0, 0], [(study.route.length_km or 0) * 1000, 0]], float)]
+    table = _Properties(study, use, rows, warnings)
+    lines = pl.DataFrame(
+        [
+            _names(rows),
+            table.quantity(DIAMETER_KEYS),
+            table.quantity(PRESSURE_KEYS),
+            table.factor("frequency_factor"),
+            *(table.factor(cause_column(cause)) for cause in study.route.cause_factor_columns),
+        ]
+    )
+    # Features of one name are one segment, unless they differ.
+    segments = lines.unique(maintain_order=True)
+    index = lines.join(segments.with_row_index(), on=lines.columns, maintain_order="left")["index"]
+    return Lines(positions, index.to_numpy().astype(np.intp), _named_apart(segments), warnings)
+
+
+def with_study_factors(segments: pl.DataFrame, study: PipelineStudy) -> pl.DataFrame:
+    factors = {cause_column(cause): factor for cause, factor in study.cause_factors.items()}
+    factors["frequency_factor"] = 1.0 if study.frequency_factor is None else study.frequency_factor
+    return segments.with_columns(
+        pl.Series(column, segments.get_column(column, default=np.ones(segments.height)) * factor)
+        for column, factor in factors.items()
+    )
+
+
+def _read(use: FileUse, inputs: Inputs) -> tuple[pl.DataFrame, list[str]]:
+    def read() -> Arrays:
+        content = inputs.read_file(use)
+        return {"rows": packed(content.rows), "warnings": np.array(content.warnings, str)}
+
+    kept = inputs.recall(key_of("route", use), [use], read)
+    return unpacked(kept["rows"]), kept["warnings"].tolist()
+
+
+@dataclass(frozen=True)
+class _Properties:
+    study: PipelineStudy
+    use: FileUse | None
+    rows: pl.DataFrame
+    warnings: list[str]
+
+    def quantity(self, keys: tuple[str, ...]) -> pl.Series:
+        """The file's value where it has one, else the study's, in the unit of the first key."""
+        stated = next((key for key in keys if getattr(self.study, key) is not None), None)
+        fallback = stated and getattr(self.study, stated) * _CONVERSIONS[stated][0] + _CONVERSIONS[stated][1]
+        column = next((key for key in keys if key in self.rows.columns), None)
+        if column is None:
+            return pl.repeat(fallback, self.rows.height, dtype=pl.Float64, eager=True).alias(keys[0])
+        values = self.rows[column] * _CONVERSIONS[column][0] + _CONVERSIONS[column][1]
+        self._refuse(column, ~values.is_between(*_POSSIBLE[keys[0]]), f"which cannot be a {column}. Mend it.")
+        if stated is None:
+            self._refuse(column, values.is_null(), f"and no {column} stands at the top of the study. Give either.")
+        else:
+            self._tell_of_empty(column, f"the study's {stated} = {getattr(self.study, stated):g}")
+            values = values.fill_null(fallback)
+        return values.alias(keys[0])
+
+    def factor(self, column: str) -> pl.Series:
+        values = pl.repeat(1.0, self.rows.height, eager=True)
+        if column in self.rows.columns:
+            wrong = ~self.rows[column].is_between(0, MAX_FACTOR)
+            self._refuse(column, wrong, f"but a factor is from 0 to {MAX_FACTOR:,}. Mend it.")
+            self._tell_of_empty(column, "1")
+            values = self.rows[column].fill_null(1.0)
+        return values.alias(column)
+
+    def _refuse(self, column: str, wrong: pl.Series, problem: str) -> None:
+        rows = self.rows.filter(wrong).unique("row_number", maintain_order=True)
+        if self.use and rows.height:
+            first = rows.row(0, named=True)
+            name = f" ({first['name']})" if first.get("name") else ""
+            value = "empty" if first[column] is None else f"{first[column]:.12g}"
+            more = f" {rows.height - 1:,} more are like it." if rows.height > 1 else ""
+            where = f"{self.use.key}: {self.use.path}: feature {first['row_number']}{name}"
+            raise StudyRefusedError(f"{where}: {self.use.columns[column]} is {value}, {problem}{more}")
+
+    def _tell_of_empty(self, column: str, taken: str) -> None:
+        empty = self.rows.filter(pl.col(column).is_null())["row_number"].unique().sort()
+        if self.use and len(empty):
+            self.warnings.append(
+                f"{self.use.path}: {self.use.columns[column]} is empty in {len(empty):,} of its features, which take "
+                f"{taken}. The first is feature {empty[0]}."
+            )
+
+
+def _names(rows: pl.DataFrame) -> pl.Series:
+    by_number = pl.lit(WHOLE_ROUTE) if rows["row_number"].n_unique() == 1 else pl.format("feature {}", "row_number")
+    name = pl.col("name").str.slice(0, 200).fill_null(by_number) if "name" in rows.columns else by_number
+    return rows.with_columns(segment=name)["segment"]
+
+
+def _named_apart(segments: pl.DataFrame) -> pl.DataFrame:
+    while segments["segment"].is_duplicated().any():
+        turn = pl.int_range(1, pl.len() + 1).over("segment")
+        segments = segments.with_columns(
+            segment=pl.when(turn > 1).then(pl.format("{} ({})", "segment", turn)).otherwise("segment")
+        )
+    return segments
+
+
+def _refuse_where_no_pipe_can_be(use: FileUse, degrees: Array) -> None:
+    longitude, latitude = degrees.T
+    if latitude.min() < -60 or latitude.max() > 82:
+        polar = degrees[np.argmax(np.abs(latitude))]
+        raise StudyRefusedError(
+            f"{use.key}: {use.path}: it reaches latitude {polar[1]:.4g} at longitude {polar[0]:.4g}, in the polar ice. "
+            "Latitude and longitude are probably swapped: a map file gives the longitude first."
+        )
+    if np.abs(longitude).max() > 179.9:
+        raise StudyRefusedError(f"{use.key}: {use.path}: it touches the 180th meridian. Leave out the part that does.")
+
+
+def _about_repeats(use: FileUse, rows: pl.DataFrame) -> list[str]:
+    either_way = shapely.to_wkb(shapely.normalize(shapely.from_wkb(rows["wkb"].to_numpy())))
+    repeats = rows.filter(~pl.Series(either_way.tolist()).is_first_distinct())["row_number"]
+    if repeats.is_empty():
+        return []
+    return [
+        f"{use.path}: {len(repeats):,} of its lines lie exactly on another, and count as pipes of their own. "
+        f"The first is feature {repeats[0]}. Remove any that is a duplicate."
+    ]

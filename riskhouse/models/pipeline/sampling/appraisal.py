@@ -1,0 +1,69 @@
+"""The figures of a pipeline that are sampled, and that a measure is judged by."""
+
+from riskhouse.models.core.appraisal import (
+    DEATHS,
+    DISTANCE,
+    INDIVIDUAL_RISK,
+    Appraisal,
+    Comparison,
+    Figure,
+    Frames,
+    Reading,
+    Readings,
+    compared_by,
+    verdict_readings,
+)
+from riskhouse.models.pipeline import map_tables, tables
+from riskhouse.models.pipeline.study import PipelineStudy
+
+ROUTE, WORST_KM = "route", "worst_km"
+_LEADING_LEVEL_PER_YEAR = 1e-6
+_MOST_KM_IN_ALL_RUNS = 500_000
+
+
+def level_text(level_per_year: float) -> str:
+    return f"{level_per_year:.0e}".replace("e-0", "e-")
+
+
+def _readings(frames: Frames) -> Readings:
+    """The highest individual risk leads, and the widest distance to one in a million a year."""
+    readings = {figure: reading for figure, reading in verdict_readings(frames).items() if reading.leading}
+    if "fn_curves" in frames:
+        readings[Figure(DEATHS, ROUTE)] = Reading(
+            float(frames[tables.PIPELINE_SEGMENTS.name][DEATHS].sum()), leading=True
+        )
+    receptors, distances = frames[map_tables.INDIVIDUAL_RISK.name], frames[tables.SAFETY_DISTANCES.name]
+    highest = receptors["risk_per_year"].arg_max()
+    for index, (name, risk) in enumerate(receptors.select("receptor", "risk_per_year").rows()):
+        readings[Figure(INDIVIDUAL_RISK, name)] = Reading(risk, leading=index == highest)
+    at_level = distances.filter(risk_per_year=_LEADING_LEVEL_PER_YEAR)
+    widest = at_level["segment"][at_level["distance_m"].arg_max() or 0], _LEADING_LEVEL_PER_YEAR
+    texts = {level: level_text(level) for level in distances["risk_per_year"].unique()}
+    for name, level, distance_m in distances.select("segment", "risk_per_year", "distance_m").rows():
+        readings[Figure(DISTANCE, name, texts[level])] = Reading(distance_m, leading=(name, level) == widest)
+    return readings
+
+
+def _compare(_study: PipelineStudy, before: Frames, after: Frames) -> list[Comparison]:
+    """By the expected deaths or, where nobody is counted, by the highest risk at any receptor, whichever that is."""
+    was, will_be = _readings(before), _readings(after)
+    highest = [
+        max(frames[map_tables.INDIVIDUAL_RISK.name]["risk_per_year"], default=None) for frames in (before, after)
+    ]
+    if Figure(DEATHS, ROUTE) not in was and highest[0] is not None:
+        return [Comparison(ROUTE, was, will_be, INDIVIDUAL_RISK, *highest)]
+    return [compared_by(Figure(DEATHS, ROUTE), was, will_be)._replace(subject=ROUTE)]
+
+
+def _most_runs(_study: PipelineStudy, frames: Frames) -> float:
+    return _MOST_KM_IN_ALL_RUNS / float(frames[tables.PIPELINE_SEGMENTS.name]["length_km"].sum())
+
+
+APPRAISAL = Appraisal(
+    _readings,
+    _compare,
+    quick=r"frequency_factor|cause_factors\..*|hole\[\d+\]\.(frequency_.*|ignition_probability)",
+    model_runs=lambda _study: 100,
+    most_runs=_most_runs,
+    fixed=r"population.*\.band",
+)

@@ -1,0 +1,98 @@
+"""A pipeline for many samples at once, and with a measure. Frequencies and ignition need no new geometry."""
+
+from collections.abc import Callable
+from dataclasses import replace
+from functools import partial
+
+import numpy as np
+
+from riskhouse.models.core.appraisal import DEATHS, DISTANCE, INDIVIDUAL_RISK, Draws, Figure, Sampled
+from riskhouse.models.core.arrays import Array
+from riskhouse.models.core.inputs import Inputs
+from riskhouse.models.core.kind import Result
+from riskhouse.models.core.uncertainty.curves import add_verdict
+from riskhouse.models.core.uncertainty.rate_draws import frequency_draws
+from riskhouse.models.pipeline.compute import figures
+from riskhouse.models.pipeline.frequency.holes import base_frequencies, ignited_per_km_year
+from riskhouse.models.pipeline.geometry import Geometry, geometry_of
+from riskhouse.models.pipeline.individual.risk import LEVELS_PER_YEAR
+from riskhouse.models.pipeline.sampling import batch_evaluation as responses
+from riskhouse.models.pipeline.sampling.appraisal import ROUTE, WORST_KM, level_text
+from riskhouse.models.pipeline.sampling.shortlist import shortlisted_curves
+from riskhouse.models.pipeline.study import PipelineStudy
+
+LONGEST_SEARCHED_M = 5000
+_JUDGED_LEVELS_PER_YEAR = (1e-4, 1e-5, 1e-6)
+
+
+def with_sampler(
+    compute: Callable[[PipelineStudy, Inputs, Geometry], Result],
+    study: PipelineStudy,
+    inputs: Inputs,
+    known: Geometry | None = None,
+) -> Result:
+    geometry = geometry_of(study, inputs, known)
+    again = partial(with_sampler, figures, known=geometry)
+    return replace(compute(study, inputs, geometry), sampler=partial(_sample, study, inputs, geometry), again=again)
+
+
+def _sample(study: PipelineStudy, inputs: Inputs, geometry: Geometry, draws: Draws) -> Sampled:
+    sampled, ignited = Sampled(), _ignited_per_km_year(study, draws)
+    if geometry.people:
+        _add_curves(sampled, study, inputs, geometry, ignited, draws)
+    _add_receptors(sampled, study, geometry, ignited, draws)
+    names = geometry.lines.segments["segment"]
+    wanted = names.is_in([figure.subject for figure in draws.figures if figure.quantity == DISTANCE])
+    segments = wanted.arg_true().to_numpy().astype(np.intp)
+    # Most segments of a network are the same pipe.
+    pipes = np.hstack(geometry.parts.unit_fires.of(segments))
+    _, first, pipe = np.unique(pipes, axis=0, return_index=True, return_inverse=True)
+    distances_m = responses.safety_distances(geometry, ignited, segments[first])[:, pipe]
+    for name, of_segment in zip(names.filter(wanted), distances_m.transpose(1, 2, 0), strict=True):
+        for level, distance_m in zip(LEVELS_PER_YEAR, of_segment, strict=True):
+            sampled.values[Figure(DISTANCE, name, level_text(level))] = distance_m
+    return sampled
+
+
+def _ignited_per_km_year(study: PipelineStudy, draws: Draws) -> Array:
+    """By sample, and by hole and cause as `base_frequencies` lists them."""
+    columns = []
+    for number, hole in enumerate(study.hole, 1):
+        ignition = draws.of(f"hole[{number}].ignition_probability", hole.ignition_probability)
+        for key, shares, frequency in hole.frequencies():
+            ignited = ignition * frequency_draws(draws, f"hole[{number}].{key}", frequency)
+            for cause, share in shares.items():
+                columns.append(share * ignited * draws.of(f"cause_factors.{cause}", study.cause_factors.get(cause, 1)))
+    everywhere = draws.of("frequency_factor", 1 if study.frequency_factor is None else study.frequency_factor)
+    return np.asarray((np.array(columns) * everywhere).T)
+
+
+def _add_curves(
+    sampled: Sampled, study: PipelineStudy, inputs: Inputs, geometry: Geometry, ignited: Array, draws: Draws
+) -> None:
+    """The worst kilometre is sought anew in each sample, where a criterion is stated for it."""
+    worst_km_curves = responses.worst_km_curves
+    if geometry.vicinity.length_m.sum() > LONGEST_SEARCHED_M:
+        at_point = ignited_per_km_year(study, base_frequencies(study, inputs)[0])
+        worst_km_curves = partial(shortlisted_curves, at_point=at_point, warn=sampled.warnings.append)
+    for subject, curves_of in ((ROUTE, responses.route_curves), (WORST_KM, worst_km_curves)):
+        judged = [line for line in study.all_criteria() if line.per_km == (subject == WORST_KM)]
+        if subject in draws.curve_n:
+            # The band belongs to the stored curve, whose kilometre is the worst by the study's first criterion.
+            criteria = [*dict.fromkeys([study.all_criteria()[0], *judged])] if subject == WORST_KM else judged
+            curves = curves_of(geometry, ignited, draws.curve_n[subject], criteria)
+            sampled.curves[subject] = curves.frequency_per_year
+            sampled.values[Figure(DEATHS, subject)] = curves.expected_fatalities_per_year
+            for criterion, ratio, intolerable in zip(criteria, curves.ratio.T, curves.intolerable.T, strict=True):
+                if criterion in judged:
+                    add_verdict(sampled, subject, criterion, ratio, intolerable)
+
+
+def _add_receptors(sampled: Sampled, study: PipelineStudy, geometry: Geometry, ignited: Array, draws: Draws) -> None:
+    named = {Figure(INDIVIDUAL_RISK, receptor.name): index for index, receptor in enumerate(study.receptor)}
+    wanted = {figure: index for figure, index in named.items() if figure in draws.figures}
+    risks = geometry.parts.weights(ignited) @ geometry.receptor_risks[:, list(wanted.values())]
+    for figure, risk in zip(wanted, risks.T, strict=True):
+        sampled.values[figure] = risk
+        for level in _JUDGED_LEVELS_PER_YEAR:
+            sampled.findings[figure._replace(detail=level_text(level)), "exceeded"] = risk > level

@@ -1,0 +1,1 @@
+"""Societal risk: fatalities per accident, F/N curves and the worst kilometre."""

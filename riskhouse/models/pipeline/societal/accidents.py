@@ -1,0 +1,65 @@
+"""The accidents that can happen along a route, whatever their frequencies; and the curves that they make."""
+
+from collections.abc import Sequence
+from typing import Any, NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from riskhouse.models.core.arrays import Array, Index
+from riskhouse.models.core.curves.fn import Curve, fn_curve
+from riskhouse.models.pipeline.consequence.jet_fire import Fires
+from riskhouse.models.pipeline.frequency.risk_components import Parts
+
+
+class Accidents(NamedTuple):
+    """One per hole, period and cell of route that is within reach of anyone, in order along the network's axis."""
+
+    axis_m: Array
+    fatalities: Array
+    length_m: Array
+    """Of the cell, times the period's share of the time."""
+    fire: NDArray[Any]
+    """Segment × holes + hole."""
+
+    @staticmethod
+    def joined(some: Sequence["Accidents"]) -> "Accidents":
+        return some[0] if len(some) == 1 else Accidents(*map(np.concatenate, zip(*some, strict=True)))
+
+    def take(self, some: Index | slice) -> "Accidents":
+        return Accidents(*(column[some] for column in self))
+
+    def between(self, start_m: float, end_m: float) -> "Accidents":
+        return self.take(slice(*self.axis_m.searchsorted([start_m, end_m])))
+
+    def frequency_per_year(self, fires: Fires) -> Array:
+        return np.asarray(fires.frequency_per_m_year.take(self.fire) * self.length_m)
+
+    def by_part(self, parts: Parts) -> Array:
+        """By part and accident: its frequency for a weight of 1."""
+        return parts.by_fire(self.fire) * self.length_m
+
+    def curve(self, fires: Fires) -> Curve:
+        return fn_curve(self.fatalities, self.frequency_per_year(fires))
+
+
+class Steps(NamedTuple):
+    """The accidents sorted once and for all, since there may be millions."""
+
+    n: Array
+    """Every toll, rising."""
+    step: NDArray[Any]
+    """Of each accident, the index of its toll."""
+
+    @staticmethod
+    def of(accidents: Accidents) -> "Steps":
+        n, step = np.unique(accidents.fatalities, return_inverse=True)
+        return Steps(n, step.astype(np.int32))
+
+    def n_or_more(self, frequency_per_year: Array) -> Array:
+        return np.cumsum(np.bincount(self.step, frequency_per_year, len(self.n))[::-1], dtype=np.float64)[::-1]
+
+    def curve(self, frequency_per_year: Array) -> Curve:
+        happens = np.zeros(len(self.n), bool)
+        happens[self.step[frequency_per_year > 0]] = True
+        return Curve(self.n[happens], self.n_or_more(frequency_per_year)[happens])

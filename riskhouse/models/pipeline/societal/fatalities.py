@@ -1,0 +1,148 @@
+"""Societal risk: how many a fire kills, for each hole and release point along the route."""
+
+import math
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+from functools import cache
+
+import numpy as np
+from scipy.sparse import csr_array
+
+from riskhouse.models.core.arrays import Array
+from riskhouse.models.core.curves.fn import TOLL_DECIMALS
+from riskhouse.models.core.parallel import in_parallel
+from riskhouse.models.pipeline.consequence.jet_fire import REACH, scaled_death_probability
+from riskhouse.models.pipeline.population import population_cells as patches
+from riskhouse.models.pipeline.population.keys import Presence
+from riskhouse.models.pipeline.population.people import People
+from riskhouse.models.pipeline.route.network import Network
+from riskhouse.models.pipeline.route.stretches import Stretch
+from riskhouse.models.pipeline.societal.accidents import Accidents
+
+# Release points stand in the middle of cells. These lengths divide the step of the sliding kilometre.
+_CELLS_M = np.array([0.01, 0.02, 0.05, 0.1, 0.2, 0.5, 1.0, 2.0, 2.5, 5.0])
+_FINEST, _COARSEST = 1 / 100, 1 / 4  # cells, in half-lethal distances
+_CELLS_A_HOLE, _PAIRS_A_HOLE = 2e6, 2e8  # past these, on the whole route, cells grow towards the coarsest
+_PEOPLE_APART = 1 / 4  # in half-lethal distances; an even spread then counts true to 0.2%
+_POINTS_A_PATCH_SIDE = 4
+_SLIVER_M = 1e-6
+_BLOCK_CELLS = 32
+_PAIRS_AT_ONCE = 4096
+_TABLE_STEPS = 2**16
+
+
+@dataclass(frozen=True)
+class _Periods:
+    share: Array
+    """Of the time."""
+    exposed: Array
+    """People by day and by night, times this matrix, are the people exposed in each period."""
+
+
+def accidents_along(
+    network: Network,
+    stretches: Sequence[Stretch],
+    half_lethal_by_segment_m: Array,
+    people: People,
+    presence: Presence,
+    progress: Callable[[str], None],
+) -> Accidents:
+    periods, holes = _periods(people, presence), half_lethal_by_segment_m.shape[1]
+    route_m = sum(stretch.axis_m[-1] - stretch.axis_m[0] for stretch in stretches)
+
+    def on(stretch: Stretch) -> Accidents:
+        segments, bounds_m = network.segments_between(stretch.axis_m[0], stretch.axis_m[-1])
+        sizes_m = half_lethal_by_segment_m[stretch.segment]
+        points, at_points, areas = people.near(stretch, REACH * sizes_m.max())
+        rows = [np.empty((4, 0))]
+        for hole, half_lethal_m in enumerate(sizes_m):
+            flat, counts = _within_reach(stretch, half_lethal_m, points, at_points, areas)
+            if len(flat):
+                edges_m = _cell_edges_m(stretch, half_lethal_m, len(flat), route_m)
+                axis_m = (edges_m[:-1] + edges_m[1:]) / 2
+                x, y = stretch.frame.flat(network.places_at(axis_m)).T.reshape(2, -1, _BLOCK_CELLS)
+                tolls = _tolls(x, y, flat, counts @ periods.exposed, REACH * half_lethal_m).round(TOLL_DECIMALS)
+                # A cell that lies on two segments is an accident of each.
+                cuts_m = np.union1d(edges_m, bounds_m)
+                cell, link = (at_m.searchsorted(cuts_m[:-1], side="right") - 1 for at_m in (edges_m, bounds_m))
+                length_m = np.diff(cuts_m)
+                period, piece = np.nonzero((tolls[:, cell] > 0) & (length_m > _SLIVER_M))
+                cell, fire = cell[piece], segments[link[piece]] * holes + hole
+                rows.append(
+                    np.stack([axis_m[cell], tolls[period, cell], length_m[piece] * periods.share[period], fire])
+                )
+        columns = np.concatenate(rows, axis=1)
+        axis_m, fatalities, length_m, fire = columns[:, np.argsort(columns[0], kind="stable")]
+        return Accidents(axis_m, fatalities, length_m, fire.astype(np.int32))
+
+    return Accidents.joined(in_parallel(on, stretches, "tolls", progress))
+
+
+def _periods(people: People, presence: Presence) -> _Periods:
+    by_day, by_night = presence.exposed_by_day_and_night
+    if by_day == by_night and all(np.array_equal(*counts.T) for counts in (people.people, people.patches.people)):
+        return _Periods(np.ones(1), np.array([[by_day], [0]]))
+    return _Periods(np.array([presence.day_share, 1 - presence.day_share]), np.diag([by_day, by_night]))
+
+
+def _within_reach(
+    stretch: Stretch, half_lethal_m: float, points: Array, at_points: Array, areas: patches.Patches
+) -> tuple[Array, Array]:
+    """Points in order of x, and their people. Areas are spread as finely as this fire needs."""
+    reach_m, spacing_m = REACH * half_lethal_m, _PEOPLE_APART * half_lethal_m
+    if len(areas.people):
+        areas = patches.cut_down(
+            areas, _POINTS_A_PATCH_SIDE * spacing_m, lambda at, radius_m: stretch.may_be_within(at, reach_m + radius_m)
+        )
+        spread, at_spread = patches.as_points(areas, spacing_m)
+        points, at_points = np.concatenate([points, spread]), np.concatenate([at_points, at_spread])
+    near = np.flatnonzero(stretch.may_be_within(points, reach_m))
+    near = near[np.argsort(points[near, 0])]
+    return points[near], at_points[near]
+
+
+def _cell_edges_m(stretch: Stretch, half_lethal_m: float, points: int, route_m: float) -> Array:
+    """Whole blocks of cells. Those past the stretch's end have no length."""
+    start_m, end_m, reach_m = stretch.axis_m[0], stretch.axis_m[-1], REACH * half_lethal_m
+    seen_by_a_fire = points * 2 * reach_m / (end_m - start_m + 2 * reach_m)
+    affordable_m = route_m * max(1 / _CELLS_A_HOLE, seen_by_a_fire / _PAIRS_A_HOLE)
+    wanted_m = min(max(min(_FINEST * half_lethal_m, 1.0), affordable_m), _COARSEST * half_lethal_m)
+    cell_m = _CELLS_M[np.abs(np.log(_CELLS_M / wanted_m)).argmin()]
+    first = math.floor(start_m / cell_m)
+    blocks = math.ceil((end_m / cell_m - first) / _BLOCK_CELLS + 1e-9)
+    return np.asarray(np.clip((first + np.arange(blocks * _BLOCK_CELLS + 1)) * cell_m, start_m, end_m))
+
+
+def _tolls(x: Array, y: Array, points: Array, people: Array, reach_m: float) -> Array:
+    """By period and release point. Those come in blocks, each of which meets only the people within its reach."""
+    middle_x, middle_y = (x[:, 0] + x[:, -1]) / 2, (y[:, 0] + y[:, -1]) / 2
+    radius_m = reach_m + np.hypot(x - middle_x[:, None], y - middle_y[:, None]).max()
+    first, last = np.searchsorted(points[:, 0], [middle_x - radius_m, middle_x + radius_m])
+    block = np.repeat(np.arange(len(x)), last - first)
+    point = np.arange(len(block)) + (last - np.cumsum(last - first))[block]
+    east, north = points[:, 0].take(point) - middle_x.take(block), points[:, 1].take(point) - middle_y.take(block)
+    near = np.flatnonzero(east**2 + north**2 < radius_m**2)
+    block, point = block[near], point[near]
+    # In these units a squared distance is a row of the table.
+    scale = math.sqrt(_TABLE_STEPS) / reach_m
+    cell_x, cell_y, point_x, point_y = (
+        (metres * scale).astype(np.float32)
+        for metres in (x - middle_x[:, None], y - middle_y[:, None], east[near, None], north[near, None])
+    )
+    tolls = np.zeros((people.shape[1], *x.shape))
+    for at in range(0, len(block), _PAIRS_AT_ONCE):
+        some = slice(at, at + _PAIRS_AT_ONCE)
+        squares = np.square(cell_x.take(block[some], axis=0) - point_x[some])
+        squares += np.square(cell_y.take(block[some], axis=0) - point_y[some])
+        chances = _chance_by_square().take(squares.astype(np.intp), mode="clip")
+        starts = np.flatnonzero(np.diff(block[some], prepend=-1))
+        layout = np.arange(len(chances)), np.append(starts, len(chances))
+        for period, exposed in enumerate(people[point[some]].T):
+            tolls[period, block[some][starts]] += csr_array((exposed, *layout), (len(starts), len(chances))) @ chances
+    return tolls.reshape(len(tolls), -1)
+
+
+@cache
+def _chance_by_square() -> Array:
+    """Equation 1 by the squared distance, up to a fire's reach and then 0. Looking it up is several times faster."""
+    return np.append(scaled_death_probability(REACH * np.sqrt((np.arange(_TABLE_STEPS) + 0.5) / _TABLE_STEPS)), 0)

@@ -1,0 +1,99 @@
+"""The upper side of a rate: the incidents or published counts, and their groups."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+
+import polars as pl
+
+from riskhouse.models import StudyRefusedError
+from riskhouse.models.core.inputs import Source
+from riskhouse.models.rate.selection import check_in_every_form, column, matches, selected, values_of
+from riskhouse.models.rate.series import select_series, yearly_sums
+from riskhouse.models.rate.study import MAX_EVENTS, RateStudy
+from riskhouse.text import listing, quoted, year_ranges
+
+NOT_STATED = "(not stated)"
+MAX_GROUPS = 5_000
+_FEWEST_FOR_A_FORM = 10  # so many incidents of a year, all without a toll, mean that nobody asked for one
+
+
+def covered_years(study: RateStudy, source: Source) -> set[int]:
+    if source.table != "incidents":
+        return set(yearly_sums(_statistics(study, source), "value"))
+    if source.full_years is not None:
+        return set(source.full_years)
+    return {year for file in source.files for year in file.years}
+
+
+def select_events(study: RateStudy, source: Source, years: Sequence[int]) -> pl.DataFrame:
+    """The chosen incidents or published counts, each with the `weight` that it adds and what that `counts`."""
+    for key, names in (("events.where", study.events.where), ("by", study.by)):
+        for name in names:
+            check_in_every_form(source, name, years, key)
+    if source.table != "incidents":
+        return _counts(_statistics(study, source).filter(pl.col("year").is_in(years)), source)
+    if study.events.series:
+        raise StudyRefusedError(f"events.series: {source.name} lists incidents, which have no series. Use where.")
+    rows = selected(source, study.events.where, "events.where").filter(pl.col("year").is_in(years))
+    weight = pl.col(study.events.sum) if study.events.sum else pl.lit(1)
+    rows = rows.with_columns(weight=weight.cast(pl.Int64), counts=pl.lit(study.events.sum or "incidents"))
+    untold = rows.filter(pl.col("weight").is_null().all().over("year"), pl.len().over("year") >= _FEWEST_FOR_A_FORM)
+    if untold.height or (rows.height and rows["weight"].is_null().all()):
+        period = year_ranges((untold if untold.height else rows)["year"])
+        raise StudyRefusedError(
+            f"events.sum: {source.name} does not state {study.events.sum} for these incidents in {period}. "
+            "Choose other years, or remove sum."
+        )
+    return rows
+
+
+def what_is_counted(study: RateStudy, chosen: Sequence[tuple[Source, pl.DataFrame]]) -> str:
+    counted = sorted({what for _, rows in chosen for what in rows["counts"].unique()})
+    if len(counted) > 1 and "incidents" in counted:
+        raise StudyRefusedError(f"events mixes {' and '.join(counted)}, which cannot be added up. Choose one.")
+    return "people" if len(counted) > 1 else next(iter(counted), study.events.sum or "incidents")
+
+
+def _statistics(study: RateStudy, source: Source) -> pl.DataFrame:
+    rows = select_series(source, study.events.series, study.events.where, "events")
+    if study.events.sum and not rows["counts"].eq_missing(study.events.sum).all():
+        raise StudyRefusedError(
+            f"events.sum: {source.name} holds published figures, and these are not {study.events.sum}. "
+            "Choose what to count in where."
+        )
+    return rows
+
+
+def _counts(rows: pl.DataFrame, source: Source) -> pl.DataFrame:
+    # A figure in thousands, scaled, can be a hair off.
+    value = pl.col("value")
+    wrong = rows.filter(pl.col("counts").is_null() | ((value - value.round()).abs() > 1e-6) | (value > MAX_EVENTS))
+    if wrong.height:
+        raise StudyRefusedError(
+            f"events: {quoted(wrong['series'][0])} of {source.name} is no count ({wrong['value'][0]:g} in "
+            f"{wrong['year'][0]}). Choose a series that counts accidents or people."
+        )
+    return rows.with_columns(weight=value.round().cast(pl.Int64))
+
+
+def unknown_weights(study: RateStudy, rows: pl.DataFrame) -> list[str]:
+    if not rows["weight"].has_nulls():
+        return []
+    unknown = rows.filter(pl.col("weight").is_null())["incident_id"]
+    return [f"The rate is a lower bound: the {study.events.sum} of incident {listing(unknown)} are unknown."]
+
+
+def events_by(study: RateStudy, name: str, chosen: Sequence[tuple[Source, pl.DataFrame]]) -> pl.DataFrame:
+    """`label` and `events`. A value that the source knows but the selection lacks is a group with 0, not no group."""
+    # A published series that was not chosen has its own count, which is not 0.
+    known = [source if source.table == "incidents" else replace(source, rows=rows) for source, rows in chosen]
+    labels = values_of(known, name, "by").to_frame()
+    if name in study.events.where:
+        labels = labels.filter(matches(pl.col("value"), study.events.where[name]))
+    if labels.height > MAX_GROUPS:
+        raise StudyRefusedError(
+            f"by: {name} has {labels.height:,} values; the limit is {MAX_GROUPS:,}. Choose another."
+        )
+    counted = [rows.select(column(source, name, "by").fill_null(NOT_STATED), "weight") for source, rows in chosen]
+    rows = pl.concat([labels.with_columns(weight=pl.lit(0, pl.Int64)), *counted])
+    return rows.group_by(label="value").agg(events=pl.col("weight").sum()).sort("label")

@@ -1,0 +1,28 @@
+"""The lower side of a rate: published volumes, by year."""
+
+import polars as pl
+
+from riskhouse.models import StudyRefusedError
+from riskhouse.models.core.inputs import Source
+from riskhouse.models.rate.selection import check_where
+from riskhouse.models.rate.series import select_series, yearly_sums
+from riskhouse.models.rate.study import Exposure
+from riskhouse.text import listing, quoted
+
+
+def select_exposure(keys: Exposure, source: Source) -> pl.DataFrame:
+    """The chosen rows, which share one unit and count nothing twice."""
+    check_where([source], keys.where, "exposure.where")
+    rows = select_series(source, keys.series, keys.where, "exposure")
+    parts = rows.select("series", "parts").unique("series").explode("parts")
+    if parts["parts"].is_duplicated().any():
+        raise StudyRefusedError(
+            "exposure holds a total together with its own parts, which counts them twice. "
+            f"Set exposure.series to one of {listing(map(quoted, rows['series'].unique().sort()))}."
+        )
+    return rows
+
+
+def exposure_by_year(rows: pl.DataFrame) -> dict[int, float]:
+    """Only years in which there was any exposure."""
+    return {year: amount for year, amount in yearly_sums(rows, "amount").items() if amount > 0}

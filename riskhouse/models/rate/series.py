@@ -1,0 +1,90 @@
+"""Choose among published series, of counts or of exposure, so that they can be added up."""
+
+from collections.abc import Iterable, Sequence
+from itertools import combinations
+
+import polars as pl
+
+from riskhouse.models import StudyRefusedError
+from riskhouse.models.core.frames import sums_by
+from riskhouse.models.core.inputs import Source
+from riskhouse.models.rate.selection import column, distinct_values, matches, selected
+from riskhouse.models.rate.study import Where
+from riskhouse.text import listing, quoted, suggestion
+
+
+def select_series(source: Source, names: Sequence[str] | None, where: Where, side: str) -> pl.DataFrame:
+    """The chosen rows, which share one unit and count nothing twice. `side` is the study's section."""
+    for series in names or []:
+        if series not in source.rows["series"]:
+            raise StudyRefusedError(
+                f"{side}.series: {source.name} has no series {quoted(series)}. "
+                + suggestion(series, source.rows["series"].unique())
+            )
+    if not names and "series" not in where:
+        _require_dimensions(source, where, side)
+    rows = selected(source, where, f"{side}.where")
+    if names:
+        rows = rows.filter(pl.col("series").is_in(names))
+    if rows.is_empty():
+        raise StudyRefusedError(f"{side}: no row of {source.name} meets all conditions at once. Remove one.")
+    for name, wanted in where.items():
+        values = rows.select(column(source, name, "")).unique()
+        if absent := [value for value in wanted if values.filter(matches(pl.col("value"), [value])).is_empty()]:
+            raise StudyRefusedError(
+                f"{side}.where.{name}: {source.name} has no figure for {quoted(absent[0])} that meets the other "
+                "conditions, and none is not 0. Remove it."
+            )
+    if rows["unit"].n_unique() > 1:
+        raise StudyRefusedError(f"{side} mixes {listing(rows['unit'].unique().sort())}. Choose one series.")
+    _refuse_overlap(source, rows, side)
+    return rows
+
+
+def yearly_sums(rows: pl.DataFrame, figure: str) -> dict[int, float]:
+    """Only years for which every chosen series is published in full."""
+    whole = rows.filter(pl.col("flag").ne_missing("partial")).sort("series")
+    years = sums_by(whole.select("year", figure, published=pl.col(figure).is_not_null()), "year")
+    return dict(years.filter(pl.col("published") == rows["series"].n_unique()).select("year", figure).rows())
+
+
+def leaves(sources: Sequence[Source], name: str, values: Iterable[str]) -> set[str]:
+    """The values, with each total replaced by what it includes."""
+    totals: dict[str, set[str]] = {}
+    for source in sources:
+        for total, parts in source.totals.get(name, {}).items():
+            totals.setdefault(total, set()).update(parts)
+    return {part for value in values for part in totals.get(value, {value}) - totals.keys() or {value}}
+
+
+def _require_dimensions(source: Source, where: Where, side: str) -> None:
+    problems = [
+        f"{side}.where: {source.name} needs {name}, since its values must not all be added up. Choose from "
+        f"{listing(map(quoted, distinct_values(source, name, source.rows)))}."
+        for name in source.dimensions
+        if name not in where
+    ]
+    if problems:
+        raise StudyRefusedError(*problems)
+
+
+def _refuse_overlap(source: Source, rows: pl.DataFrame, side: str) -> None:
+    labels = rows.select(column(source, name, "").alias(str(at)) for at, name in enumerate(source.totals)).unique()
+    for at, (name, totals) in enumerate(source.totals.items()):
+        chosen = labels[str(at)].drop_nulls().unique().sort().to_list()
+        # A row for a region, with its district left empty, is the total of the districts below it.
+        others = [other for other in labels.columns if other != str(at)]
+        if others and labels.select((pl.col(str(at)).is_null() & (pl.len().over(others) > 1)).any()).item():
+            raise StudyRefusedError(
+                f"{side} holds a row without {name} together with its own parts, which counts them twice. "
+                f"Choose the parts in {side}.where, or the total in {side}.series."
+            )
+        spans = {total: {total, *totals[total]} for total in chosen if total in totals}
+        within = [(total, part) for total, span in spans.items() for part in chosen if part != total and part in span]
+        crossing = [(one, other) for one, other in combinations(spans, 2) if spans[one] & spans[other]]
+        if twice := within or crossing:
+            raise StudyRefusedError(
+                f"{side} holds a total together with its own parts, which counts them twice: {name} "
+                f"{quoted(twice[0][0])} includes {quoted(twice[0][1])}. "
+                f"Choose one or the other, in {side}.where or {side}.series."
+            )

@@ -1,0 +1,143 @@
+"""Ways in which a rate can be computed and still mislead."""
+
+import re
+from collections.abc import Iterator, Mapping, Sequence
+from datetime import datetime
+from itertools import pairwise
+
+import polars as pl
+
+from riskhouse.models.core.inputs import Source
+from riskhouse.models.rate.poisson import Trend
+from riskhouse.models.rate.selection import column, distinct_values, matches, own_columns, restates_year
+from riskhouse.models.rate.series import leaves
+from riskhouse.models.rate.study import RateStudy
+from riskhouse.text import listing, quoted, year_ranges
+
+TREND_SIGNIFICANCE = 0.05
+_LARGEST_YEARLY_STEP = 3
+_ROUNDING = 1e-3
+_FLAGS = {
+    "b": "break in the series",
+    "d": "definition differs",
+    "e": "estimated",
+    "p": "provisional",
+    "u": "unreliable",
+}
+
+
+def about_study(study: RateStudy, counted: str, none_chosen: bool, trend: Trend | None) -> Iterator[str]:
+    if study.events.where and none_chosen:
+        yield "No event meets all conditions of events.where at once. Check that they do not exclude each other."
+    if counted != "incidents":
+        yield f"{counted.capitalize()} come several at a time, so the Poisson intervals are too narrow."
+    if study.events.source and study.exposure.amount and not study.years:
+        yield "exposure.amount is fixed, but the years follow the data. Set years to those that the amount covers."
+    if study.prior and set(study.by) - {"year"}:
+        yield "The prior describes the total, yet each group starts from it too, so their posterior means run high."
+    if trend and trend.p_value < TREND_SIGNIFICANCE:
+        change = trend.change_per_year
+        how = "" if change is None else f": it {'rises' if change > 0 else 'falls'} by {abs(change):.1%} a year"
+        yield f"One constant rate does not fit{how} (p = {trend.p_value:.2g}). Consider fewer, more recent years."
+
+
+def about_files(source: Source, years: Sequence[int]) -> Iterator[str]:
+    if source.synthetic:
+        yield "The data is synthetic: generated for the demo, and true of no real asset."
+    for file in source.files:
+        if file.caveat and set(file.years) & set(years):
+            yield file.caveat
+        if file.rows_rejected and set(file.years) & set(years):
+            yield f"{file.name} has rows that could not be read ({file.rows_rejected}), and they are not counted."
+        if file.exported_at and file.exported_at < datetime(max(years) + 1, 2, 1):
+            yield f"{file.name} dates from {file.exported_at:%Y-%m-%d}, so it may lack late reports for {max(years)}."
+
+
+def about_flags(source: Source, rows: pl.DataFrame) -> Iterator[str]:
+    flagged = rows.drop_nulls("flag")
+    if flagged.height:
+        flags = listing(_FLAGS.get(flag, quoted(flag)) for flag in flagged["flag"].unique().sort())
+        yield f"The figures of {source.name} for {year_ranges(flagged['year'])} carry a footnote: {flags}."
+
+
+def about_sums(study: RateStudy, source: Source, rows: pl.DataFrame) -> Iterator[str]:
+    """Only the study's author knows whether a table's rows are parts of one whole."""
+    for name in () if study.events.series else sorted(source.totals.keys() - {*study.events.where, *study.by}):
+        labels = distinct_values(source, name, rows)
+        if len(labels) > 1:
+            yield f"The events add up {name} {listing(map(quoted, labels))}. If that is meant, list them in where."
+
+
+def about_hidden_totals(source: Source, rows: pl.DataFrame, figure: str) -> Iterator[str]:
+    """A total under a label that does not say so, such as Network, shows in being as large as all the rest."""
+    rows = rows.filter(pl.col(figure) > 0)
+    year_sum = pl.col(figure).sum().over("year")
+    is_half = (2 * pl.col(figure) - year_sum).abs() <= year_sum * _ROUNDING
+    halves = rows.with_columns(is_half=is_half, several=pl.len().over("year") > 2).group_by("series")
+    found = halves.agg(pl.col("is_half").all() & pl.col("several").any()).filter("is_half")["series"]
+    for series in found.sort():
+        yield (
+            f"In each year, {quoted(series)} of {source.name} is the sum of the other series chosen. If it is their "
+            "total, they count twice: choose one or the other."
+        )
+
+
+def about_spellings(study: RateStudy, source: Source, years: Sequence[int]) -> Iterator[str]:
+    """In a log that is typed by hand, Fire is also fire and FIRE."""
+    for name, wanted in study.events.where.items():
+        cells = source.rows.filter(pl.col("year").is_in(years)).select(column(source, name, ""))
+        others = cells.unique().drop_nulls().filter(~matches(pl.col("value"), wanted))["value"]
+        folded = {_folded(value) for value in wanted if isinstance(value, str)}
+        if missed := sorted(value for value in others if _folded(value) in folded):
+            yield (
+                f"Rows with {name} {listing(map(quoted, missed))} are not counted, since the spelling differs. "
+                "If they mean the same, list them in events.where."
+            )
+
+
+def _folded(text: str) -> str:
+    return re.sub(r"[\s_]|(?<=[^\W\d])-|\.$", "", text).casefold()
+
+
+def about_exposure(source: Source, yearly_exposure: Mapping[int, float], years: Sequence[int]) -> Iterator[str]:
+    for year, later in pairwise(years):
+        step = yearly_exposure[later] / yearly_exposure[year]
+        if not 1 / _LARGEST_YEARLY_STEP < step < _LARGEST_YEARLY_STEP:
+            yield f"{source.name} changes by a factor of {step:.3g} from {year} to {later}. Look for a typing slip."
+
+
+def about_scope(
+    study: RateStudy, source: Source, events: pl.DataFrame, exposure_source: Source, exposure: pl.DataFrame
+) -> Iterator[str]:
+    """Whether the events happened on the assets that the exposure measures, and on all of them."""
+    if source.network and exposure_source.network not in (None, source.network):
+        yield f"The events are on {source.network}, but the exposure measures {exposure_source.network}."
+    # What tells an exposure's series apart describes the asset, whatever a team calls it.
+    shared = {name for name in exposure_source.totals if name in own_columns(source)}
+    for name in sorted((source.asset_columns & own_columns(source)) | shared):
+        measured = exposure.select(column(exposure_source, name, "")) if name in own_columns(exposure_source) else None
+        if measured is None or measured["value"].has_nulls():
+            if name in study.events.where:
+                yield f"The events are narrowed by {name}, but the exposure is not, so the rate is too low."
+            continue
+        both = (source, exposure_source)
+        covered = leaves(both, name, measured["value"].unique())
+        if beyond := leaves(both, name, distinct_values(source, name, events)) - covered:
+            yield (
+                f"The events include {name} {listing(map(quoted, sorted(beyond)))}, which the exposure does not "
+                "measure, so the rate is wrong for it. Narrow events.where, or choose another series."
+            )
+        wanted = leaves(both, name, map(str, study.events.where.get(name, covered)))
+        if left_out := covered - wanted:
+            yield (
+                f"The exposure includes {name} {listing(map(quoted, sorted(left_out)))}, which the events leave out, "
+                "so the rate is too low."
+            )
+
+
+def about_groups(study: RateStudy, source: Source) -> Iterator[str]:
+    for name in study.by:
+        if name in source.asset_columns:
+            yield f"Each group of {name} is divided by the whole exposure: a share of the total, not that group's rate."
+        elif name != "year" and restates_year(source, name, "by"):
+            yield f'Each group of {name} is divided by the exposure of all years. For yearly rates, group by "year".'

@@ -1,8 +1,0 @@
-"""Accident rates: events over exposure (Choi et al. 2008, section 4.1)."""
-
-from riskhouse.models.kind import Kind
-from riskhouse.models.rates.compute import compute
-from riskhouse.models.rates.study import RateStudy
-from riskhouse.models.rates.tables import ACCIDENT_RATES, RATE_INCIDENTS, RATE_SUMMARIES
-
-RATE = Kind("rate", 2, RateStudy, (ACCIDENT_RATES, RATE_SUMMARIES, RATE_INCIDENTS), compute)

@@ -1,0 +1,1 @@
+"""The evacuation of a train through smoke, and the dose that people take."""

@@ -1,0 +1,38 @@
+"""Purser's fractional effective dose, and the equivalent deaths that it stands for. NaN in gives NaN out."""
+
+from typing import Literal
+
+import numpy as np
+
+from riskhouse.models.core.arrays import Array
+
+Weights = Literal["yoo", "choi"]
+
+FRESH_O2_PERCENT = 20.9
+DOSE_LIMITS = (0.1, 0.2, 0.3)
+_DEATHS_BY_BAND = {"yoo": (0, 0.01, 0.1, 1), "choi": (0, 0.1, 0.1, 1)}
+_HIGHEST_HCN_PPM = 1000  # lethal within a microsecond; far more would overflow
+
+
+def gas_dose_per_min(
+    co_ppm: Array | float = 0,
+    co2_percent: Array | float = 0,
+    o2_percent: Array | float = FRESH_O2_PERCENT,
+    hcn_ppm: Array | float = 0,
+) -> Array:
+    co = 2.764e-5 * np.power(co_ppm, 1.036)
+    hcn = np.where(hcn_ppm <= 0, 0, np.exp(np.minimum(hcn_ppm, _HIGHEST_HCN_PPM) / 43) / 220 - 0.0045)
+    hyperventilation = np.where(co2_percent <= 0, 1, np.exp(0.1903 * co2_percent + 2.0004) / 7.1)
+    low_oxygen = np.where(o2_percent >= 20, 0, np.exp(0.54 * (FRESH_O2_PERCENT - o2_percent) - 8.13))
+    return np.asarray((co + hcn) * hyperventilation + low_oxygen)
+
+
+def heat_dose_per_min(temperature_c: Array | float = 0, heat_flux_kw_per_m2: Array | float = 0) -> Array:
+    convected = np.maximum(temperature_c, 0) ** 3.4 / 5e7
+    radiant = np.where(heat_flux_kw_per_m2 <= 2.5, 0, np.maximum(heat_flux_kw_per_m2, 0) ** 1.33 / 10)
+    return np.asarray(convected + radiant)
+
+
+def equivalent_deaths(dose: Array, weights: Weights) -> Array:
+    """For each person (Yoo et al., eq. 2). A dose on a limit belongs to the band under it."""
+    return np.array(_DEATHS_BY_BAND[weights], float)[np.searchsorted(DOSE_LIMITS, dose)]

@@ -1,0 +1,1 @@
+"""Smoke at breathing height: from the built-in model, a table or an FDS run."""

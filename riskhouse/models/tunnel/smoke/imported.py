@@ -1,0 +1,115 @@
+"""Smoke that was computed elsewhere: a table, or an FDS run."""
+
+from collections.abc import Iterator, Mapping
+
+import numpy as np
+import polars as pl
+
+from riskhouse.models import StudyRefusedError
+from riskhouse.models.core.inputs import FileContent
+from riskhouse.models.core.simulation import Simulation
+from riskhouse.models.core.simulation_lines import Line, line_of
+from riskhouse.models.tunnel.smoke.field import Field, Smoke
+from riskhouse.models.tunnel.smoke.keys import SmokeSource
+from riskhouse.models.tunnel.smoke.quantities import QUANTITIES, doubts_about_unit, first_impossible, without_noise
+from riskhouse.text import listing, quoted
+
+MAX_GRID_POINTS = 20_000_000
+_AXES = ("time_s", "x_m")
+
+
+def smoke_from_table(content: FileContent, label: str) -> Smoke:
+    """A time and place that has no row is unknown, like an empty cell."""
+    names = [name for name in QUANTITIES if name in content.rows.columns]
+    if not names:
+        raise StudyRefusedError(f"{label}: it has no column of smoke. Add any of {listing(QUANTITIES)}.")
+    rows = content.rows.filter(pl.any_horizontal(pl.col(*_AXES, *names).is_not_null()))
+    if empty := [name for name in (*_AXES, *names) if not rows[name].count()]:
+        raise StudyRefusedError(f"{label}: {empty[0]} has no values. Fill it in, or remove the column.")
+    if (placeless := rows.filter(pl.any_horizontal(pl.col(_AXES).is_null()))).height:
+        raise StudyRefusedError(f"{label}: row {placeless['row_number'][0]} lacks time_s or x_m. Fill it in.")
+    (time_s, moment), (x_m, place) = (np.unique(rows[axis].to_numpy(), return_inverse=True) for axis in _AXES)
+    if len(time_s) * len(x_m) > MAX_GRID_POINTS:
+        raise StudyRefusedError(
+            f"{label}: its {len(time_s):,} times by {len(x_m):,} places pass the limit of {MAX_GRID_POINTS:,} points. "
+            "Give fewer, and the same places at every time."
+        )
+    fields, warnings = {}, list(content.warnings)
+    for name in names:
+        column, grid = rows[name].to_numpy(), np.full((len(time_s), len(x_m)), np.nan)
+        if (wrong := first_impossible(name, column)) is not None:
+            raise StudyRefusedError(
+                f"{label}: row {rows['row_number'][wrong]}: {name} is {column[wrong]:g}, which cannot be. "
+                "Mend it, or check the unit."
+            )
+        given = ~np.isnan(column)
+        grid[moment[given], place[given]] = column[given]
+        if len(clashes := np.flatnonzero(given & (grid[moment, place] != column))):
+            row = rows.row(int(clashes[0]), named=True)
+            raise StudyRefusedError(
+                f"{label}: row {row['row_number']}: another row gives another {name} at {row['time_s']:g} s and "
+                f"{row['x_m']:g} m. Keep one height and one fire in the table."
+            )
+        warnings += doubts_about_unit(name, column, label)
+        if unknown := np.isnan(grid).sum():
+            warnings.append(f"{label}: {name} has no value at {unknown:,} of its {grid.size:,} times and places.")
+        fields[name] = Field(time_s, x_m, without_noise(name, grid))
+    return Smoke(fields, [*warnings, *_absences(fields, label)])
+
+
+def smoke_from_run(run: Simulation, source: SmokeSource, label: str) -> Smoke:
+    assert source.fire_at_m is not None
+    fields, warnings = {}, run.cautions()
+    for name, quantity in QUANTITIES.items():
+        repeats = name == "extinction_per_m" and "visibility_m" in fields
+        if repeats or name in source.without or (line := _line(run, name, source, label)) is None:
+            continue
+        factor = quantity.per_fds_unit.get(line.unit.casefold().replace("²", "2").replace("^", ""))
+        if factor is None:
+            raise StudyRefusedError(
+                f"{label}: {name} would come from {line.source}, in {quoted(line.unit)}. "
+                f"It must be in {' or '.join(quantity.per_fds_unit)}. Name other devices in series.{name}."
+            )
+        values = line.values * factor
+        if (wrong := first_impossible(name, values)) is not None:
+            raise StudyRefusedError(
+                f"{label}: {name} comes to {values.flat[wrong]:g} in {line.source}, which cannot be. Check its unit."
+            )
+        if line.unit not in ("mol/mol", "kg/kg") and not np.isnan(values).all():  # a device's UNITS is only a label
+            warnings += doubts_about_unit(name, values, label)
+        fields[name] = Field(line.time_s, line.position_m - source.fire_at_m, without_noise(name, values))
+        warnings += line.warnings
+    if not fields:
+        raise StudyRefusedError(
+            f"{label}: it has no slice or row of devices of a gas, temperature, heat flux or "
+            f'visibility, but {listing(run.quantities()) or "nothing"}. Name devices as series = {{ co_ppm = "CO_*" }}.'
+        )
+    smoke = Smoke(fields, [*warnings, *_absences(fields, label)])
+    return smoke if source.front == "+" else smoke.mirrored()
+
+
+def _line(run: Simulation, name: str, source: SmokeSource, label: str) -> Line | None:
+    """From the first of FDS's names for the quantity that lies on the line. One that lies only elsewhere is refused."""
+    assert source.z_m is not None
+    refusals, series, key = [], source.series.get(name, ()), label.removesuffix(f": {run.name}")
+    for in_fds in QUANTITIES[name].in_fds:
+        try:
+            line = line_of(
+                run, in_fds, source.z_m, along=source.along, across_m=source.across_m, series=series, key=key
+            )
+        except StudyRefusedError as refusal:
+            refusals.append(refusal)
+        else:
+            if line:
+                return line
+    if refusals:
+        raise StudyRefusedError(f"{refusals[0]} Or leave it out with without = [{quoted(name)}].")
+    return None
+
+
+def _absences(fields: Mapping[str, Field], label: str) -> Iterator[str]:
+    seen = {"visibility_m", "extinction_per_m"}
+    if absent := [name for name in QUANTITIES if name not in {*fields, *seen}]:
+        yield f"{label}: it has no {listing(absent)}. What is absent adds nothing to the dose."
+    if not seen & fields.keys():
+        yield f"{label}: it has no visibility_m, so its smoke slows nobody."

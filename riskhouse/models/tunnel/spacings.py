@@ -1,0 +1,111 @@
+"""Each cross-section at each spacing: its curve, the widest spacing that passes, and which verdicts govern."""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+from functools import cached_property
+from itertools import takewhile
+from typing import Any
+
+import numpy as np
+
+from riskhouse.models.core.curves.assessment import judge_over
+from riskhouse.models.core.curves.criteria import Criterion
+from riskhouse.models.core.curves.fn import Curve, fn_curve
+from riskhouse.models.tunnel.accidents import Accident
+from riskhouse.models.tunnel.study import CrossSection, TunnelStudy, spacing_text
+
+
+@dataclass(frozen=True, eq=False)
+class Option:
+    section: CrossSection
+    spacing_m: float
+    accidents: Sequence[Accident]
+    fires_per_year: float
+
+    @property
+    def subject(self) -> str:
+        return f"{self.section.name} @ {spacing_text(self.spacing_m)} m"
+
+    @property
+    def chosen(self) -> bool:
+        return self.spacing_m == self.section.chosen_spacing_m
+
+    @property
+    def screening(self) -> bool:
+        return any(accident.case.screening for accident in self.accidents)
+
+    @cached_property
+    def curve(self) -> Curve:
+        tolls, probabilities = np.array([(one.fatalities, one.probability) for one in self.accidents]).T
+        return fn_curve(tolls, self.fires_per_year * probabilities)
+
+    @cached_property
+    def worst_in_smoke(self) -> Accident | None:
+        walked = [accident for accident in self.accidents if accident.stop and accident.probability > 0]
+        return max(walked, key=lambda accident: (accident.fatalities, accident.highest_dose), default=None)
+
+    def result_row(self) -> dict[str, Any]:
+        return {
+            "cross_section": self.section.name,
+            "spacing_m": self.spacing_m,
+            "max_fatalities": max(accident.fatalities for accident in self.accidents if accident.probability > 0),
+            "expected_fatalities_per_year": self.curve.expected_fatalities_per_year,
+            "subject": self.subject,
+            "chosen": self.chosen,
+            "screening": self.screening,
+            "reference_max_fatalities": self.section.reference_fatalities.get(spacing_text(self.spacing_m)),
+        }
+
+    def accident_rows(self) -> Iterator[dict[str, Any]]:
+        for one in self.accidents:
+            yield {
+                "cross_section": self.section.name,
+                "spacing_m": self.spacing_m,
+                "outcome": one.case.name,
+                "basis": one.case.basis,
+                "fire_position": one.stop.fire_position if one.stop else None,
+                "stop_offset": one.stop.stop_offset if one.stop else None,
+                "frequency_per_year": self.fires_per_year * one.probability,
+                "fatalities": one.fatalities,
+                "highest_dose": one.highest_dose,
+                "last_out_s": max((way.out_s.max() for way in one.passages), default=None),
+                "longest_wait_s": max(((way.out_s - way.arrival_s).max() for way in one.passages), default=None),
+                "detailed": one is self.worst_in_smoke,
+            }
+
+
+def widest_passing(
+    options: Sequence[Option], criteria: Sequence[Criterion], length_km: float | None, frequency_factor: float = 1
+) -> Option | None:
+    """Of one cross-section's options, narrowest first. A wider one that passes by luck does not count."""
+
+    def passes(option: Option) -> bool:
+        curve = Curve(option.curve.n, frequency_factor * option.curve.frequency_per_year)
+        return all(judge_over(curve, criterion, length_km).verdict != "intolerable" for criterion in criteria)
+
+    return next(reversed(list(takewhile(passes, options))), None)
+
+
+def spacing_rows(study: TunnelStudy, options: Sequence[Option]) -> Iterator[dict[str, Any]]:
+    """Rows of TUNNEL_SPACINGS for one cross-section."""
+    section, factor = options[0].section, study.reference.frequency_factor if study.reference else None
+    for criterion in study.all_criteria():
+        widest = widest_passing(options, [criterion], study.length_km)
+        as_in_reference = widest_passing(options, [criterion], study.length_km, factor) if factor else None
+        yield {
+            "cross_section": section.name,
+            "criterion": criterion.name,
+            "spacing_m": widest.spacing_m if widest else None,
+            "screening": options[0].screening,
+            "spacing_at_reference_frequency_m": as_in_reference.spacing_m if as_in_reference else None,
+            "reference_spacing_m": section.reference_spacing_m,
+        }
+
+
+def leading_option(study: TunnelStudy, options: Sequence[Option]) -> tuple[Option, str]:
+    """The option that stands for a cross-section, and why."""
+    if chosen := [option for option in options if option.chosen]:
+        return chosen[0], "The spacing as built or chosen."
+    if widest := widest_passing(options, study.all_criteria(), study.length_km):
+        return widest, "The widest listed spacing that passes; none is chosen yet."
+    return options[0], "Even the narrowest listed spacing fails a criterion."

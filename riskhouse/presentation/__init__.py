@@ -1,0 +1,1 @@
+"""What pages and reports share: widgets, charts, sections and Korean. Nothing here imports Streamlit."""

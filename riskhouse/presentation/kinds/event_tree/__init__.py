@@ -1,0 +1,1 @@
+"""How an event tree is shown."""

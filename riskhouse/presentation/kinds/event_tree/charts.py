@@ -1,0 +1,132 @@
+"""An event tree, drawn as a tree, and the weight of its branches."""
+
+from collections.abc import Mapping
+from typing import Any
+
+import altair as alt
+import polars as pl
+
+from riskhouse.presentation.charts.palette import BLUE, GREY, INK, VERMILION
+from riskhouse.presentation.language import tr
+from riskhouse.presentation.wording.numbers import figure
+
+_ROW_PX = 27
+# Shares of the width: the stem, the end of the branches, and the columns beside the leaves.
+_STEM, _LEAVES, _OUTCOME, _FREQUENCY, _DEATHS = 0.02, 0.66, 0.67, 0.93, 1.0
+_X = alt.X("x:Q", axis=None, scale=alt.Scale(domain=[0, 1], nice=False))
+
+
+def tree_chart(nodes: pl.DataFrame) -> alt.LayerChart:
+    """From rows of `event_tree_nodes` that descend from one node, with the `outcome` and `fatalities` of their paths.
+
+    A node whose children are not among them is drawn as a leaf, with the number of its paths.
+    """
+    stages = dict(nodes.select("stage", "event").unique().sort("stage").rows())
+    column = (_LEAVES - _STEM) / len(stages)
+    start = {stage: _STEM + at * column for at, stage in enumerate(stages)}
+    placed, forks = _placed(nodes, start)
+    leaves = placed.filter(x2=_LEAVES)
+    amount = "frequency_per_year" if nodes["frequency_per_year"].count() else "probability"
+    has_deaths = bool((leaves["fatalities"] > 0).any())
+    texts = pl.DataFrame([_leaf_texts(leaf, amount) for leaf in leaves.iter_rows(named=True)])
+
+    y = alt.Y("y:Q", axis=None, scale=alt.Scale(domain=[leaves.height - 0.5, -1.9], nice=False))
+    tone = alt.Color("deadly:N", scale=alt.Scale(domain=[False, True], range=[GREY, VERMILION]), legend=None)
+    weight = alt.StrokeWidth("deadly:O", scale=alt.Scale(domain=[False, True], range=[1.2, 2.6]), legend=None)
+    tooltip = [
+        alt.Tooltip("event:N", title=tr("Event")),
+        alt.Tooltip("branch:N", title=tr("Branch")),
+        alt.Tooltip("probability:Q", title=tr("Chance of getting here"), format=".3~g"),
+    ]
+
+    def text(rows: pl.DataFrame, x: Any, words: Any, align: Any, share: float, **style: Any) -> alt.Chart:
+        mark = alt.Chart(rows.with_columns(x=x, text=words)).mark_text(
+            align=align, fontSize=12, color=INK, limit=alt.ExprRef(expr=f"{share} * width - 10"), **style
+        )
+        drawn: alt.Chart = mark.encode(_X, y, text="text:N")
+        return drawn
+
+    events = pl.DataFrame({"x": start.values(), "text": stages.values(), "y": -1.4})
+    layers = [
+        alt.Chart(placed).mark_rule().encode(_X, y, tone, weight, x2="x2:Q", tooltip=tooltip),
+        alt.Chart(forks).mark_rule(strokeWidth=1.5, color=GREY).encode(_X, y, x2="x2:Q", y2="y2:Q"),
+        text(placed, "x", "label", "left", column, dx=5, dy=-8).encode(tooltip=tooltip),
+        text(events, "x", "text", "left", column, dx=5, fontWeight="bold"),
+    ]
+    columns = [
+        ("outcome", tr("Outcome"), _OUTCOME, "left"),
+        ("amount", tr("Probability") if amount == "probability" else tr("Times a year"), _FREQUENCY, "right"),
+        *([("deaths", tr("Deaths"), _DEATHS, "right")] if has_deaths else []),
+    ]
+    for name, title, x, align in columns:
+        layers.append(text(events.head(1), x, pl.lit(title), align, 0.19, fontWeight="bold"))
+        layers.append(text(texts, x, name, align, 0.17).encode(tooltip=alt.Tooltip("text:N", title=title)))
+    least_width = {"least_width_px": 330 + 110 * len(stages)}  # paper has no tooltip for a name that is cut short
+    return alt.LayerChart(layer=layers, height=_ROW_PX * (leaves.height + 2), usermeta=least_width)
+
+
+def leaves_of(nodes: pl.DataFrame) -> pl.DataFrame:
+    """From top to bottom."""
+    return nodes.filter(~pl.col("node").is_in(nodes["parent_node"].implode())).sort("first_path")
+
+
+def _placed(nodes: pl.DataFrame, start: Mapping[int, float]) -> tuple[pl.DataFrame, pl.DataFrame]:
+    """Each node's level line, and the lines that join siblings and lead into the first of them."""
+    row_of = {node: row for row, node in enumerate(leaves_of(nodes)["node"])}
+    children: dict[int, list[dict[str, Any]]] = {}
+    placed = []
+    for node in nodes.sort("node", descending=True).iter_rows(named=True):  # children before their parents
+        own, chance = children.get(node["node"]), node["branch_probability"]
+        line = {
+            **node,
+            "label": f"{chance:.{4 if chance < 0.999 else 10}g} {node['branch']}",  # nearly certain must not read as 1
+            "x": start[node["stage"]],
+            "x2": own[0]["x"] if own else _LEAVES,
+            "y": _middle(own) if own else float(row_of[node["node"]]),
+            "deadly": bool(node["fatalities"]),
+        }
+        placed.append(line)
+        children.setdefault(node["parent_node"], []).append(line)
+    top = _middle(children[min(children)])
+    forks = [(own[0]["x"], own[0]["x"], own[0]["y"], own[-1]["y"]) for own in children.values()]
+    return (
+        pl.DataFrame(placed, infer_schema_length=None).cast({"fatalities": pl.Float64}),
+        pl.DataFrame([(0.0, _STEM, top, top), *forks], ["x", "x2", "y", "y2"], orient="row"),
+    )
+
+
+def _middle(siblings: list[dict[str, Any]]) -> float:
+    return float(siblings[0]["y"] + siblings[-1]["y"]) / 2
+
+
+def _leaf_texts(leaf: Mapping[str, Any], amount: str) -> dict[str, Any]:
+    paths, deaths = leaf["last_path"] - leaf["first_path"] + 1, leaf["fatalities"]
+    return {
+        "y": leaf["y"],
+        "outcome": tr("… {paths:,} paths", paths=paths) if paths > 1 else leaf["outcome"] or "–",
+        "amount": figure(leaf[amount]),
+        "deaths": "–" if deaths is None else f"{'≤ ' if paths > 1 and deaths else ''}{deaths:,.4g}",
+    }
+
+
+def importance_chart(importance: pl.DataFrame) -> alt.Chart:
+    """From rows of `branch_importance`, in the order given."""
+    rows = importance.select("reduction_if_never", label=pl.format("{}: {}", "event", "branch"))
+    chart: alt.Chart = (
+        alt.Chart(rows, height=60 + 30 * rows.height)
+        .mark_bar(color=BLUE, size=16)
+        .encode(
+            x=alt.X(
+                "reduction_if_never:Q",
+                title=tr("Expected deaths saved if it were never taken"),
+                scale=alt.Scale(domain=[0, 1]),
+                axis=alt.Axis(format="%", grid=True, tickCount=5),
+            ),
+            y=alt.Y("label:N", title=None, sort=None, axis=alt.Axis(labelLimit=240)),
+            tooltip=[
+                alt.Tooltip("label:N", title=tr("Branch")),
+                alt.Tooltip("reduction_if_never:Q", title=tr("Saved if never"), format=".1%"),
+            ],
+        )
+    )
+    return chart

@@ -1,0 +1,1 @@
+"""How a fire-zone study is shown."""

@@ -1,0 +1,1 @@
+"""How a pipeline study is shown."""

@@ -1,0 +1,1 @@
+"""How a rate study is shown."""

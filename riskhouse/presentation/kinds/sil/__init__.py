@@ -1,0 +1,1 @@
+"""How a SIL study is shown."""

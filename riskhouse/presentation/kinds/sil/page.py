@@ -1,0 +1,203 @@
+"""A SIL study: each function's level on both bases, and those of its subsystems."""
+
+from collections.abc import Iterator, Mapping
+from typing import Any
+
+import polars as pl
+
+from riskhouse.presentation.blocks import Cell
+from riskhouse.presentation.findings import Finding, chances_by_result, is_likely
+from riskhouse.presentation.kind import Kind
+from riskhouse.presentation.kinds.sil.charts import band_chart, level_name, method_name
+from riskhouse.presentation.kinds.sil.evidence import basis_name, show_field_records, show_hazards
+from riskhouse.presentation.language import tr
+from riskhouse.presentation.what_if_inputs import Lever, Parameters
+from riskhouse.presentation.widgets import badge, caption, chart, heading, notice, table, tile, tiles
+from riskhouse.presentation.wording.numbers import figure, how_often, thr_figure, yearly
+from riskhouse.results import Status
+from riskhouse.warehouse.reading import Reader
+
+_MOST_SENTENCES = 5
+_HOURS_A_YEAR = 8760
+_REQUIREMENTS = """
+    SELECT level.*, finding FROM sil_allocations level LEFT JOIN sil_field_records USING (study, safety_function, basis)
+    WHERE study = ? AND level.governing
+    ORDER BY beyond_sil4 OR coalesce(finding = 'contradicts', false) DESC, level.thr_per_hour, safety_function
+"""
+_SIL4_PER_HOUR = 1e-9
+_RECORDS = "SELECT study, safety_function, observed_rate_per_hour FROM sil_field_records WHERE governing"
+
+
+def _verdict(reader: Reader, study: str) -> None:
+    rows = reader.rows(_REQUIREMENTS, study)
+    for row in rows[:_MOST_SENTENCES]:
+        if row["beyond_sil4"]:
+            lead = tr("{safety_function}: more than SIL 4 is needed, which no single function can give.", **row)
+        else:
+            lead = tr("{safety_function}: SIL {sil} is needed.", **row)
+        thr = row["thr_per_hour"]
+        text = tr(
+            "It may fail dangerously at most {thr} times an hour: {often}.",
+            thr=thr_figure(thr),
+            often=how_often(thr * _HOURS_A_YEAR),
+        )
+        if contradicted := row["finding"] == "contradicts":
+            text += " " + tr("Its field record shows that it fails more often.")
+        notice("intolerable" if row["beyond_sil4"] or contradicted else "info", text, lead)
+    if len(rows) > _MOST_SENTENCES:
+        caption(tr("These are {shown} of {all:,}.", shown=_MOST_SENTENCES, all=len(rows)))
+
+
+def _key_figures(reader: Reader, study: str) -> None:
+    levels = reader.frame(_REQUIREMENTS, study)
+    strictest = levels.sort("thr_per_hour").row(0, named=True)
+    tolerable = strictest["tolerable_risk_per_year"] / strictest["share"]
+    tiles(
+        tile(
+            tr("Highest level needed"),
+            level_name(strictest["sil"], strictest["beyond_sil4"]),
+            strictest["safety_function"],
+        ),
+        tile(tr("Tolerable individual risk"), yearly(tolerable), tr("{chance} a year", chance=figure(tolerable))),
+        tile(tr("Safety functions"), f"{levels.height:,}", tr("judged {basis}", basis=basis_name(strictest["basis"]))),
+    )
+
+
+def _results(reader: Reader, study: str) -> None:
+    allocations = reader.frame("SELECT * FROM sil_allocations WHERE study = ? ORDER BY rowid", study)
+    governing = allocations.filter("governing")
+    heading(tr("Required levels"))
+    chart(band_chart, allocations, governing["basis"][0])
+    _requirements(governing)
+    _subsystems(reader, study)
+    show_field_records(reader, study)
+    _bases(allocations, governing["basis"][0])
+    show_hazards(reader, study)
+
+
+def _level_cells(row: Mapping[str, Any]) -> dict[str, Cell]:
+    level = level_name(row["sil"], row["beyond_sil4"])
+    return {
+        tr("THR per hour"): thr_figure(row["thr_per_hour"]),
+        tr("Level"): badge("error", level) if row["beyond_sil4"] else level,
+    }
+
+
+def _requirements(governing: pl.DataFrame) -> None:
+    table(
+        (
+            {
+                tr("Function"): row["safety_function"],
+                **_level_cells(row),
+                tr("Method"): method_name(row["method"]),
+                tr("Share of the tolerable risk"): f"{row['share'] * 100:.3g}%",
+                tr("Tolerable individual risk"): yearly(row["tolerable_risk_per_year"]),
+            }
+            for row in governing.iter_rows(named=True)
+        ),
+        (tr("Level"), tr("Method")),
+        governing,
+    )
+    caption(tr("The THR is the tolerable hazard rate: how often the function may fail dangerously."))
+
+
+def _subsystems(reader: Reader, study: str) -> None:
+    subsystems = reader.frame("SELECT * FROM sil_subsystems WHERE study = ? AND governing ORDER BY rowid", study)
+    if subsystems.is_empty():
+        return
+    heading(tr("Subsystems"))
+    table(
+        (
+            {
+                tr("Function"): row["safety_function"],
+                tr("Subsystem"): row["subsystem"],
+                tr("Share of the THR"): f"{row['share'] * 100:.3g}%",
+                **_level_cells(row),
+            }
+            for row in subsystems.iter_rows(named=True)
+        ),
+        (tr("Subsystem"), tr("Level")),
+        subsystems,
+    )
+    caption(tr("The failure of any one subsystem fails the function, so their rates add up."))
+
+
+def _bases(allocations: pl.DataFrame, governing_basis: str) -> None:
+    heading(tr("The two bases"))
+    caption(
+        tr(
+            "Uses are counted per year, so the risk comes out per year, and the basis per year compares it with the "
+            "tolerable risk per year. Song and Lee compare the same figure with the tolerable risk per hour, which "
+            "makes every THR 8,760 times stricter."
+        )
+    )
+    other = "per_hour" if governing_basis == "per_year" else "per_year"
+    heading(tr("If it were judged {basis}", basis=basis_name(other)), 2)
+    chart(band_chart, allocations, other)
+    table(
+        (
+            {
+                tr("Function"): row["safety_function"],
+                tr("Basis"): basis_name(row["basis"], row["governing"]),
+                tr("Method"): method_name(row["method"]),
+                tr("Risk factor"): figure(row["risk_factor"], 4),
+                **_level_cells(row),
+            }
+            for row in allocations.iter_rows(named=True)
+        ),
+        (tr("Basis"), tr("Method"), tr("Level")),
+        allocations,
+    )
+
+
+def _findings(reader: Reader, status: Status) -> Iterator[Finding]:
+    if status.sil_levels.is_empty():
+        return
+    chances, observed = chances_by_result(reader), {row[:2]: row[2] for row in reader.frame(_RECORDS).rows()}
+    for row in status.sil_levels.iter_rows(named=True):
+        study, function, record, sil = row["study"], row["safety_function"], row["field_record"], row["sil"]
+        name, rate = f"“{function}”", observed.get((study, function))
+        ratio = None if rate is None else rate / row["thr_per_hour"]
+        chance = chances.get((study, "observed_rate_per_hour", function, "", "exceeded"))
+        if record == "contradicts":
+            text = tr("The function {name} fails more often in service than is tolerable.", name=name)
+            needs = tr("It needs more than SIL 4.") if row["beyond_sil4"] else tr("It needs SIL {sil}.", sil=sil)
+            yield Finding(study, "misses its target", f"{text} {needs}", ratio, chance)
+        elif row["beyond_sil4"]:
+            text = tr("The function {name} needs more than SIL 4, which no single function can give.", name=name)
+            chance = chances.get((study, "thr_per_hour", function, "", "beyond SIL 4"))
+            yield Finding(study, "misses its target", text, _SIL4_PER_HOUR / row["thr_per_hour"], chance)
+        elif record == "meets":
+            text = tr("The function {name} needs SIL {sil}, and its field record meets that.", name=name, sil=sil)
+            yield Finding(study, "close to the limit" if is_likely(chance) else "acceptable", text, ratio, chance)
+        else:
+            text = tr("The function {name} needs SIL {sil}. No field record shows that yet.", name=name, sil=sil)
+            yield Finding(study, "not known", text)
+
+
+def _levers(study: Parameters) -> Iterator[Lever]:
+    path = study.one_of(tr("Function to change"), study.items("function"), "if_function")
+    return study.levers(
+        {
+            "tolerable_individual_risk_per_year": tr("Tolerable individual risk a year"),
+            f"{path}.uses_per_year": tr("Uses a year, N"),
+            f"{path}.hazard_duration_h": tr("Duration, D (h)"),
+        }
+    )
+
+
+KIND = Kind(
+    title="Safety integrity levels",
+    short_title="SIL",
+    noun="safety function",
+    place=6,
+    method="Song and Lee 2016, Allocation of Safety Integrity Level for Railway Platform Screen Door System "
+    "considering Semi-Quantitative Risk Reduction Factor; CLC/TR 50451; EN 50129.",
+    main_limit="A level is a requirement. It does not show that a design meets it.",
+    terms=("individual risk", "sil"),
+    verdict=_verdict,
+    key_figures=_key_figures,
+    results=_results,
+    findings=_findings,
+    levers=_levers,
+)

@@ -1,0 +1,1 @@
+"""How a tunnel study is shown."""

@@ -1,0 +1,252 @@
+"""A tunnel: the spacings that pass, the curves and tolls by spacing, and the worst escape."""
+
+from collections.abc import Iterator, Mapping
+from typing import Any
+
+import polars as pl
+
+from riskhouse.presentation.blocks import Cell
+from riskhouse.presentation.charts.fn import fn_family_chart
+from riskhouse.presentation.kind import Kind
+from riskhouse.presentation.kinds.event_tree.tree import initiator_tile, show_importance, show_tree, traffic_levers
+from riskhouse.presentation.kinds.tunnel.charts import spacing_colours, toll_chart
+from riskhouse.presentation.kinds.tunnel.evacuation import show_outcomes, show_worst_escape
+from riskhouse.presentation.language import tr
+from riskhouse.presentation.sections.curves import governing_verdicts, show_comparison
+from riskhouse.presentation.what_if_inputs import Changes, Lever, Parameters, as_written
+from riskhouse.presentation.widgets import (
+    badge,
+    caption,
+    chart,
+    choose,
+    columns,
+    heading,
+    notice,
+    on_page,
+    table,
+    tile,
+    tiles,
+)
+from riskhouse.presentation.wording.numbers import deaths_in_words, figure, metres, ratio_figure
+from riskhouse.presentation.wording.verdicts import verdict_lead, verdict_sentence
+from riskhouse.warehouse.reading import Reader
+
+_MOST_TILES = 4
+_OPTIONS = """
+    SELECT option.*, ratio IS NOT NULL AS governing, coalesce(ratio, 0) AS ratio FROM tunnel_results option
+    LEFT JOIN (SELECT subject, max(ratio) AS ratio FROM verdicts WHERE study = $1 AND governing GROUP BY subject)
+    USING (subject) WHERE study = $1 ORDER BY option.rowid
+"""
+_SPACINGS = """
+    SELECT s.*, narrowest_m, widest_m FROM tunnel_spacings s JOIN (
+        SELECT study, cross_section, min(spacing_m) AS narrowest_m, max(spacing_m) AS widest_m
+        FROM tunnel_results GROUP BY ALL
+    ) USING (study, cross_section) WHERE study = ? ORDER BY s.rowid
+"""
+_REFERENCE = """
+    SELECT key[len('reference.') + 1:], value FROM study_parameters WHERE study = ? AND key LIKE 'reference.%'
+    ORDER BY rowid
+"""
+
+
+def _verdict(reader: Reader, study: str) -> None:
+    verdicts = governing_verdicts(reader, study)
+    if verdicts.is_empty():
+        notice("info", tr("The study names no criterion, so no spacing passes or fails."), tr("No verdict."))
+    for option in _worst_first(reader, study).iter_rows(named=True):
+        worst, *others = verdicts.filter(subject=option["subject"]).to_dicts()
+        blanks = {"section": option["cross_section"], "spacing": metres(option["spacing_m"])}
+        fails = worst["verdict"] == "intolerable"
+        if option["chosen"] and fails:
+            lead = tr("{section}: the chosen spacing of {spacing} fails.", **blanks)
+        elif option["chosen"]:
+            lead = tr("{section}: the chosen spacing of {spacing} passes.", **blanks)
+        elif fails:
+            lead = tr("{section}: cross passages fail even at {spacing} apart.", **blanks)
+        else:
+            lead = tr("{section}: cross passages may be up to {spacing} apart.", **blanks)
+        reason = verdict_sentence({**worst, "subject": "all"})
+        notice(worst["verdict"], " ".join([reason, *map(verdict_lead, others)]), lead)
+
+
+def _key_figures(reader: Reader, study: str) -> None:
+    tiles(
+        initiator_tile(reader, study),
+        *(
+            tile(
+                tr("Expected deaths a year: {subject}", subject=row["subject"].replace(" m", "\N{NO-BREAK SPACE}m")),
+                figure(row["expected_fatalities_per_year"]),
+                deaths_in_words(row["expected_fatalities_per_year"]),
+            )
+            for row in _worst_first(reader, study).head(_MOST_TILES).iter_rows(named=True)
+        ),
+    )
+
+
+def _results(reader: Reader, study: str) -> None:
+    """A page shows one cross-section, and a report each, at the spacing that gives its verdict."""
+    options, reference = _options(reader, study), dict(reader.frame(_REFERENCE, study).rows())
+    sections = options["cross_section"].unique(maintain_order=True)
+    leading = options.sort("chosen", "ratio", descending=True, maintain_order=True)["cross_section"][0]
+    heading(tr("Risk by spacing"))
+    sweeps = []
+    for section in (
+        [choose(tr("Cross-section"), sections, "section", leading, look="buttons")] if on_page() else sections
+    ):
+        sweep = options.filter(cross_section=section)
+        if not on_page():
+            heading(section, 2)
+        _sweep(reader, study, sweep, reference.get("source"))
+        sweeps.append(sweep)
+    _spacings(reader, study, reference)
+    subjects = {sweep["cross_section"][0]: _one_spacing(reader, study, sweep) for sweep in sweeps}
+    subject = subjects.get(leading) or next(iter(subjects.values()))
+    show_tree(reader, study)
+    show_importance(reader, study, subject)
+    show_comparison(reader, study, subject)
+    _differences(reference)
+
+
+def _options(reader: Reader, study: str) -> pl.DataFrame:
+    return reader.frame(_OPTIONS, study)
+
+
+def _worst_first(reader: Reader, study: str) -> pl.DataFrame:
+    """Each cross-section at the spacing that gives its verdict."""
+    return _options(reader, study).filter("governing").sort("ratio", descending=True, maintain_order=True)
+
+
+def _one_spacing(reader: Reader, study: str, sweep: pl.DataFrame) -> str:
+    """Gives the subject that it shows."""
+    section, governing_m = sweep["cross_section"][0], sweep["spacing_m"][sweep["governing"].arg_max() or 0]
+    heading(tr("The accidents in {section}", section=section))
+    spacing_m = choose(tr("Spacing"), sweep["spacing_m"], "spacing", governing_m, metres)
+    heading(tr("With cross passages {spacing} apart", spacing=metres(spacing_m)), 2)
+    show_outcomes(reader, study, section, spacing_m)
+    show_worst_escape(reader, study, section, spacing_m)
+    return str(sweep.filter(spacing_m=spacing_m)["subject"][0])
+
+
+def _passing(row: Mapping[str, Any], column: str) -> str:
+    if row[column] is None:
+        return tr("none, not even {spacing}", spacing=metres(row["narrowest_m"]))
+    spacing = metres(row[column])
+    return tr("{spacing}, the widest listed", spacing=spacing) if row[column] == row["widest_m"] else spacing
+
+
+def _spacings(reader: Reader, study: str, reference: dict[str, str]) -> None:
+    spacings = reader.frame(_SPACINGS, study)
+    if spacings.is_empty():
+        return
+    heading(tr("The widest spacing that passes"))
+    ours = tr("This study (screening)") if spacings["screening"].any() else tr("This study")
+    lines = []
+    for row in spacings.iter_rows(named=True):
+        line: dict[str, Cell] = {
+            tr("Cross-section"): row["cross_section"],
+            tr("Criterion"): row["criterion"],
+            ours: badge("tolerable" if row["spacing_m"] else "intolerable", _passing(row, "spacing_m")),
+        }
+        if reference:
+            source, found_m = reference["source"], row["reference_spacing_m"]
+            if (factor := float(reference["frequency_factor"])) != 1:
+                title = tr("With the frequency of {source} (× {factor})", source=source, factor=figure(factor))
+                line[title] = _passing(row, "spacing_at_reference_frequency_m")
+            line[tr("Found by {source}", source=source)] = found_m and metres(found_m)
+        lines.append(line)
+    table(lines, list(lines[0]), spacings)
+
+
+def _sweep(reader: Reader, study: str, options: pl.DataFrame, source: str | None) -> None:
+    names = dict(zip(options["subject"], map(metres, options["spacing_m"]), strict=True))
+    curves, verdicts = (
+        reader.frame(f"FROM {name} WHERE study = ? AND list_contains(?, subject) ORDER BY rowid", study, list(names))
+        for name in ("fn_curves", "verdicts")
+    )
+    source = source if options["reference_max_fatalities"].count() else None
+    left, right = columns(3, 2)
+    with left:
+        if curves.is_empty():
+            notice("info", tr("No accident harms anyone at any spacing, so there is no curve."))
+        else:
+            named = curves.with_columns(series=pl.col("subject").replace_strict(names))
+            criteria = reader.frame("SELECT * FROM study_criteria WHERE study = ?", study)
+            chart(fn_family_chart, named, spacing_colours(list(names.values())), criteria)
+    with right:
+        chart(toll_chart, options, source)
+    ratios = {name: tr("Ratio to {criterion}", criterion=name) for name in verdicts["criterion"]}
+    theirs = source and tr("Deaths in the worst accident, by {source}", source=source)
+    table(
+        (
+            {
+                tr("Spacing"): tr("{spacing} (chosen)", spacing=name) if row["chosen"] else name,
+                **{
+                    ratios[one["criterion"]]: badge(
+                        one["verdict"], f"{ratio_figure(one['ratio'])}, {tr(one['verdict'])}"
+                    )
+                    for one in verdicts.filter(subject=row["subject"]).iter_rows(named=True)
+                },
+                tr("Expected deaths a year"): figure(row["expected_fatalities_per_year"]),
+                tr("Deaths in the worst accident"): figure(row["max_fatalities"]),
+                **({theirs: None if toll is None else f"{toll:,g}"} if theirs else {}),
+            }
+            for row in options.iter_rows(named=True)
+            for name, toll in [(names[row["subject"]], row["reference_max_fatalities"])]
+        ),
+        list(ratios.values()),
+        options.drop("ratio").join(
+            verdicts.select("subject", "criterion", "ratio", "verdict"), "subject", "left", maintain_order="left"
+        ),
+    )
+    if verdicts["worst_n"].has_nulls():
+        caption(tr("A ratio of 0 means that every accident is too small for the criterion's line to see."))
+
+
+def _differences(reference: dict[str, str]) -> None:
+    prefix = "differences."
+    if differences := {key.removeprefix(prefix): text for key, text in reference.items() if key.startswith(prefix)}:
+        heading(tr("How this study differs from {source}", source=reference["source"]))
+        table(
+            ({tr("Topic"): key, tr("How it differs"): text} for key, text in differences.items()),
+            [tr("How it differs")],
+        )
+
+
+def _levers(study: Parameters) -> Iterator[Lever]:
+    for path, section in study.items("cross_section").items():
+        yield _spacing(study, path, section)
+    yield from traffic_levers(study)
+    yield from study.levers(
+        {"train.passengers": tr("People on the train"), "evacuation.alarm_s": tr("Time until the escape starts (s)")}
+    )
+
+
+def _spacing(study: Parameters, path: str, section: str) -> Lever:
+    """The new spacing joins the listed ones, and becomes the chosen one."""
+    key = f"{path}.chosen_spacing_m"
+    sql = "SELECT spacing_m FROM tunnel_results WHERE study = ? AND cross_section = ?"
+    listed = set(study.reader.frame(sql, study.name, section)["spacing_m"])
+
+    def changes(spacing_m: float) -> Changes:
+        longer = {f"{path}.spacings_m": [as_written(one) for one in sorted({*listed, spacing_m})]}
+        return {**({} if spacing_m in listed else longer), key: as_written(spacing_m)}
+
+    remark = tr("Once a spacing is chosen, only cross-sections with a chosen spacing get a verdict.")
+    return Lever(
+        key, tr("Chosen spacing for {section} (m)", section=section), study.number(key), changes, remark=remark
+    )
+
+
+KIND = Kind(
+    title="Tunnels",
+    noun="tunnel",
+    place=4,
+    method="Yoo et al. 2015, The study on interval calculation of cross passage in undersea tunnel by "
+    "quantitative risk assessment method.",
+    main_limit="The built-in smoke model is for screening, and can err on the unsafe side.",
+    terms=("curve",),
+    verdict=_verdict,
+    key_figures=_key_figures,
+    results=_results,
+    levers=_levers,
+)

@@ -1,0 +1,91 @@
+"""How a study's results have moved from run to run."""
+
+import polars as pl
+
+from riskhouse.history.causes import Causes
+from riskhouse.history.key_results import key_results_over_runs
+from riskhouse.presentation.cache import remembered
+from riskhouse.presentation.charts.history import history_chart
+from riskhouse.presentation.language import tr
+from riskhouse.presentation.widgets import caption, chart, choose, heading, on_page, table
+from riskhouse.presentation.wording.causes import cause_sentences
+from riskhouse.presentation.wording.key_results import quantity_name, result_subject, result_unit, result_value
+from riskhouse.presentation.wording.lists import some_sentences
+from riskhouse.presentation.wording.numbers import change_in_words
+from riskhouse.warehouse.as_of import versions_of
+from riskhouse.warehouse.reading import Reader
+
+_MOST_FIGURES = 300
+_MOST_RUNS_LISTED = 12
+
+
+def show_history(reader: Reader, study: str) -> None:
+    """Brings its own heading, and shows nothing for a study that was computed only once."""
+    results = remembered(_computed_results, reader, study)
+    if results.is_empty():
+        return
+    # The default is the worst verdict of the latest run.
+    ratio = pl.when(pl.col("quantity") == "verdict").then("value")
+    ordered = results.sort("run_id", ratio, descending=True, nulls_last=True, maintain_order=True)
+    figures = {
+        f"{quantity}: {subject}": (quantity, subject, unit)
+        for quantity, subject, unit in ordered.select("quantity", "subject", "unit")
+        .unique(["quantity", "subject"], keep="first", maintain_order=True)
+        .head(_MOST_FIGURES)
+        .rows()
+    }
+
+    def name(key: str) -> str:
+        return f"{quantity_name(figures[key][0]).capitalize()}: {result_subject(*figures[key][:2])}"
+
+    heading(tr("History"))
+    chosen = choose(tr("Figure"), figures, "history", name=name)
+    quantity, subject, unit = figures[chosen]
+    values = results.filter(quantity=quantity, subject=subject, unit=unit)
+    values = values.with_columns(
+        relative_change=pl.when(pl.col("value").shift() != 0).then(pl.col("value").pct_change())
+    )
+    if values["value"].count() > 1:
+        if not on_page():
+            heading(name(chosen), 2)
+        chart(history_chart, values, result_unit(unit), limit=1 if quantity == "verdict" else None)
+    _show_runs(reader, study, values, results["run_id"].unique().sort().to_list())
+
+
+def _show_runs(reader: Reader, study: str, values: pl.DataFrame, runs: list[int]) -> None:
+    def why(run: int) -> str:
+        if run == runs[0]:
+            return tr("First computed.")
+        causes = remembered(_causes, reader, study, runs[runs.index(run) - 1], run)
+        return some_sentences(cause_sentences(causes), 4)
+
+    table(
+        (
+            {
+                tr("Run"): row["run_id"],
+                tr("Published (UTC)"): f"{row['published_at']:%Y-%m-%d %H:%M}",
+                tr("Value"): result_value(row["quantity"], row["value"], row["word"]),
+                tr("Unit"): result_unit(row["unit"]),
+                tr("Change"): change_in_words(row["relative_change"]),
+                tr("Reason"): why(row["run_id"]),
+            }
+            for row in values.tail(_MOST_RUNS_LISTED).reverse().iter_rows(named=True)
+        ),
+        (tr("Published (UTC)"), tr("Unit"), tr("Reason")),
+        values,
+    )
+    if values.height > _MOST_RUNS_LISTED:
+        caption(tr("The latest {shown} of {all} runs that computed it.", shown=_MOST_RUNS_LISTED, all=values.height))
+
+
+def _computed_results(reader: Reader, study: str) -> pl.DataFrame:
+    """Of the runs that computed the study, if there are several."""
+    sql = f"SELECT DISTINCT computed_run_id FROM {versions_of('studies')} WHERE study = ? AND computed_run_id > 0"
+    runs = reader.frame(sql, study)["computed_run_id"].to_list()
+    if len(runs) < 2:
+        return pl.DataFrame()
+    return key_results_over_runs(reader, study).filter(pl.col("run_id").is_in(runs))
+
+
+def _causes(reader: Reader, study: str, before: int, after: int) -> list[dict[str, object]]:
+    return [vars(cause) for cause in Causes(reader).of(study, before, after)]

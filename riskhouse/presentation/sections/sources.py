@@ -1,0 +1,125 @@
+"""The sources of data, and how fresh each is."""
+
+from collections.abc import Mapping, Sequence
+from datetime import UTC, datetime
+from typing import Any
+
+import polars as pl
+
+from riskhouse.presentation.blocks import Badge
+from riskhouse.presentation.language import language, tr
+from riskhouse.presentation.navigation import page_link
+from riskhouse.presentation.widgets import badge, caption, heading, notice, table
+from riskhouse.presentation.wording.lists import few
+from riskhouse.results import Message, Status
+from riskhouse.warehouse.reading import Reader
+
+_MOST_CONCERNS = 20
+
+
+def show_freshness_summary(status: Status) -> None:
+    sources = _sources(status)
+    late = sources.filter(pl.col("overdue") | pl.col("fetch_problem").is_not_null())["source"].to_list()
+    others = [concern for concern in status.concerns if concern.file not in late]
+    if late:
+        notice("error", few(late, 3), tr("Overdue or not fetched: {count}.", count=len(late)))
+    if others:
+        tone = "error" if any(concern.level == "error" for concern in others) else "warning"
+        files = list(dict.fromkeys(concern.file for concern in others))
+        notice(tone, few(files, 3), tr("The results are not up to date with:"))
+    if not status.concerns:
+        published = tr(
+            "They include all that has arrived, and last changed at {time} UTC.",
+            time=f"{status.published_at:%Y-%m-%d %H:%M}",
+        )
+        notice("acceptable", published, tr("The results are up to date."))
+    if sources["newest_on"].count():
+        _show_age(sources, bool(late))
+
+
+def show_concerns(status: Status) -> None:
+    """Each reason why the results may not be up to date."""
+    if status.concerns:
+        heading(tr("What is not up to date"))
+        _show_some(status.concerns)
+
+
+def show_file_concerns(status: Status) -> None:
+    """Those about data, which a page of data says first."""
+    _show_some([concern for concern in status.concerns if not concern.file.startswith("studies/")])
+
+
+def show_sources(reader: Reader, status: Status) -> None:
+    """Those in `status`, under a heading."""
+    sources = _sources(status)
+    if sources.is_empty():
+        return
+    heading(tr("Sources and freshness"))
+    table(
+        (
+            {
+                tr("Source"): page_link(row["source"], "data", source=row["source"]),
+                tr("Freshness"): _freshness(row),
+                tr("Newest data"): row["newest_on"] and str(row["newest_on"]),
+                tr("Next due by"): row["due_on"] and str(row["due_on"]),
+                tr("Full years"): row["first_year"] and f"{row['first_year']}–{row['last_year']}",
+                tr("Files"): row["files"] or 0,
+                tr("Rows loaded"): f"{row['rows_loaded'] or 0:,}",
+                tr("Rows rejected"): f"{row['rows_rejected'] or 0:,}",
+            }
+            for row in sources.iter_rows(named=True)
+        ),
+        (tr("Freshness"),),
+        sources,
+    )
+    caption(
+        tr("The newest data is dated by the export's own date, or else by its arrival."),
+        tr("A source can be overdue only if riskhouse.toml gives it an expected_every.")
+        if sources["expected_every"].has_nulls()
+        else "",
+    )
+
+
+def _show_some(concerns: Sequence[Message]) -> None:
+    for concern in concerns[:_MOST_CONCERNS]:
+        notice(concern.level, concern.text, f"{concern.file}:")
+    more, is_foreign = len(concerns) - _MOST_CONCERNS, concerns and language() != "en"
+    caption(
+        tr("And {count} more.", count=more) if more > 0 else "",
+        tr("These messages are those of the command line, and are in English.") if is_foreign else "",
+    )
+
+
+def _show_age(sources: pl.DataFrame, is_any_late: bool) -> None:
+    source, day = sources.drop_nulls("newest_on").sort("newest_on").select("source", "newest_on").row(0)
+    days, unwatched = (datetime.now(UTC).date() - day).days, sources["expected_every"].null_count()
+    text = (
+        tr("The oldest source, {source}, is {days} days old.", source=source, days=f"{days:,}")
+        if days > 1
+        else tr("Every source is of today or yesterday.")
+    )
+    if unwatched:
+        text += " " + tr("Sources with no due date: {count} of {all}.", count=unwatched, all=sources.height)
+    lead = "" if is_any_late or unwatched == sources.height else tr("No source is overdue.")
+    notice("info" if is_any_late or unwatched else "acceptable", text, lead)
+
+
+def _sources(status: Status) -> pl.DataFrame:
+    has_years = pl.col("last_year") >= pl.col("first_year")
+    loaded = status.sources.group_by("source").agg(
+        pl.col("first_year").filter(has_years).min(),
+        pl.col("last_year").filter(has_years).max(),
+        pl.sum("rows_loaded", "rows_rejected"),
+        files=pl.len(),
+    )
+    return status.freshness.join(loaded, on="source", how="left").sort("source")
+
+
+def _freshness(source: Mapping[str, Any]) -> Badge:
+    if source["overdue"]:
+        return badge("error", tr("overdue"))
+    if source["fetch_problem"]:
+        return badge("error", tr("download failed"))
+    if source["newest_on"] is None:
+        return badge("waiting", tr("waiting for a file"))
+    return badge("acceptable", tr("on time")) if source["due_on"] else badge("info", tr("no due date"))

@@ -1,0 +1,27 @@
+"""Results that the warehouse calls current until its next refresh, although a file behind them has changed."""
+
+from dataclasses import replace
+from typing import Any
+
+import polars as pl
+
+from riskhouse.presentation.sections.basis import lineage
+from riskhouse.results import Status
+from riskhouse.warehouse.reading import Reader
+
+
+def with_outdated_as_stale(reader: Reader, status: Status) -> Status:
+    """Also those that rest on such a study, through any number of links."""
+    doubted = {concern.file for concern in status.concerns if concern.file.startswith("studies/")}
+    if not doubted:
+        return status
+    current = status.studies.filter(state="current")["study"]
+    outdated = [study for study in current if doubted.intersection(lineage(reader, study)["name"])]
+    is_outdated = pl.col("study").is_in(outdated)
+    frames: dict[str, Any] = {
+        name: frame.with_columns(pl.col("stale") | is_outdated)
+        for name, frame in vars(status).items()
+        if isinstance(frame, pl.DataFrame) and "stale" in frame.columns
+    }
+    state = pl.when(is_outdated).then(pl.lit("stale")).otherwise("state")
+    return replace(status, **frames, studies=status.studies.with_columns(state=state))

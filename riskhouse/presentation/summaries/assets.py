@@ -1,0 +1,116 @@
+"""The assets in the order in which they need attention, and all the findings and studies behind that."""
+
+import polars as pl
+
+from riskhouse.presentation.blocks import Cell
+from riskhouse.presentation.charts.verdicts import ratio_chart
+from riskhouse.presentation.findings import Finding
+from riskhouse.presentation.kinds import kind_named
+from riskhouse.presentation.language import tr
+from riskhouse.presentation.navigation import study_link
+from riskhouse.presentation.summaries.ranking import STANDINGS
+from riskhouse.presentation.widgets import badge, caption, chart, folded, heading, table
+from riskhouse.presentation.wording.numbers import ratio_figure
+from riskhouse.presentation.wording.sampled import chance
+from riskhouse.results import Status
+
+_MOST_DRAWN = 25
+_STATE_TONES = {"current": "acceptable", "waiting": "waiting", "stale": "error", "refused": "error"}
+_DOWNLOADED = {
+    **dict.fromkeys(("study", "kind", "state", "standing", "finding"), pl.String),
+    **dict.fromkeys(("ratio", "chance_of_exceeding"), pl.Float64),
+}
+
+
+def show_ranking(assets: list[Finding], findings: list[Finding], status: Status) -> None:
+    heading(tr("Assets, the worst first"))
+    _show_findings(assets, status, numbered=True)
+    with folded(tr("How the assets are ranked")):
+        caption(
+            tr(
+                "Each asset is ranked by its worst finding: first by its standing, and within a standing by how many "
+                "times its own limit it reaches. The limits differ in kind, so the order says where to look first, "
+                "and not which asset would kill more people."
+            ),
+            tr("A chance of exceeding the limit is given where a study has uncertain inputs, and covers only those."),
+        )
+        table(
+            ({tr("Standing"): badge(STANDINGS[name], tr(name)), tr("Meaning"): text} for name, text in _meanings()),
+            (tr("Meaning"),),
+        )
+    if any(finding not in assets for finding in findings):
+        with folded(tr("Every verdict, safety function and fire target")):
+            _show_findings(findings, status, numbered=False)
+
+
+def show_ratios(status: Status) -> None:
+    heading(tr("Societal risk against each criterion"))
+    chart(ratio_chart, status.verdicts.head(_MOST_DRAWN))
+    if (count := status.verdicts.height) > _MOST_DRAWN:
+        caption(tr("The worst {shown} of {all} verdicts are drawn.", shown=_MOST_DRAWN, all=count))
+
+
+def show_studies(status: Status) -> None:
+    with folded(tr("Every study")):
+        table(
+            (
+                {
+                    tr("Study"): study_link(row["study"], row["kind"]),
+                    tr("Kind"): row["kind"] and tr(kind_named(row["kind"]).noun),
+                    tr("State"): badge(_STATE_TONES[row["state"]], tr(row["state"])),
+                    tr("Warnings"): row["warnings"],
+                }
+                for row in status.studies.iter_rows(named=True)
+            ),
+            (tr("Kind"), tr("State")),
+            status.studies,
+        )
+
+
+def _show_findings(findings: list[Finding], status: Status, numbered: bool) -> None:
+    studies = {row["study"]: (row["kind"], row["state"]) for row in status.studies.iter_rows(named=True)}
+    has_chances = any(finding.chance for finding in findings)
+    words = tr("Worst finding") if numbered else tr("Finding")
+
+    def cells(rank: int, finding: Finding) -> dict[str, Cell]:
+        (kind, state), standing = studies[finding.study], tr(finding.standing)
+        name = f"{rank}. {finding.study}" if numbered else finding.study
+        return {
+            tr("Asset"): study_link(finding.study, kind, name),
+            tr("Kind"): kind and tr(kind_named(kind).noun).replace(" ", "\N{NO-BREAK SPACE}"),
+            tr("Standing"): badge(
+                STANDINGS[finding.standing], tr("{word} (stale)", word=standing) if state == "stale" else standing
+            ),
+            tr("Times its limit"): None if finding.ratio is None else ratio_figure(finding.ratio),
+            **({tr("Chance of exceeding"): chance(finding.chance) if finding.chance else None} if has_chances else {}),
+            words: finding.text,
+        }
+
+    data = [
+        (one.study, *studies[one.study], one.standing, one.text, one.ratio, one.chance and one.chance["probability"])
+        for one in findings
+    ]
+    table(
+        (cells(rank, finding) for rank, finding in enumerate(findings, 1)),
+        (tr("Kind"), tr("Standing"), words),
+        pl.DataFrame(data, _DOWNLOADED, orient="row").with_row_index("rank", 1),
+    )
+
+
+def _meanings() -> list[tuple[str, str]]:
+    texts = (
+        tr("Accidents of some size come more often than a criterion allows."),
+        tr(
+            "A safety function needs more than SIL 4, or fails more often than is tolerable. Or a target in a fire "
+            "zone is damaged even by the smallest pool that was studied, or by a fire that no dike limits."
+        ),
+        tr(
+            "Tolerable, but at a tenth of the limit or more; or a chance of 10% or more that the limit is exceeded. "
+            "Or a target in a fire zone is safe only up to a size of pool."
+        ),
+        tr("The study has no result, a fire's peak is in doubt, or a safety function has too short a field record."),
+        tr("Under the limit, and still to be made as low as reasonably practicable (ALARP)."),
+        tr("Under a criterion's lower line, or shown to meet its target."),
+        tr("The study gives figures, but has nothing to hold them against."),
+    )
+    return list(zip(STANDINGS, texts, strict=True))

@@ -1,0 +1,45 @@
+"""The difference between two runs, as far as it concerns the studies on show."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+
+import polars as pl
+
+from riskhouse.history.diff import diff
+from riskhouse.presentation.cache import remembered
+from riskhouse.presentation.sections.basis import lineage
+from riskhouse.presentation.wording.causes import cause_sentences
+from riskhouse.results import Diff
+from riskhouse.warehouse.as_of import rows_at
+from riskhouse.warehouse.reading import Reader
+
+
+def difference(reader: Reader, before: int | None, after: int | None, studies: Sequence[str] = ()) -> Diff:
+    """Without `studies`, or with all that there are, nothing is left out."""
+    whole = remembered(diff, reader, before, after)
+    if not studies or set(studies) >= set(reader.frame("SELECT study FROM studies")["study"]):
+        return whole
+    inputs = pl.concat(lineage(reader, study) for study in studies)
+    files = reader.frame("SELECT source, file_sha256 FROM files").filter(
+        pl.col("file_sha256").is_in(inputs["version"].to_list())
+    )
+    sources = [*files["source"], *inputs.filter(input_type="simulation")["name"]]
+    narrowed = {
+        name: rows.filter(pl.col("study").is_in(studies) if "study" in rows else pl.col("source").is_in(sources))
+        for name, rows in whole.frames.items()
+    }
+    stale = tuple(study for study in whole.stale if study in studies)
+    return replace(whole, **narrowed, stale=stale)  # type: ignore[arg-type]
+
+
+def has_earlier_state(reader: Reader) -> bool:
+    """False while the run before the latest, if any, is only the empty warehouse that `init` published."""
+    runs = reader.frame("SELECT run_id FROM runs ORDER BY run_id DESC LIMIT 2")["run_id"]
+    return len(runs) > 1 and any(
+        reader.rows(f"SELECT 1 FROM {rows_at(table, runs[1])} LIMIT 1") for table in ("studies", "files")
+    )
+
+
+def reasons(changes: Diff, studies: Sequence[str]) -> list[str]:
+    """Why these studies were computed again, each reason once."""
+    return cause_sentences(changes.causes.filter(pl.col("study").is_in(studies)).to_dicts())

@@ -1,0 +1,69 @@
+"""The three questions of the first page, and what stands behind their answers."""
+
+from riskhouse.presentation.findings import Finding
+from riskhouse.presentation.language import tr
+from riskhouse.presentation.sections.sources import show_concerns, show_freshness_summary
+from riskhouse.presentation.summaries.assets import show_ranking, show_ratios, show_studies
+from riskhouse.presentation.summaries.change_summary import show_change_summary
+from riskhouse.presentation.summaries.ranking import STANDINGS, ranked_assets, ranked_findings
+from riskhouse.presentation.widgets import columns, heading, notice
+from riskhouse.presentation.wording.lists import few
+from riskhouse.results import Status
+from riskhouse.warehouse.reading import Reader
+
+
+def show_overview(reader: Reader, status: Status) -> None:
+    """Speaks only of the studies and sources in `status`."""
+    if status.studies.is_empty():
+        _show_first_steps(status)
+        show_concerns(status)
+        return
+    assets = ranked_assets(reader, status)
+    risk, changes, freshness = columns(1, 1, 1)
+    with risk:
+        heading(tr("What is intolerable, or close to it?"), 2)
+        _show_worst(assets, status)
+    with changes:
+        heading(tr("What changed, and why?"), 2)
+        show_change_summary(reader, status.studies["study"].to_list())
+    with freshness:
+        heading(tr("Is the data fresh?"), 2)
+        show_freshness_summary(status)
+    if assets:
+        show_ranking(assets, ranked_findings(reader, status), status)
+    show_concerns(status)
+    if status.verdicts.height:
+        show_ratios(status)
+    show_studies(status)
+
+
+def _show_first_steps(status: Status) -> None:
+    notice("info", tr("Three steps fill these pages."), tr("There is no study yet."))
+    data = tr("Put incident exports, traffic figures or fire simulations into the workspace's inbox/ folder.")
+    notice("acceptable" if status.sources.height else "info", data, "1.")
+    study = tr("Describe an asset: rename an example in studies/ to end in .toml, or run `riskhouse new`.")
+    notice("info", study, "2.")
+    notice("info", tr("Run `riskhouse refresh`. To see a filled workspace first, run `riskhouse demo`."), "3.")
+
+
+def _show_worst(assets: list[Finding], status: Status) -> None:
+    names = {standing: [asset.study for asset in assets if asset.standing == standing] for standing in STANDINGS}
+    leads = {
+        "intolerable": tr("Intolerable: {count} of {all}.", count=len(names["intolerable"]), all=len(assets)),
+        "misses its target": tr("Target missed: {count}.", count=len(names["misses its target"])),
+        "close to the limit": tr("Close to the limit: {count}.", count=len(names["close to the limit"])),
+        "not known": tr("Not known: {count}.", count=len(names["not known"])),
+    }
+    if len(names["not judged"]) == len(assets):
+        text = tr("A verdict needs a criterion, in a pipeline with people, an event tree with deaths, or a tunnel.")
+        notice("info", text, tr("There is no verdict yet."))
+    elif not any(names[standing] for standing in leads):
+        doubt = tr("But the results are not complete or up to date.") if status.concerns else ""
+        notice("warning" if doubt else "acceptable", doubt, tr("Nothing is intolerable, or close to it."))
+        if unjudged := names["not judged"]:
+            notice("info", few(unjudged), tr("Not judged: {count}.", count=len(unjudged)))
+    stale = set(status.studies.filter(state="stale")["study"])
+    for standing, lead in leads.items():
+        if names[standing]:
+            marked = [tr("{word} (stale)", word=name) if name in stale else name for name in names[standing]]
+            notice(STANDINGS[standing], few(marked), lead)

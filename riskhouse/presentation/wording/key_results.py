@@ -1,0 +1,64 @@
+"""The key results, which are followed from run to run and compared between studies."""
+
+from contextlib import suppress
+
+from riskhouse.presentation.language import tr
+from riskhouse.presentation.wording.numbers import digits_apart, figure, ratio_figure, thr_figure, unit_name, yearly
+from riskhouse.presentation.wording.sampled import figure_name
+from riskhouse.presentation.wording.verdicts import subject_name
+
+# The key results' own names, where a reader who knows the assets would not understand them.
+_QUANTITY_NAMES = {"verdict": "societal risk", "rate": "accident rate", "posterior mean": "rate passed on to studies"}
+_BY_LEVEL = ("safety distance", "contour area", "people exposed")
+_WITHOUT_DETAIL = (
+    *("expected_fatalities_per_year", "individual_risk_per_year", "outcome_probability"),
+    *("thr_per_hour", "observed_rate_per_hour", "max_pool_area_m2"),
+)
+_WORDS = {"too_short": "too short to tell", "meets": "meets its target", "contradicts": "misses its target"}
+
+
+def quantity_name(quantity: str) -> str:
+    return tr(_QUANTITY_NAMES.get(quantity, quantity))
+
+
+def result_subject(quantity: str, subject: str) -> str:
+    """Of a key result, such as "worst_km, nl-pipeline" or "1e-6"."""
+    if quantity in _BY_LEVEL:
+        place, comma, level = subject.rpartition(", ")
+        with suppress(ValueError):
+            return f"{place}{comma}{yearly(float(level))}"
+    first, comma, rest = subject.partition(", ")
+    if quantity.endswith("percentile"):
+        whose, detail = (rest, "") if first in _WITHOUT_DETAIL else rest.rpartition(", ")[::2]
+        with suppress(KeyError, ValueError):  # a name with a comma in it
+            name = figure_name({"quantity": first, "subject": whose, "detail": detail})
+            return f"{name}, m" if first.endswith("_m") else f"{name}, m²" if first.endswith("_m2") else name
+    return tr("overall") if subject == "all" else f"{subject_name(first)}{comma}{rest}"
+
+
+def result_unit(unit: str) -> str:
+    if unit == "of the limit":
+        return tr("times the limit")
+    if unit == "people":
+        return tr("persons")
+    if unit in ("per year", "per hour") or not unit.startswith("per "):
+        return tr(unit)
+    return tr("per {unit}", unit=unit_name(unit.removeprefix("per "), plural=False))
+
+
+def result_word(word: str) -> str:
+    return tr(_WORDS.get(word, word))
+
+
+def result_value(quantity: str, value: float | None, word: str | None, beside: float | None = None) -> str | None:
+    """With enough digits to tell it from the value that stands `beside` it."""
+    if value is None:
+        number = None
+    elif value.is_integer() and value < 1e6:
+        number = f"{value:,.0f}"
+    else:
+        usual = ratio_figure(value) if quantity == "verdict" else thr_figure(value) if "hazard rate" in quantity else ""
+        number = max(usual, figure(value, 3 if beside is None else digits_apart(value, beside, 3, 6)), key=len)
+    if word is None:
+        return number
+    return f"{number} ({result_word(word)})" if number else result_word(word)

@@ -1,0 +1,156 @@
+"""Numbers in figures and in words, each with its unit."""
+
+import math
+from collections.abc import Mapping
+from typing import Any
+
+from riskhouse.presentation.language import language, tr
+
+_SUPERSCRIPTS = str.maketrans("-0123456789", "⁻⁰¹²³⁴⁵⁶⁷⁸⁹")
+_LARGE_NUMBERS = {
+    "en": {10**12: " trillion", 10**9: " billion", 10**6: " million"},
+    "ko": {10**12: "조", 10**8: "억", 10**4: "만"},
+}
+UNIT_NAMES = {"C": "°C", "kW/m2": "kW/m²"}
+_PLURALS = {"km_year": "km-years", "year": "years", "hour": "hours", "demand": "demands"}
+
+
+def figure(value: float, digits: int = 3) -> str:
+    """1,230 or 0.0123; 1.23 × 10⁻⁶ when small."""
+    if value == 0:
+        return "0"
+    if not math.isfinite(value):
+        return "–" if math.isnan(value) else f"{value}".replace("inf", "∞")
+    mantissa, exponent = f"{value:.{digits - 1}e}".split("e")
+    if -3 <= int(exponent) < 9:
+        return f"{float(f'{mantissa}e{exponent}'):,.{max(0, digits - 1 - int(exponent))}f}"
+    return f"{mantissa} × {power_of_ten(int(exponent))}"
+
+
+def power_of_ten(exponent: int) -> str:
+    return f"10{str(exponent).translate(_SUPERSCRIPTS)}"
+
+
+def digits_apart(value: float, other: float, fewest: int = 3, most: int = 9) -> int:
+    """As many as it takes for a value not to read as another, such as its limit."""
+    return next(
+        (digits for digits in range(fewest, most + 1) if figure(value, digits) != figure(other, digits)), fewest
+    )
+
+
+def ratio_figure(ratio: float) -> str:
+    """Never 1.00 beside the limit, nor 0.100 under the tenth from which a ratio is close to it."""
+    return figure(ratio, digits_apart(ratio, 0.1 if ratio < 0.1 else 1))
+
+
+def thr_figure(thr: float) -> str:
+    """Never the edge of a SIL band for a THR just under it."""
+    return figure(thr, digits_apart(thr, 10.0 ** math.ceil(math.log10(thr))))
+
+
+def percent(probability: float | None, limit: float | None = None) -> str:
+    """Never a round 0% or 100%, nor the limit, for what is only near it."""
+    if probability is None:
+        return tr("unknown")
+    if limit is not None and abs(probability - limit) < 0.001:
+        if probability < limit / 10:
+            return f"< {10 * limit:g}%"
+        return f"{figure(100 * probability, digits_apart(100 * probability, 100 * limit, 2))}%"
+    if probability < 0.001 or probability > 0.999:
+        return "< 0.1%" if probability < 0.5 else "> 99.9%"
+    return f"{probability:.1%}"
+
+
+def toll(deaths: float) -> str:
+    """For a sentence. Models sum people's chances of dying, so a toll need not be whole."""
+    if deaths % 1 == 0:
+        return f"{deaths:,.0f}"
+    return figure(deaths, 2) if deaths < 3 else tr("about {count}", count=f"{deaths:,.0f}")
+
+
+def in_words(number: float, digits: int = 2) -> str:
+    """130,000 or 2.5 million. Korean counts in ten thousands: 13만, 250만."""
+    rounded = float(f"{number:.{digits}g}")
+    size, word = next(((size, word) for size, word in _LARGE_NUMBERS[language()].items() if rounded >= size), (1, ""))
+    return f"{rounded / size:,g}{word}"
+
+
+def one_in(chance: float) -> str:
+    """1 in 130,000. Never a level that risk is judged by, such as 1 in 100,000, for a chance that is only near it."""
+    if chance < 1e-9:
+        return tr("under 1 in a billion")
+    if chance >= 0.5:
+        return figure(chance, 2)
+    rounded = f"{1 / chance:.1e}"
+    is_level = rounded.startswith(("1.0", "2.0"))
+    count = in_words(1 / chance, digits_apart(1 / chance, float(rounded), 2, 5) if is_level else 2)
+    return tr("1 in {count}", count=f"a {count[2:]}" if count.startswith("1 ") else count)
+
+
+def yearly(chance: float) -> str:
+    """1 in a million a year."""
+    return tr("{chance} a year", chance=one_in(chance))
+
+
+def how_often(per_year: float) -> str:
+    """Once in 250 years."""
+    if per_year < 1e-9:
+        return tr("less than once in a billion years") if per_year else tr("never")
+    if in_words(per_year) == "1":
+        return tr("once a year")
+    if per_year > 0.5:
+        return tr("{count} times a year", count=in_words(per_year))
+    return tr("once in {count} years", count=in_words(1 / per_year))
+
+
+def deaths_in_words(per_year: float) -> str:
+    """Nothing where the figure needs no help."""
+    return tr("on average, one death in {count} years", count=in_words(1 / per_year)) if 1e-9 <= per_year <= 0.5 else ""
+
+
+def share(part: float) -> str:
+    """Of a whole, which it may well be all or none of."""
+    return f"{round(part):.0%}" if abs(part - round(part)) < 1e-12 else percent(part)
+
+
+def metres(length_m: float) -> str:
+    return f"{length_m:,.12g} m"
+
+
+def span(low: str, high: str) -> str:
+    return low if low == high else tr("{low} to {high}", low=low, high=high)
+
+
+def unit_name(unit: str, plural: bool = True) -> str:
+    return tr(_PLURALS[unit] if plural and unit in _PLURALS else unit.replace("_", "-"))
+
+
+def rate_scale(typical_rate: float, unit: str) -> tuple[int, str]:
+    """A factor that makes rates easy to read, and the unit that goes with it."""
+    factor = 1000 ** min(4, max(0, math.ceil(-math.log10(typical_rate) / 3)))
+    if factor == 1:
+        return factor, tr("per {unit}", unit=unit_name(unit, plural=False))
+    return factor, tr("per {count} {units}", count=in_words(factor).removeprefix("1 "), units=unit_name(unit))
+
+
+def evidence_text(link: Mapping[str, Any]) -> str:
+    """From a row of `linked_rates`."""
+    exposure, units = figure(link["exposure"], 4), unit_name(link["exposure_unit"])
+    text = tr("{events:,} in {exposure} {units}", events=link["events"], exposure=exposure, units=units)
+    return text if link.get("factor") in (None, 1) else f"{text}, × {link['factor']:g}"
+
+
+def amount(value: float | None) -> str | None:
+    """A published figure, which is not ours to round."""
+    return None if value is None else f"{value:,.0f}" if abs(value) >= 1e6 else f"{value:,.7g}"
+
+
+def change_in_words(relative: float | None) -> str | None:
+    if relative is None:
+        return None
+    if relative >= 9 or -1 < relative <= -0.99:
+        return f"× {figure(relative + 1)}"
+    if relative == 0:
+        return "0%"
+    sign = "+" if relative > 0 else "\N{MINUS SIGN}"
+    return f"{sign}{figure(100 * abs(relative), 2 if abs(relative) < 0.995 else 3)}%"

@@ -1,0 +1,97 @@
+"""The work of a refresh: load files and compute studies, into a draft of the next warehouse."""
+
+from dataclasses import replace
+from functools import partial
+from pathlib import Path
+
+from riskhouse.ingest.formats import FORMATS, built_in
+from riskhouse.models.core.study.schema import Study
+from riskhouse.refresh.journal import Journal
+from riskhouse.refresh.load.explicit_files import Offer
+from riskhouse.refresh.load.loader import Loader
+from riskhouse.refresh.load.simulations.listing import archived_listings, loaded_listings
+from riskhouse.refresh.load.unfinished_copies import LEFT, Copies
+from riskhouse.refresh.skip_unchanged import Look
+from riskhouse.refresh.studies.named_files import files_last_named, files_named_by
+from riskhouse.refresh.studies.runner import StudyRunner
+from riskhouse.results import RiskhouseError
+from riskhouse.text import quoted, suggestion
+from riskhouse.warehouse.archive import Archive
+from riskhouse.warehouse.publishing import Draft
+from riskhouse.warehouse.tables import REFUSED_FILES
+from riskhouse.workspace.fingerprints import everything_under
+from riskhouse.workspace.layout import Layout
+from riskhouse.workspace.settings import read_settings
+
+_DEAD_LINK = "it is a link that leads nowhere. Mount its drive, or remove the link."
+_LINKED_FOLDER = "it is a link to a folder, which is not followed. Copy its files here, or make inbox/ itself the link."
+
+
+def build(
+    layout: Layout, offer: Offer, draft: Draft, archive: Archive, journal: Journal, copies: Copies
+) -> Look | None:
+    """Returns what was looked at; None if nothing could be done yet."""
+    own_files = [layout.settings, layout.criteria]
+    for path in filter(_leads_nowhere, [*own_files, layout.studies]):  # it would be taken for deleted
+        raise RiskhouseError(f"{path.name}: {_DEAD_LINK} Nothing was changed.")
+    unfinished = copies.among([*own_files, *layout.study_files(), *layout.inbox_files()])
+    # Half of riskhouse.toml may be valid, and would unmap the sources of its other half.
+    for path in set(own_files).intersection(unfinished):
+        if offer.paths:
+            raise RiskhouseError(f"{path.name} is still being written, so nothing was loaded. Try again.")
+        journal.say("waiting", path.name, "it is still being written, so everything is left for the next refresh.")
+        return None
+    look = Look(layout)
+    settings = read_settings(layout, archive)
+    if offer.source is not None and offer.source not in settings.mappings and not built_in(offer.source):
+        faults = [f"{layout.settings.name}: {problem}" for problem in settings.problems]
+        advice = " ".join(faults) or suggestion(offer.source, [*FORMATS, *settings.mappings])
+        raise RiskhouseError(f"There is no source {quoted(offer.source)}. {advice}")
+    journal.say("error", layout.settings.name, *settings.problems)
+    refused = _unfollowed_links(layout)
+    for shown, reason in refused.items():
+        journal.say("error", shown, reason)
+    if settings.problems:
+        refused[layout.settings.name] = " ".join(settings.problems)
+    runner = StudyRunner(layout, draft, archive, journal)
+    named = files_named_by(layout, runner.studies)
+    copies.among(named)
+    paths = [layout.named_path(use.path) for study in runner.studies for use in study.files()]
+    simulations = [*loaded_listings(draft).values(), *archived_listings(archive, lambda _path, _reason: None).values()]
+    look.also_at((str(path.parent), path.stem) for path in paths)
+    look.also_at((str(layout.root / simulation.folder), "") for simulation in simulations)
+    if not set(layout.study_files()).isdisjoint(unfinished):  # half a study does not say which files are its own
+        named |= files_last_named(layout, draft)
+    layout = replace(layout, named_by_studies=named)
+    loader = Loader(layout, draft, archive, journal, settings)
+    loader.load_all(offer, copies)
+    refused |= loader.refused
+    draft.sync(REFUSED_FILES.name, "file", [{"file": file, "reason": reason} for file, reason in refused.items()])
+    for path in sorted(layout.studies.glob("*.toml.txt")):
+        journal.say("warning", layout.shown(path), "it does not run, since its name ends in .txt. Rename it.")
+    runner.run_all(partial(_reason_to_wait, layout, copies))
+    return look
+
+
+def _leads_nowhere(path: Path) -> bool:
+    return path.is_symlink() and not path.exists()
+
+
+def _unfollowed_links(layout: Layout) -> dict[str, str]:
+    """Data behind them would be missed without a word."""
+    if _leads_nowhere(layout.inbox):
+        return {layout.inbox.name: _DEAD_LINK}
+    links = (path for path in everything_under(layout.inbox) if path.is_symlink() and path.is_dir())
+    return {
+        layout.shown(path): _LINKED_FOLDER
+        for path in sorted(links)
+        if "/." not in f"/{path.relative_to(layout.inbox).as_posix()}"
+    }
+
+
+def _reason_to_wait(layout: Layout, copies: Copies, path: Path, study: Study | None) -> str | None:
+    if copies.among([path]):
+        return f"it {LEFT}"
+    if unfinished := copies.among(sorted(files_named_by(layout, [study] if study else []))):
+        return f"{layout.shown(unfinished[0])} is still being written, so the study is left for the next refresh."
+    return None

@@ -1,0 +1,1 @@
+"""Sources with a url, downloaded into downloads/."""

@@ -1,0 +1,60 @@
+"""The tables in a downloaded zip file."""
+
+import re
+import shutil
+import zipfile
+import zlib
+from fnmatch import fnmatchcase
+from pathlib import Path, PurePosixPath
+
+from riskhouse.refresh.download.single_url import check_size
+from riskhouse.text import listing, quoted
+from riskhouse.workspace.urls import TransferError
+
+TABLE_SUFFIXES = (".csv", ".tsv", ".txt", ".xlsx", ".xlsm", ".parquet", ".json", ".jsonl", ".ndjson", ".gz")
+_MOST_TABLES = 200
+_NO_DATA = re.compile(r"read.?me|licen[cs]e|^\.")
+
+
+def unpacked(download: Path, pattern: str | None) -> list[Path]:
+    """The files to load, beside the download; or the download itself, if it is a table."""
+    with download.open("rb") as file:
+        if file.read(2) != b"PK" or file.read(2) not in (b"\x03\x04", b"\x05\x06"):
+            return [download]
+    try:
+        with zipfile.ZipFile(download) as package:
+            if "[Content_Types].xml" in package.namelist():  # a workbook
+                return [download]
+            members = _tables_in(package, pattern)
+            check_size(sum(member.file_size for member in members.values()))
+            (folder := download.with_name(".unpacked")).mkdir()
+            for name, member in members.items():
+                with package.open(member) as packed, (folder / name).open("wb") as table:
+                    shutil.copyfileobj(packed, table)
+            return [folder / name for name in members]
+    except (zipfile.BadZipFile, zlib.error, EOFError, RuntimeError):
+        raise TransferError("it is a zip file that is cut short, damaged, or locked by a password.") from None
+
+
+def _tables_in(package: zipfile.ZipFile, pattern: str | None) -> dict[str, zipfile.ZipInfo]:
+    """By names that lead nowhere but into the folder."""
+    files = [member for member in package.infolist() if not member.is_dir()]
+    tables: dict[str, zipfile.ZipInfo] = {}
+    for at, member in enumerate(files, 1):
+        if _is_wanted(member.filename.lower(), pattern):
+            name = re.sub(r"[^\w .()-]", "_", member.filename)[-80:].lstrip(". ")
+            tables[f"{at}-{name}" if name in tables else name] = member
+    if not tables or len(tables) > _MOST_TABLES:
+        wanted = f"files that match {quoted(pattern)}" if pattern else "tables"
+        held = listing(member.filename for member in files) or "nothing"
+        raise TransferError(
+            f'it is a zip file with {len(tables) or "no"} {wanted}. It holds {held}. Choose with unpack = "NAME*".'
+        )
+    return tables
+
+
+def _is_wanted(path: str, pattern: str | None) -> bool:
+    name = PurePosixPath(path).name
+    if pattern:
+        return not name.startswith(".") and any(fnmatchcase(one, pattern.lower()) for one in (name, path))
+    return name.endswith(TABLE_SUFFIXES) and not _NO_DATA.search(name)

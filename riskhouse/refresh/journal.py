@@ -1,0 +1,36 @@
+"""The messages of a refresh, gathered while it works."""
+
+from dataclasses import dataclass, field
+
+from riskhouse.results import Level, Message, Progress, RefreshReport
+
+
+@dataclass
+class Journal:
+    """Gathers a RefreshReport while the work goes on."""
+
+    progress: Progress
+    messages: list[Message] = field(default_factory=list)
+    loaded: list[str] = field(default_factory=list)
+    computed: list[str] = field(default_factory=list)
+    _said_once: set[int] = field(default_factory=set)
+
+    def say(self, level: Level, file: str, *texts: str) -> None:
+        self.messages += [Message(level, file, text) for text in texts]
+
+    def say_once(self, level: Level, file: str, *texts: str) -> None:
+        """For what is said when a file is read, and not by the refreshes after that."""
+        self._said_once.update(range(len(self.messages), len(self.messages) + len(texts)))
+        self.say(level, file, *texts)
+
+    def standing(self, since: int) -> list[Message]:
+        """Of the messages from that position on, those that a refresh with nothing to do would give again."""
+        computed = {f"studies/{name}" for name in self.computed}
+        return [
+            message
+            for at, message in enumerate(self.messages[since:], since)
+            if message.level != "info" and at not in self._said_once and message.file.rpartition(".")[0] not in computed
+        ]
+
+    def report(self, run_id: int | None) -> RefreshReport:
+        return RefreshReport(tuple(self.messages), tuple(self.loaded), tuple(self.computed), run_id)

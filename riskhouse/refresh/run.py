@@ -1,0 +1,97 @@
+"""The refresh: fetch, load, compute, publish, tell. Readers and models are imported only if there is work for them."""
+
+import tempfile
+from contextlib import suppress
+from pathlib import Path
+
+from riskhouse.refresh.journal import Journal
+from riskhouse.refresh.last_refresh import note_finished
+from riskhouse.refresh.load.explicit_files import Offer
+from riskhouse.refresh.load.unfinished_copies import Copies
+from riskhouse.refresh.skip_unchanged import messages_if_idle
+from riskhouse.refresh.status.freshness import freshness_of, overdue_warnings
+from riskhouse.refresh.webhook.delivery import mark_start, send_notices
+from riskhouse.results import Progress, RefreshReport
+from riskhouse.warehouse.archive import Archive
+from riskhouse.warehouse.publishing import open_draft, sole_writer
+from riskhouse.warehouse.reading import open_published
+from riskhouse.workspace.fingerprints import known_hashes
+from riskhouse.workspace.layout import Layout
+from riskhouse.workspace.schedule_settings import Plan, read_plan
+
+
+def refresh(layout: Layout, offer: Offer, progress: Progress, settle_s: float | None = None) -> RefreshReport:
+    """`settle_s` is how long new files must have been left alone, unless riskhouse.toml says."""
+    journal = Journal(progress)
+    with sole_writer(layout.root, lambda: progress("Waiting for another refresh to finish")):
+        plan = read_plan(layout)
+        mark_start(layout, plan)
+        if not offer.paths and any(feed.url for feed in plan.feeds.values()):
+            from riskhouse.refresh.download.sources import fetch_all
+
+            fetch_all(layout, plan, journal)
+        run_id = None
+        if not (offer.paths or offer.source) and (repeated := messages_if_idle(layout)) is not None:
+            journal.messages += repeated
+        else:
+            run_id = _build_and_publish(layout, offer, journal, _copies(layout, plan, settle_s))
+        if any(feed.expected_every for feed in plan.feeds.values()) and layout.warehouse.exists():
+            with open_published(layout.warehouse) as reader:
+                journal.messages += overdue_warnings(freshness_of(layout, reader, plan))
+        send_notices(layout, plan, journal)
+    return journal.report(run_id)
+
+
+def rehearse(layout: Layout, progress: Progress) -> RefreshReport:
+    """A whole refresh, outside the workspace and thrown away, so it finds all that a real one would."""
+    journal, copies = Journal(progress), _copies(layout, read_plan(layout), None)
+    from riskhouse.refresh.build import build
+    from riskhouse.refresh.tables import ALL_TABLES
+
+    with tempfile.TemporaryDirectory() as scratch, open_draft(layout.warehouse, Path(scratch), ALL_TABLES) as draft:
+        build(layout, Offer(), draft, Archive(layout.archive, dry_run=True), journal, copies)
+    return journal.report(None)
+
+
+def publish_empty(layout: Layout) -> None:
+    from riskhouse.refresh.publish import number_run, publish_run
+    from riskhouse.refresh.tables import ALL_TABLES
+
+    journal = Journal(lambda _step: None)
+    with sole_writer(layout.root, lambda: None):
+        if not layout.warehouse.exists():
+            with open_draft(layout.warehouse, layout.root, ALL_TABLES) as draft:
+                number_run(layout, draft, journal)
+                publish_run(layout, draft, Archive(layout.archive), journal)
+
+
+def _copies(layout: Layout, plan: Plan, settle_s: float | None) -> Copies:
+    """A first look before the slow imports, which so count towards the time that a file is watched."""
+    copies = Copies(settle_s if plan.schedule.settle_s is None else plan.schedule.settle_s)
+    copies.glance_at([layout.settings, layout.criteria, *layout.study_files(), *layout.inbox_files()])
+    return copies
+
+
+def _build_and_publish(layout: Layout, offer: Offer, journal: Journal, copies: Copies) -> int | None:
+    from riskhouse.refresh.build import build
+    from riskhouse.refresh.publish import number_run, publish_run
+    from riskhouse.refresh.tables import ALL_TABLES
+
+    with open_draft(layout.warehouse, layout.root, ALL_TABLES) as draft:
+        archive = Archive(layout.archive)
+        said_before = len(journal.messages)
+        number_run(layout, draft, journal)
+        lacks_runs = len(journal.messages) > said_before
+        if (look := build(layout, offer, draft, archive, journal, copies)) is None:
+            return None
+        standing = journal.standing(since=said_before)
+        if is_published := draft.changed:
+            journal.progress("Publishing")
+            publish_run(layout, draft, archive, journal)
+    with suppress(OSError):  # without them, the next refresh is a whole one
+        note_finished(layout, archive)
+        known_hashes(layout).write_down()
+        # What the user named was not looked at, and may be a simulation that is followed from now on.
+        if not (copies.were_found or lacks_runs or offer.paths):
+            look.note(standing)
+    return draft.run_id if is_published else None

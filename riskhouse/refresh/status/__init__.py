@@ -1,0 +1,1 @@
+"""The state of a workspace, and whether its results are up to date."""

@@ -1,0 +1,17 @@
+"""All tables of the warehouse: its own, and those that the kinds of study declare."""
+
+from riskhouse.models.core.tables import ResultTable
+from riskhouse.models.kinds import RESULT_TABLES
+from riskhouse.warehouse.declaration import Table
+from riskhouse.warehouse.simulation_tables import SIMULATION_TABLES
+from riskhouse.warehouse.tables import CORE_TABLES, STALE, STUDY
+
+_SQL_TYPES = {str: "VARCHAR", float: "DOUBLE", int: "BIGINT", bool: "BOOLEAN"}
+
+
+def _declared(result: ResultTable) -> Table:
+    columns = {name: (_SQL_TYPES[python_type], comment) for name, (python_type, comment) in result.columns.items()}
+    return Table(result.name, result.grain, {**STUDY, **columns, **STALE})
+
+
+ALL_TABLES = (*CORE_TABLES, *SIMULATION_TABLES, *map(_declared, RESULT_TABLES))

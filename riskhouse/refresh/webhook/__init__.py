@@ -1,0 +1,1 @@
+"""The webhook that is told when a verdict changes."""

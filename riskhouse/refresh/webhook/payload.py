@@ -1,0 +1,95 @@
+"""What a webhook is sent, and how."""
+
+import json
+import math
+from typing import Any
+
+import polars as pl
+import requests
+
+from riskhouse.history.diff import diff
+from riskhouse.refresh.download import transfers
+from riskhouse.text import printable
+from riskhouse.warehouse.reading import Reader
+from riskhouse.workspace.urls import TransferError, host_of
+
+Notice = dict[str, Any]
+
+TIMEOUT_S = 30.0
+_READ_S = 8.0
+_MOST_LINES = 15  # chats cut long messages
+_WHAT = {"verdict": "verdict", "tolerable hazard rate": "sil"}
+_CAUSES = {"data": "new data", "study": "a change of the study", "model": "a new version of the model"}
+
+
+def notice_of(reader: Reader, run_id: int, workspace: str) -> Notice | None:
+    """None if the run changed no governing verdict or SIL."""
+    found = diff(reader, after=run_id, most_rows=1)
+    moves = found.results.filter(pl.col("word_changed"), pl.col("quantity").is_in(list(_WHAT)))
+    changes = [
+        {
+            "study": move["study"],
+            "what": _WHAT[move["quantity"]],
+            "subject": move["subject"],
+            "before": move["before_word"],
+            "after": move["after_word"],
+            "before_value": _finite(move["before"]),
+            "after_value": _finite(move["after"]),
+            "unit": move["unit"],
+            "causes": move["causes"] or [],
+        }
+        for move in moves.sort(pl.col("after_word").ne_missing("intolerable"), maintain_order=True).to_dicts()
+    ]
+    if not changes:
+        return None
+    lines = [f"riskhouse, {printable(workspace)}, run {run_id}:", *map(_line, changes[:_MOST_LINES])]
+    if len(changes) > _MOST_LINES:
+        lines.append(f"And {len(changes) - _MOST_LINES:,} more; see riskhouse diff {found.before} {run_id}.")
+    return {
+        "text": _inert("\n".join(lines)),
+        "workspace": printable(workspace),
+        "run": run_id,
+        "previous_run": found.before,
+        "published_at": f"{found.after_published_at:%Y-%m-%dT%H:%M:%S}Z",
+        "changes": changes,
+    }
+
+
+def post(url: str, notice: Notice) -> None:
+    """Raises TransferError."""
+
+    def exchange(session: requests.Session) -> None:
+        # A redirect would be followed as a GET, without the notice, and look like a delivery.
+        with session.post(
+            url,
+            data=json.dumps(notice).encode(),
+            headers={"Content-Type": "application/json"},
+            timeout=(transfers.CONNECT_S, _READ_S),
+            allow_redirects=False,
+            stream=True,
+        ) as response:
+            if 300 <= response.status_code < 400:
+                raise TransferError(f"{host_of(url)} redirects it. Give the url that it redirects to.")
+            if response.status_code >= 400:
+                raise transfers.refusal(url, response)
+
+    transfers.with_retries(url, exchange, TIMEOUT_S)
+
+
+def _line(change: Notice) -> str:
+    before, after = change["before"], change["after"]
+    if before and after:
+        causes = " and ".join(_CAUSES[cause] for cause in change["causes"])
+        move = f"went from {before} to {after}{causes and f', after {causes}'}"
+    else:
+        move = f"is {after}, and had no result before" if after else f"was {before}, and has no result now"
+    return " ".join(f"{change['study']} ({change['subject']}) {move}.".split())
+
+
+def _inert(text: str) -> str:
+    """Slack takes <...> for a mention or a link, and Teams [...](...) for a link."""
+    return text.replace("&", "&amp;").replace("<", "&lt;").replace(">", "&gt;").replace("](", "] (")
+
+
+def _finite(value: float | None) -> float | None:
+    return value if value is not None and math.isfinite(value) else None

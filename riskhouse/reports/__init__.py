@@ -1,0 +1,41 @@
+"""Reports: the pages' own sections, as one HTML file, a PDF or a workbook."""
+
+import warnings
+from collections.abc import Sequence
+from pathlib import Path
+
+from riskhouse.presentation.language import LANGUAGES, speaking
+from riskhouse.reports.chapters import compose
+from riskhouse.reports.checks import check_request
+from riskhouse.reports.html import as_page
+from riskhouse.reports.pdf import as_pdf
+from riskhouse.reports.result_tables import result_tables
+from riskhouse.reports.scope import scope_of
+from riskhouse.reports.typesetting import require_font_for
+from riskhouse.reports.workbook import as_workbook
+from riskhouse.results import Progress, RiskhouseError, RiskhouseWarning, Status
+from riskhouse.warehouse.reading import Reader
+from riskhouse.workspace.atomic_write import replace_whole
+
+
+def write_report(
+    reader: Reader, status: Status, out: Path, studies: Sequence[str], language: str, progress: Progress
+) -> None:
+    if language not in LANGUAGES:
+        raise RiskhouseError(f'There is no language "{language}". Choose from {", ".join(LANGUAGES)}.')
+    check_request(reader, out, studies)
+    suffix = out.suffix.lower()
+    if suffix != ".html":
+        require_font_for(LANGUAGES[language])  # before the slow part
+    with speaking(language):
+        scope = scope_of(reader, status, studies)
+        report = compose(reader, scope, progress)
+        progress(f"Writing {out.name}")
+        if suffix == ".xlsx":
+            content = as_workbook(report, list(result_tables(reader, scope)))
+        else:
+            content = as_pdf(report) if suffix == ".pdf" else as_page(report)
+    replace_whole(out, content)
+    if scope.is_behind:
+        text = "The report is marked as not complete or up to date. Its cover says why."
+        warnings.warn(text, RiskhouseWarning, stacklevel=3)

@@ -1,0 +1,106 @@
+"""The order of a report: the cover, the findings, each study, what changed, the sources, the methods, the inputs."""
+
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from concurrent.futures import Future
+from dataclasses import replace
+from functools import partial
+from urllib.parse import parse_qs, urlsplit
+
+from riskhouse.presentation.blocks import Block, Cell, Chart, Heading, Link, Notice, Table
+from riskhouse.presentation.kinds import kind_named
+from riskhouse.presentation.language import tr
+from riskhouse.presentation.summaries.changes import show_changes
+from riskhouse.presentation.summaries.overview import show_overview
+from riskhouse.presentation.summaries.study import show_study
+from riskhouse.presentation.surface import recording
+from riskhouse.presentation.widgets import caption, notice
+from riskhouse.reports import cover
+from riskhouse.reports.document import Chapter, Figure, Part, Report, legible
+from riskhouse.reports.figures import Draw, drawing
+from riskhouse.reports.glossary import show_glossary
+from riskhouse.reports.provenance import show_provenance
+from riskhouse.reports.scope import Scope
+from riskhouse.results import Progress
+from riskhouse.warehouse.reading import Reader
+
+
+def compose(reader: Reader, scope: Scope, progress: Progress) -> Report:
+    anchors = {study: f"study-{number}" for number, study in enumerate(scope.studies, 1)}
+    with drawing() as draw:
+        begun, inputs = [], list[Block]()
+        for chapter, section in _plan(reader, scope, anchors):
+            progress(f"Reading {chapter.title}")
+            with recording() as blocks:
+                section()
+            if blocks[:1] == [Heading(chapter.title)] and not chapter.subtitle:
+                del blocks[0]
+            if (basis := Heading(tr("Inputs and assumptions"))) in blocks:  # long, and for the few who check them
+                start = blocks.index(basis)
+                inputs += [Heading(chapter.title), *_if_stale(scope, chapter.title), *blocks[start + 1 :]]
+                del blocks[start:]
+            if blocks or chapter.anchor in anchors.values():
+                begun.append((chapter, list(_parts(blocks, chapter.title, anchors, draw))))
+        if inputs:
+            appendix = Chapter("inputs", tr("Inputs and assumptions"))
+            begun.append((appendix, list(_parts(inputs, appendix.title, anchors, draw))))
+        chapters = []
+        for chapter, parts in begun:
+            if any(isinstance(one, Future) for one in parts):
+                progress(f"Drawing the charts of {chapter.title}")
+            chapters.append(replace(chapter, parts=[one.result() if isinstance(one, Future) else one for one in parts]))
+    report: Report = legible(cover.with_cover(reader, scope, chapters))
+    return report
+
+
+def _plan(reader: Reader, scope: Scope, anchors: Mapping[str, str]) -> Iterator[tuple[Chapter, Callable[[], None]]]:
+    """Each chapter, still empty, and the section that fills it."""
+    kinds = dict(scope.status.studies.select("study", "kind").rows())
+    yield Chapter("findings", tr("Findings")), partial(show_overview, reader, scope.status)
+    for study in scope.studies:
+        subtitle = tr(kind_named(kinds[study]).title) if kinds[study] else ""
+        yield (
+            Chapter(anchors[study], study, subtitle, cover.badges(scope, study)),
+            partial(_study, reader, scope, study),
+        )
+    changes = partial(show_changes, reader, studies=() if scope.is_whole else scope.studies)
+    yield Chapter("changes", tr("What changed")), changes
+    yield Chapter("sources", tr("Sources and credit")), partial(show_provenance, reader, scope)
+    yield Chapter("methods", tr("Methods and terms")), partial(show_glossary, set(kinds.values()))
+
+
+def _study(reader: Reader, scope: Scope, study: str) -> None:
+    if study in scope.linked:
+        caption(tr("This study is included because another one in this report rests on it."))
+    if scope.rests_on_synthetic(study):
+        notice("warning", tr("These results describe no real asset."), tr("Synthetic data."))
+    show_study(reader, scope.status, study)
+
+
+def _if_stale(scope: Scope, study: str) -> Iterator[Notice]:
+    if scope.state(study) == "stale":
+        yield Notice(
+            "error", tr("What follows is the last good result, not that of today's study and data."), tr("Stale.")
+        )
+
+
+def _parts(
+    blocks: Sequence[Block], chapter: str, anchors: Mapping[str, str], draw: Draw
+) -> Iterator[Part | Future[Figure]]:
+    title = chapter
+    for block in blocks:
+        if isinstance(block, Chart):
+            yield draw(block, title)
+        elif isinstance(block, Table):
+            rows = [{heading: _linked(cell, anchors) for heading, cell in row.items()} for row in block.rows]
+            yield replace(block, rows=rows)
+        else:
+            title = f"{chapter}: {block.text}" if isinstance(block, Heading) else title
+            yield block
+
+
+def _linked(cell: Cell, anchors: Mapping[str, str]) -> Cell:
+    """A link to a study's page leads to its chapter. No other leads anywhere."""
+    if not isinstance(cell, Link):
+        return cell
+    study = parse_qs(urlsplit(cell.address).query).get("study", [""])[0]
+    return Link(cell.text, f"#{anchors[study]}") if study in anchors else cell.text

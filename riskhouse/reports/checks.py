@@ -1,0 +1,62 @@
+"""What is checked before a report is made: the studies asked for, and the file that it would replace."""
+
+import re
+from collections.abc import Sequence
+from pathlib import Path
+
+from riskhouse.results import RiskhouseError
+from riskhouse.text import quoted, suggestion
+from riskhouse.warehouse.archive import sha256_if_readable
+from riskhouse.warehouse.reading import Reader
+from riskhouse.workspace.layout import Layout
+
+_SUFFIXES = (".html", ".pdf", ".xlsx")
+
+
+def suffix_problem(out: Path) -> str | None:
+    return None if out.suffix.lower() in _SUFFIXES else f"{out} must end in one of {', '.join(_SUFFIXES)}."
+
+
+def check_request(reader: Reader, out: Path, studies: Sequence[str]) -> None:
+    if problem := suffix_problem(out):
+        raise RiskhouseError(problem)
+    warehouse = reader.rows("SELECT path FROM duckdb_databases() WHERE database_name = 'warehouse'")[0]["path"]
+    layout = Layout(Path(warehouse).parent)
+    _check_studies(layout, reader, studies)
+    if out.exists() and not out.is_file():
+        raise RiskhouseError(f"{out} is a folder or a device. Name a file.")
+    if not out.parent.is_dir():
+        raise RiskhouseError(f"{out} cannot be written: there is no folder {out.parent}. Make it first.")
+    for folder in (layout.inbox, layout.archive):
+        if out.resolve().is_relative_to(folder.resolve()):
+            raise RiskhouseError(f"{out} lies in {folder.name}/, which holds inputs. Write the report elsewhere.")
+    if out.exists() and _is_input(layout, reader, out):
+        raise RiskhouseError(f"{out} is the warehouse or one of its inputs, and was left as it is. Name another file.")
+
+
+def _check_studies(layout: Layout, reader: Reader, studies: Sequence[str]) -> None:
+    known = reader.frame("SELECT study FROM studies")["study"].to_list()
+    written = [path.stem for path in layout.study_files()]
+    if not known and not written:
+        raise RiskhouseError(
+            "There is no study to report on. Add one to studies/ (see `riskhouse new`), and run `riskhouse refresh`."
+        )
+    for study in studies or ([] if known else written):
+        if study not in known and study in written:
+            raise RiskhouseError(f"{quoted(study)} is new since the last refresh. Run `riskhouse refresh`.")
+        if study not in known:
+            raise RiskhouseError(f"There is no study {quoted(study)}. {suggestion(study, known)}")
+
+
+def _is_input(layout: Layout, reader: Reader, out: Path) -> bool:
+    """A file loaded from outside the workspace may have moved or been edited, so its content or its name counts."""
+    own = (layout.warehouse, layout.settings, layout.criteria, *layout.study_files(), *layout.inbox_files())
+    if any(path.exists() and out.samefile(path) for path in own):
+        return True
+    loaded = "SELECT 1 FROM files WHERE file_sha256 = $1 OR parse_filename(file) = $2"
+    used = "SELECT 1 FROM study_inputs WHERE version = $1"
+    if reader.rows(f"{loaded} UNION ALL {used}", sha256_if_readable(out), out.resolve().name):
+        return True
+    # A study that was never computed has no stored inputs.
+    as_value = re.compile(rf"""["'/\\]{re.escape(out.resolve().name)}["']""")
+    return any(as_value.search(path.read_text("utf-8", "replace")) for path in layout.study_files() if path.is_file())

@@ -1,0 +1,88 @@
+"""What stands before any number: the run, the version, and why the results may not be relied on."""
+
+from collections.abc import Iterator, Sequence
+from datetime import UTC, datetime
+
+from riskhouse._version import __version__
+from riskhouse.presentation.blocks import Badge, Notice
+from riskhouse.presentation.language import tr
+from riskhouse.presentation.summaries.ranking import STANDINGS
+from riskhouse.reports.document import Chapter, Report
+from riskhouse.reports.scope import Scope
+from riskhouse.warehouse.reading import Reader
+
+_MOST_NAMED = 8
+_MOST_CONCERNS = 3
+_LONGEST_CONCERN = 240
+_STATE_TONES = {"stale": "error", "refused": "error", "waiting": "waiting"}
+
+
+def with_cover(reader: Reader, scope: Scope, chapters: Sequence[Chapter]) -> Report:
+    run = reader.rows("SELECT * FROM runs ORDER BY run_id DESC LIMIT 1")[0]
+    published = f"{run['published_at']:%Y-%m-%d %H:%M} UTC"
+    asked = [study for study in scope.studies if study not in scope.linked]
+    facts = [
+        (tr("Run"), str(run["run_id"])),
+        (tr("Results as of"), published),
+        (tr("Run made with"), f"riskhouse {run['riskhouse_version']}"),
+        (tr("Report written"), f"{datetime.now(UTC):%Y-%m-%d %H:%M} UTC, riskhouse {__version__}"),
+    ]
+    is_synthetic = any(map(scope.rests_on_synthetic, scope.studies))
+    banner = [
+        tr("This report holds synthetic data") if is_synthetic else "",
+        tr("Not complete or up to date") if scope.is_behind else "",
+    ]
+    return Report(
+        title=tr("Risk assessment report"),
+        subtitle=tr("All studies ({count})", count=len(asked)) if scope.is_whole else _named(asked),
+        facts=facts,
+        cautions=list(_cautions(scope)),
+        banner=" · ".join(filter(None, banner)),
+        stamp=tr("Run {run} of {time} · riskhouse {version}", run=run["run_id"], time=published, version=__version__),
+        chapters=chapters,
+    )
+
+
+def badges(scope: Scope, study: str) -> list[Badge]:
+    """Its standing, and whatever makes that doubtful."""
+    state, standing = scope.state(study), scope.standings.get(study)
+    return [
+        *([Badge(STANDINGS[standing], tr(standing))] if standing and state in ("current", "stale") else []),
+        *([Badge(_STATE_TONES[state], tr(state))] if state != "current" else []),
+        *([Badge("warning", tr("data overdue"))] if scope.rests_on_overdue(study) else []),
+        *([Badge("warning", tr("synthetic data"))] if scope.rests_on_synthetic(study) else []),
+    ]
+
+
+def _cautions(scope: Scope) -> Iterator[Notice]:
+    def named(state: str) -> str:
+        return _named([study for study in scope.studies if scope.state(study) == state])
+
+    if studies := _named(list(filter(scope.rests_on_synthetic, scope.studies))):
+        text = tr("These studies rest on generated data, and describe no real asset: {studies}.", studies=studies)
+        yield Notice("warning", text, tr("Synthetic data."))
+    if studies := named("stale"):
+        text = tr("These results are not those of today's studies and data: {studies}.", studies=studies)
+        yield Notice("error", text, tr("Stale."))
+    if studies := named("refused"):
+        text = tr("These studies have an error, and no results: {studies}.", studies=studies)
+        yield Notice("error", text, tr("Refused."))
+    if studies := named("waiting"):
+        text = tr("These studies wait for data, and have no results: {studies}.", studies=studies)
+        yield Notice("waiting", text, tr("Waiting."))
+    late = scope.status.freshness.filter("overdue")["source"].to_list()
+    if late:
+        text = tr("Newer data was due from these sources, and has not come: {sources}.", sources=_named(late))
+        yield Notice("warning", text, tr("Overdue."))
+    told = {*late, *(f"studies/{study}.toml" for study in scope.studies)}
+    others = [concern for concern in scope.status.concerns if concern.file not in told]
+    for concern in others[:_MOST_CONCERNS]:
+        text = concern.text if len(concern.text) <= _LONGEST_CONCERN else f"{concern.text[:_LONGEST_CONCERN]}…"
+        yield Notice(concern.level, text, f"{concern.file}:")
+    if len(others) > _MOST_CONCERNS:
+        yield Notice("warning", tr("The findings list {count} more such matters.", count=len(others) - _MOST_CONCERNS))
+
+
+def _named(studies: Sequence[str]) -> str:
+    names, more = ", ".join(studies[:_MOST_NAMED]), len(studies) - _MOST_NAMED
+    return tr("{names} and {count} more", names=names, count=more) if more > 0 else names

@@ -1,0 +1,63 @@
+"""A report, before it takes the form of a file."""
+
+import re
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, fields, is_dataclass, replace
+from typing import Any
+
+from riskhouse.presentation.blocks import Badge, Caption, Heading, Notice, Table, Tiles
+
+# What XML forbids, what no font draws, and what reverses the text after it.
+_UNPRINTABLE = re.compile("[\x00-\x08\x0b\x0c\x0e-\x1f\x7f-\x9f\u202a-\u202e\u2066-\u2069\ud800-\udfff\ufffe\uffff]")
+
+
+@dataclass(frozen=True)
+class Figure:
+    """A chart that has been drawn."""
+
+    svg: str
+    width_px: float
+    height_px: float
+    title: str
+
+
+Part = Heading | Notice | Caption | Table | Tiles | Figure
+
+
+@dataclass(frozen=True)
+class Chapter:
+    anchor: str
+    """What links to it hold as their address, after a #."""
+    title: str
+    subtitle: str = ""
+    badges: Sequence[Badge] = ()
+    """What must be seen wherever the chapter is named."""
+    parts: Sequence[Part] = ()
+
+
+@dataclass(frozen=True)
+class Report:
+    title: str
+    subtitle: str
+    facts: Sequence[tuple[str, str]]
+    cautions: Sequence[Notice]
+    """On the cover: why the results may not be relied on."""
+    banner: str
+    """The same in a few words, for every page. Empty if there is nothing to say."""
+    stamp: str
+    """The run and the version, for every page."""
+    chapters: Sequence[Chapter]
+    """The findings come first."""
+
+
+def legible(value: Any) -> Any:
+    """The same value, with each control character in its texts spelt out, as in [U+0001]."""
+    if isinstance(value, str):
+        return _UNPRINTABLE.sub(lambda found: f"[U+{ord(found[0]):04X}]", value)
+    if isinstance(value, Mapping):
+        return {legible(key): legible(item) for key, item in value.items()}
+    if isinstance(value, list | tuple):
+        return [legible(item) for item in value]
+    if is_dataclass(value) and not isinstance(value, type):
+        return replace(value, **{field.name: legible(getattr(value, field.name)) for field in fields(value)})
+    return value

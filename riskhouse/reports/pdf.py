@@ -1,0 +1,88 @@
+"""A report as a PDF. typst is given the layout as source, and everything else as JSON."""
+
+import re
+import warnings
+from collections.abc import Iterable
+from dataclasses import asdict
+from importlib.resources import files
+from typing import Any
+
+import typst
+from rich.cells import cell_len
+
+from riskhouse.presentation.blocks import Badge, Cell, Link, Table, cell_text
+from riskhouse.presentation.charts.palette import NOTICE_COLOURS, NOTICE_SIGNS
+from riskhouse.presentation.language import language, tr
+from riskhouse.reports.document import Part, Report
+from riskhouse.reports.shortening import shortened
+from riskhouse.reports.typesetting import ARCHIVAL, FAMILIES, typeset
+from riskhouse.results import RiskhouseWarning
+
+_LONGEST_UNBROKEN = 32
+_LONGEST_FIGURE = 18
+_MEASURED = 8
+_WORD = re.compile(r"\S+(?: × 10\S*)?")
+
+
+def as_pdf(report: Report) -> bytes:
+    content = {
+        **vars(report),
+        "cautions": [_part(caution) for caution in report.cautions],
+        "chapters": [
+            {
+                **vars(chapter),
+                "badges": [asdict(badge) for badge in chapter.badges],
+                "parts": [_part(part) for part in shortened(chapter.parts)],
+            }
+            for chapter in report.chapters
+        ],
+        "language": language(),
+        "contents": tr("Contents"),
+        "fonts": FAMILIES,
+        "colours": NOTICE_COLOURS,
+        "signs": NOTICE_SIGNS,
+        "longest_unbroken": _LONGEST_UNBROKEN,
+    }
+    layout = files(__package__).joinpath("report.typ").read_bytes()
+    try:
+        return typeset(layout, content, pdf_standards=[ARCHIVAL])
+    except typst.TypstError as error:
+        pdf = typeset(layout, content)
+        advice = "Such characters show as boxes. Install a font that has them, or write .html."
+        warnings.warn(f"The PDF is not PDF/A: {error.message}. {advice}", RiskhouseWarning, stacklevel=4)
+        return pdf
+
+
+def _part(part: Part) -> dict[str, Any]:
+    if not isinstance(part, Table):
+        return {"is": type(part).__name__, **asdict(part)}
+    columns = [_column(part, heading) for heading in part.rows[0]]
+    return {"is": "Table", "columns": columns, "cells": [_cell(cell) for row in part.rows for cell in row.values()]}
+
+
+def _column(table: Table, heading: str) -> dict[str, Any]:
+    """With the few texts whose widths decide the column's: its longest cells, and what cannot be broken."""
+    cells = [row[heading] for row in table.rows]
+    texts = [cell_text(cell) or "" for cell in cells]
+    is_number = heading not in (next(iter(table.rows[0])), *table.text_columns)
+    words = [
+        word[:_LONGEST_UNBROKEN]
+        for text in texts
+        for word in ([text] if is_number and len(text) <= _LONGEST_FIGURE else _WORD.findall(text))
+    ]
+    return {
+        "heading": heading,
+        "heading_words": [word[:_LONGEST_UNBROKEN] for word in heading.split()],
+        "is_number": is_number,
+        "has_signs": any(isinstance(cell, Badge) for cell in cells),
+        "cells": _longest(texts),
+        "words": _longest(words),
+    }
+
+
+def _longest(texts: Iterable[str]) -> list[str]:
+    return sorted(set(texts), key=lambda text: (-cell_len(text), text))[:_MEASURED]
+
+
+def _cell(cell: Cell) -> dict[str, str]:
+    return asdict(cell) if isinstance(cell, Link | Badge) else {"text": "–" if cell is None else str(cell)}

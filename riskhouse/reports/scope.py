@@ -1,0 +1,118 @@
+"""What a report covers: the studies asked for, those that they link to, and the data under them."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, replace
+from typing import Any
+
+import polars as pl
+
+from riskhouse.presentation.sections.basis import lineage
+from riskhouse.presentation.staleness import with_outdated_as_stale
+from riskhouse.presentation.summaries.ranking import ranked_assets
+from riskhouse.results import Message, Status
+from riskhouse.warehouse.as_of import rows_at, versions_of
+from riskhouse.warehouse.reading import Reader
+
+_WITH_LINKED = """
+    WITH RECURSIVE needed(study) AS (
+        SELECT unnest(?::VARCHAR[])
+        UNION
+        SELECT name FROM needed JOIN study_inputs USING (study) WHERE input_type = 'linked_study'
+    )
+    SELECT study FROM needed SEMI JOIN studies USING (study)
+"""
+_SYNTHETIC = f"""
+    SELECT file_sha256 AS version FROM {versions_of("files")} WHERE synthetic
+    UNION SELECT content_sha256 FROM {versions_of("simulations")} WHERE synthetic
+    UNION SELECT version FROM {versions_of("study_inputs")} used WHERE input_type = 'study_file' AND study IN (
+        SELECT study FROM {rows_at("study_parameters", "used.run_id")} WHERE key = 'synthetic' AND value = 'True'
+    )
+"""
+
+
+@dataclass(frozen=True)
+class Scope:
+    studies: Sequence[str]
+    """As they were asked for; else the worst first, and rates last."""
+    linked: frozenset[str]
+    """Those of them that were not asked for."""
+    is_whole: bool
+    status: Status
+    """Of these studies and their data alone."""
+    standings: Mapping[str, str]
+    """Of the assets; a rate has none."""
+    inputs: Mapping[str, Sequence[Mapping[str, Any]]]
+    """Each study's input_type, name and version, also through its links."""
+    synthetic: frozenset[str]
+    """The versions of the inputs that are generated sample data."""
+
+    @property
+    def is_behind(self) -> bool:
+        return bool(self.status.concerns) or bool((self.status.studies["state"] != "current").any())
+
+    def rests_on_synthetic(self, study: str) -> bool:
+        return any(row["version"] in self.synthetic for row in self.inputs[study])
+
+    def rests_on_overdue(self, study: str) -> bool:
+        late = self.status.sources.join(self.status.freshness.filter("overdue"), "source", "semi")["file"]
+        return any(row["input_type"] == "data_file" and row["name"] in late for row in self.inputs[study])
+
+    def state(self, study: str) -> str:
+        state: str = self.status.studies.filter(study=study)["state"].item()
+        return state
+
+
+def scope_of(reader: Reader, status: Status, asked: Sequence[str]) -> Scope:
+    asked, status = list(dict.fromkeys(asked)), with_outdated_as_stale(reader, status)
+    names = (reader.frame(_WITH_LINKED, asked) if asked else status.studies)["study"].to_list()
+    inputs = {study: lineage(reader, study).to_dicts() for study in names}
+    rows = [row for used in inputs.values() for row in used]
+    synthetic = set(reader.frame(_SYNTHETIC)["version"]) | {
+        row["version"]
+        for row in rows
+        if row["input_type"] == "input_file" and row["name"].rpartition("/")[2].startswith("synthetic-")
+    }
+    if asked:
+        status = _narrowed(reader, status, names, {row["name"] for row in rows})
+    standings = {asset.study: asset.standing for asset in ranked_assets(reader, status)}
+    return Scope(
+        studies=list(dict.fromkeys([*asked, *standings, *sorted(names)])),
+        linked=frozenset(names) - set(asked) if asked else frozenset(),
+        is_whole=not asked,
+        status=status,
+        standings=standings,
+        inputs=inputs,
+        synthetic=frozenset(synthetic),
+    )
+
+
+def _frames(status: Status) -> dict[str, pl.DataFrame]:
+    return {name: frame for name, frame in vars(status).items() if isinstance(frame, pl.DataFrame)}
+
+
+def _narrowed(reader: Reader, status: Status, studies: Sequence[str], inputs: set[str]) -> Status:
+    readers = "SELECT name FROM study_inputs WHERE input_type = 'reader' AND list_contains(?, study)"
+    sources = set(reader.frame(readers, studies)["name"])
+    kept = {"study": set(studies), "source": sources, "simulation": inputs}
+    frames: dict[str, Any] = {}
+    of_others, of_these = set(), set(inputs)
+    for name, frame in _frames(status).items():
+        if key := next((key for key in kept if key in frame.columns), None):
+            is_kept = pl.col(key).is_in(kept[key])
+            frames[name] = frame.filter(is_kept)
+            of_these |= _names(frames[name])
+            of_others |= _names(frame.filter(~is_kept))
+
+    def bears_on_these(concern: Message) -> bool:
+        if concern.file.startswith("studies/") and concern.file.lower().endswith(".toml"):
+            return concern.file.removeprefix("studies/").rpartition(".")[0] in studies
+        names = {concern.file, concern.file.removeprefix("inbox/")}
+        # Of a file that is not loaded yet, nobody knows what it will change.
+        return bool(names & of_these) or not names & of_others
+
+    return replace(status, **frames, concerns=tuple(filter(bears_on_these, status.concerns)))
+
+
+def _names(frame: pl.DataFrame) -> set[str]:
+    """By which a concern may name these sources or simulations."""
+    return {name for column in ("source", "file", "folder") if column in frame.columns for name in frame[column]}

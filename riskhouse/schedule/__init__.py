@@ -1,0 +1,1 @@
+"""`refresh --watch`: the timetable, and the process in which each scheduled refresh runs."""

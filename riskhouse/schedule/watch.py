@@ -1,0 +1,113 @@
+"""Refresh on the workspace's schedule."""
+
+import signal
+import threading
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager, suppress
+from datetime import UTC, datetime
+
+from riskhouse.results import Progress, RefreshReport, RiskhouseError
+from riskhouse.schedule.timetable import next_due
+from riskhouse.schedule.worker import refresh_apart
+from riskhouse.workspace.fingerprints import firm_stamp_of, stamp_of
+from riskhouse.workspace.layout import Layout
+from riskhouse.workspace.schedule_settings import Schedule, read_plan
+
+_GLANCE_S = 1.0  # a timer stands still while the machine sleeps, so the clock is looked at instead
+_NO_CRON = 'there is no schedule. Add a section [schedule] with a line such as cron = "0 6 * * *".'
+
+
+def watch(
+    layout: Layout, progress: Progress, on_report: Callable[[RefreshReport], None] | None, stop: threading.Event | None
+) -> None:
+    stop = stop or threading.Event()
+    with suppress(KeyboardInterrupt), _interrupted_by_signals():
+        clock = _Clock(layout, progress)
+        while not stop.is_set():
+            started = _now()
+            progress("Refreshing")
+            if (report := refresh_apart(layout, progress, stop, clock.schedule.timeout_s)) is None:
+                break
+            if on_report:
+                on_report(report)
+            clock.wait_for_next(started, stop)
+    progress("Stopped")
+
+
+class _Clock:
+    """The schedule as riskhouse.toml has it now or, while that is broken, as it last had it."""
+
+    def __init__(self, layout: Layout, progress: Progress) -> None:
+        self._layout, self._progress = layout, progress
+        self._stamp = firm_stamp_of(layout.settings)
+        self._cron, self.schedule = self._read()
+        self._announce()
+
+    def wait_for_next(self, last_started: datetime, stop: threading.Event) -> None:
+        """Times that went by during a refresh are skipped. Those that the machine slept through make one refresh."""
+        self._follow_edits()
+        looked_at = _now()
+        if self._due_after(last_started) <= looked_at:
+            self._progress("A refresh came due while this one ran, and is skipped")
+        due = self._planned_after(looked_at)
+        while not stop.wait(min(_GLANCE_S, max(0, (due - _now()).total_seconds()))) and (now := _now()) < due:
+            if self._follow_edits() or (now < looked_at and self._due_after(now) < due):
+                due = self._planned_after(now)
+            looked_at = now
+
+    def _due_after(self, moment: datetime) -> datetime:
+        return next_due(self._cron, self.schedule.timezone, moment)
+
+    def _planned_after(self, now: datetime) -> datetime:
+        due = self._due_after(now)
+        self._progress(f"Next refresh at {due:%Y-%m-%d %H:%M:%S %Z}")
+        return due.astimezone(UTC)
+
+    def _follow_edits(self) -> bool:
+        """Whether the schedule has changed."""
+        stamp = stamp_of(self._layout.settings)
+        if stamp == self._stamp or (stamp and 0 <= stamp.age_s < _GLANCE_S):  # it may be half saved
+            return False
+        self._stamp = stamp
+        try:
+            schedule = self._read()
+        except RiskhouseError as error:
+            self._progress(f'{error} Until then the schedule stays "{self._cron}"')
+            return False
+        if schedule == (self._cron, self.schedule):
+            return False
+        self._cron, self.schedule = schedule
+        self._announce()
+        return True
+
+    def _read(self) -> tuple[str, Schedule]:
+        plan = read_plan(self._layout)
+        if plan.schedule.cron is None:
+            raise RiskhouseError(f"{self._layout.settings.name}: {' '.join(plan.problems) or _NO_CRON}")
+        return plan.schedule.cron, plan.schedule
+
+    def _announce(self) -> None:
+        zone = self.schedule.timezone or "local"
+        self._progress(f'Watching {self._layout.root} on the schedule "{self._cron}", {zone} time')
+
+
+def _now() -> datetime:
+    return datetime.now(UTC)
+
+
+@contextmanager
+def _interrupted_by_signals() -> Iterator[None]:
+    """SIGTERM acts as Ctrl-C does. A second signal does not cut the stopping short."""
+    numbers = (signal.SIGINT, signal.SIGTERM) if threading.current_thread() is threading.main_thread() else ()
+
+    def interrupt(*_details: object) -> None:
+        for number in numbers:
+            signal.signal(number, signal.SIG_IGN)
+        raise KeyboardInterrupt
+
+    before = {number: signal.signal(number, interrupt) for number in numbers}
+    try:
+        yield
+    finally:
+        for number, handler in before.items():
+            signal.signal(number, handler or signal.SIG_DFL)

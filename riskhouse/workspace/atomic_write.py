@@ -1,0 +1,36 @@
+"""Write a file whole or not at all."""
+
+import os
+from collections.abc import Iterator
+from contextlib import contextmanager
+from pathlib import Path
+from uuid import uuid4
+
+from riskhouse.results import RiskhouseError
+
+
+def replace_whole(path: Path, content: bytes) -> None:
+    """Whatever goes wrong, the path holds the old file or the new one, and never a part."""
+    target = path.resolve()
+    partial = target.with_name(f".{uuid4().hex}.part")
+    with writing(path):
+        try:
+            with partial.open("xb") as file:
+                if target.exists():
+                    partial.chmod(target.stat().st_mode)
+                file.write(content)
+                file.flush()
+                os.fsync(file.fileno())
+            partial.replace(target)
+        finally:
+            partial.unlink(missing_ok=True)
+
+
+@contextmanager
+def writing(path: Path) -> Iterator[None]:
+    try:
+        yield
+    except OSError as error:
+        raise RiskhouseError(
+            f"{path} cannot be written ({error.strerror or error}). Check the folder, and close the file if it is open."
+        ) from None

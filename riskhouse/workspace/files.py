@@ -1,0 +1,41 @@
+"""Read a user's file, with a clear refusal for whatever can go wrong."""
+
+import tomllib
+from pathlib import Path
+from typing import Any
+
+from riskhouse.ingest import FileRefusedError
+from riskhouse.ingest.limits import check_file_size
+from riskhouse.ingest.tables.decoding import decode
+
+MAX_TOML_BYTES = 4 * 2**20
+
+
+def read_bytes(path: Path) -> bytes:
+    try:
+        if not path.is_file():
+            raise FileRefusedError("there is no such file. Check the name and the folder.")
+        check_file_size(path.stat().st_size)
+        return path.read_bytes()
+    except OSError as error:
+        raise FileRefusedError(f"it cannot be read ({error.strerror}). Check its permissions.") from None
+
+
+def toml_text(content: bytes) -> str:
+    if len(content) > MAX_TOML_BYTES:
+        raise FileRefusedError(f"it is larger than the limit of {MAX_TOML_BYTES // 2**20} MB. Split it.")
+    try:
+        text = decode(content)
+    except FileRefusedError:
+        raise FileRefusedError("it is not text in a known encoding. Save it as plain text, in UTF-8.") from None
+    return text.replace("\r\n", "\n").replace("\r", "\n").replace("\u00a0", " ")
+
+
+def parse_toml(content: bytes) -> dict[str, Any]:
+    text = toml_text(content)
+    try:
+        return tomllib.loads(text)
+    except (ValueError, RecursionError) as error:
+        raise FileRefusedError(
+            f'it is not valid TOML: {error}. Write key = value, with text in "straight quotes" and numbers as 1234.5.'
+        ) from None

@@ -1,0 +1,100 @@
+"""The login that a workspace's .streamlit/secrets.toml sets up, and whom it lets in."""
+
+import tomllib
+from collections.abc import Mapping
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+from urllib.parse import urlsplit
+
+from riskhouse.results import RiskhouseError
+
+_PROVIDER_KEYS = ("client_id", "client_secret", "server_metadata_url")
+_SHORTEST_COOKIE_SECRET = 16
+
+
+@dataclass(frozen=True)
+class Login:
+    address: str
+    """Where readers reach the dashboards: `redirect_uri` without its last part. It may hold `{port}`."""
+    providers: tuple[str, ...]
+    """The names of the [auth.NAME] tables, or "default" for the keys of [auth] itself."""
+    allowed_users: tuple[str, ...] | None
+    """E-mail addresses and @domains, in lower case. None lets in whomever the provider signs in."""
+
+    def admits(self, user: Mapping[str, Any]) -> bool:
+        """`user` holds the claims of the provider's token."""
+        if user.get("is_logged_in") is not True:
+            return False
+        if self.allowed_users is None:
+            return True
+        # Microsoft's tokens do not say whether the address is verified, and Amazon's say it as text.
+        if str(user.get("email_verified", True)).lower() != "true":
+            return False
+        name, _, domain = str(user.get("email") or "").lower().rpartition("@")
+        return bool(name) and not {f"{name}@{domain}", f"@{domain}"}.isdisjoint(self.allowed_users)
+
+
+def secrets_file(workspace: Path) -> Path:
+    return workspace / ".streamlit" / "secrets.toml"
+
+
+def read_login(workspace: Path) -> Login | None:
+    """None if no login is set up. One that is set up by half is refused, lest it pass for a lock."""
+    file = secrets_file(workspace)
+    try:
+        secrets = tomllib.loads(file.read_text("utf-8"))
+        return _login(secrets) if secrets.keys() & {"auth", "riskhouse"} else None
+    except FileNotFoundError:
+        return None
+    except (tomllib.TOMLDecodeError, UnicodeDecodeError) as error:
+        raise RiskhouseError(f"{file}: it is not valid TOML ({error}). Mend it, and save it as plain UTF-8.") from None
+    except ValueError as error:
+        raise RiskhouseError(f"{file}: {error}") from None
+
+
+def _login(secrets: Mapping[str, Any]) -> Login:
+    auth = _table(secrets, "auth")
+    _require(auth, "auth", ("redirect_uri", "cookie_secret"))
+    address, _, last_part = auth["redirect_uri"].rpartition("/")
+    if last_part != "oauth2callback" or urlsplit(address).scheme not in ("http", "https"):
+        raise ValueError("auth.redirect_uri must be the dashboards' address followed by /oauth2callback.")
+    if len(auth["cookie_secret"]) < _SHORTEST_COOKIE_SECRET:
+        raise ValueError(f"auth.cookie_secret could be guessed. Give {_SHORTEST_COOKIE_SECRET} or more random letters.")
+    named = [name for name, value in auth.items() if isinstance(value, dict) and name != "client_kwargs"]
+    for name in named:
+        if "_" in name:
+            raise ValueError(f"Streamlit takes no underscore in the provider's name auth.{name}. Rename it.")
+        _require(auth[name], f"auth.{name}", _PROVIDER_KEYS)
+    has_default = not named or any(key in auth for key in _PROVIDER_KEYS)
+    if has_default:
+        _require(auth, "auth", _PROVIDER_KEYS)
+    return Login(address, ("default", *named) if has_default else tuple(named), _allowed_users(secrets))
+
+
+def _allowed_users(secrets: Mapping[str, Any]) -> tuple[str, ...] | None:
+    if _holds({name: value for name, value in secrets.items() if name != "riskhouse"}, "allowed_users"):
+        raise ValueError("allowed_users has no effect where it stands. Move it under [riskhouse].")
+    own = _table(secrets, "riskhouse")
+    if unknown := sorted(own.keys() - {"allowed_users"}):
+        raise ValueError(f"riskhouse.{unknown[0]} is not a known key. Did you mean allowed_users?")
+    if (users := own.get("allowed_users")) is None:
+        return None
+    if not isinstance(users, list) or not all(isinstance(user, str) and "@" in user for user in users):
+        raise ValueError('riskhouse.allowed_users must be a list such as ["kim@example.org", "@example.com"].')
+    return tuple(user.strip().lower() for user in users)
+
+
+def _holds(table: Mapping[str, Any], key: str) -> bool:
+    return key in table or any(isinstance(value, dict) and _holds(value, key) for value in table.values())
+
+
+def _table(secrets: Mapping[str, Any], name: str) -> Mapping[str, Any]:
+    if not isinstance(table := secrets.get(name, {}), dict):
+        raise ValueError(f"{name} must be a table. Write [{name}] on a line, and its keys below.")
+    return table
+
+
+def _require(table: Mapping[str, Any], name: str, keys: tuple[str, ...]) -> None:
+    if missing := [key for key in keys if not isinstance(table.get(key), str) or not table[key]]:
+        raise ValueError(f"the login needs {', '.join(missing)} under [{name}], as text. Add what is missing.")

@@ -1,0 +1,87 @@
+"""The keys of riskhouse.toml that say when data comes, where from, and who is told. They change no result.
+
+They are read apart from the mappings, so that a fault in them refuses no data, and an idle refresh imports no reader.
+"""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from typing import Annotated, Any, TypeVar
+
+from pydantic import AfterValidator, BeforeValidator, Field
+
+from riskhouse.ingest import FileRefusedError
+from riskhouse.models import StudyRefusedError
+from riskhouse.models.core.study.schema import Name, Section
+from riskhouse.models.core.study.validation import validated
+from riskhouse.text import quoted
+from riskhouse.workspace.cron import checked_cron, checked_zone
+from riskhouse.workspace.files import parse_toml, read_bytes
+from riskhouse.workspace.layout import Layout
+from riskhouse.workspace.periods import checked_period
+from riskhouse.workspace.urls import checked_url, without_urls
+
+S = TypeVar("S", bound=Section)
+Url = Annotated[str, AfterValidator(checked_url)]
+
+
+class Schedule(Section):
+    cron: Annotated[str, Field(max_length=500), AfterValidator(checked_cron)] | None = None
+    timezone: Annotated[str, Field(max_length=100), AfterValidator(checked_zone)] | None = None
+    settle_s: Annotated[float, Field(ge=0, le=3600)] | None = None
+    timeout_s: Annotated[float, Field(gt=0, le=604_800)] = 21_600
+
+
+class Webhook(Section):
+    url: Url
+
+
+class Feed(Section):
+    """How a source's data arrives."""
+
+    url: Url | None = None
+    expected_every: Annotated[str, BeforeValidator(checked_period)] | None = None
+    unpack: Name | None = None
+    timeout_s: Annotated[float, Field(gt=0, le=86_400)] = 600
+
+
+@dataclass
+class Plan:
+    schedule: Schedule = field(default_factory=Schedule)
+    webhook: Webhook | None = None
+    feeds: dict[str, Feed] = field(default_factory=dict)
+    """By source."""
+    problems: list[str] = field(default_factory=list)
+
+
+def read_plan(layout: Layout) -> Plan:
+    try:
+        return plan_of(parse_toml(read_bytes(layout.settings))) if layout.settings.exists() else Plan()
+    except FileRefusedError as error:
+        return Plan(problems=[str(error)])
+
+
+def plan_of(keys: Mapping[str, Any]) -> Plan:
+    plan = Plan()
+
+    def checked(schema: type[S], called: str, section: object) -> S | None:
+        try:
+            if not isinstance(section, dict):
+                raise StudyRefusedError(f"it must be a section with single brackets, [{called}].")
+            return validated(schema, section)
+        except StudyRefusedError as error:
+            plan.problems += [without_urls(f"{called}: {problem}") for problem in error.problems]
+            return None
+
+    if (schedule := keys.get("schedule")) is not None:
+        section = {"cron": schedule} if isinstance(schedule, str) else schedule
+        plan.schedule = checked(Schedule, "schedule", section) or plan.schedule
+    if (webhook := keys.get("webhook")) is not None:
+        plan.webhook = checked(Webhook, "webhook", {"url": webhook} if isinstance(webhook, str) else webhook)
+    # What is amiss with the list itself, or with a name, is told where the mappings are read.
+    sources = keys["source"] if isinstance(keys.get("source"), list) else []
+    for source in sources:
+        if isinstance(source, dict) and isinstance(name := source.get("name"), str) and name.strip():
+            own = {key: value for key, value in source.items() if key in Feed.model_fields}
+            if own and (feed := checked(Feed, f"source {quoted(name.strip())}", own)):
+                plan.feeds.setdefault(name.strip(), feed)
+    return plan

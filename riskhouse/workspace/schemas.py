@@ -1,0 +1,138 @@
+"""JSON Schemas of the files that users write, made from the classes that check them."""
+
+import json
+import sys
+import tomllib
+from functools import cache
+from importlib.resources import files
+from typing import Any, cast
+
+from pydantic import BaseModel
+from pydantic.json_schema import GenerateJsonSchema, JsonSchemaValue
+from pydantic_core import core_schema
+
+from riskhouse.models.core.curves.criteria import StudyWithCurve, TeamFile, built_in_criteria
+from riskhouse.models.core.study.distributions import Distribution
+from riskhouse.models.core.study.risk_study import RiskStudy
+from riskhouse.models.core.study.schema import DefaultFrom
+from riskhouse.models.kinds import KINDS
+from riskhouse.results import RiskhouseError
+from riskhouse.text import quoted, suggestion
+from riskhouse.workspace.layout import Layout
+from riskhouse.workspace.settings_schema import SettingsFile
+
+FOLDER = "schemas"
+MODELS: dict[str, type[BaseModel]] = {
+    **{name: kind.schema for name, kind in KINDS.items()},
+    "criteria": TeamFile,
+    "settings": SettingsFile,
+}
+_EXACT = ("Criterion", "Sampling", "Measure", "CostBenefit")
+_LABEL = {"type": ["string", "number", "boolean"]}
+
+
+def json_schema(name: str, *, distributions: bool = True) -> JsonSchemaValue:
+    """It knows keys, types and ranges. What depends on several keys, or on data, only `validate` checks."""
+    if name not in MODELS:
+        raise RiskhouseError(f"There is no schema {quoted(name)}. {suggestion(name, MODELS)}")
+    model = MODELS[name]
+    schema = as_written(model)
+    if issubclass(model, RiskStudy) and distributions:
+        _admit_distributions(schema)
+    if name in KINDS:
+        schema["properties"]["kind"] |= {"const": name}
+    if issubclass(model, StudyWithCurve):  # offered, but a team may have others
+        schema["properties"]["criteria"]["items"] = {"anyOf": [{"enum": list(built_in_criteria())}, {"type": "string"}]}
+    return {"$schema": "http://json-schema.org/draft-07/schema#", "title": f"riskhouse: {name}", **schema}
+
+
+def as_written(model: type[BaseModel]) -> JsonSchemaValue:
+    return model.model_json_schema(schema_generator=_AsWritten)
+
+
+def _admit_distributions(schema: JsonSchemaValue) -> None:
+    def widened(node: Any) -> Any:
+        if isinstance(node, list):
+            return [widened(item) for item in node]
+        if not isinstance(node, dict):
+            return node
+        if node.get("type") not in ("number", "integer"):
+            return {key: widened(value) for key, value in node.items()}
+        told = {key: node[key] for key in ("description", "default") if key in node}
+        return {**told, "anyOf": [node, {"$ref": "#/$defs/Distribution"}]}
+
+    schema["properties"] = widened(schema["properties"])
+    schema["$defs"] = {name: keys if name in _EXACT else widened(keys) for name, keys in schema["$defs"].items()}
+    schema["$defs"]["Distribution"] = as_written(Distribution)
+
+
+def write_schemas(layout: Layout) -> None:
+    (layout.root / FOLDER).mkdir(exist_ok=True)
+    for name in MODELS:
+        (layout.root / FOLDER / f"{name}.json").write_text(schema_text(name), "utf-8")
+
+
+def schema_text(name: str) -> str:
+    return json.dumps(json_schema(name), indent=1, ensure_ascii=False) + "\n"
+
+
+class _AsWritten(GenerateJsonSchema):
+    """The keys as they stand in TOML, before validators have tidied them."""
+
+    def model_schema(self, schema: core_schema.ModelSchema) -> JsonSchemaValue:
+        result, model = super().model_schema(schema), cast(type[BaseModel], schema["cls"])
+        for key, entry in result["properties"].items():
+            if meaning := _meaning(model, key):
+                entry["description"] = meaning
+            for mark in model.model_fields[key].metadata:
+                if isinstance(mark, DefaultFrom):
+                    entry["x-default-source"] = mark.source
+        return {key: value for key, value in result.items() if key not in ("title", "description")}
+
+    def function_before_schema(self, schema: core_schema.BeforeValidatorFunctionSchema) -> JsonSchemaValue:
+        """Our validators of this kind admit a shorter way to write the same."""
+        tidy = self.generate_inner(schema["schema"])
+        if tidy.get("type") == "array":
+            return {"anyOf": [tidy["items"], tidy]}
+        match schema["function"]["function"].__name__:
+            case "_equally_likely":
+                return {"anyOf": [tidy, {"type": "array", "items": _LABEL}]}
+            case "_by_label":
+                return {"anyOf": [tidy["additionalProperties"], tidy]}
+            case "_undotted":
+                return {**tidy, "additionalProperties": {"anyOf": [tidy["additionalProperties"], tidy]}}
+        return dict(_LABEL) if tidy.get("type") == "string" else tidy
+
+    def function_plain_schema(self, schema: core_schema.PlainValidatorFunctionSchema) -> JsonSchemaValue:
+        return {"type": ["string", "number"]}
+
+    def tagged_union_schema(self, schema: core_schema.TaggedUnionSchema) -> JsonSchemaValue:
+        return {"anyOf": super().tagged_union_schema(schema)["oneOf"]}
+
+    def nullable_schema(self, schema: core_schema.NullableSchema) -> JsonSchemaValue:
+        return self.generate_inner(schema["schema"])  # TOML has no null
+
+    def default_schema(self, schema: core_schema.WithDefaultSchema) -> JsonSchemaValue:
+        result = super().default_schema(schema)
+        return {key: value for key, value in result.items() if key != "default" or not isinstance(value, dict | None)}
+
+    def field_title_should_be_set(self, schema: Any) -> bool:
+        return False
+
+
+def _meaning(model: type[BaseModel], key: str) -> str | None:
+    meanings = (
+        _meanings(sys.modules[owner.__module__].__package__).get(owner.__name__, {})
+        for owner in model.__mro__
+        if owner.__module__.startswith("riskhouse.")
+    )
+    return next((of_class[key] for of_class in meanings if key in of_class), None)
+
+
+@cache
+def _meanings(package: str) -> dict[str, dict[str, str]]:
+    """The texts of each class's keys, from the nearest keys.toml in or above its package."""
+    file, parent = files(package) / "keys.toml", package.rpartition(".")[0]
+    if file.is_file():
+        return tomllib.loads(file.read_text("utf-8"))
+    return _meanings(parent) if parent else {}

@@ -1,0 +1,131 @@
+"""Start Streamlit on the dashboards."""
+
+import ipaddress
+import signal
+import socket
+import subprocess
+import sys
+import threading
+import time
+import webbrowser
+from importlib.resources import files
+from pathlib import Path
+from typing import Literal
+from urllib.parse import urlsplit
+
+from riskhouse.results import RiskhouseError
+from riskhouse.workspace.login import read_login, secrets_file
+
+Access = Literal["local", "login", "open"]
+"""Who may read the pages: users of this machine, those who log in, or anyone who reaches them."""
+
+_SERVER = files("riskhouse") / "dashboards" / "web_app.py"
+_USUAL_PORTS = range(8501, 8601)
+
+
+def serve(workspace: Path, host: str, port: int | None, open_to_network: bool, browser: bool) -> None:
+    access = choose_access(workspace, host, open_to_network)
+    port = _free_port(host, port)
+    reached_at = {"0.0.0.0": "127.0.0.1", "::": "::1"}.get(host, host)
+    url, remark = _address_and_remark(workspace, access, reached_at, port)
+    # Streamlit reads .streamlit/config.toml in its current folder, which is to be the workspace's and no stranger's.
+    command = streamlit_command(workspace, host, port, access, url)
+    with subprocess.Popen(command, stdout=subprocess.DEVNULL, cwd=workspace) as server:
+        in_main_thread = threading.current_thread() is threading.main_thread()
+        previous = signal.signal(signal.SIGTERM, signal.default_int_handler) if in_main_thread else None
+        try:
+            if _came_up(server, reached_at, port):
+                print(f"The dashboards are at {url} (Ctrl+C stops them). {remark}".strip(), flush=True)
+                if browser:
+                    threading.Thread(target=webbrowser.open, args=(url,), daemon=True).start()
+            if server.wait() != 0:
+                raise RiskhouseError("The dashboards stopped with an error; see the lines above.")
+        except KeyboardInterrupt:
+            pass
+        finally:
+            server.terminate()
+            if previous is not None:
+                signal.signal(signal.SIGTERM, previous)
+
+
+def choose_access(workspace: Path, host: str, open_to_network: bool) -> Access:
+    """A login that is set up always applies. Without one, another address than loopback needs the flag."""
+    if not host.strip() or "/" in host:
+        raise RiskhouseError(f'"{host}" is not an address to listen on. Give --host one such as 127.0.0.1.')
+    if read_login(workspace):
+        return "login"
+    if open_to_network:
+        return "open"
+    if is_loopback(host):
+        return "local"
+    raise RiskhouseError(
+        f"The dashboards have no login, so anyone who reaches {host} could read them. Set up Streamlit's OIDC login "
+        f"under [auth] in {secrets_file(workspace)}, or add --open-to-network if they are meant for everyone."
+    )
+
+
+def streamlit_command(workspace: Path, host: str, port: int, access: Access, url: str) -> list[str]:
+    """Flags win over Streamlit's configuration files and environment variables."""
+    options = {
+        "server.address": host,
+        "server.port": port,
+        "server.headless": "true",
+        "server.fileWatcherType": "none",
+        "server.enableCORS": "true",
+        "server.enableXsrfProtection": "true",
+        "server.enableAgentApi": "false",
+        "server.enableStaticServing": "false",
+        "server.scriptHealthCheckEnabled": "false",
+        "secrets.files": secrets_file(workspace),
+        "browser.serverAddress": urlsplit(url).hostname,
+        "browser.gatherUsageStats": "false",
+        "runner.magicEnabled": "false",
+        "runner.postScriptGC": "false",  # or each open page's look for a refresh would cost a full collection
+        "client.toolbarMode": "viewer",
+        "client.showErrorLinks": "false",
+        "client.showErrorDetails": "full" if access == "local" else "none",
+        "logger.level": "warning",
+        "logger.hideWelcomeMessage": "true",
+        "theme.light.primaryColor": "#0072B2",
+        "theme.dark.primaryColor": "#3D9BD9",
+    }
+    flags = [f"--{name}={value}" for name, value in options.items()]
+    # -P keeps the current folder, with a user's own scripts, off the import path.
+    return [sys.executable, "-P", "-m", "streamlit", "run", str(_SERVER), *flags, "--", str(workspace), access]
+
+
+def is_loopback(host: str) -> bool:
+    try:
+        return ipaddress.ip_address(host).is_loopback
+    except ValueError:
+        return host == "localhost"
+
+
+def _address_and_remark(workspace: Path, access: Access, host: str, port: int) -> tuple[str, str]:
+    if login := read_login(workspace):
+        everyone = f"Whomever the provider signs in may enter; allowed_users in {secrets_file(workspace)} limits that."
+        remark = everyone if login.allowed_users is None else "They need a login."
+        return login.address.replace("{port}", str(port)), remark
+    remark = "They have no login: anyone who reaches them can read all the data." if access == "open" else ""
+    return f"http://{f'[{host}]' if ':' in host else host}:{port}", remark
+
+
+def _free_port(host: str, wanted: int | None) -> int:
+    reason = ""
+    for port in [wanted] if wanted else _USUAL_PORTS:
+        try:
+            socket.create_server((host, port), family=socket.AF_INET6 if ":" in host else socket.AF_INET).close()
+            return port
+        except OSError as error:
+            reason = str(error.strerror)
+    raise RiskhouseError(f"Port {port} of {host} cannot be used: {reason}. Choose another with --port or --host.")
+
+
+def _came_up(server: subprocess.Popen[bytes], host: str, port: int) -> bool:
+    while server.poll() is None:
+        try:
+            socket.create_connection((host, port), timeout=1).close()
+            return True
+        except OSError:
+            time.sleep(0.1)
+    return False

@@ -1,0 +1,97 @@
+"""riskhouse.toml: the mappings of a team's own files. A fault in one leaves the others in use."""
+
+from dataclasses import dataclass, field
+from typing import Annotated, Any, Self
+
+from pydantic import Field, model_validator
+
+from riskhouse.ingest import FileRefusedError
+from riskhouse.ingest.formats import FORMATS, built_in
+from riskhouse.ingest.mappings.mapping import Mapping
+from riskhouse.models import StudyRefusedError
+from riskhouse.models.core.study.schema import Section
+from riskhouse.models.core.study.validation import validated
+from riskhouse.models.rate.units import checked_unit
+from riskhouse.text import listing, quoted, suggestion
+from riskhouse.warehouse.archive import Archive
+from riskhouse.workspace.files import parse_toml, read_bytes
+from riskhouse.workspace.layout import Layout
+from riskhouse.workspace.schedule_settings import Feed, plan_of
+from riskhouse.workspace.urls import without_urls
+
+
+class _Keys(Section):
+    source: Annotated[list[dict[str, Any]], Field(max_length=1_000)] = Field(default_factory=list)
+    schedule: Any = None
+    webhook: Any = None
+
+
+class _SourceKeys(Mapping, Section):
+    # The plan checks these. They say nothing of what rows a file gives, so they stay out of the mapping's hash.
+    url: Any = Field(default=None, exclude=True)
+    expected_every: Any = Field(default=None, exclude=True)
+    unpack: Any = Field(default=None, exclude=True)
+    timeout_s: Any = Field(default=None, exclude=True)
+
+    @model_validator(mode="after")
+    def _check_names(self) -> Self:
+        if not self.files and self.url is None:
+            raise ValueError("files is missing. Add it, or a url.")
+        if self.unit:
+            checked_unit(self.unit)
+        return self
+
+
+@dataclass
+class Settings:
+    mappings: dict[str, Mapping] = field(default_factory=dict)
+    refused_names: set[str] = field(default_factory=set)
+    problems: list[str] = field(default_factory=list)
+    fetched: list[str] = field(default_factory=list)
+    """The sources that have a url."""
+
+
+def read_settings(layout: Layout, archive: Archive | None) -> Settings:
+    """Without an archive, the file is only read."""
+    settings = Settings()
+    if not layout.settings.exists():
+        return settings
+    try:
+        content = read_bytes(layout.settings)
+        document = parse_toml(content)
+        keys = validated(_Keys, document)
+    except FileRefusedError as error:
+        return Settings(problems=[str(error)])
+    except StudyRefusedError as error:
+        return Settings(problems=list(map(without_urls, error.problems)))
+    names = [str(source.get("name", "")).strip() for source in keys.source]
+    for number, (name, source) in enumerate(zip(names, keys.source, strict=True), 1):
+        try:
+            if name and names.count(name) > 1:
+                raise StudyRefusedError("it is there twice. Remove or rename one.")
+            if not built_in(name):
+                settings.mappings[name] = validated(_SourceKeys, source)
+            elif others := [key for key in source if key not in ("name", *Feed.model_fields)]:
+                raise StudyRefusedError(
+                    f"name is that of a built-in source, which takes only {listing(Feed.model_fields)}. "
+                    f"Remove {others[0]}, or choose another name."
+                )
+        except StudyRefusedError as error:
+            settings.refused_names |= {name} if name and not built_in(name) else set()
+            called = f"source {quoted(name)}" if name else f"source[{number}]"
+            problems = error.problems if source.keys() - {"name", *Feed.model_fields} else _not_built_in(name, error)
+            texts = (without_urls(f"{called}: {problem}") for problem in problems)
+            settings.problems += [text for text in texts if text not in settings.problems]
+    plan = plan_of(document)
+    settings.problems += plan.problems
+    settings.fetched = [name for name, feed in plan.feeds.items() if feed.url]
+    if archive:
+        archive.add(content, layout.settings.name, "settings")
+    return settings
+
+
+def _not_built_in(name: str, error: StudyRefusedError) -> tuple[str, ...]:
+    """A source without any key of a mapping is most likely a built-in one, misspelt."""
+    near = suggestion(name, FORMATS)
+    is_misspelt = near.startswith("Did") and not built_in(name)
+    return (f"it is no built-in source, and has no mapping. {near}",) if is_misspelt else error.problems

@@ -1,0 +1,18 @@
+"""riskhouse.toml as one class, for its schema. A refresh checks its parts one by one, so that a fault stays local."""
+
+from pydantic import Field
+
+from riskhouse.ingest.export import TableName
+from riskhouse.ingest.mappings.mapping import Mapping
+from riskhouse.models.core.study.schema import Section
+from riskhouse.workspace.schedule_settings import Feed, Schedule, Webhook
+
+
+class Source(Feed, Mapping):
+    table: TableName | None = None  # type: ignore[assignment]  # a built-in source has none
+
+
+class SettingsFile(Section):
+    source: list[Source] = Field(default_factory=list)
+    schedule: Schedule | str | None = None
+    webhook: Webhook | str | None = None

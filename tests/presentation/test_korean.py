@@ -1,0 +1,43 @@
+import ast
+import tomllib
+from collections import defaultdict
+from pathlib import Path
+from string import Formatter
+
+import riskhouse
+from riskhouse.presentation.language import catalogues, korean_texts, speaking, tr
+
+HOME = Path(riskhouse.__file__).parent
+
+
+def blanks(text):
+    return {(name, spec) for _, name, spec, _ in Formatter().parse(text) if name}
+
+
+def test_every_text_has_its_korean():
+    arguments = [
+        call.args[0]
+        for file in HOME.rglob("*.py")
+        for call in ast.walk(ast.parse(file.read_text("utf-8")))
+        if isinstance(call, ast.Call) and getattr(call.func, "id", None) == "tr"
+    ]
+    assert [ast.unparse(text) for text in arguments if isinstance(text, ast.JoinedStr)] == []
+    assert {text.value for text in arguments if isinstance(text, ast.Constant)} - korean_texts().keys() == set()
+
+
+def test_the_korean_has_the_same_blanks():
+    assert [english for english, korean in korean_texts().items() if blanks(english) != blanks(korean)] == []
+
+
+def test_no_text_is_translated_twice():
+    homes = defaultdict(list)
+    for file in catalogues("korean/*.toml", "*/korean.toml"):
+        for english in tomllib.loads(file.read_text("utf-8")):
+            homes[english].append(file)
+    assert {english: names for english, names in homes.items() if len(names) > 1} == {}
+
+
+def test_a_value_is_not_read_as_a_pattern():
+    with speaking("ko"):
+        assert (tr("Verdict"), tr("{name}", name="{0}")) == ("판정", "{0}")
+    assert tr("Verdict") == "Verdict"

@@ -1,0 +1,88 @@
+import json
+
+import pytest
+
+from riskhouse.refresh import run as _refresh
+from tests.refresh.download.answers import answer
+from tests.samples import put, said
+
+
+def tree(frequency):
+    """With 50 deaths, uk-hse's limit is 2e-4 a year."""
+    return (
+        f'kind = "event_tree"\ncriteria = ["uk-hse"]\ninitiator.frequency_per_year = {frequency}\n'
+        '[[event]]\nname = "barrier"\nbranches = ["holds", "fails"]\n'
+        '[[outcome]]\nwhen = { barrier = "holds" }\nfatalities = 0\n'
+        '[[outcome]]\nwhen = { barrier = "fails" }\nfatalities = 50\n'
+    )
+
+
+def sil(risk):
+    return (
+        f'kind = "sil"\ntolerable_individual_risk_per_year = {risk}\n[[function]]\nname = "<!channel>"\n'
+        "uses_per_year = 1000\nhazard_duration_h = 20\nexposure_h = 1\n"
+        'accident = [{ name = "struck", probability = 0.01, fatality_probability = 1 }]\n'
+    )
+
+
+@pytest.fixture
+def hooked(workspace, server):
+    """With a verdict from before the webhook was set up."""
+    put(workspace, "studies/tree.toml", tree(1e-9))
+    assert workspace.refresh().ok
+    put(workspace, "riskhouse.toml", f'[webhook]\nurl = "{server.url}/SECRET"')
+    server.answers[:] = [answer()]
+    return workspace
+
+
+def notices(server):
+    return [json.loads(request.body) for request in server.requests]
+
+
+def moves(notice):
+    return [(change["study"], change["what"], change["before"], change["after"]) for change in notice["changes"]]
+
+
+def test_only_a_new_word_is_news(hooked, server):
+    put(hooked, "studies/tree.toml", tree(2e-9))
+    hooked.refresh()
+    assert server.requests == []
+    before = hooked.query("SELECT verdict FROM verdicts").item()
+    put(hooked, "studies/tree.toml", tree(1))
+    put(hooked, "studies/doors.toml", sil(1e-5))
+    assert hooked.validate().ok
+    assert server.requests == []
+    run_id = hooked.refresh().run_id
+    level = f"SIL {hooked.query('SELECT sil FROM sil_allocations WHERE governing').item()}"
+    (hooked.path / "studies/tree.toml").unlink()
+    hooked.refresh()
+    hooked.refresh()
+    first, second = notices(server)
+    assert (first["run"], first["changes"][0]["causes"]) == (run_id, ["study"])
+    assert moves(first) == [("tree", "verdict", before, "intolerable"), ("doors", "sil", None, level)]
+    assert f"went from {before} to intolerable" in first["text"]
+    assert "<!channel>" not in first["text"]
+    assert moves(second) == [("tree", "verdict", "intolerable", None)]
+
+
+def test_no_notice_is_lost_to_an_outage_a_kill_or_a_broken_file(hooked, server, monkeypatch):
+    settings = (hooked.path / "riskhouse.toml").read_text()
+    server.answers[:] = [answer(status=500), answer(status=302, Location="/")]
+    put(hooked, "studies/tree.toml", tree(1))
+    report = hooked.refresh()
+    assert report.ok
+    assert f"it was not told of run {report.run_id}: 127.0.0.1 redirects it" in said(report, "warning")
+
+    put(hooked, "studies/tree.toml", tree(1e-9))
+    with monkeypatch.context() as patch:
+        patch.setattr(_refresh, "send_notices", lambda *_: None)  # as if killed after publishing
+        hooked.refresh()
+    put(hooked, "riskhouse.toml", settings + "\n[broken")
+    put(hooked, "studies/tree.toml", tree(2))
+    hooked.refresh()
+
+    put(hooked, "riskhouse.toml", settings)
+    server.answers[:], server.requests[:] = [answer(status=204)], []
+    hooked.refresh()
+    assert [notice["run"] - report.run_id for notice in notices(server)] == [0, 1, 2]
+    assert [moves(notice)[0][3] == "intolerable" for notice in notices(server)] == [True, False, True]
