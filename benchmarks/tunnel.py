@@ -19,7 +19,7 @@ import numpy as np
 
 from benchmarks.harness import Cost, Figure, Setup, median, riskhouse, timed
 from riskhouse.models.core.inputs import Inputs
-from riskhouse.models.kinds import compute_study, parse_study
+from riskhouse.models.studies import compute_study, parse_study
 from riskhouse.models.tunnel import accidents
 from riskhouse.models.tunnel.evacuation.escape import escapes
 

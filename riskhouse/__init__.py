@@ -5,6 +5,7 @@ from riskhouse.api import Workspace
 from riskhouse.results import (
     Diff,
     Explanation,
+    Finding,
     Message,
     RefreshReport,
     RiskhouseError,
@@ -16,6 +17,7 @@ from riskhouse.results import (
 __all__ = [
     "Diff",
     "Explanation",
+    "Finding",
     "Message",
     "RefreshReport",
     "RiskhouseError",

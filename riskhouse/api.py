@@ -51,9 +51,11 @@ class Workspace:
         workspace = cls(path, progress=progress)
         from riskhouse.refresh.run import publish_empty
         from riskhouse.workspace.schemas import write_schemas
+        from riskhouse.workspace.starters import write_examples
 
         with _as_public_error():
             workspace._layout.create("init")
+            write_examples(workspace._layout)
             write_schemas(workspace._layout)
             publish_empty(workspace._layout)
         return workspace
@@ -70,12 +72,12 @@ class Workspace:
 
     def ingest(self, *paths: PathLike, source: str | None = None, confirm: bool = False) -> RefreshReport:
         """Load files or folders, then refresh. `confirm` accepts an export that withdraws much of its list."""
-        from riskhouse.refresh.load.explicit_files import Offer
+        from riskhouse.refresh.load.explicit_files import ExplicitFiles
         from riskhouse.refresh.run import refresh
 
         with self._existing():
-            offer = Offer([Path(path).expanduser() for path in paths], source, confirm)
-            return _warn_of_errors(refresh(self._layout, offer, self._progress))
+            explicit = ExplicitFiles([Path(path).expanduser() for path in paths], source, confirm)
+            return _warn_of_errors(refresh(self._layout, explicit, self._progress))
 
     def refresh(self) -> RefreshReport:
         """Fetch the sources' urls, load what is new, recompute the studies whose inputs changed, and publish."""

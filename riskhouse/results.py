@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field, fields
 from datetime import date, datetime
-from typing import TYPE_CHECKING, Literal
+from typing import TYPE_CHECKING, Any, Literal
 
 from riskhouse.messages import code_of
 
@@ -66,6 +66,25 @@ class RefreshReport:
         return not self.errors
 
 
+Standing = Literal[
+    "intolerable", "misses its target", "close to the limit", "not known", "tolerable", "acceptable", "not judged"
+]
+"""The worst first."""
+
+
+@dataclass(frozen=True)
+class Finding:
+    """What a study finds about one verdict, safety function or target, in the terms by which all assets are ranked."""
+
+    study: str
+    standing: Standing
+    text: str
+    ratio: float | None = None
+    """The judged figure over its limit."""
+    chance: Mapping[str, Any] | None = None
+    """That the limit is exceeded: a row of `result_probabilities`, where the study has uncertain inputs."""
+
+
 def _no_rows() -> pl.DataFrame:
     import polars as pl
 
@@ -90,11 +109,14 @@ class Status:
     simulations: pl.DataFrame = field(default_factory=_no_rows)
     freshness: pl.DataFrame = field(default_factory=_no_rows)
     """One row per source: source, newest_on, expected_every, due_on, overdue and fetch_problem."""
+    findings: tuple[Finding, ...] = ()
+    """Every verdict, safety function and target, the worst first."""
 
     @property
     def ok(self) -> bool:
-        """No verdict is intolerable, and everything is up to date."""
-        return not self.concerns and "intolerable" not in self.verdicts["verdict"]
+        """Nothing is intolerable, and everything is up to date."""
+        standings = {*self.verdicts["verdict"], *(finding.standing for finding in self.findings)}
+        return not self.concerns and "intolerable" not in standings
 
 
 @dataclass(frozen=True)

@@ -1,5 +1,6 @@
 """Phrases and number formats that warnings, errors and the command line share."""
 
+import math
 from collections.abc import Collection, Iterable
 from difflib import get_close_matches
 from itertools import groupby, islice
@@ -7,6 +8,7 @@ from itertools import groupby, islice
 from riskhouse.messages import joined, msg
 
 _MOST_DIGITS = 12
+_SUPERSCRIPTS = str.maketrans("-0123456789", "⁻⁰¹²³⁴⁵⁶⁷⁸⁹")
 
 
 def suggestion(wrong: str, known: Iterable[str]) -> str:
@@ -96,3 +98,46 @@ def unexpected(error: BaseException) -> str:
 def some_of(names: Iterable[object], most: int = 4) -> str:
     """As `listing`, but shorter."""
     return listing(names, most)
+
+
+def figure(value: float, digits: int = 3) -> str:
+    """A number for a page: 1,230 or 0.0123; 1.23 × 10⁻⁶ when small."""
+    if value == 0:
+        return "0"
+    if not math.isfinite(value):
+        return "–" if math.isnan(value) else f"{value}".replace("inf", "∞")
+    mantissa, exponent = f"{value:.{digits - 1}e}".split("e")
+    if -3 <= int(exponent) < 9:
+        return f"{float(f'{mantissa}e{exponent}'):,.{max(0, digits - 1 - int(exponent))}f}"
+    return f"{mantissa} × {power_of_ten(int(exponent))}"
+
+
+def power_of_ten(exponent: int) -> str:
+    return f"10{str(exponent).translate(_SUPERSCRIPTS)}"
+
+
+def digits_apart(value: float, other: float, fewest: int = 3, most: int = 9) -> int:
+    """As many significant digits as it takes for a value not to read as another, such as its limit."""
+    return next(
+        (digits for digits in range(fewest, most + 1) if figure(value, digits) != figure(other, digits)), fewest
+    )
+
+
+def percent_text(probability: float | None, limit: float | None = None) -> str:
+    """A probability in percent: never a round 0% or 100%, nor the limit, for what is only near it."""
+    if probability is None:
+        return msg("number.unknown", "unknown")
+    if limit is not None and abs(probability - limit) < 0.001:
+        if probability < limit / 10:
+            return f"< {10 * limit:g}%"
+        return f"{figure(100 * probability, digits_apart(100 * probability, 100 * limit, 2))}%"
+    if probability < 0.001 or probability > 0.999:
+        return "< 0.1%" if probability < 0.5 else "> 99.9%"
+    return f"{probability:.1%}"
+
+
+def fatalities_text(deaths: float) -> str:
+    """A number of deaths for a sentence. Models sum people's chances of dying, so it need not be whole."""
+    if deaths % 1 == 0:
+        return f"{deaths:,.0f}"
+    return figure(deaths, 2) if deaths < 3 else msg("number.about", "about {count:,.0f}", count=deaths)

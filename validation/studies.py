@@ -7,7 +7,7 @@ from typing import Any
 import polars as pl
 
 from riskhouse.models.core.inputs import Inputs
-from riskhouse.models.kinds import compute_study, parse_study
+from riskhouse.models.studies import compute_study, parse_study
 
 Tables = dict[str, pl.DataFrame]
 

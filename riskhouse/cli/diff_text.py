@@ -6,9 +6,9 @@ from typing import Any
 
 import polars as pl
 
-from riskhouse.cli.outline import Account, amount, incident
-from riskhouse.history.figures import QUANTITIES
+from riskhouse.cli.outline import Outline, amount, incident
 from riskhouse.history.incident_changes import CHANGES
+from riskhouse.models.kinds import QUANTITIES
 from riskhouse.results import Diff
 from riskhouse.text import number, told_apart
 
@@ -27,82 +27,82 @@ Row = Mapping[str, Any]
 
 
 def print_diff(diff: Diff, everything: bool) -> None:
-    account = Account(everything)
+    outline = Outline(everything)
     since = f"run {diff.before} ({diff.before_published_at:%Y-%m-%d %H:%M})" if diff.before else "an empty warehouse"
     print(f"From {since} to run {diff.after} ({diff.after_published_at:%Y-%m-%d %H:%M} UTC)")
     if diff.is_empty:
-        account.heading("No data, study or result changed.")
+        outline.heading("No data, study or result changed.")
     else:
-        _conclusions(account, diff)
+        _conclusions(outline, diff)
     if diff.stale:
-        account.line(f"Not up to date: {', '.join(diff.stale)}. Results that are stale do not follow the changes.", 0)
-    _data(account, diff)
+        outline.line(f"Not up to date: {', '.join(diff.stale)}. Results that are stale do not follow the changes.", 0)
+    _data(outline, diff)
     weighty = diff.results.filter("word_changed")["study"].implode()
     studies = diff.studies.sort(~pl.col("study").is_in(weighty), pl.col("kind") != "rate", maintain_order=True)
-    shown = account.some(studies, _MOST_STUDIES)
+    shown = outline.some(studies, _MOST_STUDIES)
     for study in shown.iter_rows(named=True):
-        _study(account, diff, study)
+        _study(outline, diff, study)
     if shown.height < studies.height:
-        account.heading("Other studies")
-        account.rest(studies.height - shown.height)
+        outline.heading("Other studies")
+        outline.rest(studies.height - shown.height)
 
 
-def _conclusions(account: Account, diff: Diff) -> None:
+def _conclusions(outline: Outline, diff: Diff) -> None:
     whole = diff.studies.filter(pl.col("change").is_in(["added", "removed"]))["study"].implode()
     changed = diff.results.filter("word_changed", ~pl.col("study").is_in(whole))
     if changed.height:
-        account.heading("Conclusions that changed")
+        outline.heading("Conclusions that changed")
         texts = (
             f"{row['study']}: {_move(row)} [{' or '.join(row['causes'])}]" for row in changed.iter_rows(named=True)
         )
-        account.lines(texts, changed.height, _MOST_STUDIES)
+        outline.lines(texts, changed.height, _MOST_STUDIES)
     elif diff.before:
         new = ", apart from those of new or removed studies" * (diff.results["word_changed"].any())
-        account.heading(f"No verdict or SIL changed{new}.")
+        outline.heading(f"No verdict or SIL changed{new}.")
 
 
-def _data(account: Account, diff: Diff) -> None:
+def _data(outline: Outline, diff: Diff) -> None:
     if diff.files.height:
-        account.heading("Files")
-        account.lines(map(_file, diff.files.iter_rows(named=True)), diff.files.height, 4 * _MOST_LISTED)
+        outline.heading("Files")
+        outline.lines(map(_file, diff.files.iter_rows(named=True)), diff.files.height, 4 * _MOST_LISTED)
     for counts in diff.incident_counts.iter_rows(named=True):
         tally = ", ".join(f"{counts[change]:,} {change}" for change in CHANGES)
-        account.heading(f"Incidents of {counts['source']}: {tally}")
+        outline.heading(f"Incidents of {counts['source']}: {tally}")
         for change in reversed(CHANGES):
             rows = diff.incidents.filter(source=counts["source"], change=change).iter_rows(named=True)
-            texts = (f"{change} {incident(row)}{_revisions(row, account.everything)}" for row in rows)
-            account.lines(texts, counts[change], _MOST_LISTED)
+            texts = (f"{change} {incident(row)}{_revisions(row, outline.everything)}" for row in rows)
+            outline.lines(texts, counts[change], _MOST_LISTED)
         if ignored := counts["ignored_columns"]:
-            more = 0 if account.everything else max(0, len(ignored) - _MOST_LISTED)
+            more = 0 if outline.everything else max(0, len(ignored) - _MOST_LISTED)
             names = ", ".join(ignored[: len(ignored) - more]) + f" and {more} more" * (more > 0)
-            account.line(f"Not compared, since each export writes them anew or only one has them: {names}.")
+            outline.line(f"Not compared, since each export writes them anew or only one has them: {names}.")
     for (table, source), part in diff.series.group_by("table_name", "source", maintain_order=True):
-        account.heading(f"{'Exposure' if table == 'exposure' else 'Statistics'} of {source}")
-        account.lines(map(_figure, part.iter_rows(named=True)), part["of"][0], 2 * _MOST_LISTED)
+        outline.heading(f"{'Exposure' if table == 'exposure' else 'Statistics'} of {source}")
+        outline.lines(map(_figure, part.iter_rows(named=True)), part["of"][0], 2 * _MOST_LISTED)
 
 
-def _study(account: Account, diff: Diff, study: Row) -> None:
+def _study(outline: Outline, diff: Diff, study: Row) -> None:
     name = study["study"]
     results, causes = diff.results.filter(study=name), diff.causes.filter(study=name)
     state = _STATES.get(study["change"], "recomputed")
-    account.heading(f"{name} ({study['kind'] or 'unreadable'}): {state}")
+    outline.heading(f"{name} ({study['kind'] or 'unreadable'}): {state}")
     if study["message"]:
-        account.line(("No results yet: " if study["change"] == "added" else "") + study["message"])
+        outline.line(("No results yet: " if study["change"] == "added" else "") + study["message"])
     if study["change"] in ("added", "removed"):
-        results = results if account.everything else results.filter(pl.col("quantity") == pl.first("quantity"))
+        results = results if outline.everything else results.filter(pl.col("quantity") == pl.first("quantity"))
         results = results.with_columns(pl.coalesce("before", "after").alias(side) for side in ("before", "after"))
     else:
-        _causes(account, causes, bool(results.height))
+        _causes(outline, causes, bool(results.height))
     for (change,), rows in diff.counted.filter(study=name).group_by("change", maintain_order=True):
-        ids = account.some(rows, 2 * _MOST_LISTED)["incident_id"]
+        ids = outline.some(rows, 2 * _MOST_LISTED)["incident_id"]
         more = f" and {rows['of'][0] - len(ids):,} more" * (rows["of"][0] > len(ids))
-        account.line(f"{'Now counted' if change == 'entered' else 'No longer counted'}: {', '.join(ids)}{more}")
+        outline.line(f"{'Now counted' if change == 'entered' else 'No longer counted'}: {', '.join(ids)}{more}")
     # A posterior mean only repeats its rate, unless the prior moved it.
     has_rate = (pl.col("quantity") == "rate").any().over("subject")
-    results = results.filter(account.everything | (pl.col("quantity") != "posterior mean") | ~has_rate)
+    results = results.filter(outline.everything | (pl.col("quantity") != "posterior mean") | ~has_rate)
     coincide = causes["cause"].n_unique() > 1
     by_size = results.sort(
-        pl.col("quantity").cast(pl.Enum(QUANTITIES)),
+        pl.col("quantity").cast(pl.Enum(list(QUANTITIES))),
         ~pl.col("word_changed"),
         pl.col("subject") != "all",
         -pl.col("relative_change").abs(),
@@ -112,21 +112,21 @@ def _study(account: Account, diff: Diff, study: Row) -> None:
     for _, group in groupby(by_size.iter_rows(named=True), lambda row: row["quantity"]):
         moves = list(group)
         texts = (_move(move) + f" [{' or '.join(move['causes'])}]" * coincide for move in moves)
-        account.lines(texts, len(moves), _MOST_OF_A_QUANTITY * (1 + (study["kind"] == "rate")))
+        outline.lines(texts, len(moves), _MOST_OF_A_QUANTITY * (1 + (study["kind"] == "rate")))
     if causes.height and results.is_empty():
         others = f" Written anew: {', '.join(study['tables'])}." if study["tables"] else ""
-        account.line(f"No key result moved.{others}")
+        outline.line(f"No key result moved.{others}")
 
 
-def _causes(account: Account, causes: pl.DataFrame, any_moved: bool) -> None:
+def _causes(outline: Outline, causes: pl.DataFrame, any_moved: bool) -> None:
     for (cause,), rows in causes.group_by("cause", maintain_order=True):
         texts = (
             f"Because of {_CAUSES[str(cause)]}{f', through {through}' if through else ''}: {detail}"
             for through, detail in rows.select("through", "detail").rows()
         )
-        account.lines(texts, rows.height, _MOST_LISTED)
+        outline.lines(texts, rows.height, _MOST_LISTED)
     if any_moved and causes["cause"].n_unique() > 1:
-        account.line("These came together. Each move names those that can have caused it; their shares are not known.")
+        outline.line("These came together. Each move names those that can have caused it; their shares are not known.")
 
 
 def _file(row: Row) -> str:

@@ -2,7 +2,7 @@
 
 import polars as pl
 
-from riskhouse.cli.outline import Account, amount, incident
+from riskhouse.cli.outline import Outline, amount, incident
 from riskhouse.results import Explanation
 
 _MOST_RESULTS, _MOST_WORKINGS, _MOST_PARAMETERS, _MOST_ROWS, _MOST_FILES = 7, 8, 60, 5, 20
@@ -10,17 +10,17 @@ _INPUTS = {"model": "model", "reader": "reader of", "simulation": "simulation"}
 
 
 def print_explanation(found: Explanation, everything: bool) -> None:
-    account = Account(everything)
-    account.line(
+    outline = Outline(everything)
+    outline.line(
         f"{found.study} ({found.kind}) as of run {found.run}, computed in run {found.computed_run} "
         f"({found.computed_at:%Y-%m-%d %H:%M} UTC)",
         0,
     )
     if found.stale_because:
-        account.line(f"STALE: {found.stale_because} What follows is its last good result, with its inputs then.", 0)
-    account.heading("Results")
+        outline.line(f"STALE: {found.stale_because} What follows is its last good result, with its inputs then.", 0)
+    outline.heading("Results")
     if found.results.is_empty():
-        account.line("It has no key result. Query its tables.")
+        outline.line("It has no key result. Query its tables.")
     for _, rows in found.results.group_by("quantity", maintain_order=True):
         texts = (
             f"{row['quantity']}, {row['subject']}: "
@@ -32,41 +32,41 @@ def print_explanation(found: Explanation, everything: bool) -> None:
             )
             for row in rows.iter_rows(named=True)
         )
-        account.lines(texts, rows.height, _MOST_RESULTS)
+        outline.lines(texts, rows.height, _MOST_RESULTS)
     if found.warnings:
-        account.heading("Warnings")
-        account.lines(found.warnings, len(found.warnings), _MOST_FILES)
+        outline.heading("Warnings")
+        outline.lines(found.warnings, len(found.warnings), _MOST_FILES)
     for study in found.inputs.filter(input_type="model")["study"]:
-        _working(account, found, study)
-    _rows(account, found)
-    account.heading("Files and versions; the archive holds each file under its SHA-256")
+        _working(outline, found, study)
+    _rows(outline, found)
+    outline.heading("Files and versions; the archive holds each file under its SHA-256")
     for (study,), inputs in found.inputs.filter(pl.col("input_type") != "linked_study").group_by(
         "study", maintain_order=True
     ):
-        account.line(str(study))
+        outline.line(str(study))
         texts = (
             f"{_INPUTS[kind]} {name}, version {version}" if kind in _INPUTS else f"{name} {version}"
             for kind, name, version in inputs.drop("study").rows()
         )
-        account.lines(texts, inputs.height, _MOST_FILES, 2)
+        outline.lines(texts, inputs.height, _MOST_FILES, 2)
 
 
-def _working(account: Account, found: Explanation, study: str) -> None:
-    account.heading(f"Calculation of {study}")
+def _working(outline: Outline, found: Explanation, study: str) -> None:
+    outline.heading(f"Calculation of {study}")
     for step in found.steps.filter(study=study).iter_rows(named=True):
-        account.line(f"{step['step']} [{step['source']}]")
-        account.line(step["equation"], 2)
-        account.lines(step["workings"], len(step["workings"]) + step["left_out"], _MOST_WORKINGS, 3)
+        outline.line(f"{step['step']} [{step['source']}]")
+        outline.line(step["equation"], 2)
+        outline.lines(step["workings"], len(step["workings"]) + step["left_out"], _MOST_WORKINGS, 3)
     parameters = found.parameters.filter(study=study).drop("study")
     given, defaults = parameters.filter(pl.col("default_source").is_null()), parameters.drop_nulls("default_source")
-    account.heading(f"Parameters of {study}")
-    account.lines((f"{key} = {value}" for key, value, _ in given.rows()), given.height, _MOST_PARAMETERS)
+    outline.heading(f"Parameters of {study}")
+    outline.lines((f"{key} = {value}" for key, value, _ in given.rows()), given.height, _MOST_PARAMETERS)
     if defaults.height:
-        account.heading(f"Defaults and assumptions of {study}")
+        outline.heading(f"Defaults and assumptions of {study}")
         texts = (f"{key} = {value} [{source}]" for key, value, source in defaults.rows())
-        account.lines(texts, defaults.height, _MOST_PARAMETERS)
+        outline.lines(texts, defaults.height, _MOST_PARAMETERS)
     if (links := found.linked_rates.filter(study=study)).height:
-        account.heading(f"Rates that {study} links to")
+        outline.heading(f"Rates that {study} links to")
         texts = (
             f"{link['used_for']}: {amount(link['posterior_mean'])} per {link['exposure_unit']}, from "
             f"{link['rate_study']} ({link['labels']}): {link['events']:,} in "
@@ -74,22 +74,22 @@ def _working(account: Account, found: Explanation, study: str) -> None:
             + (f", times {amount(link['factor'])}" if link.get("factor") not in (None, 1) else "")
             for link in links.iter_rows(named=True)
         )
-        account.lines(texts, links.height, _MOST_FILES)
+        outline.lines(texts, links.height, _MOST_FILES)
 
 
-def _rows(account: Account, found: Explanation) -> None:
-    groups = account.some(found.incident_counts, _MOST_FILES)
+def _rows(outline: Outline, found: Explanation) -> None:
+    groups = outline.some(found.incident_counts, _MOST_FILES)
     for study, dimension, labels, total in groups.rows():
         group = labels if dimension == "all" else f"{dimension} = {labels}"
-        account.heading(f"Incidents counted by {study} ({group}): {total:,}")
+        outline.heading(f"Incidents counted by {study} ({group}): {total:,}")
         rows = found.incidents.filter(rate_study=study, dimension=dimension, labels=labels).iter_rows(named=True)
-        account.lines((f"{incident(row)}: {row['file']}, row {row['row_number']}" for row in rows), total, _MOST_ROWS)
-    account.rest(found.incident_counts.height - groups.height, 0)
+        outline.lines((f"{incident(row)}: {row['file']}, row {row['row_number']}" for row in rows), total, _MOST_ROWS)
+    outline.rest(found.incident_counts.height - groups.height, 0)
     for (study, side), part in found.series.group_by("rate_study", "side", maintain_order=True):
-        account.heading(f"{'Exposure' if side == 'exposure' else 'Published counts'} added up by {study}")
+        outline.heading(f"{'Exposure' if side == 'exposure' else 'Published counts'} added up by {study}")
         texts = (
             f"{row['series']}, {row['year']}: {amount(row['value'], row['unit'] or '')}: {row['file']}, "
             f"row {row['row_number']}"
             for row in part.iter_rows(named=True)
         )
-        account.lines(texts, part.height, _MOST_ROWS)
+        outline.lines(texts, part.height, _MOST_ROWS)

@@ -14,7 +14,7 @@ _WIDTH = 120
 
 
 @dataclass(frozen=True)
-class Account:
+class Outline:
     everything: bool
 
     def heading(self, title: str) -> None:
@@ -74,4 +74,4 @@ def print_runs(runs: pl.DataFrame, everything: bool) -> None:
         for row in latest.iter_rows(named=True)
     ]
     print_table(pl.DataFrame(rows, ["run", "published (UTC)", "files loaded", "studies computed"], orient="row"))
-    Account(everything).rest(runs.height - latest.height, 0)
+    Outline(everything).rest(runs.height - latest.height, 0)

@@ -110,6 +110,19 @@ def print_verdicts(status: Status) -> None:
     for title, frame in (("Safety integrity levels", status.sil_levels), ("Largest safe pools", status.pool_limits)):
         if frame.height:
             _print_section(title, frame.with_columns(rounded).drop([] if frame["stale"].any() else "stale"))
+    told = {
+        study
+        for frame in (status.verdicts, status.sil_levels, status.pool_limits)
+        for study in frame.get_column("study", default=())
+    }
+    stale = set(status.studies.filter(state="stale")["study"])
+    others = [
+        (one.study, one.standing + " (stale)" * (one.study in stale), one.ratio, one.text)
+        for one in status.findings
+        if one.study not in told
+    ]
+    columns = {"study": pl.String, "standing": pl.String, "ratio": pl.Float64, "finding": pl.String}
+    _print_section("Findings", pl.DataFrame(others, columns, orient="row").with_columns(rounded))
 
 
 def _print_section(title: str, frame: pl.DataFrame, otherwise: str | None = None) -> None:

@@ -8,7 +8,8 @@ import streamlit as st
 
 from riskhouse.dashboards.session import open_workspace
 from riskhouse.dashboards.views import compare, console, data, incidents, overview, simulations, study
-from riskhouse.presentation.kinds import all_kinds
+from riskhouse.models.kinds import KINDS
+from riskhouse.presentation.kinds.pages import page_of
 from riskhouse.presentation.language import tr
 from riskhouse.presentation.navigation import ANY_STUDY_PAGE
 from riskhouse.results import Status
@@ -25,7 +26,7 @@ class Page(NamedTuple):
 FIRST_PAGE = "overview"
 PAGES = {
     FIRST_PAGE: Page("Overview", overview.show),
-    **{name: Page(kind.title, partial(study.show, kind=name), kind.short_title) for name, kind in all_kinds().items()},
+    **{kind: Page(page_of(kind).title, partial(study.show, kind=kind), page_of(kind).short_title) for kind in KINDS},
     "simulations": Page("Simulations", simulations.show),
     "incidents": Page("Incidents", incidents.show),
     "compare": Page("Compare", compare.show),

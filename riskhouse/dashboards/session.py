@@ -9,7 +9,8 @@ import streamlit as st
 from riskhouse.api import Workspace
 from riskhouse.dashboards.auth import served_folder
 from riskhouse.dashboards.drawing import PageSurface
-from riskhouse.presentation.language import LANGUAGE_KEY, LANGUAGES, speaking, tr
+from riskhouse.presentation.cache import stored_codes
+from riskhouse.presentation.language import LANGUAGE_KEY, LANGUAGES, language, speaking, tr
 from riskhouse.presentation.staleness import with_outdated_as_stale
 from riskhouse.presentation.surface import drawing_on
 from riskhouse.presentation.widgets import notice
@@ -49,7 +50,7 @@ def open_workspace() -> Iterator[tuple[Reader, Status]]:
     layout = Layout(workspace().path)
     with speaking(chosen_language()), drawing_on(PageSurface()):
         try:
-            with open_published(layout.warehouse) as reader:
+            with open_published(layout.warehouse) as reader, speaking(language(), stored_codes(reader)):
                 status = with_outdated_as_stale(reader, status_of(layout, reader))
                 _show_caveats(status)
                 yield reader, status

@@ -6,6 +6,7 @@ from dataclasses import replace
 from typing import Any
 
 from riskhouse.history.impact import JUDGED, OF_MEASURES, SAMPLED, Cause, can_move, confined_to
+from riskhouse.models.kinds import RESULT_TABLES
 from riskhouse.warehouse.as_of import rows_at
 from riskhouse.warehouse.reading import Reader
 
@@ -13,12 +14,6 @@ CAUSES = ("data", "study", "model")
 
 CRITERIA_FILE = "criteria.toml"
 _MAPPING_HASH = re.compile(r"[0-9a-f]{12}")
-# What a study takes over a link: its table, the column that names the linked study, the values taken, and which of
-# the linked study's quantities those are. Over any other link, every cause is passed on.
-_TAKEN = (
-    ("linked_rates", "rate_study", "key, events, exposure, posterior_mean", "posterior mean"),
-    ("sil_accidents", "tree", "safety_function, hazard, accident, probability", "outcome probability"),
-)
 
 
 class Causes:
@@ -161,14 +156,16 @@ class _Comparison:
             yield replace(cause, through=through, matters=matters and cause.matters, moves_only=moves_only)
 
     def _taken_from(self, linked: str) -> tuple[str | None, bool]:
-        """The quantity, and whether its values differ."""
-        for table, link, values, quantity in _TAKEN:
-            if self._reader.has_table(table):
-                old, new = (
-                    [row for row in rows if row[link] == linked] for rows in self._both(table, f"{link}, {values}")
-                )
+        """The key result that the study takes from a linked one, and whether its values differ.
+
+        Over a link that no table records, every cause is passed on.
+        """
+        for table in RESULT_TABLES:
+            if (link := table.link) and self._reader.has_table(table.name):
+                sides = self._both(table.name, ", ".join([link.study, *link.values]))
+                old, new = ([row for row in rows if row[link.study] == linked] for rows in sides)
                 if old or new:
-                    return quantity, old != new
+                    return link.quantity, old != new
         return None, True
 
     def _spreads(self) -> list[dict[str, str]]:

@@ -13,6 +13,7 @@ from riskhouse.history.impact import Cause, can_move
 from riskhouse.history.incident_changes import changed_incidents, counted_anew
 from riskhouse.history.key_results import KEY, key_results, side_by_side
 from riskhouse.history.runs import find_run, publication_times
+from riskhouse.models.rate.key_results import LINKED_RATE
 from riskhouse.results import Diff, RiskhouseError, Run
 from riskhouse.warehouse.as_of import rows_at, rows_come, rows_gone
 from riskhouse.warehouse.reading import Reader
@@ -114,7 +115,7 @@ def _moved_results(reader: Reader, before: int, after: int, causes: Mapping[str,
         possible = [cause for cause in causes[study] if can_move(cause, quantity, note)] or causes[study]
         return [kind for kind in CAUSES if any(cause.cause == kind for cause in possible)]
 
-    link = pl.when(quantity="linked rate").then(pl.coalesce("after_note", "before_note")).otherwise(pl.lit(""))
+    link = pl.when(quantity=LINKED_RATE.quantity).then(pl.coalesce("after_note", "before_note")).otherwise(pl.lit(""))
     kinds = [blamed(*move) for move in moved.select("study", "quantity", link).rows()]
     moved = moved.with_columns(pl.Series("causes", kinds, pl.List(pl.String)))
     ordered = moved.sort(~pl.col("word_changed"), "study", maintain_order=True)

@@ -2,8 +2,6 @@
 
 from collections.abc import Iterable, Iterator
 from functools import cache, partial
-from importlib import import_module
-from importlib.util import find_spec
 from typing import Any
 
 import polars as pl
@@ -11,6 +9,7 @@ import polars as pl
 from riskhouse.history.key_results import key_results
 from riskhouse.history.rate_evidence import INCIDENTS, SERIES, Group, counted_incidents, series_rows
 from riskhouse.history.runs import find_run, publication_times
+from riskhouse.history.stored_rows import stored_rows
 from riskhouse.models.core.explanation import Step, Stored
 from riskhouse.models.core.measures.explanation import steps as measure_steps
 from riskhouse.models.core.tables import STUDY_PARAMETERS, STUDY_WARNINGS, ResultTable
@@ -40,8 +39,7 @@ def explain(reader: Reader, study: str, as_of: Run | None = None, *, most_rows: 
     computed = about["computed_run_id"]
     inputs = _inputs(reader, study, computed)
     models = inputs.filter(input_type="model")
-    present = reader.columns()
-    rows_of = {name: cache(partial(_stored_rows, reader, present, computed, name)) for name in models["study"]}
+    rows_of = {name: cache(partial(stored_rows, reader, study=name, run=computed)) for name in models["study"]}
     stored = {
         name: Stored(rows, dict(rows(STUDY_PARAMETERS).select("key", "value").rows())) for name, rows in rows_of.items()
     }
@@ -119,21 +117,8 @@ def _inputs(reader: Reader, study: str, run: int) -> pl.DataFrame:
     return pl.concat([inputs, of_runs])
 
 
-def _stored_rows(
-    reader: Reader, present: dict[str, list[str]], run: int, study: str, table: ResultTable
-) -> pl.DataFrame:
-    """What an earlier version did not store is empty."""
-    empty = table.frame([])
-    if table.name not in present:
-        return empty
-    rows = reader.frame(f"FROM {rows_at(table.name, run)} WHERE study = ?", study)
-    return pl.concat([empty, rows], how="diagonal_relaxed").select(empty.columns)
-
-
 def _steps(kind: str, stored: Stored) -> Iterator[Step]:
-    package = KINDS[kind].schema.__module__.rpartition(".")[0]
-    if find_spec(f"{package}.explanation"):  # a kind need not have one
-        yield from import_module(f"{package}.explanation").steps(stored)
+    yield from KINDS[kind].model.steps(stored)
     yield from uncertainty_steps(stored)
     yield from measure_steps(stored)
 

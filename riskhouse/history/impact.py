@@ -1,25 +1,25 @@
-"""Which figures a cause can have moved. Only what is impossible is ruled out."""
+"""The key results that each kind of change (data, study, model) can affect. Only what is impossible is ruled out."""
 
+import re
 from dataclasses import dataclass
 from typing import Literal
 
-from riskhouse.history.figures import FIGURES
+from riskhouse.models.core.measures.tables import MEASURE_TABLES
+from riskhouse.models.core.uncertainty.tables import UNCERTAINTY_TABLES
+from riskhouse.models.kinds import KEY_RESULTS, QUANTITIES
+from riskhouse.models.rate.key_results import LINKED_RATE
 
-JUDGED = frozenset(figure.quantity for figure in FIGURES if figure.judged)
-SAMPLED = frozenset(figure.quantity for figure in FIGURES if figure.table in ("result_bands", "result_probabilities"))
-OF_MEASURES = frozenset({"cost per life"})
+JUDGED = frozenset(result.quantity for result in KEY_RESULTS if result.judged)
+SAMPLED = frozenset(result.quantity for result in KEY_RESULTS if result.table in UNCERTAINTY_TABLES)
+OF_MEASURES = frozenset(result.quantity for result in KEY_RESULTS if result.table in MEASURE_TABLES)
 # By how a study key begins.
-_CONFINED_KEYS = {
-    "criteri": JUDGED,
-    "measure[": OF_MEASURES,
-    "cost_benefit.": OF_MEASURES,
-    "sampling.": SAMPLED,
-    "prior.": frozenset({"posterior mean"}),
-}
+_CONFINED_KEYS = {"criteri": JUDGED, "measure[": OF_MEASURES, "cost_benefit.": OF_MEASURES, "sampling.": SAMPLED}
 
 
 @dataclass(frozen=True)
 class Cause:
+    """One input of a study that differs between two runs."""
+
     cause: Literal["data", "study", "model"]
     input_type: str
     name: str
@@ -34,18 +34,19 @@ class Cause:
 
 
 def confined_to(key: str) -> frozenset[str] | None:
+    """The only quantities that a study key can move; None if it may move any."""
     return next((quantities for start, quantities in _CONFINED_KEYS.items() if key.startswith(start)), None)
 
 
 def can_move(cause: Cause, quantity: str, note: str = "") -> bool:
-    """The `note` of a linked rate begins with the name of its rate study."""
+    """Whether the cause can have moved this key result. The `note` of a linked rate begins with its rate study."""
     if cause.moves_only is not None:
         return quantity in cause.moves_only
-    key = cause.name if cause.input_type == "key" else ""
-    if quantity == "linked rate" and cause.through:
+    key, declared = cause.name if cause.input_type == "key" else "", QUANTITIES[quantity]
+    if declared is LINKED_RATE and cause.through:
         return note.startswith(f"{cause.through}: ")
-    if quantity == "linked rate":
+    if declared is LINKED_RATE:
         return "{ rate" in f"{cause.before} {cause.after}" or key.endswith("name")
-    if quantity == "outcome probability":  # a tree takes nothing but its initiator's frequency over a link
-        return not (cause.through or key.startswith("initiator.") or key.endswith(".fatalities"))
-    return True
+    if cause.through:
+        return not declared.unmoved_by_links
+    return not (declared.unmoved_by_keys and re.fullmatch(declared.unmoved_by_keys, key))

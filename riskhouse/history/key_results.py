@@ -4,8 +4,9 @@ from collections.abc import Mapping, Sequence
 
 import polars as pl
 
-from riskhouse.history.figures import FIGURES, Figure
 from riskhouse.history.runs import find_run
+from riskhouse.models.core.key_results import KeyResult
+from riskhouse.models.kinds import KEY_RESULTS
 from riskhouse.warehouse.as_of import rows_at, versions_of
 from riskhouse.warehouse.reading import Reader
 
@@ -32,7 +33,9 @@ def key_results(reader: Reader, run: int | None = None, studies: Sequence[str] |
     states = reader.frame(f"SELECT study, kind, state = 'stale' AS stale FROM {rows_at('studies', run)}")
     if studies is not None:
         states = states.filter(pl.col("study").is_in(studies))
-    found = _figures(_stored(reader, states["study"].to_list(), run)).join(states, on="study", maintain_order="left")
+    found = _key_results(_stored(reader, states["study"].to_list(), run)).join(
+        states, on="study", maintain_order="left"
+    )
     return found.select("study", "kind", *KEY[1:], "value", "word", "note", "stale").sort("study", maintain_order=True)
 
 
@@ -47,7 +50,7 @@ def key_results_over_runs(reader: Reader, study: str) -> pl.DataFrame:
         """,
         study,
     )
-    versions = _figures(_stored(reader, [study]))
+    versions = _key_results(_stored(reader, [study]))
     was_current = (pl.col("since") <= pl.col("run_id")) & (
         pl.col("until").fill_null(pl.col("run_id") + 1) > pl.col("run_id")
     )
@@ -58,7 +61,7 @@ def key_results_over_runs(reader: Reader, study: str) -> pl.DataFrame:
 
 def key_results_of(tables: Mapping[str, pl.DataFrame]) -> pl.DataFrame:
     """study, quantity, subject, unit, value, word and note, from result tables by name, such as a what-if's."""
-    return _figures({name: rows.with_columns(since=0, until=None) for name, rows in tables.items()}).drop(_SPAN)
+    return _key_results({name: rows.with_columns(since=0, until=None) for name, rows in tables.items()}).drop(_SPAN)
 
 
 def side_by_side(before: pl.DataFrame, after: pl.DataFrame, on: Sequence[str] = KEY) -> pl.DataFrame:
@@ -92,8 +95,8 @@ def differs(before: pl.Expr, after: pl.Expr) -> pl.Expr:
 def _stored(reader: Reader, studies: list[str], run: int | None = None) -> dict[str, pl.DataFrame]:
     """The columns needed: as of a run or, without one, in every version. A join would not keep the rows' order."""
     wanted: dict[str, set[str]] = {}
-    for figure in FIGURES:
-        wanted.setdefault(figure.table, {"study"}).update(_columns(figure))
+    for declared in KEY_RESULTS:
+        wanted.setdefault(declared.table.name, {"study"}).update(_columns(declared))
     present = reader.columns() if studies else {}
     return {
         table: reader.frame(
@@ -106,32 +109,36 @@ def _stored(reader: Reader, studies: list[str], run: int | None = None) -> dict[
     }
 
 
-def _columns(figure: Figure) -> set[str]:
-    parts = (figure.subject, figure.value, figure.unit, figure.word, figure.note, figure.where)
+def _columns(declared: KeyResult) -> set[str]:
+    parts = (declared.subject, declared.value, declared.unit, declared.word, declared.note, declared.where)
     return {name for part in parts for name in part.meta.root_names()}
 
 
-def _figures(tables: Mapping[str, pl.DataFrame]) -> pl.DataFrame:
+def _key_results(tables: Mapping[str, pl.DataFrame]) -> pl.DataFrame:
     found = [
-        _figure(figure, rows.lazy())
-        for figure in FIGURES
-        if (rows := tables.get(figure.table)) is not None and rows.height and _columns(figure) <= set(rows.columns)
+        _evaluated(declared, rows.lazy())
+        for declared in KEY_RESULTS
+        if (rows := tables.get(declared.table.name)) is not None
+        and rows.height
+        and _columns(declared) <= set(rows.columns)
     ]
     return pl.concat([pl.LazyFrame(schema=_SCHEMA), *found]).collect()
 
 
-def _figure(figure: Figure, rows: pl.LazyFrame) -> pl.LazyFrame:
+def _evaluated(declared: KeyResult, rows: pl.LazyFrame) -> pl.LazyFrame:
     same = (*_SPAN, *KEY)
-    rows = rows.filter(figure.where).with_columns(
-        quantity=pl.lit(figure.quantity),
-        subject=figure.subject,
-        unit=figure.unit,
-        value=figure.value,
-        word=figure.word,
-        note=figure.note,
+    rows = rows.filter(declared.where).with_columns(
+        quantity=pl.lit(declared.quantity),
+        subject=declared.subject,
+        unit=declared.unit,
+        value=declared.value,
+        word=declared.word,
+        note=declared.note,
     )
     rows = rows.select(_SCHEMA.names()).cast(_SCHEMA)
-    if figure.adds_up:
+    if declared.complete_only:
+        rows = rows.filter(pl.col("value").is_not_null().all().over(*_SPAN, "study"))
+    if declared.adds_up:
         total = pl.when(pl.col("value").count() > 0).then(pl.col("value").sum())
         rows = rows.group_by(same, maintain_order=True).agg(total, pl.first("word", "note"))
     twin = pl.int_range(1, pl.len() + 1).over(same)

@@ -2,10 +2,12 @@
 
 import threading
 from collections import OrderedDict
-from collections.abc import Callable, Hashable
+from collections.abc import Callable, Hashable, Mapping
 from typing import Any, TypeVar, cast
 from weakref import WeakKeyDictionary
 
+from riskhouse.presentation.language import language
+from riskhouse.warehouse.messages import stored_messages
 from riskhouse.warehouse.reading import Reader
 
 Answer = TypeVar("Answer")
@@ -36,3 +38,8 @@ def remembered(question: Callable[..., Answer], reader: Reader, *arguments: Hash
         if len(_kept) > _MOST_KEPT:
             _kept.popitem(last=False)
     return answer
+
+
+def stored_codes(reader: Reader) -> Mapping[str, str]:
+    """The warehouse's messages with their codes, for `speaking`. English needs none."""
+    return {} if language() == "en" else remembered(stored_messages, reader)

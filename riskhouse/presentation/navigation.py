@@ -2,12 +2,12 @@
 
 from urllib.parse import urlencode
 
+from riskhouse.models.kinds import KINDS
 from riskhouse.presentation.blocks import Link
-from riskhouse.presentation.kinds import NAMES
 from riskhouse.presentation.language import LANGUAGE_KEY, language
 
 ANY_STUDY_PAGE = "study"
-"""Not in the menu. It shows those whose kind has no page, or could not be read."""
+"""Not in the menu. It shows any study, also one whose kind could not be read."""
 
 
 def page_link(text: str, page: str, **choices: str | int) -> Link:
@@ -17,4 +17,4 @@ def page_link(text: str, page: str, **choices: str | int) -> Link:
 
 
 def study_link(study: str, kind: str | None, text: str = "") -> Link:
-    return page_link(text or study, kind if kind in NAMES else ANY_STUDY_PAGE, study=study)
+    return page_link(text or study, kind if kind in KINDS else ANY_STUDY_PAGE, study=study)

@@ -7,11 +7,11 @@ from pathlib import Path
 from riskhouse.ingest.formats import FORMATS, built_in
 from riskhouse.models.core.study.schema import Study
 from riskhouse.refresh.journal import Journal
-from riskhouse.refresh.load.explicit_files import Offer
+from riskhouse.refresh.load.explicit_files import ExplicitFiles
 from riskhouse.refresh.load.loader import Loader
 from riskhouse.refresh.load.simulations.listing import archived_listings, loaded_listings
-from riskhouse.refresh.load.unfinished_copies import LEFT, Copies
-from riskhouse.refresh.skip_unchanged import Look
+from riskhouse.refresh.load.unfinished_copies import LEFT, UnfinishedCopies
+from riskhouse.refresh.skip_unchanged import InputSnapshot
 from riskhouse.refresh.studies.named_files import files_last_named, files_named_by
 from riskhouse.refresh.studies.runner import StudyRunner
 from riskhouse.results import RiskhouseError
@@ -28,8 +28,8 @@ _LINKED_FOLDER = "it is a link to a folder, which is not followed. Copy its file
 
 
 def build(
-    layout: Layout, offer: Offer, draft: Draft, archive: Archive, journal: Journal, copies: Copies
-) -> Look | None:
+    layout: Layout, explicit: ExplicitFiles, draft: Draft, archive: Archive, journal: Journal, copies: UnfinishedCopies
+) -> InputSnapshot | None:
     """Returns what was looked at; None if nothing could be done yet."""
     own_files = [layout.settings, layout.criteria]
     for path in filter(_leads_nowhere, [*own_files, layout.studies]):  # it would be taken for deleted
@@ -37,16 +37,16 @@ def build(
     unfinished = copies.among([*own_files, *layout.study_files(), *layout.inbox_files()])
     # Half of riskhouse.toml may be valid, and would unmap the sources of its other half.
     for path in set(own_files).intersection(unfinished):
-        if offer.paths:
+        if explicit.paths:
             raise RiskhouseError(f"{path.name} is still being written, so nothing was loaded. Try again.")
         journal.say("waiting", path.name, "it is still being written, so everything is left for the next refresh.")
         return None
-    look = Look(layout)
+    snapshot = InputSnapshot(layout)
     settings = read_settings(layout, archive)
-    if offer.source is not None and offer.source not in settings.mappings and not built_in(offer.source):
+    if explicit.source is not None and explicit.source not in settings.mappings and not built_in(explicit.source):
         faults = [f"{layout.settings.name}: {problem}" for problem in settings.problems]
-        advice = " ".join(faults) or suggestion(offer.source, [*FORMATS, *settings.mappings])
-        raise RiskhouseError(f"There is no source {quoted(offer.source)}. {advice}")
+        advice = " ".join(faults) or suggestion(explicit.source, [*FORMATS, *settings.mappings])
+        raise RiskhouseError(f"There is no source {quoted(explicit.source)}. {advice}")
     journal.say("error", layout.settings.name, *settings.problems)
     refused = _unfollowed_links(layout)
     for shown, reason in refused.items():
@@ -58,19 +58,19 @@ def build(
     copies.among(named)
     paths = [layout.named_path(use.path) for study in runner.studies for use in study.files()]
     simulations = [*loaded_listings(draft).values(), *archived_listings(archive, lambda _path, _reason: None).values()]
-    look.also_at((str(path.parent), path.stem) for path in paths)
-    look.also_at((str(layout.root / simulation.folder), "") for simulation in simulations)
+    snapshot.also_at((str(path.parent), path.stem) for path in paths)
+    snapshot.also_at((str(layout.root / simulation.folder), "") for simulation in simulations)
     if not set(layout.study_files()).isdisjoint(unfinished):  # half a study does not say which files are its own
         named |= files_last_named(layout, draft)
     layout = replace(layout, named_by_studies=named)
     loader = Loader(layout, draft, archive, journal, settings)
-    loader.load_all(offer, copies)
+    loader.load_all(explicit, copies)
     refused |= loader.refused
     draft.sync(REFUSED_FILES.name, "file", [{"file": file, "reason": reason} for file, reason in refused.items()])
     for path in sorted(layout.studies.glob("*.toml.txt")):
         journal.say("warning", layout.shown(path), "it does not run, since its name ends in .txt. Rename it.")
     runner.run_all(partial(_reason_to_wait, layout, copies))
-    return look
+    return snapshot
 
 
 def _leads_nowhere(path: Path) -> bool:
@@ -89,7 +89,7 @@ def _unfollowed_links(layout: Layout) -> dict[str, str]:
     }
 
 
-def _reason_to_wait(layout: Layout, copies: Copies, path: Path, study: Study | None) -> str | None:
+def _reason_to_wait(layout: Layout, copies: UnfinishedCopies, path: Path, study: Study | None) -> str | None:
     if copies.among([path]):
         return f"it {LEFT}"
     if unfinished := copies.among(sorted(files_named_by(layout, [study] if study else []))):

@@ -11,20 +11,20 @@ from typing import Any
 
 from riskhouse.warehouse.archive import Archive, Arrival, sha256_of
 from riskhouse.warehouse.reading import Reader, open_published
-from riskhouse.workspace.fingerprints import everything_under, stamps_of
+from riskhouse.workspace.fingerprints import everything_under, fingerprints_of
 from riskhouse.workspace.layout import Layout
-from riskhouse.workspace.state_files import read_notes, write_notes
+from riskhouse.workspace.state_files import read_state, write_state
 
 
 def _are_models_loaded() -> bool:
-    return "riskhouse.models.kinds" in sys.modules
+    return "riskhouse.models.studies" in sys.modules
 
 
 def _mark_of_code() -> str:
     """Installing or upgrading a library changes the folder that holds it."""
     own = (path for path in everything_under(Path(str(files("riskhouse")))) if path.suffix)
     libraries = (Path(folder) for folder in sys.path if folder.endswith("-packages"))
-    return sha256_of(json.dumps([sys.version, stamps_of([*own, *libraries])], sort_keys=True).encode())
+    return sha256_of(json.dumps([sys.version, fingerprints_of([*own, *libraries])], sort_keys=True).encode())
 
 
 CODE_MARK = None if _are_models_loaded() else _mark_of_code()
@@ -39,7 +39,7 @@ def note_finished(layout: Layout, archive: Archive) -> None:
     with open_published(layout.warehouse) as reader:
         published_at = _published_at(reader)
     seen_until = max((arrival.arrived_at.isoformat() for arrival in archive.arrivals), default="")
-    write_notes(_notes_of(layout), {"published_at": published_at, "seen_until": seen_until, "code": CODE_MARK})
+    write_state(_notes_of(layout), {"published_at": published_at, "seen_until": seen_until, "code": CODE_MARK})
 
 
 def was_by_this_code(layout: Layout, reader: Reader) -> bool:
@@ -54,7 +54,7 @@ def unseen_arrivals(layout: Layout, reader: Reader, archive: Archive) -> list[Ar
 
 
 def _notes_on(layout: Layout, reader: Reader) -> dict[str, Any]:
-    notes = read_notes(_notes_of(layout))
+    notes = read_state(_notes_of(layout))
     return notes if notes.get("published_at") == _published_at(reader) else {}
 
 
@@ -63,4 +63,4 @@ def _published_at(reader: Reader) -> str:
 
 
 def _notes_of(layout: Layout) -> Path:
-    return layout.notes / "refreshed.json"
+    return layout.state_folder / "refreshed.json"

@@ -6,8 +6,8 @@ from pathlib import Path
 
 from riskhouse.refresh.journal import Journal
 from riskhouse.refresh.last_refresh import note_finished
-from riskhouse.refresh.load.explicit_files import Offer
-from riskhouse.refresh.load.unfinished_copies import Copies
+from riskhouse.refresh.load.explicit_files import ExplicitFiles
+from riskhouse.refresh.load.unfinished_copies import UnfinishedCopies
 from riskhouse.refresh.skip_unchanged import messages_if_idle
 from riskhouse.refresh.status.freshness import freshness_of, overdue_warnings
 from riskhouse.refresh.webhook.delivery import mark_start, send_notices
@@ -17,24 +17,26 @@ from riskhouse.warehouse.publishing import open_draft, sole_writer
 from riskhouse.warehouse.reading import open_published
 from riskhouse.workspace.fingerprints import known_hashes
 from riskhouse.workspace.layout import Layout
-from riskhouse.workspace.schedule_settings import Plan, read_plan
+from riskhouse.workspace.schedule_settings import ScheduleSettings, read_schedule_settings
 
 
-def refresh(layout: Layout, offer: Offer, progress: Progress, settle_s: float | None = None) -> RefreshReport:
+def refresh(
+    layout: Layout, explicit: ExplicitFiles, progress: Progress, settle_s: float | None = None
+) -> RefreshReport:
     """`settle_s` is how long new files must have been left alone, unless riskhouse.toml says."""
     journal = Journal(progress)
     with sole_writer(layout.root, lambda: progress("Waiting for another refresh to finish")):
-        plan = read_plan(layout)
+        plan = read_schedule_settings(layout)
         mark_start(layout, plan)
-        if not offer.paths and any(feed.url for feed in plan.feeds.values()):
+        if not explicit.paths and any(feed.url for feed in plan.feeds.values()):
             from riskhouse.refresh.download.sources import fetch_all
 
             fetch_all(layout, plan, journal)
         run_id = None
-        if not (offer.paths or offer.source) and (repeated := messages_if_idle(layout)) is not None:
+        if not (explicit.paths or explicit.source) and (repeated := messages_if_idle(layout)) is not None:
             journal.messages += repeated
         else:
-            run_id = _build_and_publish(layout, offer, journal, _copies(layout, plan, settle_s))
+            run_id = _build_and_publish(layout, explicit, journal, _copies(layout, plan, settle_s))
         if any(feed.expected_every for feed in plan.feeds.values()) and layout.warehouse.exists():
             with open_published(layout.warehouse) as reader:
                 journal.messages += overdue_warnings(freshness_of(layout, reader, plan))
@@ -44,12 +46,12 @@ def refresh(layout: Layout, offer: Offer, progress: Progress, settle_s: float | 
 
 def rehearse(layout: Layout, progress: Progress) -> RefreshReport:
     """A whole refresh, outside the workspace and thrown away, so it finds all that a real one would."""
-    journal, copies = Journal(progress), _copies(layout, read_plan(layout), None)
+    journal, copies = Journal(progress), _copies(layout, read_schedule_settings(layout), None)
     from riskhouse.refresh.build import build
     from riskhouse.refresh.tables import ALL_TABLES
 
     with tempfile.TemporaryDirectory() as scratch, open_draft(layout.warehouse, Path(scratch), ALL_TABLES) as draft:
-        build(layout, Offer(), draft, Archive(layout.archive, dry_run=True), journal, copies)
+        build(layout, ExplicitFiles(), draft, Archive(layout.archive, dry_run=True), journal, copies)
     return journal.report(None)
 
 
@@ -65,14 +67,16 @@ def publish_empty(layout: Layout) -> None:
                 publish_run(layout, draft, Archive(layout.archive), journal)
 
 
-def _copies(layout: Layout, plan: Plan, settle_s: float | None) -> Copies:
+def _copies(layout: Layout, plan: ScheduleSettings, settle_s: float | None) -> UnfinishedCopies:
     """A first look before the slow imports, which so count towards the time that a file is watched."""
-    copies = Copies(settle_s if plan.schedule.settle_s is None else plan.schedule.settle_s)
+    copies = UnfinishedCopies(settle_s if plan.schedule.settle_s is None else plan.schedule.settle_s)
     copies.glance_at([layout.settings, layout.criteria, *layout.study_files(), *layout.inbox_files()])
     return copies
 
 
-def _build_and_publish(layout: Layout, offer: Offer, journal: Journal, copies: Copies) -> int | None:
+def _build_and_publish(
+    layout: Layout, explicit: ExplicitFiles, journal: Journal, copies: UnfinishedCopies
+) -> int | None:
     from riskhouse.refresh.build import build
     from riskhouse.refresh.publish import number_run, publish_run
     from riskhouse.refresh.tables import ALL_TABLES
@@ -82,7 +86,7 @@ def _build_and_publish(layout: Layout, offer: Offer, journal: Journal, copies: C
         said_before = len(journal.messages)
         number_run(layout, draft, journal)
         lacks_runs = len(journal.messages) > said_before
-        if (look := build(layout, offer, draft, archive, journal, copies)) is None:
+        if (snapshot := build(layout, explicit, draft, archive, journal, copies)) is None:
             return None
         standing = journal.standing(since=said_before)
         if is_published := draft.changed:
@@ -92,6 +96,6 @@ def _build_and_publish(layout: Layout, offer: Offer, journal: Journal, copies: C
         note_finished(layout, archive)
         known_hashes(layout).write_down()
         # What the user named was not looked at, and may be a simulation that is followed from now on.
-        if not (copies.were_found or lacks_runs or offer.paths):
-            look.note(standing)
+        if not (copies.were_found or lacks_runs or explicit.paths):
+            snapshot.note(standing)
     return draft.run_id if is_published else None

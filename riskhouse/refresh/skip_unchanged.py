@@ -15,9 +15,9 @@ from pathlib import Path
 from riskhouse.refresh.last_refresh import CODE_MARK, may_spare_imports
 from riskhouse.results import Message
 from riskhouse.warehouse.archive import sha256_of
-from riskhouse.workspace.fingerprints import Stamps, everything_under, stamps_of
+from riskhouse.workspace.fingerprints import Fingerprints, everything_under, fingerprints_of
 from riskhouse.workspace.layout import Layout
-from riskhouse.workspace.state_files import read_notes, write_notes
+from riskhouse.workspace.state_files import read_state, write_state
 
 Place = tuple[str, str]
 """A folder, and how the names in it begin that matter."""
@@ -26,18 +26,18 @@ Place = tuple[str, str]
 _MAY_PASS = ("riskhouse could not handle it", "cannot be read", "Refresh again")
 
 
-class Look:
+class InputSnapshot:
     """The files that a refresh reads, as they stood before it read them."""
 
     def __init__(self, layout: Layout) -> None:
         self._layout = layout
         self._places: list[Place] = []
-        self._seen = stamps_of(_inputs(layout))
+        self._seen = fingerprints_of(_inputs(layout))
         self._is_firm = _are_firm(self._seen)
 
     def also_at(self, places: Iterable[Place]) -> None:
         self._places += (new := sorted(set(places)))
-        seen = stamps_of(_at(new))
+        seen = fingerprints_of(_at(new))
         self._seen = seen | self._seen
         # A file can be read in a folder that cannot be listed, and its change would not be seen.
         is_listed = all(
@@ -52,23 +52,23 @@ class Look:
             state = _state(self._layout, self._seen, standing)
             messages = [list(astuple(message)) for message in standing]
             places = list(map(list, self._places))
-            write_notes(_notes_of(self._layout), {"state": state, "places": places, "messages": messages})
+            write_state(_notes_of(self._layout), {"state": state, "places": places, "messages": messages})
 
 
 def messages_if_idle(layout: Layout) -> list[Message] | None:
     """None if there may be something to do. With the models imported, little would be saved."""
     if may_spare_imports():
         with suppress(KeyError, TypeError, ValueError):
-            notes = read_notes(_notes_of(layout))
+            notes = read_state(_notes_of(layout))
             messages = [Message(*message) for message in notes["messages"]]
-            seen = stamps_of([*_inputs(layout), *_at(notes["places"])])
+            seen = fingerprints_of([*_inputs(layout), *_at(notes["places"])])
             if notes["state"] == _state(layout, seen, messages):
                 return messages
     return None
 
 
 def _notes_of(layout: Layout) -> Path:
-    return layout.notes / "idle.json"
+    return layout.state_folder / "idle.json"
 
 
 def _inputs(layout: Layout) -> list[Path]:
@@ -87,12 +87,12 @@ def _at(places: Iterable[Place]) -> Iterator[Path]:
             yield from [path for path in Path(folder).iterdir() if path.name.lower().startswith(start.lower())]
 
 
-def _are_firm(stamps: Stamps) -> bool:
+def _are_firm(stamps: Fingerprints) -> bool:
     return all(stamp.is_firm for stamp in stamps.values() if stamp)
 
 
-def _state(layout: Layout, seen: Stamps, standing: list[Message]) -> str:
-    written = stamps_of([*everything_under(layout.archive), *layout.root.glob(f"*{layout.warehouse.name}*")])
+def _state(layout: Layout, seen: Fingerprints, standing: list[Message]) -> str:
+    written = fingerprints_of([*everything_under(layout.archive), *layout.root.glob(f"*{layout.warehouse.name}*")])
     # A mapping may name only years that are over, and a file may be refused for a day that has not come.
     today = date.today().isoformat() if any(message.level == "error" for message in standing) else date.today().year
     whose = os.environ.get("HOME")  # a study may name a file under ~

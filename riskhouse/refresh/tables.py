@@ -1,12 +1,13 @@
 """All tables of the warehouse: its own, and those that the kinds of study declare."""
 
+from riskhouse.messages import CodedText
 from riskhouse.models.core.tables import ResultTable
 from riskhouse.models.kinds import RESULT_TABLES
 from riskhouse.warehouse.declaration import Table
 from riskhouse.warehouse.simulation_tables import SIMULATION_TABLES
 from riskhouse.warehouse.tables import CORE_TABLES, STALE, STUDY
 
-_SQL_TYPES = {str: "VARCHAR", float: "DOUBLE", int: "BIGINT", bool: "BOOLEAN"}
+_SQL_TYPES = {str: "VARCHAR", CodedText: "VARCHAR", float: "DOUBLE", int: "BIGINT", bool: "BOOLEAN"}
 
 
 def _declared(result: ResultTable) -> Table:

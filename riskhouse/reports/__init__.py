@@ -14,6 +14,7 @@ from riskhouse.reports.scope import scope_of
 from riskhouse.reports.typesetting import require_font_for
 from riskhouse.reports.workbook import as_workbook
 from riskhouse.results import Progress, RiskhouseError, RiskhouseWarning, Status
+from riskhouse.warehouse.messages import stored_messages
 from riskhouse.warehouse.reading import Reader
 from riskhouse.workspace.atomic_write import replace_whole
 
@@ -27,7 +28,7 @@ def write_report(
     suffix = out.suffix.lower()
     if suffix != ".html":
         require_font_for(LANGUAGES[language])  # before the slow part
-    with speaking(language):
+    with speaking(language, stored_messages(reader)):
         scope = scope_of(reader, status, studies)
         report = compose(reader, scope, progress)
         progress(f"Writing {out.name}")

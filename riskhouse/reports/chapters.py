@@ -7,7 +7,7 @@ from functools import partial
 from urllib.parse import parse_qs, urlsplit
 
 from riskhouse.presentation.blocks import Block, Cell, Chart, Heading, Link, Notice, Table
-from riskhouse.presentation.kinds import kind_named
+from riskhouse.presentation.kinds.pages import page_of
 from riskhouse.presentation.language import tr
 from riskhouse.presentation.summaries.changes import show_changes
 from riskhouse.presentation.summaries.overview import show_overview
@@ -57,7 +57,7 @@ def _plan(reader: Reader, scope: Scope, anchors: Mapping[str, str]) -> Iterator[
     kinds = dict(scope.status.studies.select("study", "kind").rows())
     yield Chapter("findings", tr("Findings")), partial(show_overview, reader, scope.status)
     for study in scope.studies:
-        subtitle = tr(kind_named(kinds[study]).title) if kinds[study] else ""
+        subtitle = tr(page_of(kinds[study]).title) if kinds[study] else ""
         yield (
             Chapter(anchors[study], study, subtitle, cover.badges(scope, study)),
             partial(_study, reader, scope, study),

@@ -6,7 +6,7 @@ from datetime import UTC, datetime
 from riskhouse._version import __version__
 from riskhouse.presentation.blocks import Badge, Notice
 from riskhouse.presentation.language import tr
-from riskhouse.presentation.summaries.ranking import STANDINGS
+from riskhouse.presentation.wording.verdicts import STANDINGS
 from riskhouse.reports.document import Chapter, Report
 from riskhouse.reports.scope import Scope
 from riskhouse.warehouse.reading import Reader

@@ -2,19 +2,20 @@
 
 from collections.abc import Sequence, Set
 
-from riskhouse.presentation.kind import Kind
-from riskhouse.presentation.kinds import all_kinds
+from riskhouse.models.kinds import KINDS
+from riskhouse.presentation.kind import KindPage
+from riskhouse.presentation.kinds.pages import page_of
 from riskhouse.presentation.language import tr
 from riskhouse.presentation.widgets import heading, table
 
 
 def show_glossary(names: Set[str | None]) -> None:
-    kinds = [kind for name, kind in all_kinds().items() if name in names]
+    kinds = [page_of(name) for name in KINDS if name in names]
     _methods([kind for kind in kinds if kind.method])
     _terms({term for kind in kinds for term in kind.terms})
 
 
-def _methods(kinds: Sequence[Kind]) -> None:
+def _methods(kinds: Sequence[KindPage]) -> None:
     rows = [
         {
             tr("Kind of study"): tr(kind.title),

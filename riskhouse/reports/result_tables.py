@@ -7,20 +7,14 @@ from dataclasses import dataclass
 import polars as pl
 
 from riskhouse.exports.tables import flattened
+from riskhouse.models.kinds import RESULT_TABLES
 from riskhouse.reports.scope import Scope
 from riskhouse.warehouse.reading import Reader
 
 MOST_ROWS = 100_000
 """A tenth of what a sheet holds, so that the file is written and opened in seconds."""
 
-_NOT_FOR_READERS = {
-    "sampled_trees",
-    "event_tree_nodes",
-    "population_dots",
-    "risk_transects",
-    "tunnel_smoke",
-    "tunnel_tracks",
-}
+_NOT_FOR_READERS = {table.name for table in RESULT_TABLES if not table.for_readers}
 # A table of results is one whose rows can be stale.
 _TABLES = """
     SELECT table_name, any_value(tables.comment) AS grain,

@@ -6,9 +6,9 @@ from typing import Any
 
 import polars as pl
 
+from riskhouse.history.ranking import ranked_assets
 from riskhouse.presentation.sections.basis import lineage
 from riskhouse.presentation.staleness import with_outdated_as_stale
-from riskhouse.presentation.summaries.ranking import ranked_assets
 from riskhouse.results import Message, Status
 from riskhouse.warehouse.as_of import rows_at, versions_of
 from riskhouse.warehouse.reading import Reader
@@ -74,7 +74,7 @@ def scope_of(reader: Reader, status: Status, asked: Sequence[str]) -> Scope:
     }
     if asked:
         status = _narrowed(reader, status, names, {row["name"] for row in rows})
-    standings = {asset.study: asset.standing for asset in ranked_assets(reader, status)}
+    standings = {asset.study: asset.standing for asset in ranked_assets(status)}
     return Scope(
         studies=list(dict.fromkeys([*asked, *standings, *sorted(names)])),
         linked=frozenset(names) - set(asked) if asked else frozenset(),
@@ -110,7 +110,8 @@ def _narrowed(reader: Reader, status: Status, studies: Sequence[str], inputs: se
         # Of a file that is not loaded yet, nobody knows what it will change.
         return bool(names & of_these) or not names & of_others
 
-    return replace(status, **frames, concerns=tuple(filter(bears_on_these, status.concerns)))
+    findings = tuple(finding for finding in status.findings if finding.study in studies)
+    return replace(status, **frames, findings=findings, concerns=tuple(filter(bears_on_these, status.concerns)))
 
 
 def _names(frame: pl.DataFrame) -> set[str]:

@@ -9,9 +9,9 @@ from datetime import UTC, datetime
 from riskhouse.results import Progress, RefreshReport, RiskhouseError
 from riskhouse.schedule.timetable import next_due
 from riskhouse.schedule.worker import refresh_apart
-from riskhouse.workspace.fingerprints import firm_stamp_of, stamp_of
+from riskhouse.workspace.fingerprints import fingerprint_of, firm_fingerprint_of
 from riskhouse.workspace.layout import Layout
-from riskhouse.workspace.schedule_settings import Schedule, read_plan
+from riskhouse.workspace.schedule_settings import Schedule, read_schedule_settings
 
 _GLANCE_S = 1.0  # a timer stands still while the machine sleeps, so the clock is looked at instead
 _NO_CRON = 'there is no schedule. Add a section [schedule] with a line such as cron = "0 6 * * *".'
@@ -39,7 +39,7 @@ class _Clock:
 
     def __init__(self, layout: Layout, progress: Progress) -> None:
         self._layout, self._progress = layout, progress
-        self._stamp = firm_stamp_of(layout.settings)
+        self._stamp = firm_fingerprint_of(layout.settings)
         self._cron, self.schedule = self._read()
         self._announce()
 
@@ -65,7 +65,7 @@ class _Clock:
 
     def _follow_edits(self) -> bool:
         """Whether the schedule has changed."""
-        stamp = stamp_of(self._layout.settings)
+        stamp = fingerprint_of(self._layout.settings)
         if stamp == self._stamp or (stamp and 0 <= stamp.age_s < _GLANCE_S):  # it may be half saved
             return False
         self._stamp = stamp
@@ -81,7 +81,7 @@ class _Clock:
         return True
 
     def _read(self) -> tuple[str, Schedule]:
-        plan = read_plan(self._layout)
+        plan = read_schedule_settings(self._layout)
         if plan.schedule.cron is None:
             raise RiskhouseError(f"{self._layout.settings.name}: {' '.join(plan.problems) or _NO_CRON}")
         return plan.schedule.cron, plan.schedule

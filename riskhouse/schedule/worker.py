@@ -124,13 +124,13 @@ def _refresh_here(layout: Layout) -> None:
     signal.signal(signal.SIGTERM, on_signal)
     if sys.platform != "win32":  # a service manager may signal the workers too
         os.register_at_fork(after_in_child=lambda: signal.signal(signal.SIGTERM, signal.SIG_DFL))
-    from riskhouse.refresh.load.explicit_files import Offer
+    from riskhouse.refresh.load.explicit_files import ExplicitFiles
     from riskhouse.refresh.run import refresh
     from riskhouse.warehouse import WarehouseError
 
     try:
         layout.require_workspace()
-        report = refresh(layout, Offer(), tell, _SETTLE_S)
+        report = refresh(layout, ExplicitFiles(), tell, _SETTLE_S)
     except (RiskhouseError, WarehouseError, OSError) as error:
         report = _failure(str(error))
     except Exception as error:

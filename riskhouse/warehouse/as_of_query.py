@@ -10,7 +10,7 @@ import polars as pl
 from riskhouse.warehouse import WarehouseError
 from riskhouse.warehouse.as_of import rows_at, table_at
 from riskhouse.warehouse.reading import Reader
-from riskhouse.warehouse.tables import RUN_INPUTS, RUNS, WAREHOUSE_FORMAT
+from riskhouse.warehouse.tables import MESSAGES, RUN_INPUTS, RUNS, WAREHOUSE_FORMAT
 
 _CATALOG = "warehouse."
 _PRESENT = re.compile(rb'"?warehouse"?\s*\.', re.IGNORECASE)
@@ -31,7 +31,7 @@ def query_as_of(reader: Reader, run: int, sql: str, values: Sequence[Any] = ()) 
         if table in with_history:
             views[f'main."{table}"'] = f"FROM {table_at(table, columns, run, _CATALOG)}"
             views[f'history."{table}"'] = f'FROM {_CATALOG}history."{table}" WHERE retired_run_id <= {run}'
-        elif table == WAREHOUSE_FORMAT.name:
+        elif table in (WAREHOUSE_FORMAT.name, MESSAGES.name):
             views[table] = whole
         elif table in (RUNS.name, RUN_INPUTS.name):
             views[table] = f"{whole} WHERE run_id <= {run}"

@@ -10,7 +10,7 @@ _COLUMNS = f"""
     SELECT schema_name || '.' || table_name AS name, column_name, data_type
     FROM duckdb_columns() LEFT JOIN duckdb_tables() stored USING (database_name, schema_name, table_name)
     WHERE database_name = 'warehouse' AND (stored.table_oid IS NOT NULL OR schema_name = 'history')
-        AND name NOT IN ('{IN_FULL}', '{SPANS}', 'main.warehouse_format')
+        AND name NOT IN ('{IN_FULL}', '{SPANS}', 'main.warehouse_format', 'main.messages')
     ORDER BY ALL
 """
 # These tell how and by what a row was loaded, not what it says.

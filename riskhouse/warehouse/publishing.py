@@ -3,7 +3,7 @@
 import os
 import shutil
 import time
-from collections.abc import Callable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from contextlib import closing, contextmanager
 from datetime import UTC, datetime
 from pathlib import Path
@@ -13,8 +13,10 @@ import duckdb
 import filelock
 import polars as pl
 
+from riskhouse.messages import CodedText
 from riskhouse.warehouse import WarehouseError
 from riskhouse.warehouse.declaration import Table, quote_text
+from riskhouse.warehouse.messages import message_rows
 from riskhouse.warehouse.reading import Reader, attach, attach_published, format_of, is_corruption, unreadable
 from riskhouse.warehouse.tables import FORMAT_VERSION, MIGRATIONS
 
@@ -36,6 +38,7 @@ class Draft(Reader):
         self._packed = scratch.with_name(f"{scratch.name}.packed")
         self._builds_on_published = published.exists() and not from_nothing
         self._tables = {table.name: table for table in tables}
+        self._messages: list[CodedText] = []
         self.changed = False
         self.may_shrink = False
         """Whether rows were deleted without a copy."""
@@ -102,6 +105,12 @@ class Draft(Reader):
         for values in present.keys() - kept:
             self.retire_where(table, " AND ".join(f"{name} IS NOT DISTINCT FROM ?" for name in names), *values)
         self.insert(table, pl.DataFrame([row for row in wanted if key_of(row) not in kept], infer_schema_length=None))
+        cells = (cell for row in wanted for cell in row.values())
+        self.keep_codes(item for cell in cells for item in (cell if isinstance(cell, list) else [cell]))
+
+    def keep_codes(self, stored: Iterable[object]) -> None:
+        """Have the codes of the messages among these stored values written to `messages` when the run ends."""
+        self._messages += [value for value in stored if isinstance(value, CodedText)]
 
     def mark_stale(self, study: str, stale: bool) -> None:
         for table in self._tables.values():
@@ -111,6 +120,11 @@ class Draft(Reader):
     def end_run(self, riskhouse_version: str, at: datetime | None = None) -> None:
         at = at or datetime.now(UTC).replace(tzinfo=None)
         self.write("INSERT INTO runs VALUES (?, ?, ?)", self.run_id, at, riskhouse_version)
+        if self._messages:
+            self.write(
+                "INSERT INTO messages FROM incoming ANTI JOIN messages USING (text)", rows=message_rows(self._messages)
+            )
+            self._messages = []
 
     def swap_in(self) -> None:
         self.write("CHECKPOINT warehouse")

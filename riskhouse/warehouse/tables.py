@@ -225,6 +225,17 @@ RUN_INPUTS = View(
     """,
 )
 
+MESSAGES = Table(
+    "messages",
+    "One row per warning, error or note that another table holds, or held, as text. Join on the text.",
+    {
+        "text": ("VARCHAR", "The message in English."),
+        "code": ("VARCHAR", "What kind of message it is, such as rate.few_events. It stays when the wording changes."),
+        "arguments": ("VARCHAR", "JSON: name -> the text that fills that part of the message, or another message."),
+    },
+    has_history=False,
+)
+
 DATA_TABLE_KEYS = {
     INCIDENTS.name: ("incident_id",),
     EXPOSURE.name: ("series", "year"),
@@ -246,4 +257,5 @@ CORE_TABLES = (
     STUDIES,
     STUDY_INPUTS,
     RUN_INPUTS,
+    MESSAGES,
 )

@@ -11,12 +11,12 @@ from typing import NamedTuple
 
 from riskhouse.warehouse.archive import sha256_of_file
 from riskhouse.workspace.layout import Layout
-from riskhouse.workspace.state_files import read_notes, write_notes
+from riskhouse.workspace.state_files import read_state, write_state
 
 _FINE_TICK_S, _COARSE_TICK_S = 0.05, 2.0  # FAT counts in steps of two seconds
 
 
-class Stamp(NamedTuple):
+class Fingerprint(NamedTuple):
     size_bytes: int
     mtime_ns: int
     ctime_ns: int
@@ -33,11 +33,11 @@ class Stamp(NamedTuple):
         return self.age_s > (_FINE_TICK_S if self.ctime_ns % 10**7 else _COARSE_TICK_S)
 
 
-Stamps = dict[str, Stamp | None]
+Fingerprints = dict[str, Fingerprint | None]
 
 
-def stamps_of(paths: Iterable[Path]) -> Stamps:
-    return {str(path): stamp_of(path) for path in paths}
+def fingerprints_of(paths: Iterable[Path]) -> Fingerprints:
+    return {str(path): fingerprint_of(path) for path in paths}
 
 
 def everything_under(folder: Path) -> Iterator[Path]:
@@ -46,12 +46,12 @@ def everything_under(folder: Path) -> Iterator[Path]:
         yield from (Path(parent, name) for name in (*names, *folders))
 
 
-def stamp_of(path: Path) -> Stamp | None:
+def fingerprint_of(path: Path) -> Fingerprint | None:
     try:
         stat = path.stat()
     except (OSError, ValueError):
         return None
-    return Stamp(stat.st_size, stat.st_mtime_ns, stat.st_ctime_ns, stat.st_ino)
+    return Fingerprint(stat.st_size, stat.st_mtime_ns, stat.st_ctime_ns, stat.st_ino)
 
 
 class KnownHashes:
@@ -59,22 +59,24 @@ class KnownHashes:
 
     def __init__(self, notes: Path) -> None:
         self._notes = notes
-        self._notes_stamp: Stamp | None = None
-        self._known: dict[str, tuple[Stamp, str]] = {}
+        self._notes_stamp: Fingerprint | None = None
+        self._known: dict[str, tuple[Fingerprint, str]] = {}
 
     def recalled(self, path: Path) -> str | None:
-        if (notes_stamp := stamp_of(self._notes)) != self._notes_stamp:
+        if (notes_stamp := fingerprint_of(self._notes)) != self._notes_stamp:
             with suppress(TypeError, ValueError):
-                self._known |= {name: (Stamp(*at), sha256) for name, (at, sha256) in read_notes(self._notes).items()}
+                self._known |= {
+                    name: (Fingerprint(*at), sha256) for name, (at, sha256) in read_state(self._notes).items()
+                }
             self._notes_stamp = notes_stamp
         stamp, sha256 = self._known.get(str(path), (None, None))
-        return sha256 if stamp == stamp_of(path) else None
+        return sha256 if stamp == fingerprint_of(path) else None
 
     def of(self, path: Path) -> str:
         """Raises OSError."""
         if sha256 := self.recalled(path):
             return sha256
-        stamp = firm_stamp_of(path)
+        stamp = firm_fingerprint_of(path)
         sha256 = sha256_of_file(path)
         self.note(path, stamp, sha256)
         return sha256
@@ -85,22 +87,24 @@ class KnownHashes:
         except OSError:
             return None
 
-    def note(self, path: Path, stamp: Stamp | None, sha256: str) -> None:
+    def note(self, path: Path, stamp: Fingerprint | None, sha256: str) -> None:
         """`stamp` is the firm one from before the file was read."""
-        if stamp and stamp == stamp_of(path):
+        if stamp and stamp == fingerprint_of(path):
             self._known[str(path)] = stamp, sha256
 
     def write_down(self) -> None:
-        self._known = {name: known for name, known in dict(self._known).items() if known[0] == stamp_of(Path(name))}
-        write_notes(self._notes, {name: [list(stamp), sha256] for name, (stamp, sha256) in self._known.items()})
+        self._known = {
+            name: known for name, known in dict(self._known).items() if known[0] == fingerprint_of(Path(name))
+        }
+        write_state(self._notes, {name: [list(stamp), sha256] for name, (stamp, sha256) in self._known.items()})
 
 
-def firm_stamp_of(path: Path) -> Stamp | None:
-    return stamp if (stamp := stamp_of(path)) and stamp.is_firm else None
+def firm_fingerprint_of(path: Path) -> Fingerprint | None:
+    return stamp if (stamp := fingerprint_of(path)) and stamp.is_firm else None
 
 
 def known_hashes(layout: Layout) -> KnownHashes:
-    return _known_hashes(layout.notes / "hashes.json")
+    return _known_hashes(layout.state_folder / "hashes.json")
 
 
 _known_hashes = lru_cache(maxsize=8)(KnownHashes)

@@ -47,13 +47,13 @@ class Layout:
         return self.root / "warehouse.duckdb"
 
     @property
-    def notes(self) -> Path:
+    def state_folder(self) -> Path:
         """What one refresh leaves for the next."""
         return self.root / ".state"
 
     @property
-    def download_notes(self) -> Path:
-        return self.notes / "downloads.json"
+    def download_state(self) -> Path:
+        return self.state_folder / "downloads.json"
 
     @property
     def downloads(self) -> Path:

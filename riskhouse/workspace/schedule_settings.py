@@ -45,7 +45,7 @@ class Feed(Section):
 
 
 @dataclass
-class Plan:
+class ScheduleSettings:
     schedule: Schedule = field(default_factory=Schedule)
     webhook: Webhook | None = None
     feeds: dict[str, Feed] = field(default_factory=dict)
@@ -53,15 +53,19 @@ class Plan:
     problems: list[str] = field(default_factory=list)
 
 
-def read_plan(layout: Layout) -> Plan:
+def read_schedule_settings(layout: Layout) -> ScheduleSettings:
     try:
-        return plan_of(parse_toml(read_bytes(layout.settings))) if layout.settings.exists() else Plan()
+        return (
+            schedule_settings_of(parse_toml(read_bytes(layout.settings)))
+            if layout.settings.exists()
+            else ScheduleSettings()
+        )
     except FileRefusedError as error:
-        return Plan(problems=[str(error)])
+        return ScheduleSettings(problems=[str(error)])
 
 
-def plan_of(keys: Mapping[str, Any]) -> Plan:
-    plan = Plan()
+def schedule_settings_of(keys: Mapping[str, Any]) -> ScheduleSettings:
+    plan = ScheduleSettings()
 
     def checked(schema: type[S], called: str, section: object) -> S | None:
         try:

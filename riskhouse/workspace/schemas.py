@@ -23,7 +23,7 @@ from riskhouse.workspace.settings_schema import SettingsFile
 
 FOLDER = "schemas"
 MODELS: dict[str, type[BaseModel]] = {
-    **{name: kind.schema for name, kind in KINDS.items()},
+    **{name: kind.model.schema for name, kind in KINDS.items()},
     "criteria": TeamFile,
     "settings": SettingsFile,
 }

@@ -16,7 +16,7 @@ from riskhouse.text import listing, quoted, suggestion
 from riskhouse.warehouse.archive import Archive
 from riskhouse.workspace.files import parse_toml, read_bytes
 from riskhouse.workspace.layout import Layout
-from riskhouse.workspace.schedule_settings import Feed, plan_of
+from riskhouse.workspace.schedule_settings import Feed, schedule_settings_of
 from riskhouse.workspace.urls import without_urls
 
 
@@ -82,7 +82,7 @@ def read_settings(layout: Layout, archive: Archive | None) -> Settings:
             problems = error.problems if source.keys() - {"name", *Feed.model_fields} else _not_built_in(name, error)
             texts = (without_urls(f"{called}: {problem}") for problem in problems)
             settings.problems += [text for text in texts if text not in settings.problems]
-    plan = plan_of(document)
+    plan = schedule_settings_of(document)
     settings.problems += plan.problems
     settings.fetched = [name for name, feed in plan.feeds.items() if feed.url]
     if archive:

@@ -1,7 +1,6 @@
 """A commented study file to start from."""
 
 import re
-from importlib.resources import files
 from pathlib import Path
 
 from riskhouse.models.kinds import KINDS
@@ -13,7 +12,17 @@ from riskhouse.workspace.schemas import write_schemas
 _MOST_NAME_BYTES = 200
 # Windows forbids these in a file's name, and a refresh passes over one that starts with a dot or ~$.
 _UNFIT_NAME = re.compile(r'[\\/:*?"<>|\x00-\x1f]|^[.\s]|^~\$|\s$|^$')
-_ONLY_OF_AN_EXAMPLE = re.compile(r"(?m)^# Rename this file.*\n")
+# A starter with this line is also one of the examples that `init` leaves.
+_EXAMPLE_LINE = re.compile(r"(?m)^# Rename this file to (\S+) .*\n")
+
+
+def write_examples(layout: Layout) -> None:
+    """Add the starters that serve as examples, under names that do not run. No file is overwritten."""
+    for kind in KINDS.values():
+        if (line := _EXAMPLE_LINE.search(kind.starter)) and not (
+            path := layout.studies / f"{line[1]}.example"
+        ).exists():
+            path.write_bytes(kind.starter.encode())
 
 
 def write_starter(layout: Layout, kind: str, name: str) -> Path:
@@ -28,12 +37,5 @@ def write_starter(layout: Layout, kind: str, name: str) -> Path:
     layout.studies.mkdir(exist_ok=True)
     path = layout.studies / f"{name}.toml"
     with path.open("x", encoding="utf-8") as file:
-        file.write(_starter(kind))
+        file.write(_EXAMPLE_LINE.sub("", KINDS[kind].starter))
     return path
-
-
-def _starter(kind: str) -> str:
-    """The example that `init` leaves, unless that needs data or another study to run."""
-    folders = (files(__package__) / "templates" / folder for folder in ("starters", "init/studies"))
-    texts = (file.read_text("utf-8") for folder in folders for file in folder.iterdir())
-    return _ONLY_OF_AN_EXAMPLE.sub("", next(text for text in texts if f'\nkind = "{kind}"' in text))

@@ -7,7 +7,7 @@ from typing import Any
 from riskhouse.warehouse.archive import write_whole
 
 
-def read_notes(path: Path) -> dict[str, Any]:
+def read_state(path: Path) -> dict[str, Any]:
     """Empty if they are missing or damaged."""
     try:
         notes = json.loads(path.read_bytes())
@@ -16,7 +16,7 @@ def read_notes(path: Path) -> dict[str, Any]:
     return notes if isinstance(notes, dict) else {}
 
 
-def write_notes(path: Path, notes: dict[str, Any]) -> None:
+def write_state(path: Path, notes: dict[str, Any]) -> None:
     """Whole or not at all. Only the refresh that holds the lock may write."""
-    if notes != read_notes(path):
+    if notes != read_state(path):
         write_whole(path, [json.dumps(notes).encode()])

@@ -10,17 +10,17 @@ import pytest
 from riskhouse import Workspace
 from riskhouse.dashboards.example_queries import QUESTIONS
 from riskhouse.dashboards.pages import MENU, PAGES
-from riskhouse.history.figures import QUANTITIES
+from riskhouse.models.kinds import KINDS, QUANTITIES
 from riskhouse.presentation.blocks import Table
-from riskhouse.presentation.kinds import all_kinds
+from riskhouse.presentation.kinds.pages import page_of
 from riskhouse.presentation.language import speaking, tr
 from riskhouse.presentation.sections.history import show_history
 from riskhouse.presentation.summaries.changes import show_changes
 from riskhouse.presentation.summaries.overview import show_overview
-from riskhouse.presentation.summaries.ranking import STANDINGS
 from riskhouse.presentation.surface import recording
 from riskhouse.presentation.wording.key_results import quantity_name
 from riskhouse.presentation.wording.numbers import change_in_words
+from riskhouse.presentation.wording.verdicts import STANDINGS
 from riskhouse.warehouse import reading
 from riskhouse.warehouse.reading import open_published
 from tests.dashboards.opening import Page
@@ -190,7 +190,7 @@ def test_the_words_that_are_looked_up_have_their_korean():
     texts = [
         *MENU.values(),
         *(page.title for page in PAGES.values()),
-        *(text for kind in all_kinds().values() for text in (kind.noun, kind.main_limit)),
+        *(text for kind in map(page_of, KINDS) for text in (kind.noun, kind.main_limit)),
         *STANDINGS,
         *(question.text for question in QUESTIONS.values()),
     ]

@@ -16,7 +16,7 @@ import riskhouse
 from riskhouse import Workspace
 from riskhouse.cli.app import app
 from riskhouse.models.core.curves.criteria import built_in_criteria
-from riskhouse.models.kinds import parse_study
+from riskhouse.models.studies import parse_study
 from tests.docs.manual import DOCS, PAGES, examples
 from tests.samples import MILEAGE_CSV, PIPELINE_STUDY, incidents_csv, report
 

@@ -6,9 +6,9 @@ import polars as pl
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
+from riskhouse.history.figures import FIGURES
 
 from riskhouse import RiskhouseError
-from riskhouse.history.figures import FIGURES
 from riskhouse.history.key_results import KEY, key_results, key_results_of, key_results_over_runs, side_by_side
 from riskhouse.ingest.formats import FORMATS
 from riskhouse.models.kinds import KINDS, RESULT_TABLES
@@ -239,11 +239,12 @@ def test_rounding_is_no_move_and_a_move_is_shown(value, case):
     assert not is_move or len(set(told_apart(value, value * (1 + step)))) == 2
 
 
-def test_a_diff_loads_no_model():
-    loaded = (
-        "import sys, riskhouse.history.diff; assert not {'riskhouse.models', 'riskhouse.ingest'} & set(sys.modules)"
+def test_diff_and_status_load_no_model_or_reader():
+    heavy = {"riskhouse.models.core.model", "riskhouse.ingest.formats", "scipy", "shapely"}
+    code = (
+        f"import sys, riskhouse.history.diff, riskhouse.refresh.status.summary; assert not {heavy} & set(sys.modules)"
     )
-    subprocess.run([sys.executable, "-c", loaded], check=True)
+    subprocess.run([sys.executable, "-c", code], check=True)
 
 
 def test_a_spread_a_measure_and_the_value_of_a_life(workspace):

@@ -4,9 +4,7 @@ from statistics import NormalDist
 import pytest
 
 from riskhouse import Workspace
-from riskhouse.presentation.summaries.ranking import ranked_assets
-from riskhouse.warehouse.reading import open_published
-from riskhouse.workspace.layout import Layout
+from riskhouse.history.ranking import ranked_assets
 from tests.samples import RATE_STUDY, put
 
 # Ten deaths, against a line that allows them 1e-4 times a year, and calls 1e-6 acceptable.
@@ -70,8 +68,7 @@ def ranking(tmp_path_factory):
     for name, (text, _, _) in STUDIES.items():
         put(workspace, f"studies/{name}.toml", text)
     assert {error.file for error in workspace.refresh().errors} == {"studies/broken.toml"}
-    with open_published(Layout(workspace.path).warehouse) as reader:
-        return ranked_assets(reader, workspace.status())
+    return ranked_assets(workspace.status())
 
 
 def test_assets_of_every_kind_stand_in_one_order(ranking):

@@ -1,21 +1,19 @@
 """Studies as a report gets them."""
 
 import re
-import subprocess
-import sys
 from functools import partial
 
 import pytest
 
 from riskhouse.presentation.blocks import Caption, Chart, Heading, Notice, Table, Tiles
-from riskhouse.presentation.kinds import all_kinds, kind_named
+from riskhouse.presentation.kinds.pages import page_of
+from riskhouse.presentation.kinds.plain import plain_page
 from riskhouse.presentation.language import speaking
 from riskhouse.presentation.summaries.study import show_findings, show_study
 from riskhouse.presentation.surface import recording
 from riskhouse.warehouse.reading import open_published
-from tests.dashboards.opening import Page
 from tests.samples import put
-from tests.samples.trees import GATE_STUDY, LEAK_TREE, even_tree
+from tests.samples.trees import LEAK_TREE, even_tree
 
 ONE_OF_EACH = (
     "pipe-failures",
@@ -54,7 +52,7 @@ def test_the_verdict_leads_then_a_picture_and_every_chart_is_valid(demo, study):
 
 @pytest.mark.parametrize("study", ONE_OF_EACH)
 def test_a_korean_reader_meets_no_english_of_ours(demo, study):
-    kind = kind_named(demo.status().studies.filter(study=study)["kind"][0])
+    kind = page_of(demo.status().studies.filter(study=study)["kind"][0])
     texts = []
     for block in blocks_of(demo, study, "ko", partial(show_findings, kind=kind)) + blocks_of(
         demo, study, "ko", kind.results
@@ -92,7 +90,7 @@ def test_a_verdict_that_may_well_fail_says_so_beside_it(workspace):
     put(workspace, "studies/clear.toml", LEAK_TREE.replace("0.02", spread.replace("e-4", "e-5")))
     workspace.refresh()
     close, clear = (
-        blocks_of(workspace, name, section=partial(show_findings, kind=kind_named("event_tree")))
+        blocks_of(workspace, name, section=partial(show_findings, kind=page_of("event_tree")))
         for name in ("close", "clear")
     )
     assert close[0].tone == "tolerable"
@@ -106,23 +104,11 @@ def test_a_study_without_results_only_says_why(workspace):
     assert [(block.tone, block.lead) for block in blocks_of(workspace, "broken")] == [("error", "studies/broken.toml:")]
 
 
-def test_a_kind_without_a_page_is_ranked_linked_and_shown_plainly(workspace, monkeypatch, request):
+def test_a_kind_without_a_page_of_its_own_is_shown_plainly(workspace):
     put(workspace, "studies/leak.toml", LEAK_TREE)
-    put(workspace, "studies/gate.toml", GATE_STUDY)
     workspace.refresh()
-    for module in ("kinds", "navigation"):
-        monkeypatch.setattr(f"riskhouse.presentation.{module}.NAMES", {"rate"})
-    request.addfinalizer(all_kinds.cache_clear)
-    all_kinds.cache_clear()
-    overview = Page(workspace, "overview").html
-    assert '<a href="study?study=leak">1. leak</a>' in overview
-    assert "Its kind of study is not ranked." in overview
-    page = Page(workspace, "study", study="leak")
-    assert "Intolerable under kr-rail-tunnel." in page.html
-    assert (len(page.charts), len(page.app.text_input)) == (1, 0)
-    assert "sil_allocations" in headings(blocks_of(workspace, "gate"))
-
-
-def test_sections_need_no_streamlit():
-    code = "import sys, riskhouse.presentation.kinds as kinds; kinds.all_kinds(); sys.exit('streamlit' in sys.modules)"
-    assert subprocess.run([sys.executable, "-c", code], check=False).returncode == 0
+    plain = plain_page("event_tree")
+    verdict, results = (blocks_of(workspace, "leak", section=section) for section in (plain.verdict, plain.results))
+    assert verdict[0].lead == "Intolerable under kr-rail-tunnel."
+    assert sum(isinstance(block, Chart) for block in results) == 1
+    assert "event_tree_outcomes" in headings(results)

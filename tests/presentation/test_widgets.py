@@ -13,7 +13,6 @@ from riskhouse.presentation.surface import recording
 from riskhouse.presentation.widgets import badge, choose, link, table
 from riskhouse.presentation.wording.key_results import result_value
 from riskhouse.presentation.wording.numbers import (
-    figure,
     how_often,
     in_words,
     one_in,
@@ -24,6 +23,7 @@ from riskhouse.presentation.wording.numbers import (
     yearly,
 )
 from riskhouse.presentation.wording.sampled import chance
+from riskhouse.text import figure
 from tests.dashboards.opening import Page
 
 

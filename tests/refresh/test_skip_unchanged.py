@@ -11,7 +11,7 @@ from tests.samples import PIPELINE_STUDY, RATE_STUDY, incidents_csv, put, report
 REFRESH = """
 import json, sys, riskhouse
 messages = riskhouse.Workspace(sys.argv[1]).refresh().messages
-print(json.dumps(["riskhouse.models.kinds" not in sys.modules, [[one.level, str(one)] for one in messages]]))
+print(json.dumps(["riskhouse.models.studies" not in sys.modules, [[one.level, str(one)] for one in messages]]))
 """
 IS_IDLE = """
 import sys, pathlib

@@ -5,7 +5,7 @@ import io
 import tomllib
 
 from riskhouse.models.core.inputs import Inputs
-from riskhouse.models.kinds import compute_study, parse_study
+from riskhouse.models.studies import compute_study, parse_study
 
 MILEAGE_CSV = """YEAR,"ON-SHORE TRANS
 MISSION","OFF-SHORE TRANS

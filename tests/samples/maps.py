@@ -10,7 +10,7 @@ import shapely
 from pyproj import Transformer
 
 from riskhouse.models.core.inputs import Inputs
-from riskhouse.models.kinds import compute_study, parse_study
+from riskhouse.models.studies import compute_study, parse_study
 from riskhouse.refresh.studies.named_files import NamedFiles
 from riskhouse.workspace.layout import Layout
 

@@ -6,7 +6,7 @@ import tomllib
 import polars as pl
 
 from riskhouse.models.core.inputs import FileContent, Inputs
-from riskhouse.models.kinds import compute_study, parse_study
+from riskhouse.models.studies import compute_study, parse_study
 
 WALKED = """kind = "tunnel"
 spacings_m = [600]

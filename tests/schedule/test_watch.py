@@ -26,7 +26,7 @@ class Timeline(threading.Event):
         self.lengths_s, self.events = list(lengths_s), dict(events)
         monkeypatch.setattr(watching, "_now", lambda: self.now)
         monkeypatch.setattr(watching, "refresh_apart", self.refresh)
-        monkeypatch.setattr("riskhouse.workspace.fingerprints.Stamp.age_s", 100)
+        monkeypatch.setattr("riskhouse.workspace.fingerprints.Fingerprint.age_s", 100)
 
     def jump(self, seconds):
         self.now += timedelta(seconds=seconds)

@@ -6,15 +6,14 @@ import polars as pl
 import streamlit as st
 
 from riskhouse.history.runs import publication_times
-from riskhouse.presentation.kinds import kind_named
-from riskhouse.presentation.language import tr
+from riskhouse.presentation.kinds.pages import page_of
+from riskhouse.presentation.language import localized, tr
 from riskhouse.presentation.sections.basis import show_doubts
 from riskhouse.presentation.summaries.changes import show_changes
 from riskhouse.presentation.summaries.comparison import show_curve_in_two_runs, show_two_studies
 from riskhouse.presentation.summaries.differences import difference, has_earlier_state
 from riskhouse.presentation.summaries.study import show_findings
 from riskhouse.presentation.widgets import choose, choose_several, columns, heading, notice, say_not_here
-from riskhouse.presentation.wording.verdicts import stored_text
 from riskhouse.results import Status
 from riskhouse.warehouse.reading import Reader
 
@@ -54,7 +53,7 @@ def _compare_studies(reader: Reader, status: Status) -> None:
     worst_first = [study for study in dict.fromkeys([*status.verdicts["study"], *usable]) if study in usable]
 
     def name(study: str) -> str:
-        return f"{study} · {tr(kind_named(usable[study]['kind']).noun)}"
+        return f"{study} · {tr(page_of(usable[study]['kind']).noun)}"
 
     places = columns(1, 1)
     with places[0]:
@@ -68,12 +67,12 @@ def _compare_studies(reader: Reader, status: Status) -> None:
         with place:
             heading(f"{sign} {study}", 2)
             show_doubts(reader, status, study, usable[study]["state"])
-            show_findings(reader, study, kind_named(usable[study]["kind"]))
+            show_findings(reader, study, page_of(usable[study]["kind"]))
     show_two_studies(reader, first, second)
     if (warnings := status.warnings.filter(pl.col("study").is_in([first, second]))).height:
         heading(tr("Warnings"))
     for study, warning in warnings.rows():
-        notice("warning", stored_text(warning), f"{study}:")
+        notice("warning", localized(warning), f"{study}:")
 
 
 def _pin(known: Iterable[str | int], **choices: str | int) -> None:

@@ -2,9 +2,9 @@
 
 from riskhouse.dashboards.session import workspace
 from riskhouse.dashboards.what_if.panel import offer_what_if
-from riskhouse.presentation.kinds import kind_named
+from riskhouse.history.ranking import ranked_assets
+from riskhouse.presentation.kinds.pages import page_of
 from riskhouse.presentation.language import tr
-from riskhouse.presentation.summaries.ranking import ranked_assets
 from riskhouse.presentation.summaries.study import show_study
 from riskhouse.presentation.widgets import choose, notice
 from riskhouse.results import Status
@@ -20,9 +20,9 @@ def show(reader: Reader, status: Status, kind: str | None = None) -> None:
         )
         notice("info", text)
         return
-    ranked = [asset.study for asset in ranked_assets(reader, status)] if len(studies) > 1 else []
+    ranked = [asset.study for asset in ranked_assets(status)] if len(studies) > 1 else []
     worst_first = [name for name in dict.fromkeys([*ranked, *studies]) if name in studies]
     study = choose(tr("Study"), worst_first, "study", leads=True)
     show_study(reader, status, study, offer_what_if)
-    if studies[study]["state"] in ("current", "stale") and (files := kind_named(studies[study]["kind"]).files):
+    if studies[study]["state"] in ("current", "stale") and (files := page_of(studies[study]["kind"]).files):
         files(reader, study, workspace().map_file)

@@ -2,9 +2,9 @@
 
 import polars as pl
 
-from riskhouse.history.figures import FIGURES
+from riskhouse.history.impact import OF_MEASURES, SAMPLED
 from riskhouse.history.key_results import key_results, key_results_of, side_by_side
-from riskhouse.presentation.kind import Kind
+from riskhouse.presentation.kind import KindPage
 from riskhouse.presentation.language import tr
 from riskhouse.presentation.summaries.changes import result_cells
 from riskhouse.presentation.widgets import caption, columns, download, heading, notice, table
@@ -13,12 +13,10 @@ from riskhouse.warehouse.in_memory import open_tables
 from riskhouse.warehouse.reading import Reader
 
 _MOST_LISTED = 40
-_NOT_RECOMPUTED = [
-    figure.quantity for figure in FIGURES if figure.table in ("result_bands", "result_probabilities", "measures")
-]
+_NOT_RECOMPUTED = sorted(SAMPLED | OF_MEASURES)
 
 
-def show_before_and_after(reader: Reader, study: str, kind: Kind, outcome: WhatIf) -> None:
+def show_before_and_after(reader: Reader, study: str, kind: KindPage, outcome: WhatIf) -> None:
     before, after = columns(1, 1)
     with open_tables(outcome.tables, like=reader) as unstored:
         for column, title, results in ((before, tr("As stored"), reader), (after, tr("What if"), unstored)):

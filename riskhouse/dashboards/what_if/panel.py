@@ -9,7 +9,8 @@ import streamlit as st
 
 from riskhouse.dashboards.session import workspace
 from riskhouse.dashboards.what_if.comparison import show_before_and_after
-from riskhouse.presentation.kinds import kind_named
+from riskhouse.models.kinds import KINDS
+from riskhouse.presentation.kinds.pages import page_of
 from riskhouse.presentation.language import tr
 from riskhouse.presentation.markup import as_label
 from riskhouse.presentation.what_if_inputs import Changes, Lever, parameters_of
@@ -24,12 +25,14 @@ _LAST = "last what-if"
 
 def offer_what_if(reader: Reader, study: str) -> None:
     name, inputs_sha256 = reader.frame("SELECT kind, inputs_sha256 FROM studies WHERE study = ?", study).row(0)
-    kind = kind_named(name)
-    if kind.levers is None:
+    kind = page_of(name)
+    if not (KINDS[name].what_if_keys or kind.levers):
         return
     with folded(tr("What if…"), is_open=any(key.startswith(_PREFIX) for key in st.query_params)):
         caption(tr("Change a value and compute the study again. Nothing is stored, and the page below stays as it is."))
-        levers = list(kind.levers(parameters_of(reader, study)))
+        parameters = parameters_of(reader, study)
+        plain = parameters.levers({key: tr(label) for key, label in KINDS[name].what_if_keys.items()})
+        levers = [*(kind.levers(parameters) if kind.levers else ()), *plain]
         texts, is_asked = _form(study, levers)
         try:
             moved = _moved(levers, texts)

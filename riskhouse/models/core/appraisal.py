@@ -12,7 +12,7 @@ from numpy.typing import NDArray
 
 from riskhouse.models.core.arrays import Array
 from riskhouse.models.core.inputs import Inputs
-from riskhouse.models.core.study.uncertain_keys import Spread
+from riskhouse.models.core.study.uncertain_keys import UncertainKey
 
 DEATHS = "expected_fatalities_per_year"
 RATIO = "ratio"
@@ -23,14 +23,14 @@ MOST_SUBJECTS = {INDIVIDUAL_RISK: 200, DISTANCE: 20}
 Frames = Mapping[str, pl.DataFrame]
 
 
-class Figure(NamedTuple):
+class Metric(NamedTuple):
     quantity: str
     subject: str
     detail: str = ""
     """The criterion, level or target, where the quantity has one."""
 
 
-class Reading(NamedTuple):
+class MetricValue(NamedTuple):
     value: float | None
     """None where it is unknown, which only a comparison shows."""
     finding: str | None = None
@@ -41,7 +41,7 @@ class Reading(NamedTuple):
     """Whether it leaves no choice but to reduce the risk."""
 
 
-Readings = dict[Figure, Reading]
+Metrics = dict[Metric, MetricValue]
 
 
 @dataclass(frozen=True)
@@ -50,7 +50,7 @@ class Draws:
 
     count: int
     values: Mapping[str, Array]
-    figures: Collection[Figure] = ()
+    figures: Collection[Metric] = ()
     curve_n: Mapping[str, Array] = field(default_factory=dict)
     """Subject -> the tolls at which its F/N curve is wanted."""
 
@@ -62,8 +62,8 @@ class Draws:
 class Sampled:
     """Each array has a row a sample."""
 
-    values: dict[Figure, Array] = field(default_factory=dict)
-    findings: dict[tuple[Figure, str], NDArray[np.bool_]] = field(default_factory=dict)
+    values: dict[Metric, Array] = field(default_factory=dict)
+    findings: dict[tuple[Metric, str], NDArray[np.bool_]] = field(default_factory=dict)
     curves: dict[str, Array] = field(default_factory=dict)
     warnings: list[str] = field(default_factory=list)
 
@@ -75,8 +75,8 @@ class Comparison(NamedTuple):
     """One asset, or one of a study's alternatives, without a measure and with it."""
 
     subject: str
-    before: Readings
-    after: Readings
+    before: Metrics
+    after: Metrics
     quantity: str | None
     """That by which the risk is measured; None if the study has none."""
     risk_before: float | None = None
@@ -89,37 +89,37 @@ class Comparison(NamedTuple):
 class Appraisal:
     """Patterns match whole keys, as `study_parameters` names them."""
 
-    readings: Callable[[Frames], Readings]
+    metrics: Callable[[Frames], Metrics]
     compare: Callable[[Any, Frames, Frames], Sequence[Comparison]]
     """From the study, its tables, and its tables with a measure."""
-    quick: str
+    vectorized_keys: str
     """The keys that its sampler takes as arrays. For any other the model is run again."""
     model_runs: Callable[[Any], int] = lambda _study: 200
     most_runs: Callable[[Any, Frames], float] = lambda _study, _frames: math.inf
     """From the study and its tables: how often so large a model may be run again."""
-    fixed: str = ""
+    fixed_keys: str = ""
     """The keys that take no distribution, since they are decisions or settings."""
-    quoted: str = ""
+    reference_keys: str = ""
     """The keys that hold another assessment's figures. No result rests on them."""
-    yardsticks: str = "criteri.*"
+    criteria_keys: str = "criteri.*"
     """The keys by which the risk is judged. They take no distribution, and no measure changes them."""
-    linked_spreads: Callable[[Any, Inputs], Sequence[Spread]] = lambda _study, _inputs: ()
+    linked_uncertain_keys: Callable[[Any, Inputs], Sequence[UncertainKey]] = lambda _study, _inputs: ()
     """The distributions of linked studies that reach its results."""
 
 
-def verdict_readings(frames: Frames) -> Readings:
+def verdict_metrics(frames: Frames) -> Metrics:
     rows = (
         frames["verdicts"].sort(RATIO, descending=True, maintain_order=True).to_dicts() if "verdicts" in frames else []
     )
     return {
-        Figure(RATIO, row["subject"], row["criterion"]): Reading(
+        Metric(RATIO, row["subject"], row["criterion"]): MetricValue(
             row["ratio"], row["verdict"], row["governing"], row["verdict"] == "intolerable"
         )
         for row in rows
     }
 
 
-def compared_by(figure: Figure, before: Readings, after: Readings) -> Comparison:
+def compared_by(figure: Metric, before: Metrics, after: Metrics) -> Comparison:
     """With this figure for the risk, if the study has it."""
     if figure not in before:
         return Comparison("all", before, after, None)
@@ -128,7 +128,7 @@ def compared_by(figure: Figure, before: Readings, after: Readings) -> Comparison
     return Comparison(figure.subject, before, after, figure.quantity, before[figure].value, risk_after, people)
 
 
-def foremost(readings: Readings) -> Readings:
+def foremost(readings: Metrics) -> Metrics:
     """Of a quantity with too many subjects to follow, those with the highest values."""
     totals: dict[str, dict[str, float]] = {quantity: defaultdict(float) for quantity in MOST_SUBJECTS}
     for figure, reading in readings.items():

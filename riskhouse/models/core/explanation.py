@@ -1,18 +1,18 @@
 """How a kind of study shows its working: each kind's `explanation.steps` sets its stored numbers into its equations."""
 
-from collections.abc import Callable, Mapping
+from collections.abc import Mapping
 from dataclasses import dataclass
 
 import polars as pl
 
-from riskhouse.models.core.tables import ResultTable
+from riskhouse.models.core.tables import StoredRows
 
 
 @dataclass(frozen=True)
 class Stored:
     """What a study's run left in the warehouse. Nothing is computed again, so the past explains itself."""
 
-    rows: Callable[[ResultTable], pl.DataFrame]
+    rows: StoredRows
     parameters: Mapping[str, str]
 
 

@@ -62,10 +62,10 @@ def _no_files(use: FileUse) -> FileContent:
 
 
 Arrays = Mapping[str, NDArray[Any]]
-Recall = Callable[[str, Sequence[FileUse], Callable[[], Arrays]], Arrays]
+Cache = Callable[[str, Sequence[FileUse], Callable[[], Arrays]], Arrays]
 
 
-def make_anew(_key: str, _files: Sequence[FileUse], make: Callable[[], Arrays]) -> Arrays:
+def uncached(_key: str, _files: Sequence[FileUse], make: Callable[[], Arrays]) -> Arrays:
     return make()
 
 
@@ -78,5 +78,5 @@ class Inputs:
     read_file: Callable[[FileUse], FileContent] = _no_files
     """Reads one of the study's `files()`."""
     progress: Callable[[str], None] = lambda _step: None
-    recall: Recall = make_anew
+    cached: Cache = uncached
     """What `make` gives, perhaps from an earlier run. It must rest on nothing but the key and those files' content."""

@@ -1,39 +1,46 @@
-"""What a kind of study is: its keys, its tables and its model."""
+"""What a kind of study declares. It loads without its model, so `status` and `diff` can read it at once."""
 
-from collections.abc import Callable, Mapping, Sequence
-from dataclasses import dataclass
-from typing import Any
+from collections.abc import Callable, Iterable, Mapping, Sequence
+from dataclasses import dataclass, field
+from importlib import import_module
+from importlib.resources import files
+from typing import TYPE_CHECKING
 
-import polars as pl
+from riskhouse.models.core.key_results import KeyResult
+from riskhouse.models.core.tables import ResultTable, StoredRows
+from riskhouse.results import Finding
 
-from riskhouse.models.core.appraisal import Appraisal, Sampler
-from riskhouse.models.core.inputs import Inputs
-from riskhouse.models.core.study.schema import Parameter, Study
-from riskhouse.models.core.tables import ResultTable
-
-
-@dataclass(frozen=True)
-class Result:
-    tables: Mapping[ResultTable, pl.DataFrame | Sequence[Mapping[str, Any]]]
-    warnings: Sequence[str] = ()
-    assumptions: Sequence[Parameter] = ()
-    """What the method assumed beyond the study's keys."""
-    sampler: Sampler | None = None
-    """Its figures for other values of the keys that its appraisal calls quick."""
-    again: Callable[[Any, Inputs], "Result"] | None = None
-    """Computes a changed study for less than its kind's `compute`, with just the tables that its appraisal reads."""
-
-    def frames(self) -> dict[str, pl.DataFrame]:
-        return {table.name: table.frame(rows) for table, rows in self.tables.items()}
+if TYPE_CHECKING:
+    from riskhouse.models.core.model import Model
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, kw_only=True)
 class Kind:
+    """The `KIND` of the folder in `models` that has its name."""
+
     name: str
     version: int
     """Raise it when the same inputs would give other results, through shared code or criteria too."""
-    schema: type[Study]
     tables: Sequence[ResultTable]
-    compute: Callable[[Any, Inputs], Result]
-    appraisal: Appraisal | None = None
-    """With one, its schema derives from `RiskStudy`, and its results have a sampler."""
+    key_results: Sequence[KeyResult] = ()
+    """The figures that history and `diff` follow, besides verdicts, bands and measures."""
+    findings: Callable[[StoredRows], Iterable[Finding]] = lambda _rows: ()
+    """What ranks its studies, besides verdicts on F/N curves. It is given the rows of all of them, with `study`."""
+    what_if_keys: Mapping[str, str] = field(default_factory=dict)
+    """The numbers that its page offers to change, each with its label in English."""
+    is_asset: bool = True
+    """Whether its studies are ranked."""
+
+    @property
+    def model(self) -> "Model":
+        model: Model = import_module(f"{self._package}.model").MODEL
+        return model
+
+    @property
+    def starter(self) -> str:
+        """The commented study file that `riskhouse new` writes."""
+        return files(self._package).joinpath("starter.toml").read_text("utf-8")
+
+    @property
+    def _package(self) -> str:
+        return f"riskhouse.models.{self.name}"

@@ -5,51 +5,51 @@ from typing import Any
 
 from riskhouse.models import StudyRefusedError
 from riskhouse.models.core.curves.criteria import TeamCriteria
-from riskhouse.models.core.kind import Kind
 from riskhouse.models.core.measures.changes import changed_keys, parts_of
+from riskhouse.models.core.model import Model
 from riskhouse.models.core.study.measure import Measure
 from riskhouse.models.core.study.risk_study import RiskStudy, Variations
 from riskhouse.models.core.study.schema import Study
-from riskhouse.models.core.study.uncertain_keys import find_spreads, with_values
+from riskhouse.models.core.study.uncertain_keys import find_uncertain_keys, with_values
 from riskhouse.models.core.study.validation import validated
 from riskhouse.text import quoted
 
 _SECTIONS = RiskStudy.model_fields.keys() - Study.model_fields.keys()
 
 
-def parsed(kind: Kind, keys: Mapping[str, Any], team: TeamCriteria | None, *, point_only: bool) -> Study:
-    if kind.appraisal is None:
+def parsed(model: Model, keys: Mapping[str, Any], team: TeamCriteria | None, *, point_only: bool) -> Study:
+    if model.appraisal is None:
         if given := sorted(_SECTIONS & keys.keys()):
             raise StudyRefusedError(
-                f"{given[0]} has no meaning in a {kind.name} study. Put it in one that links to it."
+                f"{given[0]} has no meaning in a {keys['kind']} study. Put it in one that links to it."
             )
-        find_spreads(kind.schema, keys, fixed=".*")
-        return validated(kind.schema, keys, team)
-    if "uncertainty" in keys.keys() - kind.schema.model_fields.keys():
+        find_uncertain_keys(model.schema, keys, fixed=".*")
+        return validated(model.schema, keys, team)
+    if "uncertainty" in keys.keys() - model.schema.model_fields.keys():
         raise StudyRefusedError("uncertainty is not a known key. The settings of the sampling stand under [sampling].")
-    plain_only = (kind.appraisal.yardsticks, kind.appraisal.fixed, kind.appraisal.quoted)
-    spreads = find_spreads(kind.schema, keys, "|".join(plain_only))
+    plain_only = (model.appraisal.criteria_keys, model.appraisal.fixed_keys, model.appraisal.reference_keys)
+    spreads = find_uncertain_keys(model.schema, keys, "|".join(plain_only))
     at_point = with_values(keys, spreads, [spread.point for spread in spreads])
     plain = {key: value for key, value in at_point.items() if key not in _SECTIONS}
-    study = _risk_study(kind, plain if point_only else at_point, team)
-    with_measure = {measure.name: _with_measure(kind, study, plain, measure, team) for measure in study.measure}
+    study = _risk_study(model, plain if point_only else at_point, team)
+    with_measure = {measure.name: _with_measure(model, study, plain, measure, team) for measure in study.measure}
     return study.with_variations(Variations(plain, team, spreads, with_measure, point_only))
 
 
-def _risk_study(kind: Kind, keys: Mapping[str, Any], team: TeamCriteria | None) -> RiskStudy:
-    study = validated(kind.schema, keys, team)
+def _risk_study(model: Model, keys: Mapping[str, Any], team: TeamCriteria | None) -> RiskStudy:
+    study = validated(model.schema, keys, team)
     assert isinstance(study, RiskStudy)
     return study
 
 
 def _with_measure(
-    kind: Kind, study: RiskStudy, keys: Mapping[str, Any], measure: Measure, team: TeamCriteria | None
+    model: Model, study: RiskStudy, keys: Mapping[str, Any], measure: Measure, team: TeamCriteria | None
 ) -> RiskStudy:
-    assert kind.appraisal
+    assert model.appraisal
     try:
-        changed = changed_keys(study, keys, parts_of(measure, study), kind.appraisal.yardsticks)
-        if spreads := find_spreads(kind.schema, changed):
+        changed = changed_keys(study, keys, parts_of(measure, study), model.appraisal.criteria_keys)
+        if spreads := find_uncertain_keys(model.schema, changed):
             raise StudyRefusedError(f"{spreads[0].key}: measures are compared at point values. Give a plain number.")
-        return _risk_study(kind, changed, team)
+        return _risk_study(model, changed, team)
     except StudyRefusedError as error:
         raise StudyRefusedError(*(f"measure {quoted(measure.name)}: {one}" for one in error.problems)) from None

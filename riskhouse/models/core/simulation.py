@@ -9,7 +9,7 @@ A study lists the simulations that it needs in `Study.simulations()`, and finds 
     run.matching(["tray-*"], key="scenario[1].heat_flux_series")    # rows of `series`
     run.read_series(["tray-1"])["tray-1"].values
     run.occupants["dose"]                             # of an evacuation export
-    run.cautions()                                    # warnings to store with the results
+    run.study_warnings()                                    # warnings to store with the results
 
 Units and coordinates are the run's own. A value that is unknown is NaN in an array and null in a frame, never 0.
 """
@@ -98,7 +98,7 @@ class Simulation:
         due_s = self.end_s if self.planned_end_s is None else self.planned_end_s
         return due_s is not None and (end_s or 0) < due_s - (1 - _FINISHED_SHARE) * abs(due_s)
 
-    def cautions(self) -> list[str]:
+    def study_warnings(self) -> list[str]:
         """What any study that draws on it should say."""
         said = [f"From the simulation {self.name}: {warning}" for warning in self.warnings]
         if self.synthetic:

@@ -1,14 +1,28 @@
 """The declaration of a result table, and the tables that every study has."""
 
-from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
-from typing import Any
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import KW_ONLY, dataclass
+from functools import cached_property
+from typing import Any, NamedTuple
 
 import polars as pl
 
+from riskhouse.messages import CodedText, msg
 from riskhouse.models import StudyRefusedError
 
-_DTYPES = {str: pl.String, float: pl.Float64, int: pl.Int64, bool: pl.Boolean}
+_DTYPES = {str: pl.String, CodedText: pl.String, float: pl.Float64, int: pl.Int64, bool: pl.Boolean}
+
+TableRows = pl.DataFrame | Sequence[Mapping[str, Any]]
+
+
+class LinkColumns(NamedTuple):
+    """Where a table records what a study took over its links, so that `diff` can tell whether that changed."""
+
+    study: str
+    """The column that names the linked study."""
+    values: tuple[str, ...]
+    quantity: str
+    """The linked study's key result that the values come from."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -18,18 +32,46 @@ class ResultTable:
     name: str
     grain: str
     columns: Mapping[str, tuple[type, str]]
-    """Column name -> (str, float, int or bool; comment with the unit)."""
+    """Column name -> (str, float, int, bool, or CodedText for a message; comment with the unit)."""
+    _: KW_ONLY
+    primary_key: tuple[str, ...]
+    """The columns that tell one study's rows apart. Empty where a study has one row."""
+    ordered: bool = True
+    """False for a long list in no order, of which only the rows that differ move to history."""
+    for_readers: bool = True
+    """False where it only serves a chart or another study. A workbook leaves such a table out."""
+    link: LinkColumns | None = None
 
-    def frame(self, rows: pl.DataFrame | Sequence[Mapping[str, Any]]) -> pl.DataFrame:
-        """Exactly the declared columns. A number that is not finite is never published."""
-        schema = pl.Schema({name: _DTYPES[python_type] for name, (python_type, _) in self.columns.items()})
+    @cached_property
+    def schema(self) -> pl.Schema:
+        return pl.Schema({name: _DTYPES[python_type] for name, (python_type, _) in self.columns.items()})
+
+    def frame(self, rows: TableRows) -> pl.DataFrame:
+        """The rows with exactly the declared columns. A number that is not finite is never published."""
+        schema = self.schema
         frame = (
             rows.select(schema.names()).cast(schema) if isinstance(rows, pl.DataFrame) else pl.DataFrame(rows, schema)
         )
         for name, dtype in schema.items():
             if dtype == pl.Float64 and not frame[name].is_finite().all():
-                raise StudyRefusedError(f"{name} does not come out as a finite number. Check the values and units.")
+                raise StudyRefusedError(
+                    msg(
+                        "result.not_finite",
+                        "{column} does not come out as a finite number. Check the values and units.",
+                        column=name,
+                    )
+                )
         return frame
+
+    def messages(self, rows: TableRows) -> list[CodedText]:
+        """The messages in the rows, whose codes a frame cannot hold."""
+        columns = [name for name, (python_type, _) in self.columns.items() if python_type is CodedText]
+        cells = () if isinstance(rows, pl.DataFrame) else (row.get(name) for name in columns for row in rows)
+        return [cell for cell in cells if isinstance(cell, CodedText)]
+
+
+StoredRows = Callable[[ResultTable], pl.DataFrame]
+"""Gives the stored rows of a table."""
 
 
 STUDY_PARAMETERS = ResultTable(
@@ -40,10 +82,12 @@ STUDY_PARAMETERS = ResultTable(
         "value": (str, "The value, as text, in the unit that the key names."),
         "default_source": (str, "Where the default comes from; NULL where the study gave the value."),
     },
+    primary_key=("key",),
 )
 
 STUDY_WARNINGS = ResultTable(
     "study_warnings",
     "One row per study and warning, those of the studies it links to included.",
-    {"warning": (str, "What to know before relying on the results.")},
+    {"warning": (CodedText, "What to know before relying on the results.")},
+    primary_key=("warning",),
 )

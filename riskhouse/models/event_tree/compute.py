@@ -4,21 +4,19 @@ from functools import partial
 
 import polars as pl
 
-from riskhouse.models.core.curves.assessment import CURVE_TABLES, curve_tables
+from riskhouse.models.core.curves.assessment import curve_tables
 from riskhouse.models.core.curves.fn import fn_curve
 from riskhouse.models.core.inputs import Inputs
-from riskhouse.models.core.kind import Result
+from riskhouse.models.core.model import Result
 from riskhouse.models.event_tree import warnings as cautions
 from riskhouse.models.event_tree.importance import importance_rows
 from riskhouse.models.event_tree.initiator import initiate
 from riskhouse.models.event_tree.outcomes import match_outcomes, outcome_names
 from riskhouse.models.event_tree.paths import grow_tree
-from riskhouse.models.event_tree.rows import TREE_TABLES, tree_tables
+from riskhouse.models.event_tree.rows import tree_tables
 from riskhouse.models.event_tree.sampling import SUBJECT, SampledTree, sample_tree, sampled_tree_rows
 from riskhouse.models.event_tree.study import EventTreeStudy
 from riskhouse.models.event_tree.tables import BRANCH_IMPORTANCE, SAMPLED_TREES
-
-TABLES = (*TREE_TABLES, BRANCH_IMPORTANCE, SAMPLED_TREES, *CURVE_TABLES)
 
 
 def compute(study: EventTreeStudy, inputs: Inputs) -> Result:

@@ -11,8 +11,6 @@ from riskhouse.models.event_tree.paths import SKIPPED, Tree
 from riskhouse.models.event_tree.tables import EVENT_TREE_NODES, EVENT_TREE_OUTCOMES, EVENT_TREES
 from riskhouse.models.rate.tables import LINKED_RATES
 
-TREE_TABLES = (EVENT_TREES, EVENT_TREE_OUTCOMES, EVENT_TREE_NODES, LINKED_RATES)
-
 
 def tree_tables(
     tree: Tree, start: Initiation | None, outcome: pl.Series, fatalities: pl.Series

@@ -13,13 +13,13 @@ from riskhouse.models.core.appraisal import (
     Appraisal,
     Comparison,
     Draws,
-    Figure,
     Frames,
-    Reading,
-    Readings,
+    Metric,
+    Metrics,
+    MetricValue,
     Sampled,
     compared_by,
-    verdict_readings,
+    verdict_metrics,
 )
 from riskhouse.models.core.arrays import Array, Index
 from riskhouse.models.core.frames import sums_by
@@ -105,7 +105,7 @@ def sample_tree(study: EventTreeStudy, start: Initiation | None, tree: SampledTr
     sampled = Sampled()
     (probability,) = tree.outcome_probabilities(draws, sampled.warnings)
     for name, column in zip(outcome_names(study.outcome), probability.T, strict=True):
-        sampled.values[Figure(_OUTCOME, name)] = sampled.values.get(Figure(_OUTCOME, name), 0) + column
+        sampled.values[Metric(_OUTCOME, name)] = sampled.values.get(Metric(_OUTCOME, name), 0) + column
     if start and study.initiator and study.may_have_curve:
         frequency = initiator_draws(study.initiator, start, draws)[:, None] * probability
         tolls = [draws.of(f"outcome[{at}].fatalities", one.fatalities or 0) for at, one in enumerate(study.outcome, 1)]
@@ -127,20 +127,23 @@ def sampled_tree_rows(study: EventTreeStudy) -> list[dict[str, Any]]:
     return [{"definition": json.dumps(keys, ensure_ascii=False)}]
 
 
-def _readings(frames: Frames) -> Readings:
+def _readings(frames: Frames) -> Metrics:
     paths = frames[EVENT_TREE_OUTCOMES.name]
-    has_curve, readings = "fn_curves" in frames, verdict_readings(frames)
+    has_curve, readings = "fn_curves" in frames, verdict_metrics(frames)
     if has_curve:
         deaths = (paths["frequency_per_year"] * paths["fatalities"]).sum()
-        readings[Figure(DEATHS, SUBJECT)] = Reading(float(deaths), leading=True)
+        readings[Metric(DEATHS, SUBJECT)] = MetricValue(float(deaths), leading=True)
     outcomes = sums_by(paths.drop_nulls("outcome").select("outcome", "probability"), "outcome")
-    return readings | {Figure(_OUTCOME, name): Reading(p, leading=not has_curve) for name, p in outcomes.rows()}
+    return readings | {Metric(_OUTCOME, name): MetricValue(p, leading=not has_curve) for name, p in outcomes.rows()}
 
 
 def _compare(_study: EventTreeStudy, before: Frames, after: Frames) -> list[Comparison]:
-    return [compared_by(Figure(DEATHS, SUBJECT), _readings(before), _readings(after))]
+    return [compared_by(Metric(DEATHS, SUBJECT), _readings(before), _readings(after))]
 
 
 APPRAISAL = Appraisal(
-    _readings, _compare, quick=rf"{QUICK_TREE_KEYS}|outcome\[\d+\]\.fatalities", fixed=r"initiator\.directions"
+    _readings,
+    _compare,
+    vectorized_keys=rf"{QUICK_TREE_KEYS}|outcome\[\d+\]\.fatalities",
+    fixed_keys=r"initiator\.directions",
 )

@@ -1,7 +1,8 @@
 """The tables of every study that has an event tree."""
 
-from riskhouse.models.core.curves.tables import FN_CURVES
+from riskhouse.models.core.curves.tables import CURVE_TABLES, FN_CURVES
 from riskhouse.models.core.tables import ResultTable
+from riskhouse.models.rate.tables import LINKED_RATES
 
 _EVENT = (str, "The event's name.")
 _BRANCH = (str, "The branch's name.")
@@ -18,6 +19,7 @@ EVENT_TREES = ResultTable(
         "exposure_per_year": (float, "Exposure a year, in exposure_unit."),
         "exposure_unit": (str, "The exposure's unit: year for a plain frequency; NULL if not stated."),
     },
+    primary_key=(),
 )
 
 EVENT_TREE_OUTCOMES = ResultTable(
@@ -31,6 +33,7 @@ EVENT_TREE_OUTCOMES = ResultTable(
         "fatalities": (float, "Deaths: 0 without an outcome; NULL where the outcome gives no single number."),
         "path_number": (int, "Its place in the drawn tree, from 1 at the top."),
     },
+    primary_key=("path_number",),
 )
 
 EVENT_TREE_NODES = ResultTable(
@@ -48,12 +51,16 @@ EVENT_TREE_NODES = ResultTable(
         "first_path": (int, "The first path_number that runs through it."),
         "last_path": (int, "The last."),
     },
+    primary_key=("node",),
+    for_readers=False,
 )
 
 SAMPLED_TREES = ResultTable(
     "sampled_trees",
     "One row per event tree with a distribution for a branch.",
     {"definition": (str, "Its events and outcomes as JSON, from which a study that links to it draws its samples.")},
+    primary_key=(),
+    for_readers=False,
 )
 
 BRANCH_IMPORTANCE = ResultTable(
@@ -70,4 +77,11 @@ BRANCH_IMPORTANCE = ResultTable(
         "reduction_if_never": (float, "The fraction of them saved if it were never taken; negative if it protects."),
         "factor_if_always": (float, "The factor on the expected deaths if it were taken wherever it can be."),
     },
+    primary_key=("subject", "event", "branch"),
 )
+
+
+TREE_TABLES = (EVENT_TREES, EVENT_TREE_OUTCOMES, EVENT_TREE_NODES, LINKED_RATES)
+
+
+TABLES = (*TREE_TABLES, BRANCH_IMPORTANCE, SAMPLED_TREES, *CURVE_TABLES)

@@ -7,7 +7,7 @@ from typing import Any
 import polars as pl
 
 from riskhouse.models.core.inputs import Inputs
-from riskhouse.models.core.kind import Result
+from riskhouse.models.core.model import Result
 from riskhouse.models.core.simulation import Simulation
 from riskhouse.models.core.study.schema import Parameter
 from riskhouse.models.fire_zone import applicability
@@ -19,10 +19,13 @@ from riskhouse.models.fire_zone.quantities import QUANTITIES, REQUIRED, Quantity
 from riskhouse.models.fire_zone.sampling import sample_zone
 from riskhouse.models.fire_zone.sensitivity import model_records
 from riskhouse.models.fire_zone.study import FireZoneStudy, Scenario, Target
-from riskhouse.models.fire_zone.tables import DAMAGE_PROBABILITIES, DESIGN_FIRE_CURVES, DESIGN_FIRES, POOL_LIMITS
+from riskhouse.models.fire_zone.tables import (
+    DAMAGE_PROBABILITIES,
+    DESIGN_FIRE_CURVES,
+    DESIGN_FIRES,
+    POOL_LIMITS,
+)
 from riskhouse.text import listing, quoted
-
-TABLES = (DESIGN_FIRES, DESIGN_FIRE_CURVES, DAMAGE_PROBABILITIES, POOL_LIMITS)
 
 _HEAT_RELEASE_TOLERANCE = 0.2
 _AIR = (
@@ -70,7 +73,7 @@ def compute(study: FireZoneStudy, inputs: Inputs) -> Result:
         },
         warnings=[
             *_gaps(study, damage),
-            *(caution for name in sorted(runs) for caution in runs[name].cautions()),
+            *(caution for name in sorted(runs) for caution in runs[name].study_warnings()),
             *(warning for peak in peaks.values() for warning in peak.warnings),
             *records.warnings,
             *_shared_runs(study),

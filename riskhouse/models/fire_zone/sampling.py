@@ -3,7 +3,7 @@
 import numpy as np
 import polars as pl
 
-from riskhouse.models.core.appraisal import Appraisal, Comparison, Draws, Figure, Frames, Reading, Readings, Sampled
+from riskhouse.models.core.appraisal import Appraisal, Comparison, Draws, Frames, Metric, Metrics, MetricValue, Sampled
 from riskhouse.models.fire_zone.study import FireZoneStudy
 from riskhouse.models.fire_zone.tables import DAMAGE_PROBABILITIES, POOL_LIMITS
 
@@ -17,19 +17,19 @@ def sample_zone(frames: Frames, draws: Draws) -> Sampled:
     return sampled
 
 
-def _damage(rows: pl.DataFrame) -> Readings:
+def _damage(rows: pl.DataFrame) -> Metrics:
     return {
-        Figure(f"damage_by_{row['quantity']}", row["scenario"], row["target"]): Reading(
+        Metric(f"damage_by_{row['quantity']}", row["scenario"], row["target"]): MetricValue(
             row["probability"], row["outcome"], leading=True
         )
         for row in rows.iter_rows(named=True)
     }
 
 
-def _readings(frames: Frames) -> Readings:
+def _readings(frames: Frames) -> Metrics:
     limits = frames[POOL_LIMITS.name].select("target", "max_pool_area_m2", "limit_kind").rows()
     return _damage(frames[DAMAGE_PROBABILITIES.name].drop_nulls("probability")) | {
-        Figure("max_pool_area_m2", target): Reading(float(area_m2 or 0), leading=True)
+        Metric("max_pool_area_m2", target): MetricValue(float(area_m2 or 0), leading=True)
         for target, area_m2, kind in limits
         if kind != "no_pools"
     }
@@ -44,8 +44,8 @@ def _compare(_study: FireZoneStudy, before: Frames, after: Frames) -> list[Compa
 APPRAISAL = Appraisal(
     _readings,
     _compare,
-    quick="",
-    fixed=r"scenario\[\d+\]\.pool_area_m2",
-    quoted=".*published.*",
-    yardsticks="acceptable_probability",
+    vectorized_keys="",
+    fixed_keys=r"scenario\[\d+\]\.pool_area_m2",
+    reference_keys=".*published.*",
+    criteria_keys="acceptable_probability",
 )

@@ -1,5 +1,6 @@
 """The tables that a fire-zone study returns."""
 
+from riskhouse.messages import CodedText
 from riskhouse.models.core.tables import ResultTable
 
 _SCENARIO = (str, "The scenario's name.")
@@ -29,6 +30,7 @@ DESIGN_FIRES = ResultTable(
         "fine_cell_m": (float, "The cell size that gives 20 cells across D*, in m."),
         "fds_lines": (str, "The fire as &SURF and &RAMP lines for an FDS input file."),
     },
+    primary_key=("scenario",),
 )
 
 DESIGN_FIRE_CURVES = ResultTable(
@@ -39,6 +41,7 @@ DESIGN_FIRE_CURVES = ResultTable(
         "time_s": (float, "Time from ignition, in s."),
         "heat_release_kw": (float, "Heat release, in kW."),
     },
+    primary_key=("scenario", "time_s"),
 )
 
 DAMAGE_PROBABILITIES = ResultTable(
@@ -63,6 +66,7 @@ DAMAGE_PROBABILITIES = ResultTable(
         "peak_time_s": (float, "When it is reached, in s."),
         "published_probability": (float, "Another assessment's figure, where the study gives it for comparison."),
     },
+    primary_key=("scenario", "target", "quantity"),
 )
 
 POOL_LIMITS = ResultTable(
@@ -74,8 +78,12 @@ POOL_LIMITS = ResultTable(
         "acceptable_probability": (float, "A probability of damage under this is acceptable."),
         "limited_by": (str, "The smallest scenario that is not known to be acceptable."),
         "limit_kind": (str, "That scenario's outcome, unacceptable or unknown; else largest_studied or no_pools."),
-        "reason": (str, "The same in words."),
+        "reason": (CodedText, "The same in words."),
         "provisional": (bool, "Whether the area rests on a peak that may be higher."),
         "published_max_pool_area_m2": (float, "Another assessment's figure, where the study gives it, in m²."),
     },
+    primary_key=("target",),
 )
+
+
+TABLES = (DESIGN_FIRES, DESIGN_FIRE_CURVES, DAMAGE_PROBABILITIES, POOL_LIMITS)

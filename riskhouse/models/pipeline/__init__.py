@@ -1,11 +1,9 @@
 """Gas pipelines (Jo, Park and Kim, "Risk analysis of transmission pipeline carrying natural gas")."""
 
-from riskhouse.models.core.curves.assessment import CURVE_TABLES
-from riskhouse.models.core.inputs import Inputs
-from riskhouse.models.core.kind import Kind, Result
+from riskhouse.models.core.curves.tables import CURVE_TABLES
+from riskhouse.models.core.kind import Kind
 from riskhouse.models.pipeline import map_tables, tables
-from riskhouse.models.pipeline.sampling.appraisal import APPRAISAL
-from riskhouse.models.pipeline.study import PipelineStudy
+from riskhouse.models.pipeline.key_results import KEY_RESULTS
 from riskhouse.models.rate.tables import LINKED_RATES
 
 _TABLES = (
@@ -28,11 +26,9 @@ _TABLES = (
 )
 
 
-def _compute(study: PipelineStudy, inputs: Inputs) -> Result:
-    from riskhouse.models.pipeline.compute import compute  # an idle refresh need not load the map libraries
-    from riskhouse.models.pipeline.sampling.sampler import with_sampler
-
-    return with_sampler(compute, study, inputs)
-
-
-PIPELINE = Kind("pipeline", 3, PipelineStudy, _TABLES, _compute, APPRAISAL)
+KIND = Kind(
+    name="pipeline",
+    version=3,
+    tables=_TABLES,
+    key_results=KEY_RESULTS,
+)

@@ -10,7 +10,7 @@ from riskhouse.models.core.arrays import Array
 from riskhouse.models.core.curves.criteria import criterion_row
 from riskhouse.models.core.curves.tables import STUDY_CRITERIA
 from riskhouse.models.core.inputs import Inputs
-from riskhouse.models.core.kind import Result
+from riskhouse.models.core.model import Result
 from riskhouse.models.core.study.schema import Parameter
 from riskhouse.models.core.tables import ResultTable
 from riskhouse.models.pipeline import map_tables, tables

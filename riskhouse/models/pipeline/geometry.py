@@ -47,11 +47,11 @@ class Geometry:
     def serves(self, study: PipelineStudy) -> bool:
         return _keys(study)[1] == self._whole_key
 
-    def recall(self, what: Sequence[object], make: Callable[[], Arrays], *, of_people: bool) -> Arrays:
+    def cached(self, what: Sequence[object], make: Callable[[], Arrays], *, of_people: bool) -> Arrays:
         """`make` may rest on `what`, on the pipe, and on the people if that is said."""
         uses = [self._study.route.file_use(), *(use for _, use in self._study.populations() if of_people)]
         key = key_of(self._whole_key if of_people else self._pipe_key, *what)
-        kept = self._inputs.recall(key, [use for use in uses if use], make)
+        kept = self._inputs.cached(key, [use for use in uses if use], make)
         return {name: np.ascontiguousarray(array) for name, array in kept.items()}  # sums depend on the layout
 
     @cached_property
@@ -59,12 +59,12 @@ class Geometry:
         def cut() -> Arrays:
             return pack_stretches(stretches_of(self.network, self.parts.unit_fires))
 
-        return unpack_stretches(self.recall(["stretches"], cut, of_people=False))
+        return unpack_stretches(self.cached(["stretches"], cut, of_people=False))
 
     @cached_property
     def edges(self) -> Edges:
         fires = self.parts.unit_fires
-        return Edges(**self.recall(["edges"], lambda: smooth_edges(self.network, fires)._asdict(), of_people=False))
+        return Edges(**self.cached(["edges"], lambda: smooth_edges(self.network, fires)._asdict(), of_people=False))
 
     @cached_property
     def receptor_risks(self) -> Array:
@@ -79,7 +79,7 @@ class Geometry:
             reach_m = self.parts.unit_fires.reach_m
             return gather_people(self._study, self._inputs, self.vicinity, self.receptors, reach_m).packed()
 
-        return People.unpacked(self.recall(["people"], gather, of_people=True)) if self._study.may_have_curve else None
+        return People.unpacked(self.cached(["people"], gather, of_people=True)) if self._study.may_have_curve else None
 
     @cached_property
     def accidents(self) -> Accidents:
@@ -90,11 +90,11 @@ class Geometry:
                 self.network, self.stretches, sizes_m, self.people, presence, self.progress
             )._asdict()
 
-        return Accidents(**self.recall(["accidents"], find, of_people=True))
+        return Accidents(**self.cached(["accidents"], find, of_people=True))
 
     @cached_property
     def steps(self) -> Steps:
-        return Steps(**self.recall(["steps"], lambda: Steps.of(self.accidents)._asdict(), of_people=True))
+        return Steps(**self.cached(["steps"], lambda: Steps.of(self.accidents)._asdict(), of_people=True))
 
     @cached_property
     def deaths_m(self) -> Array:
@@ -104,7 +104,7 @@ class Geometry:
             (_, fatalities, length_m, fire), sizes_m = self.accidents, self.parts.half_lethal_m
             return {"all": np.bincount(fire, fatalities * length_m, sizes_m.size).reshape(sizes_m.shape)}
 
-        return self.recall(["deaths"], summed, of_people=True)["all"].astype(np.float64)
+        return self.cached(["deaths"], summed, of_people=True)["all"].astype(np.float64)
 
     @cached_property
     def walks(self) -> tuple[list[Walk], int]:
@@ -115,7 +115,7 @@ class Geometry:
             legs, counts = [leg for walk in walks for leg in walk.legs], [len(walk.legs) for walk in walks]
             return {"legs": np.array(legs), "counts": np.array(counts), "crowded": np.array([crowded])}
 
-        kept = self.recall(["walks"], find, of_people=False)
+        kept = self.cached(["walks"], find, of_people=False)
         walks = [Walk([*map(tuple, legs.tolist())]) for legs in split(kept["legs"], kept["counts"])]
         return walks, kept["crowded"].item()
 
@@ -123,7 +123,7 @@ class Geometry:
         """By criterion. `weights` are by sample and part."""
         spans = Spans(self.accidents, self.parts, self.walks[0])
         if new := [line for line in dict.fromkeys(criteria) if line not in self._bounds]:
-            kept = self.recall(["bounds", new], lambda: {"all": spans.bounds(new, self.progress)}, of_people=True)
+            kept = self.cached(["bounds", new], lambda: {"all": spans.bounds(new, self.progress)}, of_people=True)
             self._bounds |= zip(new, kept["all"], strict=True)
         return [spans.worst(criterion, self._bounds[criterion], weights) for criterion in criteria]
 

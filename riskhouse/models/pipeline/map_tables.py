@@ -19,6 +19,7 @@ INDIVIDUAL_RISK = ResultTable(
         **POSITION,
         "people": (float, "People there, by day or by night, whichever is more; NULL if not given."),
     },
+    primary_key=("receptor",),
 )
 
 RISK_CONTOURS = ResultTable(
@@ -30,6 +31,7 @@ RISK_CONTOURS = ResultTable(
         "geojson": (str, "That area as a GeoJSON polygon."),
         "coordinates": (str, "longitude_latitude (WGS 84), or local_m for the study's own x_m and y_m."),
     },
+    primary_key=("risk_per_year", "geojson"),
 )
 
 EXPOSED_PEOPLE = ResultTable(
@@ -41,6 +43,7 @@ EXPOSED_PEOPLE = ResultTable(
         "people": (float, "People in that area, by day or by night, whichever is more."),
         **_DAY_AND_NIGHT,
     },
+    primary_key=("risk_per_year",),
 )
 
 PIPELINE_KILOMETRES = ResultTable(
@@ -58,16 +61,20 @@ PIPELINE_KILOMETRES = ResultTable(
         **POSITION,
         "geojson": (str, "Its course as a GeoJSON line, in the coordinates of its position."),
     },
+    primary_key=("line", "start_km"),
 )
 
 KILOMETRE_RATIOS = ResultTable(
     "kilometre_ratios",
     "One row per criterion and row of pipeline_kilometres whose people are known.",
     {"line": LINE, "start_km": _START, "criterion": (str, "The criterion's name."), **_RATIO},
+    primary_key=("line", "start_km", "criterion"),
 )
 
 POPULATION_DOTS = ResultTable(
     "population_dots",
     "One row per pipeline study and dot of its map: people of its population files near the route, for drawing.",
     {**POSITION, **_DAY_AND_NIGHT},
+    primary_key=("x_m", "y_m", "longitude", "latitude"),
+    for_readers=False,
 )

@@ -26,6 +26,7 @@ PIPELINE_SEGMENTS = ResultTable(
         "expected_fatalities_per_year": EXPECTED,
         "transect_segment": (str, "The like segment that has its rows in risk_transects; NULL past 300 kinds of pipe."),
     },
+    primary_key=("segment",),
 )
 
 FATAL_LENGTHS = ResultTable(
@@ -40,6 +41,7 @@ FATAL_LENGTHS = ResultTable(
         "ignition_probability": (float, "Share of those that ignite."),
         "fatal_length_m": (float, "The chance of dying, integrated along an endless pipe for someone above it, in m."),
     },
+    primary_key=("segment", "hole"),
 )
 
 CAUSE_FREQUENCIES = ResultTable(
@@ -53,6 +55,7 @@ CAUSE_FREQUENCIES = ResultTable(
         "frequency_per_km_year": (float, "Failures per km and year, with that factor."),
         "expected_fatalities_per_year": EXPECTED,
     },
+    primary_key=("segment", "hole", "cause"),
 )
 
 SAFETY_DISTANCES = ResultTable(
@@ -64,6 +67,7 @@ SAFETY_DISTANCES = ResultTable(
         "distance_m": (float, "Distance from an endless straight pipe to the level, in m; 0 if never reached."),
         "paper_fit_m": (float, "Jo et al.'s equation 6, in m; NULL where it does not apply, as with other holes."),
     },
+    primary_key=("segment", "risk_per_year"),
 )
 
 RISK_TRANSECTS = ResultTable(
@@ -75,12 +79,15 @@ RISK_TRANSECTS = ResultTable(
         "distance_m": (float, "Distance from the pipe, in m."),
         "risk_per_year": (float, "Chance of dying a year from that hole."),
     },
+    primary_key=("segment", "hole", "distance_m"),
+    for_readers=False,
 )
 
 FATAL_LENGTH_CURVES = ResultTable(
     "fatal_length_curves",
     "One row per pipeline study and point of Jo et al.'s figure 1.",
     {"release_kg_per_s": (float, "Sustained release, in kg/s."), "fatal_length_m": (float, "Its fatal length, in m.")},
+    primary_key=("release_kg_per_s",),
 )
 
 SAFETY_DISTANCE_CURVES = ResultTable(
@@ -92,6 +99,7 @@ SAFETY_DISTANCE_CURVES = ResultTable(
         "distance_m": (float, "Distance to the level with the study's holes, in m; 0 if never reached."),
         "paper_fit_m": (float, "Jo et al.'s equation 6, for their own holes, in m; NULL where it gives none."),
     },
+    primary_key=("root_p_d2", "risk_per_year"),
 )
 
 WORST_KILOMETRES = ResultTable(
@@ -107,4 +115,5 @@ WORST_KILOMETRES = ResultTable(
         **POSITION,
         "geojson": (str, "Its course as GeoJSON lines, in the coordinates of its position."),
     },
+    primary_key=("criterion",),
 )

@@ -6,7 +6,7 @@ import numpy as np
 import polars as pl
 
 from riskhouse.models.core.inputs import Inputs, Source
-from riskhouse.models.core.kind import Result
+from riskhouse.models.core.model import Result
 from riskhouse.models.core.study.schema import Parameter
 from riskhouse.models.rate import coverage
 from riskhouse.models.rate import warnings as cautions

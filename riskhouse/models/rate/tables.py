@@ -1,6 +1,6 @@
 """The tables that a rate study returns."""
 
-from riskhouse.models.core.tables import ResultTable
+from riskhouse.models.core.tables import LinkColumns, ResultTable
 
 ACCIDENT_RATES = ResultTable(
     "accident_rates",
@@ -16,6 +16,7 @@ ACCIDENT_RATES = ResultTable(
         "rate_high": (float, "Upper end of the exact 95% interval, per exposure_unit."),
         "posterior_mean": (float, "Mean after updating the prior, per exposure_unit. Links take this value."),
     },
+    primary_key=("dimension", "label"),
 )
 
 RATE_SUMMARIES = ResultTable(
@@ -29,12 +30,15 @@ RATE_SUMMARIES = ResultTable(
         "trend_per_year": (float, "Fitted change of the rate a year, as a fraction; NULL where there is no fit."),
         "trend_p_value": (float, "Chance of so strong a trend under one constant rate; NULL where not tested."),
     },
+    primary_key=(),
 )
 
 RATE_INCIDENTS = ResultTable(
     "rate_incidents",
     "One row per rate study and incident that it counted.",
     {"source": (str, "The incident's source."), "incident_id": (str, "The incident's id, as in incidents.")},
+    primary_key=("source", "incident_id"),
+    ordered=False,
 )
 
 LINKED_RATES = ResultTable(
@@ -52,4 +56,6 @@ LINKED_RATES = ResultTable(
         "posterior_mean": (float, "The value taken, per exposure_unit: the pool's posterior mean, times factor."),
         "factor": (float, "The link's factor on the rate; 1 if it has none."),
     },
+    primary_key=("key",),
+    link=LinkColumns("rate_study", ("key", "events", "exposure", "posterior_mean"), "posterior mean"),
 )

@@ -1,8 +1,15 @@
 """Safety integrity levels (Song and Lee 2016, after CLC/TR 50451)."""
 
 from riskhouse.models.core.kind import Kind
-from riskhouse.models.sil.compute import TABLES, compute
-from riskhouse.models.sil.sampling import APPRAISAL
-from riskhouse.models.sil.study import SilStudy
+from riskhouse.models.sil.findings import findings
+from riskhouse.models.sil.key_results import KEY_RESULTS
+from riskhouse.models.sil.tables import TABLES
 
-SIL = Kind("sil", 2, SilStudy, TABLES, compute, APPRAISAL)
+KIND = Kind(
+    name="sil",
+    version=2,
+    tables=TABLES,
+    key_results=KEY_RESULTS,
+    findings=findings,
+    what_if_keys={"tolerable_individual_risk_per_year": "Tolerable individual risk a year"},
+)

@@ -5,7 +5,7 @@ from functools import partial
 from typing import Any
 
 from riskhouse.models.core.inputs import Inputs
-from riskhouse.models.core.kind import Result
+from riskhouse.models.core.model import Result
 from riskhouse.models.core.study.schema import Parameter
 from riskhouse.models.core.tables import ResultTable
 from riskhouse.models.rate.links import RateLink, resolve
@@ -16,9 +16,14 @@ from riskhouse.models.sil.factors import Rows, accident_rows, hazard_row, risk_f
 from riskhouse.models.sil.field_record import counted_record, stated_record
 from riskhouse.models.sil.sampling import sample_sil
 from riskhouse.models.sil.study import Function, SilStudy, shares
-from riskhouse.models.sil.tables import SIL_ACCIDENTS, SIL_ALLOCATIONS, SIL_FIELD_RECORDS, SIL_HAZARDS, SIL_SUBSYSTEMS
-
-TABLES = (SIL_ALLOCATIONS, SIL_SUBSYSTEMS, SIL_HAZARDS, SIL_ACCIDENTS, SIL_FIELD_RECORDS, LINKED_RATES)
+from riskhouse.models.sil.tables import (
+    SIL_ACCIDENTS,
+    SIL_ALLOCATIONS,
+    SIL_FIELD_RECORDS,
+    SIL_HAZARDS,
+    SIL_SUBSYSTEMS,
+    TABLES,
+)
 
 
 def compute(study: SilStudy, inputs: Inputs) -> Result:

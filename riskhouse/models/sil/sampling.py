@@ -13,15 +13,15 @@ from riskhouse.models.core.appraisal import (
     Appraisal,
     Comparison,
     Draws,
-    Figure,
     Frames,
-    Reading,
-    Readings,
+    Metric,
+    Metrics,
+    MetricValue,
     Sampled,
 )
 from riskhouse.models.core.arrays import Array
 from riskhouse.models.core.inputs import Inputs
-from riskhouse.models.core.study.uncertain_keys import Spread, find_spreads, with_values
+from riskhouse.models.core.study.uncertain_keys import UncertainKey, find_uncertain_keys, with_values
 from riskhouse.models.core.study.validation import validated
 from riskhouse.models.core.uncertainty.rate_draws import frequency_draws
 from riskhouse.models.event_tree.outcomes import match_outcomes, outcome_names
@@ -56,7 +56,7 @@ def sample_sil(study: SilStudy, inputs: Inputs, draws: Draws) -> Sampled:
         (probability,) = linked.outcome_probabilities(draws, sampled.warnings)
         outcomes[name] = list(zip(outcome_names(keys.outcome), probability.T, strict=True))
     for number, (function, share) in enumerate(zip(study.function, shares(study.function), strict=True), 1):
-        key, figure = f"function[{number}]", Figure(_THR, function.name)
+        key, figure = f"function[{number}]", Metric(_THR, function.name)
         hazards = {f"{key}.hazard[{at}]": hazard for at, hazard in enumerate(function.hazard, 1)} or {key: function}
         by_method = sum(_factors(function, key, *hazard, inputs, outcomes, draws) for hazard in hazards.items())
         factor = np.max(by_method, axis=0, initial=_LEAST_RISK_FACTOR)
@@ -67,8 +67,8 @@ def sample_sil(study: SilStudy, inputs: Inputs, draws: Draws) -> Sampled:
         sampled.findings |= {(figure, name): levels == index for index, name in enumerate(LEVEL_NAMES)}
         if function.observed_rate_per_hour is not None:
             observed = frequency_draws(draws, f"{key}.{_OBSERVED}", function.observed_rate_per_hour)
-            sampled.values[Figure(_OBSERVED, function.name)] = observed
-            sampled.findings[Figure(_OBSERVED, function.name), "exceeded"] = observed > thr
+            sampled.values[Metric(_OBSERVED, function.name)] = observed
+            sampled.findings[Metric(_OBSERVED, function.name), "exceeded"] = observed > thr
     return sampled
 
 
@@ -99,16 +99,16 @@ def _factors(
     return np.array(factors)
 
 
-def _uncertain_trees(study: SilStudy, inputs: Inputs) -> dict[str, tuple[EventTreeStudy, list[Spread]]]:
+def _uncertain_trees(study: SilStudy, inputs: Inputs) -> dict[str, tuple[EventTreeStudy, list[UncertainKey]]]:
     trees = {}
     for name in sorted({link.tree for link in study.own_links().values() if isinstance(link, TreeLink)}):
         for definition in inputs.linked[name].get(SAMPLED_TREES.name, pl.DataFrame({"definition": []}))["definition"]:
-            spreads = find_spreads(EventTreeStudy, keys := json.loads(definition))
+            spreads = find_uncertain_keys(EventTreeStudy, keys := json.loads(definition))
             trees[name] = validated(EventTreeStudy, with_values(keys, spreads, [s.point for s in spreads])), spreads
     return trees
 
 
-def _linked_spreads(study: SilStudy, inputs: Inputs) -> list[Spread]:
+def _linked_spreads(study: SilStudy, inputs: Inputs) -> list[UncertainKey]:
     return [
         replace(spread, key=f"{name}: {spread.key}", name=f"{name}: {spread.name}")
         for name, (_, spreads) in _uncertain_trees(study, inputs).items()
@@ -116,14 +116,16 @@ def _linked_spreads(study: SilStudy, inputs: Inputs) -> list[Spread]:
     ]
 
 
-def _readings(frames: Frames) -> Readings:
+def _readings(frames: Frames) -> Metrics:
     """A THR that no function can be credited with, or that its record contradicts, is not met."""
     allocations, records = (frames[table.name].filter("governing") for table in (SIL_ALLOCATIONS, SIL_FIELD_RECORDS))
     return {
-        Figure(_THR, name): Reading(thr, LEVEL_NAMES[level_index(thr)], leading=True, intolerable=beyond_sil4)
+        Metric(_THR, name): MetricValue(thr, LEVEL_NAMES[level_index(thr)], leading=True, intolerable=beyond_sil4)
         for name, thr, beyond_sil4 in allocations.select("safety_function", _THR, "beyond_sil4").rows()
     } | {
-        Figure(_OBSERVED, name): Reading(rate, leading=finding == "contradicts", intolerable=finding == "contradicts")
+        Metric(_OBSERVED, name): MetricValue(
+            rate, leading=finding == "contradicts", intolerable=finding == "contradicts"
+        )
         for name, rate, finding in records.select("safety_function", _OBSERVED, "finding").rows()
     }
 
@@ -153,8 +155,8 @@ def _compare(study: SilStudy, before: Frames, after: Frames) -> list[Comparison]
 APPRAISAL = Appraisal(
     _readings,
     _compare,
-    quick=".*",
-    fixed=r".*\.(share|semi_quantitative\..*)|people_exposed",
-    yardsticks="tolerable_individual_risk_per_year|basis|people_exposed",
-    linked_spreads=_linked_spreads,
+    vectorized_keys=".*",
+    fixed_keys=r".*\.(share|semi_quantitative\..*)|people_exposed",
+    criteria_keys="tolerable_individual_risk_per_year|basis|people_exposed",
+    linked_uncertain_keys=_linked_spreads,
 )

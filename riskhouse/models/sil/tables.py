@@ -1,6 +1,7 @@
 """The tables that a SIL study returns."""
 
-from riskhouse.models.core.tables import ResultTable
+from riskhouse.models.core.tables import LinkColumns, ResultTable
+from riskhouse.models.rate.tables import LINKED_RATES
 
 _FUNCTION = {"safety_function": (str, "The function's name.")}
 _HAZARD = {"hazard": (str, "The hazard's name; the function's own where it lists no hazards.")}
@@ -29,6 +30,7 @@ SIL_ALLOCATIONS = ResultTable(
         "share": (float, "The function's fraction of the tolerable risk."),
         "tolerable_risk_per_year": (float, "That fraction, as a chance of dying a year."),
     },
+    primary_key=("safety_function", "method", "basis"),
 )
 
 SIL_SUBSYSTEMS = ResultTable(
@@ -43,6 +45,7 @@ SIL_SUBSYSTEMS = ResultTable(
         **_THR,
         **_LEVEL,
     },
+    primary_key=("safety_function", "subsystem", "method", "basis"),
 )
 
 SIL_HAZARDS = ResultTable(
@@ -59,6 +62,7 @@ SIL_HAZARDS = ResultTable(
         "barriers_step": (float, "P of the semi-quantitative method, a probability."),
         "semi_quantitative_factor": (float, "Its part of the semi-quantitative risk_factor."),
     },
+    primary_key=("safety_function", "hazard"),
 )
 
 SIL_ACCIDENTS = ResultTable(
@@ -73,6 +77,8 @@ SIL_ACCIDENTS = ResultTable(
         "tree": (str, "The event tree that gives C; NULL for a fixed value."),
         "outcome": (str, "That tree's outcomes, joined by ` + `."),
     },
+    primary_key=("safety_function", "hazard", "accident"),
+    link=LinkColumns("tree", ("safety_function", "hazard", "accident", "probability"), "outcome probability"),
 )
 
 SIL_FIELD_RECORDS = ResultTable(
@@ -91,4 +97,8 @@ SIL_FIELD_RECORDS = ResultTable(
         "rate_high_per_hour": (float, "Upper end of the exact 95% interval, per hour."),
         "hours_needed": (float, "Hours in all that would meet the THR with no further failure; NULL unless too_short."),
     },
+    primary_key=("safety_function", "basis"),
 )
+
+
+TABLES = (SIL_ALLOCATIONS, SIL_SUBSYSTEMS, SIL_HAZARDS, SIL_ACCIDENTS, SIL_FIELD_RECORDS, LINKED_RATES)

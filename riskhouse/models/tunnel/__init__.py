@@ -1,8 +1,18 @@
 """Rail tunnel fires: how far apart the cross passages may be (Yoo et al. 2015; Choi et al. 2008)."""
 
+from riskhouse.models import event_tree
 from riskhouse.models.core.kind import Kind
-from riskhouse.models.tunnel.compute import TABLES, compute
-from riskhouse.models.tunnel.sampling import APPRAISAL
-from riskhouse.models.tunnel.study import TunnelStudy
+from riskhouse.models.tunnel.key_results import KEY_RESULTS
+from riskhouse.models.tunnel.tables import TABLES
 
-TUNNEL = Kind("tunnel", 3, TunnelStudy, TABLES, compute, APPRAISAL)
+KIND = Kind(
+    name="tunnel",
+    version=3,
+    tables=TABLES,
+    key_results=KEY_RESULTS,
+    what_if_keys={
+        **event_tree.KIND.what_if_keys,
+        "train.passengers": "People on the train",
+        "evacuation.alarm_s": "Time until the escape starts (s)",
+    },
+)

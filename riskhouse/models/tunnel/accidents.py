@@ -8,7 +8,7 @@ import numpy as np
 
 from riskhouse.models import StudyRefusedError
 from riskhouse.models.core.arrays import Array
-from riskhouse.models.core.curves.fn import TOLL_DECIMALS
+from riskhouse.models.core.curves.fn import FATALITY_DECIMALS
 from riskhouse.models.core.inputs import Inputs
 from riskhouse.models.core.simulation import Simulation
 from riskhouse.models.tunnel import warnings as cautions
@@ -45,7 +45,7 @@ def accidents_of(study: TunnelStudy, cases: Sequence[Case], inputs: Inputs) -> t
     _require_within_limits(study, cases)
     accidents = [one for case in cases if not case.outcome.smoke for one in _given(study, case, inputs)]
     exports = dict.fromkeys(name for case in cases for name in (case.outcome.doses_by_spacing or {}).values())
-    warnings = [caution for name in exports for caution in inputs.simulations[name].cautions()]
+    warnings = [caution for name in exports for caution in inputs.simulations[name].study_warnings()]
 
     if not (settings := settings_of(study, cases, inputs)):
         return accidents, warnings
@@ -71,7 +71,7 @@ def accidents_of(study: TunnelStudy, cases: Sequence[Case], inputs: Inputs) -> t
 
 
 def _toll(dose: Array, weights: Weights) -> float:
-    return round(float(equivalent_deaths(dose, weights).sum()), TOLL_DECIMALS)
+    return round(float(equivalent_deaths(dose, weights).sum()), FATALITY_DECIMALS)
 
 
 def _require_within_limits(study: TunnelStudy, cases: Sequence[Case]) -> None:

@@ -10,34 +10,37 @@ import polars as pl
 
 from riskhouse.models import StudyRefusedError
 from riskhouse.models.core.arrays import Index
-from riskhouse.models.core.curves.assessment import CURVE_TABLES, curve_tables
+from riskhouse.models.core.curves.assessment import curve_tables
 from riskhouse.models.core.curves.tables import VERDICTS
 from riskhouse.models.core.inputs import Inputs
-from riskhouse.models.core.kind import Result
+from riskhouse.models.core.model import Result
 from riskhouse.models.core.study.schema import Parameter
 from riskhouse.models.core.tables import ResultTable
 from riskhouse.models.event_tree.importance import importance_rows
 from riskhouse.models.event_tree.initiator import initiate
 from riskhouse.models.event_tree.outcomes import NO_OUTCOME, match_outcomes, outcome_names
 from riskhouse.models.event_tree.paths import Tree, grow_tree
-from riskhouse.models.event_tree.rows import TREE_TABLES, tree_tables
+from riskhouse.models.event_tree.rows import tree_tables
 from riskhouse.models.event_tree.sampling import SampledTree
 from riskhouse.models.event_tree.tables import BRANCH_IMPORTANCE
 from riskhouse.models.event_tree.warnings import about_near_names, about_overlaps
 from riskhouse.models.tunnel import warnings as cautions
 from riskhouse.models.tunnel.accidents import Accident, accidents_of
-from riskhouse.models.tunnel.details import DETAIL_TABLES, detail_tables
+from riskhouse.models.tunnel.details import detail_tables
 from riskhouse.models.tunnel.evacuation.speeds import DOOR_FLOW_PER_M_S, VISIBILITY_FACTOR
 from riskhouse.models.tunnel.sampling import sample_tunnel
 from riskhouse.models.tunnel.scenarios import Case, bore_of, ventilation_row
 from riskhouse.models.tunnel.smoke import screening
 from riskhouse.models.tunnel.spacings import Option, leading_option, spacing_rows
 from riskhouse.models.tunnel.study import TunnelStudy
-from riskhouse.models.tunnel.tables import TUNNEL_ACCIDENTS, TUNNEL_RESULTS, TUNNEL_SPACINGS, TUNNEL_VENTILATION
+from riskhouse.models.tunnel.tables import (
+    DETAIL_TABLES,
+    TUNNEL_ACCIDENTS,
+    TUNNEL_RESULTS,
+    TUNNEL_SPACINGS,
+    TUNNEL_VENTILATION,
+)
 from riskhouse.text import quoted
-
-_OWN_TABLES = (TUNNEL_RESULTS, TUNNEL_SPACINGS, TUNNEL_ACCIDENTS, TUNNEL_VENTILATION, *DETAIL_TABLES)
-TABLES = (*TREE_TABLES, BRANCH_IMPORTANCE, *CURVE_TABLES, *_OWN_TABLES)
 
 
 def compute(study: TunnelStudy, inputs: Inputs) -> Result:

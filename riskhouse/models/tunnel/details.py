@@ -12,9 +12,8 @@ from riskhouse.models.tunnel.evacuation.dose import Weights, equivalent_deaths
 from riskhouse.models.tunnel.evacuation.escape import Passage
 from riskhouse.models.tunnel.evacuation.routes import tracked_seats
 from riskhouse.models.tunnel.smoke.field import Smoke
-from riskhouse.models.tunnel.tables import TUNNEL_DOSES, TUNNEL_SMOKE, TUNNEL_TRACKS
+from riskhouse.models.tunnel.tables import DETAIL_TABLES
 
-DETAIL_TABLES = (TUNNEL_DOSES, TUNNEL_TRACKS, TUNNEL_SMOKE)
 _TIMES, _PLACES = 48, 80
 _MARGIN = 0.06
 _FURTHEST_SEEN_M = 30

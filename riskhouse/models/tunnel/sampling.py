@@ -11,13 +11,13 @@ from riskhouse.models.core.appraisal import (
     Appraisal,
     Comparison,
     Draws,
-    Figure,
     Frames,
-    Reading,
-    Readings,
+    Metric,
+    Metrics,
+    MetricValue,
     Sampled,
     compared_by,
-    verdict_readings,
+    verdict_metrics,
 )
 from riskhouse.models.core.uncertainty.curves import add_curve
 from riskhouse.models.event_tree.initiator import Initiation
@@ -45,9 +45,9 @@ def sample_tunnel(
             add_curve(sampled, draws, option.subject, tolls, fires * probability @ shares, criteria, study.length_km)
         spacings_m = np.array([0, *(option.spacing_m for option in sweep)], np.float64)
         for criterion in criteria:
-            fails = [sampled.findings[Figure(RATIO, one.subject, criterion.name), "intolerable"] for one in sweep]
+            fails = [sampled.findings[Metric(RATIO, one.subject, criterion.name), "intolerable"] for one in sweep]
             passing = np.logical_not(fails).cumprod(axis=0).sum(axis=0)
-            sampled.values[Figure(_SPACING, sweep[0].section.name, criterion.name)] = spacings_m[passing]
+            sampled.values[Metric(_SPACING, sweep[0].section.name, criterion.name)] = spacings_m[passing]
     return sampled
 
 
@@ -59,14 +59,14 @@ def _governing(frames: Frames) -> dict[str, dict[str, object]]:
     return {row["cross_section"]: row for row in governing or rows}
 
 
-def _readings(frames: Frames) -> Readings:
+def _readings(frames: Frames) -> Metrics:
     leading = {row["subject"] for row in _governing(frames).values()}
     results = frames[TUNNEL_RESULTS.name].select("subject", DEATHS).rows()
     spacings = frames[TUNNEL_SPACINGS.name].select("cross_section", "criterion", _SPACING).rows()
     return {
-        **verdict_readings(frames),
-        **{Figure(DEATHS, subject): Reading(deaths, leading=subject in leading) for subject, deaths in results},
-        **{Figure(_SPACING, name, criterion): Reading(spacing_m or 0) for name, criterion, spacing_m in spacings},
+        **verdict_metrics(frames),
+        **{Metric(DEATHS, subject): MetricValue(deaths, leading=subject in leading) for subject, deaths in results},
+        **{Metric(_SPACING, name, criterion): MetricValue(spacing_m or 0) for name, criterion, spacing_m in spacings},
     }
 
 
@@ -79,17 +79,17 @@ def _compare(_study: TunnelStudy, before: Frames, after: Frames) -> list[Compari
         new = chosen.get(name, old)
         if old["chosen"] and name not in chosen and len(olds) == len(chosen) == 1:
             (new,) = chosen.values()
-        if Figure(DEATHS, str(new["subject"])) not in will_be:
+        if Metric(DEATHS, str(new["subject"])) not in will_be:
             raise StudyRefusedError(
                 f"it leaves nothing to compare {quoted(old['subject'])} with. Keep that spacing in the list, or let "
                 "the measure set the cross-section's chosen_spacing_m."
             )
         both = (_of_option(readings, row, old) for readings, row in ((was, old), (will_be, new)))
-        comparisons.append(compared_by(Figure(DEATHS, str(old["subject"])), *both))
+        comparisons.append(compared_by(Metric(DEATHS, str(old["subject"])), *both))
     return comparisons
 
 
-def _of_option(readings: Readings, option: dict[str, object], named_as: dict[str, object]) -> Readings:
+def _of_option(readings: Metrics, option: dict[str, object], named_as: dict[str, object]) -> Metrics:
     own = {}
     for figure, reading in readings.items():
         column = "cross_section" if figure.quantity == _SPACING else "subject"
@@ -106,9 +106,9 @@ def _most_runs(study: TunnelStudy, frames: Frames) -> float:
 APPRAISAL = Appraisal(
     _readings,
     _compare,
-    quick=QUICK_TREE_KEYS,
+    vectorized_keys=QUICK_TREE_KEYS,
     model_runs=lambda study: 40 if any(outcome.smoke for outcome in study.outcome) else 200,
     most_runs=_most_runs,
-    fixed=r"initiator\.directions|(cross_section\[\d+\]\.)?(spacings_m|chosen_spacing_m).*|.*\.time_step_s",
-    quoted=r"(cross_section\[\d+\]\.)?reference.*",
+    fixed_keys=r"initiator\.directions|(cross_section\[\d+\]\.)?(spacings_m|chosen_spacing_m).*|.*\.time_step_s",
+    reference_keys=r"(cross_section\[\d+\]\.)?reference.*",
 )

@@ -1,6 +1,8 @@
 """The tables of a tunnel study."""
 
+from riskhouse.models.core.curves.tables import CURVE_TABLES
 from riskhouse.models.core.tables import ResultTable
+from riskhouse.models.event_tree.tables import BRANCH_IMPORTANCE, TREE_TABLES
 
 _SECTION = (str, "The cross-section's name.")
 _OPTION = {"cross_section": _SECTION, "spacing_m": (float, "The distance between cross passages.")}
@@ -22,6 +24,7 @@ TUNNEL_RESULTS = ResultTable(
         "screening": _SCREENING,
         "reference_max_fatalities": (float, "The worst toll in the study's [reference]; NULL if it gives none."),
     },
+    primary_key=("cross_section", "spacing_m"),
 )
 
 TUNNEL_SPACINGS = ResultTable(
@@ -35,6 +38,7 @@ TUNNEL_SPACINGS = ResultTable(
         "spacing_at_reference_frequency_m": (float, "The same at the [reference]'s frequency; NULL also without one."),
         "reference_spacing_m": (float, "The spacing that the study's [reference] found; NULL if it gives none."),
     },
+    primary_key=("cross_section", "criterion"),
 )
 
 TUNNEL_ACCIDENTS = ResultTable(
@@ -53,6 +57,7 @@ TUNNEL_ACCIDENTS = ResultTable(
         "longest_wait_s": (float, "The longest wait at a door, in seconds; NULL without smoke."),
         "detailed": (bool, "Whether it is the spacing's worst in smoke, which the doses, tracks and smoke describe."),
     },
+    primary_key=("cross_section", "spacing_m", "outcome", "fire_position", "stop_offset"),
 )
 
 TUNNEL_VENTILATION = ResultTable(
@@ -65,6 +70,7 @@ TUNNEL_VENTILATION = ResultTable(
         "critical_velocity_m_per_s": (float, "The speed that keeps smoke from spreading upwind, at the fire's peak."),
         "backlayering_m": (float, "How far smoke spreads upwind at the peak; NULL in still air, where it goes on."),
     },
+    primary_key=("cross_section", "outcome"),
 )
 
 TUNNEL_DOSES = ResultTable(
@@ -83,12 +89,15 @@ TUNNEL_DOSES = ResultTable(
         "dose": (float, "The higher of the two."),
         "equivalent_deaths": (float, "What that dose counts for."),
     },
+    primary_key=("cross_section", "spacing_m", "person"),
 )
 
 TUNNEL_TRACKS = ResultTable(
     "tunnel_tracks",
     "One row per point on the ways of up to 24 people in each detailed accident.",
     {**_OPTION, "person": _PERSON, "time_s": _TIME, "x_m": _PLACE},
+    primary_key=("cross_section", "spacing_m", "person", "time_s"),
+    for_readers=False,
 )
 
 TUNNEL_SMOKE = ResultTable(
@@ -104,4 +113,21 @@ TUNNEL_SMOKE = ResultTable(
         "visibility_m": (float, "Visibility in metres, up to 30."),
         "dose_per_min": (float, "The dose a minute: the higher of that of gases and that of heat."),
     },
+    primary_key=("cross_section", "spacing_m", "time_s", "x_m"),
+    for_readers=False,
+)
+
+
+DETAIL_TABLES = (TUNNEL_DOSES, TUNNEL_TRACKS, TUNNEL_SMOKE)
+
+
+TABLES = (
+    *TREE_TABLES,
+    BRANCH_IMPORTANCE,
+    *CURVE_TABLES,
+    TUNNEL_RESULTS,
+    TUNNEL_SPACINGS,
+    TUNNEL_ACCIDENTS,
+    TUNNEL_VENTILATION,
+    *DETAIL_TABLES,
 )

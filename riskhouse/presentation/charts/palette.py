@@ -6,7 +6,7 @@ from typing import Any
 
 import altair as alt
 
-from riskhouse.presentation.wording.numbers import power_of_ten
+from riskhouse.text import power_of_ten
 
 BLUE, ORANGE, GREEN, VERMILION, PURPLE, SKY, GREY = (
     "#1380C4",

@@ -1,6 +1,6 @@
 """A study of a kind that has no page of its own: its verdicts, and its tables as they are stored."""
 
-from riskhouse.presentation.kind import Kind
+from riskhouse.presentation.kind import KindPage
 from riskhouse.presentation.language import tr
 from riskhouse.presentation.sections.curves import governing_verdicts, show_curve, show_verdict_table, show_verdicts
 from riskhouse.presentation.widgets import folded, heading, notice, raw_table
@@ -10,9 +10,9 @@ from riskhouse.warehouse.reading import Reader
 _SHOWN_ELSEWHERE = ("study_inputs", "study_parameters", "study_warnings")
 
 
-def plain_kind(name: str) -> Kind:
+def plain_page(name: str) -> KindPage:
     noun = name.replace("_", " ")
-    return Kind(title=noun.capitalize(), noun=noun, verdict=_verdict, key_figures=lambda *_: None, results=_results)
+    return KindPage(title=noun.capitalize(), noun=noun, verdict=_verdict, key_figures=lambda *_: None, results=_results)
 
 
 def _verdict(reader: Reader, study: str) -> None:

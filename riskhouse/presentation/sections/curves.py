@@ -9,8 +9,9 @@ from riskhouse.presentation.blocks import Cell, Tile
 from riskhouse.presentation.charts.fn import comparison_chart, fn_chart
 from riskhouse.presentation.language import tr
 from riskhouse.presentation.widgets import badge, caption, chart, folded, notice, table, tile
-from riskhouse.presentation.wording.numbers import deaths_in_words, figure, ratio_figure
+from riskhouse.presentation.wording.numbers import deaths_in_words, ratio_figure
 from riskhouse.presentation.wording.verdicts import subject_name, verdict_lead, verdict_reason
+from riskhouse.text import figure
 from riskhouse.warehouse.reading import Reader
 
 _GOVERNING = """

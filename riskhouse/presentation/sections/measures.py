@@ -9,8 +9,9 @@ from riskhouse.presentation.blocks import Cell
 from riskhouse.presentation.charts.measures import cost_chart
 from riskhouse.presentation.language import tr
 from riskhouse.presentation.widgets import badge, caption, chart, folded, heading, notice, table
-from riskhouse.presentation.wording.numbers import figure, in_words, percent, ratio_figure
+from riskhouse.presentation.wording.numbers import in_words, percent, ratio_figure
 from riskhouse.presentation.wording.sampled import Row, figure_cells, finding_cell, value_text
+from riskhouse.text import figure
 from riskhouse.warehouse.reading import Reader
 
 _RANKED = "SELECT * FROM measures WHERE study = ? ORDER BY applied_to, rank NULLS LAST, annual_cost, measure"

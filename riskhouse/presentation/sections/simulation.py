@@ -8,7 +8,8 @@ import polars as pl
 from riskhouse.presentation.charts.simulations import series_chart, slice_chart
 from riskhouse.presentation.language import language, tr
 from riskhouse.presentation.widgets import caption, chart, choose, choose_several, columns, heading, notice, table
-from riskhouse.presentation.wording.numbers import UNIT_NAMES, figure, span
+from riskhouse.presentation.wording.numbers import UNIT_NAMES, span
+from riskhouse.text import figure
 from riskhouse.warehouse.reading import Reader
 
 _MOST_DRAWN = 7

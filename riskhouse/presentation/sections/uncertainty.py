@@ -13,9 +13,9 @@ from riskhouse.presentation.language import tr
 from riskhouse.presentation.sections.chances import show_chances, show_level_chances, show_sil_chances
 from riskhouse.presentation.sections.curves import governing_verdicts
 from riskhouse.presentation.widgets import caption, chart, choose, folded, heading, table
-from riskhouse.presentation.wording.numbers import figure
 from riskhouse.presentation.wording.sampled import Row, figure_cells, figure_name, result_name, value_text
 from riskhouse.presentation.wording.verdicts import subject_name
+from riskhouse.text import figure
 from riskhouse.warehouse.reading import Reader
 
 _MOST_DRAWN = 15

@@ -1,18 +1,19 @@
 """The assets in the order in which they need attention, and all the findings and studies behind that."""
 
+from collections.abc import Sequence
+
 import polars as pl
 
 from riskhouse.presentation.blocks import Cell
 from riskhouse.presentation.charts.verdicts import ratio_chart
-from riskhouse.presentation.findings import Finding
-from riskhouse.presentation.kinds import kind_named
-from riskhouse.presentation.language import tr
+from riskhouse.presentation.kinds.pages import page_of
+from riskhouse.presentation.language import localized, tr
 from riskhouse.presentation.navigation import study_link
-from riskhouse.presentation.summaries.ranking import STANDINGS
 from riskhouse.presentation.widgets import badge, caption, chart, folded, heading, table
 from riskhouse.presentation.wording.numbers import ratio_figure
 from riskhouse.presentation.wording.sampled import chance
-from riskhouse.results import Status
+from riskhouse.presentation.wording.verdicts import STANDINGS
+from riskhouse.results import Finding, Status
 
 _MOST_DRAWN = 25
 _STATE_TONES = {"current": "acceptable", "waiting": "waiting", "stale": "error", "refused": "error"}
@@ -22,7 +23,7 @@ _DOWNLOADED = {
 }
 
 
-def show_ranking(assets: list[Finding], findings: list[Finding], status: Status) -> None:
+def show_ranking(assets: list[Finding], status: Status) -> None:
     heading(tr("Assets, the worst first"))
     _show_findings(assets, status, numbered=True)
     with folded(tr("How the assets are ranked")):
@@ -38,9 +39,9 @@ def show_ranking(assets: list[Finding], findings: list[Finding], status: Status)
             ({tr("Standing"): badge(STANDINGS[name], tr(name)), tr("Meaning"): text} for name, text in _meanings()),
             (tr("Meaning"),),
         )
-    if any(finding not in assets for finding in findings):
+    if any(finding not in assets for finding in status.findings):
         with folded(tr("Every verdict, safety function and fire target")):
-            _show_findings(findings, status, numbered=False)
+            _show_findings(status.findings, status, numbered=False)
 
 
 def show_ratios(status: Status) -> None:
@@ -56,7 +57,7 @@ def show_studies(status: Status) -> None:
             (
                 {
                     tr("Study"): study_link(row["study"], row["kind"]),
-                    tr("Kind"): row["kind"] and tr(kind_named(row["kind"]).noun),
+                    tr("Kind"): row["kind"] and tr(page_of(row["kind"]).noun),
                     tr("State"): badge(_STATE_TONES[row["state"]], tr(row["state"])),
                     tr("Warnings"): row["warnings"],
                 }
@@ -67,7 +68,7 @@ def show_studies(status: Status) -> None:
         )
 
 
-def _show_findings(findings: list[Finding], status: Status, numbered: bool) -> None:
+def _show_findings(findings: Sequence[Finding], status: Status, numbered: bool) -> None:
     studies = {row["study"]: (row["kind"], row["state"]) for row in status.studies.iter_rows(named=True)}
     has_chances = any(finding.chance for finding in findings)
     words = tr("Worst finding") if numbered else tr("Finding")
@@ -77,17 +78,24 @@ def _show_findings(findings: list[Finding], status: Status, numbered: bool) -> N
         name = f"{rank}. {finding.study}" if numbered else finding.study
         return {
             tr("Asset"): study_link(finding.study, kind, name),
-            tr("Kind"): kind and tr(kind_named(kind).noun).replace(" ", "\N{NO-BREAK SPACE}"),
+            tr("Kind"): kind and tr(page_of(kind).noun).replace(" ", "\N{NO-BREAK SPACE}"),
             tr("Standing"): badge(
                 STANDINGS[finding.standing], tr("{word} (stale)", word=standing) if state == "stale" else standing
             ),
             tr("Times its limit"): None if finding.ratio is None else ratio_figure(finding.ratio),
             **({tr("Chance of exceeding"): chance(finding.chance) if finding.chance else None} if has_chances else {}),
-            words: finding.text,
+            words: localized(finding.text),
         }
 
     data = [
-        (one.study, *studies[one.study], one.standing, one.text, one.ratio, one.chance and one.chance["probability"])
+        (
+            one.study,
+            *studies[one.study],
+            one.standing,
+            localized(one.text),
+            one.ratio,
+            one.chance and one.chance["probability"],
+        )
         for one in findings
     ]
     table(

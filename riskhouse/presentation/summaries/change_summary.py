@@ -5,7 +5,7 @@ from typing import Any
 
 import polars as pl
 
-from riskhouse.history.figures import QUANTITIES
+from riskhouse.models.kinds import QUANTITIES
 from riskhouse.presentation.charts.palette import VERDICT_COLOURS
 from riskhouse.presentation.language import tr
 from riskhouse.presentation.summaries.differences import difference, has_earlier_state, reasons
@@ -16,14 +16,7 @@ from riskhouse.presentation.wording.numbers import change_in_words
 from riskhouse.results import Diff
 from riskhouse.warehouse.reading import Reader
 
-_JUDGEMENTS = (
-    "verdict",
-    "tolerable hazard rate",
-    "field record",
-    "damage probability",
-    "passage spacing",
-    "largest pool",
-)
+_CONCLUSIONS = [quantity for quantity, declared in QUANTITIES.items() if declared.is_conclusion]
 _MOST_SENTENCES = 2
 
 
@@ -70,7 +63,7 @@ def leading_results(changes: Diff) -> pl.DataFrame:
 def weightiest_first(results: pl.DataFrame) -> pl.DataFrame:
     """Changed words, then by the kind of figure. Of verdicts the highest leads, and of the others the overall one."""
     highest = pl.when(pl.col("quantity") == "verdict").then(-pl.col("after"))
-    weight = pl.col("quantity").cast(pl.Enum(QUANTITIES))
+    weight = pl.col("quantity").cast(pl.Enum(list(QUANTITIES)))
     return results.sort(~pl.col("word_changed"), weight, highest, nulls_last=True, maintain_order=True)
 
 
@@ -92,7 +85,7 @@ def _reasons_in_order(changes: Diff, studies: Sequence[str]) -> list[str]:
 def _turned(changes: Diff) -> pl.DataFrame:
     """A study that is new or removed has no verdict to change. One that stays can gain or lose one."""
     come_or_gone = changes.studies.filter(pl.col("change").is_in(["added", "removed"]))["study"].to_list()
-    judged = changes.results.filter("word_changed", pl.col("quantity").is_in(_JUDGEMENTS))
+    judged = changes.results.filter("word_changed", pl.col("quantity").is_in(_CONCLUSIONS))
     worst_first = pl.col("after_word").ne_missing("intolerable")
     return judged.filter(~pl.col("study").is_in(come_or_gone)).sort(worst_first, maintain_order=True)
 
@@ -100,7 +93,9 @@ def _turned(changes: Diff) -> pl.DataFrame:
 def _turn_sentence(row: Mapping[str, Any]) -> str:
     def said(value: float | None, word: str | None) -> str:
         """A spacing or a pool has a word only where none will do."""
-        return result_word(word or "not judged") if word or value is None else f"{value:,g} {row['unit']}"
+        return (
+            result_word(row["quantity"], word or "not judged") if word or value is None else f"{value:,g} {row['unit']}"
+        )
 
     before, after = (said(row[side], row[f"{side}_word"]) for side in ("before", "after"))
     return tr("{study} went from {before} to {after}.", study=row["study"], before=before, after=after)

@@ -1,14 +1,14 @@
 """The three questions of the first page, and what stands behind their answers."""
 
-from riskhouse.presentation.findings import Finding
+from riskhouse.history.ranking import ranked_assets
 from riskhouse.presentation.language import tr
 from riskhouse.presentation.sections.sources import show_concerns, show_freshness_summary
 from riskhouse.presentation.summaries.assets import show_ranking, show_ratios, show_studies
 from riskhouse.presentation.summaries.change_summary import show_change_summary
-from riskhouse.presentation.summaries.ranking import STANDINGS, ranked_assets, ranked_findings
 from riskhouse.presentation.widgets import columns, heading, notice
 from riskhouse.presentation.wording.lists import few
-from riskhouse.results import Status
+from riskhouse.presentation.wording.verdicts import STANDINGS
+from riskhouse.results import Finding, Status
 from riskhouse.warehouse.reading import Reader
 
 
@@ -18,7 +18,7 @@ def show_overview(reader: Reader, status: Status) -> None:
         _show_first_steps(status)
         show_concerns(status)
         return
-    assets = ranked_assets(reader, status)
+    assets = ranked_assets(status)
     risk, changes, freshness = columns(1, 1, 1)
     with risk:
         heading(tr("What is intolerable, or close to it?"), 2)
@@ -30,7 +30,7 @@ def show_overview(reader: Reader, status: Status) -> None:
         heading(tr("Is the data fresh?"), 2)
         show_freshness_summary(status)
     if assets:
-        show_ranking(assets, ranked_findings(reader, status), status)
+        show_ranking(assets, status)
     show_concerns(status)
     if status.verdicts.height:
         show_ratios(status)

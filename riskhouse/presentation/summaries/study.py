@@ -1,7 +1,7 @@
 """Everything about one study, whatever its kind."""
 
-from riskhouse.presentation.kind import Kind, Section
-from riskhouse.presentation.kinds import kind_named
+from riskhouse.presentation.kind import KindPage, Section
+from riskhouse.presentation.kinds.pages import page_of
 from riskhouse.presentation.sections.basis import (
     announce_close_calls,
     announce_warnings,
@@ -22,14 +22,14 @@ def show_study(reader: Reader, status: Status, study: str, controls: Section | N
     show_doubts(reader, status, study, state)
     if state not in ("current", "stale"):
         return
-    show_findings(reader, study, kind_named(kind))
+    show_findings(reader, study, page_of(kind))
     if controls and state == "current":
         controls(reader, study)
-    for section in (kind_named(kind).results, show_uncertainty, show_measures, show_history, show_warnings, show_basis):
+    for section in (page_of(kind).results, show_uncertainty, show_measures, show_history, show_warnings, show_basis):
         section(reader, study)
 
 
-def show_findings(reader: Reader, study: str, kind: Kind) -> None:
+def show_findings(reader: Reader, study: str, kind: KindPage) -> None:
     kind.verdict(reader, study)
     announce_close_calls(reader, study)
     announce_warnings(reader, study)

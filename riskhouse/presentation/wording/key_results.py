@@ -2,28 +2,26 @@
 
 from contextlib import suppress
 
+from riskhouse.models.kinds import QUANTITIES
 from riskhouse.presentation.language import tr
-from riskhouse.presentation.wording.numbers import digits_apart, figure, ratio_figure, thr_figure, unit_name, yearly
+from riskhouse.presentation.wording.numbers import ratio_figure, thr_figure, unit_name, yearly
 from riskhouse.presentation.wording.sampled import figure_name
 from riskhouse.presentation.wording.verdicts import subject_name
+from riskhouse.text import digits_apart, figure
 
-# The key results' own names, where a reader who knows the assets would not understand them.
-_QUANTITY_NAMES = {"verdict": "societal risk", "rate": "accident rate", "posterior mean": "rate passed on to studies"}
-_BY_LEVEL = ("safety distance", "contour area", "people exposed")
 _WITHOUT_DETAIL = (
     *("expected_fatalities_per_year", "individual_risk_per_year", "outcome_probability"),
     *("thr_per_hour", "observed_rate_per_hour", "max_pool_area_m2"),
 )
-_WORDS = {"too_short": "too short to tell", "meets": "meets its target", "contradicts": "misses its target"}
 
 
 def quantity_name(quantity: str) -> str:
-    return tr(_QUANTITY_NAMES.get(quantity, quantity))
+    return tr(QUANTITIES[quantity].label or quantity)
 
 
 def result_subject(quantity: str, subject: str) -> str:
     """Of a key result, such as "worst_km, nl-pipeline" or "1e-6"."""
-    if quantity in _BY_LEVEL:
+    if QUANTITIES[quantity].subject_ends_in_level:
         place, comma, level = subject.rpartition(", ")
         with suppress(ValueError):
             return f"{place}{comma}{yearly(float(level))}"
@@ -46,8 +44,8 @@ def result_unit(unit: str) -> str:
     return tr("per {unit}", unit=unit_name(unit.removeprefix("per "), plural=False))
 
 
-def result_word(word: str) -> str:
-    return tr(_WORDS.get(word, word))
+def result_word(quantity: str, word: str) -> str:
+    return tr(QUANTITIES[quantity].word_labels.get(word, word))
 
 
 def result_value(quantity: str, value: float | None, word: str | None, beside: float | None = None) -> str | None:
@@ -57,8 +55,9 @@ def result_value(quantity: str, value: float | None, word: str | None, beside: f
     elif value.is_integer() and value < 1e6:
         number = f"{value:,.0f}"
     else:
-        usual = ratio_figure(value) if quantity == "verdict" else thr_figure(value) if "hazard rate" in quantity else ""
+        limits = QUANTITIES[quantity].limits
+        usual = ratio_figure(value) if limits == "one" else thr_figure(value) if limits and value > 0 else ""
         number = max(usual, figure(value, 3 if beside is None else digits_apart(value, beside, 3, 6)), key=len)
     if word is None:
         return number
-    return f"{number} ({result_word(word)})" if number else result_word(word)
+    return f"{number} ({result_word(quantity, word)})" if number else result_word(quantity, word)

@@ -4,38 +4,15 @@ import math
 from collections.abc import Mapping
 from typing import Any
 
-from riskhouse.presentation.language import language, tr
+from riskhouse.presentation.language import language, localized, tr
+from riskhouse.text import digits_apart, fatalities_text, figure, percent_text
 
-_SUPERSCRIPTS = str.maketrans("-0123456789", "⁻⁰¹²³⁴⁵⁶⁷⁸⁹")
 _LARGE_NUMBERS = {
     "en": {10**12: " trillion", 10**9: " billion", 10**6: " million"},
     "ko": {10**12: "조", 10**8: "억", 10**4: "만"},
 }
 UNIT_NAMES = {"C": "°C", "kW/m2": "kW/m²"}
 _PLURALS = {"km_year": "km-years", "year": "years", "hour": "hours", "demand": "demands"}
-
-
-def figure(value: float, digits: int = 3) -> str:
-    """1,230 or 0.0123; 1.23 × 10⁻⁶ when small."""
-    if value == 0:
-        return "0"
-    if not math.isfinite(value):
-        return "–" if math.isnan(value) else f"{value}".replace("inf", "∞")
-    mantissa, exponent = f"{value:.{digits - 1}e}".split("e")
-    if -3 <= int(exponent) < 9:
-        return f"{float(f'{mantissa}e{exponent}'):,.{max(0, digits - 1 - int(exponent))}f}"
-    return f"{mantissa} × {power_of_ten(int(exponent))}"
-
-
-def power_of_ten(exponent: int) -> str:
-    return f"10{str(exponent).translate(_SUPERSCRIPTS)}"
-
-
-def digits_apart(value: float, other: float, fewest: int = 3, most: int = 9) -> int:
-    """As many as it takes for a value not to read as another, such as its limit."""
-    return next(
-        (digits for digits in range(fewest, most + 1) if figure(value, digits) != figure(other, digits)), fewest
-    )
 
 
 def ratio_figure(ratio: float) -> str:
@@ -49,23 +26,11 @@ def thr_figure(thr: float) -> str:
 
 
 def percent(probability: float | None, limit: float | None = None) -> str:
-    """Never a round 0% or 100%, nor the limit, for what is only near it."""
-    if probability is None:
-        return tr("unknown")
-    if limit is not None and abs(probability - limit) < 0.001:
-        if probability < limit / 10:
-            return f"< {10 * limit:g}%"
-        return f"{figure(100 * probability, digits_apart(100 * probability, 100 * limit, 2))}%"
-    if probability < 0.001 or probability > 0.999:
-        return "< 0.1%" if probability < 0.5 else "> 99.9%"
-    return f"{probability:.1%}"
+    return localized(percent_text(probability, limit))
 
 
 def toll(deaths: float) -> str:
-    """For a sentence. Models sum people's chances of dying, so a toll need not be whole."""
-    if deaths % 1 == 0:
-        return f"{deaths:,.0f}"
-    return figure(deaths, 2) if deaths < 3 else tr("about {count}", count=f"{deaths:,.0f}")
+    return localized(fatalities_text(deaths))
 
 
 def in_words(number: float, digits: int = 2) -> str:

@@ -6,8 +6,9 @@ from typing import Any
 
 from riskhouse.presentation.blocks import Badge, Cell
 from riskhouse.presentation.language import tr
-from riskhouse.presentation.wording.numbers import figure, percent, ratio_figure, thr_figure, yearly
+from riskhouse.presentation.wording.numbers import percent, ratio_figure, thr_figure, yearly
 from riskhouse.presentation.wording.verdicts import subject_name
+from riskhouse.text import figure
 
 Row = Mapping[str, Any]
 

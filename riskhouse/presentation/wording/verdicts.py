@@ -1,22 +1,27 @@
 """Verdicts, and what they apply to."""
 
-import re
 from collections.abc import Mapping
 from typing import Any
 
-from riskhouse.presentation.language import tr
-from riskhouse.presentation.wording.numbers import digits_apart, figure, ratio_figure, toll
+from riskhouse.models.core.findings import subject_text
+from riskhouse.presentation.language import localized, tr
+from riskhouse.presentation.wording.numbers import ratio_figure, toll
+from riskhouse.text import digits_apart, figure
 
-_SUBJECTS = {"all": "whole asset", "route": "whole route", "worst_km": "worst kilometre"}
+STANDINGS = {
+    "intolerable": "intolerable",
+    "misses its target": "error",
+    "close to the limit": "warning",
+    "not known": "waiting",
+    "tolerable": "tolerable",
+    "acceptable": "acceptable",
+    "not judged": "info",
+}
+"""The standings, the worst first, each with its tone."""
 
 
 def subject_name(subject: str) -> str:
-    return tr(_SUBJECTS[subject]) if subject in _SUBJECTS else subject
-
-
-def stored_text(text: str | None) -> str:
-    """A model's own words. Those of its sentences that never vary have a translation."""
-    return " ".join(map(tr, re.split(r"(?<=\.) ", text or "")))
+    return localized(subject_text(subject))
 
 
 def verdict_sentence(verdict: Mapping[str, Any]) -> str:
@@ -32,7 +37,7 @@ def verdict_lead(verdict: Mapping[str, Any]) -> str:
 def verdict_reason(verdict: Mapping[str, Any]) -> str:
     """From a row of `verdicts`, with its note."""
     if (deaths := verdict["worst_n"]) is None:
-        return stored_text(verdict["note"])
+        return localized(verdict["note"] or "")
     ratio, subject = verdict["ratio"], subject_name(verdict["subject"])
     blanks = {"subject": subject, "deaths": toll(deaths)}
     if 0.001 <= ratio < 0.99:
@@ -47,4 +52,4 @@ def verdict_reason(verdict: Mapping[str, Any]) -> str:
             ratio=ratio_figure(ratio),
             **blanks,
         )
-    return f"{text} {stored_text(verdict['note'])}".strip()
+    return f"{text} {localized(verdict['note'] or '')}".strip()

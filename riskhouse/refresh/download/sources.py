@@ -11,16 +11,16 @@ from riskhouse.refresh.journal import Journal
 from riskhouse.warehouse.archive import sha256_of, sha256_of_file
 from riskhouse.workspace.fingerprints import known_hashes
 from riskhouse.workspace.layout import Layout
-from riskhouse.workspace.schedule_settings import Feed, Plan
-from riskhouse.workspace.state_files import read_notes, write_notes
+from riskhouse.workspace.schedule_settings import Feed, ScheduleSettings
+from riskhouse.workspace.state_files import read_state, write_state
 from riskhouse.workspace.urls import TransferError, filled_in
 
 Note = dict[str, Any]
 """Of one source: the hash of what was asked for, the conditions for next time, the files that came, any problem."""
 
 
-def fetch_all(layout: Layout, plan: Plan, journal: Journal) -> None:
-    notes = read_notes(layout.download_notes)
+def fetch_all(layout: Layout, plan: ScheduleSettings, journal: Journal) -> None:
+    notes = read_state(layout.download_state)
     for source, feed in plan.feeds.items():
         if feed.url:
             journal.progress(f"Fetching {source}")
@@ -30,11 +30,11 @@ def fetch_all(layout: Layout, plan: Plan, journal: Journal) -> None:
                 problem = f"its url could not be fetched: {error} The data already loaded stays in use."
                 notes[source] = {**notes.get(source, {}), "problem": problem}
                 journal.say("error", source, problem)
-            write_notes(layout.download_notes, notes)
+            write_state(layout.download_state, notes)
 
 
 def _fetch(layout: Layout, source: str, url: str, feed: Feed, before: Note) -> Note:
-    folder, scratch = layout.downloads_of(source), layout.notes / "arriving"
+    folder, scratch = layout.downloads_of(source), layout.state_folder / "arriving"
     asked = sha256_of(f"{url} {feed.unpack}".encode(errors="replace"))
     present = {path.name: known_hashes(layout).if_readable(path) for path in layout.downloaded(source)}
     conditions = before.get("conditions", {}) if (before.get("asked"), before.get("files")) == (asked, present) else {}

@@ -6,7 +6,7 @@ from pathlib import Path
 
 
 @dataclass(frozen=True)
-class Offer:
+class ExplicitFiles:
     paths: Sequence[Path] = ()
     source: str | None = None
     confirm: bool = False

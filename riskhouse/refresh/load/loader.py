@@ -8,17 +8,17 @@ from pathlib import Path
 from riskhouse.ingest import FileRefusedError, OtherLayoutError
 from riskhouse.ingest.formats import built_in
 from riskhouse.refresh.journal import Journal
-from riskhouse.refresh.load.explicit_files import Offer
+from riskhouse.refresh.load.explicit_files import ExplicitFiles
 from riskhouse.refresh.load.file_register import FileRegister
 from riskhouse.refresh.load.reader_choice import Attempt, Failure, Readers
 from riskhouse.refresh.load.simulations.intake import load_simulations
 from riskhouse.refresh.load.sources import store_sources, traits_by_name
-from riskhouse.refresh.load.unfinished_copies import LEFT, Copies
+from riskhouse.refresh.load.unfinished_copies import LEFT, UnfinishedCopies
 from riskhouse.warehouse import WarehouseError
 from riskhouse.warehouse.archive import Archive, Arrival, sha256_of
 from riskhouse.warehouse.publishing import Draft
 from riskhouse.workspace.files import read_bytes
-from riskhouse.workspace.fingerprints import firm_stamp_of, known_hashes
+from riskhouse.workspace.fingerprints import firm_fingerprint_of, known_hashes
 from riskhouse.workspace.layout import Layout, files_under
 from riskhouse.workspace.settings import Settings
 
@@ -33,8 +33,8 @@ class Loader:
         self.refused: dict[str, str] = {}
         """The workspace's own files that cannot be loaded, and why."""
 
-    def load_all(self, offer: Offer, copies: Copies) -> None:
-        named = [file for path in offer.paths for file in self._expand(path)]
+    def load_all(self, explicit: ExplicitFiles, copies: UnfinishedCopies) -> None:
+        named = [file for path in explicit.paths for file in self._expand(path)]
         inbox = {self._layout.shown(path): path for path in self._layout.inbox_files()}
         offered = {self._layout.shown(path): path for path in named}
         taken, self.refused = load_simulations(
@@ -49,15 +49,17 @@ class Loader:
         copies.among([path for shown, path in inbox.items() if shown not in offered])
         for shown, path in inbox.items():
             if shown not in offered and shown not in taken:
-                self._load(shown, path, Offer(), copies, stays=True)
+                self._load(shown, path, ExplicitFiles(), copies, stays=True)
         for shown, (path, source) in downloads.items():
             if shown not in offered:
-                self._load(shown, path, Offer(source=source), copies, stays=True)
+                self._load(shown, path, ExplicitFiles(source=source), copies, stays=True)
         for shown, path in offered.items():
             if shown in downloads:
-                self._load(shown, path, replace(offer, source=offer.source or downloads[shown][1]), copies, stays=True)
+                self._load(
+                    shown, path, replace(explicit, source=explicit.source or downloads[shown][1]), copies, stays=True
+                )
             elif shown not in taken:
-                self._load(shown, path, offer, copies, stays=shown in inbox)
+                self._load(shown, path, explicit, copies, stays=shown in inbox)
         self.load_archived()
 
     def load_archived(self) -> None:
@@ -75,9 +77,9 @@ class Loader:
             self._journal.say("error", self._layout.shown(path), "the folder holds no file. Check its name.")
         return found
 
-    def _load(self, shown: str, path: Path, offer: Offer, copies: Copies, stays: bool) -> None:
+    def _load(self, shown: str, path: Path, explicit: ExplicitFiles, copies: UnfinishedCopies, stays: bool) -> None:
         def is_left() -> bool:
-            if unfinished := copies.among([path], vouched_for=bool(offer.paths or offer.source)):
+            if unfinished := copies.among([path], vouched_for=bool(explicit.paths or explicit.source)):
                 if stays:
                     self._journal.say("waiting", shown, f"it {LEFT}")
                 else:  # no later refresh would come back to it
@@ -92,15 +94,15 @@ class Loader:
         is_kept = hashes.if_readable(self._layout.archive / sha256) == sha256
         try:
             if not is_kept:
-                stamp = firm_stamp_of(path)
+                stamp = firm_fingerprint_of(path)
                 sha256 = sha256_of(content())
                 hashes.note(path, stamp, sha256)
         except FileRefusedError as error:
             self._refuse(shown, str(error), stays)
             return
         names = [(arrival.path, arrival.source) for arrival in self._arrivals(sha256)]
-        if offer.source or shown not in dict(names):
-            names.append((shown, offer.source))
+        if explicit.source or shown not in dict(names):
+            names.append((shown, explicit.source))
         attempt = self._readers.read(shown, sha256, content, names, is_offered=True)
         if is_left():
             return
@@ -110,16 +112,16 @@ class Loader:
             candidates = (dict(names)[shown], *filter(built_in, sources))
             fixed = next((source for source in candidates if source in sources), None)
             if is_kept:
-                self._archive.record({shown: sha256}, "data", fixed, offer.confirm)
+                self._archive.record({shown: sha256}, "data", fixed, explicit.confirm)
             else:
-                self._archive.add(content(), shown, "data", fixed, offer.confirm)
+                self._archive.add(content(), shown, "data", fixed, explicit.confirm)
             if fixed and fixed not in (arrival.source for arrival in self._arrivals(sha256)):
                 self._archive.record({f"{shown} --source {fixed}": sha256}, "data", fixed)
         for file in self._register.readings(sha256).values():
             is_news = attempt.readings or attempt.failures or self._register.renew(shown, file, self._arrivals(sha256))
-            if offer.paths and not is_news and file["state"] == "current":
+            if explicit.paths and not is_news and file["state"] == "current":
                 self._journal.say("info", shown, f"already loaded, as {file['file']}; nothing changes.")
-            elif offer.paths and not is_news:
+            elif explicit.paths and not is_news:
                 self._register.touch(shown, file)  # so that the user hears why it is not in use
         self._take(shown, sha256, attempt, stays)
 

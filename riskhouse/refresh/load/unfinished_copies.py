@@ -5,7 +5,7 @@ from collections.abc import Collection, Iterable
 from pathlib import Path
 
 from riskhouse.refresh.load.open_files import Writer, writers_of
-from riskhouse.workspace.fingerprints import Stamp, stamp_of
+from riskhouse.workspace.fingerprints import Fingerprint, fingerprint_of
 
 SETTLE_S = 0.5
 """How long a file must have been left alone. A refresh waits for that, so a file just copied is loaded."""
@@ -16,12 +16,12 @@ _STALLED_COPY_S, _STALLED_EDITOR_S = 900, 60
 _BESIDE_A_PLACEHOLDER = (".part", ".crdownload")
 
 
-class Copies:
+class UnfinishedCopies:
     """One refresh's view of which files are at rest."""
 
     def __init__(self, settle_s: float | None = None) -> None:
         self._settle_s = SETTLE_S if settle_s is None else settle_s
-        self._first_seen: dict[Path, Stamp | None] = {}
+        self._first_seen: dict[Path, Fingerprint | None] = {}
         self._is_open: dict[Path, bool] = {}
         self.were_found = False
 
@@ -29,7 +29,7 @@ class Copies:
         """The earlier a file is first seen, the surer it is that a change is noticed."""
         for path in paths:
             if path not in self._first_seen:
-                self._first_seen[path] = stamp_of(path)
+                self._first_seen[path] = fingerprint_of(path)
 
     def among(self, paths: Collection[Path], *, vouched_for: bool = False) -> list[Path]:
         """Those that are open for writing, or have changed since they were first seen.
@@ -43,15 +43,15 @@ class Copies:
         writers = writers_of([path for path, stamp in unasked.items() if stamp.age_s < _STALLED_COPY_S])
         for path, stamp in unasked.items():
             self._is_open[path] = _is_at_work(writers.get(path), stamp, vouched_for) or _is_placeholder(path, stamp)
-        found = [path for path in paths if self._is_open.get(path) or stamp_of(path) != self._first_seen[path]]
+        found = [path for path in paths if self._is_open.get(path) or fingerprint_of(path) != self._first_seen[path]]
         self.were_found |= bool(found)
         return found
 
 
-def _is_at_work(writer: Writer | None, stamp: Stamp, vouched_for: bool) -> bool:
+def _is_at_work(writer: Writer | None, stamp: Fingerprint, vouched_for: bool) -> bool:
     return writer is not None and (not writer.also_reads or (stamp.age_s < _STALLED_EDITOR_S and not vouched_for))
 
 
-def _is_placeholder(path: Path, stamp: Stamp) -> bool:
+def _is_placeholder(path: Path, stamp: Fingerprint) -> bool:
     """A browser reserves the name with an empty file."""
-    return not stamp.size_bytes and any(stamp_of(Path(f"{path}{ending}")) for ending in _BESIDE_A_PLACEHOLDER)
+    return not stamp.size_bytes and any(fingerprint_of(Path(f"{path}{ending}")) for ending in _BESIDE_A_PLACEHOLDER)

@@ -9,12 +9,12 @@ from pathlib import Path
 from riskhouse._version import __version__
 from riskhouse.refresh.build import build
 from riskhouse.refresh.journal import Journal
-from riskhouse.refresh.load.explicit_files import Offer
+from riskhouse.refresh.load.explicit_files import ExplicitFiles
 from riskhouse.refresh.load.loader import Loader
 from riskhouse.refresh.load.simulations.listing import archived_listings, loaded_listings
 from riskhouse.refresh.load.simulations.loader import RunLoader
 from riskhouse.refresh.load.simulations.search import Search
-from riskhouse.refresh.load.unfinished_copies import Copies
+from riskhouse.refresh.load.unfinished_copies import UnfinishedCopies
 from riskhouse.refresh.publish import publish_run
 from riskhouse.refresh.rebuild.completeness import replayable
 from riskhouse.refresh.rebuild.past_layout import SETTINGS_FILE, PastLayout, past_layout
@@ -59,7 +59,7 @@ def _start_afresh(layout: Layout, archive: Archive, journal: Journal) -> int:
     journal.say("warning", "archive", finding)
     restore_last_seen(layout, archive, journal)
     with open_draft(layout.warehouse, layout.root, ALL_TABLES, from_nothing=True) as draft:
-        if build(layout, Offer(), draft, archive, journal, Copies()) is None:
+        if build(layout, ExplicitFiles(), draft, archive, journal, UnfinishedCopies()) is None:
             raise RiskhouseError(f"{journal.messages[-1].file} is still being written. Try again.")
         _account_for_the_old(layout, draft, False, journal)
         publish_run(layout, draft, archive, journal)

@@ -10,8 +10,8 @@ from riskhouse.results import Message
 from riskhouse.warehouse.reading import Reader
 from riskhouse.workspace.layout import Layout
 from riskhouse.workspace.periods import one_period_after
-from riskhouse.workspace.schedule_settings import Feed, Plan
-from riskhouse.workspace.state_files import read_notes
+from riskhouse.workspace.schedule_settings import Feed, ScheduleSettings
+from riskhouse.workspace.state_files import read_state
 
 REFUSED = "the download was refused"
 
@@ -31,11 +31,11 @@ class Freshness(NamedTuple):
     fetch_problem: str | None
 
 
-def freshness_of(layout: Layout, reader: Reader, plan: Plan) -> list[Freshness]:
+def freshness_of(layout: Layout, reader: Reader, plan: ScheduleSettings) -> list[Freshness]:
     newest = {row["source"]: row["newest_on"] for row in reader.rows(_NEWEST)}
     known = [row["source"] for row in reader.rows("SELECT source FROM sources")] if reader.has_table("sources") else []
     refused = reader.rows("SELECT file, reason FROM refused_files ORDER BY file")
-    downloads, today = read_notes(layout.download_notes), datetime.now(UTC).date()
+    downloads, today = read_state(layout.download_state), datetime.now(UTC).date()
     rows = []
     for source in sorted({*known, *newest, *plan.feeds}):
         feed, newest_on = plan.feeds.get(source, Feed()), newest.get(source)

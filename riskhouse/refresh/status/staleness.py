@@ -13,10 +13,12 @@ from riskhouse.warehouse.archive import Archive
 from riskhouse.warehouse.reading import Reader
 from riskhouse.workspace.fingerprints import known_hashes
 from riskhouse.workspace.layout import Layout
-from riskhouse.workspace.schedule_settings import Plan
+from riskhouse.workspace.schedule_settings import ScheduleSettings
 
 
-def concerns_of(layout: Layout, reader: Reader, plan: Plan, freshness: list[Freshness]) -> tuple[Message, ...]:
+def concerns_of(
+    layout: Layout, reader: Reader, plan: ScheduleSettings, freshness: list[Freshness]
+) -> tuple[Message, ...]:
     archive, may_be_upgraded = Archive(layout.archive), not was_by_this_code(layout, reader)
     found = [
         *_of_studies(layout, reader, _of_other_models(reader) if may_be_upgraded else set()),
@@ -97,7 +99,7 @@ def _of_settings(layout: Layout, reader: Reader, archive: Archive) -> Iterator[M
         yield _refresh_for(layout.criteria.name, "it is new, edited or refused")
 
 
-def _of_data(layout: Layout, reader: Reader, archive: Archive, plan: Plan) -> Iterator[Message]:
+def _of_data(layout: Layout, reader: Reader, archive: Archive, plan: ScheduleSettings) -> Iterator[Message]:
     refused = {row["file"]: row["reason"] for row in reader.rows("SELECT * FROM refused_files ORDER BY file")}
     yield from (Message("error", file, f"refused at the last refresh: {reason}") for file, reason in refused.items())
     files = reader.rows("SELECT * FROM files WHERE state != 'unmapped' ORDER BY arrived_at")

@@ -2,12 +2,13 @@
 
 import polars as pl
 
+from riskhouse.history.ranking import ranked_findings
 from riskhouse.refresh.status.freshness import as_frame, freshness_of
 from riskhouse.refresh.status.staleness import concerns_of
 from riskhouse.results import Status
 from riskhouse.warehouse.reading import Reader
 from riskhouse.workspace.layout import Layout
-from riskhouse.workspace.schedule_settings import read_plan
+from riskhouse.workspace.schedule_settings import read_schedule_settings
 
 _SOURCES = """
     SELECT source, file, exported_at::DATE AS exported_on, arrived_at::DATE AS arrived_on, first_year, last_year,
@@ -37,12 +38,13 @@ def status(layout: Layout, reader: Reader) -> Status:
         return reader.frame(sql) if reader.has_table(table) else pl.DataFrame()
 
     caveat = "caveat" if reader.has_table("files", with_column="caveat") else "NULL::VARCHAR"
-    plan = read_plan(layout)
+    plan = read_schedule_settings(layout)
     freshness = freshness_of(layout, reader, plan)
+    studies = reader.frame(_STUDIES)
     return Status(
         published_at=reader.rows("SELECT max(published_at) AS latest FROM runs")[0]["latest"],
         sources=reader.frame(_SOURCES.format(caveat=caveat)),
-        studies=reader.frame(_STUDIES),
+        studies=studies,
         verdicts=reader.frame(_VERDICTS),
         warnings=reader.frame("SELECT study, warning FROM study_warnings ORDER BY study, rowid"),
         concerns=concerns_of(layout, reader, plan, freshness),
@@ -50,4 +52,5 @@ def status(layout: Layout, reader: Reader) -> Status:
         pool_limits=if_present("pool_limits", _POOL_LIMITS),
         simulations=if_present("simulations", _SIMULATIONS),
         freshness=as_frame(freshness),
+        findings=ranked_findings(reader, studies["kind"]),
     )

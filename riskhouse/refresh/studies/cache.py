@@ -41,7 +41,7 @@ class StudyCache:
         self._folder, self._hashes, self._read_only = _folder_of(layout, study), hashes, read_only
         self._touch(self._folder / _STARTED)
 
-    def recall(self, key: str, files: Sequence[FileUse], make: Callable[[], Arrays]) -> Arrays:
+    def cached(self, key: str, files: Sequence[FileUse], make: Callable[[], Arrays]) -> Arrays:
         """As `Inputs.recall`. Forked workers call it too, so all that it knows is on disk."""
         path = self._folder / sha256_of(repr((_code_version(), key, [*map(self._hashes, files)])).encode())
         if (arrays := _read(path)) is not None:

@@ -73,7 +73,7 @@ def lineage(
     return [dict(zip(("input_type", "name", "version"), row, strict=True)) for row in dict.fromkeys(inputs)]
 
 
-def fingerprint(inputs: list[dict[str, str]]) -> str:
+def hash_of_inputs(inputs: list[dict[str, str]]) -> str:
     return sha256_of(json.dumps(inputs).encode())
 
 

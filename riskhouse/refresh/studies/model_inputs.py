@@ -24,7 +24,7 @@ def model_inputs(
         gather(reader, study),
         simulations=gather_simulations(reader, study),
         read_file=named.read,
-        recall=StudyCache(layout, name, named.hashes, read_only=rehearsal).recall,
+        cached=StudyCache(layout, name, named.hashes, read_only=rehearsal).cached,
         progress=_now_and_then(progress, f"Computing {name}"),
     )
 

@@ -10,10 +10,11 @@ from riskhouse.models import StudyRefusedError
 from riskhouse.models.core.inputs import Inputs
 from riskhouse.models.core.study.schema import Study
 from riskhouse.models.core.tables import STUDY_WARNINGS
-from riskhouse.models.kinds import RESULT_TABLES, compute_study
+from riskhouse.models.kinds import RESULT_TABLES
+from riskhouse.models.studies import StudyResults, compute_study
 from riskhouse.refresh.journal import Journal
 from riskhouse.refresh.studies.cache import tidy_cache
-from riskhouse.refresh.studies.inputs import StudyRow, StudyWaitingError, check_references, fingerprint, lineage
+from riskhouse.refresh.studies.inputs import StudyRow, StudyWaitingError, check_references, hash_of_inputs, lineage
 from riskhouse.refresh.studies.model_inputs import model_inputs
 from riskhouse.refresh.studies.named_files import NamedFiles
 from riskhouse.refresh.studies.simulations import simulation_lineage
@@ -115,7 +116,7 @@ class StudyRunner:
             *named.lineage(),
             *self._criteria.lineage(file.study),
         ]
-        if fingerprint(inputs) == row["inputs_sha256"]:
+        if hash_of_inputs(inputs) == row["inputs_sha256"]:
             named.keep(self._archive)  # which may have lost them
             return {}
         self._journal.progress(f"Computing {file.name}")
@@ -133,13 +134,14 @@ class StudyRunner:
         results[STUDY_INPUTS.name] = pl.DataFrame(inputs)
         for table in _TABLES_OF_A_STUDY if row["inputs_sha256"] else results:
             replace_results(self._draft, table, file.name, results.get(table))
+        self._draft.keep_codes(results.messages)
         self._journal.computed.append(file.name)
         self._journal.say("info", file.shown, "computed.")
         self._journal.say("warning", file.shown, *results[STUDY_WARNINGS.name]["warning"])
-        return {"kind": file.kind, "inputs_sha256": fingerprint(inputs), "computed_run_id": self._draft.run_id}
+        return {"kind": file.kind, "inputs_sha256": hash_of_inputs(inputs), "computed_run_id": self._draft.run_id}
 
 
-def guarded_compute(study: Study, inputs: Inputs) -> dict[str, pl.DataFrame]:
+def guarded_compute(study: Study, inputs: Inputs) -> StudyResults:
     """A fault of ours refuses this study alone."""
     try:
         return compute_study(study, inputs)

@@ -8,7 +8,8 @@ from riskhouse.ingest import FileRefusedError
 from riskhouse.models import StudyRefusedError
 from riskhouse.models.core.curves.criteria import TeamCriteria
 from riskhouse.models.core.study.schema import Study
-from riskhouse.models.kinds import KINDS, parse_study
+from riskhouse.models.kinds import KINDS
+from riskhouse.models.studies import parse_study
 from riskhouse.text import printable
 from riskhouse.workspace.files import parse_toml, read_bytes
 from riskhouse.workspace.layout import Layout

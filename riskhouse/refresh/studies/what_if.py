@@ -13,7 +13,8 @@ from riskhouse.models.core.curves.criteria import TeamCriteria
 from riskhouse.models.core.study.key_paths import put
 from riskhouse.models.core.study.uncertain_keys import APPRAISING_KEYS
 from riskhouse.models.core.tables import STUDY_WARNINGS
-from riskhouse.models.kinds import KINDS, parse_study
+from riskhouse.models.kinds import KINDS
+from riskhouse.models.studies import parse_study
 from riskhouse.refresh.journal import Journal
 from riskhouse.refresh.studies.inputs import StudyRow, StudyWaitingError, check_references, lineage
 from riskhouse.refresh.studies.model_inputs import model_inputs

@@ -11,22 +11,22 @@ from riskhouse.text import unexpected
 from riskhouse.warehouse.reading import open_published
 from riskhouse.warehouse.run_records import RunRecords
 from riskhouse.workspace.layout import Layout
-from riskhouse.workspace.schedule_settings import Plan
-from riskhouse.workspace.state_files import read_notes, write_notes
+from riskhouse.workspace.schedule_settings import ScheduleSettings
+from riskhouse.workspace.state_files import read_state, write_state
 from riskhouse.workspace.urls import TransferError, filled_in
 
 
-def mark_start(layout: Layout, plan: Plan) -> None:
+def mark_start(layout: Layout, plan: ScheduleSettings) -> None:
     """Before anything is published: a new webhook hears of this refresh, and of none before."""
     if plan.webhook:
         latest, told = max([0, *_runs(layout), *RunRecords(layout.archive).run_ids]), _last_told(layout)
         # Runs that were told of are gone where both warehouse and archive were put back from a backup.
-        write_notes(_notes_of(layout), {"last_run_told": latest if told is None else min(told, latest)})
+        write_state(_notes_of(layout), {"last_run_told": latest if told is None else min(told, latest)})
     elif not plan.problems and layout.settings.exists():
         _notes_of(layout).unlink(missing_ok=True)
 
 
-def send_notices(layout: Layout, plan: Plan, journal: Journal) -> None:
+def send_notices(layout: Layout, plan: ScheduleSettings, journal: Journal) -> None:
     """In the order of the runs, so one that fails holds back the later ones."""
     if plan.webhook is None:
         return
@@ -40,7 +40,7 @@ def send_notices(layout: Layout, plan: Plan, journal: Journal) -> None:
                 "warning", "webhook", f"it was not told of run {run_id}: {reason} The next refresh tries again."
             )
             return
-        write_notes(_notes_of(layout), {"last_run_told": run_id})
+        write_state(_notes_of(layout), {"last_run_told": run_id})
 
 
 def _tell(layout: Layout, url: str, run_id: int, journal: Journal) -> None:
@@ -62,9 +62,9 @@ def _runs(layout: Layout) -> list[int]:
 
 
 def _last_told(layout: Layout) -> int | None:
-    told = read_notes(_notes_of(layout)).get("last_run_told")
+    told = read_state(_notes_of(layout)).get("last_run_told")
     return told if isinstance(told, int) else None
 
 
 def _notes_of(layout: Layout) -> Path:
-    return layout.notes / "webhook.json"
+    return layout.state_folder / "webhook.json"

@@ -8,6 +8,7 @@ import polars as pl
 import requests
 
 from riskhouse.history.diff import diff
+from riskhouse.models.kinds import QUANTITIES
 from riskhouse.refresh.download import transfers
 from riskhouse.text import printable
 from riskhouse.warehouse.reading import Reader
@@ -18,7 +19,7 @@ Notice = dict[str, Any]
 TIMEOUT_S = 30.0
 _READ_S = 8.0
 _MOST_LINES = 15  # chats cut long messages
-_WHAT = {"verdict": "verdict", "tolerable hazard rate": "sil"}
+_WHAT = {quantity: declared.webhook_name for quantity, declared in QUANTITIES.items() if declared.webhook_name}
 _CAUSES = {"data": "new data", "study": "a change of the study", "model": "a new version of the model"}
 
 

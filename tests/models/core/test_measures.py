@@ -9,7 +9,7 @@ from hypothesis import strategies as st
 from riskhouse.models import StudyRefusedError
 from riskhouse.models.core.measures.cost_benefit import annual_cost
 from riskhouse.models.core.study.measure import Measure
-from riskhouse.models.kinds import parse_study
+from riskhouse.models.studies import parse_study
 from tests import samples
 from tests.samples import run_study
 from tests.samples.uncertain import DOORS, ROOM, TUNNEL, grouped_rates, tree

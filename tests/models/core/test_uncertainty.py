@@ -14,8 +14,8 @@ from riskhouse.models import StudyRefusedError
 from riskhouse.models.core.inputs import Inputs
 from riskhouse.models.core.study.distributions import Distribution
 from riskhouse.models.core.uncertainty.rate_draws import draw_rates
-from riskhouse.models.kinds import compute_study, parse_study
 from riskhouse.models.rate.links import RateLink, resolve
+from riskhouse.models.studies import compute_study, parse_study
 from tests.samples import run_study
 from tests.samples.uncertain import DOORS, ROOM, TUNNEL, band, chance, grouped_rates, percentiles, tree
 

@@ -5,7 +5,7 @@ import pytest
 
 from riskhouse.models import StudyRefusedError
 from riskhouse.models.core.tables import ResultTable
-from riskhouse.models.kinds import parse_study
+from riskhouse.models.studies import parse_study
 from tests.samples import PIPELINE_STUDY, RATE_STUDY
 
 COUNTED = 'kind = "rate"\nevents = { count = 3 }\nexposure = { amount = 5, unit = "train_km" }\n'

@@ -11,7 +11,7 @@ from riskhouse.models.event_tree import paths
 from riskhouse.models.event_tree.events import Event
 from riskhouse.models.event_tree.outcomes import match_outcomes
 from riskhouse.models.event_tree.study import Outcome
-from riskhouse.models.kinds import compute_study, parse_study
+from riskhouse.models.studies import compute_study, parse_study
 from tests.samples import run_study
 from tests.samples.trees import LEAK_TREE, counted, even_tree, warnings_of
 

@@ -9,7 +9,6 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from riskhouse.models.core.inputs import Inputs
-from riskhouse.models.kinds import parse_study
 from riskhouse.models.pipeline.compute import figures
 from riskhouse.models.pipeline.frequency.holes import base_frequencies, ignited_per_km_year
 from riskhouse.models.pipeline.geometry import geometry_of
@@ -18,6 +17,7 @@ from riskhouse.models.pipeline.population.coverage import Coverage
 from riskhouse.models.pipeline.route.coordinates import Plane
 from riskhouse.models.pipeline.sampling import batch_evaluation as responses
 from riskhouse.models.pipeline.societal import severity
+from riskhouse.models.studies import parse_study
 from tests.models.pipeline import brute_force
 from tests.samples import run_study
 

@@ -8,7 +8,7 @@ import time
 
 import pytest
 
-from riskhouse.refresh.load.unfinished_copies import Copies
+from riskhouse.refresh.load.unfinished_copies import UnfinishedCopies
 from riskhouse.warehouse.archive import sha256_of
 from riskhouse.workspace.fingerprints import KnownHashes
 from tests.refresh.load.test_simulations import peaks, room
@@ -98,7 +98,7 @@ def test_a_file_that_grows_unseen_is_told_from_one_just_copied(tmp_path):
 
     threading.Thread(target=append).start()
     try:
-        assert Copies(1).among([growing, whole, placeholder]) == [growing, placeholder]
+        assert UnfinishedCopies(1).among([growing, whole, placeholder]) == [growing, placeholder]
     finally:
         done.set()
 

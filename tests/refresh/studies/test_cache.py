@@ -9,7 +9,7 @@ import pytest
 from riskhouse import Workspace
 from riskhouse.models import StudyRefusedError
 from riskhouse.models.core.inputs import Inputs
-from riskhouse.models.kinds import compute_study, parse_study
+from riskhouse.models.studies import compute_study, parse_study
 from riskhouse.refresh.studies import cache
 from riskhouse.refresh.studies.cache import StudyCache, tidy_cache
 from riskhouse.refresh.studies.named_files import NamedFiles
@@ -41,8 +41,8 @@ def entries(folder):
 def computed(folder, cached=True, **changes):
     study = parse_study(KEYS | changes)
     named = NamedFiles(Layout(folder), study)
-    recall = {"recall": StudyCache(Layout(folder), "line", named.hashes, read_only=False).recall} if cached else {}
-    return compute_study(study, Inputs(read_file=named.read, **recall))
+    cached = {"cached": StudyCache(Layout(folder), "line", named.hashes, read_only=False).cached} if cached else {}
+    return compute_study(study, Inputs(read_file=named.read, **cached))
 
 
 def same(tables, others):
@@ -52,7 +52,7 @@ def same(tables, others):
 def is_made(folder, study="line", key="key", read_only=False):
     made = []
     store = StudyCache(Layout(folder), study, lambda _use: [], read_only=read_only)
-    arrays = store.recall(key, [], lambda: made.append(1) or ARRAYS)
+    arrays = store.cached(key, [], lambda: made.append(1) or ARRAYS)
     assert {name: array.tolist() for name, array in arrays.items()} == {
         name: array.tolist() for name, array in ARRAYS.items()
     }

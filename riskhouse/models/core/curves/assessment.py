@@ -12,8 +12,6 @@ from riskhouse.models.core.curves.tables import CRITERION_COMPARISONS, FN_CURVES
 from riskhouse.models.core.curves.verdict import Judgement, judge
 from riskhouse.models.core.tables import ResultTable
 
-CURVE_TABLES = (STUDY_CRITERIA, FN_CURVES, VERDICTS, CRITERION_COMPARISONS)
-
 
 def curve_tables(study: StudyWithCurve, curves: Mapping[str, Curve], length_km: float | None) -> dict[ResultTable, Any]:
     """CURVE_TABLES, from one or more curves of an asset whose risk is spread evenly over `length_km`."""

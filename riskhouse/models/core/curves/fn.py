@@ -8,7 +8,7 @@ import polars as pl
 
 from riskhouse.models.core.arrays import Array
 
-TOLL_DECIMALS = 9  # ten tenths are one death
+FATALITY_DECIMALS = 9  # ten tenths are one death
 MOST_STORED_STEPS = 1000
 
 
@@ -30,7 +30,7 @@ class Curve:
 
 def fn_curve(fatalities: Array, frequency_per_year: Array) -> Curve:
     """From accidents, each with its toll and frequency."""
-    tolls = np.round(fatalities, TOLL_DECIMALS)
+    tolls = np.round(fatalities, FATALITY_DECIMALS)
     order = np.argsort(tolls)
     order = order[((tolls > 0) & (frequency_per_year > 0))[order]]
     tolls, n_or_more = tolls[order], np.cumsum(frequency_per_year[order[::-1]])[::-1]
@@ -42,6 +42,6 @@ def curve_rows(subject: str, curve: Curve) -> pl.DataFrame:
     """Rows of FN_CURVES: every step or, of a long curve, whole n to 100, 50 points a decade, and its end."""
     n = curve.n
     if len(n) > MOST_STORED_STEPS:
-        grid = np.concatenate([np.arange(1.0, 101.0), np.round(10 ** (np.arange(101, 501) / 50), TOLL_DECIMALS)])
+        grid = np.concatenate([np.arange(1.0, 101.0), np.round(10 ** (np.arange(101, 501) / 50), FATALITY_DECIMALS)])
         n = np.append(grid[grid < n[-1]], n[-1])
     return pl.DataFrame({"n": n, "frequency_per_year": curve.at(n)}).with_columns(subject=pl.lit(subject))

@@ -1,5 +1,6 @@
 """The tables of every study that has a curve."""
 
+from riskhouse.messages import CodedText
 from riskhouse.models.core.tables import ResultTable
 
 _SUBJECT = (str, "What the curve describes. For a pipeline: route, or worst_km. For an event tree: all.")
@@ -13,6 +14,7 @@ FN_CURVES = ResultTable(
         "n": (float, "Deaths; may be fractional."),
         "frequency_per_year": (float, "Accidents a year with n or more deaths."),
     },
+    primary_key=("subject", "n"),
 )
 
 VERDICTS = ResultTable(
@@ -27,8 +29,9 @@ VERDICTS = ResultTable(
         "governing": (bool, "Whether this is the subject that the criterion is stated for: a kilometre, or the whole."),
         "worst_n": (float, "Deaths at which the ratio is highest; NULL where it is 0."),
         "worst_frequency_per_year": (float, "F at worst_n, in accidents a year."),
-        "note": (str, "What the ratio alone does not tell."),
+        "note": (CodedText, "What the ratio alone does not tell."),
     },
+    primary_key=("subject", "criterion"),
 )
 
 STUDY_CRITERIA = ResultTable(
@@ -46,6 +49,7 @@ STUDY_CRITERIA = ResultTable(
         "checked": (bool, "Whether a listed line was checked against its original; NULL for a study's own."),
         "length_km": (float, "The km by which a line per km is multiplied to meet the curve; NULL if it is not."),
     },
+    primary_key=("criterion",),
 )
 
 CRITERION_COMPARISONS = ResultTable(
@@ -58,4 +62,8 @@ CRITERION_COMPARISONS = ResultTable(
         "verdict": (str, "What the verdict would be; NULL where the ratio is."),
         **{name: VERDICTS.columns[name] for name in ("worst_n", "worst_frequency_per_year", "note")},
     },
+    primary_key=("subject", "criterion"),
 )
+
+
+CURVE_TABLES = (STUDY_CRITERIA, FN_CURVES, VERDICTS, CRITERION_COMPARISONS)

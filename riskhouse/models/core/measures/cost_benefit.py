@@ -5,11 +5,11 @@ from dataclasses import replace
 from typing import Any
 
 from riskhouse.models import StudyRefusedError
-from riskhouse.models.core.appraisal import Comparison, Frames, Readings, foremost
+from riskhouse.models.core.appraisal import Comparison, Frames, Metrics, foremost
 from riskhouse.models.core.inputs import Inputs
-from riskhouse.models.core.kind import Kind, Result
 from riskhouse.models.core.measures.changes import in_words, parts_of
 from riskhouse.models.core.measures.tables import MEASURE_EFFECTS, MEASURES
+from riskhouse.models.core.model import Model, Result
 from riskhouse.models.core.study.measure import CostBenefit, Measure
 from riskhouse.models.core.study.risk_study import RiskStudy
 from riskhouse.models.core.study.schema import Parameter
@@ -22,19 +22,19 @@ _BEST_FIRST = ("acceptable", "tolerable", "unknown", "unacceptable", "intolerabl
 Row = dict[str, Any]
 
 
-def weigh_measures(kind: Kind, study: RiskStudy, inputs: Inputs, point: Result, frames: Frames) -> Result:
+def weigh_measures(model: Model, study: RiskStudy, inputs: Inputs, point: Result, frames: Frames) -> Result:
     """`frames` are the tables of `point`."""
-    assert kind.appraisal
+    assert model.appraisal
     if not study.measure:
         return Result({})
-    compute, values = point.again or kind.compute, team_values(study)
+    compute, values = point.again or model.compute, team_values(study)
     rows, effects, warnings = [], [], []
     for measure in study.measure:
         label, parts = f"measure {quoted(measure.name)}", parts_of(measure, study)
         inputs.progress(label)
         try:
             after = compute(study.variations.with_measure[measure.name], _telling_of(label, inputs))
-            comparisons = kind.appraisal.compare(study, frames, after.frames())
+            comparisons = model.appraisal.compare(study, frames, after.frames())
         except StudyRefusedError as error:
             raise StudyRefusedError(*(f"{label}: {problem}" for problem in error.problems)) from None
         warnings += [f"With {label}: {warning}" for warning in after.warnings if warning not in point.warnings]
@@ -105,12 +105,12 @@ def _weighed(comparison: Comparison, parts: Sequence[Measure], values: CostBenef
     return row | {"conclusion": _conclusion(row)}
 
 
-def _worst_finding(readings: Readings) -> str | None:
+def _worst_finding(readings: Metrics) -> str | None:
     findings = [reading.finding for reading in readings.values() if reading.leading and reading.finding]
     return max(findings, key=_BEST_FIRST.index, default=None)
 
 
-def _is_intolerable(readings: Readings) -> bool:
+def _is_intolerable(readings: Metrics) -> bool:
     return any(reading.leading and reading.intolerable for reading in readings.values())
 
 

@@ -48,6 +48,7 @@ MEASURES = ResultTable(
         "disproportion_factor": (float, "The ratio above which a cost is grossly disproportionate; NULL if not given."),
         "currency": (str, "The currency; NULL if not given."),
     },
+    primary_key=("measure", "applied_to"),
 )
 
 MEASURE_EFFECTS = ResultTable(
@@ -62,6 +63,7 @@ MEASURE_EFFECTS = ResultTable(
         "finding_before": (str, "The verdict, SIL or outcome without it, where the figure has one."),
         "finding_after": (str, "The same with it."),
     },
+    primary_key=("measure", "applied_to", "quantity", "subject", "detail"),
 )
 
 MEASURE_TABLES = (MEASURES, MEASURE_EFFECTS)

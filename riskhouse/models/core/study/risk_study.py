@@ -8,7 +8,7 @@ from pydantic import Field, PrivateAttr, model_validator
 
 from riskhouse.models.core.study.measure import CostBenefit, Measure
 from riskhouse.models.core.study.schema import FileUse, Link, Section, SimulationUse, Study, require_distinct
-from riskhouse.models.core.study.uncertain_keys import Spread
+from riskhouse.models.core.study.uncertain_keys import UncertainKey
 from riskhouse.text import quoted, suggestion
 
 MAX_MEASURES = 50
@@ -37,7 +37,7 @@ class Variations:
     """As written, but with point values, and without sampling and measures."""
     team: Any = None
     """The context in which they were parsed."""
-    spreads: Sequence[Spread] = ()
+    spreads: Sequence[UncertainKey] = ()
     with_measure: Mapping[str, "RiskStudy"] = field(default_factory=dict)
     """A measure's name -> the study as it would be."""
     point_only: bool = False

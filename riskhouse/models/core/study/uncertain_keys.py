@@ -29,7 +29,7 @@ class Bounds(NamedTuple):
 
 
 @dataclass(frozen=True)
-class Spread:
+class UncertainKey:
     """A key that holds a distribution."""
 
     steps: Steps
@@ -50,7 +50,7 @@ class Spread:
         return round(self.distribution.point) if self.bounds.whole else self.distribution.point
 
 
-def find_spreads(schema: type[Section], keys: Mapping[str, Any], fixed: str | None = None) -> list[Spread]:
+def find_uncertain_keys(schema: type[Section], keys: Mapping[str, Any], fixed: str | None = None) -> list[UncertainKey]:
     """Keys that match the pattern `fixed` take no distribution."""
     spreads, problems = [], []
     for steps, name, table in _tables(keys, (), ""):
@@ -60,7 +60,7 @@ def find_spreads(schema: type[Section], keys: Mapping[str, Any], fixed: str | No
         try:
             if fixed and re.fullmatch(fixed, key):
                 raise StudyRefusedError("this key takes no distribution. Give a plain number.")
-            spreads.append(Spread(steps, key, name[1:], _within(validated(Distribution, table), bounds), bounds))
+            spreads.append(UncertainKey(steps, key, name[1:], _within(validated(Distribution, table), bounds), bounds))
         except StudyRefusedError as error:
             problems += [f"{key}: {problem}" for problem in error.problems]
     if len(spreads) > MAX_DISTRIBUTIONS:
@@ -70,7 +70,7 @@ def find_spreads(schema: type[Section], keys: Mapping[str, Any], fixed: str | No
     return spreads
 
 
-def with_values(keys: Mapping[str, Any], spreads: Sequence[Spread], values: Sequence[Any]) -> Mapping[str, Any]:
+def with_values(keys: Mapping[str, Any], spreads: Sequence[UncertainKey], values: Sequence[Any]) -> Mapping[str, Any]:
     """The keys with these values in the place of these distributions."""
     copy = deepcopy(keys) if spreads else keys
     for spread, value in zip(spreads, values, strict=True):

@@ -5,10 +5,10 @@ from collections.abc import Sequence
 import numpy as np
 from numpy.typing import NDArray
 
-from riskhouse.models.core.appraisal import DEATHS, RATIO, Draws, Figure, Sampled
+from riskhouse.models.core.appraisal import DEATHS, RATIO, Draws, Metric, Sampled
 from riskhouse.models.core.arrays import Array
 from riskhouse.models.core.curves.criteria import Criterion
-from riskhouse.models.core.curves.fn import TOLL_DECIMALS
+from riskhouse.models.core.curves.fn import FATALITY_DECIMALS
 from riskhouse.models.core.curves.verdict import ON_THE_LINE
 
 
@@ -22,11 +22,11 @@ def add_curve(
     length_km: float | None,
 ) -> None:
     """`frequency` has a row a sample and a column an accident. So has `tolls`, or else one row for all."""
-    tolls = np.atleast_2d(tolls).round(TOLL_DECIMALS)
+    tolls = np.atleast_2d(tolls).round(FATALITY_DECIMALS)
     order = np.argsort(-tolls, axis=1)
     tolls, frequency = np.take_along_axis(tolls, order, 1), np.take_along_axis(frequency, order, 1)
     n_or_more = frequency.cumsum(axis=1)
-    sampled.values[Figure(DEATHS, subject)] = (tolls * frequency).sum(axis=1)
+    sampled.values[Metric(DEATHS, subject)] = (tolls * frequency).sum(axis=1)
     for criterion in criteria:
         at_one = criterion.frequency_at_one_per_year * (length_km if criterion.per_km and length_km else 1)
         per_line = (tolls >= criterion.min_fatalities) * tolls**-criterion.slope / at_one
@@ -42,6 +42,6 @@ def add_curve(
 def add_verdict(
     sampled: Sampled, subject: str, criterion: Criterion, ratio: Array, intolerable: NDArray[np.bool_]
 ) -> None:
-    figure = Figure(RATIO, subject, criterion.name)
+    figure = Metric(RATIO, subject, criterion.name)
     sampled.values[figure] = ratio
     sampled.findings[figure, "intolerable"] = intolerable

@@ -8,7 +8,7 @@ import numpy as np
 
 from riskhouse.models import StudyRefusedError
 from riskhouse.models.core.arrays import Array
-from riskhouse.models.core.study.uncertain_keys import Spread
+from riskhouse.models.core.study.uncertain_keys import UncertainKey
 from riskhouse.text import quoted
 
 PERCENTILES = np.array([0.05, 0.5, 0.95])
@@ -25,7 +25,7 @@ class Drawn:
     point: float
     percentiles: Array
     samples: Array
-    rerun: Spread | None = None
+    rerun: UncertainKey | None = None
     """Set where the model must be run again for each draw."""
 
 
@@ -35,7 +35,7 @@ def shares(seed: int, stream: str, count: int) -> Array:
     return np.clip((random.permutation(count) + random.random(count)) / count, _EDGE, 1 - _EDGE)
 
 
-def draw_spread(spread: Spread, seed: int, draws: int, samples: int, *, rerun: bool) -> Drawn:
+def draw_spread(spread: UncertainKey, seed: int, draws: int, samples: int, *, rerun: bool) -> Drawn:
     """Sample i has draw i modulo `draws`."""
     name = spread.input
     lowest, highest, whole = spread.bounds
@@ -48,7 +48,7 @@ def draw_spread(spread: Spread, seed: int, draws: int, samples: int, *, rerun: b
     return Drawn(spread.key, name, text, spread.point, at(PERCENTILES), values, spread if rerun else None)
 
 
-def require_own_names(spreads: Sequence[Spread], rates: Sequence[Drawn]) -> None:
+def require_own_names(spreads: Sequence[UncertainKey], rates: Sequence[Drawn]) -> None:
     """A group with the name of another input would take that one's draws."""
     taken = {*(rate.input for rate in rates), *(spread.name for spread in spreads if not spread.distribution.group)}
     for spread in spreads:

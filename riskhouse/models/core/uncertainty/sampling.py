@@ -9,15 +9,15 @@ import numpy as np
 import polars as pl
 
 from riskhouse.models import StudyRefusedError
-from riskhouse.models.core.appraisal import Appraisal, Draws, Frames, Readings, Sampled, Sampler, foremost
+from riskhouse.models.core.appraisal import Appraisal, Draws, Frames, Metrics, Sampled, Sampler, foremost
 from riskhouse.models.core.arrays import Array
-from riskhouse.models.core.curves.fn import TOLL_DECIMALS
+from riskhouse.models.core.curves.fn import FATALITY_DECIMALS
 from riskhouse.models.core.curves.tables import FN_CURVES
-from riskhouse.models.core.inputs import Inputs, make_anew
-from riskhouse.models.core.kind import Kind, Result
+from riskhouse.models.core.inputs import Inputs, uncached
+from riskhouse.models.core.model import Model, Result
 from riskhouse.models.core.study.risk_study import MIN_MODEL_RUNS, RiskStudy
 from riskhouse.models.core.study.schema import Parameter
-from riskhouse.models.core.study.uncertain_keys import APPRAISING_KEYS, Spread, with_values
+from riskhouse.models.core.study.uncertain_keys import APPRAISING_KEYS, UncertainKey, with_values
 from riskhouse.models.core.study.validation import validated
 from riskhouse.models.core.uncertainty.draws import Drawn, draw_spread, require_own_names
 from riskhouse.models.core.uncertainty.rate_draws import draw_rates
@@ -30,14 +30,14 @@ MAX_SAMPLED_VALUES = 100_000_000
 
 _ROWS_AT_ONCE = 2500
 _MOST_OWN_STEPS = 300
-_TOLLS = np.round(10 ** (np.arange(-50, 201) / 25), TOLL_DECIMALS)
+_TOLLS = np.round(10 ** (np.arange(-50, 201) / 25), FATALITY_DECIMALS)
 
 
-def sample_study(kind: Kind, study: RiskStudy, inputs: Inputs, point: Result, frames: Frames) -> Result:
+def sample_study(model: Model, study: RiskStudy, inputs: Inputs, point: Result, frames: Frames) -> Result:
     """`frames` are the tables of `point`. A study with no linked rate and no distribution gets no tables."""
-    assert kind.appraisal and point.sampler
-    appraisal, settings = kind.appraisal, study.sampling
-    spreads = [*study.variations.spreads, *appraisal.linked_spreads(study, inputs)]
+    assert model.appraisal and point.sampler
+    appraisal, settings = model.appraisal, study.sampling
+    spreads = [*study.variations.spreads, *appraisal.linked_uncertain_keys(study, inputs)]
     links = frames[LINKED_RATES.name].to_dicts() if LINKED_RATES.name in frames else []
     if not settings.samples:
         told = "Sampling is turned off, so the distributions count only with their point values."
@@ -47,11 +47,11 @@ def sample_study(kind: Kind, study: RiskStudy, inputs: Inputs, point: Result, fr
         return Result({}, [told] if "sampling" in study.model_fields_set else [])
 
     design, warnings = _design(study, appraisal, inputs, spreads, links)
-    every = appraisal.readings(frames)
+    every = appraisal.metrics(frames)
     readings = foremost(every)
     wanted = Draws(0, {}, readings, _curve_n(frames, readings))
     _require_affordable(design, wanted, appraisal.most_runs(study, frames))
-    sampled = _through_the_model(design, wanted, point.sampler, _rerunner(kind, study, inputs, point), inputs.progress)
+    sampled = _through_the_model(design, wanted, point.sampler, _rerunner(model, study, inputs, point), inputs.progress)
     fixed = _fixed_keys(study, design.drawn, appraisal)
     summary = {
         "samples": design.samples,
@@ -67,11 +67,11 @@ def sample_study(kind: Kind, study: RiskStudy, inputs: Inputs, point: Result, fr
 
 
 def _design(
-    study: RiskStudy, appraisal: Appraisal, inputs: Inputs, spreads: Sequence[Spread], links: list[dict[str, Any]]
+    study: RiskStudy, appraisal: Appraisal, inputs: Inputs, spreads: Sequence[UncertainKey], links: list[dict[str, Any]]
 ) -> tuple[Design, list[str]]:
     """With its warnings."""
     settings = study.sampling
-    slow = [spread for spread in study.variations.spreads if not re.fullmatch(appraisal.quick, spread.key)]
+    slow = [spread for spread in study.variations.spreads if not re.fullmatch(appraisal.vectorized_keys, spread.key)]
     runs = (settings.model_runs or appraisal.model_runs(study)) if slow else 1
     samples, slow_inputs = -(-settings.samples // runs) * runs, {spread.input for spread in slow}
     warnings = [*about_spreads(spreads), *about_runs(runs)]
@@ -102,15 +102,15 @@ def _require_affordable(design: Design, wanted: Draws, most_runs: float) -> None
 
 
 def _rerunner(
-    kind: Kind, study: RiskStudy, inputs: Inputs, point: Result
+    model: Model, study: RiskStudy, inputs: Inputs, point: Result
 ) -> Callable[[Sequence[Drawn], Array], Sampler]:
     # What a run makes serves no other, so none of it is kept.
-    quiet, variations = replace(inputs, progress=lambda _step: None, recall=make_anew), study.variations
+    quiet, variations = replace(inputs, progress=lambda _step: None, cached=uncached), study.variations
 
     def rerun(keys: Sequence[Drawn], numbers: Array) -> Sampler:
         changed = with_values(variations.keys, [one.rerun for one in keys if one.rerun], numbers.tolist())
         try:
-            sampler = (point.again or kind.compute)(validated(kind.schema, changed, variations.team), quiet).sampler
+            sampler = (point.again or model.compute)(validated(model.schema, changed, variations.team), quiet).sampler
         except StudyRefusedError as error:
             values = ", ".join(f"{one.key} = {number:.4g}" for one, number in zip(keys, numbers, strict=True))
             raise StudyRefusedError(
@@ -156,7 +156,7 @@ def _put(gathered: dict[Any, Any], arrays: Mapping[Any, Any], rows: Any, count: 
         gathered[key][rows] = array
 
 
-def _curve_n(frames: Frames, readings: Readings) -> dict[str, Array]:
+def _curve_n(frames: Frames, readings: Metrics) -> dict[str, Array]:
     """Steps of each governing curve, from its last down, and a grid for the tolls that samples may add."""
     curves = frames.get(FN_CURVES.name)
     if curves is None:
@@ -170,7 +170,7 @@ def _curve_n(frames: Frames, readings: Readings) -> dict[str, Array]:
 
 def _fixed_keys(study: RiskStudy, drawn: Sequence[Drawn], appraisal: Appraisal) -> list[str]:
     sampled = {one.key for one in drawn}
-    no_input = re.compile(f"{appraisal.yardsticks}|{appraisal.quoted}|{APPRAISING_KEYS.pattern}")
+    no_input = re.compile(f"{appraisal.criteria_keys}|{appraisal.reference_keys}|{APPRAISING_KEYS.pattern}")
     return [key for key in study.numeric_keys() if key not in sampled and not no_input.fullmatch(key)]
 
 

@@ -8,7 +8,7 @@ from typing import Any, Literal
 import numpy as np
 import polars as pl
 
-from riskhouse.models.core.appraisal import Figure, Reading, Readings, Sampled
+from riskhouse.models.core.appraisal import Metric, Metrics, MetricValue, Sampled
 from riskhouse.models.core.arrays import Array
 from riskhouse.models.core.tables import ResultTable
 from riskhouse.models.core.uncertainty import tables
@@ -56,7 +56,7 @@ class Design:
 
 
 def summary_tables(
-    design: Design, readings: Readings, curve_n: Mapping[str, Array], sampled: Sampled
+    design: Design, readings: Metrics, curve_n: Mapping[str, Array], sampled: Sampled
 ) -> dict[ResultTable, Any]:
     readings = {figure: reading for figure, reading in readings.items() if figure in sampled.values}
     curves = [_fn_band(name, curve_n[name], curve[: design.samples]) for name, curve in sampled.curves.items()]
@@ -72,7 +72,7 @@ def summary_tables(
     }
 
 
-def _band(design: Design, figure: Figure, reading: Reading, values: Array) -> dict[str, Any]:
+def _band(design: Design, figure: Metric, reading: MetricValue, values: Array) -> dict[str, Any]:
     samples, ends = values[: design.samples], PERCENTILES[[0, -1]]
     method: Literal["inverted_cdf", "hazen"] = "inverted_cdf" if figure.quantity in _LISTED_VALUES else "hazen"
     # The true percentile lies between the samples whose shares are the ends of this interval.
@@ -97,7 +97,7 @@ def _fn_band(subject: str, n: Array, curves: Array) -> pl.DataFrame:
     return pl.DataFrame(columns).with_columns(subject=pl.lit(subject))
 
 
-def _probabilities(design: Design, readings: Readings, sampled: Sampled) -> Rows:
+def _probabilities(design: Design, readings: Metrics, sampled: Sampled) -> Rows:
     for (figure, finding), found in sampled.findings.items():
         if reading := readings.get(figure) or readings.get(figure._replace(detail="")):
             share = found[: design.samples].mean()
@@ -119,7 +119,7 @@ def _wilson_interval(share: Any, count: int) -> tuple[Any, Any]:
     return np.maximum(low, 0), np.minimum(high, 1)
 
 
-def _importance(design: Design, readings: Readings, sampled: Sampled) -> Rows:
+def _importance(design: Design, readings: Metrics, sampled: Sampled) -> Rows:
     leading = [figure for figure, reading in readings.items() if reading.leading and _varies(sampled.values[figure])]
     ranks = np.array([_ranks(one.samples) for one in design.inputs.values()])
     for figure in leading[:_MOST_RANKED]:

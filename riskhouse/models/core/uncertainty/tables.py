@@ -34,6 +34,7 @@ SAMPLINGS = ResultTable(
         "fixed_keys": (str, "Their keys, with [] for any item of a list."),
         "left_out": (int, "Receptors and segments that have no band, as they are past the limit."),
     },
+    primary_key=(),
 )
 
 UNCERTAIN_INPUTS = ResultTable(
@@ -47,6 +48,7 @@ UNCERTAIN_INPUTS = ResultTable(
         **_percentiles("in the key's unit"),
         "needs_model_runs": (bool, "Whether the model is run again for each of its draws."),
     },
+    primary_key=("key",),
 )
 
 RESULT_BANDS = ResultTable(
@@ -61,6 +63,7 @@ RESULT_BANDS = ResultTable(
         "p05_error": (float, "Sampling error of p05: half the width of its 95% confidence interval."),
         "p95_error": (float, "Sampling error of p95, likewise."),
     },
+    primary_key=("quantity", "subject", "detail"),
 )
 
 FN_BANDS = ResultTable(
@@ -71,6 +74,7 @@ FN_BANDS = ResultTable(
         "n": (float, "Deaths. The row holds from the step before up to this."),
         **_percentiles("in accidents a year with n or more deaths"),
     },
+    primary_key=("subject", "n"),
 )
 
 RESULT_PROBABILITIES = ResultTable(
@@ -84,6 +88,7 @@ RESULT_PROBABILITIES = ResultTable(
         "probability_low": (float, "Lower end of its 95% confidence interval, from sampling error alone."),
         "probability_high": (float, "Upper end of that interval."),
     },
+    primary_key=("quantity", "subject", "detail", "finding"),
 )
 
 INPUT_IMPORTANCE = ResultTable(
@@ -97,6 +102,7 @@ INPUT_IMPORTANCE = ResultTable(
         "at_p95": (float, "The same at its 95th percentile."),
         "rank_correlation": (float, "Spearman's correlation of input and figure over the samples, from -1 to 1."),
     },
+    primary_key=("quantity", "subject", "detail", "input"),
 )
 
 UNCERTAINTY_TABLES = (SAMPLINGS, UNCERTAIN_INPUTS, RESULT_BANDS, FN_BANDS, RESULT_PROBABILITIES, INPUT_IMPORTANCE)

@@ -9,7 +9,7 @@ import numpy as np
 from riskhouse.models import StudyRefusedError
 from riskhouse.models.core.appraisal import DEATHS, Frames
 from riskhouse.models.core.measures.tables import MEASURES
-from riskhouse.models.core.study.uncertain_keys import Spread
+from riskhouse.models.core.study.uncertain_keys import UncertainKey
 from riskhouse.models.core.uncertainty.draws import PERCENTILES
 from riskhouse.text import quoted
 
@@ -17,7 +17,7 @@ _NOTABLE_CUT = 0.01
 _ENOUGH_RUNS = 100
 
 
-def about_spreads(spreads: Sequence[Spread]) -> Iterator[str]:
+def about_spreads(spreads: Sequence[UncertainKey]) -> Iterator[str]:
     members = Counter(spread.distribution.group for spread in spreads)
     for spread in spreads:
         distribution, bounds = spread.distribution, spread.bounds[:2]

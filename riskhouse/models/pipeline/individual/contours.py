@@ -44,7 +44,7 @@ def areas_by_level(geometry: Geometry, fires: Fires, weights: Array) -> list[NDA
 
     def outlined(batch: range) -> tuple[NDArray[Any], Index]:
         some = stretches[batch.start : batch.stop]
-        kept = geometry.recall(["fields", key, batch], lambda: _packed([*map(around, some)]), of_people=False)
+        kept = geometry.cached(["fields", key, batch], lambda: _packed([*map(around, some)]), of_people=False)
         smoothing_m = smoothing * largest_m[[stretch.segment for stretch in some]]
         return outlines(geometry.ground, some, _unpacked(kept), weights, smoothing_m)
 

@@ -48,7 +48,7 @@ def tables_of_map(geometry: Geometry, fires: Fires, weights: Array, receptors: i
     if not people:
         return {map_tables.RISK_CONTOURS: contours}
     inside = _at_points(geometry, people, fires, weights) + [spread for _, _, spread in levels]
-    dots = geometry.recall(
+    dots = geometry.cached(
         ["dots"], lambda: {"rows": packed(population_dots(ground, people, receptors))}, of_people=True
     )
     return {
@@ -72,5 +72,5 @@ def _at_points(geometry: Geometry, people: People, fires: Fires, weights: Array)
     def risks() -> Arrays:
         return {"by_fire": risk_by_fire(geometry.edges, fires, people.places, REACH, geometry.progress)}
 
-    risk = np.einsum("k,kn->n", weights, geometry.recall(["risks", *fires], risks, of_people=True)["by_fire"])
+    risk = np.einsum("k,kn->n", weights, geometry.cached(["risks", *fires], risks, of_people=True)["by_fire"])
     return np.array([np.einsum("n,nk->k", risk >= level, people.people) for level in LEVELS_PER_YEAR])

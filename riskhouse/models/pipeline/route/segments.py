@@ -82,7 +82,7 @@ def _read(use: FileUse, inputs: Inputs) -> tuple[pl.DataFrame, list[str]]:
         content = inputs.read_file(use)
         return {"rows": packed(content.rows), "warnings": np.array(content.warnings, str)}
 
-    kept = inputs.recall(key_of("route", use), [use], read)
+    kept = inputs.cached(key_of("route", use), [use], read)
     return unpacked(kept["rows"]), kept["warnings"].tolist()
 
 

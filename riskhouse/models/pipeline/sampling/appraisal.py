@@ -6,12 +6,12 @@ from riskhouse.models.core.appraisal import (
     INDIVIDUAL_RISK,
     Appraisal,
     Comparison,
-    Figure,
     Frames,
-    Reading,
-    Readings,
+    Metric,
+    Metrics,
+    MetricValue,
     compared_by,
-    verdict_readings,
+    verdict_metrics,
 )
 from riskhouse.models.pipeline import map_tables, tables
 from riskhouse.models.pipeline.study import PipelineStudy
@@ -25,22 +25,22 @@ def level_text(level_per_year: float) -> str:
     return f"{level_per_year:.0e}".replace("e-0", "e-")
 
 
-def _readings(frames: Frames) -> Readings:
+def _readings(frames: Frames) -> Metrics:
     """The highest individual risk leads, and the widest distance to one in a million a year."""
-    readings = {figure: reading for figure, reading in verdict_readings(frames).items() if reading.leading}
+    readings = {figure: reading for figure, reading in verdict_metrics(frames).items() if reading.leading}
     if "fn_curves" in frames:
-        readings[Figure(DEATHS, ROUTE)] = Reading(
+        readings[Metric(DEATHS, ROUTE)] = MetricValue(
             float(frames[tables.PIPELINE_SEGMENTS.name][DEATHS].sum()), leading=True
         )
     receptors, distances = frames[map_tables.INDIVIDUAL_RISK.name], frames[tables.SAFETY_DISTANCES.name]
     highest = receptors["risk_per_year"].arg_max()
     for index, (name, risk) in enumerate(receptors.select("receptor", "risk_per_year").rows()):
-        readings[Figure(INDIVIDUAL_RISK, name)] = Reading(risk, leading=index == highest)
+        readings[Metric(INDIVIDUAL_RISK, name)] = MetricValue(risk, leading=index == highest)
     at_level = distances.filter(risk_per_year=_LEADING_LEVEL_PER_YEAR)
     widest = at_level["segment"][at_level["distance_m"].arg_max() or 0], _LEADING_LEVEL_PER_YEAR
     texts = {level: level_text(level) for level in distances["risk_per_year"].unique()}
     for name, level, distance_m in distances.select("segment", "risk_per_year", "distance_m").rows():
-        readings[Figure(DISTANCE, name, texts[level])] = Reading(distance_m, leading=(name, level) == widest)
+        readings[Metric(DISTANCE, name, texts[level])] = MetricValue(distance_m, leading=(name, level) == widest)
     return readings
 
 
@@ -50,9 +50,9 @@ def _compare(_study: PipelineStudy, before: Frames, after: Frames) -> list[Compa
     highest = [
         max(frames[map_tables.INDIVIDUAL_RISK.name]["risk_per_year"], default=None) for frames in (before, after)
     ]
-    if Figure(DEATHS, ROUTE) not in was and highest[0] is not None:
+    if Metric(DEATHS, ROUTE) not in was and highest[0] is not None:
         return [Comparison(ROUTE, was, will_be, INDIVIDUAL_RISK, *highest)]
-    return [compared_by(Figure(DEATHS, ROUTE), was, will_be)._replace(subject=ROUTE)]
+    return [compared_by(Metric(DEATHS, ROUTE), was, will_be)._replace(subject=ROUTE)]
 
 
 def _most_runs(_study: PipelineStudy, frames: Frames) -> float:
@@ -62,8 +62,8 @@ def _most_runs(_study: PipelineStudy, frames: Frames) -> float:
 APPRAISAL = Appraisal(
     _readings,
     _compare,
-    quick=r"frequency_factor|cause_factors\..*|hole\[\d+\]\.(frequency_.*|ignition_probability)",
+    vectorized_keys=r"frequency_factor|cause_factors\..*|hole\[\d+\]\.(frequency_.*|ignition_probability)",
     model_runs=lambda _study: 100,
     most_runs=_most_runs,
-    fixed=r"population.*\.band",
+    fixed_keys=r"population.*\.band",
 )

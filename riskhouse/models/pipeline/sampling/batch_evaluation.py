@@ -111,7 +111,7 @@ def _telling_accidents(
         sums = [np.bincount(block, part[accidents.fire] * accidents.length_m, len(lowest)) for part in parts]
         return {"by_block": np.array(sums, np.float64)}
 
-    by_block = geometry.recall(["blocks", size], summed, of_people=True)["by_block"]
+    by_block = geometry.cached(["blocks", size], summed, of_people=True)["by_block"]
     n_or_more, tops = by_block[:, ::-1].cumsum(axis=1)[:, ::-1], np.append(lowest[1:], steps.n[-1:])
     limits = [toll for line in criteria for toll in (line.min_fatalities, line.max_fatalities) if toll]
     telling = np.isin(np.arange(len(lowest)), lowest.searchsorted([*n, *limits], side="right") - 1)

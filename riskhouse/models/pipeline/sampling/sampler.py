@@ -6,10 +6,10 @@ from functools import partial
 
 import numpy as np
 
-from riskhouse.models.core.appraisal import DEATHS, DISTANCE, INDIVIDUAL_RISK, Draws, Figure, Sampled
+from riskhouse.models.core.appraisal import DEATHS, DISTANCE, INDIVIDUAL_RISK, Draws, Metric, Sampled
 from riskhouse.models.core.arrays import Array
 from riskhouse.models.core.inputs import Inputs
-from riskhouse.models.core.kind import Result
+from riskhouse.models.core.model import Result
 from riskhouse.models.core.uncertainty.curves import add_verdict
 from riskhouse.models.core.uncertainty.rate_draws import frequency_draws
 from riskhouse.models.pipeline.compute import figures
@@ -50,7 +50,7 @@ def _sample(study: PipelineStudy, inputs: Inputs, geometry: Geometry, draws: Dra
     distances_m = responses.safety_distances(geometry, ignited, segments[first])[:, pipe]
     for name, of_segment in zip(names.filter(wanted), distances_m.transpose(1, 2, 0), strict=True):
         for level, distance_m in zip(LEVELS_PER_YEAR, of_segment, strict=True):
-            sampled.values[Figure(DISTANCE, name, level_text(level))] = distance_m
+            sampled.values[Metric(DISTANCE, name, level_text(level))] = distance_m
     return sampled
 
 
@@ -82,14 +82,14 @@ def _add_curves(
             criteria = [*dict.fromkeys([study.all_criteria()[0], *judged])] if subject == WORST_KM else judged
             curves = curves_of(geometry, ignited, draws.curve_n[subject], criteria)
             sampled.curves[subject] = curves.frequency_per_year
-            sampled.values[Figure(DEATHS, subject)] = curves.expected_fatalities_per_year
+            sampled.values[Metric(DEATHS, subject)] = curves.expected_fatalities_per_year
             for criterion, ratio, intolerable in zip(criteria, curves.ratio.T, curves.intolerable.T, strict=True):
                 if criterion in judged:
                     add_verdict(sampled, subject, criterion, ratio, intolerable)
 
 
 def _add_receptors(sampled: Sampled, study: PipelineStudy, geometry: Geometry, ignited: Array, draws: Draws) -> None:
-    named = {Figure(INDIVIDUAL_RISK, receptor.name): index for index, receptor in enumerate(study.receptor)}
+    named = {Metric(INDIVIDUAL_RISK, receptor.name): index for index, receptor in enumerate(study.receptor)}
     wanted = {figure: index for figure, index in named.items() if figure in draws.figures}
     risks = geometry.parts.weights(ignited) @ geometry.receptor_risks[:, list(wanted.values())]
     for figure, risk in zip(wanted, risks.T, strict=True):

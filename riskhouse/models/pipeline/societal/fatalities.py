@@ -9,7 +9,7 @@ import numpy as np
 from scipy.sparse import csr_array
 
 from riskhouse.models.core.arrays import Array
-from riskhouse.models.core.curves.fn import TOLL_DECIMALS
+from riskhouse.models.core.curves.fn import FATALITY_DECIMALS
 from riskhouse.models.core.parallel import in_parallel
 from riskhouse.models.pipeline.consequence.jet_fire import REACH, scaled_death_probability
 from riskhouse.models.pipeline.population import population_cells as patches
@@ -61,7 +61,7 @@ def accidents_along(
                 edges_m = _cell_edges_m(stretch, half_lethal_m, len(flat), route_m)
                 axis_m = (edges_m[:-1] + edges_m[1:]) / 2
                 x, y = stretch.frame.flat(network.places_at(axis_m)).T.reshape(2, -1, _BLOCK_CELLS)
-                tolls = _tolls(x, y, flat, counts @ periods.exposed, REACH * half_lethal_m).round(TOLL_DECIMALS)
+                tolls = _tolls(x, y, flat, counts @ periods.exposed, REACH * half_lethal_m).round(FATALITY_DECIMALS)
                 # A cell that lies on two segments is an accident of each.
                 cuts_m = np.union1d(edges_m, bounds_m)
                 cell, link = (at_m.searchsorted(cuts_m[:-1], side="right") - 1 for at_m in (edges_m, bounds_m))

@@ -70,7 +70,7 @@ def societal_tables(
 
 def kilometre_tables(geometry: Geometry, fires: Fires, criteria: Sequence[Criterion]) -> Tables:
     start_m, end_m = geometry.network.pieces(KILOMETRE_M)
-    kept = geometry.recall(["kilometres"], lambda: _kilometres(geometry, start_m, end_m), of_people=True)
+    kept = geometry.cached(["kilometres"], lambda: _kilometres(geometry, start_m, end_m), of_people=True)
     kilometres, accidents = unpacked(kept["rows"]), geometry.accidents if geometry.people else None
     # Where the population file says nothing and no fire reaches anyone, the risk is unknown, not 0.
     blank = (kilometres["uncovered_km"] > kilometres["end_km"] - kilometres["start_km"] - 1e-6).fill_null(False)

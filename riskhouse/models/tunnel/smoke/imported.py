@@ -59,7 +59,7 @@ def smoke_from_table(content: FileContent, label: str) -> Smoke:
 
 def smoke_from_run(run: Simulation, source: SmokeSource, label: str) -> Smoke:
     assert source.fire_at_m is not None
-    fields, warnings = {}, run.cautions()
+    fields, warnings = {}, run.study_warnings()
     for name, quantity in QUANTITIES.items():
         repeats = name == "extinction_per_m" and "visibility_m" in fields
         if repeats or name in source.without or (line := _line(run, name, source, label)) is None:

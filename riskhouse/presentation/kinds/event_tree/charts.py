@@ -8,7 +8,7 @@ import polars as pl
 
 from riskhouse.presentation.charts.palette import BLUE, GREY, INK, VERMILION
 from riskhouse.presentation.language import tr
-from riskhouse.presentation.wording.numbers import figure
+from riskhouse.text import figure
 
 _ROW_PX = 27
 # Shares of the width: the stem, the end of the branches, and the columns beside the leaves.

@@ -2,8 +2,8 @@
 
 from collections.abc import Iterator, Mapping
 
-from riskhouse.presentation.kind import Kind
-from riskhouse.presentation.kinds.event_tree.tree import initiator_tile, show_importance, show_tree, traffic_levers
+from riskhouse.presentation.kind import KindPage
+from riskhouse.presentation.kinds.event_tree.tree import initiator_tile, show_importance, show_tree
 from riskhouse.presentation.language import tr
 from riskhouse.presentation.sections.curves import (
     expected_deaths_tile,
@@ -15,7 +15,8 @@ from riskhouse.presentation.sections.curves import (
 )
 from riskhouse.presentation.what_if_inputs import Lever, Parameters
 from riskhouse.presentation.widgets import heading, notice, table, tile, tiles
-from riskhouse.presentation.wording.numbers import figure, how_often
+from riskhouse.presentation.wording.numbers import how_often
+from riskhouse.text import figure
 from riskhouse.warehouse.reading import Reader
 
 _SUBJECT = "all"
@@ -93,7 +94,6 @@ def _outcomes(reader: Reader, study: str) -> None:
 
 
 def _levers(study: Parameters) -> Iterator[Lever]:
-    yield from traffic_levers(study)
     names, siblings = {}, {}
     for event, event_name in study.items("event").items():
         chances, when = (_below(study, f"{event}.{part}.") for part in ("branches", "when"))
@@ -119,10 +119,9 @@ def _rebalanced(chances: Mapping[str, float], branch: str, chance: float) -> dic
     return {name: float(f"{shared.get(name, chance):.12g}") for name in chances}
 
 
-KIND = Kind(
+PAGE = KindPage(
     title="Event trees",
     noun="event tree",
-    place=3,
     method="Choi et al. 2008, Review on the detailed standards for Quantitative Risk Analysis in High Speed "
     "Railway Tunnels.",
     main_limit="The branches and their probabilities are those that the study gives.",

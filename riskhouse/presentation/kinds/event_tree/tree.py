@@ -1,6 +1,6 @@
 """An event tree and the weight of its branches, as any study with a tree shows them."""
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Mapping
 from typing import Any
 
 import polars as pl
@@ -9,9 +9,9 @@ from riskhouse.presentation.blocks import Cell, Tile
 from riskhouse.presentation.kinds.event_tree.charts import importance_chart, leaves_of, tree_chart
 from riskhouse.presentation.language import tr
 from riskhouse.presentation.navigation import study_link
-from riskhouse.presentation.what_if_inputs import Lever, Parameters
 from riskhouse.presentation.widgets import caption, chart, choose, columns, heading, on_page, table, tile
-from riskhouse.presentation.wording.numbers import evidence_text, figure, how_often, share, unit_name
+from riskhouse.presentation.wording.numbers import evidence_text, how_often, share, unit_name
+from riskhouse.text import figure
 from riskhouse.warehouse.reading import Reader
 
 _MOST_LEAVES = 48
@@ -136,13 +136,3 @@ def show_importance(reader: Reader, study: str, subject: str) -> None:
             ),
             data=branches,
         )
-
-
-def traffic_levers(study: Parameters) -> Iterator[Lever]:
-    return study.levers(
-        {
-            "initiator.frequency_per_year": tr("Initiating events a year"),
-            "initiator.exposure_per_year": tr("Exposure a year"),
-            "initiator.trains_per_day": tr("Trains a day, each way"),
-        }
-    )

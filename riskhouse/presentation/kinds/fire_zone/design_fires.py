@@ -16,7 +16,7 @@ from riskhouse.presentation.widgets import (
     on_page,
     table,
 )
-from riskhouse.presentation.wording.numbers import figure
+from riskhouse.text import figure
 from riskhouse.warehouse.reading import Reader
 
 

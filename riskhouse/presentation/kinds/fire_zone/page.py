@@ -6,8 +6,7 @@ from typing import Any
 import polars as pl
 
 from riskhouse.presentation.blocks import Cell, Notice
-from riskhouse.presentation.findings import Finding, chances_by_result, is_likely
-from riskhouse.presentation.kind import Kind
+from riskhouse.presentation.kind import KindPage
 from riskhouse.presentation.kinds.fire_zone.charts import OUTCOME_TONES, peak_chart, probability_grid, quantity_name
 from riskhouse.presentation.kinds.fire_zone.design_fires import show_design_fires
 from riskhouse.presentation.language import tr
@@ -15,8 +14,8 @@ from riskhouse.presentation.navigation import page_link
 from riskhouse.presentation.what_if_inputs import Lever, Parameters, plain_lever
 from riskhouse.presentation.widgets import badge, caption, chart, columns, heading, notice, table, tile, tiles
 from riskhouse.presentation.wording.lists import few
-from riskhouse.presentation.wording.numbers import UNIT_NAMES, figure, percent
-from riskhouse.results import Status
+from riskhouse.presentation.wording.numbers import UNIT_NAMES, percent
+from riskhouse.text import figure
 from riskhouse.warehouse.reading import Reader
 
 _DAMAGE = """
@@ -26,20 +25,6 @@ _DAMAGE = """
 _IS_POOL = pl.col("pool_area_m2").is_not_null()
 _TONES = ("intolerable", "waiting", "warning", "acceptable")
 _TARGET_KEYS = ("damage_temperature_c", "damage_heat_flux_kw_per_m2")
-_TARGETS = """
-    SELECT study, target, max_pool_area_m2, acceptable_probability, limit_kind,
-        max(probability) AS probability,
-        first((scenario, quantity) ORDER BY probability DESC NULLS LAST, scenario) AS worst_fire,
-        bool_or(outcome = 'unacceptable') AS damaged,
-        bool_or(outcome = 'unknown' OR may_be_higher) AS doubtful
-    FROM (
-        -- A dike can rule out the pools above the limit, but not the smallest, nor a fire without a pool.
-        FROM pool_limits JOIN damage_probabilities USING (study, target)
-        QUALIFY pool_area_m2 IS NULL
-            OR pool_area_m2 <= coalesce(max_pool_area_m2, min(pool_area_m2) OVER (PARTITION BY study, target))
-    )
-    WHERE list_contains(?, study) GROUP BY ALL ORDER BY study, target
-"""
 
 
 def _verdict(reader: Reader, study: str) -> None:
@@ -184,37 +169,6 @@ def _peaks(damage: pl.DataFrame) -> None:
     )
 
 
-def _findings(reader: Reader, status: Status) -> Iterator[Finding]:
-    """One for each target."""
-    if status.pool_limits.is_empty():
-        return
-    chances = chances_by_result(reader)
-    for row in reader.rows(_TARGETS, status.pool_limits["study"].to_list()):
-        study, target, (scenario, quantity) = row["study"], f"“{row['target']}”", row["worst_fire"]
-        ratio = None if row["probability"] is None else row["probability"] / row["acceptable_probability"]
-        chance = chances.get((study, f"damage_by_{quantity}", scenario, row["target"], "unacceptable"))
-        if row["damaged"]:
-            blanks = {
-                "target": target,
-                "scenario": f"“{scenario}”",
-                "percent": percent(row["probability"], row["acceptable_probability"]),
-            }
-            text = tr("In {scenario}, the target {target} is damaged with a chance of {percent}.", **blanks)
-            yield Finding(study, "misses its target", text, ratio, chance)
-        elif row["doubtful"]:
-            text = tr("The peak that the target {target} must bear is not fully known.", target=target)
-            yield Finding(study, "not known", text)
-        elif row["limit_kind"] in ("unacceptable", "unknown"):
-            area = f"{row['max_pool_area_m2']:g}"
-            text = tr(
-                "The target {target} is safe only if no pool can grow beyond {area} m².", target=target, area=area
-            )
-            yield Finding(study, "close to the limit", text, ratio, chance)
-        else:
-            text = tr("The target {target} withstands every fire that was studied.", target=target)
-            yield Finding(study, "close to the limit" if is_likely(chance) else "acceptable", text, ratio, chance)
-
-
 def _levers(study: Parameters) -> Iterator[Lever]:
     targets = study.items("target")
     path = study.one_of(tr("Target to change"), targets, "if_target")
@@ -226,24 +180,16 @@ def _levers(study: Parameters) -> Iterator[Lever]:
     labels = (tr("Temperature that damages it (°C)"), tr("Heat flux that damages it (kW/m²)"))
     for key, label in zip(_TARGET_KEYS, labels, strict=True):
         yield plain_lever(f"{path}.{key}", label, study.number(f"{path}.{key}"), first)
-    yield from study.levers(
-        {
-            "acceptable_probability": tr("Acceptable probability of damage (0 to 1)"),
-            "heat_release_uncertainty": tr("Allowance for a larger fire (0 to 1)"),
-        }
-    )
 
 
-KIND = Kind(
+PAGE = KindPage(
     title="Fire zones",
     noun="fire zone",
-    place=5,
     method="Han et al. 2016, Application of FDS for the Hazard Analysis of Lubricating Oil Fires in the Air "
     "Compressor Room of Domestic Nuclear Power Plant; NUREG-1934; NUREG-1824.",
     main_limit="The peaks come from a fire simulation made elsewhere, or are typed in.",
     verdict=_verdict,
     key_figures=_key_figures,
     results=_results,
-    findings=_findings,
     levers=_levers,
 )

@@ -8,7 +8,8 @@ from riskhouse.presentation.kinds.pipeline.distance_charts import fatal_length_c
 from riskhouse.presentation.language import tr
 from riskhouse.presentation.navigation import study_link
 from riskhouse.presentation.widgets import caption, chart, choose, columns, folded, heading, on_page, table
-from riskhouse.presentation.wording.numbers import evidence_text, figure, one_in, span, yearly
+from riskhouse.presentation.wording.numbers import evidence_text, one_in, span, yearly
+from riskhouse.text import figure
 from riskhouse.warehouse.reading import Reader
 
 PLANNING_LEVEL = 1e-6

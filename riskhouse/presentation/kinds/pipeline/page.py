@@ -7,7 +7,7 @@ from functools import partial
 import polars as pl
 
 from riskhouse.presentation.blocks import Tile
-from riskhouse.presentation.kind import Kind, MapFile
+from riskhouse.presentation.kind import KindPage, MapFile
 from riskhouse.presentation.kinds.pipeline.distances import PLANNING_LEVEL, distance_text, pipe_text, show_distances
 from riskhouse.presentation.kinds.pipeline.map import show_map
 from riskhouse.presentation.kinds.pipeline.tables import head_count, show_kilometres
@@ -22,7 +22,8 @@ from riskhouse.presentation.sections.curves import (
 )
 from riskhouse.presentation.what_if_inputs import Lever, Parameters, plain_lever
 from riskhouse.presentation.widgets import caption, columns, download, heading, notice, table, tile, tiles
-from riskhouse.presentation.wording.numbers import figure, ratio_figure, share, span, yearly
+from riskhouse.presentation.wording.numbers import ratio_figure, share, span, yearly
+from riskhouse.text import figure
 from riskhouse.warehouse.reading import Reader
 
 _CAUSES = """
@@ -180,10 +181,9 @@ def _map_files(reader: Reader, study: str, map_file: MapFile) -> None:
         download(tr("Contours as GeoJSON"), partial(map_file, study, "geojson"), f"{study}.geojson")
 
 
-KIND = Kind(
+PAGE = KindPage(
     title="Pipelines",
     noun="pipeline",
-    place=2,
     method="Jo, Park and Kim, Risk analysis of transmission pipeline carrying natural gas.",
     main_limit="The only hazard is a jet fire of natural gas, with no direction: a level jet can reach twice as "
     "far or more. Being indoors is one flat factor.",

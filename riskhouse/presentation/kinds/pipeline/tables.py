@@ -7,7 +7,8 @@ import polars as pl
 
 from riskhouse.presentation.language import tr
 from riskhouse.presentation.widgets import badge, caption, heading, table
-from riskhouse.presentation.wording.numbers import figure, one_in, ratio_figure, span
+from riskhouse.presentation.wording.numbers import one_in, ratio_figure, span
+from riskhouse.text import figure
 from riskhouse.warehouse.reading import Reader
 
 _MOST_KILOMETRES = 12

@@ -4,11 +4,12 @@ from typing import Any, NamedTuple
 
 import polars as pl
 
-from riskhouse.presentation.kind import Kind
+from riskhouse.presentation.kind import KindPage
 from riskhouse.presentation.kinds.rate.charts import group_chart, year_chart
 from riskhouse.presentation.language import tr
 from riskhouse.presentation.widgets import caption, chart, heading, notice, table, tile, tiles
-from riskhouse.presentation.wording.numbers import figure, rate_scale, span, unit_name
+from riskhouse.presentation.wording.numbers import rate_scale, span, unit_name
+from riskhouse.text import figure
 from riskhouse.warehouse.reading import Reader
 
 _MOST_DRAWN = 30
@@ -106,15 +107,13 @@ def _rate_table(rates: pl.DataFrame, total: _Total) -> None:
     )
 
 
-KIND = Kind(
+PAGE = KindPage(
     title="Rates",
     noun="accident rate",
-    place=1,
     method="Choi et al. 2008, Review on the detailed standards for Quantitative Risk Analysis in High Speed "
     "Railway Tunnels, section 4.1; NUREG/CR-6823.",
     main_limit="Events are taken to be independent, and to come at a constant rate.",
     verdict=_verdict,
     key_figures=_key_figures,
     results=_results,
-    is_asset=False,
 )

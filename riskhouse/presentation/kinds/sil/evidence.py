@@ -7,7 +7,8 @@ from riskhouse.presentation.blocks import Badge
 from riskhouse.presentation.language import tr
 from riskhouse.presentation.navigation import study_link
 from riskhouse.presentation.widgets import badge, caption, heading, table
-from riskhouse.presentation.wording.numbers import evidence_text, figure, span, thr_figure
+from riskhouse.presentation.wording.numbers import evidence_text, span, thr_figure
+from riskhouse.text import figure
 from riskhouse.warehouse.reading import Reader
 
 

@@ -6,15 +6,14 @@ from typing import Any
 import polars as pl
 
 from riskhouse.presentation.blocks import Cell
-from riskhouse.presentation.findings import Finding, chances_by_result, is_likely
-from riskhouse.presentation.kind import Kind
+from riskhouse.presentation.kind import KindPage
 from riskhouse.presentation.kinds.sil.charts import band_chart, level_name, method_name
 from riskhouse.presentation.kinds.sil.evidence import basis_name, show_field_records, show_hazards
 from riskhouse.presentation.language import tr
 from riskhouse.presentation.what_if_inputs import Lever, Parameters
 from riskhouse.presentation.widgets import badge, caption, chart, heading, notice, table, tile, tiles
-from riskhouse.presentation.wording.numbers import figure, how_often, thr_figure, yearly
-from riskhouse.results import Status
+from riskhouse.presentation.wording.numbers import how_often, thr_figure, yearly
+from riskhouse.text import figure
 from riskhouse.warehouse.reading import Reader
 
 _MOST_SENTENCES = 5
@@ -24,8 +23,6 @@ _REQUIREMENTS = """
     WHERE study = ? AND level.governing
     ORDER BY beyond_sil4 OR coalesce(finding = 'contradicts', false) DESC, level.thr_per_hour, safety_function
 """
-_SIL4_PER_HOUR = 1e-9
-_RECORDS = "SELECT study, safety_function, observed_rate_per_hour FROM sil_field_records WHERE governing"
 
 
 def _verdict(reader: Reader, study: str) -> None:
@@ -150,47 +147,20 @@ def _bases(allocations: pl.DataFrame, governing_basis: str) -> None:
     )
 
 
-def _findings(reader: Reader, status: Status) -> Iterator[Finding]:
-    if status.sil_levels.is_empty():
-        return
-    chances, observed = chances_by_result(reader), {row[:2]: row[2] for row in reader.frame(_RECORDS).rows()}
-    for row in status.sil_levels.iter_rows(named=True):
-        study, function, record, sil = row["study"], row["safety_function"], row["field_record"], row["sil"]
-        name, rate = f"“{function}”", observed.get((study, function))
-        ratio = None if rate is None else rate / row["thr_per_hour"]
-        chance = chances.get((study, "observed_rate_per_hour", function, "", "exceeded"))
-        if record == "contradicts":
-            text = tr("The function {name} fails more often in service than is tolerable.", name=name)
-            needs = tr("It needs more than SIL 4.") if row["beyond_sil4"] else tr("It needs SIL {sil}.", sil=sil)
-            yield Finding(study, "misses its target", f"{text} {needs}", ratio, chance)
-        elif row["beyond_sil4"]:
-            text = tr("The function {name} needs more than SIL 4, which no single function can give.", name=name)
-            chance = chances.get((study, "thr_per_hour", function, "", "beyond SIL 4"))
-            yield Finding(study, "misses its target", text, _SIL4_PER_HOUR / row["thr_per_hour"], chance)
-        elif record == "meets":
-            text = tr("The function {name} needs SIL {sil}, and its field record meets that.", name=name, sil=sil)
-            yield Finding(study, "close to the limit" if is_likely(chance) else "acceptable", text, ratio, chance)
-        else:
-            text = tr("The function {name} needs SIL {sil}. No field record shows that yet.", name=name, sil=sil)
-            yield Finding(study, "not known", text)
-
-
 def _levers(study: Parameters) -> Iterator[Lever]:
     path = study.one_of(tr("Function to change"), study.items("function"), "if_function")
     return study.levers(
         {
-            "tolerable_individual_risk_per_year": tr("Tolerable individual risk a year"),
             f"{path}.uses_per_year": tr("Uses a year, N"),
             f"{path}.hazard_duration_h": tr("Duration, D (h)"),
         }
     )
 
 
-KIND = Kind(
+PAGE = KindPage(
     title="Safety integrity levels",
     short_title="SIL",
     noun="safety function",
-    place=6,
     method="Song and Lee 2016, Allocation of Safety Integrity Level for Railway Platform Screen Door System "
     "considering Semi-Quantitative Risk Reduction Factor; CLC/TR 50451; EN 50129.",
     main_limit="A level is a requirement. It does not show that a design meets it.",
@@ -198,6 +168,5 @@ KIND = Kind(
     verdict=_verdict,
     key_figures=_key_figures,
     results=_results,
-    findings=_findings,
     levers=_levers,
 )

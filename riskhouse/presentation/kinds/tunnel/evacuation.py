@@ -5,7 +5,7 @@ import polars as pl
 from riskhouse.presentation.kinds.tunnel.charts import SHADINGS, dose_chart, escape_chart
 from riskhouse.presentation.language import tr
 from riskhouse.presentation.widgets import caption, chart, choose, heading, table
-from riskhouse.presentation.wording.numbers import figure
+from riskhouse.text import figure
 from riskhouse.warehouse.reading import Reader
 
 _OF_OPTION = "WHERE study = $1 AND cross_section = $2 AND spacing_m = $3"

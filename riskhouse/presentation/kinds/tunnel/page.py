@@ -7,8 +7,8 @@ import polars as pl
 
 from riskhouse.presentation.blocks import Cell
 from riskhouse.presentation.charts.fn import fn_family_chart
-from riskhouse.presentation.kind import Kind
-from riskhouse.presentation.kinds.event_tree.tree import initiator_tile, show_importance, show_tree, traffic_levers
+from riskhouse.presentation.kind import KindPage
+from riskhouse.presentation.kinds.event_tree.tree import initiator_tile, show_importance, show_tree
 from riskhouse.presentation.kinds.tunnel.charts import spacing_colours, toll_chart
 from riskhouse.presentation.kinds.tunnel.evacuation import show_outcomes, show_worst_escape
 from riskhouse.presentation.language import tr
@@ -27,8 +27,9 @@ from riskhouse.presentation.widgets import (
     tile,
     tiles,
 )
-from riskhouse.presentation.wording.numbers import deaths_in_words, figure, metres, ratio_figure
+from riskhouse.presentation.wording.numbers import deaths_in_words, metres, ratio_figure
 from riskhouse.presentation.wording.verdicts import verdict_lead, verdict_sentence
+from riskhouse.text import figure
 from riskhouse.warehouse.reading import Reader
 
 _MOST_TILES = 4
@@ -215,10 +216,6 @@ def _differences(reference: dict[str, str]) -> None:
 def _levers(study: Parameters) -> Iterator[Lever]:
     for path, section in study.items("cross_section").items():
         yield _spacing(study, path, section)
-    yield from traffic_levers(study)
-    yield from study.levers(
-        {"train.passengers": tr("People on the train"), "evacuation.alarm_s": tr("Time until the escape starts (s)")}
-    )
 
 
 def _spacing(study: Parameters, path: str, section: str) -> Lever:
@@ -237,10 +234,9 @@ def _spacing(study: Parameters, path: str, section: str) -> Lever:
     )
 
 
-KIND = Kind(
+PAGE = KindPage(
     title="Tunnels",
     noun="tunnel",
-    place=4,
     method="Yoo et al. 2015, The study on interval calculation of cross passage in undersea tunnel by "
     "quantitative risk assessment method.",
     main_limit="The built-in smoke model is for screening, and can err on the unsafe side.",

@@ -9,7 +9,7 @@ from riskhouse.refresh.load.simulations.listing import Listing, listing_of, load
 from riskhouse.refresh.load.simulations.loader import RunLoader
 from riskhouse.refresh.load.simulations.search import search
 from riskhouse.refresh.load.simulations.unfinished import leave_copies
-from riskhouse.refresh.load.unfinished_copies import Copies
+from riskhouse.refresh.load.unfinished_copies import UnfinishedCopies
 from riskhouse.results import Message
 from riskhouse.text import printable
 from riskhouse.warehouse.archive import Archive
@@ -25,7 +25,7 @@ def load_simulations(
     journal: Journal,
     inbox: Mapping[str, Path],
     offered: Mapping[str, Path],
-    copies: Copies,
+    copies: UnfinishedCopies,
 ) -> tuple[set[str], dict[str, str]]:
     """Returns the files that belong to simulations, and those of the inbox that were refused, with the reason."""
     loader = RunLoader(layout, draft, archive, journal)

@@ -11,7 +11,7 @@ from riskhouse.text import printable
 from riskhouse.warehouse import WarehouseError
 from riskhouse.warehouse.archive import Archive, sha256_of, sha256_of_file
 from riskhouse.warehouse.reading import Reader
-from riskhouse.workspace.fingerprints import firm_stamp_of, known_hashes
+from riskhouse.workspace.fingerprints import firm_fingerprint_of, known_hashes
 from riskhouse.workspace.layout import Layout
 
 
@@ -65,7 +65,7 @@ def listing_of(layout: Layout, run: FoundRun, before: Listing | None, on_hashing
         if (known := earlier.get(name)) and (known.size_bytes, known.changed_at_ns) == (size_bytes, changed_at_ns):
             files[name] = known
         else:
-            stamp = firm_stamp_of(path)
+            stamp = firm_fingerprint_of(path)
             if not (stamp and stamp.size_bytes == size_bytes):  # it is growing
                 stamp = None
             if not (sha256 := stamp and hashes.recalled(path)):

@@ -7,11 +7,13 @@ from riskhouse.ingest.fds.folder import FoundRun
 from riskhouse.refresh.journal import Journal
 from riskhouse.refresh.load.open_files import writers_of
 from riskhouse.refresh.load.simulations.search import Search, files_in
-from riskhouse.refresh.load.unfinished_copies import LEFT, Copies
+from riskhouse.refresh.load.unfinished_copies import LEFT, UnfinishedCopies
 from riskhouse.workspace.layout import Layout
 
 
-def leave_copies(layout: Layout, found: Search, copies: Copies, offered: Collection[Path], journal: Journal) -> None:
+def leave_copies(
+    layout: Layout, found: Search, copies: UnfinishedCopies, offered: Collection[Path], journal: Journal
+) -> None:
     """Takes them out of `found`. A run of which the user names a file is loaded as it stands."""
     named = {path.parent.resolve() / path.name for path in offered}
     for runs in (found.in_inbox, found.followed, found.without_output):

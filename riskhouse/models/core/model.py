@@ -1,0 +1,44 @@
+"""How a kind of study is computed: its schema, its compute function and what that returns."""
+
+from collections.abc import Callable, Iterable, Mapping, Sequence
+from dataclasses import dataclass
+from typing import Any
+
+import polars as pl
+
+from riskhouse.models.core.appraisal import Appraisal, Sampler
+from riskhouse.models.core.explanation import Step, Stored
+from riskhouse.models.core.inputs import Inputs
+from riskhouse.models.core.study.schema import Parameter, Study
+from riskhouse.models.core.tables import ResultTable, TableRows
+
+
+@dataclass(frozen=True)
+class Result:
+    """What a model returns for one study."""
+
+    tables: Mapping[ResultTable, TableRows]
+    warnings: Sequence[str] = ()
+    assumptions: Sequence[Parameter] = ()
+    """What the method assumed beyond the study's keys."""
+    sampler: Sampler | None = None
+    """Its figures for other values of the keys that its appraisal calls quick."""
+    again: Callable[[Any, Inputs], "Result"] | None = None
+    """Computes a changed study for less than its model's `compute`, with just the tables that its appraisal reads."""
+
+    def frames(self) -> dict[str, pl.DataFrame]:
+        return {table.name: table.frame(rows) for table, rows in self.tables.items()}
+
+
+@dataclass(frozen=True)
+class Model:
+    """The `MODEL` in the module `model` of a kind's folder."""
+
+    schema: type[Study]
+    compute: Callable[[Any, Inputs], Result]
+    appraisal: Appraisal | None = None
+    """With one, its schema derives from `RiskStudy`, and its results have a sampler."""
+    steps: Callable[[Stored], Iterable[Step]] = lambda _stored: ()
+    """Its equations with a study's numbers in them, for `explain`."""
+    uses_all_cores: bool = False
+    """Whether one study is spread over the cores, so that no other should be computed beside it."""

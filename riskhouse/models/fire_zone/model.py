@@ -1,0 +1,9 @@
+"""How a fire-zone study is computed and explained."""
+
+from riskhouse.models.core.model import Model
+from riskhouse.models.fire_zone.compute import compute
+from riskhouse.models.fire_zone.explanation import steps
+from riskhouse.models.fire_zone.sampling import APPRAISAL
+from riskhouse.models.fire_zone.study import FireZoneStudy
+
+MODEL = Model(FireZoneStudy, compute, APPRAISAL, steps)

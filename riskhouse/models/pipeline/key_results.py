@@ -1,0 +1,46 @@
+"""The key results of a pipeline study."""
+
+from polars import col, lit
+
+from riskhouse.models.core.key_results import METRES, PER_YEAR, SQUARE_METRES, KeyResult, risk_level, subject_of, unless
+from riskhouse.models.pipeline.map_tables import EXPOSED_PEOPLE, INDIVIDUAL_RISK, RISK_CONTOURS
+from riskhouse.models.pipeline.tables import PIPELINE_SEGMENTS, SAFETY_DISTANCES
+from riskhouse.models.rate.key_results import LINKED_RATE
+
+KEY_RESULTS = (
+    KeyResult(
+        "expected deaths",
+        PIPELINE_SEGMENTS,
+        subject=lit("route"),
+        value=col("expected_fatalities_per_year"),
+        unit=PER_YEAR,
+        adds_up=True,
+    ),
+    KeyResult("individual risk", INDIVIDUAL_RISK, subject=col("receptor"), value=col("risk_per_year"), unit=PER_YEAR),
+    KeyResult(
+        "safety distance",
+        SAFETY_DISTANCES,
+        subject=subject_of(unless("segment", "route"), risk_level()),
+        value=col("distance_m"),
+        unit=METRES,
+        subject_ends_in_level=True,
+    ),
+    KeyResult(
+        "contour area",
+        RISK_CONTOURS,
+        subject=risk_level(),
+        value=col("area_m2"),
+        unit=SQUARE_METRES,
+        adds_up=True,
+        subject_ends_in_level=True,
+    ),
+    KeyResult(
+        "people exposed",
+        EXPOSED_PEOPLE,
+        subject=risk_level(),
+        value=col("people"),
+        unit=lit("people"),
+        subject_ends_in_level=True,
+    ),
+    LINKED_RATE,
+)

@@ -1,0 +1,17 @@
+"""How a pipeline study is computed and explained."""
+
+from riskhouse.models.core.inputs import Inputs
+from riskhouse.models.core.model import Model, Result
+from riskhouse.models.pipeline.explanation import steps
+from riskhouse.models.pipeline.sampling.appraisal import APPRAISAL
+from riskhouse.models.pipeline.study import PipelineStudy
+
+
+def _compute(study: PipelineStudy, inputs: Inputs) -> Result:
+    from riskhouse.models.pipeline.compute import compute  # parsing a study need not load the map libraries
+    from riskhouse.models.pipeline.sampling.sampler import with_sampler
+
+    return with_sampler(compute, study, inputs)
+
+
+MODEL = Model(PipelineStudy, _compute, APPRAISAL, steps, uses_all_cores=True)

@@ -1,0 +1,44 @@
+"""The key results of a rate study, and of the links to one."""
+
+import polars as pl
+from polars import col, lit
+
+from riskhouse.models.core.key_results import Importance, KeyResult
+from riskhouse.models.rate.tables import ACCIDENT_RATES, LINKED_RATES
+from riskhouse.text import number
+
+_GROUP = pl.when(col("dimension") == "all").then(lit("all")).otherwise(pl.format("{} = {}", "dimension", "label"))
+_PER_EXPOSURE = "per " + col("exposure_unit")
+_EVENTS = pl.format("{} in {} {}", "events", col("exposure").map_elements(number, pl.String), "exposure_unit")
+
+KEY_RESULTS = (
+    KeyResult(
+        "rate",
+        ACCIDENT_RATES,
+        subject=_GROUP,
+        value=col("rate"),
+        unit=_PER_EXPOSURE,
+        note=_EVENTS,
+        unmoved_by_keys=r"prior\..*",
+        label="accident rate",
+    ),
+    KeyResult(
+        "posterior mean",
+        ACCIDENT_RATES,
+        subject=_GROUP,
+        value=col("posterior_mean"),
+        unit=_PER_EXPOSURE,
+        note=_EVENTS,
+        label="rate passed on to studies",
+    ),
+)
+LINKED_RATE = KeyResult(
+    "linked rate",
+    LINKED_RATES,
+    subject=pl.coalesce("used_for", "key"),
+    value=col("posterior_mean"),
+    unit=_PER_EXPOSURE,
+    note=pl.format("{}: {}", "rate_study", "labels"),
+    importance=Importance.INPUT,
+)
+"""Of any study that links to a rate."""

@@ -1,0 +1,79 @@
+"""The two things done with a study of any kind: parse it, and compute it."""
+
+from collections.abc import Mapping
+from dataclasses import replace
+from typing import Any
+
+import polars as pl
+
+from riskhouse.messages import CodedText
+from riskhouse.models import StudyRefusedError
+from riskhouse.models.core.curves.criteria import TeamCriteria
+from riskhouse.models.core.inputs import FileContent, Inputs
+from riskhouse.models.core.measures.cost_benefit import weigh_measures
+from riskhouse.models.core.model import Result
+from riskhouse.models.core.parsing import parsed
+from riskhouse.models.core.study.risk_study import RiskStudy
+from riskhouse.models.core.study.schema import FileUse, Study
+from riskhouse.models.core.tables import STUDY_PARAMETERS, STUDY_WARNINGS
+from riskhouse.models.core.uncertainty.sampling import sample_study
+from riskhouse.models.kinds import KINDS
+from riskhouse.text import quoted, suggestion
+
+_MADE_UP = "Its figures are synthetic: made up, and true of no real asset."
+
+
+def parse_study(keys: Mapping[str, Any], team: TeamCriteria | None = None, *, point_only: bool = False) -> Study:
+    """With `point_only`, the study is computed without sampling and measures."""
+    if "kind" not in keys:
+        raise StudyRefusedError(f"kind is missing. Start the file with kind = {' or '.join(map(quoted, KINDS))}.")
+    if str(keys["kind"]) not in KINDS:
+        raise StudyRefusedError(f"kind {quoted(keys['kind'])} is not known. {suggestion(str(keys['kind']), KINDS)}")
+    return parsed(KINDS[keys["kind"]].model, keys, team, point_only=point_only)
+
+
+class StudyResults(dict[str, pl.DataFrame]):
+    """All result tables of a study, by name."""
+
+    messages: list[CodedText]
+    """The warnings and notes in them, with their codes."""
+
+
+def compute_study(study: Study, inputs: Inputs) -> StudyResults:
+    """The point results, the measures and the Monte Carlo samples of a parsed study."""
+    model, inputs = KINDS[study.kind].model, _reading_once(inputs)
+    point = model.compute(study, inputs)
+    frames, results = point.frames(), [point]
+    if isinstance(study, RiskStudy) and not study.variations.point_only:
+        # Measures come first, so that a slip in one is found before a long sampling.
+        for step in (weigh_measures, sample_study):
+            results.append(step(model, study, inputs, point, frames))
+            frames |= results[-1].frames()
+    inherited = [
+        f"From {name}: {warning}"
+        for name, tables in inputs.linked.items()
+        for warning in tables[STUDY_WARNINGS.name]["warning"]
+    ]
+    parameters = [*study.parameters(), *(assumption for result in results for assumption in result.assumptions)]
+    own = (warning for result in results for warning in result.warnings)
+    warnings = dict.fromkeys([*([_MADE_UP] if study.synthetic else []), *own, *inherited])
+    about = {
+        STUDY_PARAMETERS: [parameter._asdict() for parameter in parameters],
+        STUDY_WARNINGS: [{"warning": warning} for warning in warnings],
+    }
+    results.append(Result(about))
+    whole = StudyResults(frames | results[-1].frames())
+    whole.messages = [text for one in results for table, rows in one.tables.items() for text in table.messages(rows)]
+    return whole
+
+
+def _reading_once(inputs: Inputs) -> Inputs:
+    """Measures and samples ask for the same files again. Of each key's file, the last reading is kept."""
+    last: dict[str, tuple[FileUse, FileContent]] = {}
+
+    def read_file(use: FileUse) -> FileContent:
+        if use.key not in last or last[use.key][0] != use:
+            last[use.key] = use, inputs.read_file(use)
+        return last[use.key][1]
+
+    return replace(inputs, read_file=read_file)
