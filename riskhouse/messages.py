@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import json
 from collections.abc import Iterable, Iterator, Mapping
 from functools import cache
 from string import Formatter
@@ -82,6 +83,17 @@ def from_json(data: Any) -> str:
     if isinstance(data, str):
         return data
     return CodedText(data["text"], data["code"], {name: from_json(one) for name, one in data["arguments"].items()})
+
+
+def as_columns(text: str) -> dict[str, str | None]:
+    """The columns `code` and `arguments` that stand beside a message in a table. Both are null for plain text."""
+    if not isinstance(text, CodedText):
+        return {"code": None, "arguments": None}
+    return {"code": text.code, "arguments": json.dumps(to_json(text)["arguments"], ensure_ascii=False)}
+
+
+def from_columns(text: str, code: str | None, arguments: str | None) -> str:
+    return from_json({"text": text, "code": code, "arguments": json.loads(arguments)}) if arguments else text
 
 
 @cache

@@ -157,7 +157,8 @@ class Diff:
     """study, kind, quantity, subject, unit, before, after, relative_change, before_word, after_word, word_changed,
     before_note, after_note, stale, and causes: a list of data, study and model. Changed words come first."""
     causes: pl.DataFrame
-    """study, cause, input_type, name, before, after, through (the linked study), and detail: all that in words."""
+    """study, cause, input_type, name, before, after, through (the linked study), and detail: all that in words, a
+    message with its `code` and `arguments`."""
     stale: tuple[str, ...] = ()
     """The studies that were stale in the later run, newly or not. Their results have not followed the changes."""
 

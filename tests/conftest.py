@@ -2,11 +2,12 @@ import pytest
 from hypothesis import settings
 
 from riskhouse import Workspace
+from riskhouse.models.core.tables import ResultTable
 from riskhouse.refresh.load import unfinished_copies
 from tests import samples
 from tests.sharing import DATA, built_once, copy_of
 
-pytest_plugins = ["tests.local_server"]
+pytest_plugins = ["tests.history.lived", "tests.local_server"]
 
 unfinished_copies.SETTLE_S = 0  # the tests write their files whole
 
@@ -14,6 +15,23 @@ settings.register_profile("seeded", derandomize=True, deadline=None, max_example
 settings.load_profile("seeded")
 
 AWKWARD_NAME = "위험 it's here"
+
+
+@pytest.fixture(scope="session", autouse=True)
+def checking_primary_keys():
+    """Every result table that any test computes must be unique in the primary key that it declares."""
+    frame = ResultTable.frame
+
+    def checked(table, rows):
+        made = frame(table, rows)
+        if made.height > 1:
+            assert table.primary_key, table.name
+            assert made.select(table.primary_key).n_unique() == made.height, table.name
+        return made
+
+    with pytest.MonkeyPatch.context() as patch:
+        patch.setattr(ResultTable, "frame", checked)
+        yield
 
 
 @pytest.fixture(scope="session")

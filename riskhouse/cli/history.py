@@ -13,17 +13,17 @@ from riskhouse.cli.query import AsOf
 commands = typer.Typer()
 
 
-class AccountFormat(StrEnum):
+class OutputFormat(StrEnum):
     TEXT = "text"
     JSON = "json"
 
 
-Format = Annotated[AccountFormat, typer.Option("--format", help="How to print.")]
+Format = Annotated[OutputFormat, typer.Option("--format", help="How to print.")]
 Everything = Annotated[bool, typer.Option("--all", help="List every row, however many.")]
 
 
 @commands.command()
-def runs(context: typer.Context, output_format: Format = AccountFormat.TEXT, everything: Everything = False) -> None:
+def runs(context: typer.Context, output_format: Format = OutputFormat.TEXT, everything: Everything = False) -> None:
     """List the runs: the refreshes that changed something.
 
     \b
@@ -33,7 +33,7 @@ def runs(context: typer.Context, output_format: Format = AccountFormat.TEXT, eve
     from riskhouse.cli.outline import print_runs
 
     listed = Workspace(folder_of(context)).runs()
-    _print_json(listed) if output_format == AccountFormat.JSON else print_runs(listed, everything)
+    _print_json(listed) if output_format == OutputFormat.JSON else print_runs(listed, everything)
 
 
 @commands.command()
@@ -43,7 +43,7 @@ def diff(
         str | None, typer.Argument(metavar="[RUN", help="A run's number, a day or a time. Default: the last but one.")
     ] = None,
     after: Annotated[str | None, typer.Argument(metavar="[RUN]]", help="A later one. Default: the latest.")] = None,
-    output_format: Format = AccountFormat.TEXT,
+    output_format: Format = OutputFormat.TEXT,
     everything: Everything = False,
 ) -> None:
     """Say what changed between two runs, and because of what.
@@ -57,7 +57,7 @@ def diff(
     from riskhouse.cli.diff_text import print_diff
 
     changes = Workspace(folder_of(context)).diff(before, after, **_limit(everything))
-    _print_json(changes) if output_format == AccountFormat.JSON else print_diff(changes, everything)
+    _print_json(changes) if output_format == OutputFormat.JSON else print_diff(changes, everything)
 
 
 @commands.command()
@@ -65,7 +65,7 @@ def explain(
     context: typer.Context,
     study: Annotated[str, typer.Argument(metavar="STUDY", help="The study's name: its file's, without .toml.")],
     as_of: AsOf = None,
-    output_format: Format = AccountFormat.TEXT,
+    output_format: Format = OutputFormat.TEXT,
     everything: Everything = False,
 ) -> None:
     """Trace a study's results to equations, parameters, rates, incidents and files.
@@ -79,7 +79,7 @@ def explain(
 
     with printing_warnings():
         found = Workspace(folder_of(context)).explain(study, as_of=as_of, **_limit(everything))
-    _print_json(found) if output_format == AccountFormat.JSON else print_explanation(found, everything)
+    _print_json(found) if output_format == OutputFormat.JSON else print_explanation(found, everything)
 
 
 def _limit(everything: bool) -> dict[str, None]:

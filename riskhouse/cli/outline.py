@@ -15,6 +15,8 @@ _WIDTH = 120
 
 @dataclass(frozen=True)
 class Outline:
+    """Prints headings and indented lines. Unless `everything` is set, long lists are cut."""
+
     everything: bool
 
     def heading(self, title: str) -> None:
@@ -34,7 +36,7 @@ class Outline:
         )
 
     def lines(self, texts: Iterable[str], total: int, most: int, depth: int = 1) -> None:
-        """`texts` may be only the first of `total`."""
+        """Print up to `most` texts, and how many of the `total` are left out. `texts` may hold only the first."""
         shown = 0
         for text in texts:
             if shown == most and total > most + 1 and not self.everything:

@@ -1,1 +1,1 @@
-"""Looking back over runs: what was, what changed, and why. Only `explaining` imports the models."""
+"""Stored results read back: the runs, key results, the ranking, `diff` and `explain`. Only the last loads a model."""

@@ -6,6 +6,7 @@ from dataclasses import replace
 from typing import Any
 
 from riskhouse.history.impact import JUDGED, OF_MEASURES, SAMPLED, Cause, can_move, confined_to
+from riskhouse.messages import joined, msg
 from riskhouse.models.kinds import RESULT_TABLES
 from riskhouse.warehouse.as_of import rows_at
 from riskhouse.warehouse.reading import Reader
@@ -14,6 +15,8 @@ CAUSES = ("data", "study", "model")
 
 CRITERIA_FILE = "criteria.toml"
 _MAPPING_HASH = re.compile(r"[0-9a-f]{12}")
+
+_FIXED = msg("cause.fixed_value", "a fixed value")
 
 
 class Causes:
@@ -31,6 +34,8 @@ class Causes:
 
 
 class _Comparison:
+    """The inputs of one study in two runs that computed it."""
+
     def __init__(self, others: Causes, reader: Reader, study: str, before: int, after: int) -> None:
         self._others, self._reader, self._study, self._runs = others, reader, study, (before, after)
         self._inputs = self._both("study_inputs", "input_type, name, version")
@@ -40,19 +45,26 @@ class _Comparison:
         yield from keys
         for kind, (old, new) in self._changed("model").items():
             if old and new:
-                yield Cause("model", "model", kind, old, new, f"the {kind} model went from version {old} to {new}")
+                detail = msg(
+                    "cause.model",
+                    "the {kind} model went from version {before} to {after}",
+                    kind=kind,
+                    before=old,
+                    after=new,
+                )
+                yield Cause("model", "model", kind, old, new, detail)
         yield from self._sources()
         # A file, simulation or study that only one side uses was named or dropped by a key, which is the cause.
         for name, (old, new) in self._changed("simulation").items():
             if old and new:
-                yield Cause("data", "simulation", name, old, new, f"the simulation {name} has other output")
+                detail = msg("cause.simulation", "the simulation {name} has other output", name=name)
+                yield Cause("data", "simulation", name, old, new, detail)
         named = " ".join(f"{key.before} {key.after}" for key in keys)
         for name, (old, new) in self._changed("input_file").items():
             if name == CRITERIA_FILE:
                 yield self._criteria(old, new)
             elif (old and new) or name.rpartition("/")[2].partition(".")[0] not in named:
-                verb = "changed" if old and new else "is new" if new else "is gone"
-                yield Cause("data", "input_file", name, old, new, f"{name} {verb}")
+                yield Cause("data", "input_file", name, old, new, _file_change(name, old, new))
         for name, (old, new) in self._changed("linked_study").items():
             if old and new:
                 yield from self._passed_on(name)
@@ -67,25 +79,24 @@ class _Comparison:
             was, now = ((side and side["value"]) or None for side in sides)
             if was != now and any(side and side["default_source"] is None for side in sides):
                 found = True
-                change = f"went from {was} to {now}" if was and now else f"is new: {now}" if now else f"is gone: {was}"
-                yield Cause("study", "key", key, was, now, f"{key} {change}", moves_only=confined_to(key))
-        for cause in self._distributions():
+                yield Cause("study", "key", key, was, now, _key_change(key, was, now), moves_only=confined_to(key))
+        for cause in self._changed_distributions():
             found = True
             yield cause
         if not found:
             name, (was, now) = next(iter(files.items()))
-            detail = f"{name} was edited, but no key has another value"
+            detail = msg("cause.no_key", "{file} was edited, but no key has another value", file=name)
             yield Cause("study", "study_file", name, was, now, detail, matters=False)
 
-    def _distributions(self) -> Iterator[Cause]:
-        """Among the parameters, a distribution has only its point value."""
+    def _changed_distributions(self) -> Iterator[Cause]:
+        """The keys whose distribution changed. Among the parameters, a distribution has only its point value."""
         given = self._both("study_parameters", "key, value")
         linked = {row["key"] for rows in given for row in rows if row["value"].startswith("{ ")}
         own = {row["key"] for rows in given for row in rows} - linked
-        old, new = self._spreads()
+        old, new = self._distributions_by_key()
         for key in sorted((old | new).keys() & own):
-            if (was := old.get(key, "a fixed value")) != (now := new.get(key, "a fixed value")):
-                yield Cause("study", "key", key, was, now, f"{key} went from {was} to {now}", moves_only=SAMPLED)
+            if (was := old.get(key, _FIXED)) != (now := new.get(key, _FIXED)):
+                yield Cause("study", "key", key, was, now, _key_change(key, was, now), moves_only=SAMPLED)
 
     def _criteria(self, old: str | None, new: str | None) -> Cause:
         line = "criterion, frequency_at_one_per_year, slope, lower_frequency_at_one_per_year"
@@ -93,31 +104,50 @@ class _Comparison:
             {row["criterion"]: row for row in rows}
             for rows in self._both("study_criteria", f"{line}, min_fatalities, max_fatalities, per_km")
         )
-        moved = [f"the line of {name}" for name in has if had.get(name, has[name]) != has[name]]
+        moved: list[str] = [
+            msg("cause.criterion", "the line of {name}", name=name)
+            for name in has
+            if had.get(name, has[name]) != has[name]
+        ]
         reach = JUDGED if moved else OF_MEASURES
         was, now = (
             {row["key"]: row["value"] for row in rows if row["default_source"] == CRITERIA_FILE}
             for rows in self._both("study_parameters")
         )
         moved += [key for key in was | now if was.get(key) != now.get(key)]
-        detail = f"changed {', '.join(moved)}" if moved else "changed, but in nothing that the study is judged by"
-        detail = f"{CRITERIA_FILE} {detail}"
+        detail = msg(
+            "cause.criteria_unused", "{file} changed, but in nothing that the study is judged by", file=CRITERIA_FILE
+        )
+        if moved:
+            detail = msg("cause.criteria", "{file} changed {what}", file=CRITERIA_FILE, what=joined(moved, ", "))
         return Cause("study", "input_file", CRITERIA_FILE, old, new, detail, matters=bool(moved), moves_only=reach)
 
     def _sources(self) -> Iterator[Cause]:
         old_readers, new_readers = self._versions("reader")
         for source in sorted(old_readers.keys() & new_readers.keys()):
-            old, new = _parts(old_readers[source]), _parts(new_readers[source])
+            old, new = _version_parts(old_readers[source]), _version_parts(new_readers[source])
             if old["reader"] != new["reader"]:
-                detail = f"the reader of {source} went from version {old['reader']} to {new['reader']}"
+                detail = msg(
+                    "cause.reader",
+                    "the reader of {source} went from version {before} to {after}",
+                    source=source,
+                    before=old["reader"],
+                    after=new["reader"],
+                )
                 yield Cause("model", "reader", source, old["reader"], new["reader"], detail)
             if old["mapping"] != new["mapping"]:
-                detail = f"the mapping of {source} in riskhouse.toml changed"
+                detail = msg("cause.mapping", "the mapping of {source} in riskhouse.toml changed", source=source)
                 yield Cause("study", "mapping", source, old["mapping"], new["mapping"], detail)
             files = list(self._files(source))
             yield from files
             if old["years"] != new["years"] and not files and old["mapping"] == new["mapping"]:
-                detail = f"the full years of {source} went from {old['years']} to {new['years']}"
+                detail = msg(
+                    "cause.years",
+                    "the full years of {source} went from {before} to {after}",
+                    source=source,
+                    before=old["years"],
+                    after=new["years"],
+                )
                 yield Cause("data", "years", source, old["years"], new["years"], detail)
 
     def _files(self, source: str) -> Iterator[Cause]:
@@ -131,21 +161,25 @@ class _Comparison:
         for sha256, name in come.items():
             namesake = next((other for other in gone if gone[other] == name), None)
             replaced = namesake or (next(iter(gone)) if len(gone) == len(come) == 1 else None)
-            detail = f"{name} is new"
-            if replaced:
-                earlier = gone.pop(replaced)
-                detail = f"{name} changed" if namesake else f"{name} replaced {earlier}"
+            detail = _file_change(name, replaced, sha256)
+            if replaced and (earlier := gone.pop(replaced)) != name:
+                detail = msg("cause.file_replaced", "{file} replaced {earlier}", file=name, earlier=earlier)
             yield Cause("data", "data_file", name, replaced, sha256, detail)
         for sha256, name in gone.items():
-            yield Cause("data", "data_file", name, sha256, None, f"{name} is no longer in use")
+            detail = msg("cause.file_unused", "{file} is no longer in use", file=name)
+            yield Cause("data", "data_file", name, sha256, None, detail)
         if old.keys() == new.keys() and list(old) != list(new):
-            yield Cause("data", "data_file", new[list(new)[-1]], None, None, f"{new[list(new)[-1]]} was put back")
+            name = new[list(new)[-1]]
+            yield Cause(
+                "data", "data_file", name, None, None, msg("cause.file_put_back", "{file} was put back", file=name)
+            )
 
     def _passed_on(self, linked: str) -> Iterator[Cause]:
+        """The causes of a linked study, each marked by whether it reaches this one."""
         quantity, took_other_values = self._taken_from(linked)
         old, new = (
-            {key: spread for key, spread in spreads.items() if key.startswith(f"{linked}: ")}
-            for spreads in self._spreads()
+            {key: text for key, text in distributions.items() if key.startswith(f"{linked}: ")}
+            for distributions in self._distributions_by_key()
         )
         for cause in self._others.of(linked, *self._runs):
             if cause.moves_only == SAMPLED:
@@ -168,7 +202,7 @@ class _Comparison:
                     return link.quantity, old != new
         return None, True
 
-    def _spreads(self) -> list[dict[str, str]]:
+    def _distributions_by_key(self) -> list[dict[str, str]]:
         if not self._reader.has_table("uncertain_inputs"):
             return [{}, {}]
         return [{row["key"]: row["distribution"] for row in rows} for rows in self._both("uncertain_inputs")]
@@ -190,8 +224,26 @@ class _Comparison:
         ]
 
 
-def _parts(version: str) -> dict[str, str | None]:
-    """A source's version is its reader's, then its mapping's hash and its full years, where it has them."""
+def _key_change(key: str, before: str | None, after: str | None) -> str:
+    if before and after:
+        return msg("cause.key_changed", "{key} went from {before} to {after}", key=key, before=before, after=after)
+    if after:
+        return msg("cause.key_new", "{key} is new: {after}", key=key, after=after)
+    return msg("cause.key_gone", "{key} is gone: {before}", key=key, before=before)
+
+
+def _file_change(name: str, before: str | None, after: str | None) -> str:
+    if before and after:
+        return msg("cause.file_changed", "{file} changed", file=name)
+    return (
+        msg("cause.file_new", "{file} is new", file=name)
+        if after
+        else msg("cause.file_gone", "{file} is gone", file=name)
+    )
+
+
+def _version_parts(version: str) -> dict[str, str | None]:
+    """A source's version taken apart: its reader's, its mapping's hash and its full years, where it has them."""
     reader, *rest = version.split("; ")
     mapping = next((part for part in rest if _MAPPING_HASH.fullmatch(part)), None)
     return {"reader": reader, "mapping": mapping, "years": next((part for part in rest if part != mapping), None)}

@@ -13,6 +13,7 @@ from riskhouse.history.impact import Cause, can_move
 from riskhouse.history.incident_changes import changed_incidents, counted_anew
 from riskhouse.history.key_results import KEY, key_results, side_by_side
 from riskhouse.history.runs import find_run, publication_times
+from riskhouse.messages import msg
 from riskhouse.models.rate.key_results import LINKED_RATE
 from riskhouse.results import Diff, RiskhouseError, Run
 from riskhouse.warehouse.as_of import rows_at, rows_come, rows_gone
@@ -23,20 +24,32 @@ _STUDIES = pl.Schema(
 )
 _NO_RESULTS = ("study_inputs", "study_parameters")
 _CAUSES = pl.Schema(
-    dict.fromkeys(("study", "cause", "input_type", "name", "before", "after", "through", "detail"), pl.String)
+    dict.fromkeys(
+        ("study", "cause", "input_type", "name", "before", "after", "through", "detail", "code", "arguments"), pl.String
+    )
 )
+
+_NEW_STUDY = msg("cause.study_new", "the study is new")
+_REMOVED_STUDY = msg("cause.study_removed", "the study was removed")
 
 Studies = Mapping[str, Mapping[str, Any]]
 
 
 def diff(reader: Reader, before: Run | None = None, after: Run | None = None, *, most_rows: int | None = 1000) -> Diff:
-    """By default the last two runs. `most_rows` limits the lists of data, by source and change; None lifts it."""
+    """What changed between two runs, by default the last two. `most_rows` limits each list of data; None lifts that."""
     published = publication_times(reader)
     last = find_run(reader, after)
     previous = max((run for run in published if run < last), default=0)
     first = previous if before is None else find_run(reader, before, may_be_empty=True)
     if first > last:
-        raise RiskhouseError(f"Run {first} came after run {last}. Name the earlier one first.")
+        raise RiskhouseError(
+            msg(
+                "run.wrong_order",
+                "Run {first} came after run {last}. Name the earlier one first.",
+                first=first,
+                last=last,
+            )
+        )
     old, new = (
         {row["study"]: row for row in reader.rows(f"FROM {rows_at('studies', run)} ORDER BY study")}
         for run in (first, last)
@@ -52,7 +65,7 @@ def diff(reader: Reader, before: Run | None = None, after: Run | None = None, *,
         name: finder.of(name, *runs) if all(runs) else [_first_or_last(name, old, new)]
         for name, runs in computed.items()
     }
-    causes = pl.DataFrame([{"study": name, **vars(cause)} for name in found for cause in found[name]], _CAUSES)
+    causes = pl.DataFrame([{"study": name, **cause.as_row()} for name in found for cause in found[name]], _CAUSES)
     results = _moved_results(reader, first, last, found)
     unmoved = sorted(recomputed.keys() - set(results["study"]))
     counts, incidents = changed_incidents(reader, first, last, most_rows)
@@ -78,15 +91,15 @@ def _first_or_last(name: str, old: Studies, new: Studies) -> Cause:
     was, now = (side.get(name, {}).get("study_sha256") for side in (old, new))
     is_of_a_study = True
     if name not in old or name not in new:
-        detail = "the study is new" if name in new else "the study was removed"
+        detail = _NEW_STUDY if name in new else _REMOVED_STUDY
     elif was != now:
-        detail = "the study was edited"
+        detail = msg("cause.study_edited", "the study was edited")
     elif old[name]["computed_run_id"]:
-        detail = "the study was removed, and put back"
+        detail = msg("cause.study_put_back", "the study was removed, and put back")
     else:
         obstacle = old[name]["message"]
         is_of_a_study = old[name]["state"] == "refused" and bool(re.search(r"\b[Ll]ink|\.toml", obstacle))
-        detail = f"what held it up is gone: {obstacle}"
+        detail = msg("cause.obstacle_gone", "what held it up is gone: {obstacle}", obstacle=obstacle)
     return Cause("study" if is_of_a_study else "data", "study_file", f"studies/{name}.toml", was, now, detail)
 
 

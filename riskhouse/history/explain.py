@@ -10,6 +10,7 @@ from riskhouse.history.key_results import key_results
 from riskhouse.history.rate_evidence import INCIDENTS, SERIES, Group, counted_incidents, series_rows
 from riskhouse.history.runs import find_run, publication_times
 from riskhouse.history.stored_rows import stored_rows
+from riskhouse.messages import msg
 from riskhouse.models.core.explanation import Step, Stored
 from riskhouse.models.core.measures.explanation import steps as measure_steps
 from riskhouse.models.core.tables import STUDY_PARAMETERS, STUDY_WARNINGS, ResultTable
@@ -52,14 +53,29 @@ def explain(reader: Reader, study: str, as_of: Run | None = None, *, most_rows: 
     for name, kind, version in models.select("study", "name", "version").rows():
         if version != str(KINDS[kind].version):
             warnings.append(
-                f"{name} was computed by version {version} of the {kind} model. The equations shown are those of "
-                f"version {KINDS[kind].version}, and may differ."
+                msg(
+                    "explain.other_version",
+                    "{study} was computed by version {used} of the {kind} model. The equations shown are those of "
+                    "version {present}, and may differ.",
+                    study=name,
+                    used=version,
+                    kind=kind,
+                    present=KINDS[kind].version,
+                )
             )
         steps += [_written(name, step, most_rows) for step in _steps(kind, stored[name]) if step.rows.height]
         if kind == "rate":
             rows, untraced = series_rows(reader, computed, name, stored[name].parameters)
             series.append(rows)
-            warnings += [f"The rows behind the {side} of {name} could not be told from its keys." for side in untraced]
+            warnings += [
+                msg(
+                    "explain.untraced",
+                    "The rows behind the {side} of {study} could not be told from its keys.",
+                    side=side,
+                    study=name,
+                )
+                for side in untraced
+            ]
     links = of_all(LINKED_RATES)
     groups = [Group(study)] * (about["kind"] == "rate") + [Group(*row) for row in links.select(Group._fields).rows()]
     counted = {group: counted_incidents(reader, computed, group, most_rows) for group in dict.fromkeys(groups)}
@@ -85,21 +101,44 @@ def explain(reader: Reader, study: str, as_of: Run | None = None, *, most_rows: 
 
 
 def _with_results(reader: Reader, study: str, run: int, *, is_past: bool) -> dict[str, Any]:
+    """The study's row of `studies` in that run. One without results is refused."""
     studies = {row["study"]: row for row in reader.rows(f"FROM {rows_at('studies', run)}")}
     name = study.replace("\\", "/").rpartition("/")[2].removesuffix(".toml")
     if study not in studies:
         retired = reader.rows("SELECT max(computed_run_id) AS run FROM history.studies WHERE study = ?", study)[0][
             "run"
         ]
-        advice = f"It had results in run {retired}; see --as-of." if retired else suggestion(name, studies)
-        raise RiskhouseError(f"There {f'was, in run {run},' if is_past else 'is'} no study {quoted(study)}. {advice}")
+        advice = suggestion(name, studies)
+        if retired:
+            advice = msg("explain.had_results", "It had results in run {run}; see --as-of.", run=retired)
+        if is_past:
+            raise RiskhouseError(
+                msg(
+                    "explain.no_study_then",
+                    "There was, in run {run}, no study {study}. {advice}",
+                    run=run,
+                    study=quoted(study),
+                    advice=advice,
+                )
+            )
+        raise RiskhouseError(
+            msg("explain.no_study", "There is no study {study}. {advice}", study=quoted(study), advice=advice)
+        )
     if studies[study]["computed_run_id"] is None:
-        raise RiskhouseError(f"{study} has no results in run {run}: {studies[study]['message']}")
+        raise RiskhouseError(
+            msg(
+                "explain.no_results",
+                "{study} has no results in run {run}: {reason}",
+                study=study,
+                run=run,
+                reason=studies[study]["message"],
+            )
+        )
     return studies[study]
 
 
 def _inputs(reader: Reader, study: str, run: int) -> pl.DataFrame:
-    """Those of the study, then those of each study that it links to, and the files of their simulations."""
+    """The inputs of the study, then those of each study that it links to, and the files of their simulations."""
     everyones = reader.frame(f"SELECT {', '.join(_INPUTS)} FROM {rows_at('study_inputs', run)}")
     chain = [study]
     for name in chain:

@@ -2,8 +2,9 @@
 
 import re
 from dataclasses import dataclass
-from typing import Literal
+from typing import Any, Literal
 
+from riskhouse.messages import as_columns
 from riskhouse.models.core.measures.tables import MEASURE_TABLES
 from riskhouse.models.core.uncertainty.tables import UNCERTAINTY_TABLES
 from riskhouse.models.kinds import KEY_RESULTS, QUANTITIES
@@ -31,6 +32,10 @@ class Cause:
     """False where the input changed, but not in anything that the study takes from it."""
     moves_only: frozenset[str] | None = None
     """The quantities that it is confined to."""
+
+    def as_row(self) -> dict[str, Any]:
+        """A row of `Diff.causes`, but for the study."""
+        return vars(self) | as_columns(self.detail)
 
 
 def confined_to(key: str) -> frozenset[str] | None:

@@ -34,7 +34,7 @@ Row = Mapping[str, Any]
 
 
 def changed_incidents(reader: Reader, before: int, after: int, most: int | None) -> tuple[pl.DataFrame, pl.DataFrame]:
-    """How many of each source, and up to `most` of each source and change."""
+    """The counts of changed incidents by source, and the gravest `most` of each source and change."""
     gone, come = rows_gone("incidents", before, after), rows_come("incidents", before, after)
     files = f"FROM {rows_gone('files', before, after)} UNION ALL BY NAME FROM {rows_come('files', before, after)}"
     counts, listed = [], []
@@ -49,9 +49,9 @@ def changed_incidents(reader: Reader, before: int, after: int, most: int | None)
         differing = _differing(reader, gone, come, source, None if one_layout and not ignored else ignored)
         count = dict.fromkeys(CHANGES, 0) | dict(differing["change"].value_counts().rows())
         gravest = [
-            part.top_k(most or part.height, by=["gravity", "incident_id"]) for part in differing.partition_by("change")
+            part.top_k(most or part.height, by=["severity", "incident_id"]) for part in differing.partition_by("change")
         ]
-        chosen = pl.concat([differing.clear(), *gravest]).sort("change", "gravity", "incident_id", descending=True)
+        chosen = pl.concat([differing.clear(), *gravest]).sort("change", "severity", "incident_id", descending=True)
         old = _rows(reader, gone, source, chosen.filter(pl.col("change") != "added"))
         new = _rows(reader, come, source, chosen.filter(pl.col("change") != "withdrawn"))
         for incident_id, change in chosen.select("incident_id", "change").rows():
@@ -92,7 +92,7 @@ def _ignored_columns(old: Sequence[Row], new: Sequence[Row], stamps: set[str]) -
 
 
 def _differing(reader: Reader, gone: str, come: str, source: str, ignored: list[str] | None) -> pl.DataFrame:
-    """incident_id, change and gravity, from the rows' hashes. None hashes the own columns whole, which is faster."""
+    """incident_id, change and severity, from the rows' hashes. None hashes the own columns whole, which is faster."""
     in_any_order = """list_aggregate(list_transform(map_entries(attributes), lambda cell: CASE
         WHEN cell.value IS NULL OR list_contains($2::VARCHAR[], cell.key) THEN 0
         ELSE hash(hash(cell.key, cell.value)) END), 'bit_xor')"""
@@ -107,7 +107,7 @@ def _differing(reader: Reader, gone: str, come: str, source: str, ignored: list[
         SELECT incident_id,
             CASE WHEN old.facts IS NULL THEN 'added' WHEN new.facts IS NULL THEN 'withdrawn' ELSE 'revised' END
                 AS change,
-            greatest(old.harm, new.harm) + if(old.facts != new.facts, 1e9, 0) AS gravity
+            greatest(old.harm, new.harm) + if(old.facts != new.facts, 1e9, 0) AS severity
         FROM ({hashed.format(gone)}) old FULL JOIN ({hashed.format(come)}) new USING (incident_id)
         WHERE old.facts IS DISTINCT FROM new.facts OR old.place != new.place
             OR coalesce(old.own, 0) != coalesce(new.own, 0)

@@ -13,11 +13,11 @@ from riskhouse.warehouse.reading import Reader
 KEY = ("study", "quantity", "subject", "unit")
 """What finds a figure again in another run."""
 
-_SPAN = ("since", "until")
+_VALIDITY = ("since", "until")
 """The runs that wrote and retired a version of a table."""
 _SCHEMA = pl.Schema(
     {
-        **dict.fromkeys(_SPAN, pl.Int32),
+        **dict.fromkeys(_VALIDITY, pl.Int32),
         **dict.fromkeys(KEY, pl.String),
         "value": pl.Float64,
         "word": pl.String,
@@ -28,7 +28,7 @@ _RELATIVE_TOLERANCE = 1e-9  # sums over threads differ in their last digits
 
 
 def key_results(reader: Reader, run: int | None = None, studies: Sequence[str] | None = None) -> pl.DataFrame:
-    """study, kind, quantity, subject, unit, value, word, note and stale, as of a run. None is the latest."""
+    """The key results in a run, or the latest: study, kind, quantity, subject, unit, value, word, note and stale."""
     run = find_run(reader, None) if run is None else run
     states = reader.frame(f"SELECT study, kind, state = 'stale' AS stale FROM {rows_at('studies', run)}")
     if studies is not None:
@@ -40,7 +40,7 @@ def key_results(reader: Reader, run: int | None = None, studies: Sequence[str] |
 
 
 def key_results_over_runs(reader: Reader, study: str) -> pl.DataFrame:
-    """The same with run_id and published_at, for every run in which the study had results, recomputed or not."""
+    """A study's key results with run_id and published_at, in every run in which it had results, recomputed or not."""
     runs = reader.frame(
         f"""
         SELECT runs.run_id, published_at, kind, state = 'stale' AS stale
@@ -54,14 +54,16 @@ def key_results_over_runs(reader: Reader, study: str) -> pl.DataFrame:
     was_current = (pl.col("since") <= pl.col("run_id")) & (
         pl.col("until").fill_null(pl.col("run_id") + 1) > pl.col("run_id")
     )
-    spans = runs.join(versions.select(_SPAN).unique(), how="cross").filter(was_current)
-    found = versions.join(spans, on=_SPAN, nulls_equal=True, maintain_order="left").sort("run_id", maintain_order=True)
+    versions_by_run = runs.join(versions.select(_VALIDITY).unique(), how="cross").filter(was_current)
+    found = versions.join(versions_by_run, on=_VALIDITY, nulls_equal=True, maintain_order="left").sort(
+        "run_id", maintain_order=True
+    )
     return found.select("run_id", "published_at", "study", "kind", *KEY[1:], "value", "word", "note", "stale")
 
 
 def key_results_of(tables: Mapping[str, pl.DataFrame]) -> pl.DataFrame:
-    """study, quantity, subject, unit, value, word and note, from result tables by name, such as a what-if's."""
-    return _key_results({name: rows.with_columns(since=0, until=None) for name, rows in tables.items()}).drop(_SPAN)
+    """The key results of result tables that were never stored, such as a what-if's; without kind and stale."""
+    return _key_results({name: rows.with_columns(since=0, until=None) for name, rows in tables.items()}).drop(_VALIDITY)
 
 
 def side_by_side(before: pl.DataFrame, after: pl.DataFrame, on: Sequence[str] = KEY) -> pl.DataFrame:
@@ -88,12 +90,13 @@ def side_by_side(before: pl.DataFrame, after: pl.DataFrame, on: Sequence[str] = 
 
 
 def differs(before: pl.Expr, after: pl.Expr) -> pl.Expr:
+    """Whether two numbers differ by more than rounding, or only one is known."""
     apart = (after - before).abs() > _RELATIVE_TOLERANCE * pl.max_horizontal(before.abs(), after.abs())
     return apart.fill_null(before.is_null() != after.is_null())
 
 
 def _stored(reader: Reader, studies: list[str], run: int | None = None) -> dict[str, pl.DataFrame]:
-    """The columns needed: as of a run or, without one, in every version. A join would not keep the rows' order."""
+    """The columns that key results read, as of a run or in every version. A join would not keep the rows' order."""
     wanted: dict[str, set[str]] = {}
     for declared in KEY_RESULTS:
         wanted.setdefault(declared.table.name, {"study"}).update(_columns(declared))
@@ -126,7 +129,7 @@ def _key_results(tables: Mapping[str, pl.DataFrame]) -> pl.DataFrame:
 
 
 def _evaluated(declared: KeyResult, rows: pl.LazyFrame) -> pl.LazyFrame:
-    same = (*_SPAN, *KEY)
+    same = (*_VALIDITY, *KEY)
     rows = rows.filter(declared.where).with_columns(
         quantity=pl.lit(declared.quantity),
         subject=declared.subject,
@@ -137,7 +140,7 @@ def _evaluated(declared: KeyResult, rows: pl.LazyFrame) -> pl.LazyFrame:
     )
     rows = rows.select(_SCHEMA.names()).cast(_SCHEMA)
     if declared.complete_only:
-        rows = rows.filter(pl.col("value").is_not_null().all().over(*_SPAN, "study"))
+        rows = rows.filter(pl.col("value").is_not_null().all().over(*_VALIDITY, "study"))
     if declared.adds_up:
         total = pl.when(pl.col("value").count() > 0).then(pl.col("value").sum())
         rows = rows.group_by(same, maintain_order=True).agg(total, pl.first("word", "note"))

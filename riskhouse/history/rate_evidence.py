@@ -44,7 +44,7 @@ class Group(NamedTuple):
 
 
 def counted_incidents(reader: Reader, run: int, group: Group, most: int | None) -> tuple[int, pl.DataFrame]:
-    """How many there are, and the latest."""
+    """The number of incidents that a group of a rate counted, and the latest `most` of them."""
     counted = f"SELECT source, incident_id FROM {rows_at('rate_incidents', run)} WHERE study = $1"
     parts, total = [], 0
     for row in reader.rows(f"SELECT DISTINCT source FROM ({counted}) ORDER BY 1", group.rate_study):
@@ -72,7 +72,10 @@ def counted_incidents(reader: Reader, run: int, group: Group, most: int | None) 
 
 
 def series_rows(reader: Reader, run: int, study: str, parameters: Mapping[str, str]) -> tuple[pl.DataFrame, list[str]]:
-    """The rows are found again by the study's keys. A side whose rows do not give its total is named instead."""
+    """The published counts and exposure that a rate added up, found again by its keys.
+
+    Also the sides (events, exposure) that are left out, since the rows found do not give the stored total.
+    """
     (stored,) = reader.rows(
         f"SELECT events, exposure, years FROM {rows_at('accident_rates', run)} "
         f"JOIN {rows_at('rate_summaries', run)} USING (study) WHERE study = ? AND dimension = 'all' LIMIT 1",

@@ -5,6 +5,7 @@ from datetime import UTC, date, datetime, time
 
 import polars as pl
 
+from riskhouse.messages import msg
 from riskhouse.results import RiskhouseError, Run
 from riskhouse.warehouse.as_of import versions_of
 from riskhouse.warehouse.reading import Reader
@@ -29,7 +30,7 @@ _RUNS = f"""
 
 
 def list_runs(reader: Reader) -> pl.DataFrame:
-    """Oldest first, each with the `files` that it loaded or put back, and the `studies` that it computed."""
+    """Every run, oldest first, with the `files` that it loaded or put back, and the `studies` that it computed."""
     return reader.frame(_RUNS)
 
 
@@ -38,7 +39,10 @@ def publication_times(reader: Reader) -> dict[int, datetime]:
 
 
 def find_run(reader: Reader, run: Run | None, *, may_be_empty: bool = False) -> int:
-    """None is the latest. With `may_be_empty`, 0 and a time before the first run mean the empty warehouse."""
+    """The number of the run meant; None means the latest.
+
+    With `may_be_empty`, 0 and a time before the first run mean the empty warehouse.
+    """
     published = publication_times(reader)
     latest = max(published)
     if run is None:
@@ -47,14 +51,28 @@ def find_run(reader: Reader, run: Run | None, *, may_be_empty: bool = False) -> 
     if not isinstance(wanted, date):
         if wanted in published or (wanted == 0 and may_be_empty):
             return int(wanted)
-        raise RiskhouseError(f"There is no run {wanted}; the latest is {latest}. `riskhouse runs` lists them.")
+        raise RiskhouseError(
+            msg(
+                "run.unknown",
+                "There is no run {run}; the latest is {latest}. `riskhouse runs` lists them.",
+                run=wanted,
+                latest=latest,
+            )
+        )
     until = wanted if isinstance(wanted, datetime) else datetime.combine(wanted, time.max)
     if until.tzinfo:
         until = until.astimezone(UTC).replace(tzinfo=None)
     found = max((run_id for run_id, at in published.items() if at <= until), default=0)
     if not found and not may_be_empty:
         first = f"{published[min(published)]:%Y-%m-%d %H:%M} UTC"
-        raise RiskhouseError(f"There was no run by {run}; the first is of {first}. `riskhouse runs` lists them.")
+        raise RiskhouseError(
+            msg(
+                "run.too_early",
+                "There was no run by {time}; the first is of {first}. `riskhouse runs` lists them.",
+                time=run,
+                first=first,
+            )
+        )
     return found
 
 
@@ -68,7 +86,11 @@ def _parsed(text: str) -> int | date:
         moment = datetime.fromisoformat(text)
     except ValueError:
         raise RiskhouseError(
-            f'"{text}" is not a run. Give its number, a day such as 2026-03-31, or a time such as 2026-03-31T14:00.'
+            msg(
+                "run.not_a_run",
+                '"{text}" is not a run. Give its number, a day such as 2026-03-31, or a time such as 2026-03-31T14:00.',
+                text=text,
+            )
         ) from None
     # A time copied from the list of runs is cut short, and must still find that run.
     has_seconds = re.split(r"[-+]", text.partition(":")[2])[0].count(":") > 0

@@ -7,7 +7,7 @@ import pytest
 from riskhouse.cli.diff_text import print_diff
 from riskhouse.history import key_results
 from riskhouse.models.kinds import KINDS
-from tests.history.test_diff import LOG, LOG_RATE, causes, result
+from tests.history.samples import LOG, LOG_RATE, causes, result
 from tests.refresh.load.test_simulations import room
 from tests.samples import PIPELINE_STUDY, put
 from tests.samples.trees import GATE_STUDY, LEAK_TREE
@@ -85,7 +85,7 @@ def test_a_study_that_was_stale_before_is_still_named(lived, capsys):
 
 
 def test_a_kind_without_key_results_has_its_tables_named(workspace, monkeypatch, capsys):
-    monkeypatch.setattr(key_results, "FIGURES", ())
+    monkeypatch.setattr(key_results, "KEY_RESULTS", ())
     changed(workspace, {"gate": GATE_STUDY})
     print_diff(changed(workspace, {"gate": GATE_STUDY.replace("= 500", "= 50")}), everything=False)
     assert "No key result moved. Written anew: sil_allocations" in capsys.readouterr().out

@@ -6,7 +6,6 @@ import polars as pl
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
-from riskhouse.history.figures import FIGURES
 
 from riskhouse import RiskhouseError
 from riskhouse.history.key_results import KEY, key_results, key_results_of, key_results_over_runs, side_by_side
@@ -14,30 +13,10 @@ from riskhouse.ingest.formats import FORMATS
 from riskhouse.models.kinds import KINDS, RESULT_TABLES
 from riskhouse.text import number, told_apart
 from riskhouse.warehouse.reading import open_published
+from tests.history.samples import LOG, LOG_RATE, causes, result
 from tests.refresh.load.test_simulations import room
 from tests.samples import KM_YEARS, PIPELINE_STUDY, RATE_STUDY, incidents_csv, put, reports, said
 from tests.samples.trees import LEAK_TREE
-
-LOG = """[[source]]
-name = "log"
-files = "log*"
-table = "incidents"
-replaces = true
-columns = { incident_id = "Ref", occurred_on = "Date" }
-"""
-LOG_RATE = """kind = "rate"
-years = [2021, 2021]
-events = { source = "log", where = { Site = "North" } }
-exposure = { amount = 100, unit = "year" }
-"""
-
-
-def result(diff, study, quantity, subject):
-    return diff.results.filter(study=study, quantity=quantity, subject=subject).row(named=True)
-
-
-def causes(diff, study):
-    return diff.causes.filter(study=study).select("cause", "input_type", "name", "through").rows()
 
 
 def test_a_new_export_is_told_by_incident(lived):
@@ -121,10 +100,11 @@ def test_which_runs_are_compared(lived):
 
 def test_a_model_and_a_reader_are_the_model(assessed, monkeypatch):
     def one_year_only(study, inputs):
-        return rate.compute(study.model_copy(update={"years": [2010, 2010]}), inputs)
+        return model.compute(study.model_copy(update={"years": [2010, 2010]}), inputs)
 
-    rate, source = KINDS["rate"], "phmsa_gas_mileage"
-    monkeypatch.setitem(KINDS, "rate", replace(rate, version=rate.version + 1, compute=one_year_only))
+    rate, model, source = KINDS["rate"], KINDS["rate"].model, "phmsa_gas_mileage"
+    monkeypatch.setitem(KINDS, "rate", replace(rate, version=rate.version + 1))
+    monkeypatch.setattr("riskhouse.models.rate.model.MODEL", replace(model, compute=one_year_only))
     monkeypatch.setitem(FORMATS, source, replace(FORMATS[source], version=99))
     assessed.refresh()
     diff = assessed.diff()
@@ -219,13 +199,6 @@ def test_key_results_agree_by_run_by_study_and_from_frames(lived):
         tables = {table.name: reader.frame(f"FROM {table.name} WHERE study = 'line'") for table in RESULT_TABLES}
         assert key_results_of(tables).equals(key_results(reader, studies=["line"]).drop("kind", "stale"))
     assert over_runs.filter("stale")["run_id"].unique().sort().to_list() == [5, 6]
-
-
-def test_every_figure_reads_declared_columns():
-    declared = {table.name: {"study", "since", *table.columns} for table in RESULT_TABLES}
-    for figure in FIGURES:
-        parts = (figure.subject, figure.value, figure.unit, figure.word, figure.note, figure.where)
-        assert {name for part in parts for name in part.meta.root_names()} <= declared[figure.table], figure.quantity
 
 
 @given(st.floats(1e-30, 1e30), st.sampled_from([(1e-13, False), (1e-7, True)]))

@@ -5,8 +5,7 @@ import pytest
 from riskhouse import RiskhouseError, RiskhouseWarning
 from riskhouse.models.kinds import KINDS
 from riskhouse.warehouse.archive import sha256_of
-from tests.history.conftest import second_export
-from tests.history.test_diff import LOG, LOG_RATE
+from tests.history.samples import LOG, LOG_RATE, second_export
 from tests.samples import KM_YEARS, MILEAGE_CSV, incidents_csv, put
 
 # Sums that a step writes out: only numbers and operators, then the result.

@@ -2,6 +2,7 @@
 
 import numpy as np
 import polars as pl
+import pytest
 
 from riskhouse.warehouse.archive import sha256_of
 from tests.samples import incidents_csv, put, reports, said
@@ -56,6 +57,7 @@ def test_restated_costs_are_no_revision_and_keep_their_past(workspace):
     assert [workspace.query(cost, as_of=run).item() for run in (2, 3, 4)] == [6000, 8000, 10_000]
 
 
+@pytest.mark.long
 def test_a_log_that_is_saved_again_takes_no_more_room(workspace):
     put(workspace, "riskhouse.toml", LOG)
     put(workspace, "studies/own.toml", RATE)

@@ -124,6 +124,7 @@ def empty_workspace():
             yield layout, draft, Archive(layout.archive, dry_run=True)
 
 
+@pytest.mark.long
 @pytest.mark.parametrize("kind", ["dated", "whole", "adding"])
 @settings(max_examples=4)
 @given(runs=runs)
@@ -174,6 +175,7 @@ def test_every_run_stays_as_it_was(kind, runs):
             assert left <= set(draft.frame(whole)["incident_id"])
 
 
+@pytest.mark.long
 def test_published_runs_outlive_reverts_and_a_rebuild(workspace):
     first = File(FIRST, month=2)
     second = edited([first], 0, {3: 1, 25: 0}, {7}, turned_at=5, backwards=False, month=3)

@@ -88,4 +88,4 @@ def _computed_results(reader: Reader, study: str) -> pl.DataFrame:
 
 
 def _causes(reader: Reader, study: str, before: int, after: int) -> list[dict[str, object]]:
-    return [vars(cause) for cause in Causes(reader).of(study, before, after)]
+    return [cause.as_row() for cause in Causes(reader).of(study, before, after)]

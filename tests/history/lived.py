@@ -1,28 +1,28 @@
+"""A workspace with a history."""
+
+import pickle
 import warnings
 from types import SimpleNamespace
 
 import pytest
 
-from riskhouse import Workspace
 from riskhouse.warehouse.reading import open_published
-from tests.samples import MILEAGE_CSV, PIPELINE_STUDY, RATE_STUDY, incidents_csv, put, report, reports
+from tests.history.samples import second_export
+from tests.samples import MILEAGE_CSV, PIPELINE_STUDY, RATE_STUDY, incidents_csv, put
+from tests.sharing import built_once, copy_of
 
-LATER = {"DATAFILE_AS_OF": "2013-06-01 09:00:00"}
 WITH_HISTORY = "SELECT function_name AS name FROM duckdb_functions() WHERE schema_name = 'as_of' AND name != 'run'"
 
 
-def second_export():
-    """1000 is withdrawn, 1001 turns out a rupture, 1002 a fatal one; 1020 and 1024 are new ruptures."""
-    rows = [*reports(**LATER)[1:], report(20, **LATER), report(24, **LATER)]
-    rows[0]["RELEASE_TYPE"] = "RUPTURE"
-    rows[1]["FATAL"] = 2
-    return rows[::-1]
-
-
 @pytest.fixture(scope="session")
-def lived(tmp_path_factory):
-    """A workspace after seven runs, with every table as it was after each."""
-    workspace = Workspace.init(tmp_path_factory.mktemp("lived"))
+def lived(tmp_path_factory, empty_original):
+    """A workspace after seven runs, with every table as it was after each. No test may change it."""
+    workspace = built_once(tmp_path_factory, "lived", lambda folder: _live(copy_of(empty_original, folder)))
+    snapshots = pickle.loads(workspace.path.with_suffix(".pickle").read_bytes())
+    return SimpleNamespace(workspace=workspace, snapshots=snapshots)
+
+
+def _live(workspace):
     wider = PIPELINE_STUDY.replace("762", "900")
     edits = {
         2: {
@@ -46,4 +46,4 @@ def lived(tmp_path_factory):
             assert workspace.refresh().run_id == run
         with open_published(workspace.path / "warehouse.duckdb") as reader:
             snapshots[run] = {table: reader.rows(f"FROM {table} ORDER BY ALL") for table in tables}
-    return SimpleNamespace(workspace=workspace, snapshots=snapshots)
+    workspace.path.with_suffix(".pickle").write_bytes(pickle.dumps(snapshots))
