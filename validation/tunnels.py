@@ -19,7 +19,7 @@ from collections.abc import Iterator
 import numpy as np
 import polars as pl
 
-from riskhouse.models.tunnel.evacuation.dose import gas_dose_per_min
+from riskhouse.models.tunnel.smoke.fed import gas_dose_per_min
 from riskhouse.models.tunnel.smoke.keys import Fire
 from riskhouse.models.tunnel.smoke.screening import Bore, screening_smoke
 from validation.comparison import Comparison, Row

@@ -5,10 +5,10 @@ from riskhouse.presentation.charts.simulations import series_chart
 from riskhouse.presentation.wording.numbers import percent
 from tests.dashboards.opening import Page
 from tests.ingest.fds.test_files import OCCUPANTS
-from tests.models.core.test_simulation_lines import TUNNEL
 from tests.presentation.test_ranking import HOT, MILD, zone
 from tests.presentation.test_study_sections import blocks_of
 from tests.samples import put
+from tests.samples.simulations import TUNNEL
 
 
 def test_the_demos_fire_zones(demo):

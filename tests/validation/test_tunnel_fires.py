@@ -7,7 +7,7 @@ import polars as pl
 import pytest
 
 from riskhouse import Workspace
-from riskhouse.models.tunnel.evacuation.dose import gas_dose_per_min, heat_dose_per_min
+from riskhouse.models.tunnel.smoke.fed import gas_dose_per_min, heat_dose_per_min
 from riskhouse.models.tunnel.smoke.keys import Fire
 from riskhouse.models.tunnel.smoke.screening import Bore, screening_smoke
 from tests.samples import put

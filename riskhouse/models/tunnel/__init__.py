@@ -1,4 +1,7 @@
-"""Rail tunnel fires: how far apart the cross passages may be (Yoo et al. 2015; Choi et al. 2008)."""
+"""Rail tunnel fires: how far apart the cross passages may be (Yoo et al. 2015; Choi et al. 2008).
+
+The modules here import `evacuation`, which imports `smoke`; never the other way.
+"""
 
 from riskhouse.models import event_tree
 from riskhouse.models.core.kind import Kind

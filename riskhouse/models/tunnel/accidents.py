@@ -11,13 +11,13 @@ from riskhouse.models.core.arrays import Array
 from riskhouse.models.core.curves.fn import FATALITY_DECIMALS
 from riskhouse.models.core.inputs import Inputs
 from riskhouse.models.core.simulation import Simulation
-from riskhouse.models.tunnel import warnings as cautions
-from riskhouse.models.tunnel.evacuation.dose import Weights, equivalent_deaths
 from riskhouse.models.tunnel.evacuation.escape import Passage, escapes
+from riskhouse.models.tunnel.evacuation.fatalities import Weights, equivalent_deaths
 from riskhouse.models.tunnel.evacuation.routes import Stop
 from riskhouse.models.tunnel.scenarios import Case, settings_of
-from riskhouse.models.tunnel.smoke.coverage import check_coverage
+from riskhouse.models.tunnel.smoke_coverage import check_coverage
 from riskhouse.models.tunnel.study import TunnelStudy, spacing_text
+from riskhouse.models.tunnel.warnings import about_smoke_aboard
 from riskhouse.text import listing, quoted
 
 MAX_ESCAPES = 100_000
@@ -67,7 +67,7 @@ def accidents_of(study: TunnelStudy, cases: Sequence[Case], inputs: Inputs) -> t
             dose = np.concatenate([passage.dose for passage in passages[stop]])
             toll = _toll(dose, weights)
             accidents.append(Accident(case, stop.spacing_m, toll, share, dose.max(), stop, passages[stop]))
-    return accidents, [*warnings, *cautions.about_smoke_aboard(settings)]
+    return accidents, [*warnings, *about_smoke_aboard(settings)]
 
 
 def _toll(dose: Array, weights: Weights) -> float:

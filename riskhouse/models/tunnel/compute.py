@@ -24,13 +24,13 @@ from riskhouse.models.event_tree.rows import tree_tables
 from riskhouse.models.event_tree.sampling import SampledTree
 from riskhouse.models.event_tree.tables import BRANCH_IMPORTANCE
 from riskhouse.models.event_tree.warnings import about_near_names, about_overlaps
-from riskhouse.models.tunnel import warnings as cautions
 from riskhouse.models.tunnel.accidents import Accident, accidents_of
 from riskhouse.models.tunnel.details import detail_tables
-from riskhouse.models.tunnel.evacuation.speeds import DOOR_FLOW_PER_M_S, VISIBILITY_FACTOR
+from riskhouse.models.tunnel.evacuation.speeds import DOOR_FLOW_PER_M_S
 from riskhouse.models.tunnel.sampling import sample_tunnel
 from riskhouse.models.tunnel.scenarios import Case, bore_of, ventilation_row
 from riskhouse.models.tunnel.smoke import screening
+from riskhouse.models.tunnel.smoke.quantities import VISIBILITY_FACTOR
 from riskhouse.models.tunnel.spacings import Option, leading_option, spacing_rows
 from riskhouse.models.tunnel.study import TunnelStudy
 from riskhouse.models.tunnel.tables import (
@@ -40,6 +40,7 @@ from riskhouse.models.tunnel.tables import (
     TUNNEL_SPACINGS,
     TUNNEL_VENTILATION,
 )
+from riskhouse.models.tunnel.warnings import about_idle_keys, about_screening, about_unmatched_paths
 from riskhouse.text import quoted
 
 
@@ -71,12 +72,12 @@ def compute(study: TunnelStudy, inputs: Inputs) -> Result:
     return Result(
         tables,
         warnings=[
-            *cautions.about_screening(study, cases),
+            *about_screening(study, cases),
             *start.warnings,
             *about_overlaps(study.event, tree),
             *about_near_names(study.event),
-            *cautions.about_idle_keys(study),
-            *cautions.about_unmatched_paths(study, tree, matched),
+            *about_idle_keys(study),
+            *about_unmatched_paths(study, tree, matched),
             *warnings,
         ],
         assumptions=[*start.assumptions, *_assumptions(study, cases)],

@@ -8,8 +8,8 @@ import polars as pl
 from riskhouse.models.core.arrays import Array
 from riskhouse.models.core.tables import ResultTable
 from riskhouse.models.tunnel.accidents import Accident
-from riskhouse.models.tunnel.evacuation.dose import Weights, equivalent_deaths
 from riskhouse.models.tunnel.evacuation.escape import Passage
+from riskhouse.models.tunnel.evacuation.fatalities import Weights, equivalent_deaths
 from riskhouse.models.tunnel.evacuation.routes import tracked_seats
 from riskhouse.models.tunnel.smoke.field import Smoke
 from riskhouse.models.tunnel.tables import DETAIL_TABLES

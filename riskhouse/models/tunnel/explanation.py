@@ -10,7 +10,7 @@ from riskhouse.models.core.explanation import Step, Stored
 from riskhouse.models.core.frames import highest_first
 from riskhouse.models.event_tree.explanation import tree_steps
 from riskhouse.models.tunnel import tables
-from riskhouse.models.tunnel.evacuation.dose import DOSE_LIMITS
+from riskhouse.models.tunnel.evacuation.fatalities import DOSE_LIMITS
 
 _OPTION = ["cross_section", "spacing_m"]
 

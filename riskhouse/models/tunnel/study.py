@@ -19,7 +19,7 @@ from riskhouse.models.core.study.schema import (
 from riskhouse.models.event_tree.events import entry_label
 from riskhouse.models.event_tree.initiator import Initiator
 from riskhouse.models.event_tree.study import MAX_ENTRIES, OutcomeWithToll, StudyWithTree
-from riskhouse.models.tunnel.evacuation.dose import Weights
+from riskhouse.models.tunnel.evacuation.fatalities import Weights
 from riskhouse.models.tunnel.evacuation.keys import Evacuation, EvacuationKeys, Shares, Train
 from riskhouse.models.tunnel.smoke.keys import Fire, FireKeys, SmokeSource
 from riskhouse.models.tunnel.smoke.quantities import QUANTITIES

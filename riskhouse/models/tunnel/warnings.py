@@ -8,10 +8,10 @@ from riskhouse.models.core.arrays import Index
 from riskhouse.models.event_tree.events import entry_label
 from riskhouse.models.event_tree.outcomes import NO_OUTCOME
 from riskhouse.models.event_tree.paths import Tree
-from riskhouse.models.tunnel.evacuation.dose import gas_dose_per_min, heat_dose_per_min
 from riskhouse.models.tunnel.evacuation.routes import Setting
 from riskhouse.models.tunnel.scenarios import Case, ventilation_row
 from riskhouse.models.tunnel.smoke.buoyancy import LAYERED_UNDER
+from riskhouse.models.tunnel.smoke.fed import gas_dose_per_min, heat_dose_per_min
 from riskhouse.models.tunnel.study import TunnelStudy
 from riskhouse.text import listing, quoted
 

@@ -8,7 +8,7 @@ from riskhouse.ingest.fds.folder import find_runs, is_by_product
 from riskhouse.ingest.fds.run import read_run
 from riskhouse.ingest.fds.run_file import RunFile
 from tests.ingest.fds.test_files import OCCUPANTS
-from tests.models.core.test_simulation_lines import TUNNEL
+from tests.samples.simulations import TUNNEL
 
 INPUT = """&HEAD CHID='x' /
 &DEVC ID='A' /

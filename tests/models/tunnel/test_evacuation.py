@@ -6,8 +6,9 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from riskhouse.models.tunnel.evacuation.dose import equivalent_deaths, gas_dose_per_min, heat_dose_per_min
+from riskhouse.models.tunnel.evacuation.fatalities import equivalent_deaths
 from riskhouse.models.tunnel.evacuation.speeds import times_through_door_s
+from riskhouse.models.tunnel.smoke.fed import gas_dose_per_min, heat_dose_per_min
 from tests.samples.trees import warnings_of
 from tests.samples.tunnels import SCREENED, run_tunnel, smoke_table, toll
 

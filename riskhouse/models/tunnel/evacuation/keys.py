@@ -5,7 +5,7 @@ from typing import Annotated, Literal, Self
 from pydantic import Field, model_validator
 
 from riskhouse.models.core.study.schema import DefaultFrom, OneOrMore, Probability, Section
-from riskhouse.models.tunnel.evacuation.dose import Weights
+from riskhouse.models.tunnel.evacuation.fatalities import Weights
 
 LATEST_S = 12 * 3600
 

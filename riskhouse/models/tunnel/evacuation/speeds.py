@@ -3,11 +3,10 @@
 import numpy as np
 
 from riskhouse.models.core.arrays import Array
+from riskhouse.models.tunnel.smoke.quantities import VISIBILITY_FACTOR
 
 DOOR_FLOW_PER_M_S = 1.33
 CROWDED_PER_M2 = 0.54
-VISIBILITY_FACTOR = 3
-"""Visibility times extinction, for signs that reflect light (Jin; FDS's default)."""
 
 
 def crowd_speed_m_per_s(people_per_m2: Array) -> Array:

@@ -12,8 +12,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from riskhouse.models.core.arrays import Array
-from riskhouse.models.tunnel.evacuation.dose import gas_dose_per_min, heat_dose_per_min
-from riskhouse.models.tunnel.evacuation.speeds import VISIBILITY_FACTOR
+from riskhouse.models.tunnel.smoke.fed import gas_dose_per_min, heat_dose_per_min
+from riskhouse.models.tunnel.smoke.quantities import VISIBILITY_FACTOR
 
 CLEAR_M = 1e6
 _SIGHT = ("visibility_m", "extinction_per_m")

@@ -15,6 +15,8 @@ class Quantity(NamedTuple):
     possible: tuple[float, float]
 
 
+VISIBILITY_FACTOR = 3
+"""Visibility times extinction, for signs that reflect light (Jin; FDS's default)."""
 G_PER_MOL = {"air": 28.97, "co": 28.01, "co2": 44.01, "hcn": 27.03, "o2": 32.0}
 _NOISE = 1e-3  # a simulation may undershoot zero by a trifle
 

@@ -12,7 +12,6 @@ import numpy as np
 
 from riskhouse.models.core.arrays import Array
 from riskhouse.models.core.study.schema import Parameter
-from riskhouse.models.tunnel.evacuation.dose import FRESH_O2_PERCENT
 from riskhouse.models.tunnel.smoke.buoyancy import (
     AIR_KJ_PER_KG_K,
     BACKLAYER_HEIGHTS,
@@ -27,6 +26,7 @@ from riskhouse.models.tunnel.smoke.buoyancy import (
     current_share,
 )
 from riskhouse.models.tunnel.smoke.deposits import even, wedge
+from riskhouse.models.tunnel.smoke.fed import FRESH_O2_PERCENT
 from riskhouse.models.tunnel.smoke.field import Field, Smoke
 from riskhouse.models.tunnel.smoke.keys import Fire
 from riskhouse.models.tunnel.smoke.quantities import G_PER_MOL

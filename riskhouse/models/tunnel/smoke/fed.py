@@ -1,16 +1,10 @@
-"""Purser's fractional effective dose, and the equivalent deaths that it stands for. NaN in gives NaN out."""
-
-from typing import Literal
+"""Purser's fractional effective dose (FED) a minute, of toxic gases and of heat. NaN in gives NaN out."""
 
 import numpy as np
 
 from riskhouse.models.core.arrays import Array
 
-Weights = Literal["yoo", "choi"]
-
 FRESH_O2_PERCENT = 20.9
-DOSE_LIMITS = (0.1, 0.2, 0.3)
-_DEATHS_BY_BAND = {"yoo": (0, 0.01, 0.1, 1), "choi": (0, 0.1, 0.1, 1)}
 _HIGHEST_HCN_PPM = 1000  # lethal within a microsecond; far more would overflow
 
 
@@ -31,8 +25,3 @@ def heat_dose_per_min(temperature_c: Array | float = 0, heat_flux_kw_per_m2: Arr
     convected = np.maximum(temperature_c, 0) ** 3.4 / 5e7
     radiant = np.where(heat_flux_kw_per_m2 <= 2.5, 0, np.maximum(heat_flux_kw_per_m2, 0) ** 1.33 / 10)
     return np.asarray(convected + radiant)
-
-
-def equivalent_deaths(dose: Array, weights: Weights) -> Array:
-    """For each person (Yoo et al., eq. 2). A dose on a limit belongs to the band under it."""
-    return np.array(_DEATHS_BY_BAND[weights], float)[np.searchsorted(DOSE_LIMITS, dose)]
