@@ -24,9 +24,10 @@ import numpy as np
 import polars as pl
 from numpy.typing import NDArray
 
+from riskhouse.messages import msg
 from riskhouse.models import StudyRefusedError
 from riskhouse.models.core.arrays import Array
-from riskhouse.text import quoted, suggestion
+from riskhouse.text import did_you_mean, listing, quoted, suggestion
 
 Axis = Literal["x", "y", "z"]
 
@@ -88,7 +89,16 @@ class Simulation:
             found = self.series.select(pl.any_horizontal(pl.col("series", "device_id").str.contains(expression)))
             if not found.to_series().any():
                 advice = _near_matches(pattern, names.to_list())
-                raise StudyRefusedError(f"{key}: no series of {self.name} matches {quoted(pattern)}. {advice}")
+                raise StudyRefusedError(
+                    msg(
+                        "simulation.no_series",
+                        "{key}: no series of {simulation} matches {pattern}. {advice}",
+                        key=key,
+                        simulation=self.name,
+                        pattern=quoted(pattern),
+                        advice=advice,
+                    )
+                )
             fits |= found.to_series().to_numpy()
         return self.series.filter(fits)
 
@@ -100,22 +110,45 @@ class Simulation:
 
     def study_warnings(self) -> list[str]:
         """What any study that draws on it should say."""
-        said = [f"From the simulation {self.name}: {warning}" for warning in self.warnings]
-        if self.synthetic:
-            said.append(f"The simulation {self.name} is synthetic, and describes no real fire.")
-        if self.ended_early():
-            said.append(
-                f"The simulation {self.name} ended early or is still running: it reaches {self.end_s or 0:g} s of the "
-                f"planned {self.planned_end_s:g} s."
+        warnings: list[str] = [
+            msg(
+                "simulation.inherited_warning",
+                "From the simulation {simulation}: {warning}",
+                simulation=self.name,
+                warning=warning,
             )
-        return said
+            for warning in self.warnings
+        ]
+        if self.synthetic:
+            warnings.append(
+                msg(
+                    "simulation.is_synthetic",
+                    "The simulation {simulation} is synthetic, and describes no real fire.",
+                    simulation=self.name,
+                )
+            )
+        if self.ended_early():
+            warnings.append(
+                msg(
+                    "simulation.unfinished",
+                    "The simulation {simulation} ended early or is still running: it reaches {end_s:g} s of the "
+                    "planned {planned_end_s:g} s.",
+                    simulation=self.name,
+                    end_s=self.end_s or 0,
+                    planned_end_s=self.planned_end_s,
+                )
+            )
+        return warnings
 
 
 def _near_matches(pattern: str, names: Sequence[str]) -> str:
     """What precedes a wildcard is held against the names' beginnings, since a whole name would be too unlike it."""
     start = re.split(r"[*?]", pattern)[0].casefold()
     alike = get_close_matches(start, {name[: len(start)].casefold() for name in names}, n=1, cutoff=0.7)
+    plain = re.sub(r"[*?]", "", pattern)
     if start and start != pattern.casefold() and alike:
-        fitting = [name for name in names if name.casefold().startswith(alike[0])]
-        return suggestion(re.sub(r"[*?]", "", pattern), fitting).replace("Choose from", "The nearest are")
-    return suggestion(re.sub(r"[*?]", "", pattern), names)
+        fitting = sorted({name for name in names if name.casefold().startswith(alike[0])})
+        return did_you_mean(plain, fitting) or msg(
+            "simulation.nearest_series", "The nearest are {names}.", names=listing(map(quoted, fitting))
+        )
+    return suggestion(plain, names)

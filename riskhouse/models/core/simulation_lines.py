@@ -7,6 +7,7 @@ from typing import Any, Literal
 import numpy as np
 import polars as pl
 
+from riskhouse.messages import msg
 from riskhouse.models import StudyRefusedError
 from riskhouse.models.core.arrays import Array
 from riskhouse.models.core.simulation import Axis, Simulation, SlicePiece
@@ -16,6 +17,9 @@ HEIGHT_TOLERANCE_M = 0.5
 ACROSS_TOLERANCE_M = 1.0
 _CLOSE_M = 0.1
 _SAME_M = 1e-4
+_NEEDS_A_LINE = msg(
+    "simulation.line.none", "It needs a slice, or two devices in a row with their .smv or .fds file beside them."
+)
 
 Along = Literal["x", "y"]
 
@@ -63,7 +67,12 @@ def line_of(
     if slices.is_empty() and devices.is_empty():
         if quantity.upper().endswith("FRACTION") and {"VOLUME FRACTION", "MASS FRACTION"} & set(run.quantities()):
             raise StudyRefusedError(
-                f"{key}: {run.name} has devices of an unknown species. Put its .fds file beside it."
+                msg(
+                    "simulation.line.unknown_species",
+                    "{key}: {simulation} has devices of an unknown species. Put its .fds file beside it.",
+                    key=key,
+                    simulation=run.name,
+                )
             )
         return None
     places = [*_slice_places(slices, along, across, z_m, across_m), *_device_places(devices, along, across)]
@@ -75,10 +84,22 @@ def line_of(
     if not near:
         asked = f"z = {z_m:g} m" + ("" if across_m is None else f", {across} = {across_m:g} m")
         present = listing(dict.fromkeys(f"z = {at.z_m:g} m, {across} = {at.across_m:g} m" for at in places))
+        advice = (
+            msg("simulation.line.choices", "Choose a line that it has: {lines}.", lines=present)
+            if places
+            else _NEEDS_A_LINE
+        )
         raise StudyRefusedError(
-            f"{key}: {run.name} has {quantity}, but not along {along} at {asked}. "
-            + (f"Choose a line that it has: {present}." if places else "")
-            + ("" if places else "It needs a slice, or two devices in a row with their .smv or .fds file beside them.")
+            msg(
+                "simulation.line.elsewhere",
+                "{key}: {simulation} has {quantity}, but not along {axis} at {position}. {advice}",
+                key=key,
+                simulation=run.name,
+                quantity=quantity,
+                axis=along,
+                position=asked,
+                advice=advice,
+            )
         )
     # A slice through the fire alone must not win over one of the whole tunnel that lies a little further off.
     longest_m = max(at.length_m for at in near)
@@ -90,16 +111,40 @@ def line_of(
     warnings = list(line.warnings)
     if max(misses_m(place)) > _CLOSE_M:
         warnings.append(
-            f"{quantity} is taken at z = {place.z_m:g} m, {across} = {place.across_m:g} m, the nearest that "
-            f"{run.name} has to the line asked for."
+            msg(
+                "simulation.line.nearest",
+                "{quantity} is taken at z = {z_m:g} m, {axis} = {across_m:g} m, the nearest that {simulation} has to "
+                "the line asked for.",
+                quantity=quantity,
+                z_m=place.z_m,
+                axis=across,
+                across_m=place.across_m,
+                simulation=run.name,
+            )
         )
     if run.ended_early(line.time_s[-1]) and not run.ended_early():
-        warnings.append(f"{quantity} in {run.name} ends at {line.time_s[-1]:g} s, before the rest of the run.")
+        warnings.append(
+            msg(
+                "simulation.line.ends_early",
+                "{quantity} in {simulation} ends at {end_s:g} s, before the rest of the run.",
+                quantity=quantity,
+                simulation=run.name,
+                end_s=line.time_s[-1],
+            )
+        )
     if (unknown := np.isnan(line.values).any(axis=0)).any():
         first_m, last_m = line.position_m[unknown][[0, -1]]
         warnings.append(
-            f"{quantity} in {run.name} is unknown at points from {along} = {first_m:g} to {last_m:g} m: within an "
-            "obstruction, between meshes, or NaN."
+            msg(
+                "simulation.line.unknown_points",
+                "{quantity} in {simulation} is unknown at points from {axis} = {from_m:g} to {to_m:g} m: within an "
+                "obstruction, between meshes, or NaN.",
+                quantity=quantity,
+                simulation=run.name,
+                axis=along,
+                from_m=first_m,
+                to_m=last_m,
+            )
         )
     return replace(line, warnings=warnings)
 
@@ -145,9 +190,18 @@ def _device_places(devices: pl.DataFrame, along: Axis, across: Axis) -> list[_Pl
 
 def _line_of_devices(run: Simulation, devices: pl.DataFrame, place: _Place, along: Axis, key: str) -> Line:
     if len(kinds := devices.select("quantity", "unit").unique(maintain_order=True).rows()) > 1:
+        measured = [
+            msg("simulation.line.quantity_in_unit", "{quantity} in {unit}", quantity=quantity, unit=unit)
+            for quantity, unit in kinds
+        ]
         raise StudyRefusedError(
-            f"{key}: the devices of {run.name} on that line measure "
-            f"{listing(f'{quantity} in {unit}' for quantity, unit in kinds)}. Name those of one quantity."
+            msg(
+                "simulation.line.mixed_quantities",
+                "{key}: the devices of {simulation} on that line measure {quantities}. Name those of one quantity.",
+                key=key,
+                simulation=run.name,
+                quantities=listing(measured),
+            )
         )
     devices = devices.unique(f"{along}_m", keep="first", maintain_order=True)
     names = devices["series"].to_list()
@@ -155,7 +209,13 @@ def _line_of_devices(run: Simulation, devices: pl.DataFrame, place: _Place, alon
     # Files of one run can end at different times while it is running.
     time_s = min((samples[name].time_s for name in names), key=lambda times_s: times_s[-1])
     values = np.column_stack([np.interp(time_s, samples[name].time_s, samples[name].values, np.nan) for name in names])
-    source = f"{len(names):,} devices, {names[0]} to {names[-1]}"
+    source = msg(
+        "simulation.line.devices",
+        "{count:,} devices, {first} to {last}",
+        count=len(names),
+        first=names[0],
+        last=names[-1],
+    )
     return Line(source, devices["unit"][0], devices[f"{along}_m"].to_numpy(), time_s, values, place.z_m, place.across_m)
 
 
@@ -178,13 +238,21 @@ def _line_of_slice(run: Simulation, row: Mapping[str, Any], place: _Place, along
         reached_m = max(reached_m, end_m)
     positions_m = np.array(sorted(columns))
     values = np.column_stack([columns[position_m] for position_m in positions_m])
-    warnings = []
+    warnings: list[str] = []
     if max(row[f"{dimension}_stride"] for dimension in ("frame", "x", "y", "z")) > 1:
         warnings.append(
-            f"The slice {row['slice']} of {run.name} was thinned for its size, to about a point every "
-            f"{np.median(np.diff(positions_m)):.2g} m and one frame in {row['frame_stride']}."
+            msg(
+                "simulation.line.thinned",
+                "The slice {slice} of {simulation} was thinned for its size, to about a point every {step_m:.2g} m "
+                "and one frame in {frame_stride}.",
+                slice=row["slice"],
+                simulation=run.name,
+                step_m=np.median(np.diff(positions_m)),
+                frame_stride=row["frame_stride"],
+            )
         )
-    return Line(f"slice {row['slice']}", row["unit"], positions_m, time_s, values, place.z_m, place.across_m, warnings)
+    source = msg("simulation.line.slice", "slice {slice}", slice=row["slice"])
+    return Line(source, row["unit"], positions_m, time_s, values, place.z_m, place.across_m, warnings)
 
 
 def _holds(extent_m: tuple[float, float], position_m: float) -> bool:

@@ -3,6 +3,7 @@
 import math
 from typing import NamedTuple
 
+from riskhouse.messages import msg
 from riskhouse.models.fire_zone.design_fire import DesignFire, equivalent_diameter_m
 from riskhouse.models.fire_zone.study import Room
 
@@ -12,23 +13,24 @@ AIR_TEMPERATURE_K = 293.15
 GRAVITY_M_PER_S2 = 9.81
 CELLS_ACROSS_FIRE = (10, 20)
 
-CHECKS_NOT_MADE = (
-    "Three of NUREG-1824's six checks of the validation range were not made: the equivalence ratio, the ceiling "
-    "jet's radial distance and the target's distance from the fire."
+CHECKS_NOT_MADE = msg(
+    "fire_zone.checks_not_made",
+    "Three of NUREG-1824's six checks of the validation range were not made: the equivalence ratio, the ceiling jet's "
+    "radial distance and the target's distance from the fire.",
 )
 
 
 class Range(NamedTuple):
-    words: str
+    label: str
     low: float
     high: float
 
 
 RANGES = {
-    "froude_number": Range("fire Froude number", 0.4, 2.4),
-    "flame_height_ratio": Range("flame length over ceiling height", 0.2, 1.0),
-    "length_ratio": Range("room length over height", 0.6, 5.7),
-    "width_ratio": Range("room width over height", 0.6, 5.7),
+    "froude_number": Range(msg("fire_zone.ratio.froude_number", "fire Froude number"), 0.4, 2.4),
+    "flame_height_ratio": Range(msg("fire_zone.ratio.flame_height", "flame length over ceiling height"), 0.2, 1.0),
+    "length_ratio": Range(msg("fire_zone.ratio.room_length", "room length over height"), 0.6, 5.7),
+    "width_ratio": Range(msg("fire_zone.ratio.room_width", "room width over height"), 0.6, 5.7),
 }
 
 
@@ -62,7 +64,14 @@ def ratios(fire: DesignFire, room: Room | None) -> dict[str, float | None]:
 
 def outside_ranges(values: dict[str, float | None]) -> list[str]:
     return [
-        f"{words} is {value:.3g}, not {low:g} to {high:g}"
-        for name, (words, low, high) in RANGES.items()
+        msg(
+            "fire_zone.ratio_outside",
+            "{ratio} is {value:.3g}, not {low:g} to {high:g}",
+            ratio=label,
+            value=value,
+            low=low,
+            high=high,
+        )
+        for name, (label, low, high) in RANGES.items()
         if (value := values[name]) is not None and not low <= round(value, 9) <= high
     ]

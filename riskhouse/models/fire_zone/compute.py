@@ -6,6 +6,7 @@ from typing import Any
 
 import polars as pl
 
+from riskhouse.messages import msg
 from riskhouse.models.core.inputs import Inputs
 from riskhouse.models.core.model import Result
 from riskhouse.models.core.simulation import Simulation
@@ -57,9 +58,9 @@ def compute(study: FireZoneStudy, inputs: Inputs) -> Result:
         for scenario in study.scenario
         if study.fuel and scenario.pool_area_m2
     }
-    limits = POOL_LIMITS.frame(
-        [pool_limit(target, damage.filter(target=target.name), study.acceptable_probability) for target in study.target]
-    )
+    limits = [
+        pool_limit(target, damage.filter(target=target.name), study.acceptable_probability) for target in study.target
+    ]
     return Result(
         {
             DESIGN_FIRES: [_fire_row(study, number, *named) for number, named in enumerate(fires.items(), 1)],
@@ -81,7 +82,7 @@ def compute(study: FireZoneStudy, inputs: Inputs) -> Result:
             *_applicability(study, fires),
         ],
         assumptions=[*records.assumptions, *(_AIR if fires else ())],
-        sampler=partial(sample_zone, {DAMAGE_PROBABILITIES.name: damage, POOL_LIMITS.name: limits}),
+        sampler=partial(sample_zone, {DAMAGE_PROBABILITIES.name: damage, POOL_LIMITS.name: POOL_LIMITS.frame(limits)}),
     )
 
 
@@ -143,10 +144,19 @@ def _gaps(study: FireZoneStudy, damage: pl.DataFrame) -> Iterator[str]:
         lacking = damage.filter(pl.col("predicted").is_null(), quantity=quantity.name)["scenario"]
         if len(lacking):
             names = listing(map(quoted, lacking.unique(maintain_order=True)))
-            yield f"No {quantity.words} is known for {names}, which counts as unknown, not as safe."
+            yield msg(
+                "fire_zone.peak_unknown",
+                "No {quantity} is known for {scenarios}, which counts as unknown, not as safe.",
+                quantity=quantity.label,
+                scenarios=names,
+            )
     unsized = [scenario.name for scenario in study.scenario if scenario.pool_area_m2 is None]
     if 0 < len(unsized) < len(study.scenario):
-        yield f"The pool limits take no account of {listing(map(quoted, unsized))}, for want of a pool_area_m2."
+        yield msg(
+            "fire_zone.scenario_without_pool",
+            "The pool limits take no account of {scenarios}, for want of a pool_area_m2.",
+            scenarios=listing(map(quoted, unsized)),
+        )
 
 
 def _shared_runs(study: FireZoneStudy) -> Iterator[str]:
@@ -157,8 +167,13 @@ def _shared_runs(study: FireZoneStudy) -> Iterator[str]:
     for simulation, names in pools.items():
         if len(names) > 1:
             yield (
-                f"{listing(map(quoted, names.values()))} have different pools and the same simulation, {simulation}. "
-                "Check that each names its own run."
+                msg(
+                    "fire_zone.shared_simulation",
+                    "{scenarios} have different pools and the same simulation, {simulation}. Check that each names its "
+                    "own run.",
+                    scenarios=listing(map(quoted, names.values())),
+                    simulation=simulation,
+                )
             )
 
 
@@ -170,8 +185,15 @@ def _other_fires(
             run_kw = sustained_heat_release_kw(runs[scenario.simulation])
             if run_kw is not None and abs(run_kw / fire.peak_kw - 1) > _HEAT_RELEASE_TOLERANCE:
                 yield (
-                    f"The design fire of {quoted(scenario.name)} peaks at {fire.peak_kw:,.0f} kW, and its simulation "
-                    f"{scenario.simulation} at {run_kw:,.0f} kW. Check that it is the right run."
+                    msg(
+                        "fire_zone.heat_release_differs",
+                        "The design fire of {scenario} peaks at {design_kw:,.0f} kW, and its simulation {simulation} "
+                        "at {simulated_kw:,.0f} kW. Check that it is the right run.",
+                        scenario=quoted(scenario.name),
+                        design_kw=fire.peak_kw,
+                        simulation=scenario.simulation,
+                        simulated_kw=run_kw,
+                    )
                 )
 
 
@@ -182,10 +204,18 @@ def _applicability(study: FireZoneStudy, fires: Mapping[str, DesignFire]) -> Ite
             outside.setdefault(finding, []).append(name)
     for finding, names in outside.items():
         yield (
-            f"In {listing(map(quoted, names))} the {finding}: outside the range in which FDS was validated, so its "
-            "bias and scatter may not hold."
+            msg(
+                "fire_zone.outside_validation",
+                "In {scenarios} the {problem}: outside the range in which FDS was validated, so its bias and scatter "
+                "may not hold.",
+                scenarios=listing(map(quoted, names)),
+                problem=finding,
+            )
         )
     if not (study.room and len(fires) == len(study.scenario)):
-        yield "The validation range was not checked in full, which takes a room, a fuel and every pool_area_m2."
+        yield msg(
+            "fire_zone.validation_unchecked",
+            "The validation range was not checked in full, which takes a room, a fuel and every pool_area_m2.",
+        )
     if fires:
         yield applicability.CHECKS_NOT_MADE

@@ -23,7 +23,7 @@ def steps(stored: Stored) -> Iterator[Step]:
     )
     yield Step(
         "Range in which FDS was validated",
-        "; ".join(f"{one.words} from {one.low:g} to {one.high:g}" for one in RANGES.values()),
+        "; ".join(f"{one.label} from {one.low:g} to {one.high:g}" for one in RANGES.values()),
         "NUREG-1824, as quoted in Han et al., table 2",
         fires,
         "{scenario}: " + ", ".join(f"{{{column}}}" for column in RANGES) + "; all in range: {in_validation_range}",

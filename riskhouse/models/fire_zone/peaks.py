@@ -7,6 +7,7 @@ from typing import Any
 import numpy as np
 import polars as pl
 
+from riskhouse.messages import joined, msg
 from riskhouse.models import StudyRefusedError
 from riskhouse.models.core.frames import highest_first
 from riskhouse.models.core.simulation import Samples, Simulation
@@ -19,10 +20,19 @@ _AMBIENT_TOLERANCE_C = 0.5
 _LAST_SHARE = 0.1
 _RISING_SHARE = 0.01
 _NEAR_PEAK_SHARE = 0.8
+_NET_BY_NAME = msg("fire_zone.device.net_by_name", "NET, by its name")
+_NO_CONVECTION = msg("fire_zone.device.no_convection", "It leaves out convection.")
+_NET_IS_LESS = msg("fire_zone.device.net_is_less", "A net flux can be less than half of that.")
 _FITTING = {
-    TEMPERATURE: ("WALL|SOLID|SURFACE|PARTICLE|CABLE", "a target's temperature"),
-    LAYER_TEMPERATURE: ("^(UPPER )?TEMPERATURE$|THERMOCOUPLE", "the hot gas layer's temperature"),
-    HEAT_FLUX: ("^(GAUGE|INCIDENT)", "a gauge or incident flux"),
+    TEMPERATURE: (
+        "WALL|SOLID|SURFACE|PARTICLE|CABLE",
+        msg("fire_zone.threshold_for.target_temperature", "a target's temperature"),
+    ),
+    LAYER_TEMPERATURE: (
+        "^(UPPER )?TEMPERATURE$|THERMOCOUPLE",
+        msg("fire_zone.threshold_for.layer_temperature", "the hot gas layer's temperature"),
+    ),
+    HEAT_FLUX: ("^(GAUGE|INCIDENT)", msg("fire_zone.threshold_for.incident_flux", "a gauge or incident flux")),
 }
 
 
@@ -46,11 +56,30 @@ def peak_of(key: str, given: Prediction, quantity: Quantity, runs: Mapping[str, 
     unit = pl.col("unit").str.to_lowercase().str.replace_all(r"°|deg|\^|\s", "").str.replace("²", "2")
     if (wrong := series.filter(unit != quantity.unit.lower())).height:
         raise StudyRefusedError(
-            f"{key}: {wrong['series'][0]} is in {quoted(wrong['unit'][0])}, and a {quantity.words} must be in "
-            f"{quantity.unit}. Name only series of that quantity."
+            msg(
+                "fire_zone.wrong_unit",
+                "{key}: {series} is in {unit}, and a {quantity} must be in {wanted_unit}. Name only series of that "
+                "quantity.",
+                key=key,
+                series=wrong["series"][0],
+                unit=quoted(wrong["unit"][0]),
+                quantity=quantity.label,
+                wanted_unit=quantity.unit,
+            )
         )
     if series["peak"].is_null().all():
-        return Peak(None, warnings=[f"{key}: {run.name} has no value for {listing(series['series'])}."])
+        return Peak(
+            None,
+            warnings=[
+                msg(
+                    "fire_zone.series_empty",
+                    "{key}: {simulation} has no value for {series}.",
+                    key=key,
+                    simulation=run.name,
+                    series=listing(series["series"]),
+                )
+            ],
+        )
     top = highest_first(series, "peak").row(0, named=True)
     ambient = quantity.ambient(ambient_c)
     gaps = series.filter((pl.col("missing_samples") > 0) | pl.col("peak").is_null())["series"].to_list()
@@ -63,20 +92,54 @@ def peak_of(key: str, given: Prediction, quantity: Quantity, runs: Mapping[str, 
     warnings = [other_kind] if other_kind else []
     if quantity is HEAT_FLUX and not other_kind and top["quantity"] is None:
         warnings.append(
-            f"without the .fds or .smv file it is not known whether {top['series']} of {run.name} is a gauge or "
-            "incident flux. A net flux can be less than half of that."
+            msg(
+                "fire_zone.flux_kind_unknown",
+                "without the .fds or .smv file it is not known whether {series} of {simulation} is a gauge or "
+                "incident flux. A net flux can be less than half of that.",
+                series=top["series"],
+                simulation=run.name,
+            )
         )
     if gaps:
-        warnings.append(f"{listing(gaps)} of {run.name} lacks samples (NaN), so the true peak may be higher.")
+        warnings.append(
+            msg(
+                "fire_zone.series_has_gaps",
+                "{series} of {simulation} lacks samples (NaN), so the true peak may be higher.",
+                series=listing(gaps),
+                simulation=run.name,
+            )
+        )
     if rising:
-        warnings.append(f"{rising} is still rising where {run.name} ends, so the true peak may be higher.")
+        warnings.append(
+            msg(
+                "fire_zone.still_rising",
+                "{series} is still rising where {simulation} ends, so the true peak may be higher.",
+                series=rising,
+                simulation=run.name,
+            )
+        )
     if early and not run.ended_early():
-        warnings.append(f"{shortest} of {run.name} ended early, at {shortest_end_s:g} s.")
+        warnings.append(
+            msg(
+                "fire_zone.series_ended_early",
+                "{series} of {simulation} ended early, at {end_s:g} s.",
+                series=shortest,
+                simulation=run.name,
+                end_s=shortest_end_s,
+            )
+        )
     if top["peak"] <= ambient:
-        warnings.append(f"{top['series']} of {run.name} never rises above ambient. Check that it faces the fire.")
+        warnings.append(
+            msg(
+                "fire_zone.never_above_ambient",
+                "{series} of {simulation} never rises above ambient. Check that it faces the fire.",
+                series=top["series"],
+                simulation=run.name,
+            )
+        )
     if quantity is not HEAT_FLUX:
         warnings += _other_ambient(run, top["series"], ambient_c)
-    said = [f"{key}: {warning}" for warning in warnings]
+    said = [joined([key, warning], ": ") for warning in warnings]
     is_understated = bool(rising or early or (other_kind and quantity is HEAT_FLUX))
     return Peak(top["peak"], top["series"], top["peak_time_s"], bool(gaps), is_understated, said)
 
@@ -121,7 +184,7 @@ def _other_kind(run: Simulation, series: pl.DataFrame, top: Mapping[str, Any], q
     """A device of another kind does no harm where a fitting one stands at its place, unless it gives the peak."""
     pattern, wanted = _FITTING[quantity]
     named_net = pl.col("device_id").str.contains(r"(?i)(^|[^a-z])net([^a-z]|$)")
-    kinds = series.with_columns(pl.coalesce("quantity", pl.when(named_net).then(pl.lit("NET, by its name"))))
+    kinds = series.with_columns(pl.coalesce("quantity", pl.when(named_net).then(pl.lit(_NET_BY_NAME))))
     fits = pl.col("quantity").str.contains(pattern).fill_null(True)
     is_placed = pl.col("x_m").is_not_null()  # or all unknown places would be one
     has_fitting_twin = is_placed & fits.any().over("x_m", "y_m", "z_m") & (pl.col("series") != top["series"])
@@ -130,8 +193,17 @@ def _other_kind(run: Simulation, series: pl.DataFrame, top: Mapping[str, Any], q
         effect = ""
         if quantity is HEAT_FLUX:
             radiant = "GAS" in kind or "RADIOMETER" in kind
-            effect = " It leaves out convection." if radiant else " A net flux can be less than half of that."
-        return f"{name} of {run.name} measures {kind}, and the threshold is for {wanted}.{effect}"
+            effect = _NO_CONVECTION if radiant else _NET_IS_LESS
+        measured = _NET_BY_NAME if kind == _NET_BY_NAME else kind  # the frame has dropped its code
+        problem = msg(
+            "fire_zone.other_quantity",
+            "{series} of {simulation} measures {measured}, and the threshold is for {wanted}.",
+            series=name,
+            simulation=run.name,
+            measured=measured,
+            wanted=wanted,
+        )
+        return joined([problem, effect])
     return None
 
 
@@ -141,4 +213,13 @@ def _other_ambient(run: Simulation, series: str, ambient_c: float) -> list[str]:
         run_c = float(samples.values[0])
     if run_c is None or abs(run_c - ambient_c) <= _AMBIENT_TOLERANCE_C:
         return []
-    return [f"{run.name} starts at an ambient of {run_c:g} °C. The rise is taken from the study's {ambient_c:g} °C."]
+    return [
+        msg(
+            "fire_zone.other_ambient",
+            "{simulation} starts at an ambient of {simulated_c:g} °C. The rise is taken from the study's "
+            "{ambient_c:g} °C.",
+            simulation=run.name,
+            simulated_c=run_c,
+            ambient_c=ambient_c,
+        )
+    ]

@@ -5,6 +5,8 @@ from typing import Any
 
 import polars as pl
 
+from riskhouse.messages import msg
+from riskhouse.models.fire_zone.quantities import QUANTITIES
 from riskhouse.models.fire_zone.study import Target
 from riskhouse.text import quoted
 
@@ -34,10 +36,30 @@ def pool_limit(target: Target, damage: pl.DataFrame, acceptable_probability: flo
 
 
 def _reason(limiting: Sequence[Mapping[str, Any]], has_pools: bool) -> str:
+    if not has_pools:
+        return msg("fire_zone.limit.no_pools", "No scenario has a pool_area_m2.")
     if not limiting:
-        return "No larger pool was studied." if has_pools else "No scenario has a pool_area_m2."
+        return msg("fire_zone.limit.largest_studied", "No larger pool was studied.")
     row = limiting[0]
-    subject = f"In {quoted(row['scenario'])} the {row['quantity'].replace('_', ' ')}"
+    scenario, quantity = quoted(row["scenario"]), next(one.label for one in QUANTITIES if one.name == row["quantity"])
     if row["outcome"] == "unacceptable":
-        return f"{subject} does damage with a probability of {100 * row['probability']:.3g}%."
-    return f"{subject} is not known." if row["probability"] is None else f"{subject} has gaps that may hide its peak."
+        return msg(
+            "fire_zone.limit.damage",
+            "In {scenario} the {quantity} does damage with a probability of {percent:.3g}%.",
+            scenario=scenario,
+            quantity=quantity,
+            percent=100 * row["probability"],
+        )
+    if row["probability"] is None:
+        return msg(
+            "fire_zone.limit.unknown",
+            "In {scenario} the {quantity} is not known.",
+            scenario=scenario,
+            quantity=quantity,
+        )
+    return msg(
+        "fire_zone.limit.gaps",
+        "In {scenario} the {quantity} has gaps that may hide its peak.",
+        scenario=scenario,
+        quantity=quantity,
+    )

@@ -5,6 +5,7 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
+from riskhouse.messages import msg
 from riskhouse.models import StudyRefusedError
 from riskhouse.models.core.simulation import Simulation
 from riskhouse.models.core.study.schema import Parameter
@@ -65,34 +66,66 @@ def _derived_powers(
     rates = f"{', '.join(f'{one_kw:,.5g}' for one_kw in heat_kw)} kW"
     if max(heat_kw) < _LEAST_SPREAD * min(heat_kw):
         raise StudyRefusedError(
-            f"sensitivity: the heat releases ({rates}) are too close to give a power. Run fires some 15% apart."
+            msg(
+                "fire_zone.sensitivity.too_close",
+                "sensitivity: the heat releases ({heat_releases}) are too close to give a power. Run fires some 15% "
+                "apart.",
+                heat_releases=rates,
+            )
         )
     powers = {}
     for quantity in (quantity for quantity in QUANTITIES if any(run.gives(quantity) for run in given.values())):
         if study.uncertainty.of(quantity).power is not None:
             raise StudyRefusedError(
-                f"uncertainty.{quantity.name}.power is given, and the sensitivity runs give it too. Remove one of them."
+                msg(
+                    "fire_zone.sensitivity.power_twice",
+                    "uncertainty.{quantity}.power is given, and the sensitivity runs give it too. Remove one of them.",
+                    quantity=quantity.name,
+                )
             )
         rises = []
         for key, run in given.items():
             peak = peak_of(key, run, quantity, runs, study.ambient_c)
             if peak.value is None or (rise := peak.value - quantity.ambient(study.ambient_c)) <= 0:
-                raise StudyRefusedError(f"{key} has no {quantity.words} above ambient. Give one for each of the runs.")
+                raise StudyRefusedError(
+                    msg(
+                        "fire_zone.sensitivity.no_rise",
+                        "{key} has no {quantity} above ambient. Give one for each of the runs.",
+                        key=key,
+                        quantity=quantity.label,
+                    )
+                )
             rises.append(rise)
             warnings += peak.warnings
         if (power := round(fitted_power(heat_kw, rises), 12)) < 0:
             raise StudyRefusedError(
-                f"sensitivity: the {quantity.words} falls as the heat release rises ({rates}), which would make a "
-                "larger fire safer. Check which run is which."
+                msg(
+                    "fire_zone.sensitivity.falls",
+                    "sensitivity: the {quantity} falls as the heat release rises ({heat_releases}), which would make "
+                    "a larger fire safer. Check which run is which.",
+                    quantity=quantity.label,
+                    heat_releases=rates,
+                )
             )
         if not _PLAUSIBLE_POWERS[0] <= power <= _PLAUSIBLE_POWERS[1]:
             warnings.append(
-                f"The sensitivity runs give the {quantity.words} a power of {power:.2f}, far from the published "
-                f"{quantity.han_power:g}. Check that they differ in the heat release alone."
+                msg(
+                    "fire_zone.sensitivity.implausible_power",
+                    "The sensitivity runs give the {quantity} a power of {power:.2f}, far from the published "
+                    "{published_power:g}. Check that they differ in the heat release alone.",
+                    quantity=quantity.label,
+                    power=power,
+                    published_power=quantity.han_power,
+                )
             )
         powers[quantity] = power, f"Derived from the sensitivity runs at {rates}"
     if not powers:
-        raise StudyRefusedError("sensitivity: the runs give no peak. Add a temperature or a heat flux to each.")
+        raise StudyRefusedError(
+            msg(
+                "fire_zone.sensitivity.no_peak",
+                "sensitivity: the runs give no peak. Add a temperature or a heat flux to each.",
+            )
+        )
     return powers
 
 
@@ -100,6 +133,11 @@ def _stated_or_simulated_kw(key: str, given: SensitivityRun, runs: Mapping[str, 
     found_kw = given.heat_release_kw or sustained_heat_release_kw(runs[given.simulation or ""])
     if found_kw is None or found_kw <= 0:
         raise StudyRefusedError(
-            f"{key}: {given.simulation} has no heat release. Put its _hrr.csv beside it, or give heat_release_kw."
+            msg(
+                "fire_zone.sensitivity.no_heat_release",
+                "{key}: {simulation} has no heat release. Put its _hrr.csv beside it, or give heat_release_kw.",
+                key=key,
+                simulation=given.simulation,
+            )
         )
     return found_kw

@@ -4,6 +4,7 @@ from typing import Annotated, Literal, Self
 
 from pydantic import Field, model_validator
 
+from riskhouse.messages import msg
 from riskhouse.models.core.study.risk_study import RiskStudy
 from riskhouse.models.core.study.schema import (
     DefaultFrom,
@@ -69,9 +70,20 @@ class Prediction(Section):
             self.forbid_with(quantity.peak_key, quantity.series_key)
         named = [quantity.series_key for quantity in QUANTITIES if self.patterns(quantity)]
         if named and self.simulation is None:
-            raise ValueError(f"{named[0]} needs a simulation. Add simulation = the run's CHID, in quotes.")
+            raise ValueError(
+                msg(
+                    "fire_zone.simulation_missing",
+                    "{key} needs a simulation. Add simulation = the run's CHID, in quotes.",
+                    key=named[0],
+                )
+            )
         if self.simulation and not named:
-            raise ValueError("nothing is read from its simulation. Add temperature_series or heat_flux_series.")
+            raise ValueError(
+                msg(
+                    "fire_zone.series_missing",
+                    "nothing is read from its simulation. Add temperature_series or heat_flux_series.",
+                )
+            )
         return self
 
     def typed(self, quantity: Quantity) -> float | None:
@@ -106,7 +118,9 @@ class SensitivityRun(Prediction):
     @model_validator(mode="after")
     def _check(self) -> Self:
         if self.heat_release_kw is None and self.simulation is None:
-            raise ValueError("give heat_release_kw, or a simulation to read it from.")
+            raise ValueError(
+                msg("fire_zone.heat_release_missing", "give heat_release_kw, or a simulation to read it from.")
+            )
         return self
 
 
@@ -156,18 +170,45 @@ class FireZoneStudy(RiskStudy):
         require_distinct((scenario.name for scenario in self.scenario), "scenario")
         for number, target in enumerate(self.target, 1):
             if target.damage_temperature_c <= self.ambient_c:
-                raise ValueError(f"target[{number}].damage_temperature_c is not above ambient_c. Check both.")
+                raise ValueError(
+                    msg(
+                        "fire_zone.threshold_below_ambient",
+                        "target[{number}].damage_temperature_c is not above ambient_c. Check both.",
+                        number=number,
+                    )
+                )
         for key, prediction in self.predictions().items():
             for quantity in QUANTITIES:
                 if (peak := prediction.typed(quantity)) is not None and peak < quantity.ambient(self.ambient_c):
-                    raise ValueError(f"{key}.{quantity.peak_key} is below ambient_c. Give the peak, not its rise.")
+                    raise ValueError(
+                        msg(
+                            "fire_zone.peak_below_ambient",
+                            "{entry}.{key} is below ambient_c. Give the peak, not its rise.",
+                            entry=key,
+                            key=quantity.peak_key,
+                        )
+                    )
         for number, scenario in enumerate(self.scenario, 1):
             if self.room and (scenario.pool_area_m2 or 0) > self.room.length_m * self.room.width_m:
-                raise ValueError(f"scenario[{number}].pool_area_m2 is more than the room's floor. Check both.")
+                raise ValueError(
+                    msg(
+                        "fire_zone.pool_exceeds_floor",
+                        "scenario[{number}].pool_area_m2 is more than the room's floor. Check both.",
+                        number=number,
+                    )
+                )
             require_distinct((row.target for row in scenario.published), f"scenario[{number}].published: target")
             if unknown := [row.target for row in scenario.published if row.target not in targets]:
                 advice = suggestion(unknown[0], targets)
-                raise ValueError(f"scenario[{number}].published: there is no target {quoted(unknown[0])}. {advice}")
+                raise ValueError(
+                    msg(
+                        "fire_zone.unknown_target",
+                        "scenario[{number}].published: there is no target {target}. {advice}",
+                        number=number,
+                        target=quoted(unknown[0]),
+                        advice=advice,
+                    )
+                )
         return self
 
     def predictions(self) -> dict[str, Prediction]:

@@ -6,6 +6,7 @@ from itertools import product
 
 import numpy as np
 
+from riskhouse.messages import msg
 from riskhouse.models import StudyRefusedError
 from riskhouse.models.core.arrays import Array
 from riskhouse.models.core.curves.fn import FATALITY_DECIMALS
@@ -82,9 +83,16 @@ def _require_within_limits(study: TunnelStudy, cases: Sequence[Case]) -> None:
     count = fires * len(study.train.stop_offsets)
     if count > MAX_ESCAPES or count * study.train.passengers > MAX_EVACUEES:
         raise StudyRefusedError(
-            f"the sweep has {count:,} evacuations of {study.train.passengers:,} people, and the limits are "
-            f"{MAX_ESCAPES:,} evacuations and {MAX_EVACUEES:,} people in all. List fewer spacings, fire positions or "
-            "stop_offsets, or split the study by cross-section."
+            msg(
+                "tunnel.too_many_evacuations",
+                "the sweep has {evacuations:,} evacuations of {passengers:,} people, and the limits are "
+                "{max_evacuations:,} evacuations and {max_people:,} people in all. List fewer spacings, fire "
+                "positions or stop_offsets, or split the study by cross-section.",
+                evacuations=count,
+                passengers=study.train.passengers,
+                max_evacuations=MAX_ESCAPES,
+                max_people=MAX_EVACUEES,
+            )
         )
 
 
@@ -97,8 +105,15 @@ def _given(study: TunnelStudy, case: Case, inputs: Inputs) -> Iterator[Accident]
     given = getattr(outcome, key)
     if missing := [spacing for spacing in map(spacing_text, spacings_m) if spacing not in given]:
         raise StudyRefusedError(
-            f"{case.label}: {key} lacks {listing(missing)} m, which cross_section {quoted(case.section.name)} lists. "
-            "Add it, or remove that spacing."
+            msg(
+                "tunnel.spacing_not_given",
+                "{outcome}: {key} lacks {spacings_m} m, which cross_section {cross_section} lists. Add it, or remove "
+                "that spacing.",
+                outcome=case.label,
+                key=key,
+                spacings_m=listing(missing),
+                cross_section=quoted(case.section.name),
+            )
         )
     for spacing_m in spacings_m:
         value = given[spacing_text(spacing_m)]
@@ -112,10 +127,23 @@ def _given(study: TunnelStudy, case: Case, inputs: Inputs) -> Iterator[Accident]
 def _exported_doses(export: Simulation, label: str) -> Array:
     people = export.occupants
     if people.is_empty():
-        raise StudyRefusedError(f"{label}: {export.name} has no occupants. Name an evacuation program's export.")
+        raise StudyRefusedError(
+            msg(
+                "tunnel.export_without_occupants",
+                "{key}: {simulation} has no occupants. Name an evacuation program's export.",
+                key=label,
+                simulation=export.name,
+            )
+        )
     if len(unknown := people.filter(people["dose"].is_null())["occupant"]):
         raise StudyRefusedError(
-            f"{label}: {export.name} gives no dose for {listing(unknown)}, and an unknown dose is not 0. "
-            "Export it again with everyone's FED."
+            msg(
+                "tunnel.export_without_dose",
+                "{key}: {simulation} gives no dose for {occupants}, and an unknown dose is not 0. Export it again "
+                "with everyone's FED.",
+                key=label,
+                simulation=export.name,
+                occupants=listing(unknown),
+            )
         )
     return people["dose"].to_numpy()

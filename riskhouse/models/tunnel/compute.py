@@ -8,6 +8,7 @@ from typing import Any
 import numpy as np
 import polars as pl
 
+from riskhouse.messages import joined, msg
 from riskhouse.models import StudyRefusedError
 from riskhouse.models.core.arrays import Index
 from riskhouse.models.core.curves.assessment import curve_tables
@@ -98,8 +99,12 @@ def _cases(study: TunnelStudy, tree: Tree, matched: Index) -> Iterator[Case]:
         ]
         if not any(case.probability > 0 and case.outcome.fatalities is None for case in cases):
             raise StudyRefusedError(
-                f"no outcome with smoke or a toll by spacing applies to cross_section {quoted(section.name)}, and it "
-                "must not pass for want of one. Add an [[outcome]] for it, or remove the cross-section."
+                msg(
+                    "tunnel.cross_section_without_outcome",
+                    "no outcome with smoke or a toll by spacing applies to cross_section {cross_section}, and it must "
+                    "not pass for want of one. Add an [[outcome]] for it, or remove the cross-section.",
+                    cross_section=quoted(section.name),
+                )
             )
         yield from cases
 
@@ -130,11 +135,11 @@ def _governed_curve_tables(
         option = by_subject[row["subject"]]
         row["governing"] = option in governing
         notes = (
-            "Screening only." if option.screening else "",
+            msg("tunnel.note.screening", "Screening only.") if option.screening else "",
             leading[option] if row["governing"] else "",
             row["note"],
         )
-        row["note"] = " ".join(filter(None, notes)) or None
+        row["note"] = joined(notes) or None
     return tables
 
 

@@ -4,6 +4,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
+from riskhouse.messages import msg
 from riskhouse.models import StudyRefusedError
 from riskhouse.models.core.appraisal import (
     DEATHS,
@@ -81,8 +82,12 @@ def _compare(_study: TunnelStudy, before: Frames, after: Frames) -> list[Compari
             (new,) = chosen.values()
         if Metric(DEATHS, str(new["subject"])) not in will_be:
             raise StudyRefusedError(
-                f"it leaves nothing to compare {quoted(old['subject'])} with. Keep that spacing in the list, or let "
-                "the measure set the cross-section's chosen_spacing_m."
+                msg(
+                    "tunnel.measure_not_comparable",
+                    "it leaves nothing to compare {subject} with. Keep that spacing in the list, or let the measure "
+                    "set the cross-section's chosen_spacing_m.",
+                    subject=quoted(old["subject"]),
+                )
             )
         both = (_of_option(readings, row, old) for readings, row in ((was, old), (will_be, new)))
         comparisons.append(compared_by(Metric(DEATHS, str(old["subject"])), *both))

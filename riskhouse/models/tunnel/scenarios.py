@@ -7,6 +7,7 @@ from typing import Any
 
 import numpy as np
 
+from riskhouse.messages import joined, msg
 from riskhouse.models import StudyRefusedError
 from riskhouse.models.core.inputs import Inputs
 from riskhouse.models.event_tree.events import entry_label
@@ -46,8 +47,8 @@ class Case:
     @property
     def smoke_label(self) -> str:
         source = self.outcome.smoke
-        name = (source and (source.file or source.simulation)) or "the built-in model"
-        return f"outcome[{self.index + 1}].smoke: {name}"
+        name = (source and (source.file or source.simulation)) or msg("smoke.built_in_model", "the built-in model")
+        return joined([f"outcome[{self.index + 1}].smoke", name], ": ")
 
     @property
     def basis(self) -> str:
@@ -67,8 +68,13 @@ def settings_of(study: TunnelStudy, cases: Sequence[Case], inputs: Inputs) -> di
             sharing.setdefault(key, []).append(case)
     if len(sharing) > MAX_SMOKES:
         raise StudyRefusedError(
-            f"the outcomes need {len(sharing):,} different fields of smoke, over the limit of {MAX_SMOKES}. "
-            "Split the study by cross-section."
+            msg(
+                "tunnel.too_many_smoke_fields",
+                "the outcomes need {count:,} different fields of smoke, over the limit of {limit}. Split the study by "
+                "cross-section.",
+                count=len(sharing),
+                limit=MAX_SMOKES,
+            )
         )
     settings = {}
     for number, alike in enumerate(sharing.values()):
@@ -88,7 +94,11 @@ def settings_of(study: TunnelStudy, cases: Sequence[Case], inputs: Inputs) -> di
 def bore_of(section: CrossSection) -> Bore:
     if section.area_m2 is None or section.height_m is None:
         raise StudyRefusedError(
-            f"cross_section {quoted(section.name)} needs area_m2 and height_m for the built-in smoke model. Add them."
+            msg(
+                "tunnel.cross_section_without_size",
+                "cross_section {cross_section} needs area_m2 and height_m for the built-in smoke model. Add them.",
+                cross_section=quoted(section.name),
+            )
         )
     return Bore(section.area_m2, section.height_m, section.perimeter_m or 4 * math.sqrt(section.area_m2))
 

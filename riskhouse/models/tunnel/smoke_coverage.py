@@ -4,12 +4,14 @@ from collections.abc import Iterator, Sequence
 
 import numpy as np
 
+from riskhouse.messages import joined, msg
 from riskhouse.models import StudyRefusedError
 from riskhouse.models.tunnel.evacuation.escape import Passage
 from riskhouse.models.tunnel.scenarios import Case
 from riskhouse.models.tunnel.smoke.field import Smoke
 
 _SLACK = 1e-6
+_AND = msg("smoke.gap.and", ", and ")
 
 
 def check_coverage(case: Case, passages: Sequence[Passage]) -> Iterator[str]:
@@ -18,20 +20,40 @@ def check_coverage(case: Case, passages: Sequence[Passage]) -> Iterator[str]:
     places_m = [place_m for passage in passages for place_m in _way_m(passage)]
     first_s = 0 if setting.plan.dose_aboard else setting.plan.alarm_s + setting.plan.alighting_s[0]
     last_s = max(passage.out_s.max() for passage in passages)
-    gaps = list(_gaps(setting.smoke, (min(places_m), max(places_m)), (first_s, last_s)))
+    gaps = joined(_gaps(setting.smoke, (min(places_m), max(places_m)), (first_s, last_s)), _AND)
     if gaps and not (case.outcome.smoke and case.outcome.smoke.hold_edges):
         raise StudyRefusedError(
-            f"{label}: {', and '.join(gaps)}. Extend the smoke, drop the widest spacings, or add hold_edges = true to "
-            "carry its outermost values on."
+            msg(
+                "smoke.too_small",
+                "{key}: {gaps}. Extend the smoke, drop the widest spacings, or add hold_edges = true to carry its "
+                "outermost values on.",
+                key=label,
+                gaps=gaps,
+            )
         )
-    fix = "Fill it in: every time needs every place." if case.basis == "table" else "Choose a line clear of it."
+    fix = (
+        msg("smoke.advice.fill_table", "Fill it in: every time needs every place.")
+        if case.basis == "table"
+        else msg("smoke.advice.other_line", "Choose a line clear of it.")
+    )
     for passage in passages:
         if np.isnan(passage.dose).any():
             raise StudyRefusedError(
-                f"{label}: {_nearest_unknown(setting.smoke, passage)}, so air on people's way is unknown. {fix}"
+                msg(
+                    "smoke.unknown_on_route",
+                    "{key}: {problem}, so air on people's way is unknown. {advice}",
+                    key=label,
+                    problem=_nearest_unknown(setting.smoke, passage),
+                    advice=fix,
+                )
             )
     if gaps:
-        yield f"{label}: {', and '.join(gaps)}. Its outermost values are carried on, so the doses may be too low."
+        yield msg(
+            "smoke.edges_held",
+            "{key}: {gaps}. Its outermost values are carried on, so the doses may be too low.",
+            key=label,
+            gaps=gaps,
+        )
 
 
 def _way_m(passage: Passage) -> list[float]:
@@ -42,23 +64,51 @@ def _way_m(passage: Passage) -> list[float]:
 def _gaps(smoke: Smoke, needed_m: tuple[float, float], needed_s: tuple[float, float]) -> Iterator[str]:
     (from_s, to_s), (from_m, to_m) = smoke.extent_s, smoke.extent_m
     if needed_m[0] < from_m - _SLACK or needed_m[1] > to_m + _SLACK:
-        walked = f"{needed_m[0]:g} to {needed_m[1]:g} m"
-        yield f"it covers {from_m:g} to {to_m:g} m from the fire, but people's ways span {walked}"
+        yield msg(
+            "smoke.gap.places",
+            "it covers {from_m:g} to {to_m:g} m from the fire, but people's ways span {needed_from_m:g} to "
+            "{needed_to_m:g} m",
+            from_m=from_m,
+            to_m=to_m,
+            needed_from_m=needed_m[0],
+            needed_to_m=needed_m[1],
+        )
     if needed_s[0] < from_s - _SLACK:
-        yield f"it starts at {from_s:g} s, but the dose counts from {needed_s[0]:g} s"
+        yield msg(
+            "smoke.gap.starts_late",
+            "it starts at {from_s:g} s, but the dose counts from {needed_s:g} s",
+            from_s=from_s,
+            needed_s=needed_s[0],
+        )
     if needed_s[1] > to_s + _SLACK:
-        yield f"it ends at {to_s:g} s, before the last person is out at about {np.ceil(needed_s[1]):,.0f} s"
+        yield msg(
+            "smoke.gap.ends_early",
+            "it ends at {to_s:g} s, before the last person is out at about {needed_s:,.0f} s",
+            to_s=to_s,
+            needed_s=np.ceil(needed_s[1]),
+        )
 
 
 def _nearest_unknown(smoke: Smoke, passage: Passage) -> str:
     """The unknown value that lies least far outside the party's stretch and time, counting a second as a metre."""
     way_m, stay_s = _way_m(passage), (passage.party.setting.plan.alarm_s, passage.out_s.max())
-    found = []
+    found: list[tuple[float, str]] = []
     for name, field in smoke.fields.items():
         moment, place = np.nonzero(np.isnan(field.values))
         if len(moment):
             time_s, x_m = field.time_s[moment], field.x_m[place]
             miss = abs(x_m - x_m.clip(min(way_m), max(way_m))) + abs(time_s - time_s.clip(*stay_s))
             at = miss.argmin()
-            found.append((miss[at], f"{name} is NaN or missing at {time_s[at]:g} s and {x_m[at]:g} m from the fire"))
+            found.append(
+                (
+                    miss[at],
+                    msg(
+                        "smoke.value_missing",
+                        "{quantity} is NaN or missing at {time_s:g} s and {x_m:g} m from the fire",
+                        quantity=name,
+                        time_s=time_s[at],
+                        x_m=x_m[at],
+                    ),
+                )
+            )
     return min(found)[1]

@@ -8,6 +8,7 @@ from typing import Any
 
 import numpy as np
 
+from riskhouse.messages import msg
 from riskhouse.models.core.curves.assessment import judge_over
 from riskhouse.models.core.curves.criteria import Criterion
 from riskhouse.models.core.curves.fn import Curve, fn_curve
@@ -105,7 +106,7 @@ def spacing_rows(study: TunnelStudy, options: Sequence[Option]) -> Iterator[dict
 def leading_option(study: TunnelStudy, options: Sequence[Option]) -> tuple[Option, str]:
     """The option that stands for a cross-section, and why."""
     if chosen := [option for option in options if option.chosen]:
-        return chosen[0], "The spacing as built or chosen."
+        return chosen[0], msg("tunnel.note.chosen_spacing", "The spacing as built or chosen.")
     if widest := widest_passing(options, study.all_criteria(), study.length_km):
-        return widest, "The widest listed spacing that passes; none is chosen yet."
-    return options[0], "Even the narrowest listed spacing fails a criterion."
+        return widest, msg("tunnel.note.widest_passing", "The widest listed spacing that passes; none is chosen yet.")
+    return options[0], msg("tunnel.note.none_passes", "Even the narrowest listed spacing fails a criterion.")

@@ -6,6 +6,7 @@ from typing import Annotated, Self, TypeVar
 
 from pydantic import AfterValidator, BeforeValidator, Field, StringConstraints, model_validator
 
+from riskhouse.messages import msg
 from riskhouse.models.core.study.schema import (
     DefaultFrom,
     FileUse,
@@ -23,9 +24,11 @@ from riskhouse.models.tunnel.evacuation.fatalities import Weights
 from riskhouse.models.tunnel.evacuation.keys import Evacuation, EvacuationKeys, Shares, Train
 from riskhouse.models.tunnel.smoke.keys import Fire, FireKeys, SmokeSource
 from riskhouse.models.tunnel.smoke.quantities import QUANTITIES
-from riskhouse.text import quoted
+from riskhouse.text import all_of, quoted
 
 T = TypeVar("T")
+
+_SPACING = msg("tunnel.spacing", "spacing")
 
 
 def spacing_text(spacing_m: float) -> str:
@@ -33,7 +36,7 @@ def spacing_text(spacing_m: float) -> str:
 
 
 def _rising(spacings_m: list[float]) -> list[float]:
-    require_distinct(map(spacing_text, spacings_m), "spacing")
+    require_distinct(map(spacing_text, spacings_m), _SPACING)
     return sorted(spacings_m)
 
 
@@ -50,8 +53,10 @@ def _by_spacing(values: Mapping[str, T]) -> dict[str, T]:
     try:
         spacings = [spacing_text(float(key)) for key in values]
     except ValueError:
-        raise ValueError("its keys must be spacings in metres, as in { 250 = ..., 300 = ... }.") from None
-    require_distinct(spacings, "spacing")
+        raise ValueError(
+            msg("tunnel.keys_not_spacings", "its keys must be spacings in metres, as in {{ 250 = ..., 300 = ... }}.")
+        ) from None
+    require_distinct(spacings, _SPACING)
     return dict(zip(spacings, values.values(), strict=True))
 
 
@@ -76,7 +81,9 @@ class CrossSection(Section):
     @model_validator(mode="after")
     def _check(self) -> Self:
         if self.area_m2 and self.perimeter_m and self.perimeter_m < 0.99 * math.sqrt(4 * math.pi * self.area_m2):
-            raise ValueError("perimeter_m is too short to enclose area_m2. Correct one of them.")
+            raise ValueError(
+                msg("tunnel.perimeter_too_short", "perimeter_m is too short to enclose area_m2. Correct one of them.")
+            )
         return self
 
 
@@ -99,9 +106,19 @@ class TunnelOutcome(OutcomeWithToll, EvacuationKeys):
     def _check_toll(self) -> Self:
         self.require_one_of("smoke", "fatalities_by_spacing", "doses_by_spacing", "fatalities")
         if self.smoke and self.fire_position is None:
-            raise ValueError("smoke needs fire_position: 0 for the train's rear, 1 for its front, or a list. Add it.")
+            raise ValueError(
+                msg(
+                    "tunnel.fire_position_missing",
+                    "smoke needs fire_position: 0 for the train's rear, 1 for its front, or a list. Add it.",
+                )
+            )
         if self.smoke and self.fire and not self.smoke.built_in:
-            raise ValueError("fire goes only with smoke = { air_speed_m_per_s = ... }. Remove it.")
+            raise ValueError(
+                msg(
+                    "tunnel.fire_without_built_in_smoke",
+                    "fire goes only with smoke = {{ air_speed_m_per_s = ... }}. Remove it.",
+                )
+            )
         return self
 
     @property
@@ -138,19 +155,48 @@ class TunnelStudy(StudyWithTree):
 
     def _check_section(self, section: CrossSection, label: str) -> None:
         if not self.spacings_of(section):
-            raise ValueError(f"{label} has no spacings. Add spacings_m to it, or at the top of the file.")
+            raise ValueError(
+                msg(
+                    "tunnel.spacings_missing",
+                    "{key} has no spacings. Add spacings_m to it, or at the top of the file.",
+                    key=label,
+                )
+            )
         if section.chosen_spacing_m not in (None, *self.spacings_of(section)):
-            raise ValueError(f"{label}: chosen_spacing_m is not among its spacings_m. Add it there.")
+            raise ValueError(
+                msg(
+                    "tunnel.chosen_spacing_not_listed",
+                    "{key}: chosen_spacing_m is not among its spacings_m. Add it there.",
+                    key=label,
+                )
+            )
         if self.reference is None and (section.reference_spacing_m or section.reference_fatalities):
-            raise ValueError(f"{label} has reference values. Add a [reference] with their source.")
+            raise ValueError(
+                msg(
+                    "tunnel.reference_missing",
+                    "{key} has reference values. Add a [reference] with their source.",
+                    key=label,
+                )
+            )
 
     def _check_smoke(self, outcome: TunnelOutcome, smoke: SmokeSource, label: str) -> None:
         needed = ("train", "evacuation", "fire") if smoke.built_in else ("train", "evacuation")
         if missing := [f"[{table}]" for table in needed if getattr(self, table) is None]:
-            raise ValueError(f"{label} has smoke, so the study needs {' and '.join(missing)}. Add it.")
+            raise ValueError(
+                msg(
+                    "tunnel.tables_missing",
+                    "{outcome} has smoke, so the study needs {tables}. Add it.",
+                    outcome=label,
+                    tables=all_of(missing),
+                )
+            )
         if smoke.air_speed_m_per_s == 0 and self.evacuation_of(outcome).escape == "against_flow":
             raise ValueError(
-                f'{label} has still air, so there is no flow to go against. Set escape = "away_from_fire".'
+                msg(
+                    "tunnel.no_flow_to_go_against",
+                    '{outcome} has still air, so there is no flow to go against. Set escape = "away_from_fire".',
+                    outcome=label,
+                )
             )
 
     def spacings_of(self, section: CrossSection) -> list[float]:

@@ -4,6 +4,7 @@ from collections.abc import Iterator, Mapping, Sequence
 
 import numpy as np
 
+from riskhouse.messages import msg
 from riskhouse.models.core.arrays import Index
 from riskhouse.models.event_tree.events import entry_label
 from riskhouse.models.event_tree.outcomes import NO_OUTCOME
@@ -23,20 +24,36 @@ def about_screening(study: TunnelStudy, cases: Sequence[Case]) -> Iterator[str]:
     if not (screened := [case for case in cases if case.screening]):
         return
     yield (
-        "Screening only: the smoke comes from the built-in one-dimensional model, which can err on the unsafe side. "
-        "Confirm a spacing with a fire simulation."
+        msg(
+            "smoke.screening_only",
+            "Screening only: the smoke comes from the built-in one-dimensional model, which can err on the unsafe "
+            "side. Confirm a spacing with a fire simulation.",
+        )
     )
     if (peak_mw := max(study.fire_of(case.outcome).peak_mw for case in screened)) > LARGEST_TESTED_MW:
-        yield f"The smoke model was tested on fires of up to {LARGEST_TESTED_MW} MW, and the study has {peak_mw:g} MW."
+        yield msg(
+            "smoke.fire_beyond_tests",
+            "The smoke model was tested on fires of up to {tested_mw} MW, and the study has {peak_mw:g} MW.",
+            tested_mw=LARGEST_TESTED_MW,
+            peak_mw=peak_mw,
+        )
     if slow := [case for case in screened if _in_slow_air(study, case)]:
         yield (
-            f"The air is slow or still in {_named(slow)}. There the model's smoke is too thin towards its front, "
-            "and knows no slope, so doses far from the fire may be too low."
+            msg(
+                "smoke.slow_air",
+                "The air is slow or still in {outcomes}. There the model's smoke is too thin towards its front, and "
+                "knows no slope, so doses far from the fire may be too low.",
+                outcomes=_named(slow),
+            )
         )
     if passing := [case for case in screened if _passes_unseen_flames(study, case)]:
         yield (
-            f"People walk past the fire in {_named(passing)}, and its flames add nothing to their dose. "
-            "Set radiant_fraction in [fire] unless the car's body hides them."
+            msg(
+                "evacuation.flames_ignored",
+                "People walk past the fire in {outcomes}, and its flames add nothing to their dose. Set "
+                "radiant_fraction in [fire] unless the car's body hides them.",
+                outcomes=_named(passing),
+            )
         )
 
 
@@ -58,8 +75,12 @@ def _passes_unseen_flames(study: TunnelStudy, case: Case) -> bool:
 def about_smoke_aboard(settings: Mapping[Case, Setting]) -> Iterator[str]:
     if smoky := [case for case, one in settings.items() if not one.plan.dose_aboard and _smoke_at_train(case, one)]:
         yield (
-            f"Smoke reaches the train before the alarm in {_named(smoky)}, and the time aboard adds nothing to the "
-            "dose. Set dose_aboard = true unless the cars keep smoke out."
+            msg(
+                "evacuation.smoke_before_alarm",
+                "Smoke reaches the train before the alarm in {outcomes}, and the time aboard adds nothing to the dose. "
+                "Set dose_aboard = true unless the cars keep smoke out.",
+                outcomes=_named(smoky),
+            )
         )
 
 
@@ -78,8 +99,12 @@ def about_idle_keys(study: TunnelStudy) -> Iterator[str]:
     for index, outcome in enumerate(study.outcome):
         if outcome.idle_keys:
             yield (
-                f"{entry_label('outcome', index, outcome.name)} has no smoke, so its toll does not depend on its "
-                f"{listing(outcome.idle_keys)}."
+                msg(
+                    "tunnel.unused_keys",
+                    "{outcome} has no smoke, so its toll does not depend on its {keys}.",
+                    outcome=entry_label("outcome", index, outcome.name),
+                    keys=listing(outcome.idle_keys),
+                )
             )
 
 
@@ -89,8 +114,13 @@ def about_unmatched_paths(study: TunnelStudy, tree: Tree, matched: Index) -> Ite
     for section, outcomes in zip(study.cross_section, matched, strict=True):
         if count := (harmful & (outcomes == NO_OUTCOME) & (tree.probability > 0)).sum():
             yield (
-                f"In cross_section {quoted(section.name)} no outcome matches {count:,} of the paths that have a toll "
-                "in another, so they add no deaths. Give them an outcome, with fatalities = 0 if that is meant."
+                msg(
+                    "tunnel.unmatched_paths",
+                    "In cross_section {cross_section} no outcome matches {count:,} of the paths that have a toll in "
+                    "another, so they add no deaths. Give them an outcome, with fatalities = 0 if that is meant.",
+                    cross_section=quoted(section.name),
+                    count=count,
+                )
             )
 
 

@@ -7,6 +7,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from riskhouse.messages import msg
 from riskhouse.models import StudyRefusedError
 from riskhouse.models.core.arrays import Array
 from riskhouse.models.core.parallel import in_forks
@@ -128,6 +129,10 @@ def _through_doors(walked: Sequence[tuple[Party, Column, Array]], ends_s: Array)
 def _require_in_time(time_s: Array) -> None:
     if time_s.max() > LATEST_S:
         raise StudyRefusedError(
-            f"some people are not out {LATEST_S // 3600} hours after ignition, which is the limit. "
-            "Check the units of the spacings, the speeds and the times."
+            msg(
+                "evacuation.too_long",
+                "some people are not out {hours} hours after ignition, which is the limit. Check the units of the "
+                "spacings, the speeds and the times.",
+                hours=LATEST_S // 3600,
+            )
         )

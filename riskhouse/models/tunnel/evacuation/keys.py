@@ -4,6 +4,7 @@ from typing import Annotated, Literal, Self
 
 from pydantic import Field, model_validator
 
+from riskhouse.messages import msg
 from riskhouse.models.core.study.schema import DefaultFrom, OneOrMore, Probability, Section
 from riskhouse.models.tunnel.evacuation.fatalities import Weights
 
@@ -47,7 +48,12 @@ class EvacuationKeys(Section):
     @model_validator(mode="after")
     def _check_alighting(self) -> Self:
         if self.alighting_s[0] > self.alighting_s[-1]:
-            raise ValueError("alighting_s runs from the first person to the last, but falls. Swap its values.")
+            raise ValueError(
+                msg(
+                    "evacuation.alighting_falls",
+                    "alighting_s runs from the first person to the last, but falls. Swap its values.",
+                )
+            )
         return self
 
 

@@ -4,6 +4,7 @@ from typing import Annotated, Literal, Self
 
 from pydantic import Field, StringConstraints, model_validator
 
+from riskhouse.messages import msg
 from riskhouse.models.core.study.schema import DefaultFrom, Name, OneOrMore, Probability, Section
 from riskhouse.models.tunnel.smoke.quantities import QUANTITIES
 from riskhouse.text import quoted, suggestion
@@ -63,17 +64,31 @@ class SmokeSource(Section):
         self.require_one_of("file", "simulation", "air_speed_m_per_s")
         given = self.model_fields_set
         if self.simulation is None and (stray := [key for key in _OF_A_SIMULATION if key in given]):
-            raise ValueError(f"{stray[0]} goes only with simulation. Remove it.")
+            raise ValueError(
+                msg("smoke.key_needs_simulation", "{key} goes only with simulation. Remove it.", key=stray[0])
+            )
         if self.built_in and (stray := [key for key in ("flow", "hold_edges") if key in given]):
-            raise ValueError(f"{stray[0]} does not go with air_speed_m_per_s. Remove it.")
+            raise ValueError(
+                msg("smoke.key_with_air_speed", "{key} does not go with air_speed_m_per_s. Remove it.", key=stray[0])
+            )
         if self.simulation and (self.fire_at_m is None or self.z_m is None):
             raise ValueError(
-                "a simulation needs fire_at_m, the fire's place along the tunnel, and z_m, the breathing height, both "
-                "in its own coordinates. Add them."
+                msg(
+                    "smoke.position_missing",
+                    "a simulation needs fire_at_m, the fire's place along the tunnel, and z_m, the breathing height, "
+                    "both in its own coordinates. Add them.",
+                )
             )
         for name in (*self.series, *self.without):
             if name not in QUANTITIES:
-                raise ValueError(f"{quoted(name)} is no quantity of smoke. {suggestion(name, QUANTITIES)}")
+                raise ValueError(
+                    msg(
+                        "smoke.unknown_quantity",
+                        "{name} is no quantity of smoke. {advice}",
+                        name=quoted(name),
+                        advice=suggestion(name, QUANTITIES),
+                    )
+                )
         return self
 
     @property

@@ -5,6 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from riskhouse.messages import msg
 from riskhouse.models import StudyRefusedError
 from riskhouse.models.core.arrays import Array
 
@@ -64,15 +65,37 @@ def doubts_about_unit(name: str, values: Array, label: str) -> list[str]:
     """For a table, whose header alone states the unit. Refuses what can only be fractions."""
     lowest, peak = np.nanmin(values), np.nanmax(values)
     if name == "temperature_c" and lowest > 200:
-        return [f"{label}: temperature_c is nowhere under {lowest:g}. If it is in kelvin, subtract 273.15."]
+        return [
+            msg(
+                "smoke.maybe_kelvin",
+                "{key}: temperature_c is nowhere under {lowest_c:g}. If it is in kelvin, subtract 273.15.",
+                key=label,
+                lowest_c=lowest,
+            )
+        ]
     if name not in _PEAKS:
         return []
     refused, doubted, factor = _PEAKS[name]
     if 0 < peak < refused:
         raise StudyRefusedError(
-            f"{label}: {name} never exceeds {peak:g}, so it looks like a fraction. Multiply fractions by {factor}, "
-            "or remove the column if there is really so little."
+            msg(
+                "smoke.is_fraction",
+                "{key}: {quantity} never exceeds {peak:g}, so it looks like a fraction. Multiply fractions by "
+                "{factor}, or remove the column if there is really so little.",
+                key=label,
+                quantity=name,
+                peak=peak,
+                factor=factor,
+            )
         )
     if 0 < peak < doubted or (peak == 0 and name in ("co_ppm", "o2_percent")):
-        return [f"{label}: {name} never exceeds {peak:g}. Check that it is not a fraction, or in another unit."]
+        return [
+            msg(
+                "smoke.maybe_fraction",
+                "{key}: {quantity} never exceeds {peak:g}. Check that it is not a fraction, or in another unit.",
+                key=label,
+                quantity=name,
+                peak=peak,
+            )
+        ]
     return []
