@@ -21,7 +21,7 @@ from benchmarks.harness import Cost, Figure, Setup, median, riskhouse, timed
 from riskhouse.models.core.inputs import Inputs
 from riskhouse.models.studies import compute_study, parse_study
 from riskhouse.models.tunnel import accidents
-from riskhouse.models.tunnel.evacuation.escape import escapes
+from riskhouse.models.tunnel.evacuation.escape import evacuate
 
 STUDY = files("riskhouse.workspace").joinpath("templates/demo/studies/mokpo-jeju.toml").read_text("utf-8")
 BARE_PEOPLE = 20_000
@@ -64,14 +64,14 @@ class Sweep:
         self.evacuating: list[Cost] = []
 
     def __call__(self) -> Cost:
-        with patch.object(accidents, "escapes", self._escapes):
+        with patch.object(accidents, "evacuate", self._evacuate):
             return timed(lambda: compute_study(self._study, Inputs()))
 
-    def _escapes(self, *arguments: Any) -> Any:
-        passages = {}
-        self.evacuating.append(timed(lambda: passages.update(escapes(*arguments))))
-        self.steps = sum({way.party: way.walk.steps for ways in passages.values() for way in ways}.values())
-        return passages
+    def _evacuate(self, *arguments: Any) -> Any:
+        egresses = {}
+        self.evacuating.append(timed(lambda: egresses.update(evacuate(*arguments))))
+        self.steps = sum({one.group: one.tracks.steps for of_stop in egresses.values() for one in of_stop}.values())
+        return egresses
 
 
 def measure(setup: Setup) -> Iterator[Figure]:

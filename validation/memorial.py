@@ -17,17 +17,19 @@ from validation.comparison import Comparison, Row
 
 
 class Steady(NamedTuple):
+    """A test's mean measurements over a window of time, with the fans on."""
+
     window_s: tuple[int, int]
     mw_flow_ambient: tuple[float, float, float]
     """MW, m³/s and °C."""
     mean_c: Sequence[float]
     """At each loop, over all its thermocouples."""
     breathed_c: Sequence[float]
-    """Over those at 1.1 to 2.4 m."""
+    """At each loop, over the thermocouples at 1.1 to 2.4 m."""
 
 
 class Draught(NamedTuple):
-    """Before the fans started: from 15 s on."""
+    """A test's measurements in the natural draught, from 15 s until the fans started."""
 
     until_s: int
     mw_flow: tuple[float, float]

@@ -43,7 +43,7 @@ OTHER_ASSUMPTIONS = {
 
 def comparisons() -> Iterator[Comparison]:
     tables = computed(demo_study("mokpo-jeju"))
-    yield from (_frequencies(tables), _spacings(tables), _tolls(tables), _carbon_monoxide(), _doses())
+    yield from (_frequencies(tables), _spacings(tables), _max_fatalities(tables), _carbon_monoxide(), _doses())
 
 
 def _frequencies(tables: Tables) -> Comparison:
@@ -93,7 +93,7 @@ def _spacings(tables: Tables) -> Comparison:
     )
 
 
-def _tolls(tables: Tables) -> Comparison:
+def _max_fatalities(tables: Tables) -> Comparison:
     worst = tables["tunnel_results"].select("subject", "reference_max_fatalities", "max_fatalities")
     return Comparison(
         "Worst tolls",

@@ -69,5 +69,5 @@ def run_tunnel(text=WALKED, smoke=None, inputs=None, **changes):
     return compute_study(parse_study(keys), inputs or read)
 
 
-def toll(tables):
+def max_fatalities(tables):
     return tables["tunnel_results"]["max_fatalities"].item()

@@ -1,7 +1,5 @@
 """Dose and smoke against figures worked by hand, and the Memorial Tunnel's figures against its files."""
 
-from pathlib import Path
-
 import numpy as np
 import polars as pl
 import pytest
@@ -12,9 +10,9 @@ from riskhouse.models.tunnel.smoke.keys import Fire
 from riskhouse.models.tunnel.smoke.screening import Bore, screening_smoke
 from tests.samples import put
 from tests.samples.tunnels import TYPED_IN
+from tests.sharing import DATA
 from validation.memorial import DRAUGHT_LOOPS_M, DRAUGHTS, FITTED, LOOPS_M
 
-DATA = Path(__file__).resolve().parents[3] / "shared" / "data"
 real_files = pytest.mark.skipif(not DATA.is_dir(), reason="the real files are not beside this checkout")
 
 
@@ -66,19 +64,20 @@ def test_co_far_downwind_is_well_mixed(area_m2, mixed_ppm):
 
 def test_the_demo_has_the_corrected_frequency_at_every_spacing(demo):
     accidents = demo.query("FROM tunnel_accidents WHERE study = 'mokpo-jeju'")
-    options = accidents.group_by("cross_section", "spacing_m").agg(
+    designs = accidents.group_by("cross_section", "spacing_m").agg(
         pl.col("frequency_per_year").sum(), pl.col("fire_position").n_unique()
     )
-    assert options["fire_position"].to_list() == [6] * 18
-    np.testing.assert_allclose(options["frequency_per_year"], 1.46e-3, rtol=2e-3)
+    assert designs["fire_position"].to_list() == [6] * 18
+    np.testing.assert_allclose(designs["frequency_per_year"], 1.46e-3, rtol=2e-3)
 
 
+@pytest.mark.long
 @real_files
 def test_the_doses_of_a_real_export(tmp_path):
     workspace = Workspace.init(tmp_path)
     (file,) = (DATA / "evacuation").glob("*.csv")
-    tolls = "fatalities_by_spacing = { 200 = 12, 300 = 20, 400 = 40 }"
-    text = TYPED_IN.replace("[200, 300, 400]", "[200]").replace(tolls, f'doses_by_spacing.200 = "{file.stem}"')
+    typed_in = "fatalities_by_spacing = { 200 = 12, 300 = 20, 400 = 40 }"
+    text = TYPED_IN.replace("[200, 300, 400]", "[200]").replace(typed_in, f'doses_by_spacing.200 = "{file.stem}"')
     put(workspace, "studies/tunnel.toml", text)
     assert workspace.ingest(file).ok
     counted = workspace.query("SELECT fatalities, highest_dose FROM tunnel_accidents WHERE cross_section = 'narrow'")

@@ -4,12 +4,12 @@ A study lists the simulations that it needs in `Study.simulations()`, and finds 
 
     run = inputs.simulations["tunnel"]
     run.quantities()                                  # what it has
-    line = line_of(run, "TEMPERATURE", z_m=1.5)       # models.simulation_lines: a quantity along x over time
+    line = line_of(run, "TEMPERATURE", z_m=1.5)       # simulation_lines: a quantity along x over time
     line.unit, line.position_m, line.time_s, line.values, line.warnings
     run.matching(["tray-*"], key="scenario[1].heat_flux_series")    # rows of `series`
     run.read_series(["tray-1"])["tray-1"].values
     run.occupants["dose"]                             # of an evacuation export
-    run.study_warnings()                                    # warnings to store with the results
+    run.study_warnings()                              # warnings to store with the results
 
 Units and coordinates are the run's own. A value that is unknown is NaN in an array and null in a frame, never 0.
 """
@@ -32,7 +32,7 @@ from riskhouse.text import did_you_mean, listing, quoted, suggestion
 Axis = Literal["x", "y", "z"]
 
 _FINISHED_SHARE = 0.99
-"""The last output can fall an interval short of T_END."""
+"""The share of T_END at which a run counts as finished: the last output can fall an interval short."""
 
 
 @dataclass(frozen=True)
@@ -68,12 +68,12 @@ class Simulation:
     """Its rows of `simulation_occupants`: occupant, dose (the highest FED), dose_is_complete, got_out, ..."""
     read_series: Callable[[Sequence[str]], Mapping[str, Samples]] = lambda _names: {}
     read_slice: Callable[[str], Sequence[SlicePiece]] = lambda _name: []
-    """In the order of the meshes."""
+    """Reads a slice's pieces, in the order of the meshes."""
     ambient_c: float | None = None
     end_s: float | None = None
     planned_end_s: float | None = None
     warnings: Sequence[str] = ()
-    """What was noticed when it was loaded."""
+    """The warnings from loading it."""
     synthetic: bool = False
 
     def quantities(self) -> list[str]:
@@ -109,7 +109,7 @@ class Simulation:
         return due_s is not None and (end_s or 0) < due_s - (1 - _FINISHED_SHARE) * abs(due_s)
 
     def study_warnings(self) -> list[str]:
-        """What any study that draws on it should say."""
+        """The warnings that any study which uses this simulation should store."""
         warnings: list[str] = [
             msg(
                 "simulation.inherited_warning",
@@ -142,7 +142,10 @@ class Simulation:
 
 
 def _near_matches(pattern: str, names: Sequence[str]) -> str:
-    """What precedes a wildcard is held against the names' beginnings, since a whole name would be too unlike it."""
+    """Advice on the series that a pattern may have meant.
+
+    What precedes a wildcard is held against the names' beginnings, since a whole name would be too unlike it.
+    """
     start = re.split(r"[*?]", pattern)[0].casefold()
     alike = get_close_matches(start, {name[: len(start)].casefold() for name in names}, n=1, cutoff=0.7)
     plain = re.sub(r"[*?]", "", pattern)

@@ -30,9 +30,9 @@ class Line:
     """The slice or the devices, in words."""
     unit: str
     position_m: Array
-    """Rising, in the run's coordinates."""
+    """In rising order, in the run's coordinates."""
     time_s: Array
-    """Rising."""
+    """In rising order."""
     values: Array
     """By time and position. NaN within an obstruction, in a gap between meshes, and where the run has no value."""
     z_m: float
@@ -51,7 +51,7 @@ def line_of(
     series: Sequence[str] = (),
     key: str = "simulation",
 ) -> Line | None:
-    """None only if the run has no such quantity at all; one that it has elsewhere than on the line is refused.
+    """A quantity along a line. None only if the run lacks it; one that it has elsewhere than on the line is refused.
 
     `quantity` is FDS's name after the species, such as "CARBON MONOXIDE VOLUME FRACTION", or a slice's id.
     `across_m` is y for a line along x; without it the line runs down the middle of a slice, or along the longest
@@ -260,7 +260,7 @@ def _holds(extent_m: tuple[float, float], position_m: float) -> bool:
 
 
 def _cut(piece: SlicePiece, wanted_m: Mapping[Axis, float]) -> Array:
-    """Linear between the two nearest points on each axis; the last point holds up to the mesh's edge."""
+    """A piece's values on a line, linear between the nearest points; the last point holds up to the mesh's edge."""
     values: Any = piece.values
     for axis in sorted(wanted_m, reverse=True):
         points_m, dimension = piece.points_m[axis], 1 + "xyz".index(axis)

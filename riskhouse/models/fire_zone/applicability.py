@@ -35,7 +35,7 @@ RANGES = {
 
 
 def characteristic_diameter_m(heat_release_kw: float) -> float:
-    """D*. Density times temperature is the same at any ambient."""
+    """The characteristic fire diameter D*. Density times temperature is the same at any ambient."""
     air = AIR_DENSITY_KG_PER_M3 * AIR_HEAT_CAPACITY_KJ_PER_KG_K * AIR_TEMPERATURE_K
     return math.pow(heat_release_kw / (air * math.sqrt(GRAVITY_M_PER_S2)), 0.4)
 
@@ -46,7 +46,7 @@ def froude_number(heat_release_kw: float, diameter_m: float) -> float:
 
 
 def flame_length_m(froude: float, diameter_m: float) -> float:
-    """Heskestad's. The fit goes below 0 for a wide, weak fire."""
+    """Heskestad's flame length. The fit goes below 0 for a wide, weak fire."""
     return max(0.0, diameter_m * (3.7 * math.pow(froude, 0.4) - 1.02))
 
 
@@ -63,6 +63,7 @@ def ratios(fire: DesignFire, room: Room | None) -> dict[str, float | None]:
 
 
 def outside_ranges(values: dict[str, float | None]) -> list[str]:
+    """A message for each ratio that lies outside its validated range."""
     return [
         msg(
             "fire_zone.ratio_outside",

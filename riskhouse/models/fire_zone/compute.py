@@ -12,13 +12,13 @@ from riskhouse.models.core.model import Result
 from riskhouse.models.core.simulation import Simulation
 from riskhouse.models.core.study.schema import Parameter
 from riskhouse.models.fire_zone import applicability
-from riskhouse.models.fire_zone.damage import ModelRecord, exceedance_probability, true_rise
+from riskhouse.models.fire_zone.damage import ModelUncertainty, exceedance_probability, true_rise
 from riskhouse.models.fire_zone.design_fire import DesignFire, design_fire, equivalent_diameter_m, fds_lines
 from riskhouse.models.fire_zone.peaks import Peak, peak_of, sustained_heat_release_kw
 from riskhouse.models.fire_zone.pool_limit import pool_limit
 from riskhouse.models.fire_zone.quantities import QUANTITIES, REQUIRED, Quantity
 from riskhouse.models.fire_zone.sampling import sample_zone
-from riskhouse.models.fire_zone.sensitivity import model_records
+from riskhouse.models.fire_zone.sensitivity import model_uncertainties
 from riskhouse.models.fire_zone.study import FireZoneStudy, Scenario, Target
 from riskhouse.models.fire_zone.tables import (
     DAMAGE_PROBABILITIES,
@@ -43,13 +43,13 @@ def compute(study: FireZoneStudy, inputs: Inputs) -> Result:
         for quantity in QUANTITIES
         if quantity in REQUIRED or scenario.gives(quantity)
     }
-    records = model_records(study, list(dict.fromkeys(quantity for _, quantity in peaks)), runs)
+    uncertainties = model_uncertainties(study, list(dict.fromkeys(quantity for _, quantity in peaks)), runs)
     damage = DAMAGE_PROBABILITIES.frame(
         [
-            _damage_row(study, scenario, target, quantity, peaks[scenario.name, quantity], record)
+            _damage_row(study, scenario, target, quantity, peaks[scenario.name, quantity], uncertainty)
             for scenario in study.scenario
             for target in study.target
-            for quantity, record in records.by_quantity.items()
+            for quantity, uncertainty in uncertainties.by_quantity.items()
             if (scenario.name, quantity) in peaks
         ]
     )
@@ -73,21 +73,26 @@ def compute(study: FireZoneStudy, inputs: Inputs) -> Result:
             POOL_LIMITS: limits,
         },
         warnings=[
-            *_gaps(study, damage),
-            *(caution for name in sorted(runs) for caution in runs[name].study_warnings()),
+            *_missing_input_warnings(study, damage),
+            *(warning for name in sorted(runs) for warning in runs[name].study_warnings()),
             *(warning for peak in peaks.values() for warning in peak.warnings),
-            *records.warnings,
-            *_shared_runs(study),
-            *_other_fires(study, fires, runs),
-            *_applicability(study, fires),
+            *uncertainties.warnings,
+            *_shared_run_warnings(study),
+            *_heat_release_warnings(study, fires, runs),
+            *_validation_range_warnings(study, fires),
         ],
-        assumptions=[*records.assumptions, *(_AIR if fires else ())],
+        assumptions=[*uncertainties.assumptions, *(_AIR if fires else ())],
         sampler=partial(sample_zone, {DAMAGE_PROBABILITIES.name: damage, POOL_LIMITS.name: POOL_LIMITS.frame(limits)}),
     )
 
 
 def _damage_row(
-    study: FireZoneStudy, scenario: Scenario, target: Target, quantity: Quantity, peak: Peak, record: ModelRecord
+    study: FireZoneStudy,
+    scenario: Scenario,
+    target: Target,
+    quantity: Quantity,
+    peak: Peak,
+    uncertainty: ModelUncertainty,
 ) -> dict[str, Any]:
     published = next((row for row in scenario.published if row.target == target.name), None)
     row = {
@@ -98,7 +103,7 @@ def _damage_row(
         "outcome": "unknown",
         "unit": quantity.unit,
         "threshold": target.threshold(quantity),
-        "power": record.power,
+        "power": uncertainty.power,
         "may_be_higher": peak.has_gaps or peak.is_understated,
         "pool_area_m2": scenario.pool_area_m2,
         "simulation": scenario.simulation if scenario.patterns(quantity) else None,
@@ -109,7 +114,7 @@ def _damage_row(
     if peak.value is None:
         return row
     ambient = quantity.ambient(study.ambient_c)
-    mean, sd = true_rise(peak.value - ambient, study.heat_release_uncertainty, record)
+    mean, sd = true_rise(peak.value - ambient, study.heat_release_uncertainty, uncertainty)
     probability = exceedance_probability(target.threshold(quantity) - ambient, mean, sd)
     if probability >= study.acceptable_probability:
         row["outcome"] = "unacceptable"
@@ -139,7 +144,7 @@ def _fire_row(study: FireZoneStudy, number: int, name: str, fire: DesignFire) ->
     }
 
 
-def _gaps(study: FireZoneStudy, damage: pl.DataFrame) -> Iterator[str]:
+def _missing_input_warnings(study: FireZoneStudy, damage: pl.DataFrame) -> Iterator[str]:
     for quantity in REQUIRED:
         lacking = damage.filter(pl.col("predicted").is_null(), quantity=quantity.name)["scenario"]
         if len(lacking):
@@ -159,7 +164,7 @@ def _gaps(study: FireZoneStudy, damage: pl.DataFrame) -> Iterator[str]:
         )
 
 
-def _shared_runs(study: FireZoneStudy) -> Iterator[str]:
+def _shared_run_warnings(study: FireZoneStudy) -> Iterator[str]:
     pools: dict[str, dict[float, str]] = {}
     for scenario in study.scenario:
         if scenario.simulation and scenario.pool_area_m2:
@@ -177,7 +182,7 @@ def _shared_runs(study: FireZoneStudy) -> Iterator[str]:
             )
 
 
-def _other_fires(
+def _heat_release_warnings(
     study: FireZoneStudy, fires: Mapping[str, DesignFire], runs: Mapping[str, Simulation]
 ) -> Iterator[str]:
     for scenario in study.scenario:
@@ -197,19 +202,19 @@ def _other_fires(
                 )
 
 
-def _applicability(study: FireZoneStudy, fires: Mapping[str, DesignFire]) -> Iterator[str]:
+def _validation_range_warnings(study: FireZoneStudy, fires: Mapping[str, DesignFire]) -> Iterator[str]:
     outside: dict[str, list[str]] = {}
     for name, fire in fires.items():
-        for finding in applicability.outside_ranges(applicability.ratios(fire, study.room)):
-            outside.setdefault(finding, []).append(name)
-    for finding, names in outside.items():
+        for problem in applicability.outside_ranges(applicability.ratios(fire, study.room)):
+            outside.setdefault(problem, []).append(name)
+    for problem, names in outside.items():
         yield (
             msg(
                 "fire_zone.outside_validation",
                 "In {scenarios} the {problem}: outside the range in which FDS was validated, so its bias and scatter "
                 "may not hold.",
                 scenarios=listing(map(quoted, names)),
-                problem=finding,
+                problem=problem,
             )
         )
     if not (study.room and len(fires) == len(study.scenario)):

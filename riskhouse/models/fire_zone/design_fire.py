@@ -17,7 +17,7 @@ class DesignFire:
     area_m2: float
     peak_kw: float
     growth_s: float
-    """The decay takes as long."""
+    """The time to the peak. The decay takes as long."""
     hold_s: float
     fuel_limited: bool
 
@@ -39,12 +39,12 @@ def equivalent_diameter_m(area_m2: float) -> float:
 
 
 def burning_rate_kg_per_m2_s(fuel: Fuel, diameter_m: float) -> float:
-    """Equation 1."""
+    """The mass burning rate of a pool of this diameter (Han et al., eq. 1)."""
     return fuel.burning_rate_kg_per_m2_s * (1 - math.exp(-fuel.k_beta_per_m * diameter_m))
 
 
 def design_fire(fuel: Fuel, area_m2: float) -> DesignFire:
-    """It grows as α t², holds, and decays as it grew, until the fuel is gone."""
+    """A pool's design fire: it grows as α t², holds, and decays as it grew, until the fuel is gone."""
     alpha = fuel.growth_kw_per_s2
     energy_kj = fuel.volume_l / 1000 * fuel.density_kg_per_m3 * fuel.heat_of_combustion_kj_per_kg
     burning_kg_per_s = burning_rate_kg_per_m2_s(fuel, equivalent_diameter_m(area_m2)) * area_m2
@@ -59,7 +59,10 @@ def design_fire(fuel: Fuel, area_m2: float) -> DesignFire:
 
 
 def fds_lines(fire: DesignFire, number: int, name: str) -> str:
-    """The id holds the scenario's number, since names that differ can come to the same plain letters."""
+    """The fire as &SURF and &RAMP lines for FDS.
+
+    The id holds the scenario's number, since names that differ can come to the same plain letters.
+    """
     label = "_".join([f"fire{number}", *re.findall(r"[A-Za-z0-9]+", name)])[:30]
     time_s, share = fire.curve()
     side_m = math.sqrt(fire.area_m2)

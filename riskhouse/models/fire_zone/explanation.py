@@ -1,4 +1,4 @@
-"""The working of a fire-zone study."""
+"""The steps of a fire-zone study's calculation, for `explain`."""
 
 from collections.abc import Iterator
 

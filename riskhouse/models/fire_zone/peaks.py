@@ -49,6 +49,7 @@ class Peak:
 
 
 def peak_of(key: str, given: Prediction, quantity: Quantity, runs: Mapping[str, Simulation], ambient_c: float) -> Peak:
+    """The peak of a quantity, as typed in or as the highest of the named series, with its warnings."""
     if given.simulation is None or not given.patterns(quantity):
         return Peak(given.typed(quantity))
     run, key = runs[given.simulation], f"{key}.{quantity.series_key}"
@@ -88,9 +89,9 @@ def peak_of(key: str, given: Prediction, quantity: Quantity, runs: Mapping[str, 
         series.sort("end_s", nulls_last=True, maintain_order=True).select("series", "end_s").row(0)
     )
     early = run.ended_early(shortest_end_s)
-    other_kind = _other_kind(run, series, top, quantity)
-    warnings = [other_kind] if other_kind else []
-    if quantity is HEAT_FLUX and not other_kind and top["quantity"] is None:
+    type_warning = _device_type_warning(run, series, top, quantity)
+    warnings = [type_warning] if type_warning else []
+    if quantity is HEAT_FLUX and not type_warning and top["quantity"] is None:
         warnings.append(
             msg(
                 "fire_zone.flux_kind_unknown",
@@ -138,14 +139,14 @@ def peak_of(key: str, given: Prediction, quantity: Quantity, runs: Mapping[str, 
             )
         )
     if quantity is not HEAT_FLUX:
-        warnings += _other_ambient(run, top["series"], ambient_c)
-    said = [joined([key, warning], ": ") for warning in warnings]
-    is_understated = bool(rising or early or (other_kind and quantity is HEAT_FLUX))
-    return Peak(top["peak"], top["series"], top["peak_time_s"], bool(gaps), is_understated, said)
+        warnings += _ambient_warnings(run, top["series"], ambient_c)
+    with_key = [joined([key, warning], ": ") for warning in warnings]
+    is_understated = bool(rising or early or (type_warning and quantity is HEAT_FLUX))
+    return Peak(top["peak"], top["series"], top["peak_time_s"], bool(gaps), is_understated, with_key)
 
 
 def sustained_heat_release_kw(run: Simulation) -> float | None:
-    """The highest mean over half a minute, since a simulated flame flickers far above its design value."""
+    """A run's highest mean heat release over half a minute, since a flame flickers far above its design value."""
     totals = run.series.filter(device_id="HRR", unit="kW")
     names = totals.sort(pl.col("kind") != "heat_release", maintain_order=True)["series"].to_list()
     if not names or len((samples := _known(run.read_series(names[:1])[names[0]])).time_s) < 2:
@@ -180,8 +181,13 @@ def _still_rising(run: Simulation, series: pl.DataFrame, ambient: float, top: fl
     return None
 
 
-def _other_kind(run: Simulation, series: pl.DataFrame, top: Mapping[str, Any], quantity: Quantity) -> str | None:
-    """A device of another kind does no harm where a fitting one stands at its place, unless it gives the peak."""
+def _device_type_warning(
+    run: Simulation, series: pl.DataFrame, top: Mapping[str, Any], quantity: Quantity
+) -> str | None:
+    """A warning if a device measures something else than the threshold is for.
+
+    Such a device does no harm where a fitting one stands at its place, unless it gives the peak.
+    """
     pattern, wanted = _FITTING[quantity]
     named_net = pl.col("device_id").str.contains(r"(?i)(^|[^a-z])net([^a-z]|$)")
     kinds = series.with_columns(pl.coalesce("quantity", pl.when(named_net).then(pl.lit(_NET_BY_NAME))))
@@ -207,7 +213,7 @@ def _other_kind(run: Simulation, series: pl.DataFrame, top: Mapping[str, Any], q
     return None
 
 
-def _other_ambient(run: Simulation, series: str, ambient_c: float) -> list[str]:
+def _ambient_warnings(run: Simulation, series: str, ambient_c: float) -> list[str]:
     run_c = run.ambient_c
     if run_c is None and (samples := _known(run.read_series([series])[series])).time_s[0] <= 0:
         run_c = float(samples.values[0])

@@ -12,7 +12,7 @@ from riskhouse.text import quoted
 
 
 def pool_limit(target: Target, damage: pl.DataFrame, acceptable_probability: float) -> dict[str, Any]:
-    """`damage` holds the target's rows of `damage_probabilities`."""
+    """A target's row of POOL_LIMITS, from its rows of DAMAGE_PROBABILITIES."""
     pools = damage.drop_nulls("pool_area_m2")
     worst_first = pools.sort(
         "pool_area_m2",

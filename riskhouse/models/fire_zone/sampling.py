@@ -1,4 +1,4 @@
-"""A fire zone's figures, for sampling and measures. It has no frequency and no deaths, so every draw is a run."""
+"""A fire zone's metrics, for Monte Carlo and measures. It has no frequency and no deaths, so every draw is a run."""
 
 import numpy as np
 import polars as pl
@@ -10,10 +10,10 @@ from riskhouse.models.fire_zone.tables import DAMAGE_PROBABILITIES, POOL_LIMITS
 
 def sample_zone(frames: Frames, draws: Draws) -> Sampled:
     sampled = Sampled()
-    for figure, reading in _readings(frames).items():
-        sampled.values[figure] = np.full(draws.count, reading.value)
-        if reading.finding:
-            sampled.findings[figure, "unacceptable"] = np.full(draws.count, reading.finding == "unacceptable")
+    for metric, result in _metrics(frames).items():
+        sampled.values[metric] = np.full(draws.count, result.value)
+        if result.finding:
+            sampled.findings[metric, "unacceptable"] = np.full(draws.count, result.finding == "unacceptable")
     return sampled
 
 
@@ -26,7 +26,7 @@ def _damage(rows: pl.DataFrame) -> Metrics:
     }
 
 
-def _readings(frames: Frames) -> Metrics:
+def _metrics(frames: Frames) -> Metrics:
     limits = frames[POOL_LIMITS.name].select("target", "max_pool_area_m2", "limit_kind").rows()
     return _damage(frames[DAMAGE_PROBABILITIES.name].drop_nulls("probability")) | {
         Metric("max_pool_area_m2", target): MetricValue(float(area_m2 or 0), leading=True)
@@ -36,13 +36,13 @@ def _readings(frames: Frames) -> Metrics:
 
 
 def _compare(_study: FireZoneStudy, before: Frames, after: Frames) -> list[Comparison]:
-    """Scenarios have no frequencies by which their probabilities could be added up to one risk."""
-    was, will_be = (_damage(frames[DAMAGE_PROBABILITIES.name]) | _readings(frames) for frames in (before, after))
+    """One comparison without a total risk: scenarios have no frequencies by which to add up their probabilities."""
+    was, will_be = (_damage(frames[DAMAGE_PROBABILITIES.name]) | _metrics(frames) for frames in (before, after))
     return [Comparison("all", was, will_be, None)]
 
 
 APPRAISAL = Appraisal(
-    _readings,
+    _metrics,
     _compare,
     vectorized_keys="",
     fixed_keys=r"scenario\[\d+\]\.pool_area_m2",

@@ -9,20 +9,20 @@ from riskhouse.messages import msg
 from riskhouse.models import StudyRefusedError
 from riskhouse.models.core.simulation import Simulation
 from riskhouse.models.core.study.schema import Parameter
-from riskhouse.models.fire_zone.damage import ModelRecord
+from riskhouse.models.fire_zone.damage import ModelUncertainty
 from riskhouse.models.fire_zone.peaks import peak_of, sustained_heat_release_kw
 from riskhouse.models.fire_zone.quantities import QUANTITIES, Quantity
 from riskhouse.models.fire_zone.study import FireZoneStudy, SensitivityRun
 
-_LEAST_SPREAD = 1.04
+_MIN_HEAT_RELEASE_RATIO = 1.04
 _PLAUSIBLE_POWERS = (1 / 3, 2.0)
-"""Half the lowest of NUREG-1824's, and half as much again as the highest."""
+"""The powers that give no warning: from half the lowest of NUREG-1824's to half as much again as the highest."""
 _VALIDATION_STUDY = "NUREG-1824, as quoted in Han et al., table 1"
 
 
 @dataclass
-class Records:
-    by_quantity: dict[Quantity, ModelRecord] = field(default_factory=dict)
+class ModelUncertainties:
+    by_quantity: dict[Quantity, ModelUncertainty] = field(default_factory=dict)
     assumptions: list[Parameter] = field(default_factory=list)
     warnings: list[str] = field(default_factory=list)
 
@@ -32,9 +32,11 @@ def fitted_power(heat_releases_kw: list[float], rises: list[float]) -> float:
     return float(np.polyfit(np.log(heat_releases_kw), np.log(rises), 1)[0])
 
 
-def model_records(study: FireZoneStudy, quantities: list[Quantity], runs: Mapping[str, Simulation]) -> Records:
-    records = Records()
-    derived = _derived_powers(study, runs, records.warnings)
+def model_uncertainties(
+    study: FireZoneStudy, quantities: list[Quantity], runs: Mapping[str, Simulation]
+) -> ModelUncertainties:
+    uncertainties = ModelUncertainties()
+    derived = _derived_powers(study, runs, uncertainties.warnings)
     for quantity in quantities:
         published = (
             (quantity.han_power, "Han et al., table 5")
@@ -47,13 +49,15 @@ def model_records(study: FireZoneStudy, quantities: list[Quantity], runs: Mappin
             "power": derived.get(quantity, published),
         }
         given = study.uncertainty.of(quantity).model_dump(exclude_none=True)
-        records.by_quantity[quantity] = ModelRecord(**{name: value for name, (value, _) in defaults.items()} | given)
-        records.assumptions += [
+        uncertainties.by_quantity[quantity] = ModelUncertainty(
+            **{name: value for name, (value, _) in defaults.items()} | given
+        )
+        uncertainties.assumptions += [
             Parameter(f"uncertainty.{quantity.name}.{name}", f"{value:.4g}", source)
             for name, (value, source) in defaults.items()
             if name not in given
         ]
-    return records
+    return uncertainties
 
 
 def _derived_powers(
@@ -64,7 +68,7 @@ def _derived_powers(
         return {}
     heat_kw = [_stated_or_simulated_kw(key, run, runs) for key, run in given.items()]
     rates = f"{', '.join(f'{one_kw:,.5g}' for one_kw in heat_kw)} kW"
-    if max(heat_kw) < _LEAST_SPREAD * min(heat_kw):
+    if max(heat_kw) < _MIN_HEAT_RELEASE_RATIO * min(heat_kw):
         raise StudyRefusedError(
             msg(
                 "fire_zone.sensitivity.too_close",

@@ -33,7 +33,7 @@ class Room(Section):
 
 
 class Fuel(Section):
-    """The limits are wide, and catch a value in other units, such as MJ/kg."""
+    """The pool's fuel. The limits are wide, and catch a value in other units, such as MJ/kg."""
 
     volume_l: Annotated[float, Field(ge=0.001, le=1e9)]
     density_kg_per_m3: Annotated[float, Field(ge=50, le=5_000)]
@@ -212,7 +212,7 @@ class FireZoneStudy(RiskStudy):
         return self
 
     def predictions(self) -> dict[str, Prediction]:
-        """By their place in the file."""
+        """The scenarios and sensitivity runs by their key in the file, such as "scenario[1]"."""
         return {
             **{f"scenario[{number}]": scenario for number, scenario in enumerate(self.scenario, 1)},
             **{f"sensitivity[{number}]": run for number, run in enumerate(self.sensitivity or [], 1)},

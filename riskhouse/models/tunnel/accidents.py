@@ -1,4 +1,4 @@
-"""Every accident of the sweep with its toll: typed in, counted from an export's doses, or computed in smoke."""
+"""Every accident of the sweep with its fatalities: typed in, counted from an export's FEDs, or computed in smoke."""
 
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
@@ -12,10 +12,10 @@ from riskhouse.models.core.arrays import Array
 from riskhouse.models.core.curves.fn import FATALITY_DECIMALS
 from riskhouse.models.core.inputs import Inputs
 from riskhouse.models.core.simulation import Simulation
-from riskhouse.models.tunnel.evacuation.escape import Passage, escapes
+from riskhouse.models.tunnel.evacuation.escape import Egress, evacuate
 from riskhouse.models.tunnel.evacuation.fatalities import Weights, equivalent_deaths
-from riskhouse.models.tunnel.evacuation.routes import Stop
-from riskhouse.models.tunnel.scenarios import Case, settings_of
+from riskhouse.models.tunnel.evacuation.routes import TrainStop
+from riskhouse.models.tunnel.scenarios import Scenario, evacuation_setups
 from riskhouse.models.tunnel.smoke_coverage import check_coverage
 from riskhouse.models.tunnel.study import TunnelStudy, spacing_text
 from riskhouse.models.tunnel.warnings import about_smoke_aboard
@@ -27,59 +27,70 @@ MAX_EVACUEES = 10_000_000
 
 @dataclass(frozen=True)
 class Accident:
-    case: Case
+    """A scenario at one spacing of cross passages and, with smoke, at one fire position and stop."""
+
+    scenario: Scenario
     spacing_m: float
     fatalities: float
     share: float = 1.0
-    """Of the case's probability."""
+    """Its share of the scenario's probability."""
     highest_dose: float | None = None
-    stop: Stop | None = None
-    passages: Sequence[Passage] = ()
+    stop: TrainStop | None = None
+    egresses: Sequence[Egress] = ()
 
     @property
     def probability(self) -> float:
-        return self.case.probability * self.share
+        return self.scenario.probability * self.share
 
 
-def accidents_of(study: TunnelStudy, cases: Sequence[Case], inputs: Inputs) -> tuple[list[Accident], list[str]]:
-    """With the warnings that they give rise to."""
-    _require_within_limits(study, cases)
-    accidents = [one for case in cases if not case.outcome.smoke for one in _given(study, case, inputs)]
-    exports = dict.fromkeys(name for case in cases for name in (case.outcome.doses_by_spacing or {}).values())
-    warnings = [caution for name in exports for caution in inputs.simulations[name].study_warnings()]
+def accidents_of(study: TunnelStudy, scenarios: Sequence[Scenario], inputs: Inputs) -> tuple[list[Accident], list[str]]:
+    """The accidents of all scenarios at all their spacings, and the warnings that they give rise to."""
+    _require_within_limits(study, scenarios)
+    accidents = [
+        one
+        for scenario in scenarios
+        if not scenario.outcome.smoke
+        for one in _accidents_without_smoke(study, scenario, inputs)
+    ]
+    exports = dict.fromkeys(
+        name for scenario in scenarios for name in (scenario.outcome.doses_by_spacing or {}).values()
+    )
+    warnings = [warning for name in exports for warning in inputs.simulations[name].study_warnings()]
 
-    if not (settings := settings_of(study, cases, inputs)):
+    if not (setups := evacuation_setups(study, scenarios, inputs)):
         return accidents, warnings
     stops = {
-        case: [
-            Stop(setting, *place)
+        scenario: [
+            TrainStop(setup, *place)
             for place in product(
-                case.outcome.fire_position or (), setting.train.stop_offsets, study.spacings_of(case.section)
+                scenario.outcome.fire_position or (), setup.train.stop_offsets, study.spacings_of(scenario.section)
             )
         ]
-        for case, setting in settings.items()
+        for scenario, setup in setups.items()
     }
-    passages = escapes((stop for of_case in stops.values() for stop in of_case), inputs.progress)
-    for case, of_case in stops.items():
-        warnings += settings[case].smoke.warnings
-        warnings += check_coverage(case, [passage for stop in of_case for passage in passages[stop]])
-        share, weights = len(study.spacings_of(case.section)) / len(of_case), study.weights_of(case.outcome)
-        for stop in of_case:
-            dose = np.concatenate([passage.dose for passage in passages[stop]])
-            toll = _toll(dose, weights)
-            accidents.append(Accident(case, stop.spacing_m, toll, share, dose.max(), stop, passages[stop]))
-    return accidents, [*warnings, *about_smoke_aboard(settings)]
+    egresses = evacuate((stop for of_scenario in stops.values() for stop in of_scenario), inputs.progress)
+    for scenario, of_scenario in stops.items():
+        warnings += setups[scenario].smoke.warnings
+        warnings += check_coverage(scenario, [egress for stop in of_scenario for egress in egresses[stop]])
+        share, weights = len(study.spacings_of(scenario.section)) / len(of_scenario), study.weights_of(scenario.outcome)
+        for stop in of_scenario:
+            dose = np.concatenate([egress.dose for egress in egresses[stop]])
+            fatalities = _fatalities(dose, weights)
+            accidents.append(Accident(scenario, stop.spacing_m, fatalities, share, dose.max(), stop, egresses[stop]))
+    return accidents, [*warnings, *about_smoke_aboard(setups)]
 
 
-def _toll(dose: Array, weights: Weights) -> float:
+def _fatalities(dose: Array, weights: Weights) -> float:
     return round(float(equivalent_deaths(dose, weights).sum()), FATALITY_DECIMALS)
 
 
-def _require_within_limits(study: TunnelStudy, cases: Sequence[Case]) -> None:
+def _require_within_limits(study: TunnelStudy, scenarios: Sequence[Scenario]) -> None:
     if study.train is None:
         return
-    walked = [case for case in cases if case.outcome.smoke]
-    fires = sum(len(case.outcome.fire_position or ()) * len(study.spacings_of(case.section)) for case in walked)
+    in_smoke = [scenario for scenario in scenarios if scenario.outcome.smoke]
+    fires = sum(
+        len(scenario.outcome.fire_position or ()) * len(study.spacings_of(scenario.section)) for scenario in in_smoke
+    )
     count = fires * len(study.train.stop_offsets)
     if count > MAX_ESCAPES or count * study.train.passengers > MAX_EVACUEES:
         raise StudyRefusedError(
@@ -96,10 +107,11 @@ def _require_within_limits(study: TunnelStudy, cases: Sequence[Case]) -> None:
         )
 
 
-def _given(study: TunnelStudy, case: Case, inputs: Inputs) -> Iterator[Accident]:
-    outcome, spacings_m = case.outcome, study.spacings_of(case.section)
+def _accidents_without_smoke(study: TunnelStudy, scenario: Scenario, inputs: Inputs) -> Iterator[Accident]:
+    """One accident for each spacing, with fatalities that are typed in or counted from an evacuation export."""
+    outcome, spacings_m = scenario.outcome, study.spacings_of(scenario.section)
     if outcome.fatalities is not None:
-        yield from (Accident(case, spacing_m, outcome.fatalities) for spacing_m in spacings_m)
+        yield from (Accident(scenario, spacing_m, outcome.fatalities) for spacing_m in spacings_m)
         return
     key = "fatalities_by_spacing" if outcome.doses_by_spacing is None else "doses_by_spacing"
     given = getattr(outcome, key)
@@ -109,19 +121,19 @@ def _given(study: TunnelStudy, case: Case, inputs: Inputs) -> Iterator[Accident]
                 "tunnel.spacing_not_given",
                 "{outcome}: {key} lacks {spacings_m} m, which cross_section {cross_section} lists. Add it, or remove "
                 "that spacing.",
-                outcome=case.label,
+                outcome=scenario.label,
                 key=key,
                 spacings_m=listing(missing),
-                cross_section=quoted(case.section.name),
+                cross_section=quoted(scenario.section.name),
             )
         )
     for spacing_m in spacings_m:
         value = given[spacing_text(spacing_m)]
         if outcome.doses_by_spacing is None:
-            yield Accident(case, spacing_m, value)
+            yield Accident(scenario, spacing_m, value)
         else:
-            dose = _exported_doses(inputs.simulations[value], f"{case.label}: {key}")
-            yield Accident(case, spacing_m, _toll(dose, study.weights_of(outcome)), highest_dose=dose.max())
+            dose = _exported_doses(inputs.simulations[value], f"{scenario.label}: {key}")
+            yield Accident(scenario, spacing_m, _fatalities(dose, study.weights_of(outcome)), highest_dose=dose.max())
 
 
 def _exported_doses(export: Simulation, label: str) -> Array:

@@ -29,10 +29,10 @@ from riskhouse.models.tunnel.accidents import Accident, accidents_of
 from riskhouse.models.tunnel.details import detail_tables
 from riskhouse.models.tunnel.evacuation.speeds import DOOR_FLOW_PER_M_S
 from riskhouse.models.tunnel.sampling import sample_tunnel
-from riskhouse.models.tunnel.scenarios import Case, bore_of, ventilation_row
+from riskhouse.models.tunnel.scenarios import Scenario, bore_of, ventilation_row
 from riskhouse.models.tunnel.smoke import screening
 from riskhouse.models.tunnel.smoke.quantities import VISIBILITY_FACTOR
-from riskhouse.models.tunnel.spacings import Option, leading_option, spacing_rows
+from riskhouse.models.tunnel.spacings import Design, representative_design, spacing_rows
 from riskhouse.models.tunnel.study import TunnelStudy
 from riskhouse.models.tunnel.tables import (
     DETAIL_TABLES,
@@ -41,63 +41,63 @@ from riskhouse.models.tunnel.tables import (
     TUNNEL_SPACINGS,
     TUNNEL_VENTILATION,
 )
-from riskhouse.models.tunnel.warnings import about_idle_keys, about_screening, about_unmatched_paths
+from riskhouse.models.tunnel.warnings import about_screening, about_unmatched_paths, about_unused_keys
 from riskhouse.text import quoted
 
 
 def compute(study: TunnelStudy, inputs: Inputs) -> Result:
     start, tree = initiate(study.initiator, inputs), grow_tree(study.event)
     matched = match_outcomes(tree, study.outcome, [{"cross_section": one.name} for one in study.cross_section])
-    cases = list(_cases(study, tree, matched))
-    accidents, warnings = accidents_of(study, cases, inputs)
+    scenarios = list(_scenarios(study, tree, matched))
+    accidents, warnings = accidents_of(study, scenarios, inputs)
 
     grouped = defaultdict(list)
     for accident in accidents:
-        grouped[accident.case.section.name, accident.spacing_m].append(accident)
+        grouped[accident.scenario.section.name, accident.spacing_m].append(accident)
     sweeps = [
-        [Option(one, at_m, grouped[one.name, at_m], start.frequency_per_year) for at_m in study.spacings_of(one)]
+        [Design(one, at_m, grouped[one.name, at_m], start.frequency_per_year) for at_m in study.spacings_of(one)]
         for one in study.cross_section
     ]
-    options = [option for sweep in sweeps for option in sweep]
-    leading = dict(leading_option(study, sweep) for sweep in sweeps)
+    designs = [design for sweep in sweeps for design in sweep]
+    representatives = dict(representative_design(study, sweep) for sweep in sweeps)
     tables = {
         **tree_tables(tree, start, *_path_outcomes(study, matched, accidents)),
-        **_governed_curve_tables(study, options, leading),
-        **_detail_tables(study, options),
+        **_governed_curve_tables(study, designs, representatives),
+        **_detail_tables(study, designs),
         BRANCH_IMPORTANCE: _importance(study, tree, matched, sweeps),
-        TUNNEL_RESULTS: [option.result_row() for option in options],
+        TUNNEL_RESULTS: [design.result_row() for design in designs],
         TUNNEL_SPACINGS: [row for sweep in sweeps for row in spacing_rows(study, sweep)],
-        TUNNEL_ACCIDENTS: [row for option in options for row in option.accident_rows()],
-        TUNNEL_VENTILATION: [ventilation_row(study, case) for case in cases if case.screening],
+        TUNNEL_ACCIDENTS: [row for design in designs for row in design.accident_rows()],
+        TUNNEL_VENTILATION: [ventilation_row(study, scenario) for scenario in scenarios if scenario.screening],
     }
     return Result(
         tables,
         warnings=[
-            *about_screening(study, cases),
+            *about_screening(study, scenarios),
             *start.warnings,
             *about_overlaps(study.event, tree),
             *about_near_names(study.event),
-            *about_idle_keys(study),
+            *about_unused_keys(study),
             *about_unmatched_paths(study, tree, matched),
             *warnings,
         ],
-        assumptions=[*start.assumptions, *_assumptions(study, cases)],
+        assumptions=[*start.assumptions, *_assumptions(study, scenarios)],
         sampler=partial(
             sample_tunnel, study, start, SampledTree(study.event, tree, matched, len(study.outcome)), sweeps
         ),
     )
 
 
-def _cases(study: TunnelStudy, tree: Tree, matched: Index) -> Iterator[Case]:
+def _scenarios(study: TunnelStudy, tree: Tree, matched: Index) -> Iterator[Scenario]:
     names = outcome_names(study.outcome)
     for section, outcomes in zip(study.cross_section, matched, strict=True):
         has_one = outcomes != NO_OUTCOME
         probabilities = np.bincount(outcomes[has_one], tree.probability[has_one])
-        cases = [
-            Case(section, index, study.outcome[index], names[index], float(probabilities[index]))
+        scenarios = [
+            Scenario(section, index, study.outcome[index], names[index], float(probabilities[index]))
             for index in np.unique(outcomes[has_one]).tolist()
         ]
-        if not any(case.probability > 0 and case.outcome.fatalities is None for case in cases):
+        if not any(scenario.probability > 0 and scenario.outcome.fatalities is None for scenario in scenarios):
             raise StudyRefusedError(
                 msg(
                     "tunnel.cross_section_without_outcome",
@@ -106,66 +106,71 @@ def _cases(study: TunnelStudy, tree: Tree, matched: Index) -> Iterator[Case]:
                     cross_section=quoted(section.name),
                 )
             )
-        yield from cases
+        yield from scenarios
 
 
 def _path_outcomes(study: TunnelStudy, matched: Index, accidents: Sequence[Accident]) -> tuple[pl.Series, pl.Series]:
     """Each path's outcomes in all cross-sections, and its deaths where those are the same throughout."""
-    tolls: dict[tuple[str, int], set[float]] = defaultdict(set)
+    by_scenario: dict[tuple[str, int], set[float]] = defaultdict(set)
     for accident in accidents:
-        tolls[accident.case.section.name, accident.case.index].add(accident.fatalities)
+        by_scenario[accident.scenario.section.name, accident.scenario.index].add(accident.fatalities)
     names, sections = outcome_names(study.outcome), [section.name for section in study.cross_section]
     combinations, of_path = np.unique(matched.T, axis=0, return_inverse=True)
     outcomes, fatalities = [], []
     for indices in combinations.tolist():
         outcomes.append(" / ".join(dict.fromkeys(names[index] for index in indices if index != NO_OUTCOME)) or None)
-        deaths = {toll for case in zip(sections, indices, strict=True) for toll in tolls.get(case, [0.0])}
+        deaths = {count for key in zip(sections, indices, strict=True) for count in by_scenario.get(key, [0.0])}
         fatalities.append(deaths.pop() if len(deaths) == 1 else None)
     return pl.Series(outcomes, dtype=pl.String).gather(of_path), pl.Series(fatalities, dtype=pl.Float64).gather(of_path)
 
 
 def _governed_curve_tables(
-    study: TunnelStudy, options: Sequence[Option], leading: Mapping[Option, str]
+    study: TunnelStudy, designs: Sequence[Design], representatives: Mapping[Design, str]
 ) -> dict[ResultTable, Any]:
-    """Spacings that were only tried govern nothing, nor do other cross-sections once one has a chosen spacing."""
-    tables = curve_tables(study, {option.subject: option.curve for option in options}, study.length_km)
-    governing = [option for option in leading if option.chosen] or list(leading)
-    by_subject = {option.subject: option for option in options}
+    """The F/N curves and verdicts, with the governing verdicts marked.
+
+    Spacings that were only tried govern nothing, nor do other cross-sections once one has a chosen spacing.
+    """
+    tables = curve_tables(study, {design.subject: design.curve for design in designs}, study.length_km)
+    governing = [design for design in representatives if design.chosen] or list(representatives)
+    by_subject = {design.subject: design for design in designs}
     for row in tables[VERDICTS]:
-        option = by_subject[row["subject"]]
-        row["governing"] = option in governing
+        design = by_subject[row["subject"]]
+        row["governing"] = design in governing
         notes = (
-            msg("tunnel.note.screening", "Screening only.") if option.screening else "",
-            leading[option] if row["governing"] else "",
+            msg("tunnel.note.screening", "Screening only.") if design.screening else "",
+            representatives[design] if row["governing"] else "",
             row["note"],
         )
         row["note"] = joined(notes) or None
     return tables
 
 
-def _detail_tables(study: TunnelStudy, options: Sequence[Option]) -> dict[ResultTable, Any]:
-    worst = [option.worst_in_smoke for option in options if option.worst_in_smoke]
-    details = [detail_tables(accident, study.weights_of(accident.case.outcome)) for accident in worst]
+def _detail_tables(study: TunnelStudy, designs: Sequence[Design]) -> dict[ResultTable, Any]:
+    worst = [design.worst_in_smoke for design in designs if design.worst_in_smoke]
+    details = [detail_tables(accident, study.weights_of(accident.scenario.outcome)) for accident in worst]
     return {table: pl.concat(one[table] for one in details) for table in DETAIL_TABLES} if details else {}
 
 
-def _importance(study: TunnelStudy, tree: Tree, matched: Index, sweeps: Sequence[Sequence[Option]]) -> Any:
+def _importance(study: TunnelStudy, tree: Tree, matched: Index, sweeps: Sequence[Sequence[Design]]) -> Any:
     parts = []
-    for option, outcomes in ((one, row) for sweep, row in zip(sweeps, matched, strict=True) for one in sweep):
-        indices, deaths = zip(*((one.case.index, one.share * one.fatalities) for one in option.accidents), strict=True)
+    for design, outcomes in ((one, row) for sweep, row in zip(sweeps, matched, strict=True) for one in sweep):
+        indices, deaths = zip(
+            *((one.scenario.index, one.share * one.fatalities) for one in design.accidents), strict=True
+        )
         # NO_OUTCOME picks the last item.
         per_path = np.bincount(indices, deaths, len(study.outcome) + 1).astype(float)[outcomes]
         if tree.stages and per_path @ tree.probability > 0:
-            parts.append(importance_rows(option.subject, tree, per_path, option.fires_per_year))
+            parts.append(importance_rows(design.subject, tree, per_path, design.fires_per_year))
     return pl.concat(parts) if parts else []
 
 
-def _assumptions(study: TunnelStudy, cases: Sequence[Case]) -> Iterator[Parameter]:
-    if any(case.outcome.smoke for case in cases):
+def _assumptions(study: TunnelStudy, scenarios: Sequence[Scenario]) -> Iterator[Parameter]:
+    if any(scenario.outcome.smoke for scenario in scenarios):
         yield Parameter("evacuation.door_flow_per_m_s", f"{DOOR_FLOW_PER_M_S}", "People a second and metre of door")
         yield Parameter("evacuation.crowd_speed_m_per_s", "1.4 (1 - 0.266 D)", "The SFPE's hydraulic model")
         yield Parameter("evacuation.visibility_factor", f"{VISIBILITY_FACTOR}", "FDS's default, for reflecting signs")
-    if screened := {case.section.name for case in cases if case.screening}:
+    if screened := {scenario.section.name for scenario in scenarios if scenario.screening}:
         yield from screening.ASSUMPTIONS
     for number, section in enumerate(study.cross_section, 1):
         if section.name in screened and section.perimeter_m is None:

@@ -1,4 +1,4 @@
-"""One accident in detail: everyone's dose, some people's tracks, and the smoke around them."""
+"""One accident in detail: everyone's FED, some people's tracks, and the smoke around them."""
 
 from collections.abc import Iterator
 
@@ -8,7 +8,7 @@ import polars as pl
 from riskhouse.models.core.arrays import Array
 from riskhouse.models.core.tables import ResultTable
 from riskhouse.models.tunnel.accidents import Accident
-from riskhouse.models.tunnel.evacuation.escape import Passage
+from riskhouse.models.tunnel.evacuation.escape import Egress
 from riskhouse.models.tunnel.evacuation.fatalities import Weights, equivalent_deaths
 from riskhouse.models.tunnel.evacuation.routes import tracked_seats
 from riskhouse.models.tunnel.smoke.field import Smoke
@@ -21,35 +21,35 @@ _FURTHEST_SEEN_M = 30
 
 def detail_tables(accident: Accident, weights: Weights) -> dict[ResultTable, pl.DataFrame]:
     assert accident.stop
-    people = pl.concat(_people(passage, weights) for passage in accident.passages)
-    points = np.concatenate([track for passage in accident.passages for track in _tracks(passage)])
+    people = pl.concat(_people(egress, weights) for egress in accident.egresses)
+    points = np.concatenate([track for egress in accident.egresses for track in _tracks(egress)])
     tracks = pl.DataFrame(points, ["person", "time_s", "x_m"], orient="row")
-    frames = (people, tracks, _smoke(accident.stop.setting.smoke, people))
-    option = {"cross_section": pl.lit(accident.case.section.name), "spacing_m": pl.lit(accident.spacing_m)}
-    return {table: frame.with_columns(**option) for table, frame in zip(DETAIL_TABLES, frames, strict=True)}
+    frames = (people, tracks, _smoke(accident.stop.setup.smoke, people))
+    design = {"cross_section": pl.lit(accident.scenario.section.name), "spacing_m": pl.lit(accident.spacing_m)}
+    return {table: frame.with_columns(**design) for table, frame in zip(DETAIL_TABLES, frames, strict=True)}
 
 
-def _people(passage: Passage, weights: Weights) -> pl.DataFrame:
+def _people(egress: Egress, weights: Weights) -> pl.DataFrame:
     return pl.DataFrame(
         {
-            "person": np.arange(*passage.party.seats) + 1,
-            "start_m": passage.party.start_m,
-            "door_m": passage.door_m,
-            "down_s": passage.party.down_s,
-            **{name: getattr(passage, name) for name in ("arrival_s", "out_s", "gas_dose", "heat_dose", "dose")},
-            "equivalent_deaths": equivalent_deaths(passage.dose, weights),
+            "person": np.arange(*egress.group.seats) + 1,
+            "start_m": egress.group.start_m,
+            "door_m": egress.door_m,
+            "down_s": egress.group.down_s,
+            **{name: getattr(egress, name) for name in ("arrival_s", "out_s", "gas_dose", "heat_dose", "dose")},
+            "equivalent_deaths": equivalent_deaths(egress.dose, weights),
         }
     )
 
 
-def _tracks(passage: Passage) -> Iterator[Array]:
-    party, walk = passage.party, passage.walk
-    start_m, down_s = party.start_m, party.down_s
-    for at, ahead_m in zip(np.flatnonzero(tracked_seats(party)), walk.track_m.T, strict=True):
-        on_the_way = (walk.track_s > down_s[at]) & (walk.track_s < passage.arrival_s[at])
-        time_s = np.concatenate([[down_s[at]], walk.track_s[on_the_way], [passage.arrival_s[at], passage.out_s[at]]])
-        x_m = np.concatenate([[start_m[at]], party.direction * ahead_m[on_the_way], [passage.door_m] * 2])
-        yield np.column_stack([np.full(len(x_m), party.seats[0] + at + 1), time_s, x_m])
+def _tracks(egress: Egress) -> Iterator[Array]:
+    group, tracks = egress.group, egress.tracks
+    start_m, down_s = group.start_m, group.down_s
+    for at, ahead_m in zip(np.flatnonzero(tracked_seats(group)), tracks.track_m.T, strict=True):
+        on_the_way = (tracks.track_s > down_s[at]) & (tracks.track_s < egress.arrival_s[at])
+        time_s = np.concatenate([[down_s[at]], tracks.track_s[on_the_way], [egress.arrival_s[at], egress.out_s[at]]])
+        x_m = np.concatenate([[start_m[at]], group.direction * ahead_m[on_the_way], [egress.door_m] * 2])
+        yield np.column_stack([np.full(len(x_m), group.seats[0] + at + 1), time_s, x_m])
 
 
 def _smoke(smoke: Smoke, people: pl.DataFrame) -> pl.DataFrame:

@@ -1,4 +1,4 @@
-"""The working of a tunnel study."""
+"""The steps of a tunnel study's calculation, for `explain`."""
 
 from collections.abc import Iterator
 
@@ -12,16 +12,16 @@ from riskhouse.models.event_tree.explanation import tree_steps
 from riskhouse.models.tunnel import tables
 from riskhouse.models.tunnel.evacuation.fatalities import DOSE_LIMITS
 
-_OPTION = ["cross_section", "spacing_m"]
+_DESIGN = ["cross_section", "spacing_m"]
 
 
 def steps(stored: Stored) -> Iterator[Step]:
-    """Of the spacings tried, those that govern are shown."""
+    """The calculation's steps, shown for the governing spacings only."""
     verdicts = stored.rows(VERDICTS)
-    options = stored.rows(tables.TUNNEL_RESULTS)
-    governing = options.join(verdicts.filter("governing"), on="subject", how="semi").select(*_OPTION, "subject")
-    accidents = stored.rows(tables.TUNNEL_ACCIDENTS).join(governing, on=_OPTION, maintain_order="left")
-    doses = stored.rows(tables.TUNNEL_DOSES).join(governing, on=_OPTION, maintain_order="left")
+    designs = stored.rows(tables.TUNNEL_RESULTS)
+    governing = designs.join(verdicts.filter("governing"), on="subject", how="semi").select(*_DESIGN, "subject")
+    accidents = stored.rows(tables.TUNNEL_ACCIDENTS).join(governing, on=_DESIGN, maintain_order="left")
+    doses = stored.rows(tables.TUNNEL_DOSES).join(governing, on=_DESIGN, maintain_order="left")
     by_subject = doses.group_by("subject", maintain_order=True)
     back_layer = pl.format("back-layer {} m", pl.col("backlayering_m").round(1)).fill_null("the smoke runs on")
     yield from tree_steps(stored)
@@ -77,7 +77,7 @@ def steps(stored: Stored) -> Iterator[Step]:
         "give {expected} a year",
     )
     yield from verdict_steps(stored)
-    tried = verdicts.join(options, on="subject").group_by("cross_section", "criterion")
+    tried = verdicts.join(designs, on="subject").group_by("cross_section", "criterion")
     ratio = pl.format(
         "{} at {} m", pl.col("ratio").round_sig_figs(3), pl.col("spacing_m").cast(pl.String).str.strip_suffix(".0")
     )

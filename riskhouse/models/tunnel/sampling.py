@@ -1,4 +1,4 @@
-"""A tunnel for many samples at once, and with a measure. Fires and branches need no new evacuation."""
+"""Monte Carlo samples and measures of a tunnel study. Frequencies and branches need no new evacuation."""
 
 from collections.abc import Sequence
 
@@ -23,7 +23,7 @@ from riskhouse.models.core.appraisal import (
 from riskhouse.models.core.uncertainty.curves import add_curve
 from riskhouse.models.event_tree.initiator import Initiation
 from riskhouse.models.event_tree.sampling import QUICK_TREE_KEYS, SampledTree, initiator_draws
-from riskhouse.models.tunnel.spacings import Option
+from riskhouse.models.tunnel.spacings import Design
 from riskhouse.models.tunnel.study import TunnelStudy
 from riskhouse.models.tunnel.tables import TUNNEL_ACCIDENTS, TUNNEL_RESULTS, TUNNEL_SPACINGS
 from riskhouse.text import quoted
@@ -33,18 +33,20 @@ _MOST_EVACUEES_IN_ALL_RUNS = 500_000_000
 
 
 def sample_tunnel(
-    study: TunnelStudy, start: Initiation, tree: SampledTree, sweeps: Sequence[Sequence[Option]], draws: Draws
+    study: TunnelStudy, start: Initiation, tree: SampledTree, sweeps: Sequence[Sequence[Design]], draws: Draws
 ) -> Sampled:
     sampled, criteria = Sampled(), study.all_criteria()
     fires = initiator_draws(study.initiator, start, draws)[:, None]
     for sweep, probability in zip(sweeps, tree.outcome_probabilities(draws, sampled.warnings), strict=True):
-        for option in sweep:
-            tolls, step = np.unique([accident.fatalities for accident in option.accidents], return_inverse=True)
-            shares = np.zeros((len(study.outcome), len(tolls)))
-            outcomes, of_outcome = zip(*((one.case.index, one.share) for one in option.accidents), strict=True)
+        for design in sweep:
+            fatalities, step = np.unique([accident.fatalities for accident in design.accidents], return_inverse=True)
+            shares = np.zeros((len(study.outcome), len(fatalities)))
+            outcomes, of_outcome = zip(*((one.scenario.index, one.share) for one in design.accidents), strict=True)
             np.add.at(shares, (outcomes, step), of_outcome)
-            add_curve(sampled, draws, option.subject, tolls, fires * probability @ shares, criteria, study.length_km)
-        spacings_m = np.array([0, *(option.spacing_m for option in sweep)], np.float64)
+            add_curve(
+                sampled, draws, design.subject, fatalities, fires * probability @ shares, criteria, study.length_km
+            )
+        spacings_m = np.array([0, *(design.spacing_m for design in sweep)], np.float64)
         for criterion in criteria:
             fails = [sampled.findings[Metric(RATIO, one.subject, criterion.name), "intolerable"] for one in sweep]
             passing = np.logical_not(fails).cumprod(axis=0).sum(axis=0)
@@ -60,7 +62,7 @@ def _governing(frames: Frames) -> dict[str, dict[str, object]]:
     return {row["cross_section"]: row for row in governing or rows}
 
 
-def _readings(frames: Frames) -> Metrics:
+def _metrics(frames: Frames) -> Metrics:
     leading = {row["subject"] for row in _governing(frames).values()}
     results = frames[TUNNEL_RESULTS.name].select("subject", DEATHS).rows()
     spacings = frames[TUNNEL_SPACINGS.name].select("cross_section", "criterion", _SPACING).rows()
@@ -72,9 +74,12 @@ def _readings(frames: Frames) -> Metrics:
 
 
 def _compare(_study: TunnelStudy, before: Frames, after: Frames) -> list[Comparison]:
-    """Cross-sections are alternatives, so each is compared by itself: at the same spacing, unless another is chosen."""
+    """One comparison of a measure for each governing cross-section, since cross-sections are alternatives.
+
+    Each is compared at the same spacing, unless the measure chooses another.
+    """
     olds, news, comparisons = _governing(before), _governing(after), []
-    was, will_be = _readings(before), _readings(after)
+    was, will_be = _metrics(before), _metrics(after)
     chosen = {name: row for name, row in news.items() if row["chosen"]}
     for name, old in olds.items():
         new = chosen.get(name, old)
@@ -89,17 +94,18 @@ def _compare(_study: TunnelStudy, before: Frames, after: Frames) -> list[Compari
                     subject=quoted(old["subject"]),
                 )
             )
-        both = (_of_option(readings, row, old) for readings, row in ((was, old), (will_be, new)))
+        both = (_of_design(metrics, row, old) for metrics, row in ((was, old), (will_be, new)))
         comparisons.append(compared_by(Metric(DEATHS, str(old["subject"])), *both))
     return comparisons
 
 
-def _of_option(readings: Metrics, option: dict[str, object], named_as: dict[str, object]) -> Metrics:
+def _of_design(metrics: Metrics, design: dict[str, object], named_as: dict[str, object]) -> Metrics:
+    """The metrics of one design, under the names of the design that it is compared with."""
     own = {}
-    for figure, reading in readings.items():
-        column = "cross_section" if figure.quantity == _SPACING else "subject"
-        if figure.subject == option[column]:
-            own[figure._replace(subject=str(named_as[column]))] = reading._replace(leading=column == "subject")
+    for metric, value in metrics.items():
+        column = "cross_section" if metric.quantity == _SPACING else "subject"
+        if metric.subject == design[column]:
+            own[metric._replace(subject=str(named_as[column]))] = value._replace(leading=column == "subject")
     return own
 
 
@@ -109,7 +115,7 @@ def _most_runs(study: TunnelStudy, frames: Frames) -> float:
 
 
 APPRAISAL = Appraisal(
-    _readings,
+    _metrics,
     _compare,
     vectorized_keys=QUICK_TREE_KEYS,
     model_runs=lambda study: 40 if any(outcome.smoke for outcome in study.outcome) else 200,

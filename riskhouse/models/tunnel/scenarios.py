@@ -1,4 +1,4 @@
-"""The smoke and the evacuation of each outcome in each cross-section. What several share is made once."""
+"""Fire scenarios, and the smoke and evacuation of each. What several share is made once."""
 
 import math
 from collections.abc import Sequence
@@ -12,7 +12,7 @@ from riskhouse.models import StudyRefusedError
 from riskhouse.models.core.inputs import Inputs
 from riskhouse.models.event_tree.events import entry_label
 from riskhouse.models.tunnel.evacuation.keys import LATEST_S
-from riskhouse.models.tunnel.evacuation.routes import Setting
+from riskhouse.models.tunnel.evacuation.routes import EvacuationSetup
 from riskhouse.models.tunnel.evacuation.speeds import DOOR_FLOW_PER_M_S
 from riskhouse.models.tunnel.smoke.buoyancy import backlayering_m, critical_velocity_m_per_s
 from riskhouse.models.tunnel.smoke.field import Smoke
@@ -26,15 +26,15 @@ _SMOKES_BETWEEN_REPORTS = 10
 
 
 @dataclass(frozen=True, eq=False)
-class Case:
-    """An outcome in a cross-section."""
+class Scenario:
+    """A fire scenario: one outcome of the event tree in one cross-section."""
 
     section: CrossSection
     index: int
     outcome: TunnelOutcome
     name: str
     probability: float
-    """Of all the paths that lead to it."""
+    """The sum over all the event tree's paths that lead to the outcome."""
 
     @property
     def label(self) -> str:
@@ -52,20 +52,27 @@ class Case:
 
     @property
     def basis(self) -> str:
+        """Where the scenario's fatalities come from, as stored in `tunnel_accidents.basis`."""
         if source := self.outcome.smoke:
             return "table" if source.file else "simulation" if source.simulation else "screening"
         return "evacuation export" if self.outcome.doses_by_spacing else "typed in"
 
 
-def settings_of(study: TunnelStudy, cases: Sequence[Case], inputs: Inputs) -> dict[Case, Setting]:
-    """For the cases that have smoke."""
-    sharing: dict[tuple[object, ...], list[Case]] = {}
-    for case in cases:
-        if source := case.outcome.smoke:
+def evacuation_setups(
+    study: TunnelStudy, scenarios: Sequence[Scenario], inputs: Inputs
+) -> dict[Scenario, EvacuationSetup]:
+    """The train, evacuation plan and smoke of each scenario that has smoke."""
+    sharing: dict[tuple[object, ...], list[Scenario]] = {}
+    for scenario in scenarios:
+        if source := scenario.outcome.smoke:
             key: tuple[object, ...] = (source.model_dump_json(),)
             if source.air_speed_m_per_s is not None:
-                key = (abs(source.air_speed_m_per_s), case.section.name, study.fire_of(case.outcome).model_dump_json())
-            sharing.setdefault(key, []).append(case)
+                key = (
+                    abs(source.air_speed_m_per_s),
+                    scenario.section.name,
+                    study.fire_of(scenario.outcome).model_dump_json(),
+                )
+            sharing.setdefault(key, []).append(scenario)
     if len(sharing) > MAX_SMOKES:
         raise StudyRefusedError(
             msg(
@@ -76,19 +83,21 @@ def settings_of(study: TunnelStudy, cases: Sequence[Case], inputs: Inputs) -> di
                 limit=MAX_SMOKES,
             )
         )
-    settings = {}
+    setups = {}
     for number, alike in enumerate(sharing.values()):
         if number % _SMOKES_BETWEEN_REPORTS == 0:
             inputs.progress(f"smoke, {number / len(sharing):.0%}" if number else "smoke")
-        smoke, known = _smoke(study, alike, inputs), dict[tuple[str, int], Setting]()
-        for case in alike:
-            assert study.train and case.outcome.smoke
-            plan, upwind = study.evacuation_of(case.outcome), case.outcome.smoke.upwind
+        smoke, known = _smoke(study, alike, inputs), dict[tuple[str, int], EvacuationSetup]()
+        for scenario in alike:
+            assert study.train and scenario.outcome.smoke
+            plan, upwind = study.evacuation_of(scenario.outcome), scenario.outcome.smoke.upwind
             if "heat_flux_kw_per_m2" in smoke.fields:  # flames are passed within a few steps
                 plan = plan.model_copy(update={"time_step_s": plan.time_step_s / 2})
-            setting = Setting(study.train, plan, smoke.mirrored() if case.screening and upwind > 0 else smoke, upwind)
-            settings[case] = known.setdefault((plan.model_dump_json(), upwind), setting)
-    return settings
+            setup = EvacuationSetup(
+                study.train, plan, smoke.mirrored() if scenario.screening and upwind > 0 else smoke, upwind
+            )
+            setups[scenario] = known.setdefault((plan.model_dump_json(), upwind), setup)
+    return setups
 
 
 def bore_of(section: CrossSection) -> Bore:
@@ -103,37 +112,37 @@ def bore_of(section: CrossSection) -> Bore:
     return Bore(section.area_m2, section.height_m, section.perimeter_m or 4 * math.sqrt(section.area_m2))
 
 
-def ventilation_row(study: TunnelStudy, case: Case) -> dict[str, Any]:
-    """A row of TUNNEL_VENTILATION, for a case with the built-in smoke."""
-    assert case.outcome.smoke and case.outcome.smoke.air_speed_m_per_s is not None
-    fire, height_m = study.fire_of(case.outcome), bore_of(case.section).height_m
-    air_m_per_s = case.outcome.smoke.air_speed_m_per_s
+def ventilation_row(study: TunnelStudy, scenario: Scenario) -> dict[str, Any]:
+    """A row of TUNNEL_VENTILATION, for a scenario with the built-in smoke."""
+    assert scenario.outcome.smoke and scenario.outcome.smoke.air_speed_m_per_s is not None
+    fire, height_m = study.fire_of(scenario.outcome), bore_of(scenario.section).height_m
+    air_m_per_s = scenario.outcome.smoke.air_speed_m_per_s
     critical_m_per_s = critical_velocity_m_per_s(np.array(1e3 * fire.peak_mw), height_m, fire.ambient_c)
     length_m = float(backlayering_m(critical_m_per_s, abs(air_m_per_s), height_m))
     return {
-        "cross_section": case.section.name,
-        "outcome": case.name,
+        "cross_section": scenario.section.name,
+        "outcome": scenario.name,
         "air_speed_m_per_s": air_m_per_s,
         "critical_velocity_m_per_s": float(critical_m_per_s),
         "backlayering_m": length_m if air_m_per_s else None,
     }
 
 
-def _smoke(study: TunnelStudy, cases: Sequence[Case], inputs: Inputs) -> Smoke:
-    """The built-in model's is that of air towards the front."""
-    case, source = cases[0], cases[0].outcome.smoke
+def _smoke(study: TunnelStudy, scenarios: Sequence[Scenario], inputs: Inputs) -> Smoke:
+    """The smoke that these scenarios share. The built-in model's is that of air flowing towards the train's front."""
+    scenario, source = scenarios[0], scenarios[0].outcome.smoke
     assert study.train and source
     if source.file:
-        return smoke_from_table(inputs.read_file(smoke_file(case.index, source.file)), case.smoke_label)
+        return smoke_from_table(inputs.read_file(smoke_file(scenario.index, source.file)), scenario.smoke_label)
     if source.simulation:
-        return smoke_from_run(inputs.simulations[source.simulation], source, case.smoke_label)
-    widest_m = study.spacings_of(case.section)[-1]
+        return smoke_from_run(inputs.simulations[source.simulation], source, scenario.smoke_label)
+    widest_m = study.spacings_of(scenario.section)[-1]
     last_out_s = max(
         plan.alarm_s
         + plan.alighting_s[-1]
         + widest_m / plan.floor_m_per_s
         + study.train.passengers / (DOOR_FLOW_PER_M_S * plan.door_width_m)
-        for plan in (study.evacuation_of(one.outcome) for one in cases)
+        for plan in (study.evacuation_of(one.outcome) for one in scenarios)
     )
-    fire, bore, reach_m = study.fire_of(case.outcome), bore_of(case.section), widest_m + study.train.length_m
+    fire, bore, reach_m = study.fire_of(scenario.outcome), bore_of(scenario.section), widest_m + study.train.length_m
     return screening_smoke(fire, bore, abs(source.air_speed_m_per_s or 0), reach_m, min(last_out_s, LATEST_S))

@@ -6,22 +6,22 @@ import numpy as np
 
 from riskhouse.messages import joined, msg
 from riskhouse.models import StudyRefusedError
-from riskhouse.models.tunnel.evacuation.escape import Passage
-from riskhouse.models.tunnel.scenarios import Case
+from riskhouse.models.tunnel.evacuation.escape import Egress
+from riskhouse.models.tunnel.scenarios import Scenario
 from riskhouse.models.tunnel.smoke.field import Smoke
 
 _SLACK = 1e-6
 _AND = msg("smoke.gap.and", ", and ")
 
 
-def check_coverage(case: Case, passages: Sequence[Passage]) -> Iterator[str]:
-    """Refuses, or yields a warning where the study holds the edges."""
-    setting, label = passages[0].party.setting, case.smoke_label
-    places_m = [place_m for passage in passages for place_m in _way_m(passage)]
-    first_s = 0 if setting.plan.dose_aboard else setting.plan.alarm_s + setting.plan.alighting_s[0]
-    last_s = max(passage.out_s.max() for passage in passages)
-    gaps = joined(_gaps(setting.smoke, (min(places_m), max(places_m)), (first_s, last_s)), _AND)
-    if gaps and not (case.outcome.smoke and case.outcome.smoke.hold_edges):
+def check_coverage(scenario: Scenario, egresses: Sequence[Egress]) -> Iterator[str]:
+    """Refuse smoke that does not cover the evacuation. With `hold_edges`, yield a warning about its extent instead."""
+    setup, label = egresses[0].group.setup, scenario.smoke_label
+    places_m = [place_m for egress in egresses for place_m in _route_m(egress)]
+    first_s = 0 if setup.plan.dose_aboard else setup.plan.alarm_s + setup.plan.alighting_s[0]
+    last_s = max(egress.out_s.max() for egress in egresses)
+    gaps = joined(_gaps(setup.smoke, (min(places_m), max(places_m)), (first_s, last_s)), _AND)
+    if gaps and not (scenario.outcome.smoke and scenario.outcome.smoke.hold_edges):
         raise StudyRefusedError(
             msg(
                 "smoke.too_small",
@@ -33,17 +33,17 @@ def check_coverage(case: Case, passages: Sequence[Passage]) -> Iterator[str]:
         )
     fix = (
         msg("smoke.advice.fill_table", "Fill it in: every time needs every place.")
-        if case.basis == "table"
+        if scenario.basis == "table"
         else msg("smoke.advice.other_line", "Choose a line clear of it.")
     )
-    for passage in passages:
-        if np.isnan(passage.dose).any():
+    for egress in egresses:
+        if np.isnan(egress.dose).any():
             raise StudyRefusedError(
                 msg(
                     "smoke.unknown_on_route",
                     "{key}: {problem}, so air on people's way is unknown. {advice}",
                     key=label,
-                    problem=_nearest_unknown(setting.smoke, passage),
+                    problem=_nearest_unknown(setup.smoke, egress),
                     advice=fix,
                 )
             )
@@ -56,9 +56,9 @@ def check_coverage(case: Case, passages: Sequence[Passage]) -> Iterator[str]:
         )
 
 
-def _way_m(passage: Passage) -> list[float]:
-    start_m = passage.party.start_m
-    return [start_m[0], start_m[-1], passage.door_m]
+def _route_m(egress: Egress) -> list[float]:
+    start_m = egress.group.start_m
+    return [start_m[0], start_m[-1], egress.door_m]
 
 
 def _gaps(smoke: Smoke, needed_m: tuple[float, float], needed_s: tuple[float, float]) -> Iterator[str]:
@@ -89,15 +89,15 @@ def _gaps(smoke: Smoke, needed_m: tuple[float, float], needed_s: tuple[float, fl
         )
 
 
-def _nearest_unknown(smoke: Smoke, passage: Passage) -> str:
-    """The unknown value that lies least far outside the party's stretch and time, counting a second as a metre."""
-    way_m, stay_s = _way_m(passage), (passage.party.setting.plan.alarm_s, passage.out_s.max())
+def _nearest_unknown(smoke: Smoke, egress: Egress) -> str:
+    """A message on the unknown value nearest to the group's route and time, counting a second as a metre."""
+    route_m, stay_s = _route_m(egress), (egress.group.setup.plan.alarm_s, egress.out_s.max())
     found: list[tuple[float, str]] = []
     for name, field in smoke.fields.items():
         moment, place = np.nonzero(np.isnan(field.values))
         if len(moment):
             time_s, x_m = field.time_s[moment], field.x_m[place]
-            miss = abs(x_m - x_m.clip(min(way_m), max(way_m))) + abs(time_s - time_s.clip(*stay_s))
+            miss = abs(x_m - x_m.clip(min(route_m), max(route_m))) + abs(time_s - time_s.clip(*stay_s))
             at = miss.argmin()
             found.append(
                 (

@@ -1,4 +1,4 @@
-"""Each cross-section at each spacing: its curve, the widest spacing that passes, and which verdicts govern."""
+"""Each cross-section at each spacing: its F/N curve, the widest spacing that passes, and which verdicts govern."""
 
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
@@ -17,7 +17,9 @@ from riskhouse.models.tunnel.study import CrossSection, TunnelStudy, spacing_tex
 
 
 @dataclass(frozen=True, eq=False)
-class Option:
+class Design:
+    """A design alternative: one cross-section with one spacing of cross passages, and its accidents."""
+
     section: CrossSection
     spacing_m: float
     accidents: Sequence[Accident]
@@ -33,17 +35,17 @@ class Option:
 
     @property
     def screening(self) -> bool:
-        return any(accident.case.screening for accident in self.accidents)
+        return any(accident.scenario.screening for accident in self.accidents)
 
     @cached_property
     def curve(self) -> Curve:
-        tolls, probabilities = np.array([(one.fatalities, one.probability) for one in self.accidents]).T
-        return fn_curve(tolls, self.fires_per_year * probabilities)
+        fatalities, probabilities = np.array([(one.fatalities, one.probability) for one in self.accidents]).T
+        return fn_curve(fatalities, self.fires_per_year * probabilities)
 
     @cached_property
     def worst_in_smoke(self) -> Accident | None:
-        walked = [accident for accident in self.accidents if accident.stop and accident.probability > 0]
-        return max(walked, key=lambda accident: (accident.fatalities, accident.highest_dose), default=None)
+        in_smoke = [accident for accident in self.accidents if accident.stop and accident.probability > 0]
+        return max(in_smoke, key=lambda accident: (accident.fatalities, accident.highest_dose), default=None)
 
     def result_row(self) -> dict[str, Any]:
         return {
@@ -62,51 +64,56 @@ class Option:
             yield {
                 "cross_section": self.section.name,
                 "spacing_m": self.spacing_m,
-                "outcome": one.case.name,
-                "basis": one.case.basis,
+                "outcome": one.scenario.name,
+                "basis": one.scenario.basis,
                 "fire_position": one.stop.fire_position if one.stop else None,
                 "stop_offset": one.stop.stop_offset if one.stop else None,
                 "frequency_per_year": self.fires_per_year * one.probability,
                 "fatalities": one.fatalities,
                 "highest_dose": one.highest_dose,
-                "last_out_s": max((way.out_s.max() for way in one.passages), default=None),
-                "longest_wait_s": max(((way.out_s - way.arrival_s).max() for way in one.passages), default=None),
+                "last_out_s": max((egress.out_s.max() for egress in one.egresses), default=None),
+                "longest_wait_s": max(
+                    ((egress.out_s - egress.arrival_s).max() for egress in one.egresses), default=None
+                ),
                 "detailed": one is self.worst_in_smoke,
             }
 
 
 def widest_passing(
-    options: Sequence[Option], criteria: Sequence[Criterion], length_km: float | None, frequency_factor: float = 1
-) -> Option | None:
-    """Of one cross-section's options, narrowest first. A wider one that passes by luck does not count."""
+    designs: Sequence[Design], criteria: Sequence[Criterion], length_km: float | None, frequency_factor: float = 1
+) -> Design | None:
+    """The widest of one cross-section's designs, given narrowest first, up to which all meet the criteria.
 
-    def passes(option: Option) -> bool:
-        curve = Curve(option.curve.n, frequency_factor * option.curve.frequency_per_year)
+    A wider one that passes by luck does not count.
+    """
+
+    def passes(design: Design) -> bool:
+        curve = Curve(design.curve.n, frequency_factor * design.curve.frequency_per_year)
         return all(judge_over(curve, criterion, length_km).verdict != "intolerable" for criterion in criteria)
 
-    return next(reversed(list(takewhile(passes, options))), None)
+    return next(reversed(list(takewhile(passes, designs))), None)
 
 
-def spacing_rows(study: TunnelStudy, options: Sequence[Option]) -> Iterator[dict[str, Any]]:
+def spacing_rows(study: TunnelStudy, designs: Sequence[Design]) -> Iterator[dict[str, Any]]:
     """Rows of TUNNEL_SPACINGS for one cross-section."""
-    section, factor = options[0].section, study.reference.frequency_factor if study.reference else None
+    section, factor = designs[0].section, study.reference.frequency_factor if study.reference else None
     for criterion in study.all_criteria():
-        widest = widest_passing(options, [criterion], study.length_km)
-        as_in_reference = widest_passing(options, [criterion], study.length_km, factor) if factor else None
+        widest = widest_passing(designs, [criterion], study.length_km)
+        as_in_reference = widest_passing(designs, [criterion], study.length_km, factor) if factor else None
         yield {
             "cross_section": section.name,
             "criterion": criterion.name,
             "spacing_m": widest.spacing_m if widest else None,
-            "screening": options[0].screening,
+            "screening": designs[0].screening,
             "spacing_at_reference_frequency_m": as_in_reference.spacing_m if as_in_reference else None,
             "reference_spacing_m": section.reference_spacing_m,
         }
 
 
-def leading_option(study: TunnelStudy, options: Sequence[Option]) -> tuple[Option, str]:
-    """The option that stands for a cross-section, and why."""
-    if chosen := [option for option in options if option.chosen]:
+def representative_design(study: TunnelStudy, designs: Sequence[Design]) -> tuple[Design, str]:
+    """The design that stands for a cross-section, and a note that says why."""
+    if chosen := [design for design in designs if design.chosen]:
         return chosen[0], msg("tunnel.note.chosen_spacing", "The spacing as built or chosen.")
-    if widest := widest_passing(options, study.all_criteria(), study.length_km):
+    if widest := widest_passing(designs, study.all_criteria(), study.length_km):
         return widest, msg("tunnel.note.widest_passing", "The widest listed spacing that passes; none is chosen yet.")
-    return options[0], msg("tunnel.note.none_passes", "Even the narrowest listed spacing fails a criterion.")
+    return designs[0], msg("tunnel.note.none_passes", "Even the narrowest listed spacing fails a criterion.")

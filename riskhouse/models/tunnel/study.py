@@ -35,13 +35,13 @@ def spacing_text(spacing_m: float) -> str:
     return f"{spacing_m:.12g}"
 
 
-def _rising(spacings_m: list[float]) -> list[float]:
+def _sorted_distinct(spacings_m: list[float]) -> list[float]:
     require_distinct(map(spacing_text, spacings_m), _SPACING)
     return sorted(spacings_m)
 
 
-def _undotted(values: object) -> object:
-    """TOML reads the key 312.5 as 5 within 312."""
+def _with_decimal_keys(values: object) -> object:
+    """The table with keys such as "312.5" put together again, since TOML reads that as 5 within 312."""
     if not isinstance(values, dict):
         return values
     parts = {key: value if isinstance(value, dict) else {"": value} for key, value in values.items()}
@@ -49,7 +49,7 @@ def _undotted(values: object) -> object:
 
 
 def _by_spacing(values: Mapping[str, T]) -> dict[str, T]:
-    """TOML's keys are text, and 250 is the same spacing as "250.0"."""
+    """The values under one spelling of each spacing: TOML's keys are text, and 250 is the same as "250.0"."""
     try:
         spacings = [spacing_text(float(key)) for key in values]
     except ValueError:
@@ -61,9 +61,9 @@ def _by_spacing(values: Mapping[str, T]) -> dict[str, T]:
 
 
 Spacing = Annotated[float, Field(ge=10, le=50_000)]
-Spacings = Annotated[list[Spacing], Field(min_length=1, max_length=50), AfterValidator(_rising)]
-Tolls = Annotated[
-    dict[str, Annotated[float, Field(ge=0, le=1e8)]], BeforeValidator(_undotted), AfterValidator(_by_spacing)
+Spacings = Annotated[list[Spacing], Field(min_length=1, max_length=50), AfterValidator(_sorted_distinct)]
+FatalitiesBySpacing = Annotated[
+    dict[str, Annotated[float, Field(ge=0, le=1e8)]], BeforeValidator(_with_decimal_keys), AfterValidator(_by_spacing)
 ]
 Remark = Annotated[str, StringConstraints(strip_whitespace=True, min_length=1, max_length=1000)]
 
@@ -76,7 +76,7 @@ class CrossSection(Section):
     spacings_m: Spacings | None = None
     chosen_spacing_m: Spacing | None = None
     reference_spacing_m: Spacing | None = None
-    reference_fatalities: Tolls = Field(default_factory=dict)
+    reference_fatalities: FatalitiesBySpacing = Field(default_factory=dict)
 
     @model_validator(mode="after")
     def _check(self) -> Self:
@@ -96,14 +96,16 @@ class Reference(Section):
 
 
 class TunnelOutcome(OutcomeWithToll, EvacuationKeys):
-    fatalities_by_spacing: Tolls | None = None
-    doses_by_spacing: Annotated[dict[str, Name], BeforeValidator(_undotted), AfterValidator(_by_spacing)] | None = None
+    fatalities_by_spacing: FatalitiesBySpacing | None = None
+    doses_by_spacing: (
+        Annotated[dict[str, Name], BeforeValidator(_with_decimal_keys), AfterValidator(_by_spacing)] | None
+    ) = None
     smoke: SmokeSource | None = None
     fire_position: Shares | None = None
     fire: FireKeys | None = None
 
     @model_validator(mode="after")
-    def _check_toll(self) -> Self:
+    def _check_source(self) -> Self:
         self.require_one_of("smoke", "fatalities_by_spacing", "doses_by_spacing", "fatalities")
         if self.smoke and self.fire_position is None:
             raise ValueError(
@@ -122,8 +124,8 @@ class TunnelOutcome(OutcomeWithToll, EvacuationKeys):
         return self
 
     @property
-    def idle_keys(self) -> list[str]:
-        """Those given that matter only in smoke."""
+    def unused_keys(self) -> list[str]:
+        """The keys that were given but have no effect, since they matter only in smoke."""
         of_smoke = {"fire_position", "fire", *EvacuationKeys.model_fields}
         if self.doses_by_spacing:
             of_smoke.remove("weights")
@@ -204,11 +206,11 @@ class TunnelStudy(StudyWithTree):
 
     def evacuation_of(self, outcome: TunnelOutcome) -> Evacuation:
         assert self.evacuation
-        return self.evacuation.model_copy(update=_given(outcome, EvacuationKeys))
+        return self.evacuation.model_copy(update=_given_keys(outcome, EvacuationKeys))
 
     def fire_of(self, outcome: TunnelOutcome) -> Fire:
         assert self.fire
-        return self.fire.model_copy(update=_given(outcome.fire or FireKeys(), FireKeys))
+        return self.fire.model_copy(update=_given_keys(outcome.fire or FireKeys(), FireKeys))
 
     def weights_of(self, outcome: TunnelOutcome) -> Weights:
         return outcome.weights or (self.evacuation.weights if self.evacuation else None) or self.weights
@@ -228,7 +230,7 @@ class TunnelStudy(StudyWithTree):
         return uses
 
     def parameters(self) -> list[Parameter]:
-        """What an outcome leaves out comes from [evacuation] and [fire], and not from the defaults."""
+        """The parameters used, without an outcome's defaults: what it leaves out comes from [evacuation] and [fire]."""
         unused = ("outcome[", "weights") if self.evacuation and self.evacuation.weights else ("outcome[",)
         used = {
             f"outcome[{number}].smoke.{key}"
@@ -247,5 +249,5 @@ def smoke_file(outcome_index: int, path: str) -> FileUse:
     return FileUse(f"outcome[{outcome_index + 1}].smoke.file", path, "numbers", columns, frozenset(QUANTITIES))
 
 
-def _given(section: Section, keys: type[Section]) -> dict[str, object]:
+def _given_keys(section: Section, keys: type[Section]) -> dict[str, object]:
     return {key: getattr(section, key) for key in section.model_fields_set & keys.model_fields.keys()}

@@ -5,7 +5,7 @@ from riskhouse.models.core.tables import ResultTable
 from riskhouse.models.event_tree.tables import BRANCH_IMPORTANCE, TREE_TABLES
 
 _SECTION = (str, "The cross-section's name.")
-_OPTION = {"cross_section": _SECTION, "spacing_m": (float, "The distance between cross passages.")}
+_DESIGN = {"cross_section": _SECTION, "spacing_m": (float, "The distance between cross passages.")}
 _OUTCOME = (str, "The outcome's name, or `outcome 2` if it has none.")
 _SCREENING = (bool, "Whether it rests on the built-in smoke model, which is for screening only.")
 _PERSON = (int, "Counts up from 1 at the train's rear.")
@@ -16,7 +16,7 @@ TUNNEL_RESULTS = ResultTable(
     "tunnel_results",
     "One row per study, cross-section and spacing.",
     {
-        **_OPTION,
+        **_DESIGN,
         "max_fatalities": (float, "Equivalent deaths in the worst accident that can happen."),
         "expected_fatalities_per_year": (float, "Expected equivalent deaths a year."),
         "subject": (str, "Its curve in fn_curves and verdicts, as in `Type 1 @ 350 m`."),
@@ -45,7 +45,7 @@ TUNNEL_ACCIDENTS = ResultTable(
     "tunnel_accidents",
     "One row per study, cross-section, spacing and outcome and, with smoke, per fire position and stop.",
     {
-        **_OPTION,
+        **_DESIGN,
         "outcome": _OUTCOME,
         "basis": (str, "Where the toll comes from: typed in, evacuation export, table, simulation or screening."),
         "fire_position": (float, "0 is the train's rear, 1 its front; NULL without smoke."),
@@ -77,7 +77,7 @@ TUNNEL_DOSES = ResultTable(
     "tunnel_doses",
     "One row per person in the detailed accident of each study, cross-section and spacing.",
     {
-        **_OPTION,
+        **_DESIGN,
         "person": _PERSON,
         "start_m": (float, "Where the person steps down, in metres from the fire towards the train's front."),
         "door_m": (float, "Where the person's passage is, likewise."),
@@ -95,7 +95,7 @@ TUNNEL_DOSES = ResultTable(
 TUNNEL_TRACKS = ResultTable(
     "tunnel_tracks",
     "One row per point on the ways of up to 24 people in each detailed accident.",
-    {**_OPTION, "person": _PERSON, "time_s": _TIME, "x_m": _PLACE},
+    {**_DESIGN, "person": _PERSON, "time_s": _TIME, "x_m": _PLACE},
     primary_key=("cross_section", "spacing_m", "person", "time_s"),
     for_readers=False,
 )
@@ -104,7 +104,7 @@ TUNNEL_SMOKE = ResultTable(
     "tunnel_smoke",
     "One row per cell of a coarse grid over each detailed accident: the air at breathing height, NULL if unknown.",
     {
-        **_OPTION,
+        **_DESIGN,
         "time_s": _TIME,
         "x_m": _PLACE,
         "co_ppm": (float, "Carbon monoxide, in ppm."),

@@ -1,4 +1,4 @@
-"""What to know before relying on a tunnel's results."""
+"""The warnings of a tunnel study: what to know before relying on its results."""
 
 from collections.abc import Iterator, Mapping, Sequence
 
@@ -9,8 +9,8 @@ from riskhouse.models.core.arrays import Index
 from riskhouse.models.event_tree.events import entry_label
 from riskhouse.models.event_tree.outcomes import NO_OUTCOME
 from riskhouse.models.event_tree.paths import Tree
-from riskhouse.models.tunnel.evacuation.routes import Setting
-from riskhouse.models.tunnel.scenarios import Case, ventilation_row
+from riskhouse.models.tunnel.evacuation.routes import EvacuationSetup
+from riskhouse.models.tunnel.scenarios import Scenario, ventilation_row
 from riskhouse.models.tunnel.smoke.buoyancy import LAYERED_UNDER
 from riskhouse.models.tunnel.smoke.fed import gas_dose_per_min, heat_dose_per_min
 from riskhouse.models.tunnel.study import TunnelStudy
@@ -20,8 +20,8 @@ LARGEST_TESTED_MW = 101
 _SMOKY_CO_PPM, _SMOKY_C, _SMOKY_VISIBILITY_M = 5, 50, 10
 
 
-def about_screening(study: TunnelStudy, cases: Sequence[Case]) -> Iterator[str]:
-    if not (screened := [case for case in cases if case.screening]):
+def about_screening(study: TunnelStudy, scenarios: Sequence[Scenario]) -> Iterator[str]:
+    if not (screened := [scenario for scenario in scenarios if scenario.screening]):
         return
     yield (
         msg(
@@ -30,14 +30,14 @@ def about_screening(study: TunnelStudy, cases: Sequence[Case]) -> Iterator[str]:
             "side. Confirm a spacing with a fire simulation.",
         )
     )
-    if (peak_mw := max(study.fire_of(case.outcome).peak_mw for case in screened)) > LARGEST_TESTED_MW:
+    if (peak_mw := max(study.fire_of(scenario.outcome).peak_mw for scenario in screened)) > LARGEST_TESTED_MW:
         yield msg(
             "smoke.fire_beyond_tests",
             "The smoke model was tested on fires of up to {tested_mw} MW, and the study has {peak_mw:g} MW.",
             tested_mw=LARGEST_TESTED_MW,
             peak_mw=peak_mw,
         )
-    if slow := [case for case in screened if _in_slow_air(study, case)]:
+    if slow := [scenario for scenario in screened if _in_slow_air(study, scenario)]:
         yield (
             msg(
                 "smoke.slow_air",
@@ -46,7 +46,7 @@ def about_screening(study: TunnelStudy, cases: Sequence[Case]) -> Iterator[str]:
                 outcomes=_named(slow),
             )
         )
-    if passing := [case for case in screened if _passes_unseen_flames(study, case)]:
+    if passing := [scenario for scenario in screened if _passes_unseen_flames(study, scenario)]:
         yield (
             msg(
                 "evacuation.flames_ignored",
@@ -57,23 +57,25 @@ def about_screening(study: TunnelStudy, cases: Sequence[Case]) -> Iterator[str]:
         )
 
 
-def _in_slow_air(study: TunnelStudy, case: Case) -> bool:
-    row = ventilation_row(study, case)
+def _in_slow_air(study: TunnelStudy, scenario: Scenario) -> bool:
+    row = ventilation_row(study, scenario)
     return bool(abs(row["air_speed_m_per_s"]) < LAYERED_UNDER[-1] * row["critical_velocity_m_per_s"])
 
 
-def _passes_unseen_flames(study: TunnelStudy, case: Case) -> bool:
-    assert case.outcome.smoke
-    upwind_end = max(case.outcome.smoke.upwind, 0)
+def _passes_unseen_flames(study: TunnelStudy, scenario: Scenario) -> bool:
+    assert scenario.outcome.smoke
+    upwind_end = max(scenario.outcome.smoke.upwind, 0)
     return (
-        study.evacuation_of(case.outcome).escape == "against_flow"
-        and not study.fire_of(case.outcome).radiant_fraction
-        and any(position != 1 - upwind_end for position in case.outcome.fire_position or ())
+        study.evacuation_of(scenario.outcome).escape == "against_flow"
+        and not study.fire_of(scenario.outcome).radiant_fraction
+        and any(position != 1 - upwind_end for position in scenario.outcome.fire_position or ())
     )
 
 
-def about_smoke_aboard(settings: Mapping[Case, Setting]) -> Iterator[str]:
-    if smoky := [case for case, one in settings.items() if not one.plan.dose_aboard and _smoke_at_train(case, one)]:
+def about_smoke_aboard(setups: Mapping[Scenario, EvacuationSetup]) -> Iterator[str]:
+    if smoky := [
+        scenario for scenario, one in setups.items() if not one.plan.dose_aboard and _smoke_at_train(scenario, one)
+    ]:
         yield (
             msg(
                 "evacuation.smoke_before_alarm",
@@ -84,32 +86,32 @@ def about_smoke_aboard(settings: Mapping[Case, Setting]) -> Iterator[str]:
         )
 
 
-def _smoke_at_train(case: Case, setting: Setting) -> bool:
-    positions, length_m = case.outcome.fire_position or (), setting.train.length_m
+def _smoke_at_train(scenario: Scenario, setup: EvacuationSetup) -> bool:
+    positions, length_m = scenario.outcome.fire_position or (), setup.train.length_m
     x_m = np.linspace(-max(positions) * length_m, (1 - min(positions)) * length_m, 200)
-    air = setting.smoke.air(np.linspace(0, setting.plan.alarm_s, 100), x_m)
-    return setting.plan.alarm_s > 0 and bool(
+    air = setup.smoke.air(np.linspace(0, setup.plan.alarm_s, 100), x_m)
+    return setup.plan.alarm_s > 0 and bool(
         (air.gas_dose_per_min > gas_dose_per_min(_SMOKY_CO_PPM)).any()
         or (air.heat_dose_per_min > heat_dose_per_min(_SMOKY_C)).any()
         or (air.visibility_m < _SMOKY_VISIBILITY_M).any()
     )
 
 
-def about_idle_keys(study: TunnelStudy) -> Iterator[str]:
+def about_unused_keys(study: TunnelStudy) -> Iterator[str]:
     for index, outcome in enumerate(study.outcome):
-        if outcome.idle_keys:
+        if outcome.unused_keys:
             yield (
                 msg(
                     "tunnel.unused_keys",
                     "{outcome} has no smoke, so its toll does not depend on its {keys}.",
                     outcome=entry_label("outcome", index, outcome.name),
-                    keys=listing(outcome.idle_keys),
+                    keys=listing(outcome.unused_keys),
                 )
             )
 
 
 def about_unmatched_paths(study: TunnelStudy, tree: Tree, matched: Index) -> Iterator[str]:
-    """A path that is harmless in one cross-section alone has probably been overlooked there."""
+    """A warning for each cross-section without an outcome for paths that kill in another: probably an oversight."""
     harmful = np.array([*(outcome.fatalities != 0 for outcome in study.outcome), False])[matched].any(axis=0)
     for section, outcomes in zip(study.cross_section, matched, strict=True):
         if count := (harmful & (outcomes == NO_OUTCOME) & (tree.probability > 0)).sum():
@@ -124,5 +126,5 @@ def about_unmatched_paths(study: TunnelStudy, tree: Tree, matched: Index) -> Ite
             )
 
 
-def _named(cases: Sequence[Case]) -> str:
-    return listing(dict.fromkeys(quoted(case.name) for case in cases), most=3)
+def _named(scenarios: Sequence[Scenario]) -> str:
+    return listing(dict.fromkeys(quoted(scenario.name) for scenario in scenarios), most=3)

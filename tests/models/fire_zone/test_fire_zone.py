@@ -10,6 +10,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 from scipy.stats import norm
 
+from riskhouse.messages import codes_in
 from riskhouse.models import StudyRefusedError
 from riskhouse.models.core.inputs import Inputs
 from riskhouse.models.core.simulation import Samples, Simulation
@@ -248,3 +249,23 @@ def test_a_net_flux_is_excused_only_by_a_gauge_that_is_known_to_stand_at_its_pla
     both = replace(both, series=both.series.with_columns(x_m=pl.lit(x_m, pl.Float64)))
     tables = run(scenario(simulation="run", heat_flux_series="*"), both)
     assert ("net of run measures NET" in warnings(tables)) == (x_m is None)
+
+
+def codes(tables):
+    return [list(codes_in(message)) for message in tables.messages]
+
+
+def test_the_reason_of_a_pool_limit_keeps_its_codes():
+    tables = run(scenario(area=1, temperature=900, flux=0))
+    assert ["fire_zone.limit.damage", "fire_zone.quantity.temperature"] in codes(tables)
+
+
+def test_a_warning_about_a_device_has_a_code_for_each_part():
+    net = simulation(tray_net=(None, "kW/m2", PULSE))
+    tables = run(scenario(temperature=50, simulation="run", heat_flux_series="tray_net"), net)
+    assert [
+        "fire_zone.other_quantity",
+        "fire_zone.device.net_by_name",
+        "fire_zone.threshold_for.incident_flux",
+        "fire_zone.device.net_is_less",
+    ] in codes(tables)

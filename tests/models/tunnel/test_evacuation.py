@@ -10,7 +10,7 @@ from riskhouse.models.tunnel.evacuation.fatalities import equivalent_deaths
 from riskhouse.models.tunnel.evacuation.speeds import times_through_door_s
 from riskhouse.models.tunnel.smoke.fed import gas_dose_per_min, heat_dose_per_min
 from tests.samples.trees import warnings_of
-from tests.samples.tunnels import SCREENED, run_tunnel, smoke_table, toll
+from tests.samples.tunnels import SCREENED, max_fatalities, run_tunnel, smoke_table
 
 CO = smoke_table(co_ppm=1500)
 CO_PER_S = 2.764e-5 * 1500**1.036 / 60
@@ -117,9 +117,9 @@ def test_both_weightings():
     assert equivalent_deaths(dose, "yoo").tolist() == [0, 0.01, 0.01, 0.1, 0.1, 1]
     assert equivalent_deaths(dose, "choi").tolist() == [0, 0.1, 0.1, 0.1, 0.1, 1]
     # A dose of 0.2 takes 267 m: 34 people walk further, and 26 less far.
-    assert toll(run_tunnel(smoke=CO)) == 3.66
+    assert max_fatalities(run_tunnel(smoke=CO)) == 3.66
     for where in ({"weights": "choi"}, {"evacuation": {"weights": "choi"}}, {"outcome": {"weights": "choi"}}):
-        assert toll(run_tunnel(smoke=CO, **where)) == 6
+        assert max_fatalities(run_tunnel(smoke=CO, **where)) == 6
 
 
 @pytest.mark.parametrize(
@@ -150,7 +150,7 @@ def test_stops_and_fire_positions_share_the_frequency_and_not_each_others_result
 
 
 @pytest.mark.parametrize("air_speed", [0, 2])
-def test_halving_the_time_step_moves_a_toll_by_under_two_percent(air_speed):
+def test_halving_the_time_step_moves_the_fatalities_by_under_two_percent(air_speed):
     coarse, fine = (
         run_tunnel(
             SCREENED,
@@ -179,7 +179,7 @@ STEADY = st.fixed_dictionaries(
 )
 
 
-def toll_in_steady_smoke(co_ppm, visibility_m, alarm_s, speed, walkway_m, door_m, last_down_s, aboard):
+def fatalities_in_steady_smoke(co_ppm, visibility_m, alarm_s, speed, walkway_m, door_m, last_down_s, aboard):
     evacuation = {
         "alarm_s": alarm_s,
         "walking_speed_m_per_s": speed,
@@ -189,12 +189,12 @@ def toll_in_steady_smoke(co_ppm, visibility_m, alarm_s, speed, walkway_m, door_m
         "dose_aboard": aboard,
     }
     smoke = smoke_table(co_ppm=co_ppm, visibility_m=visibility_m)
-    return toll(run_tunnel(smoke=smoke, spacings_m=[300], train={"passengers": 100}, evacuation=evacuation))
+    return max_fatalities(run_tunnel(smoke=smoke, spacings_m=[300], train={"passengers": 100}, evacuation=evacuation))
 
 
 @settings(max_examples=20)
 @given(STEADY, st.floats(1.01, 2))
-def test_more_co_a_later_alarm_or_slower_walking_never_lowers_the_toll(case, factor):
-    before = toll_in_steady_smoke(**case)
+def test_more_co_a_later_alarm_or_slower_walking_never_lowers_the_fatalities(case, factor):
+    before = fatalities_in_steady_smoke(**case)
     for key, worse in (("co_ppm", factor), ("alarm_s", factor), ("speed", 1 / factor)):
-        assert toll_in_steady_smoke(**{**case, key: case[key] * worse}) >= before, key
+        assert fatalities_in_steady_smoke(**{**case, key: case[key] * worse}) >= before, key

@@ -12,7 +12,7 @@ from riskhouse.models import StudyRefusedError
 from riskhouse.models.tunnel.smoke.keys import Fire
 from riskhouse.models.tunnel.smoke.screening import Bore, heat_release_kw, screening_smoke
 from tests.samples.trees import warnings_of
-from tests.samples.tunnels import SCREENED, run_tunnel, smoke_table, toll
+from tests.samples.tunnels import SCREENED, max_fatalities, run_tunnel, smoke_table
 
 BORE = Bore(50, 7, 28)
 FIRE = Fire(peak_mw=10, growth_mw_per_min2=0.4)
@@ -96,8 +96,8 @@ def test_built_in_results_are_labelled_and_an_outcome_may_have_its_own_fire():
     assert tables["tunnel_results"]["screening"].item()
     assert "slow or still" not in warnings_of(run_tunnel(SCREENED, outcome={"smoke": {"air_speed_m_per_s": 3}}))
     assert "slow or still" in warnings_of(run_tunnel(SCREENED, outcome={"smoke": {"air_speed_m_per_s": -1}}))
-    assert toll(run_tunnel(SCREENED, outcome={"fire": {"peak_mw": 2}})) < toll(tables)
-    assert toll(run_tunnel(SCREENED, outcome={"fire": {"peak_mw": 2}})) == toll(
+    assert max_fatalities(run_tunnel(SCREENED, outcome={"fire": {"peak_mw": 2}})) < max_fatalities(tables)
+    assert max_fatalities(run_tunnel(SCREENED, outcome={"fire": {"peak_mw": 2}})) == max_fatalities(
         run_tunnel(SCREENED, fire={"peak_mw": 2})
     )
 
@@ -118,7 +118,7 @@ def test_passing_the_fire_is_warned_of_unless_its_flames_count():
     assert "walk past" not in warnings_of(run_tunnel(SCREENED, outcome={**upwind, "fire_position": 1}))
     radiant = run_tunnel(SCREENED, outcome=upwind, fire={"radiant_fraction": 0.3})
     assert "walk past" not in warnings_of(radiant)
-    assert toll(radiant) >= 30
+    assert max_fatalities(radiant) >= 30
 
 
 HOLE = {"x_m": (-1000, 90, 100, 110, 1000)}
@@ -174,14 +174,18 @@ def test_a_narrow_peak_or_gap_is_not_stepped_over():
 
 def test_quantities_may_stand_in_rows_of_their_own():
     apart = pl.concat([smoke_table(co_ppm=1500), smoke_table(co2_percent=3)], how="diagonal")
-    assert toll(run_tunnel(smoke=apart)) == toll(run_tunnel(smoke=smoke_table(co_ppm=1500, co2_percent=3))) > 0
+    assert (
+        max_fatalities(run_tunnel(smoke=apart))
+        == max_fatalities(run_tunnel(smoke=smoke_table(co_ppm=1500, co2_percent=3)))
+        > 0
+    )
 
 
 def test_held_edges_are_no_clean_air_and_are_warned_of():
     held = run_tunnel(
         smoke=smoke_table((0,), (-50, 50), co_ppm=1500), outcome={"smoke": {"file": "smoke.csv", "hold_edges": True}}
     )
-    assert toll(held) == toll(run_tunnel(smoke=smoke_table(co_ppm=1500))) > 0
+    assert max_fatalities(held) == max_fatalities(run_tunnel(smoke=smoke_table(co_ppm=1500))) > 0
     assert "may be too low" in warnings_of(held)
 
 

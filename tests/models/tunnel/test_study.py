@@ -1,7 +1,8 @@
-"""From tolls to curves, verdicts and spacings; and studies that are refused."""
+"""From fatalities to curves, verdicts and spacings; and studies that are refused."""
 
 import pytest
 
+from riskhouse.messages import codes_in
 from riskhouse.models import StudyRefusedError
 from tests.samples.trees import counted, warnings_of
 from tests.samples.tunnels import SCREENED, TYPED_IN, WALKED, run_tunnel, smoke_table
@@ -14,7 +15,7 @@ def governing(tables):
     return tables["verdicts"].filter("governing").select("subject", "verdict").rows()
 
 
-def test_typed_in_tolls_give_curves_verdicts_and_spacings():
+def test_typed_in_fatalities_give_curves_verdicts_and_spacings():
     """Fans fail 1e-4 times a year, so the line allows ten deaths."""
     tables = run_tunnel(TYPED_IN)
     assert tables["verdicts"]["ratio"].to_list() == pytest.approx([1.2, 2, 4, 0.3, 1.1, 0.9])
@@ -117,7 +118,13 @@ def test_a_study_that_cannot_be_is_refused(text, changes, words):
         run_tunnel(text, smoke_table(co_ppm=900), **changes)
 
 
-def test_keys_of_the_smoke_beside_a_typed_in_toll_are_said_to_be_idle():
+def test_keys_of_the_smoke_beside_typed_in_fatalities_are_said_to_be_unused():
     tables = run_tunnel(TYPED_IN, outcome={"fire_position": 0.5, "alarm_s": 60})
     assert "outcome[1] has no smoke, so its toll does not depend on its alarm_s, fire_position" in warnings_of(tables)
     assert tables["tunnel_results"].equals(run_tunnel(TYPED_IN)["tunnel_results"])
+
+
+def test_the_notes_and_warnings_of_a_screening_keep_their_codes():
+    codes = [list(codes_in(message)) for message in run_tunnel(SCREENED).messages]
+    assert ["smoke.screening_only"] in codes
+    assert ["tunnel.note.screening", "tunnel.note.none_passes"] in codes

@@ -1,1 +1,1 @@
-"""The evacuation of a train through smoke, and the dose that people take."""
+"""The evacuation of a train through smoke, and the fractional effective dose (FED) that people take."""

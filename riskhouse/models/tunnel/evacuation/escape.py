@@ -1,4 +1,4 @@
-"""Everyone's way from the train through a door, for many stops of the train at once."""
+"""Everyone's egress from the train through a cross passage's door, for many stops of the train at once."""
 
 from collections import defaultdict
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
@@ -12,21 +12,21 @@ from riskhouse.models import StudyRefusedError
 from riskhouse.models.core.arrays import Array
 from riskhouse.models.core.parallel import in_forks
 from riskhouse.models.tunnel.evacuation.keys import LATEST_S
-from riskhouse.models.tunnel.evacuation.routes import Party, Setting, Stop, routes_of, tracked_seats
+from riskhouse.models.tunnel.evacuation.routes import EvacuationSetup, Group, TrainStop, routes_of, tracked_seats
 from riskhouse.models.tunnel.evacuation.speeds import times_through_door_s
-from riskhouse.models.tunnel.evacuation.stepping import Column
-from riskhouse.models.tunnel.evacuation.walking import Walk, clock_s, walk
+from riskhouse.models.tunnel.evacuation.stepping import Stream
+from riskhouse.models.tunnel.evacuation.walking import Tracks, clock_s, walk
 
 _PEOPLE_AT_ONCE = 40_000  # more would spill from the cache
 _ARRIVALS_AT_ONCE = 1_000_000
 
 
-class Passage(NamedTuple):
-    """A party's way through one door."""
+class Egress(NamedTuple):
+    """A group's way out through one door: when each person arrives and is through, and with what FED."""
 
-    party: Party
+    group: Group
     door_m: float
-    walk: Walk
+    tracks: Tracks
     arrival_s: Array
     out_s: Array
     gas_dose: Array
@@ -37,82 +37,85 @@ class Passage(NamedTuple):
         return np.maximum(self.gas_dose, self.heat_dose)
 
 
-def escapes(stops: Iterable[Stop], progress: Callable[[str], None]) -> dict[Stop, list[Passage]]:
-    """For each stop, its parties from the train's rear to its front."""
+def evacuate(stops: Iterable[TrainStop], progress: Callable[[str], None]) -> dict[TrainStop, list[Egress]]:
+    """For each stop of the train, the egress of its groups from the rear to the front."""
     routes = {stop: list(routes_of(stop)) for stop in stops}
-    doors_m: dict[tuple[Setting, int], dict[Party, set[float]]] = defaultdict(lambda: defaultdict(set))
+    doors_m: dict[tuple[EvacuationSetup, int], dict[Group, set[float]]] = defaultdict(lambda: defaultdict(set))
     for route in routes.values():
-        for party, door_m in route:
-            doors_m[party.setting, party.direction][party].add(door_m)
-    in_step: dict[tuple[str, bool], dict[Party, set[float]]] = defaultdict(dict)
-    for (setting, _), parties in doors_m.items():
-        in_step[setting.plan.model_dump_json(exclude={"escape", "weights"}), setting.smoke.smooth] |= parties
-    batches = [batch for parties in in_step.values() for batch in _batches(parties)]
+        for group, door_m in route:
+            doors_m[group.setup, group.direction][group].add(door_m)
+    in_step: dict[tuple[str, bool], dict[Group, set[float]]] = defaultdict(dict)
+    for (setup, _), groups in doors_m.items():
+        in_step[setup.plan.model_dump_json(exclude={"escape", "weights"}), setup.smoke.smooth] |= groups
+    batches = [batch for groups in in_step.values() for batch in _batches(groups)]
     batches.sort(key=_person_metres, reverse=True)  # or one core would be left alone with the longest
-    passages = {
-        (passage.party, passage.door_m): passage
-        for batch, done in zip(batches, in_forks(_escape, batches, "evacuating", progress), strict=True)
-        for passage in _passages(batch, *done)
+    egresses = {
+        (egress.group, egress.door_m): egress
+        for batch, done in zip(batches, in_forks(_evacuate_batch, batches, "evacuating", progress), strict=True)
+        for egress in _egresses(batch, *done)
     }
-    return {stop: [passages[way] for way in route] for stop, route in routes.items()}
+    return {stop: [egresses[way] for way in route] for stop, route in routes.items()}
 
 
-def _batches(parties: Mapping[Party, set[float]]) -> Iterator[dict[Party, set[float]]]:
-    batch: dict[Party, set[float]] = {}
+def _batches(groups: Mapping[Group, set[float]]) -> Iterator[dict[Group, set[float]]]:
+    batch: dict[Group, set[float]] = {}
     people = arrivals = 0
-    for party, doors_m in parties.items():
+    for group, doors_m in groups.items():
         if people > _PEOPLE_AT_ONCE or arrivals > _ARRIVALS_AT_ONCE:
             yield batch
             batch, people, arrivals = {}, 0, 0
-        batch[party] = doors_m
-        people, arrivals = people + len(party.down_s), arrivals + len(party.down_s) * len(doors_m)
+        batch[group] = doors_m
+        people, arrivals = people + len(group.down_s), arrivals + len(group.down_s) * len(doors_m)
     yield batch
 
 
-def _person_metres(batch: Mapping[Party, set[float]]) -> float:
-    return sum(len(party.down_s) * max(map(abs, doors_m)) for party, doors_m in batch.items())
+def _person_metres(batch: Mapping[Group, set[float]]) -> float:
+    return sum(len(group.down_s) * max(map(abs, doors_m)) for group, doors_m in batch.items())
 
 
-def _escape(parties: Mapping[Party, set[float]]) -> tuple[list[Walk], Array]:
-    """Of parties that can take the same time steps: their walks, and the rows of `_through_doors`."""
-    first = next(iter(parties)).setting
+def _evacuate_batch(groups: Mapping[Group, set[float]]) -> tuple[list[Tracks], Array]:
+    """The tracks and the rows of `_through_doors`, for groups that can take the same time steps."""
+    first = next(iter(groups)).setup
     ends_s = clock_s(first.plan, first.smoke.smooth)
-    columns = [
-        Column(
-            party.setting.smoke,
-            party.direction,
-            party.direction * party.start_m,
-            party.down_s,
-            np.sort(party.direction * np.array(list(doors_m))),
-            tracked_seats(party),
+    streams = [
+        Stream(
+            group.setup.smoke,
+            group.direction,
+            group.direction * group.start_m,
+            group.down_s,
+            np.sort(group.direction * np.array(list(doors_m))),
+            tracked_seats(group),
         )
-        for party, doors_m in parties.items()
+        for group, doors_m in groups.items()
     ]
-    walks, arrivals = zip(*walk(columns, first.plan, ends_s), strict=True)
-    by_setting = groupby(zip(parties, columns, arrivals, strict=True), lambda one: one[0].setting)
-    return list(walks), np.concatenate([_through_doors(list(alike), ends_s) for _, alike in by_setting], axis=1)
+    tracks, arrivals = zip(*walk(streams, first.plan, ends_s), strict=True)
+    by_setup = groupby(zip(groups, streams, arrivals, strict=True), lambda one: one[0].setup)
+    return list(tracks), np.concatenate([_through_doors(list(alike), ends_s) for _, alike in by_setup], axis=1)
 
 
-def _passages(parties: Mapping[Party, set[float]], walks: Sequence[Walk], results: Array) -> Iterator[Passage]:
+def _egresses(groups: Mapping[Group, set[float]], tracks: Sequence[Tracks], results: Array) -> Iterator[Egress]:
     first = 0
-    for (party, doors_m), one in zip(parties.items(), walks, strict=True):
-        size = len(party.down_s)
-        for door_m in sorted(doors_m, reverse=party.direction < 0):
-            yield Passage(party, door_m, one, *results[:, first : first + size])
+    for (group, doors_m), one in zip(groups.items(), tracks, strict=True):
+        size = len(group.down_s)
+        for door_m in sorted(doors_m, reverse=group.direction < 0):
+            yield Egress(group, door_m, one, *results[:, first : first + size])
             first += size
 
 
-def _through_doors(walked: Sequence[tuple[Party, Column, Array]], ends_s: Array) -> Array:
-    """Of parties in one setting, by party, door and person: when they arrive and are through, and their two doses."""
-    setting = walked[0][0].setting
-    plan, smoke = setting.plan, setting.smoke
+def _through_doors(walked: Sequence[tuple[Group, Stream, Array]], ends_s: Array) -> Array:
+    """Four rows: the times of arriving at the door and of being through it, and the FEDs of gas and of heat.
+
+    The columns run by group, door and person. The groups share one setup.
+    """
+    setup = walked[0][0].setup
+    plan, smoke = setup.plan, setup.smoke
     ways = [
-        (party, party.direction * door_m, arrivals[:, at])
-        for party, column, arrivals in walked
-        for at, door_m in enumerate(column.doors_m.tolist())
+        (group, group.direction * door_m, arrivals[:, at])
+        for group, stream, arrivals in walked
+        for at, door_m in enumerate(stream.doors_m.tolist())
     ]
     arrival_s, *doses = np.concatenate([arrivals for *_, arrivals in ways], axis=1)
-    sizes = [len(party.down_s) for party, *_ in ways]
+    sizes = [len(group.down_s) for group, *_ in ways]
     splits = np.cumsum(sizes)[:-1]
     _require_in_time(arrival_s)
     out_s = np.concatenate([times_through_door_s(one, plan.door_width_m) for one in np.split(arrival_s, splits)])

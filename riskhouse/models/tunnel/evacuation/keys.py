@@ -25,7 +25,7 @@ class Train(Section):
 
 
 class EvacuationKeys(Section):
-    """Any of them may stand in an outcome too."""
+    """The keys of [evacuation], any of which an outcome may override. `alarm_s` is detection and pre-movement time."""
 
     alarm_s: Seconds | None = None
     walkway_width_m: Width | None = None
@@ -64,5 +64,5 @@ class Evacuation(EvacuationKeys):
 
     @property
     def floor_m_per_s(self) -> float:
-        """The floor never speeds up those whose free speed is lower."""
+        """The lowest walking speed. It never speeds up those whose free speed is lower."""
         return min(self.slowest_speed_m_per_s, self.walking_speed_m_per_s)

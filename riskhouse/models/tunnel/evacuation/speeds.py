@@ -10,7 +10,7 @@ CROWDED_PER_M2 = 0.54
 
 
 def crowd_speed_m_per_s(people_per_m2: Array) -> Array:
-    """No limit in a thin crowd."""
+    """The highest walking speed in a crowd (the SFPE's hydraulic model); infinite in a thin one."""
     speed_m_per_s = people_per_m2 * (-1.4 * 0.266)
     speed_m_per_s += 1.4
     np.putmask(speed_m_per_s, people_per_m2 <= CROWDED_PER_M2, np.inf)
@@ -30,7 +30,7 @@ SMOKE_SPEEDS = {"fridolf": fridolf_speed_m_per_s, "frantzich_nilsson": frantzich
 
 
 def times_through_door_s(arrival_s: Array, door_width_m: float) -> Array:
-    """First come, first through, and never faster than the door allows."""
+    """When each person is through a door: in order of arrival, and never faster than its flow allows."""
     order = np.argsort(arrival_s, kind="stable")
     turns_s = np.arange(len(order)) / (DOOR_FLOW_PER_M_S * door_width_m)
     lead_s = arrival_s[order] - turns_s

@@ -21,8 +21,8 @@ AIR_CELL_M = 2.0
 CROWD_CELL_M = 3.0
 
 
-class Column(NamedTuple):
-    """People who make for the same door. They walk alike wherever it is, so one walk serves every place for it."""
+class Stream(NamedTuple):
+    """People who make for the same door. They walk alike wherever it is, so one run serves every place for it."""
 
     smoke: Smoke
     direction: int
@@ -30,13 +30,15 @@ class Column(NamedTuple):
     start_m: Array
     down_s: Array
     doors_m: Array
-    """Rising."""
+    """The places of the door, in rising order."""
     tracked: NDArray[np.bool_]
 
 
 @dataclass
-class Walkers:
-    column: Index
+class Evacuees:
+    """The state of everyone who is still walking, as one array for each quantity."""
+
+    stream: Index
     down_s: Array
     tracked: NDArray[np.bool_]
     place_m: Array
@@ -45,25 +47,25 @@ class Walkers:
     heat_dose: Array
     door_m: Array
     slot: Index
-    """Where the next arrival is noted."""
+    """The index at which each person's next arrival is recorded."""
 
-    def only(self, mask: NDArray[np.bool_]) -> "Walkers":
-        return Walkers(*(getattr(self, one.name)[mask] for one in fields(self)))
+    def only(self, mask: NDArray[np.bool_]) -> "Evacuees":
+        return Evacuees(*(getattr(self, one.name)[mask] for one in fields(self)))
 
 
 def steps(
-    people: Walkers, columns: Sequence[Column], plan: Evacuation, times_s: Array
+    people: Evacuees, streams: Sequence[Stream], plan: Evacuation, times_s: Array
 ) -> Iterator[tuple[float, Array, Array]]:
     """Move everyone through these steps. Each gives its end, and each person's doses per second within it."""
-    sizes = np.array([len(one.start_m) for one in columns])
+    sizes = np.array([len(one.start_m) for one in streams])
     firsts = sizes.cumsum() - sizes
     rear_m = np.minimum.reduceat(people.place_m, firsts)
     front_m = np.maximum.reduceat(people.place_m, firsts) + plan.walking_speed_m_per_s * (times_s[-1] - times_s[0])
-    # Each column counts its crowd on a stretch of its own in one long row of cells.
+    # Each stream counts its crowd on a stretch of its own in one long row of cells.
     first_cells = np.floor(rear_m / CROWD_CELL_M) - 1
     cells = np.ceil(front_m / CROWD_CELL_M) + 3 - first_cells
     cell_shift = np.repeat(cells.cumsum() - cells - first_cells, sizes)
-    tables, node_shifts = _air_tables(columns, rear_m, front_m, plan, (times_s[:-1] + times_s[1:]) / 2)
+    tables, node_shifts = _air_tables(streams, rear_m, front_m, plan, (times_s[:-1] + times_s[1:]) / 2)
     node_shift = np.repeat(node_shifts, sizes)
     last_down_s, all_cells = people.down_s.max(), int(cells.sum())
 
@@ -84,14 +86,14 @@ def steps(
 
 
 def _air_tables(
-    columns: Sequence[Column], rear_m: Array, front_m: Array, plan: Evacuation, time_s: Array
+    streams: Sequence[Stream], rear_m: Array, front_m: Array, plan: Evacuation, time_s: Array
 ) -> tuple[Array, Array]:
-    """By time: the doses a second and the speed, along one long row of nodes. And where each column's 0 m is in it.
+    """The doses a second and the speed, by time along one long row of nodes; and each stream's 0 m in that row.
 
-    Neighbouring columns that walk the same way through the same smoke share their nodes.
+    Neighbouring streams that walk the same way through the same smoke share their nodes.
     """
-    parts, shifts, used = [], np.zeros(len(columns)), 0
-    for (smoke, direction), alike in groupby(range(len(columns)), lambda at: columns[at][:2]):
+    parts, shifts, used = [], np.zeros(len(streams)), 0
+    for (smoke, direction), alike in groupby(range(len(streams)), lambda at: streams[at][:2]):
         sharing = list(alike)
         first_node = math.floor(rear_m[sharing].min() / AIR_CELL_M) - 1
         nodes_m = AIR_CELL_M * np.arange(first_node, math.ceil(front_m[sharing].max() / AIR_CELL_M) + 3.0)
@@ -121,7 +123,7 @@ def _linear(values: Array, slopes: Array, cell: Index, past: Array) -> Array:
 
 
 def _crowd_per_m2(place_m: Array, shift: Array, present: Array | None, cells: int, walkway_width_m: float) -> Array:
-    """Around each person. Those ahead weigh more than those behind, else the crowd would clot.
+    """The crowd's density around each person. Those ahead weigh more than those behind, else the crowd would clot.
 
     `present` is the share of the step that each spends on the walkway; None once all have stepped down.
     """

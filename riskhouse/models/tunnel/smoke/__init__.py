@@ -1,1 +1,1 @@
-"""Smoke at breathing height: from the built-in model, a table or an FDS run."""
+"""Smoke at breathing height and its FED a minute: from the built-in model, a table or an FDS run."""

@@ -12,7 +12,10 @@ BACKLAYER_HEIGHTS = 18.5
 LAYERED_UNDER = (0.5, 0.6)
 """Shares of the critical velocity: air under the first leaves the layer whole, and air over the second breaks it up."""
 MOST_IN_CURRENT = 0.67
-"""As in the most layered Memorial test. The air that flows back under the current keeps the rest near the fire."""
+"""The largest share of the smoke in a gravity current, as in the most layered Memorial test.
+
+The air that flows back under the current keeps the rest near the fire.
+"""
 
 
 def air_kg_per_m3(temperature_c: float) -> float:
@@ -28,19 +31,19 @@ def critical_velocity_m_per_s(release_kw: Array, height_m: float, ambient_c: flo
 
 
 def backlayering_m(critical_m_per_s: Array, air_m_per_s: float, height_m: float) -> Array:
-    """Its steady length (Li, Lei and Ingason 2010). In still air it has no end."""
+    """The back-layer's steady length (Li, Lei and Ingason 2010). In still air it has no end."""
     if not air_m_per_s:
         return np.full_like(critical_m_per_s, np.inf)
     return np.asarray(BACKLAYER_HEIGHTS * height_m * np.log(np.maximum(critical_m_per_s, air_m_per_s) / air_m_per_s))
 
 
 def ceiling_share(critical_m_per_s: Array, air_m_per_s: float) -> Array:
-    """Of the smoke, what runs along the ceiling before it joins the air."""
+    """The share of the smoke that runs along the ceiling before it joins the air."""
     return np.maximum(critical_m_per_s - air_m_per_s, 0) / np.maximum(critical_m_per_s, 1e-9)
 
 
 def current_share(critical_m_per_s: Array, air_m_per_s: float) -> Array:
-    """Of the smoke, what runs on as a gravity current."""
+    """The share of the smoke that runs on as a gravity current."""
     share = ceiling_share(critical_m_per_s, air_m_per_s)
     return np.asarray(np.minimum(share, MOST_IN_CURRENT) * np.interp(1 - share, LAYERED_UNDER, (1, 0)))
 

@@ -21,7 +21,7 @@ class Deposits(NamedTuple):
     """How often the changes are summed along the row to give each cell's amount."""
 
     def add_to(self, row: Array, steps: slice, weights: Array | float = 1) -> None:
-        """What lands beyond the row's end is dropped. `weights` has a row for each of the steps."""
+        """Add these steps' amounts to the row, but none beyond its end. `weights` has a row for each step."""
         cells, changes = self.cells[steps], self.changes[steps] * weights
         cells, changes = cells[changes != 0], changes[changes != 0]
         if len(cells):
@@ -33,14 +33,14 @@ class Deposits(NamedTuple):
 
 
 def even(amount: Array, middle: Array, back: Array, on: Array) -> Deposits:
-    """Half goes each way, at an even depth."""
+    """The deposits of a plume of even depth, half of which goes each way."""
     cell, past = _split(np.column_stack([middle - back, middle, middle + on]))
     jumps = amount[:, None] / 2 * np.column_stack([1 / back, 1 / on - 1 / back, -1 / on])
     return Deposits(np.hstack([cell, cell + 1]), np.hstack([jumps * (1 - past), jumps * past]), 1)
 
 
 def wedge(amount: Array, middle: Array, reach: Array) -> Deposits:
-    """Half goes each way, thinning to nothing."""
+    """The deposits of a plume that thins to nothing, half of which goes each way."""
     cell, past = _split(np.column_stack([middle - reach, middle, middle + reach]))
     bends = (amount / reach**2)[:, None] * np.array([1, -2, 1])
     shares = ((1 - past) ** 2 / 2, 0.5 + past * (1 - past), past**2 / 2)

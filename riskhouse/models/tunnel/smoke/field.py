@@ -16,7 +16,7 @@ from riskhouse.models.tunnel.smoke.fed import gas_dose_per_min, heat_dose_per_mi
 from riskhouse.models.tunnel.smoke.quantities import VISIBILITY_FACTOR
 
 CLEAR_M = 1e6
-_SIGHT = ("visibility_m", "extinction_per_m")
+_VISIBILITY = ("visibility_m", "extinction_per_m")
 _GASES = ("co_ppm", "co2_percent", "o2_percent", "hcn_ppm")
 _HEAT = ("temperature_c", "heat_flux_kw_per_m2")
 _MOST_PARTS = 8
@@ -28,13 +28,15 @@ Brackets = tuple[NDArray[np.intp], NDArray[np.intp], Array]
 
 @dataclass(frozen=True)
 class Field:
+    """One quantity on a grid of times and places."""
+
     time_s: Array
     x_m: Array
     values: NDArray[np.floating]
     """By time and place, both rising. NaN where unknown."""
 
     def on(self, time_s: Array, x_m: Array) -> Array:
-        """At each of these times and places, linearly. The edges are held, so the caller checks the extent."""
+        """The values at these times and places, linearly. The edges are held, so the caller checks the extent."""
         return self.between(_brackets(self.time_s, time_s), _brackets(self.x_m, x_m))
 
     def between(self, times: Brackets, places: Brackets) -> Array:
@@ -51,14 +53,14 @@ class Field:
 
 
 def _brackets(nodes: Array, points: Array) -> Brackets:
-    """A point on a node takes that node alone, so that a NaN beside it does not count."""
+    """The nodes around each point. A point on a node takes that node alone, so that a NaN beside it does not count."""
     index = np.interp(points, nodes, np.arange(len(nodes)))
     below = np.floor(index)
     return below.astype(np.intp), np.ceil(index).astype(np.intp), index - below
 
 
 class Air(NamedTuple):
-    """By time and place. Where any quantity is unknown, so is the dose of gas."""
+    """FED rates and visibility by time and place. Where any quantity is unknown, so is the dose of gas."""
 
     gas_dose_per_min: Array
     heat_dose_per_min: Array
@@ -67,6 +69,8 @@ class Air(NamedTuple):
 
 @dataclass(frozen=True, eq=False)
 class Smoke:
+    """A fire's fields, by the quantity's name."""
+
     fields: Mapping[str, Field]
     warnings: Sequence[str] = ()
     smooth: bool = False
@@ -74,7 +78,7 @@ class Smoke:
 
     @property
     def extent_s(self) -> tuple[float, float]:
-        """Within which every quantity is given."""
+        """The first and last time at which every quantity is given."""
         return max(one.time_s[0] for one in self.fields.values()), min(one.time_s[-1] for one in self.fields.values())
 
     @property
@@ -86,7 +90,7 @@ class Smoke:
         return replace(self, fields=fields)
 
     def sample(self, names: Collection[str], time_s: Array, x_m: Array) -> dict[str, Array]:
-        """Those of the quantities that it has."""
+        """The values at these times and places of each named quantity that the smoke has."""
         found, grid = {}, None
         for name in filter(self.fields.__contains__, names):
             field = self.fields[name]
@@ -98,9 +102,9 @@ class Smoke:
 
     def air(self, time_s: Array, x_m: Array) -> Air:
         visibility_m = np.full((len(time_s), len(x_m)), CLEAR_M)
-        sampled = self.sample((*_SIGHT, *_HEAT, *_GASES), time_s, x_m)
+        sampled = self.sample((*_VISIBILITY, *_HEAT, *_GASES), time_s, x_m)
         sight, heats, gases = (
-            {name: sampled[name] for name in names if name in sampled} for names in (_SIGHT, _HEAT, _GASES)
+            {name: sampled[name] for name in names if name in sampled} for names in (_VISIBILITY, _HEAT, _GASES)
         )
         for name, values in sight.items():
             seen_m = values if name == "visibility_m" else VISIBILITY_FACTOR / np.maximum(values, 1 / CLEAR_M)

@@ -12,7 +12,7 @@ from riskhouse.models.core.simulation import Simulation
 from riskhouse.models.core.simulation_lines import Line, line_of
 from riskhouse.models.tunnel.smoke.field import Field, Smoke
 from riskhouse.models.tunnel.smoke.keys import SmokeSource
-from riskhouse.models.tunnel.smoke.quantities import QUANTITIES, doubts_about_unit, first_impossible, without_noise
+from riskhouse.models.tunnel.smoke.quantities import QUANTITIES, first_impossible, unit_warnings, without_noise
 from riskhouse.text import either, listing, quoted
 
 MAX_GRID_POINTS = 20_000_000
@@ -20,7 +20,7 @@ _AXES = ("time_s", "x_m")
 
 
 def smoke_from_table(content: FileContent, label: str) -> Smoke:
-    """A time and place that has no row is unknown, like an empty cell."""
+    """The smoke in a table. A time and place that has no row is unknown, like an empty cell."""
     names = [name for name in QUANTITIES if name in content.rows.columns]
     if not names:
         raise StudyRefusedError(
@@ -93,7 +93,7 @@ def smoke_from_table(content: FileContent, label: str) -> Smoke:
                     x_m=row["x_m"],
                 )
             )
-        warnings += doubts_about_unit(name, column, label)
+        warnings += unit_warnings(name, column, label)
         if unknown := np.isnan(grid).sum():
             warnings.append(
                 msg(
@@ -106,7 +106,7 @@ def smoke_from_table(content: FileContent, label: str) -> Smoke:
                 )
             )
         fields[name] = Field(time_s, x_m, without_noise(name, grid))
-    return Smoke(fields, [*warnings, *_absences(fields, label)])
+    return Smoke(fields, [*warnings, *_absence_warnings(fields, label)])
 
 
 def smoke_from_run(run: Simulation, source: SmokeSource, label: str) -> Smoke:
@@ -144,7 +144,7 @@ def smoke_from_run(run: Simulation, source: SmokeSource, label: str) -> Smoke:
                 )
             )
         if line.unit not in ("mol/mol", "kg/kg") and not np.isnan(values).all():  # a device's UNITS is only a label
-            warnings += doubts_about_unit(name, values, label)
+            warnings += unit_warnings(name, values, label)
         fields[name] = Field(line.time_s, line.position_m - source.fire_at_m, without_noise(name, values))
         warnings += line.warnings
     if not fields:
@@ -158,12 +158,15 @@ def smoke_from_run(run: Simulation, source: SmokeSource, label: str) -> Smoke:
                 quantities=present,
             )
         )
-    smoke = Smoke(fields, [*warnings, *_absences(fields, label)])
+    smoke = Smoke(fields, [*warnings, *_absence_warnings(fields, label)])
     return smoke if source.front == "+" else smoke.mirrored()
 
 
 def _line(run: Simulation, name: str, source: SmokeSource, label: str) -> Line | None:
-    """From the first of FDS's names for the quantity that lies on the line. One that lies only elsewhere is refused."""
+    """A quantity along the tunnel, under the first of FDS's names for it that lies on the line.
+
+    None if the run lacks the quantity. One that lies only elsewhere is refused.
+    """
     assert source.z_m is not None
     refusals, series, key = [], source.series.get(name, ()), label.removesuffix(f": {run.name}")
     for in_fds in QUANTITIES[name].in_fds:
@@ -188,7 +191,7 @@ def _line(run: Simulation, name: str, source: SmokeSource, label: str) -> Line |
     return None
 
 
-def _absences(fields: Mapping[str, Field], label: str) -> Iterator[str]:
+def _absence_warnings(fields: Mapping[str, Field], label: str) -> Iterator[str]:
     seen = {"visibility_m", "extinction_per_m"}
     if absent := [name for name in QUANTITIES if name not in {*fields, *seen}]:
         yield msg(

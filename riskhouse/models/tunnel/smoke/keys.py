@@ -16,7 +16,7 @@ _OF_A_SIMULATION = ("fire_at_m", "z_m", "along", "across_m", "front", "series", 
 
 
 class FireKeys(Section):
-    """Any of them may stand in an outcome's `fire` too."""
+    """The keys of [fire], any of which an outcome's `fire` may override."""
 
     peak_mw: Peak | None = None
     growth_mw_per_min2: Growth | None = None
@@ -101,5 +101,5 @@ class SmokeSource(Section):
 
     @property
     def upwind(self) -> int:
-        """1 towards the train's front, -1 towards its rear."""
+        """The direction against the air flow: 1 towards the train's front, -1 towards its rear."""
         return 1 if self.flow == "to_rear" or (self.air_speed_m_per_s or 0) < 0 else -1

@@ -23,7 +23,7 @@ _NOISE = 1e-3  # a simulation may undershoot zero by a trifle
 
 
 def _gas(species: str, g_per_mol: float, whole: float, highest: float) -> Quantity:
-    """`whole` is the pure gas in our unit."""
+    """A gas, with its factors from FDS's units. `whole` is the pure gas in our unit."""
     units = {"mol/mol": whole, "kg/kg": whole * G_PER_MOL["air"] / g_per_mol, "ppm": whole / 1e6, "%": whole / 100}
     return Quantity((f"{species} VOLUME FRACTION", f"{species} MASS FRACTION"), units, (0, highest))
 
@@ -51,7 +51,7 @@ _PEAKS = {
 
 
 def first_impossible(name: str, values: Array) -> int | None:
-    """An index into the flattened values."""
+    """The flat index of the first value that cannot be; None if there is none."""
     lowest, highest = QUANTITIES[name].possible
     wrong = np.flatnonzero((values < lowest - _NOISE) | (values > highest))
     return int(wrong[0]) if len(wrong) else None
@@ -61,8 +61,8 @@ def without_noise(name: str, values: Array) -> Array:
     return np.maximum(values, QUANTITIES[name].possible[0])
 
 
-def doubts_about_unit(name: str, values: Array, label: str) -> list[str]:
-    """For a table, whose header alone states the unit. Refuses what can only be fractions."""
+def unit_warnings(name: str, values: Array, label: str) -> list[str]:
+    """Warnings where values look as if in another unit than their label says. Refuses what can only be fractions."""
     lowest, peak = np.nanmin(values), np.nanmax(values)
     if name == "temperature_c" and lowest > 200:
         return [

@@ -57,7 +57,7 @@ class Bore:
 
 
 def heat_release_kw(fire: Fire, time_s: Array) -> Array:
-    """t² growth to the peak, which lasts until the load is burnt."""
+    """The heat release rate: t² growth to the peak, which lasts until the load is burnt."""
     peak_kw, peak_at_s = 1e3 * fire.peak_mw, 60 * math.sqrt(fire.peak_mw / fire.growth_mw_per_min2)
     grown = np.minimum(time_s / peak_at_s, 1)
     burnt_gj = peak_kw * (peak_at_s * grown**3 / 3 + np.maximum(time_s - peak_at_s, 0)) / 1e6
@@ -65,10 +65,10 @@ def heat_release_kw(fire: Fire, time_s: Array) -> Array:
 
 
 def screening_smoke(fire: Fire, bore: Bore, air_speed_m_per_s: float, reach_m: float, until_s: float) -> Smoke:
-    """At least to `reach_m` on both sides, and to `until_s`. Beside the quantities it has `mean_temperature_c`."""
+    """The smoke at least to `reach_m` on both sides and to `until_s`, with `mean_temperature_c` as a further field."""
     air_m_per_s, air_density = abs(air_speed_m_per_s), air_kg_per_m3(fire.ambient_c)
-    steps = np.unique(_thinning(until_s / _STEP_S, 150).round().astype(int))
-    outward_m = _CELL_M * _thinning(reach_m / _CELL_M, 50)
+    steps = np.unique(_stretched_grid(until_s / _STEP_S, 150).round().astype(int))
+    outward_m = _CELL_M * _stretched_grid(reach_m / _CELL_M, 50)
     time_s, x_m = _STEP_S * steps, np.concatenate([-outward_m[:0:-1], outward_m])
     burnt, kept = np.minimum(_carried_kj_per_kg(fire, bore, air_m_per_s, steps, x_m), _ALL_OXYGEN_KJ_PER_KG)
 
@@ -94,8 +94,8 @@ def screening_smoke(fire: Fire, bore: Bore, air_speed_m_per_s: float, reach_m: f
     return smoke.mirrored() if air_speed_m_per_s < 0 else smoke
 
 
-def _thinning(last: float, even: int) -> Array:
-    """From 0 to past `last`: about 1 apart up to `even`, and ever further from there."""
+def _stretched_grid(last: float, even: int) -> Array:
+    """Grid points from 0 to past `last`: about 1 apart up to `even`, and ever further apart from there."""
     return even * np.sinh(np.arange(math.ceil(even * math.asinh((last + 1) / even)) + 1) / even)
 
 
