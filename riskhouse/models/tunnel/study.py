@@ -6,6 +6,7 @@ from typing import Annotated, Self, TypeVar
 
 from pydantic import AfterValidator, BeforeValidator, Field, StringConstraints, model_validator
 
+from riskhouse.messages import msg
 from riskhouse.models.core.study.schema import (
     DefaultFrom,
     FileUse,
@@ -19,26 +20,28 @@ from riskhouse.models.core.study.schema import (
 from riskhouse.models.event_tree.events import entry_label
 from riskhouse.models.event_tree.initiator import Initiator
 from riskhouse.models.event_tree.study import MAX_ENTRIES, OutcomeWithToll, StudyWithTree
-from riskhouse.models.tunnel.evacuation.dose import Weights
+from riskhouse.models.tunnel.evacuation.fatalities import Weights
 from riskhouse.models.tunnel.evacuation.keys import Evacuation, EvacuationKeys, Shares, Train
 from riskhouse.models.tunnel.smoke.keys import Fire, FireKeys, SmokeSource
 from riskhouse.models.tunnel.smoke.quantities import QUANTITIES
-from riskhouse.text import quoted
+from riskhouse.text import all_of, quoted
 
 T = TypeVar("T")
+
+_SPACING = msg("tunnel.spacing", "spacing")
 
 
 def spacing_text(spacing_m: float) -> str:
     return f"{spacing_m:.12g}"
 
 
-def _rising(spacings_m: list[float]) -> list[float]:
-    require_distinct(map(spacing_text, spacings_m), "spacing")
+def _sorted_distinct(spacings_m: list[float]) -> list[float]:
+    require_distinct(map(spacing_text, spacings_m), _SPACING)
     return sorted(spacings_m)
 
 
-def _undotted(values: object) -> object:
-    """TOML reads the key 312.5 as 5 within 312."""
+def _with_decimal_keys(values: object) -> object:
+    """The table with keys such as "312.5" put together again, since TOML reads that as 5 within 312."""
     if not isinstance(values, dict):
         return values
     parts = {key: value if isinstance(value, dict) else {"": value} for key, value in values.items()}
@@ -46,19 +49,21 @@ def _undotted(values: object) -> object:
 
 
 def _by_spacing(values: Mapping[str, T]) -> dict[str, T]:
-    """TOML's keys are text, and 250 is the same spacing as "250.0"."""
+    """The values under one spelling of each spacing: TOML's keys are text, and 250 is the same as "250.0"."""
     try:
         spacings = [spacing_text(float(key)) for key in values]
     except ValueError:
-        raise ValueError("its keys must be spacings in metres, as in { 250 = ..., 300 = ... }.") from None
-    require_distinct(spacings, "spacing")
+        raise ValueError(
+            msg("tunnel.keys_not_spacings", "its keys must be spacings in metres, as in {{ 250 = ..., 300 = ... }}.")
+        ) from None
+    require_distinct(spacings, _SPACING)
     return dict(zip(spacings, values.values(), strict=True))
 
 
 Spacing = Annotated[float, Field(ge=10, le=50_000)]
-Spacings = Annotated[list[Spacing], Field(min_length=1, max_length=50), AfterValidator(_rising)]
-Tolls = Annotated[
-    dict[str, Annotated[float, Field(ge=0, le=1e8)]], BeforeValidator(_undotted), AfterValidator(_by_spacing)
+Spacings = Annotated[list[Spacing], Field(min_length=1, max_length=50), AfterValidator(_sorted_distinct)]
+FatalitiesBySpacing = Annotated[
+    dict[str, Annotated[float, Field(ge=0, le=1e8)]], BeforeValidator(_with_decimal_keys), AfterValidator(_by_spacing)
 ]
 Remark = Annotated[str, StringConstraints(strip_whitespace=True, min_length=1, max_length=1000)]
 
@@ -71,12 +76,14 @@ class CrossSection(Section):
     spacings_m: Spacings | None = None
     chosen_spacing_m: Spacing | None = None
     reference_spacing_m: Spacing | None = None
-    reference_fatalities: Tolls = Field(default_factory=dict)
+    reference_fatalities: FatalitiesBySpacing = Field(default_factory=dict)
 
     @model_validator(mode="after")
     def _check(self) -> Self:
         if self.area_m2 and self.perimeter_m and self.perimeter_m < 0.99 * math.sqrt(4 * math.pi * self.area_m2):
-            raise ValueError("perimeter_m is too short to enclose area_m2. Correct one of them.")
+            raise ValueError(
+                msg("tunnel.perimeter_too_short", "perimeter_m is too short to enclose area_m2. Correct one of them.")
+            )
         return self
 
 
@@ -89,24 +96,36 @@ class Reference(Section):
 
 
 class TunnelOutcome(OutcomeWithToll, EvacuationKeys):
-    fatalities_by_spacing: Tolls | None = None
-    doses_by_spacing: Annotated[dict[str, Name], BeforeValidator(_undotted), AfterValidator(_by_spacing)] | None = None
+    fatalities_by_spacing: FatalitiesBySpacing | None = None
+    doses_by_spacing: (
+        Annotated[dict[str, Name], BeforeValidator(_with_decimal_keys), AfterValidator(_by_spacing)] | None
+    ) = None
     smoke: SmokeSource | None = None
     fire_position: Shares | None = None
     fire: FireKeys | None = None
 
     @model_validator(mode="after")
-    def _check_toll(self) -> Self:
+    def _check_source(self) -> Self:
         self.require_one_of("smoke", "fatalities_by_spacing", "doses_by_spacing", "fatalities")
         if self.smoke and self.fire_position is None:
-            raise ValueError("smoke needs fire_position: 0 for the train's rear, 1 for its front, or a list. Add it.")
+            raise ValueError(
+                msg(
+                    "tunnel.fire_position_missing",
+                    "smoke needs fire_position: 0 for the train's rear, 1 for its front, or a list. Add it.",
+                )
+            )
         if self.smoke and self.fire and not self.smoke.built_in:
-            raise ValueError("fire goes only with smoke = { air_speed_m_per_s = ... }. Remove it.")
+            raise ValueError(
+                msg(
+                    "tunnel.fire_without_built_in_smoke",
+                    "fire goes only with smoke = {{ air_speed_m_per_s = ... }}. Remove it.",
+                )
+            )
         return self
 
     @property
-    def idle_keys(self) -> list[str]:
-        """Those given that matter only in smoke."""
+    def unused_keys(self) -> list[str]:
+        """The keys that were given but have no effect, since they matter only in smoke."""
         of_smoke = {"fire_position", "fire", *EvacuationKeys.model_fields}
         if self.doses_by_spacing:
             of_smoke.remove("weights")
@@ -138,19 +157,48 @@ class TunnelStudy(StudyWithTree):
 
     def _check_section(self, section: CrossSection, label: str) -> None:
         if not self.spacings_of(section):
-            raise ValueError(f"{label} has no spacings. Add spacings_m to it, or at the top of the file.")
+            raise ValueError(
+                msg(
+                    "tunnel.spacings_missing",
+                    "{key} has no spacings. Add spacings_m to it, or at the top of the file.",
+                    key=label,
+                )
+            )
         if section.chosen_spacing_m not in (None, *self.spacings_of(section)):
-            raise ValueError(f"{label}: chosen_spacing_m is not among its spacings_m. Add it there.")
+            raise ValueError(
+                msg(
+                    "tunnel.chosen_spacing_not_listed",
+                    "{key}: chosen_spacing_m is not among its spacings_m. Add it there.",
+                    key=label,
+                )
+            )
         if self.reference is None and (section.reference_spacing_m or section.reference_fatalities):
-            raise ValueError(f"{label} has reference values. Add a [reference] with their source.")
+            raise ValueError(
+                msg(
+                    "tunnel.reference_missing",
+                    "{key} has reference values. Add a [reference] with their source.",
+                    key=label,
+                )
+            )
 
     def _check_smoke(self, outcome: TunnelOutcome, smoke: SmokeSource, label: str) -> None:
         needed = ("train", "evacuation", "fire") if smoke.built_in else ("train", "evacuation")
         if missing := [f"[{table}]" for table in needed if getattr(self, table) is None]:
-            raise ValueError(f"{label} has smoke, so the study needs {' and '.join(missing)}. Add it.")
+            raise ValueError(
+                msg(
+                    "tunnel.tables_missing",
+                    "{outcome} has smoke, so the study needs {tables}. Add it.",
+                    outcome=label,
+                    tables=all_of(missing),
+                )
+            )
         if smoke.air_speed_m_per_s == 0 and self.evacuation_of(outcome).escape == "against_flow":
             raise ValueError(
-                f'{label} has still air, so there is no flow to go against. Set escape = "away_from_fire".'
+                msg(
+                    "tunnel.no_flow_to_go_against",
+                    '{outcome} has still air, so there is no flow to go against. Set escape = "away_from_fire".',
+                    outcome=label,
+                )
             )
 
     def spacings_of(self, section: CrossSection) -> list[float]:
@@ -158,11 +206,11 @@ class TunnelStudy(StudyWithTree):
 
     def evacuation_of(self, outcome: TunnelOutcome) -> Evacuation:
         assert self.evacuation
-        return self.evacuation.model_copy(update=_given(outcome, EvacuationKeys))
+        return self.evacuation.model_copy(update=_given_keys(outcome, EvacuationKeys))
 
     def fire_of(self, outcome: TunnelOutcome) -> Fire:
         assert self.fire
-        return self.fire.model_copy(update=_given(outcome.fire or FireKeys(), FireKeys))
+        return self.fire.model_copy(update=_given_keys(outcome.fire or FireKeys(), FireKeys))
 
     def weights_of(self, outcome: TunnelOutcome) -> Weights:
         return outcome.weights or (self.evacuation.weights if self.evacuation else None) or self.weights
@@ -182,7 +230,7 @@ class TunnelStudy(StudyWithTree):
         return uses
 
     def parameters(self) -> list[Parameter]:
-        """What an outcome leaves out comes from [evacuation] and [fire], and not from the defaults."""
+        """The parameters used, without an outcome's defaults: what it leaves out comes from [evacuation] and [fire]."""
         unused = ("outcome[", "weights") if self.evacuation and self.evacuation.weights else ("outcome[",)
         used = {
             f"outcome[{number}].smoke.{key}"
@@ -201,5 +249,5 @@ def smoke_file(outcome_index: int, path: str) -> FileUse:
     return FileUse(f"outcome[{outcome_index + 1}].smoke.file", path, "numbers", columns, frozenset(QUANTITIES))
 
 
-def _given(section: Section, keys: type[Section]) -> dict[str, object]:
+def _given_keys(section: Section, keys: type[Section]) -> dict[str, object]:
     return {key: getattr(section, key) for key in section.model_fields_set & keys.model_fields.keys()}

@@ -4,8 +4,9 @@ from typing import Annotated, Literal, Self
 
 from pydantic import Field, model_validator
 
+from riskhouse.messages import msg
 from riskhouse.models.core.study.schema import DefaultFrom, OneOrMore, Probability, Section
-from riskhouse.models.tunnel.evacuation.dose import Weights
+from riskhouse.models.tunnel.evacuation.fatalities import Weights
 
 LATEST_S = 12 * 3600
 
@@ -24,7 +25,7 @@ class Train(Section):
 
 
 class EvacuationKeys(Section):
-    """Any of them may stand in an outcome too."""
+    """The keys of [evacuation], any of which an outcome may override. `alarm_s` is detection and pre-movement time."""
 
     alarm_s: Seconds | None = None
     walkway_width_m: Width | None = None
@@ -47,7 +48,12 @@ class EvacuationKeys(Section):
     @model_validator(mode="after")
     def _check_alighting(self) -> Self:
         if self.alighting_s[0] > self.alighting_s[-1]:
-            raise ValueError("alighting_s runs from the first person to the last, but falls. Swap its values.")
+            raise ValueError(
+                msg(
+                    "evacuation.alighting_falls",
+                    "alighting_s runs from the first person to the last, but falls. Swap its values.",
+                )
+            )
         return self
 
 
@@ -58,5 +64,5 @@ class Evacuation(EvacuationKeys):
 
     @property
     def floor_m_per_s(self) -> float:
-        """The floor never speeds up those whose free speed is lower."""
+        """The lowest walking speed. It never speeds up those whose free speed is lower."""
         return min(self.slowest_speed_m_per_s, self.walking_speed_m_per_s)

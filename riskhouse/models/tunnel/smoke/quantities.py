@@ -5,6 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from riskhouse.messages import msg
 from riskhouse.models import StudyRefusedError
 from riskhouse.models.core.arrays import Array
 
@@ -15,12 +16,14 @@ class Quantity(NamedTuple):
     possible: tuple[float, float]
 
 
+VISIBILITY_FACTOR = 3
+"""Visibility times extinction, for signs that reflect light (Jin; FDS's default)."""
 G_PER_MOL = {"air": 28.97, "co": 28.01, "co2": 44.01, "hcn": 27.03, "o2": 32.0}
 _NOISE = 1e-3  # a simulation may undershoot zero by a trifle
 
 
 def _gas(species: str, g_per_mol: float, whole: float, highest: float) -> Quantity:
-    """`whole` is the pure gas in our unit."""
+    """A gas, with its factors from FDS's units. `whole` is the pure gas in our unit."""
     units = {"mol/mol": whole, "kg/kg": whole * G_PER_MOL["air"] / g_per_mol, "ppm": whole / 1e6, "%": whole / 100}
     return Quantity((f"{species} VOLUME FRACTION", f"{species} MASS FRACTION"), units, (0, highest))
 
@@ -48,7 +51,7 @@ _PEAKS = {
 
 
 def first_impossible(name: str, values: Array) -> int | None:
-    """An index into the flattened values."""
+    """The flat index of the first value that cannot be; None if there is none."""
     lowest, highest = QUANTITIES[name].possible
     wrong = np.flatnonzero((values < lowest - _NOISE) | (values > highest))
     return int(wrong[0]) if len(wrong) else None
@@ -58,19 +61,41 @@ def without_noise(name: str, values: Array) -> Array:
     return np.maximum(values, QUANTITIES[name].possible[0])
 
 
-def doubts_about_unit(name: str, values: Array, label: str) -> list[str]:
-    """For a table, whose header alone states the unit. Refuses what can only be fractions."""
+def unit_warnings(name: str, values: Array, label: str) -> list[str]:
+    """Warnings where values look as if in another unit than their label says. Refuses what can only be fractions."""
     lowest, peak = np.nanmin(values), np.nanmax(values)
     if name == "temperature_c" and lowest > 200:
-        return [f"{label}: temperature_c is nowhere under {lowest:g}. If it is in kelvin, subtract 273.15."]
+        return [
+            msg(
+                "smoke.maybe_kelvin",
+                "{key}: temperature_c is nowhere under {lowest_c:g}. If it is in kelvin, subtract 273.15.",
+                key=label,
+                lowest_c=lowest,
+            )
+        ]
     if name not in _PEAKS:
         return []
     refused, doubted, factor = _PEAKS[name]
     if 0 < peak < refused:
         raise StudyRefusedError(
-            f"{label}: {name} never exceeds {peak:g}, so it looks like a fraction. Multiply fractions by {factor}, "
-            "or remove the column if there is really so little."
+            msg(
+                "smoke.is_fraction",
+                "{key}: {quantity} never exceeds {peak:g}, so it looks like a fraction. Multiply fractions by "
+                "{factor}, or remove the column if there is really so little.",
+                key=label,
+                quantity=name,
+                peak=peak,
+                factor=factor,
+            )
         )
     if 0 < peak < doubted or (peak == 0 and name in ("co_ppm", "o2_percent")):
-        return [f"{label}: {name} never exceeds {peak:g}. Check that it is not a fraction, or in another unit."]
+        return [
+            msg(
+                "smoke.maybe_fraction",
+                "{key}: {quantity} never exceeds {peak:g}. Check that it is not a fraction, or in another unit.",
+                key=label,
+                quantity=name,
+                peak=peak,
+            )
+        ]
     return []
