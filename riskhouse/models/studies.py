@@ -2,6 +2,9 @@
 
 from collections.abc import Mapping
 from dataclasses import replace
+from functools import cache
+from importlib import import_module
+from importlib.util import find_spec
 from typing import Any
 
 import polars as pl
@@ -14,7 +17,7 @@ from riskhouse.models.core.measures.cost_benefit import weigh_measures
 from riskhouse.models.core.model import Result
 from riskhouse.models.core.parsing import parsed
 from riskhouse.models.core.study.risk_study import RiskStudy
-from riskhouse.models.core.study.schema import FileUse, Study
+from riskhouse.models.core.study.schema import FileUse, LinkTypes, Study
 from riskhouse.models.core.tables import STUDY_PARAMETERS, STUDY_WARNINGS
 from riskhouse.models.core.uncertainty.sampling import sample_study
 from riskhouse.models.kinds import KINDS
@@ -29,7 +32,14 @@ def parse_study(keys: Mapping[str, Any], team: TeamCriteria | None = None, *, po
         raise StudyRefusedError(f"kind is missing. Start the file with kind = {' or '.join(map(quoted, KINDS))}.")
     if str(keys["kind"]) not in KINDS:
         raise StudyRefusedError(f"kind {quoted(keys['kind'])} is not known. {suggestion(str(keys['kind']), KINDS)}")
-    return parsed(KINDS[keys["kind"]].model, keys, team, point_only=point_only)
+    return parsed(KINDS[keys["kind"]].model, keys, team, _link_types(), point_only=point_only)
+
+
+@cache
+def _link_types() -> LinkTypes:
+    """The `LINK` of each kind that has a module `links`."""
+    modules = [f"{__package__}.{name}.links" for name in KINDS]
+    return tuple(import_module(module).LINK for module in modules if find_spec(module))
 
 
 class StudyResults(dict[str, pl.DataFrame]):

@@ -11,8 +11,7 @@ import polars as pl
 from numpy.typing import NDArray
 
 from riskhouse.models.core.arrays import Array
-from riskhouse.models.core.inputs import Inputs
-from riskhouse.models.core.study.uncertain_keys import UncertainKey
+from riskhouse.models.core.study.schema import Link
 
 DEATHS = "expected_fatalities_per_year"
 RATIO = "ratio"
@@ -54,8 +53,11 @@ class Draws:
     curve_n: Mapping[str, Array] = field(default_factory=dict)
     """Subject -> the tolls at which its F/N curve is wanted."""
 
-    def of(self, key: str, point: float) -> Array:
-        return self.values[key] if key in self.values else np.full(self.count, float(point))
+    def of(self, key: str, point: float | Link) -> Array:
+        """A key's value in each sample, whether it holds a distribution, a link or the plain number `point`."""
+        if key in self.values or isinstance(point, Link):
+            return self.values[key]
+        return np.full(self.count, float(point))
 
 
 @dataclass
@@ -103,8 +105,8 @@ class Appraisal:
     """The keys that hold another assessment's figures. No result rests on them."""
     criteria_keys: str = "criteri.*"
     """The keys by which the risk is judged. They take no distribution, and no measure changes them."""
-    linked_uncertain_keys: Callable[[Any, Inputs], Sequence[UncertainKey]] = lambda _study, _inputs: ()
-    """The distributions of linked studies that reach its results."""
+    findings_best_first: Sequence[str] = ("acceptable", "tolerable", "unknown", "unacceptable", "intolerable")
+    """All findings that its metrics can have. A measure is judged by the worst among the governing ones."""
 
 
 def verdict_metrics(frames: Frames) -> Metrics:

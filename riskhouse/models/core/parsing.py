@@ -9,7 +9,7 @@ from riskhouse.models.core.measures.changes import changed_keys, parts_of
 from riskhouse.models.core.model import Model
 from riskhouse.models.core.study.measure import Measure
 from riskhouse.models.core.study.risk_study import RiskStudy, Variations
-from riskhouse.models.core.study.schema import Study
+from riskhouse.models.core.study.schema import LinkTypes, Study
 from riskhouse.models.core.study.uncertain_keys import find_uncertain_keys, with_values
 from riskhouse.models.core.study.validation import validated
 from riskhouse.text import quoted
@@ -17,22 +17,27 @@ from riskhouse.text import quoted
 _SECTIONS = RiskStudy.model_fields.keys() - Study.model_fields.keys()
 
 
-def parsed(model: Model, keys: Mapping[str, Any], team: TeamCriteria | None, *, point_only: bool) -> Study:
+def parsed(
+    model: Model, keys: Mapping[str, Any], team: TeamCriteria | None, link_types: LinkTypes, *, point_only: bool
+) -> Study:
+    """The study that these keys describe. `link_types` are the links that all kinds offer."""
     if model.appraisal is None:
         if given := sorted(_SECTIONS & keys.keys()):
             raise StudyRefusedError(
                 f"{given[0]} has no meaning in a {keys['kind']} study. Put it in one that links to it."
             )
-        find_uncertain_keys(model.schema, keys, fixed=".*")
+        find_uncertain_keys(model.schema, keys, ".*", link_types)
         return validated(model.schema, keys, team)
     if "uncertainty" in keys.keys() - model.schema.model_fields.keys():
         raise StudyRefusedError("uncertainty is not a known key. The settings of the sampling stand under [sampling].")
     plain_only = (model.appraisal.criteria_keys, model.appraisal.fixed_keys, model.appraisal.reference_keys)
-    spreads = find_uncertain_keys(model.schema, keys, "|".join(plain_only))
+    spreads = find_uncertain_keys(model.schema, keys, "|".join(plain_only), link_types)
     at_point = with_values(keys, spreads, [spread.point for spread in spreads])
     plain = {key: value for key, value in at_point.items() if key not in _SECTIONS}
     study = _risk_study(model, plain if point_only else at_point, team)
-    with_measure = {measure.name: _with_measure(model, study, plain, measure, team) for measure in study.measure}
+    with_measure = {
+        measure.name: _with_measure(model, study, plain, measure, team, link_types) for measure in study.measure
+    }
     return study.with_variations(Variations(plain, team, spreads, with_measure, point_only))
 
 
@@ -43,12 +48,17 @@ def _risk_study(model: Model, keys: Mapping[str, Any], team: TeamCriteria | None
 
 
 def _with_measure(
-    model: Model, study: RiskStudy, keys: Mapping[str, Any], measure: Measure, team: TeamCriteria | None
+    model: Model,
+    study: RiskStudy,
+    keys: Mapping[str, Any],
+    measure: Measure,
+    team: TeamCriteria | None,
+    link_types: LinkTypes,
 ) -> RiskStudy:
     assert model.appraisal
     try:
-        changed = changed_keys(study, keys, parts_of(measure, study), model.appraisal.criteria_keys)
-        if spreads := find_uncertain_keys(model.schema, changed):
+        changed = changed_keys(study, keys, parts_of(measure, study), model.appraisal.criteria_keys, link_types)
+        if spreads := find_uncertain_keys(model.schema, changed, link_types=link_types):
             raise StudyRefusedError(f"{spreads[0].key}: measures are compared at point values. Give a plain number.")
         return _risk_study(model, changed, team)
     except StudyRefusedError as error:

@@ -74,6 +74,19 @@ StoredRows = Callable[[ResultTable], pl.DataFrame]
 """Gives the stored rows of a table."""
 
 
+METRIC_COLUMNS = {
+    "quantity": (
+        str,
+        "What is measured, with its unit: expected_fatalities_per_year, ratio, individual_risk_per_year, "
+        "safety_distance_m, spacing_m, outcome_probability, thr_per_hour, observed_rate_per_hour, max_pool_area_m2, "
+        "or the probability of damage_by_temperature, damage_by_heat_flux or damage_by_layer_temperature.",
+    ),
+    "subject": (str, "Whose it is: a curve, receptor, segment, cross-section, outcome, function, scenario or target."),
+    "detail": (str, "The criterion, the level of risk a year or the target; empty where the quantity has none."),
+}
+"""The columns that name a metric, in the tables of sampling and of measures."""
+GOVERNING_COLUMN = {"governing": (bool, "Whether the study's conclusion rests on this figure.")}
+
 STUDY_PARAMETERS = ResultTable(
     "study_parameters",
     "One row per study and parameter used, defaults included.",

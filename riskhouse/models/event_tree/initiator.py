@@ -8,8 +8,7 @@ from pydantic import Field, model_validator
 from riskhouse.models import StudyRefusedError
 from riskhouse.models.core.inputs import Inputs
 from riskhouse.models.core.study.schema import Name, Parameter, Positive, Section
-from riskhouse.models.rate.links import Frequency, RateLink, resolve, thin_evidence
-from riskhouse.models.rate.tables import ACCIDENT_RATES
+from riskhouse.models.rate.links import Frequency, RateLink
 from riskhouse.models.rate.units import UNITS
 
 DAYS_PER_YEAR = 365
@@ -67,24 +66,24 @@ def initiate(initiator: Initiator, inputs: Inputs) -> Initiation:
     key = "frequency_per_year" if initiator.rate is None else "rate"
     rate = getattr(initiator, key)
     exposure, unit = _exposure_per_year(initiator)
-    links, assumptions = [], []
+    links, warnings, assumptions = [], [], []
     if isinstance(rate, RateLink):
-        stored_unit = inputs.linked[rate.rate][ACCIDENT_RATES.name]["exposure_unit"][0]
-        if initiator.trains_per_day and (unit, stored_unit) == ("train_km", "passenger_km"):
+        if initiator.trains_per_day and (unit, rate.exposure_unit(inputs)) == ("train_km", "passenger_km"):
             raise StudyRefusedError(
                 f"initiator.rate needs a rate per train_km, but {rate.rate} is per passenger_km. "
                 "Add passengers_per_train, the mean number aboard, or link to another study."
             )
         # A rate study stores its rate per base unit, whatever unit it was written in.
         base_unit, base_units = UNITS.get(unit or "", (unit, 1.0))
-        links.append(resolve(rate, inputs, base_unit, f"initiator.{key}", name))
+        linked = rate.resolve(inputs, f"initiator.{key}", name, base_unit)
+        links, warnings = [linked.row], list(linked.warnings)
         if unit is None:
             source = f"The unit in which {rate.study} stores its rate"
-            assumptions.append(Parameter("initiator.exposure_unit", links[0]["exposure_unit"], source))
-        rate, exposure, unit = links[0]["posterior_mean"], exposure * base_units, links[0]["exposure_unit"]
+            assumptions.append(Parameter("initiator.exposure_unit", linked.unit, source))
+        rate, exposure, unit = linked.value, exposure * base_units, linked.unit
     if initiator.trains_per_day:
         assumptions.append(Parameter("days_per_year", str(DAYS_PER_YEAR), "Trains run every day (Yoo et al. 2015)"))
-    return Initiation(name, rate, exposure, unit, links, [*thin_evidence(links), *_cautions(rate, unit)], assumptions)
+    return Initiation(name, rate, exposure, unit, links, [*warnings, *_cautions(rate, unit)], assumptions)
 
 
 def _exposure_per_year(initiator: Initiator) -> tuple[float, str | None]:

@@ -25,7 +25,6 @@ from riskhouse.models.core.arrays import Array, Index
 from riskhouse.models.core.frames import sums_by
 from riskhouse.models.core.study.uncertain_keys import with_values
 from riskhouse.models.core.uncertainty.curves import add_curve
-from riskhouse.models.core.uncertainty.rate_draws import frequency_draws
 from riskhouse.models.event_tree.events import Event, entry_label
 from riskhouse.models.event_tree.initiator import Initiation, Initiator
 from riskhouse.models.event_tree.outcomes import NO_OUTCOME, outcome_names
@@ -43,7 +42,7 @@ _CELLS_AT_ONCE = 2**21
 def initiator_draws(initiator: Initiator, start: Initiation, draws: Draws) -> Array:
     """Initiating events a year."""
     key = "frequency_per_year" if initiator.rate is None else "rate"
-    frequency = frequency_draws(draws, f"initiator.{key}", getattr(initiator, key)) * start.exposure_per_year
+    frequency = draws.of(f"initiator.{key}", getattr(initiator, key)) * start.exposure_per_year
     for key in _TRAFFIC:
         if point := getattr(initiator, key):
             frequency = frequency * draws.of(f"initiator.{key}", point) / point

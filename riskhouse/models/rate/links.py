@@ -1,16 +1,19 @@
-"""A frequency in any study: a number, or a link to a rate study."""
+"""The link to a rate study, and the type of a key that takes a number or such a link."""
 
 from collections.abc import Mapping
-from typing import Annotated, Any, Self
+from dataclasses import dataclass
+from typing import Annotated, ClassVar, Self
 
 import numpy as np
 import polars as pl
-from pydantic import BeforeValidator, Discriminator, Field, Tag, model_validator
+from pydantic import BeforeValidator, Field, model_validator
 
 from riskhouse.models import StudyRefusedError
 from riskhouse.models.core.inputs import Inputs
-from riskhouse.models.core.study.schema import Link, Name, OneOrMore, require_distinct
-from riskhouse.models.rate.poisson import GammaPrior, posterior_mean
+from riskhouse.models.core.links import NUMBER, LinkedValue, NumberLink, number_or
+from riskhouse.models.core.study.schema import Name, OneOrMore, require_distinct
+from riskhouse.models.rate.draws import Pool, RateSampler
+from riskhouse.models.rate.poisson import GammaPrior, exact_interval, posterior_mean
 from riskhouse.models.rate.tables import ACCIDENT_RATES, RATE_SUMMARIES
 from riskhouse.text import listing, quoted, suggestion
 
@@ -21,7 +24,27 @@ def _year_as_text(label: object) -> object:
     return str(label) if type(label) is int else label
 
 
-class RateLink(Link):
+@dataclass(frozen=True, kw_only=True)
+class LinkedRate(LinkedValue):
+    """A pool's posterior mean times the link's factor, with the count behind it. Its row is one of LINKED_RATES."""
+
+    study: str
+    events: int
+    exposure: float
+    unit: str
+
+    def interval(self) -> tuple[float, float]:
+        """The exact 95% interval of the count alone, without the prior and the factor."""
+        low, high = exact_interval(np.asarray(self.events), np.asarray(self.exposure))
+        return float(low), float(high)
+
+
+class RateLink(NumberLink):
+    """The rate of a study's total, or of some of its groups pooled."""
+
+    kind: ClassVar[str] = "rate"
+    study_key: ClassVar[str] = "rate"
+
     rate: Name
     label: OneOrMore[Annotated[Name, BeforeValidator(_year_as_text)]] | None = None
     dimension: Name | None = None
@@ -38,59 +61,64 @@ class RateLink(Link):
     def scale(self) -> float:
         return 1.0 if self.factor is None else self.factor
 
-    @property
-    def study(self) -> str:
-        return self.rate
+    def exposure_unit(self, inputs: Inputs) -> str:
+        """The base unit in which the linked study stores its rate."""
+        return str(inputs.linked[self.rate][ACCIDENT_RATES.name]["exposure_unit"][0])
 
-    @property
-    def kind(self) -> str:
-        return "rate"
+    def resolve(self, inputs: Inputs, key: str, used_for: str, unit: str | None = None) -> LinkedRate:
+        stored_unit = self.exposure_unit(inputs)
+        counted = inputs.linked[self.rate][RATE_SUMMARIES.name]["counted"][0]
+        if unit not in (None, stored_unit):
+            raise StudyRefusedError(
+                f"{key} needs a rate per {unit}, but {self.rate} is per {stored_unit}. Link to another study."
+            )
+        if counted != "incidents":
+            raise StudyRefusedError(
+                f"{key} needs a rate of incidents, but {self.rate} counts {counted}. Link to another study."
+            )
+        dimension, events, exposure = self._pooled(inputs, key)
+        value = self.scale * float(posterior_mean(np.asarray(events), np.asarray(exposure), self._prior(inputs)))
+        row = {
+            "key": key,
+            "used_for": used_for,
+            "rate_study": self.rate,
+            "dimension": dimension,
+            "labels": " + ".join(self.label or ["all"]),
+            "events": events,
+            "exposure": exposure,
+            "exposure_unit": stored_unit,
+            "factor": self.scale,
+            "posterior_mean": value,
+        }
+        few_events = f"The rate for {quoted(used_for)} rests on few events ({events}), so it is very uncertain."
+        warnings = [few_events] if events < FEW_EVENTS else []
+        return LinkedRate(value, row, warnings, study=self.rate, events=events, exposure=exposure, unit=stored_unit)
+
+    @classmethod
+    def sampler(cls, links: Mapping[str, Self], inputs: Inputs) -> RateSampler:
+        pools = {key: link._pool(inputs, key) for key, link in links.items()}
+        return RateSampler(pools, {key: link.scale for key, link in links.items()}, inputs)
+
+    def _pool(self, inputs: Inputs, key: str) -> Pool:
+        (dimension, events, exposure), prior = self._pooled(inputs, key), self._prior(inputs)
+        labels = tuple(sorted(self.label or ()))
+        return Pool(self.rate, dimension, labels, prior.shape + events, prior.exposure + exposure)
+
+    def _pooled(self, inputs: Inputs, key: str) -> tuple[str, int, float]:
+        """The column that its labels belong to, their events and their exposure."""
+        groups = _groups(self, inputs.linked[self.rate][ACCIDENT_RATES.name], key)
+        dimension = groups["dimension"][0]
+        # Years have an exposure each; all other groups share one.
+        exposure = groups["exposure"].sum() if dimension == "year" else groups["exposure"][0]
+        return dimension, int(groups["events"].sum()), float(exposure)
+
+    def _prior(self, inputs: Inputs) -> GammaPrior:
+        summary = inputs.linked[self.rate][RATE_SUMMARIES.name]
+        return GammaPrior(summary["prior_shape"][0], summary["prior_exposure"][0])
 
 
-Frequency = Annotated[
-    Annotated[float, Field(ge=0), Tag("<number>")] | Annotated[RateLink, Tag("<link>")],
-    Discriminator(lambda value: "<link>" if isinstance(value, Mapping | RateLink) else "<number>"),
-]
-
-
-def resolve(link: RateLink, inputs: Inputs, unit: str | None, key: str, used_for: str) -> dict[str, Any]:
-    """The link as a row of LINKED_RATES. Its value is `posterior_mean`, per `unit`; None takes any unit."""
-    rates = inputs.linked[link.rate][ACCIDENT_RATES.name]
-    summary = inputs.linked[link.rate][RATE_SUMMARIES.name].row(0, named=True)
-    if unit not in (None, rates["exposure_unit"][0]):
-        raise StudyRefusedError(
-            f"{key} needs a rate per {unit}, but {link.rate} is per {rates['exposure_unit'][0]}. Link to another study."
-        )
-    if summary["counted"] != "incidents":
-        raise StudyRefusedError(
-            f"{key} needs a rate of incidents, but {link.rate} counts {summary['counted']}. Link to another study."
-        )
-    groups = _groups(link, rates, key)
-    dimension = groups["dimension"][0]
-    # Years have an exposure each; all other groups share one.
-    exposure = groups["exposure"].sum() if dimension == "year" else groups["exposure"][0]
-    events = groups["events"].sum()
-    prior = GammaPrior(summary["prior_shape"], summary["prior_exposure"])
-    return {
-        "key": key,
-        "used_for": used_for,
-        "rate_study": link.rate,
-        "dimension": dimension,
-        "labels": " + ".join(link.label or ["all"]),
-        "events": events,
-        "exposure": exposure,
-        "exposure_unit": rates["exposure_unit"][0],
-        "factor": link.scale,
-        "posterior_mean": link.scale * float(posterior_mean(np.asarray(events), np.asarray(exposure), prior)),
-    }
-
-
-def thin_evidence(links: list[dict[str, Any]]) -> list[str]:
-    return [
-        f"The rate for {quoted(link['used_for'])} rests on few events ({link['events']}), so it is very uncertain."
-        for link in links
-        if link["events"] < FEW_EVENTS
-    ]
+LINK = RateLink
+Frequency = Annotated[Annotated[float, Field(ge=0), NUMBER] | Annotated[RateLink, RateLink.tag()], number_or(RateLink)]
 
 
 def _groups(link: RateLink, rates: pl.DataFrame, key: str) -> pl.DataFrame:

@@ -8,7 +8,7 @@ from riskhouse.models.core.inputs import Inputs
 from riskhouse.models.core.model import Result
 from riskhouse.models.core.study.schema import Parameter
 from riskhouse.models.core.tables import ResultTable
-from riskhouse.models.rate.links import RateLink, resolve
+from riskhouse.models.rate.links import RateLink
 from riskhouse.models.rate.tables import LINKED_RATES
 from riskhouse.models.sil import warnings as cautions
 from riskhouse.models.sil.equations import BASES, HOURS_PER_YEAR, level, thr_per_hour
@@ -45,7 +45,7 @@ def compute(study: SilStudy, inputs: Inputs) -> Result:
         tables[SIL_FIELD_RECORDS] += records
         tables[LINKED_RATES] += links
         warnings += [*cautions.about_levels(allocations, subsystems), *cautions.about_record(records)]
-    return Result(tables, warnings, list(_assumptions(study)), partial(sample_sil, study, inputs))
+    return Result(tables, warnings, list(_assumptions(study)), partial(sample_sil, study))
 
 
 def _allocations(study: SilStudy, function: Function, share: float, factors: dict[str, float]) -> Rows:
@@ -89,8 +89,8 @@ def _field_records(function: Function, key: str, allocations: Rows, inputs: Inpu
         return [], []
     if not isinstance(observed, RateLink):
         return [{**row, **stated_record(observed, row["thr_per_hour"])} for row in stricter], []
-    link = resolve(observed, inputs, "hour", key, function.name)
-    return [{**row, **counted_record(link, row["thr_per_hour"])} for row in stricter], [link]
+    link = observed.resolve(inputs, key, function.name, "hour")
+    return [{**row, **counted_record(link, row["thr_per_hour"])} for row in stricter], [link.row]
 
 
 def _assumptions(study: SilStudy) -> Iterator[Parameter]:

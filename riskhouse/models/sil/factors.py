@@ -5,9 +5,9 @@ from typing import Any
 
 from riskhouse.models import StudyRefusedError
 from riskhouse.models.core.inputs import Inputs
+from riskhouse.models.core.links import NumberLink
 from riskhouse.models.sil.equations import quantitative_factor, semi_quantitative_factor
 from riskhouse.models.sil.study import Function, Hazard
-from riskhouse.models.sil.tree_links import TreeLink, linked_probability
 from riskhouse.text import quoted
 
 Rows = list[dict[str, Any]]
@@ -28,11 +28,10 @@ def accident_rows(function: Function, hazard: Hazard, inputs: Inputs) -> Rows:
             "probability": accident.probability,
             "fatality_probability": accident.fatality_probability,
         }
-        if isinstance(link := accident.probability, TreeLink):
-            probability = linked_probability(
-                link, inputs, f"{hazard_label(function, hazard)}, accident {quoted(accident.name)}"
-            )
-            row |= {"probability": probability, "tree": link.tree, "outcome": " + ".join(link.outcome)}
+        if isinstance(link := accident.probability, NumberLink):
+            label = f"{hazard_label(function, hazard)}, accident {quoted(accident.name)}"
+            linked = link.resolve(inputs, label, accident.name)
+            row |= {"probability": linked.value, **linked.row}
         rows.append(row)
     return rows
 

@@ -1,24 +1,20 @@
 """A function's observed failures against its THR."""
 
-from collections.abc import Mapping
 from typing import Any
 
-import numpy as np
-
-from riskhouse.models.rate.poisson import exact_interval
+from riskhouse.models.rate.links import LinkedRate
 from riskhouse.models.sil.equations import ROUNDING
 
 
-def counted_record(link: Mapping[str, Any], thr_per_hour: float) -> dict[str, Any]:
-    """From a row of LINKED_RATES. The count alone decides, by its exact 95% interval: a prior is no field record."""
-    hours = link["exposure"]
-    low, high = map(float, exact_interval(np.asarray(link["events"]), np.asarray(hours)))
+def counted_record(link: LinkedRate, thr_per_hour: float) -> dict[str, Any]:
+    """Columns of SIL_FIELD_RECORDS. The count alone decides, by its exact 95% interval: a prior is no field record."""
+    hours, (low, high) = link.exposure, link.interval()
     finding = "contradicts" if low > thr_per_hour else "meets" if high <= thr_per_hour else "too_short"
     return {
         "finding": finding,
-        "observed_rate_per_hour": link["posterior_mean"],
-        "rate_study": link["rate_study"],
-        "failures": link["events"],
+        "observed_rate_per_hour": link.value,
+        "rate_study": link.study,
+        "failures": link.events,
         "hours": hours,
         "rate_low_per_hour": low,
         "rate_high_per_hour": high,

@@ -1,9 +1,5 @@
 """A SIL study for many samples at once, and with a measure."""
 
-import json
-from collections.abc import Mapping
-from dataclasses import replace
-
 import numpy as np
 import polars as pl
 
@@ -20,15 +16,6 @@ from riskhouse.models.core.appraisal import (
     Sampled,
 )
 from riskhouse.models.core.arrays import Array
-from riskhouse.models.core.inputs import Inputs
-from riskhouse.models.core.study.uncertain_keys import UncertainKey, find_uncertain_keys, with_values
-from riskhouse.models.core.study.validation import validated
-from riskhouse.models.core.uncertainty.rate_draws import frequency_draws
-from riskhouse.models.event_tree.outcomes import match_outcomes, outcome_names
-from riskhouse.models.event_tree.paths import grow_tree
-from riskhouse.models.event_tree.sampling import SampledTree
-from riskhouse.models.event_tree.study import EventTreeStudy
-from riskhouse.models.event_tree.tables import SAMPLED_TREES
 from riskhouse.models.sil.equations import (
     LEVEL_NAMES,
     level_index,
@@ -36,29 +23,21 @@ from riskhouse.models.sil.equations import (
     semi_quantitative_factor,
     thr_per_hour,
 )
-from riskhouse.models.sil.study import Accident, Function, Hazard, SilStudy, shares
+from riskhouse.models.sil.study import Function, Hazard, SilStudy, shares
 from riskhouse.models.sil.tables import SIL_ALLOCATIONS, SIL_FIELD_RECORDS
-from riskhouse.models.sil.tree_links import TreeLink, linked_probability
 from riskhouse.text import quoted
 
 _THR, _OBSERVED = "thr_per_hour", "observed_rate_per_hour"
 _LEAST_RISK_FACTOR = 1e-30  # a draw may round to 0, and any THR is then tolerable
 
-Outcomes = Mapping[str, list[tuple[str, Array]]]
-"""A linked tree with distributions -> its outcomes, each with its name and its probabilities."""
 
-
-def sample_sil(study: SilStudy, inputs: Inputs, draws: Draws) -> Sampled:
-    sampled, outcomes = Sampled(), {}
-    for name, (keys, _) in _uncertain_trees(study, inputs).items():
-        tree = grow_tree(keys.event)
-        linked = SampledTree(keys.event, tree, match_outcomes(tree, keys.outcome), len(keys.outcome), f"{name}: ")
-        (probability,) = linked.outcome_probabilities(draws, sampled.warnings)
-        outcomes[name] = list(zip(outcome_names(keys.outcome), probability.T, strict=True))
+def sample_sil(study: SilStudy, draws: Draws) -> Sampled:
+    """Each function's THR, SIL and observed rate in these samples."""
+    sampled = Sampled()
     for number, (function, share) in enumerate(zip(study.function, shares(study.function), strict=True), 1):
         key, figure = f"function[{number}]", Metric(_THR, function.name)
         hazards = {f"{key}.hazard[{at}]": hazard for at, hazard in enumerate(function.hazard, 1)} or {key: function}
-        by_method = sum(_factors(function, key, *hazard, inputs, outcomes, draws) for hazard in hazards.items())
+        by_method = sum(_factors(function, key, *hazard, draws) for hazard in hazards.items())
         factor = np.max(by_method, axis=0, initial=_LEAST_RISK_FACTOR)
         sampled.values[figure] = thr = thr_per_hour(
             share * study.tolerable_individual_risk_per_year, factor, study.basis
@@ -66,54 +45,29 @@ def sample_sil(study: SilStudy, inputs: Inputs, draws: Draws) -> Sampled:
         levels = level_index(thr)
         sampled.findings |= {(figure, name): levels == index for index, name in enumerate(LEVEL_NAMES)}
         if function.observed_rate_per_hour is not None:
-            observed = frequency_draws(draws, f"{key}.{_OBSERVED}", function.observed_rate_per_hour)
+            observed = draws.of(f"{key}.{_OBSERVED}", function.observed_rate_per_hour)
             sampled.values[Metric(_OBSERVED, function.name)] = observed
             sampled.findings[Metric(_OBSERVED, function.name), "exceeded"] = observed > thr
     return sampled
 
 
-def _factors(
-    function: Function, function_key: str, key: str, hazard: Hazard, inputs: Inputs, outcomes: Outcomes, draws: Draws
-) -> Array:
+def _factors(function: Function, function_key: str, key: str, hazard: Hazard, draws: Draws) -> Array:
     """One hazard's risk factors, by method and sample."""
 
     def number(name: str) -> Array:
         owner, owner_key = (function, function_key) if getattr(hazard, name) is None else (hazard, key)
         return draws.of(f"{owner_key}.{name}", getattr(owner, name))
 
-    def probability(accident_key: str, accident: Accident) -> Array:
-        link = accident.probability
-        if isinstance(link, TreeLink) and link.tree in outcomes:
-            return np.asarray(sum(chance for name, chance in outcomes[link.tree] if name in link.outcome))
-        point = linked_probability(link, inputs, accident_key) if isinstance(link, TreeLink) else link
-        return draws.of(f"{accident_key}.probability", point or 0)
-
     accidents = {f"{key}.accident[{at}]": accident for at, accident in enumerate(hazard.accident, 1)}
     fatal = [draws.of(f"{at}.fatality_probability", one.fatality_probability) for at, one in accidents.items()]
     uses, factors = number("uses_per_year"), []
     if function.is_quantitative:
-        chances = zip((probability(*accident) for accident in accidents.items()), fatal, strict=True)
+        probabilities = [draws.of(f"{at}.probability", one.probability or 0) for at, one in accidents.items()]
+        chances = zip(probabilities, fatal, strict=True)
         factors.append(quantitative_factor(uses, number("hazard_duration_h"), number("exposure_h"), chances))
     if steps := hazard.semi_quantitative or function.semi_quantitative:
         factors.append(semi_quantitative_factor(uses, steps.exposure, steps.barriers, fatal))
     return np.array(factors)
-
-
-def _uncertain_trees(study: SilStudy, inputs: Inputs) -> dict[str, tuple[EventTreeStudy, list[UncertainKey]]]:
-    trees = {}
-    for name in sorted({link.tree for link in study.own_links().values() if isinstance(link, TreeLink)}):
-        for definition in inputs.linked[name].get(SAMPLED_TREES.name, pl.DataFrame({"definition": []}))["definition"]:
-            spreads = find_uncertain_keys(EventTreeStudy, keys := json.loads(definition))
-            trees[name] = validated(EventTreeStudy, with_values(keys, spreads, [s.point for s in spreads])), spreads
-    return trees
-
-
-def _linked_spreads(study: SilStudy, inputs: Inputs) -> list[UncertainKey]:
-    return [
-        replace(spread, key=f"{name}: {spread.key}", name=f"{name}: {spread.name}")
-        for name, (_, spreads) in _uncertain_trees(study, inputs).items()
-        for spread in spreads
-    ]
 
 
 def _readings(frames: Frames) -> Metrics:
@@ -158,5 +112,5 @@ APPRAISAL = Appraisal(
     vectorized_keys=".*",
     fixed_keys=r".*\.(share|semi_quantitative\..*)|people_exposed",
     criteria_keys="tolerable_individual_risk_per_year|basis|people_exposed",
-    linked_uncertain_keys=_linked_spreads,
+    findings_best_first=LEVEL_NAMES,
 )

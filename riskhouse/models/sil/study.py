@@ -8,9 +8,9 @@ from pydantic import AfterValidator, Field, model_validator
 
 from riskhouse.models.core.study.risk_study import RiskStudy
 from riskhouse.models.core.study.schema import DefaultFrom, Name, Probability, Section, require_distinct
+from riskhouse.models.event_tree.links import ProbabilityOrLink
 from riskhouse.models.rate.links import Frequency, RateLink
 from riskhouse.models.sil.equations import ROUNDING
-from riskhouse.models.sil.tree_links import ProbabilityOrLink
 from riskhouse.text import listing, quoted
 
 MAX_FUNCTIONS = 200

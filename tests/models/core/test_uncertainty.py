@@ -13,8 +13,7 @@ from scipy import stats
 from riskhouse.models import StudyRefusedError
 from riskhouse.models.core.inputs import Inputs
 from riskhouse.models.core.study.distributions import Distribution
-from riskhouse.models.core.uncertainty.rate_draws import draw_rates
-from riskhouse.models.rate.links import RateLink, resolve
+from riskhouse.models.rate.links import RateLink
 from riskhouse.models.studies import compute_study, parse_study
 from tests.samples import run_study
 from tests.samples.uncertain import DOORS, ROOM, TUNNEL, band, chance, grouped_rates, percentiles, tree
@@ -138,8 +137,7 @@ def test_a_links_factor_scales_it_and_may_be_uncertain():
 def rate_draws(*labels):
     inputs = grouped_rates()
     links = {str(at): RateLink(rate="fires", label=label) for at, label in enumerate(labels)}
-    rows = [resolve(link, inputs, None, key, key) for key, link in links.items()]
-    drawn, warnings = draw_rates(rows, links, inputs, 1, 20_000)
+    drawn, warnings = RateLink.sampler(links, inputs).draw(1, 20_000)
     return [one.samples for one in drawn], warnings
 
 

@@ -61,4 +61,4 @@ def test_a_mistake_is_named_with_its_fix(text, words):
 @pytest.mark.parametrize("value", [float("nan"), float("inf")])
 def test_a_result_that_is_not_finite_is_refused(value):
     with pytest.raises(StudyRefusedError, match="finite"):
-        ResultTable("t", "", {"x": (float, "")}).frame([{"x": 1.0}, {"x": None}, {"x": value}])
+        ResultTable("t", "", {"x": (float, "")}, primary_key=()).frame([{"x": 1.0}, {"x": None}, {"x": value}])

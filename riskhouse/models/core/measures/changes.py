@@ -11,7 +11,7 @@ from riskhouse.models import StudyRefusedError
 from riskhouse.models.core.study.key_paths import holder_of
 from riskhouse.models.core.study.measure import Measure
 from riskhouse.models.core.study.risk_study import RiskStudy
-from riskhouse.models.core.study.schema import is_link
+from riskhouse.models.core.study.schema import LinkTypes, link_type_of
 from riskhouse.models.core.study.uncertain_keys import APPRAISING_KEYS
 from riskhouse.text import quoted, suggestion
 
@@ -25,7 +25,9 @@ def parts_of(measure: Measure, study: RiskStudy) -> list[Measure]:
     return [*(by_name[name] for name in measure.combines or ()), measure]
 
 
-def changed_keys(study: RiskStudy, keys: Mapping[str, Any], parts: Sequence[Measure], barred: str) -> dict[str, Any]:
+def changed_keys(
+    study: RiskStudy, keys: Mapping[str, Any], parts: Sequence[Measure], barred: str, link_types: LinkTypes
+) -> dict[str, Any]:
     """No path may match the pattern `barred`. Items are counted as the study has them, before any is removed."""
     copy = deepcopy(dict(keys))
     for path in (path for part in parts for path in (*part.changes, *part.scale, *(part.remove or ()))):
@@ -37,9 +39,9 @@ def changed_keys(study: RiskStudy, keys: Mapping[str, Any], parts: Sequence[Meas
     touched: list[Place] = []
     events = [(event["branches"], [*event["branches"]]) for event in copy.get("event", ())]
     for path, value in (change for part in parts for change in part.changes.items()):
-        _set(holder_of(copy, path), deepcopy(value), path, touched)
+        _set(holder_of(copy, path), deepcopy(value), path, touched, link_types)
     for path, factor in (scaled for part in parts for scaled in part.scale.items()):
-        touched.append(_scale(holder_of(copy, path), factor, path))
+        touched.append(_scale(holder_of(copy, path), factor, path, link_types))
     removed = [_given(holder_of(copy, path), path) for part in parts for path in part.remove or ()]
     distinct = {(id(holder), key): holder for holder, key in removed}
     for (_, key), holder in sorted(distinct.items(), key=lambda place: place[0], reverse=True):
@@ -62,15 +64,15 @@ def in_words(parts: Sequence[Measure]) -> str:
     )
 
 
-def _set(place: Place, value: Any, path: str, touched: list[Place]) -> None:
+def _set(place: Place, value: Any, path: str, touched: list[Place], link_types: LinkTypes) -> None:
     """A table is changed key by key, since TOML reads evacuation.alarm_s = 300 as one. A link is replaced whole."""
     holder, key = place
     old = holder[key] if isinstance(key, int) else holder.get(key)
-    is_table = isinstance(value, dict) and not is_link(value) and "distribution" not in value
+    is_table = isinstance(value, dict) and not link_type_of(value, link_types) and "distribution" not in value
     if is_table and isinstance(old, dict | None):
         table = holder[key] = {} if old is None else old
         for inner, item in value.items():
-            _set((table, inner), item, f"{path}.{inner}", touched)
+            _set((table, inner), item, f"{path}.{inner}", touched, link_types)
         return
     if old != value:
         if any(_lies_in(place, other) or _lies_in(other, place) for other in touched):
@@ -89,12 +91,12 @@ def _lies_in(place: Place, outer: Place) -> bool:
     return place[0] is value or any(_lies_in(place, (value, inner)) for inner in keys)
 
 
-def _scale(place: Place, factor: float, path: str) -> Place:
+def _scale(place: Place, factor: float, path: str, link_types: LinkTypes) -> Place:
     holder, key = place
     if isinstance(key, str) and re.search(r"(^frequency_|\.)factor$|^cause_factors\.", path):
         holder.setdefault(key, 1.0)
     old = holder[_given(place, path)[1]]
-    if isinstance(old, dict) and "rate" in old and is_link(old):
+    if isinstance(old, dict) and (link := link_type_of(old, link_types)) and "factor" in link.model_fields:
         old["factor"] = old.get("factor", 1.0) * factor
     elif type(old) in (int, float):
         new = old * factor

@@ -13,11 +13,9 @@ from riskhouse.models.core.model import Model, Result
 from riskhouse.models.core.study.measure import CostBenefit, Measure
 from riskhouse.models.core.study.risk_study import RiskStudy
 from riskhouse.models.core.study.schema import Parameter
-from riskhouse.models.sil.equations import LEVEL_NAMES
 from riskhouse.text import quoted
 
 _ROUNDING = 1e-9
-_BEST_FIRST = ("acceptable", "tolerable", "unknown", "unacceptable", "intolerable", *LEVEL_NAMES)
 
 Row = dict[str, Any]
 
@@ -40,7 +38,7 @@ def weigh_measures(model: Model, study: RiskStudy, inputs: Inputs, point: Result
         warnings += [f"With {label}: {warning}" for warning in after.warnings if warning not in point.warnings]
         for comparison in comparisons:
             names = {"measure": measure.name, "applied_to": comparison.subject}
-            rows.append({**names, **_weighed(comparison, parts, values)})
+            rows.append({**names, **_weighed(comparison, parts, values, model.appraisal.findings_best_first)})
             effects += [{**names, **effect} for effect in _effects(comparison)]
     _rank(rows)
     return Result(
@@ -76,7 +74,7 @@ def _telling_of(label: str, inputs: Inputs) -> Inputs:
     return replace(inputs, progress=lambda step: inputs.progress(f"{label}, {step}"))
 
 
-def _weighed(comparison: Comparison, parts: Sequence[Measure], values: CostBenefit) -> Row:
+def _weighed(comparison: Comparison, parts: Sequence[Measure], values: CostBenefit, best_first: Sequence[str]) -> Row:
     before, after, removed = comparison.risk_before, comparison.risk_after, None
     if before is not None and after is not None:
         removed = before - after if abs(before - after) > _ROUNDING * before else 0.0
@@ -92,8 +90,8 @@ def _weighed(comparison: Comparison, parts: Sequence[Measure], values: CostBenef
         "removed": removed,
         "share_removed": removed / before if before and removed is not None else None,
         "lives_saved_per_year": lives,
-        "finding_before": _worst_finding(comparison.before),
-        "finding_after": _worst_finding(comparison.after),
+        "finding_before": _worst_finding(comparison.before, best_first),
+        "finding_after": _worst_finding(comparison.after, best_first),
         "intolerable_before": _is_intolerable(comparison.before),
         "intolerable_after": _is_intolerable(comparison.after),
         "cost": sum(part.cost or 0 for part in parts),
@@ -105,9 +103,9 @@ def _weighed(comparison: Comparison, parts: Sequence[Measure], values: CostBenef
     return row | {"conclusion": _conclusion(row)}
 
 
-def _worst_finding(readings: Metrics) -> str | None:
+def _worst_finding(readings: Metrics, best_first: Sequence[str]) -> str | None:
     findings = [reading.finding for reading in readings.values() if reading.leading and reading.finding]
-    return max(findings, key=_BEST_FIRST.index, default=None)
+    return max(findings, key=best_first.index, default=None)
 
 
 def _is_intolerable(readings: Metrics) -> bool:

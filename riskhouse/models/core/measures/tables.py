@@ -1,7 +1,6 @@
 """The tables of a study with measures."""
 
-from riskhouse.models.core.tables import ResultTable
-from riskhouse.models.core.uncertainty.tables import FIGURE, LEADING
+from riskhouse.models.core.tables import GOVERNING_COLUMN, METRIC_COLUMNS, ResultTable
 
 _MEASURE = {
     "measure": (str, "The measure's name."),
@@ -56,8 +55,8 @@ MEASURE_EFFECTS = ResultTable(
     "One row per study, measure, what it is applied to, and figure.",
     {
         **_MEASURE,
-        **FIGURE,
-        **LEADING,
+        **METRIC_COLUMNS,
+        **GOVERNING_COLUMN,
         "before": (float, "Without the measure, in the quantity's unit; NULL if the measure adds the subject."),
         "after": (float, "With it; NULL if it removes the subject."),
         "finding_before": (str, "The verdict, SIL or outcome without it, where the figure has one."),

@@ -2,9 +2,9 @@
 
 import json
 from collections import Counter
-from collections.abc import Iterable, Iterator, Mapping
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
-from typing import Annotated, Any, Literal, NamedTuple, TypeVar
+from typing import Annotated, Any, ClassVar, Literal, NamedTuple, TypeVar
 
 from pydantic import BaseModel, BeforeValidator, ConfigDict, Field, StringConstraints
 
@@ -81,20 +81,24 @@ class Section(BaseModel):
 
 
 class Link(Section):
-    """A value that another study supplies."""
+    """A table that names another study, on whose results this one rests. See `core.links` for what it supplies."""
+
+    kind: ClassVar[str]
+    """The kind of the study that it names."""
+    study_key: ClassVar[str]
+    """Its key that holds that study's name."""
 
     @property
     def study(self) -> str:
-        raise NotImplementedError
-
-    @property
-    def kind(self) -> str:
-        raise NotImplementedError
+        return str(getattr(self, self.study_key))
 
 
-def is_link(table: Mapping[str, Any]) -> bool:
-    """Whether a table of a study file names another study."""
-    return any(isinstance(table.get(key), str) for key in ("rate", "tree"))
+LinkTypes = Sequence[type[Link]]
+
+
+def link_type_of(table: Mapping[str, Any], link_types: LinkTypes) -> type[Link] | None:
+    """The type of link that a table of a study file is written as; None if it names no other study."""
+    return next((link for link in link_types if isinstance(table.get(link.study_key), str)), None)
 
 
 class Study(Section):

@@ -12,12 +12,13 @@ from pydantic.fields import FieldInfo
 
 from riskhouse.models import StudyRefusedError
 from riskhouse.models.core.study.distributions import Distribution
-from riskhouse.models.core.study.schema import Section, is_link
+from riskhouse.models.core.study.schema import LinkTypes, Section, link_type_of
 from riskhouse.models.core.study.validation import validated
 
 MAX_DISTRIBUTIONS = 200
 APPRAISING_KEYS = re.compile(r"(measure|sampling|cost_benefit)\b.*")
 """They say how the study is appraised, and are no inputs of its model."""
+_DISTRIBUTION_KEYS = frozenset(Distribution.model_fields)
 
 Steps = tuple[str | int, ...]
 
@@ -50,10 +51,14 @@ class UncertainKey:
         return round(self.distribution.point) if self.bounds.whole else self.distribution.point
 
 
-def find_uncertain_keys(schema: type[Section], keys: Mapping[str, Any], fixed: str | None = None) -> list[UncertainKey]:
-    """Keys that match the pattern `fixed` take no distribution."""
+def find_uncertain_keys(
+    schema: type[Section], keys: Mapping[str, Any], fixed: str | None = None, link_types: LinkTypes = ()
+) -> list[UncertainKey]:
+    """The keys that hold a distribution. One that matches the pattern `fixed` is refused, and a link is none."""
     spreads, problems = [], []
     for steps, name, table in _tables(keys, (), ""):
+        if link_type_of(table, link_types):
+            continue
         if APPRAISING_KEYS.fullmatch(name[1:]) or not (bounds := next(_numbers_at(schema, steps, []), None)):
             continue
         key = "".join(f"[{step + 1}]" if isinstance(step, int) else f".{step.strip()}" for step in steps)[1:]
@@ -96,7 +101,7 @@ def _within(distribution: Distribution, bounds: Bounds) -> Distribution:
 def _tables(value: Any, steps: Steps, name: str) -> Iterator[tuple[Steps, str, Mapping[str, Any]]]:
     """The tables that look like a distribution."""
     if isinstance(value, Mapping):
-        if steps and not is_link(value) and value.keys() & Distribution.model_fields.keys():
+        if steps and not _DISTRIBUTION_KEYS.isdisjoint(value):
             yield steps, name, value
         for key, item in value.items():
             yield from _tables(item, (*steps, str(key)), f"{name}.{key}")

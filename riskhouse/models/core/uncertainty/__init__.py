@@ -1,1 +1,1 @@
-"""How sure a result is: seeded sampling of linked rates, and of numbers given as distributions."""
+"""Monte Carlo sampling of links and of numbers given as distributions, and the bands that it gives."""

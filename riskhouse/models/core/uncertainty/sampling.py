@@ -13,18 +13,17 @@ from riskhouse.models.core.appraisal import Appraisal, Draws, Frames, Metrics, S
 from riskhouse.models.core.arrays import Array
 from riskhouse.models.core.curves.fn import FATALITY_DECIMALS
 from riskhouse.models.core.curves.tables import FN_CURVES
+from riskhouse.models.core.draws import Drawn, draw_spread, require_own_names
 from riskhouse.models.core.inputs import Inputs, uncached
+from riskhouse.models.core.links import LinkSampler, link_samplers
 from riskhouse.models.core.model import Model, Result
 from riskhouse.models.core.study.risk_study import MIN_MODEL_RUNS, RiskStudy
 from riskhouse.models.core.study.schema import Parameter
 from riskhouse.models.core.study.uncertain_keys import APPRAISING_KEYS, UncertainKey, with_values
 from riskhouse.models.core.study.validation import validated
-from riskhouse.models.core.uncertainty.draws import Drawn, draw_spread, require_own_names
-from riskhouse.models.core.uncertainty.rate_draws import draw_rates
 from riskhouse.models.core.uncertainty.summaries import Design, summary_tables
 from riskhouse.models.core.uncertainty.tables import RESULT_BANDS, SAMPLINGS
 from riskhouse.models.core.uncertainty.warnings import about_dismissed_measures, about_runs, about_spreads
-from riskhouse.models.rate.tables import LINKED_RATES
 
 MAX_SAMPLED_VALUES = 100_000_000
 
@@ -37,21 +36,22 @@ def sample_study(model: Model, study: RiskStudy, inputs: Inputs, point: Result, 
     """`frames` are the tables of `point`. A study with no linked rate and no distribution gets no tables."""
     assert model.appraisal and point.sampler
     appraisal, settings = model.appraisal, study.sampling
-    spreads = [*study.variations.spreads, *appraisal.linked_uncertain_keys(study, inputs)]
-    links = frames[LINKED_RATES.name].to_dicts() if LINKED_RATES.name in frames else []
+    links = link_samplers(study.own_links(), inputs)
+    spreads = [*study.variations.spreads, *(key for link in links for key in link.uncertain_keys())]
     if not settings.samples:
         told = "Sampling is turned off, so the distributions count only with their point values."
         return Result({}, [told] if spreads else [])
-    if not (spreads or links):
+    design, warnings = _design(study, appraisal, spreads, links)
+    if not design.drawn:
         told = "[sampling] has nothing to sample: the study has no distribution and no linked rate."
         return Result({}, [told] if "sampling" in study.model_fields_set else [])
 
-    design, warnings = _design(study, appraisal, inputs, spreads, links)
     every = appraisal.metrics(frames)
     readings = foremost(every)
     wanted = Draws(0, {}, readings, _curve_n(frames, readings))
     _require_affordable(design, wanted, appraisal.most_runs(study, frames))
-    sampled = _through_the_model(design, wanted, point.sampler, _rerunner(model, study, inputs, point), inputs.progress)
+    rerun = _rerunner(model, study, inputs, point)
+    sampled = _through_the_model(design, wanted, links, point.sampler, rerun, inputs.progress)
     fixed = _fixed_keys(study, design.drawn, appraisal)
     summary = {
         "samples": design.samples,
@@ -67,7 +67,7 @@ def sample_study(model: Model, study: RiskStudy, inputs: Inputs, point: Result, 
 
 
 def _design(
-    study: RiskStudy, appraisal: Appraisal, inputs: Inputs, spreads: Sequence[UncertainKey], links: list[dict[str, Any]]
+    study: RiskStudy, appraisal: Appraisal, spreads: Sequence[UncertainKey], links: Sequence[LinkSampler]
 ) -> tuple[Design, list[str]]:
     """With its warnings."""
     settings = study.sampling
@@ -75,12 +75,16 @@ def _design(
     runs = (settings.model_runs or appraisal.model_runs(study)) if slow else 1
     samples, slow_inputs = -(-settings.samples // runs) * runs, {spread.input for spread in slow}
     warnings = [*about_spreads(spreads), *about_runs(runs)]
-    drawn, overlaps = draw_rates(links, study.own_links(), inputs, settings.seed, samples) if links else ([], [])
+    drawn: list[Drawn] = []
+    for link in links:
+        of_link, about_link = link.draw(settings.seed, samples)
+        drawn += of_link
+        warnings += about_link
     require_own_names(spreads, drawn)
     for spread in spreads:
         count = runs if spread.input in slow_inputs else samples
         drawn.append(draw_spread(spread, settings.seed, count, samples, rerun=spread in slow))
-    return Design(drawn, samples, runs if slow else None), [*warnings, *overlaps]
+    return Design(drawn, samples, runs if slow else None), warnings
 
 
 def _require_affordable(design: Design, wanted: Draws, most_runs: float) -> None:
@@ -126,6 +130,7 @@ def _rerunner(
 def _through_the_model(
     design: Design,
     wanted: Draws,
+    links: Sequence[LinkSampler],
     at_point: Sampler,
     rerun: Callable[[Sequence[Drawn], Array], Sampler],
     progress: Callable[[str], None],
@@ -135,18 +140,21 @@ def _through_the_model(
     of_row = np.array([columns[one.key] for one in slow]).reshape(len(slow), design.rows).T
     runs, run_of_row = np.unique(of_row, axis=0, return_inverse=True)
     whole, done = Sampled(), 0
+    warnings: list[str] = []
     for run, numbers in enumerate(runs):
         sampler = at_point if numbers.tolist() == [one.point for one in slow] else rerun(slow, numbers)
         in_run = np.flatnonzero(run_of_row == run)
         for rows in np.split(in_run, range(_ROWS_AT_ONCE, len(in_run), _ROWS_AT_ONCE)):
-            part = sampler(replace(wanted, count=len(rows), values={key: at[rows] for key, at in columns.items()}))
+            draws = replace(wanted, count=len(rows), values={key: at[rows] for key, at in columns.items()})
+            linked = {key: values for link in links for key, values in link.values(draws, warnings).items()}
+            part = sampler(replace(draws, values={**draws.values, **linked}))
             _put(whole.values, part.values, rows, design.rows)
             _put(whole.findings, part.findings, rows, design.rows)
             _put(whole.curves, part.curves, rows, design.rows)
-            whole.warnings += [warning for warning in part.warnings if warning not in whole.warnings]
+            warnings += part.warnings
             done += len(rows)
             progress(f"sampling, run {run + 1} of {len(runs)}" if slow else f"sampling, {done / design.rows:.0%}")
-    return whole
+    return replace(whole, warnings=list(dict.fromkeys(warnings)))
 
 
 def _put(gathered: dict[Any, Any], arrays: Mapping[Any, Any], rows: Any, count: int) -> None:

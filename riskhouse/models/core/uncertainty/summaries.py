@@ -10,9 +10,9 @@ import polars as pl
 
 from riskhouse.models.core.appraisal import Metric, Metrics, MetricValue, Sampled
 from riskhouse.models.core.arrays import Array
+from riskhouse.models.core.draws import PERCENTILES, Drawn
 from riskhouse.models.core.tables import ResultTable
 from riskhouse.models.core.uncertainty import tables
-from riskhouse.models.core.uncertainty.draws import PERCENTILES, Drawn
 
 _Z = 1.959964
 _MOST_RANKED = 50

@@ -1,18 +1,6 @@
 """The tables of a study that was sampled."""
 
-from riskhouse.models.core.tables import ResultTable
-
-FIGURE = {
-    "quantity": (
-        str,
-        "What is measured, with its unit: expected_fatalities_per_year, ratio, individual_risk_per_year, "
-        "safety_distance_m, spacing_m, outcome_probability, thr_per_hour, observed_rate_per_hour, max_pool_area_m2, "
-        "or the probability of damage_by_temperature, damage_by_heat_flux or damage_by_layer_temperature.",
-    ),
-    "subject": (str, "Whose it is: a curve, receptor, segment, cross-section, outcome, function, scenario or target."),
-    "detail": (str, "The criterion, the level of risk a year or the target; empty where the quantity has none."),
-}
-LEADING = {"governing": (bool, "Whether the study's conclusion rests on this figure.")}
+from riskhouse.models.core.tables import GOVERNING_COLUMN, METRIC_COLUMNS, ResultTable
 
 
 def _percentiles(unit: str) -> dict[str, tuple[type, str]]:
@@ -55,8 +43,8 @@ RESULT_BANDS = ResultTable(
     "result_bands",
     "One row per study that was sampled and figure.",
     {
-        **FIGURE,
-        **LEADING,
+        **METRIC_COLUMNS,
+        **GOVERNING_COLUMN,
         "point": (float, "The point result, in the quantity's unit."),
         "mean": (float, "The mean of the samples, in the quantity's unit."),
         **_percentiles("in the quantity's unit"),
@@ -81,8 +69,8 @@ RESULT_PROBABILITIES = ResultTable(
     "result_probabilities",
     "One row per study that was sampled, figure and finding that it can lead to.",
     {
-        **FIGURE,
-        **LEADING,
+        **METRIC_COLUMNS,
+        **GOVERNING_COLUMN,
         "finding": (str, "intolerable, unacceptable, a SIL, or exceeded: the level in detail, or the THR."),
         "probability": (float, "The share of the samples with that finding."),
         "probability_low": (float, "Lower end of its 95% confidence interval, from sampling error alone."),
@@ -95,7 +83,7 @@ INPUT_IMPORTANCE = ResultTable(
     "input_importance",
     "One row per study that was sampled, governing figure that varies, and input.",
     {
-        **FIGURE,
+        **METRIC_COLUMNS,
         "input": (str, "As in uncertain_inputs."),
         "rank": (int, "1 matters most: by the span of at_p05, the point result and at_p95."),
         "at_p05": (float, "The figure with this input at its 5th percentile, and all others at their point values."),

@@ -8,9 +8,9 @@ import numpy as np
 
 from riskhouse.models import StudyRefusedError
 from riskhouse.models.core.appraisal import DEATHS, Frames
+from riskhouse.models.core.draws import PERCENTILES
 from riskhouse.models.core.measures.tables import MEASURES
 from riskhouse.models.core.study.uncertain_keys import UncertainKey
-from riskhouse.models.core.uncertainty.draws import PERCENTILES
 from riskhouse.text import quoted
 
 _NOTABLE_CUT = 0.01

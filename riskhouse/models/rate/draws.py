@@ -6,60 +6,68 @@ events give, and each pool still has its own posterior.
 
 from collections import defaultdict
 from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import dataclass
 from itertools import combinations
 from typing import Any, NamedTuple
 
 from riskhouse.models.core.appraisal import Draws
 from riskhouse.models.core.arrays import Array
+from riskhouse.models.core.draws import PERCENTILES, Drawn, shares
 from riskhouse.models.core.inputs import Inputs
-from riskhouse.models.core.study.schema import Link
-from riskhouse.models.core.uncertainty.draws import PERCENTILES, Drawn, shares
-from riskhouse.models.rate.links import RateLink
-from riskhouse.models.rate.tables import ACCIDENT_RATES, RATE_INCIDENTS, RATE_SUMMARIES
+from riskhouse.models.core.links import LinkSampler
+from riskhouse.models.rate.tables import ACCIDENT_RATES, RATE_INCIDENTS
 from riskhouse.text import listing
 
 
-class _Pool(NamedTuple):
+class Pool(NamedTuple):
+    """The groups of a rate study that a link adds up, with their gamma posterior."""
+
     study: str
     dimension: str
     labels: tuple[str, ...]
+    """Sorted; empty for the study's total."""
+    shape: float
+    exposure: float
 
     @property
     def name(self) -> str:
-        return f"{self.study}: {self.dimension} = {' + '.join(self.labels)}" if self.labels else self.study
+        return _stream_name(self.study, self.dimension, self.labels)
 
 
-def frequency_draws(draws: Draws, key: str, frequency: float | RateLink) -> Array:
-    if isinstance(frequency, RateLink):
-        return draws.values[key] * draws.of(f"{key}.factor", frequency.scale)
-    return draws.of(key, frequency)
+@dataclass(frozen=True)
+class RateSampler(LinkSampler):
+    """Draws a study's linked rates. Both mappings are by the key that holds the link."""
+
+    pools: Mapping[str, Pool]
+    factors: Mapping[str, float]
+    inputs: Inputs
+
+    def draw(self, seed: int, samples: int) -> tuple[list[Drawn], list[str]]:
+        """Each link's rate before its factor, and warnings of overlaps that the draws cannot share."""
+        from scipy.special import gammaincinv
+
+        distinct = sorted(set(self.pools.values()))
+        shared, drawn = _shared_parts(distinct, self.inputs), []
+        for key, pool in self.pools.items():
+            shape, exposure = pool.shape, pool.exposure
+            parts = {**shared[pool], pool.name: shape - sum(shared[pool].values())}
+            total: Any = sum(gammaincinv(events, shares(seed, name, samples)) for name, events in parts.items())
+            text = f"gamma(shape = {shape:.6g}, exposure = {exposure:.6g})"
+            percentiles = gammaincinv(shape, PERCENTILES) / exposure
+            drawn.append(Drawn(key, pool.name, text, shape / exposure, percentiles, total / exposure))
+        return drawn, list(_about_overlaps(distinct, self.inputs))
+
+    def values(self, draws: Draws, _warnings: list[str], /) -> dict[str, Array]:
+        return {key: draws.values[key] * draws.of(f"{key}.factor", factor) for key, factor in self.factors.items()}
 
 
-def draw_rates(
-    rows: Sequence[Mapping[str, Any]], links: Mapping[str, Link], inputs: Inputs, seed: int, samples: int
-) -> tuple[list[Drawn], list[str]]:
-    """From a study's rows of LINKED_RATES, before any link's factor. Also the warnings."""
-    from scipy.special import gammaincinv
-
-    labels = {key: tuple(sorted(link.label or ())) for key, link in links.items() if isinstance(link, RateLink)}
-    pools = {row["key"]: _Pool(row["rate_study"], row["dimension"], labels[row["key"]]) for row in rows}
-    distinct = sorted(set(pools.values()))
-    shared, drawn = _shared_parts(distinct, inputs), []
-    for row in rows:
-        pool = pools[row["key"]]
-        prior = inputs.linked[pool.study][RATE_SUMMARIES.name].row(0, named=True)
-        shape, exposure = prior["prior_shape"] + row["events"], prior["prior_exposure"] + row["exposure"]
-        parts = {**shared[pool], pool.name: shape - sum(shared[pool].values())}
-        total: Any = sum(gammaincinv(events, shares(seed, name, samples)) for name, events in parts.items())
-        text = f"gamma(shape = {shape:.6g}, exposure = {exposure:.6g})"
-        percentiles = gammaincinv(shape, PERCENTILES) / exposure
-        drawn.append(Drawn(row["key"], pool.name, text, shape / exposure, percentiles, total / exposure))
-    return drawn, list(_about_overlaps(distinct, inputs))
+def _stream_name(study: str, dimension: str, labels: Sequence[str]) -> str:
+    return f"{study}: {dimension} = {' + '.join(labels)}" if labels else study
 
 
-def _shared_parts(pools: Sequence[_Pool], inputs: Inputs) -> dict[_Pool, dict[str, int]]:
+def _shared_parts(pools: Sequence[Pool], inputs: Inputs) -> dict[Pool, dict[str, int]]:
     """For each pool, the name and the events of each part that it shares with another."""
-    shared: dict[_Pool, dict[str, int]] = {pool: {} for pool in pools}
+    shared: dict[Pool, dict[str, int]] = {pool: {} for pool in pools}
     totals = {pool.study: pool for pool in pools if not pool.labels}
     for study, dimension in sorted({(pool.study, pool.dimension) for pool in pools if pool.labels}):
         rates = inputs.linked[study][ACCIDENT_RATES.name]
@@ -73,11 +81,11 @@ def _shared_parts(pools: Sequence[_Pool], inputs: Inputs) -> dict[_Pool, dict[st
         for owners, labels in parts.items():
             if len(owners) > 1 and (count := sum(events[label] for label in labels)):
                 for pool in owners:
-                    shared[pool][f"part of {_Pool(study, dimension, tuple(labels)).name}"] = count
+                    shared[pool][f"part of {_stream_name(study, dimension, labels)}"] = count
     return shared
 
 
-def _about_overlaps(pools: Sequence[_Pool], inputs: Inputs) -> Iterator[str]:
+def _about_overlaps(pools: Sequence[Pool], inputs: Inputs) -> Iterator[str]:
     consequence = "They are drawn independently, so the bands may be too narrow."
     studies = sorted({pool.study for pool in pools})
     for study in studies:

@@ -1,0 +1,119 @@
+"""The link to an event tree's outcomes, and the type of a key that takes a probability or such a link."""
+
+import json
+import math
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, replace
+from functools import cached_property
+from typing import Annotated, ClassVar, Self
+
+import numpy as np
+from pydantic import model_validator
+
+from riskhouse.models import StudyRefusedError
+from riskhouse.models.core.appraisal import Draws
+from riskhouse.models.core.arrays import Array
+from riskhouse.models.core.inputs import Inputs
+from riskhouse.models.core.links import NUMBER, LinkedValue, LinkSampler, NumberLink, number_or
+from riskhouse.models.core.study.schema import Name, OneOrMore, Probability, require_distinct
+from riskhouse.models.core.study.uncertain_keys import UncertainKey, find_uncertain_keys, with_values
+from riskhouse.models.core.study.validation import validated
+from riskhouse.models.event_tree.outcomes import match_outcomes, outcome_names
+from riskhouse.models.event_tree.paths import grow_tree
+from riskhouse.models.event_tree.sampling import SampledTree
+from riskhouse.models.event_tree.study import EventTreeStudy
+from riskhouse.models.event_tree.tables import EVENT_TREE_OUTCOMES, SAMPLED_TREES
+from riskhouse.text import quoted, suggestion
+
+
+class TreeLink(NumberLink):
+    """The probability of some outcomes of an event tree, given its initiating event."""
+
+    kind: ClassVar[str] = "event_tree"
+    study_key: ClassVar[str] = "tree"
+
+    tree: Name
+    outcome: OneOrMore[Name]
+
+    @model_validator(mode="after")
+    def _check(self) -> Self:
+        require_distinct(self.outcome, "outcome")
+        return self
+
+    def resolve(self, inputs: Inputs, key: str, used_for: str, unit: str | None = None) -> LinkedValue:
+        paths = inputs.linked[self.tree][EVENT_TREE_OUTCOMES.name]
+        known = set(paths["outcome"].drop_nulls().unique())
+        for name in self.outcome:
+            if name not in known:
+                raise StudyRefusedError(f"{key}: {self.tree} has no outcome {quoted(name)}. {suggestion(name, known)}")
+        probability = math.fsum(paths["probability"].filter(paths["outcome"].is_in(self.outcome)))
+        return LinkedValue(probability, {"tree": self.tree, "outcome": " + ".join(self.outcome)})
+
+    @classmethod
+    def sampler(cls, links: Mapping[str, Self], inputs: Inputs) -> LinkSampler:
+        names = sorted({link.tree for link in links.values()})
+        stored = {name: inputs.linked[name].get(SAMPLED_TREES.name) for name in names}
+        trees = [
+            _UncertainTree.parse(name, definition)
+            for name, rows in stored.items()
+            if rows is not None
+            for definition in rows["definition"]
+        ]
+        return _TreeSampler(links, trees, inputs)
+
+
+LINK = TreeLink
+ProbabilityOrLink = Annotated[Annotated[Probability, NUMBER] | Annotated[TreeLink, TreeLink.tag()], number_or(TreeLink)]
+
+
+@dataclass(frozen=True)
+class _UncertainTree:
+    """A linked tree that has distributions among its branches."""
+
+    name: str
+    study: EventTreeStudy
+    uncertain_keys: Sequence[UncertainKey]
+    """With the tree's name before their own."""
+
+    @classmethod
+    def parse(cls, name: str, definition: str) -> Self:
+        """The tree that a row of SAMPLED_TREES defines."""
+        found = find_uncertain_keys(EventTreeStudy, keys := json.loads(definition))
+        study = validated(EventTreeStudy, with_values(keys, found, [one.point for one in found]))
+        return cls(name, study, [replace(one, key=f"{name}: {one.key}", name=f"{name}: {one.name}") for one in found])
+
+    def outcomes(self, draws: Draws, warnings: list[str]) -> list[tuple[str, Array]]:
+        """Each outcome's name, and its probability in each sample."""
+        (probability,) = self._sampled.outcome_probabilities(draws, warnings)
+        return list(zip(outcome_names(self.study.outcome), probability.T, strict=True))
+
+    @cached_property
+    def _sampled(self) -> SampledTree:
+        events, outcomes = self.study.event, self.study.outcome
+        tree = grow_tree(events)
+        return SampledTree(events, tree, match_outcomes(tree, outcomes), len(outcomes), f"{self.name}: ")
+
+
+@dataclass(frozen=True)
+class _TreeSampler(LinkSampler):
+    """Evaluates each linked tree once a sample, so that all links to it take the same draw."""
+
+    links: Mapping[str, TreeLink]
+    trees: Sequence[_UncertainTree]
+    inputs: Inputs
+
+    def uncertain_keys(self) -> list[UncertainKey]:
+        return [key for tree in self.trees for key in tree.uncertain_keys]
+
+    def values(self, draws: Draws, warnings: list[str], /) -> dict[str, Array]:
+        outcomes = {tree.name: tree.outcomes(draws, warnings) for tree in self.trees}
+
+        def probability(key: str, link: TreeLink) -> Array:
+            if link.tree not in outcomes:
+                return np.full(draws.count, link.resolve(self.inputs, key, key).value)
+            return np.asarray(sum(chance for name, chance in outcomes[link.tree] if name in link.outcome))
+
+        # Equal links share one array, since a study may have thousands.
+        distinct = {(link.tree, *link.outcome): (key, link) for key, link in self.links.items()}
+        arrays = {names: probability(key, link) for names, (key, link) in distinct.items()}
+        return {key: arrays[link.tree, *link.outcome] for key, link in self.links.items()}
