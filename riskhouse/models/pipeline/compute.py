@@ -31,7 +31,7 @@ from riskhouse.models.pipeline.route.segments import with_study_factors
 from riskhouse.models.pipeline.route.vicinity import Vicinity
 from riskhouse.models.pipeline.societal.results import kilometre_tables, societal_tables
 from riskhouse.models.pipeline.study import PipelineStudy
-from riskhouse.models.rate.links import thin_evidence
+from riskhouse.models.rate.links import LinkedRate
 from riskhouse.models.rate.tables import LINKED_RATES
 
 _ASSUMPTIONS = (
@@ -47,7 +47,7 @@ Rows = list[dict[str, Any]]
 
 class _Frequencies(NamedTuple):
     base: pl.DataFrame
-    links: Rows
+    links: list[LinkedRate]
     segments: pl.DataFrame
     holes: Holes
     weights: Array
@@ -87,14 +87,14 @@ def _figures(study: PipelineStudy, geometry: Geometry, frequencies: _Frequencies
         tables.CAUSE_FREQUENCIES: _causes(holes, expected.ravel()),
         tables.SAFETY_DISTANCES: safety_distance_rows(study, segments, holes),
         map_tables.INDIVIDUAL_RISK: _receptors(study, risk),
-        LINKED_RATES: links,
+        LINKED_RATES: [link.row for link in links],
         STUDY_CRITERIA: [criterion_row(criterion) for criterion in study.all_criteria()],
     }
     warnings = [
         *cautions.about_range(segments, holes.rows),
         *geometry.lines.warnings,
         *cautions.about_people(study, geometry.vicinity, geometry.receptors, risk, holes.fires.reach_m),
-        *thin_evidence(links),
+        *(warning for link in links for warning in link.warnings),
     ]
     if people:
         gap = _uncovered(people, geometry.vicinity)

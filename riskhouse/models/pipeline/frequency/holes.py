@@ -1,7 +1,6 @@
 """Each segment's holes: how much they release, and how often, by cause."""
 
 from dataclasses import dataclass
-from typing import Any
 
 import numpy as np
 import polars as pl
@@ -13,7 +12,7 @@ from riskhouse.models.pipeline.consequence.jet_fire import Fires, fatal_length_m
 from riskhouse.models.pipeline.consequence.release import release_kg_per_s
 from riskhouse.models.pipeline.route.keys import cause_column
 from riskhouse.models.pipeline.study import PipelineStudy
-from riskhouse.models.rate.links import RateLink, resolve
+from riskhouse.models.rate.links import LinkedRate, RateLink
 
 
 @dataclass(frozen=True)
@@ -25,14 +24,14 @@ class Holes:
     fires: Fires
 
 
-def base_frequencies(study: PipelineStudy, inputs: Inputs) -> tuple[pl.DataFrame, list[dict[str, Any]]]:
-    """Failures per km and year before any factor, by hole and cause; and rows of LINKED_RATES."""
+def base_frequencies(study: PipelineStudy, inputs: Inputs) -> tuple[pl.DataFrame, list[LinkedRate]]:
+    """Failures per km and year before any factor, by hole and cause; and the linked rates."""
     rows, links = [], []
     for number, hole in enumerate(study.hole, 1):
         for key, shares, frequency in hole.frequencies():
             if isinstance(frequency, RateLink):
-                links.append(resolve(frequency, inputs, "km_year", f"hole[{number}].{key}", hole.name))
-                frequency = links[-1]["posterior_mean"]
+                links.append(frequency.resolve(inputs, f"hole[{number}].{key}", hole.name, "km_year"))
+                frequency = links[-1].value
             rows += [(hole.name, name, share * frequency) for name, share in shares.items()]
     return pl.DataFrame(rows, {"hole": pl.String, "cause": pl.String, "base": pl.Float64}, orient="row"), links
 

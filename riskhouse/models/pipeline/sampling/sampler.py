@@ -11,7 +11,6 @@ from riskhouse.models.core.arrays import Array
 from riskhouse.models.core.inputs import Inputs
 from riskhouse.models.core.model import Result
 from riskhouse.models.core.uncertainty.curves import add_verdict
-from riskhouse.models.core.uncertainty.rate_draws import frequency_draws
 from riskhouse.models.pipeline.compute import figures
 from riskhouse.models.pipeline.frequency.holes import base_frequencies, ignited_per_km_year
 from riskhouse.models.pipeline.geometry import Geometry, geometry_of
@@ -60,7 +59,7 @@ def _ignited_per_km_year(study: PipelineStudy, draws: Draws) -> Array:
     for number, hole in enumerate(study.hole, 1):
         ignition = draws.of(f"hole[{number}].ignition_probability", hole.ignition_probability)
         for key, shares, frequency in hole.frequencies():
-            ignited = ignition * frequency_draws(draws, f"hole[{number}].{key}", frequency)
+            ignited = ignition * draws.of(f"hole[{number}].{key}", frequency)
             for cause, share in shares.items():
                 columns.append(share * ignited * draws.of(f"cause_factors.{cause}", study.cause_factors.get(cause, 1)))
     everywhere = draws.of("frequency_factor", 1 if study.frequency_factor is None else study.frequency_factor)
