@@ -110,9 +110,8 @@ class Appraisal:
 
 
 def verdict_metrics(frames: Frames) -> Metrics:
-    rows = (
-        frames["verdicts"].sort(RATIO, descending=True, maintain_order=True).to_dicts() if "verdicts" in frames else []
-    )
+    """Each verdict's ratio, the highest first."""
+    rows = sorted(frames["verdicts"].to_dicts(), key=lambda row: -row[RATIO]) if "verdicts" in frames else []
     return {
         Metric(RATIO, row["subject"], row["criterion"]): MetricValue(
             row["ratio"], row["verdict"], row["governing"], row["verdict"] == "intolerable"

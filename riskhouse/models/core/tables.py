@@ -1,5 +1,6 @@
 """The declaration of a result table, and the tables that every study has."""
 
+import math
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import KW_ONLY, dataclass
 from functools import cached_property
@@ -48,12 +49,12 @@ class ResultTable:
 
     def frame(self, rows: TableRows) -> pl.DataFrame:
         """The rows with exactly the declared columns. A number that is not finite is never published."""
-        schema = self.schema
-        frame = (
-            rows.select(schema.names()).cast(schema) if isinstance(rows, pl.DataFrame) else pl.DataFrame(rows, schema)
-        )
-        for name, dtype in schema.items():
-            if dtype == pl.Float64 and not frame[name].is_finite().all():
+        if isinstance(rows, pl.DataFrame):  # column by column, since a query costs more than a small table does
+            frame = pl.DataFrame([rows.get_column(name).cast(dtype) for name, dtype in self.schema.items()])
+        else:
+            frame = pl.DataFrame(rows, self.schema)
+        for name, (python_type, _) in self.columns.items():
+            if python_type is float and not _all_finite(frame.get_column(name)):
                 raise StudyRefusedError(
                     msg(
                         "result.not_finite",
@@ -68,6 +69,11 @@ class ResultTable:
         columns = [name for name, (python_type, _) in self.columns.items() if python_type is CodedText]
         cells = () if isinstance(rows, pl.DataFrame) else (row.get(name) for name in columns for row in rows)
         return [cell for cell in cells if isinstance(cell, CodedText)]
+
+
+def _all_finite(column: pl.Series) -> bool:
+    """Whether no value is NaN or infinite. A finite sum shows that at once, but a sum may also overflow."""
+    return math.isfinite(column.sum()) or column.is_finite().all()
 
 
 StoredRows = Callable[[ResultTable], pl.DataFrame]

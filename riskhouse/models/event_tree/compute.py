@@ -24,8 +24,8 @@ def compute(study: EventTreeStudy, inputs: Inputs) -> Result:
     tree = grow_tree(study.event)
     (matched,) = match_outcomes(tree, study.outcome)
     # NO_OUTCOME picks the last item.
-    outcome = pl.Series([*outcome_names(study.outcome), None], dtype=pl.String).gather(matched)
-    fatalities = pl.Series([*(one.fatalities for one in study.outcome), 0.0], dtype=pl.Float64).gather(matched)
+    outcome = pl.Series([*outcome_names(study.outcome), None], dtype=pl.String)[matched]
+    fatalities = pl.Series([*(one.fatalities for one in study.outcome), 0.0], dtype=pl.Float64)[matched]
     tables = tree_tables(tree, start, outcome, fatalities) | {SAMPLED_TREES: sampled_tree_rows(study)}
 
     deaths = fatalities.fill_null(0).to_numpy()

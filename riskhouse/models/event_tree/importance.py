@@ -19,6 +19,8 @@ def importance_rows(subject: str, tree: Tree, fatalities: Array, frequency_per_y
     total = expected[0][0]
     reached = [np.ones(1), *(stage.probability for stage in tree.stages)]
     parts = []
+    events: list[str] = []
+    branches: list[str] = []
     for at, stage in enumerate(tree.stages):
         chance, before, after = stage.branch_probability, expected[at][stage.parent], expected[at + 1]
         # Without this branch its siblings share its probability in proportion. With no sibling to take it, it stays.
@@ -30,12 +32,16 @@ def importance_rows(subject: str, tree: Tree, fatalities: Array, frequency_per_y
             "reduction_if_never": weight * (before - siblings),
             "factor_if_always": weight * (after - before),
         }
-        branches, met = tree.choices.branches[stage.event], stage.branch != SKIPPED
-        sums = {name: np.bincount(stage.branch[met], term[met], len(branches)) for name, term in terms.items()}
-        parts.append(pl.DataFrame({"event": stage.event, "branch": branches, **sums}))
+        names, met = tree.choices.branches[stage.event], stage.branch != SKIPPED
+        parts.append({name: np.bincount(stage.branch[met], term[met], len(names)) for name, term in terms.items()})
+        events += [stage.event] * len(names)
+        branches += names
+    sums = {name: np.concatenate([part[name] for part in parts]) for name in parts[0]}
+    rows = pl.DataFrame({"event": events, "branch": branches, **sums})
+    if len(tree.stages) > len(tree.choices.branches):  # an event has several stages
+        rows = sums_by(rows, "event", "branch")
     return (
-        sums_by(pl.concat(parts), "event", "branch")
-        .with_columns(
+        rows.with_columns(
             pl.col("reduction_if_never").round(_DECIMALS),
             (pl.col("factor_if_always") + 1).round(_DECIMALS).abs(),
             expected_fatalities_per_year=pl.col("share_of_deaths") * total * pl.lit(frequency_per_year, pl.Float64),

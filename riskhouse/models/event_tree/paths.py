@@ -1,5 +1,6 @@
 """A tree's paths, grown one event at a time over whole arrays."""
 
+import math
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from itertools import groupby
@@ -96,6 +97,8 @@ def grow_tree(events: Sequence[Event]) -> Tree:
 
 def _require_within_limit(events: Sequence[Event]) -> None:
     """Count the paths without listing them: those that no later entry can tell apart share one row."""
+    if math.prod(map(len, branches_by_event(events).values())) <= MAX_PATHS:
+        return  # a path takes at most one branch of each event
     choices, paths = _root(events), np.ones(1, np.int64)
     for name, entries in _runs(events):
         entry = _entry_of_each_path(choices, name, entries)

@@ -37,29 +37,35 @@ def tree_tables(
 
 def _path_names(tree: Tree) -> pl.Series:
     names = pl.Series([""])
-    for stage in tree.stages:
-        steps = pl.Series([*(f" > {stage.event}={branch}" for branch in tree.choices.branches[stage.event]), ""])
-        names = names.gather(stage.parent) + steps.gather(stage.branch)
-    return names.str.strip_prefix(" > ")
+    for at, stage in enumerate(tree.stages):
+        arrow = " > " if at else ""  # no path skips the first event
+        steps = pl.Series([*(f"{arrow}{stage.event}={branch}" for branch in tree.choices.branches[stage.event]), ""])
+        names = names[stage.parent] + steps[stage.branch]
+    return names
 
 
 def _nodes(tree: Tree) -> pl.DataFrame:
+    """Rows of EVENT_TREE_NODES, without their frequency."""
     parts, node, count = [], np.zeros(1, np.int64), 0
+    labels: list[tuple[str, str]] = []
     below = tree.sums_below(np.ones(tree.choices.count), weighted=False)[1:]
     for number, (stage, paths) in enumerate(zip(tree.stages, below, strict=True), 1):
-        met, parent = stage.branch != SKIPPED, node[stage.parent]
+        met, parent, last_path = stage.branch != SKIPPED, node[stage.parent], paths.cumsum()
         node = np.where(met, count + met.cumsum(), parent)
         count += int(met.sum())
-        columns = {
+        part = {
             "node": node,
             "parent_node": parent,
-            "stage": number,
-            "event": stage.event,
-            "branch": pl.Series(tree.choices.branches[stage.event]).gather(stage.branch),
+            "stage": np.full(len(node), number),
+            "label": stage.branch.astype(np.intp) + len(labels),
             "branch_probability": stage.branch_probability,
             "probability": stage.probability,
-            "first_path": paths.cumsum() - paths + 1,
-            "last_path": paths.cumsum(),
+            "first_path": last_path - paths + 1,
+            "last_path": last_path,
         }
-        parts.append(pl.DataFrame(columns).filter(met))
-    return pl.concat(parts)
+        parts.append(part if met.all() else {name: column[met] for name, column in part.items()})
+        labels += [(stage.event, branch) for branch in tree.choices.branches[stage.event]]
+    columns = {name: np.concatenate([part[name] for part in parts]) for name in parts[0]}
+    label = columns.pop("label")
+    event, branch = (pl.Series(names)[label] for names in zip(*labels, strict=True))
+    return pl.DataFrame({**columns, "event": event, "branch": branch})

@@ -1,7 +1,7 @@
 """A study's curves against the criteria that it names and, for comparison, against all others."""
 
 from collections.abc import Mapping
-from dataclasses import asdict, replace
+from dataclasses import replace
 from typing import Any
 
 import polars as pl
@@ -19,7 +19,7 @@ def curve_tables(study: StudyWithCurve, curves: Mapping[str, Curve], length_km: 
         STUDY_CRITERIA: [criterion_row(criterion, length_km) for criterion in study.all_criteria()],
         FN_CURVES: pl.concat(curve_rows(subject, curve) for subject, curve in curves.items()),
         VERDICTS: [
-            {"subject": subject, "governing": True, **asdict(judge_over(curve, criterion, length_km))}
+            {"subject": subject, "governing": True, **vars(judge_over(curve, criterion, length_km))}
             for subject, curve in curves.items()
             for criterion in study.all_criteria()
         ],
@@ -48,4 +48,4 @@ def comparison_row(subject: str, curve: Curve, criterion: Criterion, length_km: 
     row = {"subject": subject, **criterion_row(criterion, length_km)}
     if criterion.per_km and length_km is None:
         return {**row, "note": "The line is stated per kilometre, and this curve is not that of a known length."}
-    return {**row, **asdict(judge_over(curve, criterion, length_km))}
+    return {**row, **vars(judge_over(curve, criterion, length_km))}

@@ -34,9 +34,18 @@ def add_curve(
         ratio = (n_or_more * per_line).max(axis=1, initial=0)
         add_verdict(sampled, subject, criterion, ratio, too_large | (ratio > 1 + ON_THE_LINE))
     if (n := draws.curve_n.get(subject)) is not None:
-        cell = n.searchsorted(tolls, side="right") + (len(n) + 1) * np.arange(draws.count)[:, None]
-        between = np.bincount(cell.ravel(), frequency.ravel(), draws.count * (len(n) + 1)).reshape(draws.count, -1)
-        sampled.curves[subject] = between[:, :0:-1].cumsum(axis=1)[:, ::-1].astype(np.float64)
+        sampled.curves[subject] = _frequencies_at(n, tolls, frequency)
+
+
+def _frequencies_at(n: Array, tolls: Array, frequency: Array) -> Array:
+    """F(n) by sample and n. It is summed only over the intervals of n that hold an accident, which are often few."""
+    interval, count = n.searchsorted(tolls, side="right"), len(frequency)
+    is_used = np.bincount(interval.ravel(), minlength=len(n) + 1) > 0
+    used_up_to = is_used.cumsum()
+    width = used_up_to[-1] + 1  # the last column stays 0, for an n above every accident
+    cell = (used_up_to - 1)[interval] + width * np.arange(count)[:, None]
+    within = np.bincount(cell.ravel(), frequency.ravel(), count * width).reshape(count, width)
+    return within[:, ::-1].cumsum(axis=1, dtype=np.float64)[:, ::-1].take(used_up_to[:-1], axis=1)
 
 
 def add_verdict(

@@ -159,6 +159,9 @@ def _through_the_model(
 
 def _put(gathered: dict[Any, Any], arrays: Mapping[Any, Any], rows: Any, count: int) -> None:
     for key, array in arrays.items():
+        if len(rows) == count:
+            gathered[key] = np.ascontiguousarray(array)
+            continue
         if key not in gathered:
             gathered[key] = np.zeros((count, *array.shape[1:]), array.dtype)
         gathered[key][rows] = array

@@ -90,10 +90,13 @@ def _band(design: Design, figure: Metric, reading: MetricValue, values: Array) -
 
 
 def _fn_band(subject: str, n: Array, curves: Array) -> pl.DataFrame:
-    reached = curves.any(axis=0)
-    band = np.quantile(np.sort(curves[:, reached].T), PERCENTILES, axis=1, method="hazen")
+    """Rows of FN_BANDS, from F(n) by sample and n."""
+    # Where every sample has the same F as at the next n, the band has no step either.
+    differs = np.append((curves[:, :-1] != curves[:, 1:]).any(axis=0), True)
+    kept = curves.any(axis=0) & differs
+    band = np.quantile(np.sort(curves[:, kept].T), PERCENTILES, axis=1, method="hazen")
     steps = (np.diff(band, append=0) < -_ROUNDING * band).any(axis=0)
-    columns = {"n": n[reached][steps], **dict(zip(_NAMES, band[:, steps], strict=True))}
+    columns = {"n": n[kept][steps], **dict(zip(_NAMES, band[:, steps], strict=True))}
     return pl.DataFrame(columns).with_columns(subject=pl.lit(subject))
 
 
@@ -143,5 +146,6 @@ def _varies(values: Array) -> bool:
 
 def _ranks(values: Array) -> Array:
     """Centred and of length 1, so that the product of two is their correlation."""
-    ranks = pl.Series(values).rank().to_numpy() - (len(values) + 1) / 2
+    _, group, ties = np.unique(values, return_inverse=True, return_counts=True)
+    ranks = (ties.cumsum() - (ties - 1) / 2)[group] - (len(values) + 1) / 2
     return np.asarray(ranks / (np.linalg.norm(ranks) or 1))
