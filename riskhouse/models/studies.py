@@ -9,7 +9,7 @@ from typing import Any
 
 import polars as pl
 
-from riskhouse.messages import CodedText
+from riskhouse.messages import CodedText, msg
 from riskhouse.models import StudyRefusedError
 from riskhouse.models.core.curves.criteria import TeamCriteria
 from riskhouse.models.core.inputs import FileContent, Inputs
@@ -21,17 +21,28 @@ from riskhouse.models.core.study.schema import FileUse, LinkTypes, Study
 from riskhouse.models.core.tables import STUDY_PARAMETERS, STUDY_WARNINGS
 from riskhouse.models.core.uncertainty.sampling import sample_study
 from riskhouse.models.kinds import KINDS
-from riskhouse.text import quoted, suggestion
+from riskhouse.text import either, quoted, suggestion
 
-_MADE_UP = "Its figures are synthetic: made up, and true of no real asset."
+_MADE_UP = msg("study.synthetic_figures", "Its figures are synthetic: made up, and true of no real asset.")
 
 
 def parse_study(keys: Mapping[str, Any], team: TeamCriteria | None = None, *, point_only: bool = False) -> Study:
     """With `point_only`, the study is computed without sampling and measures."""
     if "kind" not in keys:
-        raise StudyRefusedError(f"kind is missing. Start the file with kind = {' or '.join(map(quoted, KINDS))}.")
+        raise StudyRefusedError(
+            msg(
+                "kind.missing", "kind is missing. Start the file with kind = {kinds}.", kinds=either(map(quoted, KINDS))
+            )
+        )
     if str(keys["kind"]) not in KINDS:
-        raise StudyRefusedError(f"kind {quoted(keys['kind'])} is not known. {suggestion(str(keys['kind']), KINDS)}")
+        raise StudyRefusedError(
+            msg(
+                "kind.unknown",
+                "kind {kind} is not known. {advice}",
+                kind=quoted(keys["kind"]),
+                advice=suggestion(str(keys["kind"]), KINDS),
+            )
+        )
     return parsed(KINDS[keys["kind"]].model, keys, team, _link_types(), point_only=point_only)
 
 
@@ -60,7 +71,7 @@ def compute_study(study: Study, inputs: Inputs) -> StudyResults:
             results.append(step(model, study, inputs, point, frames))
             frames |= results[-1].frames()
     inherited = [
-        f"From {name}: {warning}"
+        msg("link.inherited_warning", "From {study}: {warning}", study=name, warning=warning)
         for name, tables in inputs.linked.items()
         for warning in tables[STUDY_WARNINGS.name]["warning"]
     ]

@@ -6,6 +6,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from riskhouse.messages import msg
 from riskhouse.models import StudyRefusedError
 from riskhouse.models.core.arrays import Array
 from riskhouse.models.core.study.uncertain_keys import UncertainKey
@@ -54,5 +55,10 @@ def require_own_names(spreads: Sequence[UncertainKey], rates: Sequence[Drawn]) -
     for spread in spreads:
         if spread.distribution.group in taken:
             raise StudyRefusedError(
-                f"{spread.key}: its group, {quoted(spread.input)}, has the name of a linked rate or a key. Rename it."
+                msg(
+                    "sampling.group_name_taken",
+                    "{key}: its group, {group}, has the name of a linked rate or a key. Rename it.",
+                    key=spread.key,
+                    group=quoted(spread.input),
+                )
             )

@@ -8,6 +8,7 @@ from typing import Any
 import polars as pl
 from numpy.typing import NDArray
 
+from riskhouse.messages import msg
 from riskhouse.models import StudyRefusedError
 from riskhouse.models.core.simulation import Simulation
 from riskhouse.models.core.study.schema import FileUse
@@ -58,7 +59,9 @@ class FileContent:
 
 
 def _no_files(use: FileUse) -> FileContent:
-    raise StudyRefusedError(f"{use.key}: files can only be read within a workspace.")
+    raise StudyRefusedError(
+        msg("key.file_needs_workspace", "{key}: files can only be read within a workspace.", key=use.key)
+    )
 
 
 Arrays = Mapping[str, NDArray[Any]]

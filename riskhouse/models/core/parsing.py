@@ -3,16 +3,16 @@
 from collections.abc import Mapping
 from typing import Any
 
+from riskhouse.messages import msg
 from riskhouse.models import StudyRefusedError
 from riskhouse.models.core.curves.criteria import TeamCriteria
 from riskhouse.models.core.measures.changes import changed_keys, parts_of
 from riskhouse.models.core.model import Model
-from riskhouse.models.core.study.measure import Measure
+from riskhouse.models.core.study.measure import Measure, of_measure
 from riskhouse.models.core.study.risk_study import RiskStudy, Variations
 from riskhouse.models.core.study.schema import LinkTypes, Study
 from riskhouse.models.core.study.uncertain_keys import find_uncertain_keys, with_values
 from riskhouse.models.core.study.validation import validated
-from riskhouse.text import quoted
 
 _SECTIONS = RiskStudy.model_fields.keys() - Study.model_fields.keys()
 
@@ -24,12 +24,22 @@ def parsed(
     if model.appraisal is None:
         if given := sorted(_SECTIONS & keys.keys()):
             raise StudyRefusedError(
-                f"{given[0]} has no meaning in a {keys['kind']} study. Put it in one that links to it."
+                msg(
+                    "key.not_for_kind",
+                    "{key} has no meaning in a {kind} study. Put it in one that links to it.",
+                    key=given[0],
+                    kind=keys["kind"],
+                )
             )
         find_uncertain_keys(model.schema, keys, ".*", link_types)
         return validated(model.schema, keys, team)
     if "uncertainty" in keys.keys() - model.schema.model_fields.keys():
-        raise StudyRefusedError("uncertainty is not a known key. The settings of the sampling stand under [sampling].")
+        raise StudyRefusedError(
+            msg(
+                "sampling.wrong_section",
+                "uncertainty is not a known key. The settings of the sampling stand under [sampling].",
+            )
+        )
     plain_only = (model.appraisal.criteria_keys, model.appraisal.fixed_keys, model.appraisal.reference_keys)
     spreads = find_uncertain_keys(model.schema, keys, "|".join(plain_only), link_types)
     at_point = with_values(keys, spreads, [spread.point for spread in spreads])
@@ -59,7 +69,13 @@ def _with_measure(
     try:
         changed = changed_keys(study, keys, parts_of(measure, study), model.appraisal.criteria_keys, link_types)
         if spreads := find_uncertain_keys(model.schema, changed, link_types=link_types):
-            raise StudyRefusedError(f"{spreads[0].key}: measures are compared at point values. Give a plain number.")
+            raise StudyRefusedError(
+                msg(
+                    "measure.distribution",
+                    "{key}: measures are compared at point values. Give a plain number.",
+                    key=spreads[0].key,
+                )
+            )
         return _risk_study(model, changed, team)
     except StudyRefusedError as error:
-        raise StudyRefusedError(*(f"measure {quoted(measure.name)}: {one}" for one in error.problems)) from None
+        raise StudyRefusedError(*(of_measure(measure.name, problem) for problem in error.problems)) from None

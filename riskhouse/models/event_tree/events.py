@@ -6,6 +6,7 @@ from typing import Annotated, Self
 
 from pydantic import BeforeValidator, Field, model_validator
 
+from riskhouse.messages import msg
 from riskhouse.models.core.study.schema import Name, OneOrMore, Probability, Section, require_distinct
 from riskhouse.text import quoted, suggestion
 
@@ -23,8 +24,13 @@ def _equally_likely(branches: object) -> object:
         return branches
     names = [_as_branch_name(name) for name in branches]
     if any(isinstance(name, float | list | dict) for name in branches):
-        raise ValueError("a list holds the names of equally likely branches. Else write { name = probability }.")
-    require_distinct(names, "branch")
+        raise ValueError(
+            msg(
+                "tree.branch_list",
+                "a list holds the names of equally likely branches. Else write {{ name = probability }}.",
+            )
+        )
+    require_distinct(names, msg("tree.branch", "branch"))
     return {name: 1 / len(names) for name in names}
 
 
@@ -41,7 +47,13 @@ class Event(Section):
     @model_validator(mode="after")
     def _check(self) -> Self:
         if abs((total := math.fsum(self.branches.values())) - 1) > _SUM_TOLERANCE:
-            raise ValueError(f"the branches sum to {total:.9g}, not 1. Correct them, or add the one that is missing.")
+            raise ValueError(
+                msg(
+                    "tree.branch_sum",
+                    "the branches sum to {total:.9g}, not 1. Correct them, or add the one that is missing.",
+                    total=total,
+                )
+            )
         return self
 
 
@@ -53,15 +65,32 @@ def branches_by_event(events: Iterable[Event]) -> dict[str, list[str]]:
     return {event: list(branches) for event, branches in names.items()}
 
 
-def check_when(when: When, known: Mapping[str, Sequence[str]], owner: str, what: str = "event") -> None:
+def check_when(when: When, known: Mapping[str, Sequence[str]], owner: str, *, earlier_only: bool = False) -> None:
+    """Refuse a `when` that names an event or a branch that is not `known`."""
+    what = msg("tree.earlier_event", "earlier event") if earlier_only else msg("tree.event", "event")
     for event, branches in when.items():
         if event not in known:
-            raise ValueError(f"{owner}: when names {quoted(event)}, which is no {what}. {suggestion(event, known)}")
+            raise ValueError(
+                msg(
+                    "tree.when_unknown_event",
+                    "{entry}: when names {event}, which is no {what}. {advice}",
+                    entry=owner,
+                    event=quoted(event),
+                    what=what,
+                    advice=suggestion(event, known),
+                )
+            )
         for branch in branches:
             if branch not in known[event]:
                 raise ValueError(
-                    f"{owner}: when names {quoted(branch)}, which is no branch of {quoted(event)}. "
-                    + suggestion(branch, known[event])
+                    msg(
+                        "tree.when_unknown_branch",
+                        "{entry}: when names {branch}, which is no branch of {event}. {advice}",
+                        entry=owner,
+                        branch=quoted(branch),
+                        event=quoted(event),
+                        advice=suggestion(branch, known[event]),
+                    )
                 )
 
 

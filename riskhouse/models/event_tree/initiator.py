@@ -5,11 +5,13 @@ from typing import Annotated, Any, Self
 
 from pydantic import Field, model_validator
 
+from riskhouse.messages import msg
 from riskhouse.models import StudyRefusedError
 from riskhouse.models.core.inputs import Inputs
 from riskhouse.models.core.study.schema import Name, Parameter, Positive, Section
 from riskhouse.models.rate.links import Frequency, RateLink
 from riskhouse.models.rate.units import UNITS
+from riskhouse.text import all_of
 
 DAYS_PER_YEAR = 365
 HIGHEST_RATE_PER_TRAIN_KM = 1e-4
@@ -33,12 +35,21 @@ class Initiator(Section):
         self.forbid_with("exposure_per_year", "trains_per_day", "directions")
         self.forbid_with("trains_per_day", "exposure_unit")
         if self.passengers_per_train and not self.trains_per_day:
-            raise ValueError("passengers_per_train goes with a rate per passenger-km and trains_per_day. Remove it.")
+            raise ValueError(
+                msg(
+                    "tree.passengers_without_trains",
+                    "passengers_per_train goes with a rate per passenger-km and trains_per_day. Remove it.",
+                )
+            )
         missing = [key for key in ("length_km", "trains_per_day", "directions") if getattr(self, key) is None]
         if self.rate is not None and self.exposure_per_year is None and missing:
             raise ValueError(
-                "rate needs exposure_per_year or, for a rate per train-km, length_km, trains_per_day (each way) and "
-                f"directions. Add exposure_per_year, or {' and '.join(missing)}."
+                msg(
+                    "tree.rate_without_exposure",
+                    "rate needs exposure_per_year or, for a rate per train-km, length_km, trains_per_day (each way) "
+                    "and directions. Add exposure_per_year, or {missing}.",
+                    missing=all_of(missing),
+                )
             )
         return self
 
@@ -70,8 +81,12 @@ def initiate(initiator: Initiator, inputs: Inputs) -> Initiation:
     if isinstance(rate, RateLink):
         if initiator.trains_per_day and (unit, rate.exposure_unit(inputs)) == ("train_km", "passenger_km"):
             raise StudyRefusedError(
-                f"initiator.rate needs a rate per train_km, but {rate.rate} is per passenger_km. "
-                "Add passengers_per_train, the mean number aboard, or link to another study."
+                msg(
+                    "tree.rate_per_passenger_km",
+                    "initiator.rate needs a rate per train_km, but {study} is per passenger_km. Add "
+                    "passengers_per_train, the mean number aboard, or link to another study.",
+                    study=rate.rate,
+                )
             )
         # A rate study stores its rate per base unit, whatever unit it was written in.
         base_unit, base_units = UNITS.get(unit or "", (unit, 1.0))
@@ -98,7 +113,18 @@ def _exposure_per_year(initiator: Initiator) -> tuple[float, str | None]:
 
 def _cautions(rate: float, unit: str | None) -> list[str]:
     if rate == 0:
-        return ["The initiator's frequency is 0, so the tree shows no risk, whatever its outcomes."]
+        return [
+            msg(
+                "tree.zero_frequency",
+                "The initiator's frequency is 0, so the tree shows no risk, whatever its outcomes.",
+            )
+        ]
     if unit == "train_km" and rate > HIGHEST_RATE_PER_TRAIN_KM:
-        return [f"The initiator's rate is {rate:.3g} per train-km, over one in 10,000 km. Check the unit."]
+        return [
+            msg(
+                "tree.rate_too_high",
+                "The initiator's rate is {rate_per_train_km:.3g} per train-km, over one in 10,000 km. Check the unit.",
+                rate_per_train_km=rate,
+            )
+        ]
     return []

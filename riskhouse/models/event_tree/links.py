@@ -10,6 +10,7 @@ from typing import Annotated, ClassVar, Self
 import numpy as np
 from pydantic import model_validator
 
+from riskhouse.messages import msg
 from riskhouse.models import StudyRefusedError
 from riskhouse.models.core.appraisal import Draws
 from riskhouse.models.core.arrays import Array
@@ -45,7 +46,16 @@ class TreeLink(NumberLink):
         known = set(paths["outcome"].drop_nulls().unique())
         for name in self.outcome:
             if name not in known:
-                raise StudyRefusedError(f"{key}: {self.tree} has no outcome {quoted(name)}. {suggestion(name, known)}")
+                raise StudyRefusedError(
+                    msg(
+                        "tree.unknown_outcome",
+                        "{key}: {study} has no outcome {outcome}. {advice}",
+                        key=key,
+                        study=self.tree,
+                        outcome=quoted(name),
+                        advice=suggestion(name, known),
+                    )
+                )
         probability = math.fsum(paths["probability"].filter(paths["outcome"].is_in(self.outcome)))
         return LinkedValue(probability, {"tree": self.tree, "outcome": " + ".join(self.outcome)})
 

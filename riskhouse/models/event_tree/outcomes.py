@@ -4,6 +4,7 @@ from collections.abc import Mapping, Sequence
 
 import numpy as np
 
+from riskhouse.messages import msg
 from riskhouse.models import StudyRefusedError
 from riskhouse.models.core.arrays import Index
 from riskhouse.models.event_tree.events import entry_label
@@ -25,14 +26,26 @@ def match_outcomes(tree: Tree, outcomes: Sequence[Outcome], variants: Sequence[M
         match = np.outer(applies, tree.choices.matching(on_events))
         free = match & (matched == NO_OUTCOME)
         if not free.any():
-            reason = "none takes all the branches in its when. Correct the when, or remove the outcome."
+            reason = msg(
+                "tree.outcome_impossible",
+                "none takes all the branches in its when. Correct the when, or remove the outcome.",
+            )
             if match.any():
                 first = int(matched[match].min())
-                reason = (
-                    f"earlier outcomes, such as {entry_label('outcome', first, outcomes[first].name)}, take them "
-                    "all, and the first match wins. Put the narrower one first."
+                reason = msg(
+                    "tree.outcome_shadowed",
+                    "earlier outcomes, such as {outcome}, take them all, and the first match wins. Put the narrower "
+                    "one first.",
+                    outcome=entry_label("outcome", first, outcomes[first].name),
                 )
-            raise StudyRefusedError(f"{entry_label('outcome', index, outcome.name)} matches no path: {reason}")
+            raise StudyRefusedError(
+                msg(
+                    "tree.outcome_without_path",
+                    "{outcome} matches no path: {reason}",
+                    outcome=entry_label("outcome", index, outcome.name),
+                    reason=reason,
+                )
+            )
         matched[free] = index
     return matched
 

@@ -9,6 +9,7 @@ import numpy as np
 import polars as pl
 from numpy.typing import NDArray
 
+from riskhouse.messages import msg
 from riskhouse.models import StudyRefusedError
 from riskhouse.models.core.arrays import Array, Index, counted_out
 from riskhouse.models.event_tree.events import Event, When, branches_by_event, entry_label
@@ -89,8 +90,12 @@ def grow_tree(events: Sequence[Event]) -> Tree:
     for index, event in enumerate(events):
         if (choices.matching(event.when) & choices.lacking(event.name)).any():
             raise StudyRefusedError(
-                f"{entry_label('event', index, event.name)} misses paths that its when describes, since they get "
-                "those branches from an entry further down. Move it below that entry, or narrow its when."
+                msg(
+                    "tree.entry_too_early",
+                    "{entry} misses paths that its when describes, since they get those branches from an entry "
+                    "further down. Move it below that entry, or narrow its when.",
+                    entry=entry_label("event", index, event.name),
+                )
             )
     return Tree(choices, stages)
 
@@ -104,8 +109,13 @@ def _require_within_limit(events: Sequence[Event]) -> None:
         entry = _entry_of_each_path(choices, name, entries)
         if paths @ _fan_out(entries)[entry] > MAX_PATHS:
             raise StudyRefusedError(
-                f"the tree passes the limit of {MAX_PATHS:,} paths at {entry_label('event', entries[0][0], name)}. "
-                "Give events a when, so that harmless paths end early, or split the tree."
+                msg(
+                    "tree.too_many_paths",
+                    "the tree passes the limit of {limit:,} paths at {entry}. Give events a when, so that harmless "
+                    "paths end early, or split the tree.",
+                    limit=MAX_PATHS,
+                    entry=entry_label("event", entries[0][0], name),
+                )
             )
         choices, parent, _, _ = _split(choices, name, entries)
         needed = list({key for event in events[entries[-1][0] + 1 :] for key in (event.name, *event.when)})
@@ -135,11 +145,24 @@ def _entry_of_each_path(choices: Choices, name: str, entries: Entries) -> Index:
         match = choices.matching(event.when)
         if not (match & free).any():
             reason = (
-                "earlier entries of that name take all its paths. Put the narrower entry first, or remove one."
+                msg(
+                    "tree.entry_shadowed",
+                    "earlier entries of that name take all its paths. Put the narrower entry first, or remove one.",
+                )
                 if match.any()
-                else "no path takes all the branches in its when. Correct the when, or remove the entry."
+                else msg(
+                    "tree.entry_impossible",
+                    "no path takes all the branches in its when. Correct the when, or remove the entry.",
+                )
             )
-            raise StudyRefusedError(f"{entry_label('event', index, name)} is never reached: {reason}")
+            raise StudyRefusedError(
+                msg(
+                    "tree.entry_never_reached",
+                    "{entry} is never reached: {reason}",
+                    entry=entry_label("event", index, name),
+                    reason=reason,
+                )
+            )
         entry[match & free] = at
         free &= ~match
     return entry

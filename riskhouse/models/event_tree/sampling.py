@@ -7,6 +7,7 @@ from typing import Any
 
 import numpy as np
 
+from riskhouse.messages import msg
 from riskhouse.models import StudyRefusedError
 from riskhouse.models.core.appraisal import (
     DEATHS,
@@ -90,12 +91,24 @@ class SampledTree:
         drawn, label = np.array([key in draws.values for key in keys]), entry_label("event", index, event.name)
         if not (fixed := values[~drawn, 0].sum()):
             raise StudyRefusedError(
-                f"{self.prefix}{label}: no branch is left to take up what the distributions leave. Give one branch "
-                "as a plain number above 0."
+                msg(
+                    "tree.no_plain_branch",
+                    "{study}{entry}: no branch is left to take up what the distributions leave. Give one branch as a "
+                    "plain number above 0.",
+                    study=self.prefix,
+                    entry=label,
+                )
             )
         taken = values[drawn].sum(axis=0)
         if (taken > 1).any():
-            warnings.append(f"In some samples the branches of {self.prefix}{label} sum to over 1, and are scaled down.")
+            warnings.append(
+                msg(
+                    "tree.branches_scaled_down",
+                    "In some samples the branches of {study}{entry} sum to over 1, and are scaled down.",
+                    study=self.prefix,
+                    entry=label,
+                )
+            )
         values[~drawn] *= np.maximum(1 - taken, 0) / fixed
         return np.asarray(values / values.sum(axis=0))
 

@@ -5,6 +5,7 @@ from typing import Annotated, Self
 
 from pydantic import Field, model_validator
 
+from riskhouse.messages import msg
 from riskhouse.models.core.curves.criteria import StudyWithCurve
 from riskhouse.models.core.study.schema import Name, Section
 from riskhouse.models.event_tree.events import Event, When, branches_by_event, check_when, entry_label
@@ -32,18 +33,33 @@ class StudyWithTree(StudyWithCurve):
     def _check_tree(self) -> Self:
         if (count := len(branches_by_event(self.event))) > MAX_EVENTS:
             raise ValueError(
-                f"there are {count} events, over the limit of {MAX_EVENTS}. Merge some, or split the tree."
+                msg(
+                    "tree.too_many_events",
+                    "there are {count} events, over the limit of {limit}. Merge some, or split the tree.",
+                    count=count,
+                    limit=MAX_EVENTS,
+                )
             )
         for index, event in enumerate(self.event):
             earlier = branches_by_event(other for other in self.event[:index] if other.name != event.name)
-            check_when(event.when, earlier, entry_label("event", index, event.name), "earlier event")
+            check_when(event.when, earlier, entry_label("event", index, event.name), earlier_only=True)
         for criterion in self.all_criteria():
             if self.initiator is None:
-                raise ValueError(f"criterion {quoted(criterion.name)} needs frequencies. Add an [initiator].")
+                raise ValueError(
+                    msg(
+                        "tree.criterion_without_initiator",
+                        "criterion {criterion} needs frequencies. Add an [initiator].",
+                        criterion=quoted(criterion.name),
+                    )
+                )
             if criterion.per_km and self.length_km is None:
                 raise ValueError(
-                    f"criterion {quoted(criterion.name)} is stated per kilometre. Add length_km to [initiator]: "
-                    "the length to which its frequency belongs."
+                    msg(
+                        "tree.criterion_without_length",
+                        "criterion {criterion} is stated per kilometre. Add length_km to [initiator]: the length to "
+                        "which its frequency belongs.",
+                        criterion=quoted(criterion.name),
+                    )
                 )
         return self
 
@@ -55,7 +71,13 @@ class StudyWithTree(StudyWithCurve):
         """`variants` holds what a `when` may name besides events, such as cross_section, with its values."""
         events = branches_by_event(self.event)
         if taken := sorted(events.keys() & variants.keys()):
-            raise ValueError(f"event {quoted(taken[0])} has a name that this kind of study uses itself. Rename it.")
+            raise ValueError(
+                msg(
+                    "tree.reserved_event_name",
+                    "event {event} has a name that this kind of study uses itself. Rename it.",
+                    event=quoted(taken[0]),
+                )
+            )
         for index, outcome in enumerate(outcomes):
             check_when(outcome.when, {**events, **variants}, entry_label("outcome", index, outcome.name))
 
@@ -70,10 +92,15 @@ class EventTreeStudy(StudyWithTree):
     @model_validator(mode="after")
     def _check(self) -> Self:
         if not self.event and not self.outcome:
-            raise ValueError("the tree is empty. Add an [[event]] with a name and branches.")
+            raise ValueError(msg("tree.empty", "the tree is empty. Add an [[event]] with a name and branches."))
         self.check_outcomes(self.outcome, {})
         if self.all_criteria() and not self.may_have_curve:
-            raise ValueError("a verdict needs deaths, and no [[outcome]] has fatalities. Add them.")
+            raise ValueError(
+                msg(
+                    "tree.criterion_without_fatalities",
+                    "a verdict needs deaths, and no [[outcome]] has fatalities. Add them.",
+                )
+            )
         return self
 
     @property

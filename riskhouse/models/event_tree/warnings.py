@@ -3,6 +3,7 @@
 from collections.abc import Iterator, Sequence
 from itertools import combinations
 
+from riskhouse.messages import msg
 from riskhouse.models.event_tree.events import Event, When, branches_by_event, entry_label
 from riskhouse.models.event_tree.near_names import near_pairs
 from riskhouse.models.event_tree.outcomes import outcome_names
@@ -22,9 +23,11 @@ def about_overlaps(events: Sequence[Event], tree: Tree) -> Iterator[str]:
         }
         if all(both.values()) and tree.choices.matching({**later.when, **both}).any():
             warned.add(earlier.name)
-            yield (
-                f"Some paths match both {entry_label('event', first, earlier.name)} and event[{second + 1}]. "
-                "They take the branches of the first."
+            yield msg(
+                "tree.entries_overlap",
+                "Some paths match both {entry} and event[{number}]. They take the branches of the first.",
+                entry=entry_label("event", first, earlier.name),
+                number=second + 1,
             )
 
 
@@ -36,26 +39,36 @@ def about_near_names(events: Sequence[Event]) -> Iterator[str]:
     """A `when` that names one spelling misses the paths of the other, and their deaths with them."""
     branches = branches_by_event(events)
     for first, second in near_pairs(branches):
-        yield (
-            f"{quoted(first)} and {quoted(second)} count as two events, and a when that names one misses the other. "
-            "If they are one event, spell them alike."
+        yield msg(
+            "tree.similar_events",
+            "{first} and {second} count as two events, and a when that names one misses the other. If they are one "
+            "event, spell them alike.",
+            first=quoted(first),
+            second=quoted(second),
         )
     for name, of_event in branches.items():
         entries = [event.branches for event in events if event.name == name]
         # Branches that stand side by side in an entry are meant to differ.
         for first, second in near_pairs(of_event) if len(entries) > 1 else ():
             if not any(first in entry and second in entry for entry in entries):
-                yield (
-                    f"Event {quoted(name)} has the branch {quoted(first)} in one entry and {quoted(second)} in "
-                    "another, and a when that names one misses the other. If they are one branch, spell them alike."
+                yield msg(
+                    "tree.similar_branches",
+                    "Event {event} has the branch {first} in one entry and {second} in another, and a when that names "
+                    "one misses the other. If they are one branch, spell them alike.",
+                    event=quoted(name),
+                    first=quoted(first),
+                    second=quoted(second),
                 )
 
 
 def about_outcome_names(study: EventTreeStudy) -> Iterator[str]:
     for first, second in near_pairs(outcome.name for outcome in study.outcome if outcome.name):
-        yield (
-            f"{quoted(first)} and {quoted(second)} count as two outcomes, and a SIL study that links to one misses "
-            "the other. If they are one outcome, spell them alike."
+        yield msg(
+            "tree.similar_outcomes",
+            "{first} and {second} count as two outcomes, and a SIL study that links to one misses the other. If they "
+            "are one outcome, spell them alike.",
+            first=quoted(first),
+            second=quoted(second),
         )
 
 
@@ -63,4 +76,8 @@ def about_tolls(study: EventTreeStudy) -> Iterator[str]:
     names = outcome_names(study.outcome)
     uncounted = [quoted(name) for name, one in zip(names, study.outcome, strict=True) if one.fatalities is None]
     if 0 < len(uncounted) < len(names):
-        yield f"Outcome {listing(uncounted)} has no fatalities, so it adds no deaths. Give a number, or 0."
+        yield msg(
+            "tree.outcome_without_fatalities",
+            "Outcome {outcomes} has no fatalities, so it adds no deaths. Give a number, or 0.",
+            outcomes=listing(uncounted),
+        )

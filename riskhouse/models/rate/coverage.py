@@ -6,10 +6,11 @@ from datetime import date
 
 import polars as pl
 
+from riskhouse.messages import msg
 from riskhouse.models.core.inputs import Source
 from riskhouse.models.rate.selection import column, matches
 from riskhouse.models.rate.study import RateStudy
-from riskhouse.text import listing, quoted, year_ranges
+from riskhouse.text import all_of, listing, quoted, year_ranges
 
 _NEVER_NONE_BY_CHANCE = 10  # rows expected; finding none then has a chance of e^-10
 _LONGEST_UNREMARKED_DAYS = 60
@@ -18,7 +19,13 @@ _LONGEST_UNREMARKED_DAYS = 60
 def about_gaps(study: RateStudy, source: Source, years: Sequence[int]) -> Iterator[str]:
     """Time that counts as free of events, although the source, or a column selected on, is well filled elsewhere."""
     if gap := _implausible_gap(source.rows, years):
-        yield f"{source.name} has no row from {gap[0]} to {gap[1]}, which counts as 0. Was the export filtered or cut?"
+        yield msg(
+            "rate.gap",
+            "{source} has no row from {first} to {last}, which counts as 0. Was the export filtered or cut?",
+            source=source.name,
+            first=gap[0],
+            last=gap[1],
+        )
     for name in study.events.where:
         filled = source.rows.filter(column(source, name, "events.where").is_not_null())["year"]
         if filled.is_empty() or len(filled) == source.rows.height:
@@ -30,7 +37,12 @@ def about_gaps(study: RateStudy, source: Source, years: Sequence[int]) -> Iterat
             before = {year for year in empty if year < first}
             empty = before if len(before) * len(filled) / (last - first + 1) >= _NEVER_NONE_BY_CHANCE / 2 else set()
         if empty:
-            yield f"{name} is empty throughout {year_ranges(empty)}, which count as 0. Was it on the form then?"
+            yield msg(
+                "rate.column_empty",
+                "{column} is empty throughout {years}, which count as 0. Was it on the form then?",
+                column=name,
+                years=year_ranges(empty),
+            )
 
 
 def about_forms(study: RateStudy, source: Source, years: Sequence[int]) -> Iterator[str]:
@@ -43,9 +55,13 @@ def about_forms(study: RateStudy, source: Source, years: Sequence[int]) -> Itera
             expected = int(inside["rows"].sum()) * int(outside["found"].sum()) / max(int(outside["rows"].sum()), 1)
             affected = {*file.years} & {*years}
             if affected and not inside["found"].sum() and expected >= _NEVER_NONE_BY_CHANCE / 2:
-                yield (
-                    f"No row of {file.name} has {name} {listing(map(quoted, wanted))}, so {year_ranges(affected)} "
-                    "count as 0. Does it use other words?"
+                yield msg(
+                    "rate.other_words_in_form",
+                    "No row of {file} has {column} {values}, so {years} count as 0. Does it use other words?",
+                    file=file.name,
+                    column=name,
+                    values=listing(map(quoted, wanted)),
+                    years=year_ranges(affected),
                 )
 
 
@@ -53,9 +69,15 @@ def about_guessed_years(source: Source, years: Sequence[int]) -> Iterator[str]:
     first, last = source.rows.select(first=pl.min("occurred_on"), last=pl.max("occurred_on")).row(0)
     quiet = {"first_year": first - date(min(years), 1, 1), "last_year": date(max(years), 12, 31) - last}
     if doubtful := [end for end in source.guessed_ends if quiet[end].days > _LONGEST_UNREMARKED_DAYS]:
-        yield (
-            f"{source.name} runs from {first} to {last}, and is taken to hold all of {year_ranges(years)}. "
-            f"Give {' and '.join(doubtful)} in its mapping, counting years in which nothing happened."
+        yield msg(
+            "rate.guessed_years",
+            "{source} runs from {first} to {last}, and is taken to hold all of {years}. Give {keys} in its mapping, "
+            "counting years in which nothing happened.",
+            source=source.name,
+            first=first,
+            last=last,
+            years=year_ranges(years),
+            keys=all_of(doubtful),
         )
 
 

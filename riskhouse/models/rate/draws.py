@@ -10,6 +10,7 @@ from dataclasses import dataclass
 from itertools import combinations
 from typing import Any, NamedTuple
 
+from riskhouse.messages import msg
 from riskhouse.models.core.appraisal import Draws
 from riskhouse.models.core.arrays import Array
 from riskhouse.models.core.draws import PERCENTILES, Drawn, shares
@@ -86,12 +87,25 @@ def _shared_parts(pools: Sequence[Pool], inputs: Inputs) -> dict[Pool, dict[str,
 
 
 def _about_overlaps(pools: Sequence[Pool], inputs: Inputs) -> Iterator[str]:
-    consequence = "They are drawn independently, so the bands may be too narrow."
+    consequence = msg("rate.drawn_independently", "They are drawn independently, so the bands may be too narrow.")
     studies = sorted({pool.study for pool in pools})
     for study in studies:
         if len(columns := sorted({pool.dimension for pool in pools if pool.study == study and pool.labels})) > 1:
-            yield f"The links to {study} by {listing(columns)} may count the same incidents. {consequence}"
+            yield msg(
+                "rate.links_overlap",
+                "The links to {study} by {columns} may count the same incidents. {consequence}",
+                study=study,
+                columns=listing(columns),
+                consequence=consequence,
+            )
     for first, second in combinations(studies, 2):
         ours, theirs = (inputs.linked[name][RATE_INCIDENTS.name] for name in (first, second))
         if ours.height and theirs.height and (both := ours.join(theirs, on=["source", "incident_id"]).height):
-            yield f"The rates of {first} and {second} share incidents ({both:,}). {consequence}"
+            yield msg(
+                "rate.studies_overlap",
+                "The rates of {first} and {second} share incidents ({count:,}). {consequence}",
+                first=first,
+                second=second,
+                count=both,
+                consequence=consequence,
+            )

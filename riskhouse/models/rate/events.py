@@ -5,12 +5,14 @@ from dataclasses import replace
 
 import polars as pl
 
+from riskhouse.messages import msg
 from riskhouse.models import StudyRefusedError
 from riskhouse.models.core.inputs import Source
 from riskhouse.models.rate.selection import check_in_every_form, column, matches, selected, values_of
 from riskhouse.models.rate.series import select_series, yearly_sums
 from riskhouse.models.rate.study import MAX_EVENTS, RateStudy
-from riskhouse.text import listing, quoted, year_ranges
+from riskhouse.models.rate.units import counted_text
+from riskhouse.text import all_of, listing, quoted, year_ranges
 
 NOT_STATED = "(not stated)"
 MAX_GROUPS = 5_000
@@ -33,7 +35,13 @@ def select_events(study: RateStudy, source: Source, years: Sequence[int]) -> pl.
     if source.table != "incidents":
         return _counts(_statistics(study, source).filter(pl.col("year").is_in(years)), source)
     if study.events.series:
-        raise StudyRefusedError(f"events.series: {source.name} lists incidents, which have no series. Use where.")
+        raise StudyRefusedError(
+            msg(
+                "rate.incidents_have_no_series",
+                "events.series: {source} lists incidents, which have no series. Use where.",
+                source=source.name,
+            )
+        )
     rows = selected(source, study.events.where, "events.where").filter(pl.col("year").is_in(years))
     weight = pl.col(study.events.sum) if study.events.sum else pl.lit(1)
     rows = rows.with_columns(weight=weight.cast(pl.Int64), counts=pl.lit(study.events.sum or "incidents"))
@@ -41,8 +49,14 @@ def select_events(study: RateStudy, source: Source, years: Sequence[int]) -> pl.
     if untold.height or (rows.height and rows["weight"].is_null().all()):
         period = year_ranges((untold if untold.height else rows)["year"])
         raise StudyRefusedError(
-            f"events.sum: {source.name} does not state {study.events.sum} for these incidents in {period}. "
-            "Choose other years, or remove sum."
+            msg(
+                "rate.sum_not_stated",
+                "events.sum: {source} does not state {column} for these incidents in {years}. Choose other years, or "
+                "remove sum.",
+                source=source.name,
+                column=study.events.sum,
+                years=period,
+            )
         )
     return rows
 
@@ -50,7 +64,13 @@ def select_events(study: RateStudy, source: Source, years: Sequence[int]) -> pl.
 def what_is_counted(study: RateStudy, chosen: Sequence[tuple[Source, pl.DataFrame]]) -> str:
     counted = sorted({what for _, rows in chosen for what in rows["counts"].unique()})
     if len(counted) > 1 and "incidents" in counted:
-        raise StudyRefusedError(f"events mixes {' and '.join(counted)}, which cannot be added up. Choose one.")
+        raise StudyRefusedError(
+            msg(
+                "rate.mixed_counts",
+                "events mixes {counted}, which cannot be added up. Choose one.",
+                counted=all_of(map(counted_text, counted)),
+            )
+        )
     return "people" if len(counted) > 1 else next(iter(counted), study.events.sum or "incidents")
 
 
@@ -58,8 +78,13 @@ def _statistics(study: RateStudy, source: Source) -> pl.DataFrame:
     rows = select_series(source, study.events.series, study.events.where, "events")
     if study.events.sum and not rows["counts"].eq_missing(study.events.sum).all():
         raise StudyRefusedError(
-            f"events.sum: {source.name} holds published figures, and these are not {study.events.sum}. "
-            "Choose what to count in where."
+            msg(
+                "rate.sum_of_statistics",
+                "events.sum: {source} holds published figures, and these are not {column}. Choose what to count in "
+                "where.",
+                source=source.name,
+                column=study.events.sum,
+            )
         )
     return rows
 
@@ -70,8 +95,15 @@ def _counts(rows: pl.DataFrame, source: Source) -> pl.DataFrame:
     wrong = rows.filter(pl.col("counts").is_null() | ((value - value.round()).abs() > 1e-6) | (value > MAX_EVENTS))
     if wrong.height:
         raise StudyRefusedError(
-            f"events: {quoted(wrong['series'][0])} of {source.name} is no count ({wrong['value'][0]:g} in "
-            f"{wrong['year'][0]}). Choose a series that counts accidents or people."
+            msg(
+                "rate.series_is_no_count",
+                "events: {series} of {source} is no count ({value:g} in {year}). Choose a series that counts "
+                "accidents or people.",
+                series=quoted(wrong["series"][0]),
+                source=source.name,
+                value=wrong["value"][0],
+                year=wrong["year"][0],
+            )
         )
     return rows.with_columns(weight=value.round().cast(pl.Int64))
 
@@ -80,7 +112,14 @@ def unknown_weights(study: RateStudy, rows: pl.DataFrame) -> list[str]:
     if not rows["weight"].has_nulls():
         return []
     unknown = rows.filter(pl.col("weight").is_null())["incident_id"]
-    return [f"The rate is a lower bound: the {study.events.sum} of incident {listing(unknown)} are unknown."]
+    return [
+        msg(
+            "rate.lower_bound",
+            "The rate is a lower bound: the {column} of incident {incidents} are unknown.",
+            column=study.events.sum,
+            incidents=listing(unknown),
+        )
+    ]
 
 
 def events_by(study: RateStudy, name: str, chosen: Sequence[tuple[Source, pl.DataFrame]]) -> pl.DataFrame:
@@ -92,7 +131,13 @@ def events_by(study: RateStudy, name: str, chosen: Sequence[tuple[Source, pl.Dat
         labels = labels.filter(matches(pl.col("value"), study.events.where[name]))
     if labels.height > MAX_GROUPS:
         raise StudyRefusedError(
-            f"by: {name} has {labels.height:,} values; the limit is {MAX_GROUPS:,}. Choose another."
+            msg(
+                "rate.too_many_groups",
+                "by: {column} has {count:,} values; the limit is {limit:,}. Choose another.",
+                column=name,
+                count=labels.height,
+                limit=MAX_GROUPS,
+            )
         )
     counted = [rows.select(column(source, name, "by").fill_null(NOT_STATED), "weight") for source, rows in chosen]
     rows = pl.concat([labels.with_columns(weight=pl.lit(0, pl.Int64)), *counted])

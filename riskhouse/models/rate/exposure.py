@@ -2,6 +2,7 @@
 
 import polars as pl
 
+from riskhouse.messages import msg
 from riskhouse.models import StudyRefusedError
 from riskhouse.models.core.inputs import Source
 from riskhouse.models.rate.selection import check_where
@@ -17,8 +18,12 @@ def select_exposure(keys: Exposure, source: Source) -> pl.DataFrame:
     parts = rows.select("series", "parts").unique("series").explode("parts")
     if parts["parts"].is_duplicated().any():
         raise StudyRefusedError(
-            "exposure holds a total together with its own parts, which counts them twice. "
-            f"Set exposure.series to one of {listing(map(quoted, rows['series'].unique().sort()))}."
+            msg(
+                "rate.exposure_total_with_parts",
+                "exposure holds a total together with its own parts, which counts them twice. Set exposure.series to "
+                "one of {series}.",
+                series=listing(map(quoted, rows["series"].unique().sort())),
+            )
         )
     return rows
 

@@ -8,6 +8,7 @@ import numpy as np
 import polars as pl
 from pydantic import BeforeValidator, Field, model_validator
 
+from riskhouse.messages import msg
 from riskhouse.models import StudyRefusedError
 from riskhouse.models.core.inputs import Inputs
 from riskhouse.models.core.links import NUMBER, LinkedValue, NumberLink, number_or
@@ -15,6 +16,7 @@ from riskhouse.models.core.study.schema import Name, OneOrMore, require_distinct
 from riskhouse.models.rate.draws import Pool, RateSampler
 from riskhouse.models.rate.poisson import GammaPrior, exact_interval, posterior_mean
 from riskhouse.models.rate.tables import ACCIDENT_RATES, RATE_SUMMARIES
+from riskhouse.models.rate.units import counted_text
 from riskhouse.text import listing, quoted, suggestion
 
 FEW_EVENTS = 5
@@ -54,7 +56,7 @@ class RateLink(NumberLink):
     def _check(self) -> Self:
         require_distinct(self.label or [], "label")
         if self.dimension and not self.label:
-            raise ValueError("dimension needs a label.")
+            raise ValueError(msg("rate.dimension_without_label", "dimension needs a label."))
         return self
 
     @property
@@ -70,11 +72,24 @@ class RateLink(NumberLink):
         counted = inputs.linked[self.rate][RATE_SUMMARIES.name]["counted"][0]
         if unit not in (None, stored_unit):
             raise StudyRefusedError(
-                f"{key} needs a rate per {unit}, but {self.rate} is per {stored_unit}. Link to another study."
+                msg(
+                    "rate.link_unit",
+                    "{key} needs a rate per {unit}, but {study} is per {stored_unit}. Link to another study.",
+                    key=key,
+                    unit=unit,
+                    study=self.rate,
+                    stored_unit=stored_unit,
+                )
             )
         if counted != "incidents":
             raise StudyRefusedError(
-                f"{key} needs a rate of incidents, but {self.rate} counts {counted}. Link to another study."
+                msg(
+                    "rate.link_counts_people",
+                    "{key} needs a rate of incidents, but {study} counts {counted}. Link to another study.",
+                    key=key,
+                    study=self.rate,
+                    counted=counted_text(counted),
+                )
             )
         dimension, events, exposure = self._pooled(inputs, key)
         value = self.scale * float(posterior_mean(np.asarray(events), np.asarray(exposure), self._prior(inputs)))
@@ -90,7 +105,12 @@ class RateLink(NumberLink):
             "factor": self.scale,
             "posterior_mean": value,
         }
-        few_events = f"The rate for {quoted(used_for)} rests on few events ({events}), so it is very uncertain."
+        few_events = msg(
+            "rate.few_events",
+            "The rate for {used_for} rests on few events ({events}), so it is very uncertain.",
+            used_for=quoted(used_for),
+            events=events,
+        )
         warnings = [few_events] if events < FEW_EVENTS else []
         return LinkedRate(value, row, warnings, study=self.rate, events=events, exposure=exposure, unit=stored_unit)
 
@@ -127,19 +147,51 @@ def _groups(link: RateLink, rates: pl.DataFrame, key: str) -> pl.DataFrame:
     if link.dimension:
         if link.dimension not in rates["dimension"]:
             raise StudyRefusedError(
-                f"{key}: {link.rate} is not grouped by {quoted(link.dimension)}. "
-                + suggestion(link.dimension, rates["dimension"])
+                msg(
+                    "rate.unknown_dimension",
+                    "{key}: {study} is not grouped by {dimension}. {advice}",
+                    key=key,
+                    study=link.rate,
+                    dimension=quoted(link.dimension),
+                    advice=suggestion(link.dimension, rates["dimension"]),
+                )
             )
         rates = rates.filter(dimension=link.dimension)
     for label in link.label:
         if label not in rates["label"]:
             ungrouped = rates.height == 1 and not link.dimension
-            advice = 'Add by = ["COLUMN"] to that study.' if ungrouped else suggestion(label, rates["label"])
-            raise StudyRefusedError(f"{key}: {link.rate} has no label {quoted(label)}. {advice}")
+            advice = (
+                msg("rate.add_by", 'Add by = ["COLUMN"] to that study.')
+                if ungrouped
+                else suggestion(label, rates["label"])
+            )
+            raise StudyRefusedError(
+                msg(
+                    "rate.unknown_label",
+                    "{key}: {study} has no label {label}. {advice}",
+                    key=key,
+                    study=link.rate,
+                    label=quoted(label),
+                    advice=advice,
+                )
+            )
     groups = rates.filter(pl.col("label").is_in(link.label))
     whole = groups.filter(pl.len().over("dimension") == len(link.label))
     if whole["dimension"].n_unique() == 1:
         return whole
     dimensions = listing(groups["dimension"].unique().sort())
-    advice = 'Add dimension = "..." to the link.' if whole.height else "Only labels of one column can be pooled."
-    raise StudyRefusedError(f"{key}: the labels belong to several columns of {link.rate}: {dimensions}. {advice}")
+    advice = (
+        msg("rate.add_dimension", 'Add dimension = "..." to the link.')
+        if whole.height
+        else msg("rate.pool_one_column", "Only labels of one column can be pooled.")
+    )
+    raise StudyRefusedError(
+        msg(
+            "rate.labels_of_several_columns",
+            "{key}: the labels belong to several columns of {study}: {columns}. {advice}",
+            key=key,
+            study=link.rate,
+            columns=dimensions,
+            advice=advice,
+        )
+    )

@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping, Sequence
 
+from riskhouse.messages import joined, msg
 from riskhouse.models import StudyRefusedError
 from riskhouse.models.rate.study import RateStudy
 from riskhouse.text import year_ranges
@@ -10,28 +11,50 @@ from riskhouse.text import year_ranges
 def choose_years(study: RateStudy, covered: Mapping[str, set[int]], guessed: Sequence[str]) -> list[int]:
     """`covered` holds the full years of each source that the study draws on; for `guessed` ones, as dates show them."""
     if_kept = {
-        name: f" If {name} was kept through those years, give first_year and last_year in its mapping."
+        name: msg(
+            "rate.give_log_years",
+            "If {source} was kept through those years, give first_year and last_year in its mapping.",
+            source=name,
+        )
         for name in guessed
     }
     common = set.intersection(*covered.values()) if covered else set()
     if study.years:
         years = range(study.years[0], study.years[1] + 1)
     elif covered and not common:
-        spans = "; ".join(f"{name} covers {year_ranges(full)}" for name, full in covered.items())
-        raise StudyRefusedError(
-            f"There is no full year to count: {spans}. Load a newer export.{''.join(if_kept.values())}"
+        spans = joined(
+            (
+                msg("rate.source_covers", "{source} covers {years}", source=name, years=year_ranges(full))
+                for name, full in covered.items()
+            ),
+            "; ",
         )
+        problem = msg(
+            "rate.no_full_year", "There is no full year to count: {coverage}. Load a newer export.", coverage=spans
+        )
+        raise StudyRefusedError(joined([problem, *if_kept.values()]))
     elif study.last_years:
         years = range(max(common) - study.last_years + 1, max(common) + 1)
     else:
         return sorted(common)
     key = "years" if study.years else "last_years"
     problems = [
-        f"{key}: {name} does not cover {year_ranges(missing)} in full; it covers {year_ranges(full)}. "
-        f"Choose years that it covers, or load an export that has them.{if_kept.get(name, '')}"
+        joined([_not_covered(key, name, missing, full), if_kept.get(name)])
         for name, full in covered.items()
         if (missing := set(years) - full)
     ]
     if problems:
         raise StudyRefusedError(*problems)
     return list(years)
+
+
+def _not_covered(key: str, source: str, missing: set[int], full: set[int]) -> str:
+    return msg(
+        "rate.years_not_covered",
+        "{key}: {source} does not cover {missing} in full; it covers {covered}. Choose years that it covers, or load "
+        "an export that has them.",
+        key=key,
+        source=source,
+        missing=year_ranges(missing),
+        covered=year_ranges(full),
+    )

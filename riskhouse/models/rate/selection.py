@@ -4,10 +4,11 @@ from collections.abc import Sequence
 
 import polars as pl
 
+from riskhouse.messages import joined, msg
 from riskhouse.models import StudyRefusedError
 from riskhouse.models.core.inputs import Source
 from riskhouse.models.rate.study import Where
-from riskhouse.text import quoted, suggestion, year_ranges
+from riskhouse.text import either, quoted, suggestion, year_ranges
 
 _NOT_SELECTABLE = {"attributes", "parts", "file_sha256", "row_number", "reading_id", "run_id"}
 
@@ -24,8 +25,22 @@ def column(source: Source, name: str, key: str) -> pl.Expr:
     if (held_in := source.mapped_columns.get(name, name)) in canonical:
         return pl.col(held_in).cast(pl.String).alias("value")
     known = own_columns(source) | canonical | source.mapped_columns.keys()
-    left_out = " If it was left out for privacy, list it under keep in the mapping." if source.mapped_columns else ""
-    raise StudyRefusedError(f"{key}: {source.name} has no column {quoted(name)}. {suggestion(name, known)}{left_out}")
+    left_out = (
+        msg("rate.keep_column", "If it was left out for privacy, list it under keep in the mapping.")
+        if source.mapped_columns
+        else ""
+    )
+    advice = joined([suggestion(name, known), left_out])
+    raise StudyRefusedError(
+        msg(
+            "rate.unknown_column",
+            "{key}: {source} has no column {column}. {advice}",
+            key=key,
+            source=source.name,
+            column=quoted(name),
+            advice=advice,
+        )
+    )
 
 
 def distinct_values(source: Source, name: str, rows: pl.DataFrame) -> pl.Series:
@@ -55,11 +70,25 @@ def check_where(sources: Sequence[Source], where: Where, key: str) -> None:
     for name, wanted in where.items():
         known = values_of(sources, name, key).to_frame()
         if any(restates_year(source, name, key) for source in sources):
-            problems.append(f"{key}.{name} would shorten one side of the rate only. Use years = [first, last].")
+            problems.append(
+                msg(
+                    "rate.where_on_year",
+                    "{key}.{column} would shorten one side of the rate only. Use years = [first, last].",
+                    key=key,
+                    column=name,
+                )
+            )
             continue
         problems += [
-            f"{key}.{name}: no row of {' or '.join(source.name for source in sources)} has the value {quoted(value)}. "
-            + suggestion(str(value), known["value"])
+            msg(
+                "rate.unknown_value",
+                "{key}.{column}: no row of {sources} has the value {value}. {advice}",
+                key=key,
+                column=name,
+                sources=either(source.name for source in sources),
+                value=quoted(value),
+                advice=suggestion(str(value), known["value"]),
+            )
             for value in wanted
             if known.filter(matches(pl.col("value"), [value])).is_empty()
         ]
@@ -80,6 +109,13 @@ def check_in_every_form(source: Source, name: str, years: Sequence[int], key: st
     for file in source.files:
         if name not in file.own_columns and (affected := set(years) & set(file.years)):
             raise StudyRefusedError(
-                f"{key}: {file.name} has no column {name}, so {year_ranges(affected)} cannot be counted. "
-                "Choose other years, or a column that every form has."
+                msg(
+                    "rate.column_not_in_form",
+                    "{key}: {file} has no column {column}, so {years} cannot be counted. Choose other years, or a "
+                    "column that every form has.",
+                    key=key,
+                    file=file.name,
+                    column=name,
+                    years=year_ranges(affected),
+                )
             )

@@ -5,6 +5,7 @@ from itertools import combinations
 
 import polars as pl
 
+from riskhouse.messages import msg
 from riskhouse.models import StudyRefusedError
 from riskhouse.models.core.frames import sums_by
 from riskhouse.models.core.inputs import Source
@@ -18,8 +19,14 @@ def select_series(source: Source, names: Sequence[str] | None, where: Where, sid
     for series in names or []:
         if series not in source.rows["series"]:
             raise StudyRefusedError(
-                f"{side}.series: {source.name} has no series {quoted(series)}. "
-                + suggestion(series, source.rows["series"].unique())
+                msg(
+                    "rate.unknown_series",
+                    "{section}.series: {source} has no series {series}. {advice}",
+                    section=side,
+                    source=source.name,
+                    series=quoted(series),
+                    advice=suggestion(series, source.rows["series"].unique()),
+                )
             )
     if not names and "series" not in where:
         _require_dimensions(source, where, side)
@@ -27,16 +34,37 @@ def select_series(source: Source, names: Sequence[str] | None, where: Where, sid
     if names:
         rows = rows.filter(pl.col("series").is_in(names))
     if rows.is_empty():
-        raise StudyRefusedError(f"{side}: no row of {source.name} meets all conditions at once. Remove one.")
+        raise StudyRefusedError(
+            msg(
+                "rate.no_row_meets_all",
+                "{section}: no row of {source} meets all conditions at once. Remove one.",
+                section=side,
+                source=source.name,
+            )
+        )
     for name, wanted in where.items():
         values = rows.select(column(source, name, "")).unique()
         if absent := [value for value in wanted if values.filter(matches(pl.col("value"), [value])).is_empty()]:
             raise StudyRefusedError(
-                f"{side}.where.{name}: {source.name} has no figure for {quoted(absent[0])} that meets the other "
-                "conditions, and none is not 0. Remove it."
+                msg(
+                    "rate.no_figure",
+                    "{section}.where.{column}: {source} has no figure for {value} that meets the other conditions, "
+                    "and none is not 0. Remove it.",
+                    section=side,
+                    column=name,
+                    source=source.name,
+                    value=quoted(absent[0]),
+                )
             )
     if rows["unit"].n_unique() > 1:
-        raise StudyRefusedError(f"{side} mixes {listing(rows['unit'].unique().sort())}. Choose one series.")
+        raise StudyRefusedError(
+            msg(
+                "rate.mixed_units",
+                "{section} mixes {units}. Choose one series.",
+                section=side,
+                units=listing(rows["unit"].unique().sort()),
+            )
+        )
     _refuse_overlap(source, rows, side)
     return rows
 
@@ -59,8 +87,15 @@ def leaves(sources: Sequence[Source], name: str, values: Iterable[str]) -> set[s
 
 def _require_dimensions(source: Source, where: Where, side: str) -> None:
     problems = [
-        f"{side}.where: {source.name} needs {name}, since its values must not all be added up. Choose from "
-        f"{listing(map(quoted, distinct_values(source, name, source.rows)))}."
+        msg(
+            "rate.dimension_needed",
+            "{section}.where: {source} needs {column}, since its values must not all be added up. Choose from "
+            "{values}.",
+            section=side,
+            source=source.name,
+            column=name,
+            values=listing(map(quoted, distinct_values(source, name, source.rows))),
+        )
         for name in source.dimensions
         if name not in where
     ]
@@ -76,15 +111,30 @@ def _refuse_overlap(source: Source, rows: pl.DataFrame, side: str) -> None:
         others = [other for other in labels.columns if other != str(at)]
         if others and labels.select((pl.col(str(at)).is_null() & (pl.len().over(others) > 1)).any()).item():
             raise StudyRefusedError(
-                f"{side} holds a row without {name} together with its own parts, which counts them twice. "
-                f"Choose the parts in {side}.where, or the total in {side}.series."
+                msg(
+                    "rate.subtotal_with_parts",
+                    "{section} holds a row without {column} together with its own parts, which counts them twice. "
+                    "Choose the parts in {where_section}.where, or the total in {series_section}.series.",
+                    section=side,
+                    column=name,
+                    where_section=side,
+                    series_section=side,
+                )
             )
         spans = {total: {total, *totals[total]} for total in chosen if total in totals}
         within = [(total, part) for total, span in spans.items() for part in chosen if part != total and part in span]
         crossing = [(one, other) for one, other in combinations(spans, 2) if spans[one] & spans[other]]
         if twice := within or crossing:
             raise StudyRefusedError(
-                f"{side} holds a total together with its own parts, which counts them twice: {name} "
-                f"{quoted(twice[0][0])} includes {quoted(twice[0][1])}. "
-                f"Choose one or the other, in {side}.where or {side}.series."
+                msg(
+                    "rate.total_with_parts",
+                    "{section} holds a total together with its own parts, which counts them twice: {column} {total} "
+                    "includes {part}. Choose one or the other, in {where_section}.where or {series_section}.series.",
+                    section=side,
+                    column=name,
+                    total=quoted(twice[0][0]),
+                    part=quoted(twice[0][1]),
+                    where_section=side,
+                    series_section=side,
+                )
             )

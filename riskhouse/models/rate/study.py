@@ -4,6 +4,7 @@ from typing import Annotated, Literal, Self
 
 from pydantic import AfterValidator, Field, PlainValidator, model_validator
 
+from riskhouse.messages import msg
 from riskhouse.models.core.study.schema import Name, OneOrMore, Positive, Section, SourceUse, Study, require_distinct
 from riskhouse.models.rate.units import checked_unit
 
@@ -12,7 +13,7 @@ MAX_EVENTS = 10**12
 
 def _text_or_number(value: object) -> object:
     if isinstance(value, bool) or not isinstance(value, str | int | float):
-        raise ValueError("must be text in quotes, a number, or a list of those.")
+        raise ValueError(msg("rate.where_value_type", "must be text in quotes, a number, or a list of those."))
     return value
 
 
@@ -47,9 +48,9 @@ class Exposure(Section):
         self.forbid_with("amount", "series", "where")
         self.forbid_with("source", "unit")
         if self.amount is not None and self.unit is None:
-            raise ValueError('amount needs a unit, such as unit = "km_year".')
+            raise ValueError(msg("rate.amount_without_unit", 'amount needs a unit, such as unit = "km_year".'))
         if self.series and "series" in self.where:
-            raise ValueError("series is given twice, once in where. Keep one.")
+            raise ValueError(msg("rate.series_twice", "series is given twice, once in where. Keep one."))
         return self
 
 
@@ -71,13 +72,30 @@ class RateStudy(Study):
         self.forbid_with("years", "last_years")
         require_distinct(self.by, "by")
         if self.years and self.years[0] > self.years[1]:
-            raise ValueError(f"years runs backwards. Write years = {self.years[::-1]}.")
+            raise ValueError(
+                msg("rate.years_backwards", "years runs backwards. Write years = {years}.", years=self.years[::-1])
+            )
         if self.events.count is not None and self.by:
-            raise ValueError("by needs incidents to group. Give events.source instead of events.count, or remove by.")
+            raise ValueError(
+                msg(
+                    "rate.by_without_incidents",
+                    "by needs incidents to group. Give events.source instead of events.count, or remove by.",
+                )
+            )
         if self.events.count is not None and not self.years and (self.exposure.source or self.last_years):
-            raise ValueError("events.count needs the years in which it was counted. Add years = [first, last].")
+            raise ValueError(
+                msg(
+                    "rate.count_without_years",
+                    "events.count needs the years in which it was counted. Add years = [first, last].",
+                )
+            )
         if self.exposure.amount is not None and "year" in self.by:
-            raise ValueError('by = "year" needs the exposure of each year. Give exposure.source, or remove it.')
+            raise ValueError(
+                msg(
+                    "rate.by_year_without_exposure",
+                    'by = "year" needs the exposure of each year. Give exposure.source, or remove it.',
+                )
+            )
         return self
 
     def sources(self) -> list[SourceUse]:

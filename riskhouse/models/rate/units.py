@@ -1,9 +1,10 @@
-"""The units of exposure, and their conversion to base units."""
+"""The units of a rate: what it counts, and the units of exposure with their conversion to base units."""
 
 from difflib import get_close_matches
 
 import polars as pl
 
+from riskhouse.messages import msg
 from riskhouse.text import quoted
 
 _BASE_UNITS = ("km_year", "train_km", "passenger_km", "tonne_km", "vehicle_km", "year", "hour", "demand")
@@ -32,12 +33,31 @@ UNITS: dict[str, tuple[str, float]] = {
 }
 """Unit -> (base unit, base units in one)."""
 
+_COUNTED = {
+    "incidents": msg("rate.counted.incidents", "incidents"),
+    "fatalities": msg("rate.counted.fatalities", "fatalities"),
+    "injuries": msg("rate.counted.injuries", "injuries"),
+    "people": msg("rate.counted.people", "people"),
+}
+
+
+def counted_text(counted: str) -> str:
+    """A value of `rate_summaries.counted` as a word for a message."""
+    return _COUNTED.get(counted, counted)
+
 
 def checked_unit(unit: str) -> str:
     """A team may count in a unit of its own, such as door_cycle, but not in a near miss of ours."""
     known = {name.casefold(): name for name in UNITS if len(name) > len("TRKM") or name.islower()}
     if unit not in UNITS and (near := get_close_matches(unit.casefold(), known, n=1, cutoff=0.85)):
-        raise ValueError(f"{quoted(unit)} is not known. Did you mean {quoted(known[near[0]])}?")
+        raise ValueError(
+            msg(
+                "rate.misspelt_unit",
+                "{unit} is not known. Did you mean {near}?",
+                unit=quoted(unit),
+                near=quoted(known[near[0]]),
+            )
+        )
     return unit
 
 

@@ -7,6 +7,7 @@ from itertools import pairwise
 
 import polars as pl
 
+from riskhouse.messages import msg
 from riskhouse.models.core.inputs import Source
 from riskhouse.models.rate.poisson import Trend
 from riskhouse.models.rate.selection import column, distinct_values, matches, own_columns, restates_year
@@ -18,46 +19,92 @@ TREND_SIGNIFICANCE = 0.05
 _LARGEST_YEARLY_STEP = 3
 _ROUNDING = 1e-3
 _FLAGS = {
-    "b": "break in the series",
-    "d": "definition differs",
-    "e": "estimated",
-    "p": "provisional",
-    "u": "unreliable",
+    "b": msg("rate.flag.break", "break in the series"),
+    "d": msg("rate.flag.definition", "definition differs"),
+    "e": msg("rate.flag.estimated", "estimated"),
+    "p": msg("rate.flag.provisional", "provisional"),
+    "u": msg("rate.flag.unreliable", "unreliable"),
+}
+_CASUALTIES = {
+    "fatalities": msg("rate.casualties.fatalities", "Fatalities"),
+    "injuries": msg("rate.casualties.injuries", "Injuries"),
+    "people": msg("rate.casualties.people", "People"),
 }
 
 
 def about_study(study: RateStudy, counted: str, none_chosen: bool, trend: Trend | None) -> Iterator[str]:
     if study.events.where and none_chosen:
-        yield "No event meets all conditions of events.where at once. Check that they do not exclude each other."
+        yield msg(
+            "rate.no_event_meets_all",
+            "No event meets all conditions of events.where at once. Check that they do not exclude each other.",
+        )
     if counted != "incidents":
-        yield f"{counted.capitalize()} come several at a time, so the Poisson intervals are too narrow."
+        yield msg(
+            "rate.not_poisson",
+            "{counted} come several at a time, so the Poisson intervals are too narrow.",
+            counted=_CASUALTIES.get(counted, counted.capitalize()),
+        )
     if study.events.source and study.exposure.amount and not study.years:
-        yield "exposure.amount is fixed, but the years follow the data. Set years to those that the amount covers."
+        yield msg(
+            "rate.fixed_amount",
+            "exposure.amount is fixed, but the years follow the data. Set years to those that the amount covers.",
+        )
     if study.prior and set(study.by) - {"year"}:
-        yield "The prior describes the total, yet each group starts from it too, so their posterior means run high."
+        yield msg(
+            "rate.prior_of_total",
+            "The prior describes the total, yet each group starts from it too, so their posterior means run high.",
+        )
     if trend and trend.p_value < TREND_SIGNIFICANCE:
-        change = trend.change_per_year
-        how = "" if change is None else f": it {'rises' if change > 0 else 'falls'} by {abs(change):.1%} a year"
-        yield f"One constant rate does not fit{how} (p = {trend.p_value:.2g}). Consider fewer, more recent years."
+        yield msg(
+            "rate.trend",
+            "One constant rate does not fit{change} (p = {p_value:.2g}). Consider fewer, more recent years.",
+            change=_trend_text(trend),
+            p_value=trend.p_value,
+        )
+
+
+def _trend_text(trend: Trend) -> str:
+    if (change := trend.change_per_year) is None:
+        return ""
+    if change > 0:
+        return msg("rate.trend_rises", ": it rises by {change_per_year:.1%} a year", change_per_year=change)
+    return msg("rate.trend_falls", ": it falls by {change_per_year:.1%} a year", change_per_year=abs(change))
 
 
 def about_files(source: Source, years: Sequence[int]) -> Iterator[str]:
     if source.synthetic:
-        yield "The data is synthetic: generated for the demo, and true of no real asset."
+        yield msg("rate.synthetic_data", "The data is synthetic: generated for the demo, and true of no real asset.")
     for file in source.files:
         if file.caveat and set(file.years) & set(years):
             yield file.caveat
         if file.rows_rejected and set(file.years) & set(years):
-            yield f"{file.name} has rows that could not be read ({file.rows_rejected}), and they are not counted."
+            yield msg(
+                "rate.rows_rejected",
+                "{file} has rows that could not be read ({count}), and they are not counted.",
+                file=file.name,
+                count=file.rows_rejected,
+            )
         if file.exported_at and file.exported_at < datetime(max(years) + 1, 2, 1):
-            yield f"{file.name} dates from {file.exported_at:%Y-%m-%d}, so it may lack late reports for {max(years)}."
+            yield msg(
+                "rate.late_reports",
+                "{file} dates from {date:%Y-%m-%d}, so it may lack late reports for {year}.",
+                file=file.name,
+                date=file.exported_at,
+                year=max(years),
+            )
 
 
 def about_flags(source: Source, rows: pl.DataFrame) -> Iterator[str]:
     flagged = rows.drop_nulls("flag")
     if flagged.height:
         flags = listing(_FLAGS.get(flag, quoted(flag)) for flag in flagged["flag"].unique().sort())
-        yield f"The figures of {source.name} for {year_ranges(flagged['year'])} carry a footnote: {flags}."
+        yield msg(
+            "rate.footnote",
+            "The figures of {source} for {years} carry a footnote: {flags}.",
+            source=source.name,
+            years=year_ranges(flagged["year"]),
+            flags=flags,
+        )
 
 
 def about_sums(study: RateStudy, source: Source, rows: pl.DataFrame) -> Iterator[str]:
@@ -65,7 +112,12 @@ def about_sums(study: RateStudy, source: Source, rows: pl.DataFrame) -> Iterator
     for name in () if study.events.series else sorted(source.totals.keys() - {*study.events.where, *study.by}):
         labels = distinct_values(source, name, rows)
         if len(labels) > 1:
-            yield f"The events add up {name} {listing(map(quoted, labels))}. If that is meant, list them in where."
+            yield msg(
+                "rate.labels_added_up",
+                "The events add up {column} {values}. If that is meant, list them in where.",
+                column=name,
+                values=listing(map(quoted, labels)),
+            )
 
 
 def about_hidden_totals(source: Source, rows: pl.DataFrame, figure: str) -> Iterator[str]:
@@ -76,9 +128,12 @@ def about_hidden_totals(source: Source, rows: pl.DataFrame, figure: str) -> Iter
     halves = rows.with_columns(is_half=is_half, several=pl.len().over("year") > 2).group_by("series")
     found = halves.agg(pl.col("is_half").all() & pl.col("several").any()).filter("is_half")["series"]
     for series in found.sort():
-        yield (
-            f"In each year, {quoted(series)} of {source.name} is the sum of the other series chosen. If it is their "
-            "total, they count twice: choose one or the other."
+        yield msg(
+            "rate.hidden_total",
+            "In each year, {series} of {source} is the sum of the other series chosen. If it is their total, they "
+            "count twice: choose one or the other.",
+            series=quoted(series),
+            source=source.name,
         )
 
 
@@ -89,9 +144,12 @@ def about_spellings(study: RateStudy, source: Source, years: Sequence[int]) -> I
         others = cells.unique().drop_nulls().filter(~matches(pl.col("value"), wanted))["value"]
         folded = {_folded(value) for value in wanted if isinstance(value, str)}
         if missed := sorted(value for value in others if _folded(value) in folded):
-            yield (
-                f"Rows with {name} {listing(map(quoted, missed))} are not counted, since the spelling differs. "
-                "If they mean the same, list them in events.where."
+            yield msg(
+                "rate.other_spelling",
+                "Rows with {column} {values} are not counted, since the spelling differs. If they mean the same, list "
+                "them in events.where.",
+                column=name,
+                values=listing(map(quoted, missed)),
             )
 
 
@@ -103,7 +161,14 @@ def about_exposure(source: Source, yearly_exposure: Mapping[int, float], years: 
     for year, later in pairwise(years):
         step = yearly_exposure[later] / yearly_exposure[year]
         if not 1 / _LARGEST_YEARLY_STEP < step < _LARGEST_YEARLY_STEP:
-            yield f"{source.name} changes by a factor of {step:.3g} from {year} to {later}. Look for a typing slip."
+            yield msg(
+                "rate.exposure_jumps",
+                "{source} changes by a factor of {factor:.3g} from {year} to {later_year}. Look for a typing slip.",
+                source=source.name,
+                factor=step,
+                year=year,
+                later_year=later,
+            )
 
 
 def about_scope(
@@ -111,33 +176,55 @@ def about_scope(
 ) -> Iterator[str]:
     """Whether the events happened on the assets that the exposure measures, and on all of them."""
     if source.network and exposure_source.network not in (None, source.network):
-        yield f"The events are on {source.network}, but the exposure measures {exposure_source.network}."
+        yield msg(
+            "rate.networks_differ",
+            "The events are on {events_network}, but the exposure measures {exposure_network}.",
+            events_network=source.network,
+            exposure_network=exposure_source.network,
+        )
     # What tells an exposure's series apart describes the asset, whatever a team calls it.
     shared = {name for name in exposure_source.totals if name in own_columns(source)}
     for name in sorted((source.asset_columns & own_columns(source)) | shared):
         measured = exposure.select(column(exposure_source, name, "")) if name in own_columns(exposure_source) else None
         if measured is None or measured["value"].has_nulls():
             if name in study.events.where:
-                yield f"The events are narrowed by {name}, but the exposure is not, so the rate is too low."
+                yield msg(
+                    "rate.exposure_not_narrowed",
+                    "The events are narrowed by {column}, but the exposure is not, so the rate is too low.",
+                    column=name,
+                )
             continue
         both = (source, exposure_source)
         covered = leaves(both, name, measured["value"].unique())
         if beyond := leaves(both, name, distinct_values(source, name, events)) - covered:
-            yield (
-                f"The events include {name} {listing(map(quoted, sorted(beyond)))}, which the exposure does not "
-                "measure, so the rate is wrong for it. Narrow events.where, or choose another series."
+            yield msg(
+                "rate.events_beyond_exposure",
+                "The events include {column} {values}, which the exposure does not measure, so the rate is wrong for "
+                "it. Narrow events.where, or choose another series.",
+                column=name,
+                values=listing(map(quoted, sorted(beyond))),
             )
         wanted = leaves(both, name, map(str, study.events.where.get(name, covered)))
         if left_out := covered - wanted:
-            yield (
-                f"The exposure includes {name} {listing(map(quoted, sorted(left_out)))}, which the events leave out, "
-                "so the rate is too low."
+            yield msg(
+                "rate.exposure_beyond_events",
+                "The exposure includes {column} {values}, which the events leave out, so the rate is too low.",
+                column=name,
+                values=listing(map(quoted, sorted(left_out))),
             )
 
 
 def about_groups(study: RateStudy, source: Source) -> Iterator[str]:
     for name in study.by:
         if name in source.asset_columns:
-            yield f"Each group of {name} is divided by the whole exposure: a share of the total, not that group's rate."
+            yield msg(
+                "rate.group_shares_exposure",
+                "Each group of {column} is divided by the whole exposure: a share of the total, not that group's rate.",
+                column=name,
+            )
         elif name != "year" and restates_year(source, name, "by"):
-            yield f'Each group of {name} is divided by the exposure of all years. For yearly rates, group by "year".'
+            yield msg(
+                "rate.group_restates_year",
+                'Each group of {column} is divided by the exposure of all years. For yearly rates, group by "year".',
+                column=name,
+            )

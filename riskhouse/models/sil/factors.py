@@ -3,6 +3,7 @@
 import math
 from typing import Any
 
+from riskhouse.messages import msg
 from riskhouse.models import StudyRefusedError
 from riskhouse.models.core.inputs import Inputs
 from riskhouse.models.core.links import NumberLink
@@ -14,7 +15,15 @@ Rows = list[dict[str, Any]]
 
 
 def hazard_label(function: Function, hazard: Hazard) -> str:
-    return f"function {quoted(function.name)}" + (f", hazard {quoted(hazard.name)}" if function.hazard else "")
+    """A hazard's name for a message; that of its function alone where that lists no hazards."""
+    if function.hazard:
+        return msg(
+            "sil.label.function_and_hazard",
+            "function {function}, hazard {hazard}",
+            function=quoted(function.name),
+            hazard=quoted(hazard.name),
+        )
+    return msg("sil.label.function", "function {function}", function=quoted(function.name))
 
 
 def accident_rows(function: Function, hazard: Hazard, inputs: Inputs) -> Rows:
@@ -29,7 +38,12 @@ def accident_rows(function: Function, hazard: Hazard, inputs: Inputs) -> Rows:
             "fatality_probability": accident.fatality_probability,
         }
         if isinstance(link := accident.probability, NumberLink):
-            label = f"{hazard_label(function, hazard)}, accident {quoted(accident.name)}"
+            label = msg(
+                "sil.label.accident",
+                "{hazard}, accident {accident}",
+                hazard=hazard_label(function, hazard),
+                accident=quoted(accident.name),
+            )
             linked = link.resolve(inputs, label, accident.name)
             row |= {"probability": linked.value, **linked.row}
         rows.append(row)
@@ -55,12 +69,21 @@ def hazard_row(function: Function, hazard: Hazard, accidents: Rows) -> dict[str,
         row["exposure_step"], row["barriers_step"] = steps.exposure, steps.barriers
         row["semi_quantitative_factor"] = semi_quantitative_factor(uses, steps.exposure, steps.barriers, fatal)
     if 0 in (row.get("quantitative_factor"), row.get("semi_quantitative_factor")):
-        cause = "no accident has both a probability and a fatality_probability above 0"
+        cause = msg("sil.no_fatal_accident", "no accident has both a probability and a fatality_probability above 0")
         if uses == 0 or duration_h == exposure_h == 0:
-            cause = "uses_per_year is 0" if uses == 0 else "hazard_duration_h and exposure_h are both 0"
+            cause = (
+                msg("sil.no_uses", "uses_per_year is 0")
+                if uses == 0
+                else msg("sil.no_duration", "hazard_duration_h and exposure_h are both 0")
+            )
         raise StudyRefusedError(
-            f"{hazard_label(function, hazard)} has a risk factor of 0, since {cause}. Any failure rate would be "
-            "tolerable. Correct that, or remove it."
+            msg(
+                "sil.zero_risk_factor",
+                "{hazard} has a risk factor of 0, since {cause}. Any failure rate would be tolerable. Correct that, "
+                "or remove it.",
+                hazard=hazard_label(function, hazard),
+                cause=cause,
+            )
         )
     return row
 

@@ -3,6 +3,7 @@
 import numpy as np
 import polars as pl
 
+from riskhouse.messages import msg
 from riskhouse.models import StudyRefusedError
 from riskhouse.models.core.appraisal import (
     INDIVIDUAL_RISK,
@@ -94,8 +95,12 @@ def _compare(study: SilStudy, before: Frames, after: Frames) -> list[Comparison]
     observed = dict(after[SIL_FIELD_RECORDS.name].select("safety_function", _OBSERVED).rows())
     if dropped := sorted(set(failing["safety_function"]) & set(news["safety_function"]) - observed.keys()):
         raise StudyRefusedError(
-            f"it removes the field record that contradicts the THR of function {quoted(dropped[0])}, which makes "
-            "nothing safer. Give the observed_rate_per_hour that is to be expected with it."
+            msg(
+                "sil.measure_drops_record",
+                "it removes the field record that contradicts the THR of function {function}, which makes nothing "
+                "safer. Give the observed_rate_per_hour that is to be expected with it.",
+                function=quoted(dropped[0]),
+            )
         )
     better = {name: max(rates[name], observed[name]) for name in failing["safety_function"] if name in observed}
     risk_before, risk_after = (

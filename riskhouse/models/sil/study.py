@@ -6,6 +6,7 @@ from typing import Annotated, Literal, Self
 
 from pydantic import AfterValidator, Field, model_validator
 
+from riskhouse.messages import msg
 from riskhouse.models.core.study.risk_study import RiskStudy
 from riskhouse.models.core.study.schema import DefaultFrom, Name, Probability, Section, require_distinct
 from riskhouse.models.event_tree.links import ProbabilityOrLink
@@ -24,15 +25,22 @@ Share = Annotated[float, Field(gt=0, le=1)]
 def _step(meaning: str) -> AfterValidator:
     def check(value: float) -> float:
         if not 0 < value <= 1:
-            raise ValueError(f"{value:g} cannot be a part of the risk factor. Write 1, 0.1 or 0.01, for {meaning}.")
+            raise ValueError(
+                msg(
+                    "sil.step_impossible",
+                    "{value:g} cannot be a part of the risk factor. Write 1, 0.1 or 0.01, for {meaning}.",
+                    value=value,
+                    meaning=meaning,
+                )
+            )
         return value
 
     return AfterValidator(check)
 
 
 class SemiQuantitative(Section):
-    exposure: Annotated[float, _step("frequent, rare or very rare exposure")]
-    barriers: Annotated[float, _step("no, one or two independent barriers")]
+    exposure: Annotated[float, _step(msg("sil.exposure_steps", "frequent, rare or very rare exposure"))]
+    barriers: Annotated[float, _step(msg("sil.barrier_steps", "no, one or two independent barriers"))]
 
 
 class Accident(Section):
@@ -53,7 +61,14 @@ class Hazard(Section):
         return {
             "hazard_duration_h": self.hazard_duration_h,
             "exposure_h": self.exposure_h,
-            **{f"the probability of accident {quoted(one.name)}": one.probability for one in self.accident},
+            **{
+                msg(
+                    "sil.label.accident_probability",
+                    "the probability of accident {accident}",
+                    accident=quoted(one.name),
+                ): one.probability
+                for one in self.accident
+            },
         }
 
 
@@ -73,27 +88,61 @@ class Function(Hazard):
     @model_validator(mode="after")
     def _check(self) -> Self:
         if self.hazard and self.accident:
-            raise ValueError("with several hazards, each lists its own accidents. Write [[function.hazard.accident]].")
+            raise ValueError(
+                msg(
+                    "sil.accident_beside_hazards",
+                    "with several hazards, each lists its own accidents. Write [[function.hazard.accident]].",
+                )
+            )
         require_distinct((hazard.name for hazard in self.hazard), "hazard")
         _check_shares(self.subsystem, "subsystem")
         if isinstance(self.observed_rate_per_hour, RateLink) and self.observed_rate_per_hour.factor is not None:
-            raise ValueError("observed_rate_per_hour is a field record, which no factor can change. Remove the factor.")
+            raise ValueError(
+                msg(
+                    "sil.factor_on_record",
+                    "observed_rate_per_hour is a field record, which no factor can change. Remove the factor.",
+                )
+            )
         for hazard in self.hazards():
             self._check_hazard(hazard)
         return self
 
     def _check_hazard(self, hazard: Hazard) -> None:
-        whose, section = (f"hazard {quoted(hazard.name)}", "function.hazard") if self.hazard else ("it", "function")
+        whose, section = (
+            (msg("sil.label.hazard", "hazard {hazard}", hazard=quoted(hazard.name)), "function.hazard")
+            if self.hazard
+            else (msg("sil.label.it", "it"), "function")
+        )
         if hazard.uses_per_year is None:
-            raise ValueError(f"{whose} has no uses_per_year. Add it.")
+            raise ValueError(msg("sil.uses_missing", "{hazard} has no uses_per_year. Add it.", hazard=whose))
         if not hazard.accident:
-            raise ValueError(f"{whose} has no accident. Add a [[{section}.accident]].")
+            raise ValueError(
+                msg(
+                    "sil.accident_missing",
+                    "{hazard} has no accident. Add a [[{section}.accident]].",
+                    hazard=whose,
+                    section=section,
+                )
+            )
         require_distinct((accident.name for accident in hazard.accident), "accident")
         missing = [key for key, value in hazard.quantitative_keys().items() if value is None]
         if missing and (self.is_quantitative or not self.is_semi_quantitative):
-            raise ValueError(f"for the quantitative method {whose} lacks {listing(missing)}. Add what is missing.")
+            raise ValueError(
+                msg(
+                    "sil.quantitative_keys_missing",
+                    "for the quantitative method {hazard} lacks {keys}. Add what is missing.",
+                    hazard=whose,
+                    keys=listing(missing),
+                )
+            )
         if self.is_semi_quantitative and hazard.semi_quantitative is None:
-            raise ValueError(f"{whose} has no semi_quantitative, but another hazard has. Give it to all or to none.")
+            raise ValueError(
+                msg(
+                    "sil.semi_quantitative_missing",
+                    "{hazard} has no semi_quantitative, but another hazard has. Give it to all or to none.",
+                    hazard=whose,
+                )
+            )
 
     def hazards(self) -> list[Hazard]:
         """Each with the function's values where it has none of its own."""
@@ -132,7 +181,22 @@ def _check_shares(parts: Sequence[Function | Subsystem], what: str) -> None:
     require_distinct((part.name for part in parts), what)
     without = [quoted(part.name) for part in parts if part.share is None]
     if 0 < len(without) < len(parts):
-        raise ValueError(f"{what} {listing(without)} has no share, but others have. Give one to each, or to none.")
+        raise ValueError(
+            msg(
+                "sil.share_missing",
+                "{section} {names} has no share, but others have. Give one to each, or to none.",
+                section=what,
+                names=listing(without),
+            )
+        )
     if (total := math.fsum(shares(parts))) > 1 + ROUNDING:
         given = listing(f"{quoted(part.name)} {part.share:g}" for part in parts)
-        raise ValueError(f"the shares of the {what}s sum to {total:.10g}, more than 1: {given}. Lower them.")
+        raise ValueError(
+            msg(
+                "sil.shares_over_one",
+                "the shares of the {section}s sum to {total:.10g}, more than 1: {shares}. Lower them.",
+                section=what,
+                total=total,
+                shares=given,
+            )
+        )

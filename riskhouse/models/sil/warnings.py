@@ -3,6 +3,7 @@
 import math
 from collections.abc import Iterator
 
+from riskhouse.messages import msg
 from riskhouse.models.sil.equations import BASES, HOURS_PER_YEAR, ROUNDING
 from riskhouse.models.sil.factors import Rows, hazard_label
 from riskhouse.models.sil.study import Function, Hazard, SilStudy
@@ -14,18 +15,40 @@ STEPS = (1, 0.1, 0.01)
 
 def about_study(study: SilStudy) -> Iterator[str]:
     if (risk := study.tolerable_individual_risk_per_year) > HIGHEST_TOLERABLE_RISK_PER_YEAR:
-        yield f"A tolerable risk of {risk:g} a year is over 1 in 1,000, far above the 1e-5 of IEC 62278. Check it."
+        yield msg(
+            "sil.tolerable_risk_too_high",
+            "A tolerable risk of {risk_per_year:g} a year is over 1 in 1,000, far above the 1e-5 of IEC 62278. Check "
+            "it.",
+            risk_per_year=risk,
+        )
 
 
 def about_hazard(function: Function, hazard: Hazard, accidents: Rows) -> Iterator[str]:
     label = hazard_label(function, hazard)
     if (hours := (hazard.uses_per_year or 0) * (hazard.exposure_h or 0)) > HOURS_PER_YEAR * (1 + ROUNDING):
-        yield f"In {label}, one person is exposed for {hours:,.0f} hours a year. Check uses_per_year and exposure_h."
+        yield msg(
+            "sil.exposure_over_a_year",
+            "In {hazard}, one person is exposed for {hours_per_year:,.0f} hours a year. Check uses_per_year and "
+            "exposure_h.",
+            hazard=label,
+            hours_per_year=hours,
+        )
     if (total := math.fsum(accident["probability"] or 0 for accident in accidents)) > 1 + ROUNDING:
-        yield f"In {label}, the accidents' probabilities sum to {total:.4g}, so some are counted twice."
+        yield msg(
+            "sil.probabilities_over_one",
+            "In {hazard}, the accidents' probabilities sum to {total:.4g}, so some are counted twice.",
+            hazard=label,
+            total=total,
+        )
     for key, value in hazard.semi_quantitative or ():
         if value not in STEPS:
-            yield f"In {label}, {key} = {value:g} is none of the semi-quantitative method's steps: 1, 0.1 and 0.01."
+            yield msg(
+                "sil.unusual_step",
+                "In {hazard}, {key} = {value:g} is none of the semi-quantitative method's steps: 1, 0.1 and 0.01.",
+                hazard=label,
+                key=key,
+                value=value,
+            )
 
 
 def about_levels(allocations: Rows, subsystems: Rows) -> Iterator[str]:
@@ -33,21 +56,38 @@ def about_levels(allocations: Rows, subsystems: Rows) -> Iterator[str]:
     governing = next(row for row in allocations if row["governing"])
     name = quoted(governing["safety_function"])
     if governing["beyond_sil4"]:
-        yield (
-            f"Function {name} needs a THR of {governing['thr_per_hour']:.3g} per hour, which is beyond SIL 4: no "
-            "single function can be credited with under 1e-9. Add an independent barrier, or lower the exposure."
+        yield msg(
+            "sil.function_beyond_sil4",
+            "Function {function} needs a THR of {thr_per_hour:.3g} per hour, which is beyond SIL 4: no single "
+            "function can be credited with under 1e-9. Add an independent barrier, or lower the exposure.",
+            function=name,
+            thr_per_hour=governing["thr_per_hour"],
         )
     elif beyond := [quoted(row["subsystem"]) for row in subsystems if row["governing"] and row["beyond_sil4"]]:
-        yield f"Subsystem {listing(beyond)} of function {name} is left a THR under 1e-9 per hour, beyond SIL 4."
+        yield msg(
+            "sil.subsystem_beyond_sil4",
+            "Subsystem {subsystems} of function {function} is left a THR under 1e-9 per hour, beyond SIL 4.",
+            subsystems=listing(beyond),
+            function=name,
+        )
     for basis in BASES:
         full, *others = (row for row in allocations if row["basis"] == basis)
         for short in others:
             if full["sil"] != short["sil"]:
                 ratio = full["risk_factor"] / short["risk_factor"]
-                yield (
-                    f"For function {name} the methods give different levels on the {basis} basis: SIL {full['sil']} "
-                    f"(quantitative) and SIL {short['sil']} (semi-quantitative). The short cut is "
-                    f"{float(f'{max(ratio, 1 / ratio):.3g}'):,.15g} times {'less' if ratio > 1 else 'more'} cautious."
+                times = float(f"{max(ratio, 1 / ratio):.3g}")
+                how = msg("sil.less_cautious", "less") if ratio > 1 else msg("sil.more_cautious", "more")
+                yield msg(
+                    "sil.methods_differ",
+                    "For function {function} the methods give different levels on the {basis} basis: SIL "
+                    "{quantitative_sil} (quantitative) and SIL {semi_quantitative_sil} (semi-quantitative). The short "
+                    "cut is {times:,.15g} times {direction} cautious.",
+                    function=name,
+                    basis=basis,
+                    quantitative_sil=full["sil"],
+                    semi_quantitative_sil=short["sil"],
+                    times=times,
+                    direction=how,
                 )
 
 
@@ -55,12 +95,18 @@ def about_record(records: Rows) -> Iterator[str]:
     for record in (record for record in records if record["governing"]):
         name = quoted(record["safety_function"])
         if record["finding"] == "contradicts":
-            yield (
-                f"The field record of function {name} contradicts its THR: {record['observed_rate_per_hour']:.3g} "
-                f"failures per hour, against {record['thr_per_hour']:.3g}."
+            yield msg(
+                "sil.record_contradicts",
+                "The field record of function {function} contradicts its THR: {observed_per_hour:.3g} failures per "
+                "hour, against {thr_per_hour:.3g}.",
+                function=name,
+                observed_per_hour=record["observed_rate_per_hour"],
+                thr_per_hour=record["thr_per_hour"],
             )
         elif "hours" not in record:
-            yield (
-                f"The observed rate of function {name} is a bare number, so the length of its record is not weighed. "
-                "Link to a rate study with the failures and the hours."
+            yield msg(
+                "sil.record_without_hours",
+                "The observed rate of function {function} is a bare number, so the length of its record is not "
+                "weighed. Link to a rate study with the failures and the hours.",
+                function=name,
             )

@@ -6,6 +6,7 @@ from typing import Any
 
 import polars as pl
 
+from riskhouse.messages import joined, msg
 from riskhouse.models.core.curves.criteria import Criterion, StudyWithCurve, criterion_row
 from riskhouse.models.core.curves.fn import Curve, curve_rows
 from riskhouse.models.core.curves.tables import CRITERION_COMPARISONS, FN_CURVES, STUDY_CRITERIA, VERDICTS
@@ -39,13 +40,23 @@ def judge_over(curve: Curve, criterion: Criterion, length_km: float | None) -> J
     lines = ("frequency_at_one_per_year", "lower_frequency_at_one_per_year")
     stretched = {key: value * length_km for key in lines if (value := getattr(criterion, key))}
     judgement = judge(curve, criterion.model_copy(update=stretched))
-    note = f"The line is stated per kilometre, so it is compared with an average kilometre of the {length_km:,g} km."
-    return replace(judgement, note=f"{judgement.note or ''} {note}".strip())
+    note = msg(
+        "verdict.average_kilometre",
+        "The line is stated per kilometre, so it is compared with an average kilometre of the {length_km:,g} km.",
+        length_km=length_km,
+    )
+    return replace(judgement, note=joined([judgement.note, note]))
 
 
 def comparison_row(subject: str, curve: Curve, criterion: Criterion, length_km: float | None = None) -> dict[str, Any]:
     """A row of CRITERION_COMPARISONS. Without a length, a line stated per kilometre is listed but not compared."""
     row = {"subject": subject, **criterion_row(criterion, length_km)}
     if criterion.per_km and length_km is None:
-        return {**row, "note": "The line is stated per kilometre, and this curve is not that of a known length."}
+        return {
+            **row,
+            "note": msg(
+                "verdict.unknown_length",
+                "The line is stated per kilometre, and this curve is not that of a known length.",
+            ),
+        }
     return {**row, **vars(judge_over(curve, criterion, length_km))}

@@ -8,6 +8,7 @@ from typing import Annotated, Any, NamedTuple, Self
 
 from pydantic import AfterValidator, Field, PrivateAttr, StringConstraints, ValidationInfo, model_validator
 
+from riskhouse.messages import msg
 from riskhouse.models.core.study.measure import CostBenefit
 from riskhouse.models.core.study.risk_study import RiskStudy
 from riskhouse.models.core.study.schema import DefaultFrom, Name, Positive, Section, require_distinct
@@ -29,9 +30,14 @@ class Criterion(Section):
     @model_validator(mode="after")
     def _check(self) -> Self:
         if (self.lower_frequency_at_one_per_year or 0) > self.frequency_at_one_per_year:
-            raise ValueError("lower_frequency_at_one_per_year is above frequency_at_one_per_year. Swap them.")
+            raise ValueError(
+                msg(
+                    "criterion.lines_swapped",
+                    "lower_frequency_at_one_per_year is above frequency_at_one_per_year. Swap them.",
+                )
+            )
         if self.max_fatalities is not None and self.max_fatalities < self.min_fatalities:
-            raise ValueError("max_fatalities is below min_fatalities. Swap them.")
+            raise ValueError(msg("criterion.fatalities_swapped", "max_fatalities is below min_fatalities. Swap them."))
         return self
 
 
@@ -58,7 +64,13 @@ class TeamFile(Section):
     def _check(self) -> Self:
         require_distinct((line.name for line in self.criterion), "criterion")
         if taken := [line.name for line in self.criterion if line.name in built_in_criteria()]:
-            raise ValueError(f"criterion {quoted(taken[0])} is the name of a built-in line. Rename yours.")
+            raise ValueError(
+                msg(
+                    "criterion.name_taken",
+                    "criterion {criterion} is the name of a built-in line. Rename yours.",
+                    criterion=quoted(taken[0]),
+                )
+            )
         return self
 
 
@@ -78,9 +90,20 @@ def _listed_name(name: str, info: ValidationInfo) -> str:
     if name in (listed := _listed(info.context)):
         return name
     if info.context and info.context.refused:
-        raise ValueError(f"{quoted(name)} is not a built-in criterion, and criteria.toml was refused. Mend that file.")
+        raise ValueError(
+            msg(
+                "criterion.team_file_refused",
+                "{criterion} is not a built-in criterion, and criteria.toml was refused. Mend that file.",
+                criterion=quoted(name),
+            )
+        )
     raise ValueError(
-        f"{quoted(name)} is not a built-in criterion, nor one of criteria.toml. {suggestion(name, listed)}"
+        msg(
+            "criterion.unknown",
+            "{criterion} is not a built-in criterion, nor one of criteria.toml. {advice}",
+            criterion=quoted(name),
+            advice=suggestion(name, listed),
+        )
     )
 
 

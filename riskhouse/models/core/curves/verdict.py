@@ -4,6 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from riskhouse.messages import msg
 from riskhouse.models.core.arrays import Array
 from riskhouse.models.core.curves.criteria import Criterion
 from riskhouse.models.core.curves.fn import Curve
@@ -30,16 +31,21 @@ def judge(curve: Curve, criterion: Criterion) -> Judgement:
     seen = slice(curve.n.searchsorted(criterion.min_fatalities), None)
     n, frequency = curve.n[seen], curve.frequency_per_year[seen]
     ratio, worst_n, worst_frequency = 0.0, None, None
-    note: str | None = (
-        f"No accident kills {criterion.min_fatalities:g} or more, so the line does not see the "
-        f"{expected:.3g} expected deaths a year."
-    )
+    note: str | None
     if len(n):
         # A line that never rises comes closest to a step at its outer corner.
         close = _closest_steps(n, frequency, criterion.slope)
         ratios = frequency[close] / (criterion.frequency_at_one_per_year * n[close] ** criterion.slope)
         worst = close.start + np.argmax(ratios)
         ratio, worst_n, worst_frequency, note = float(ratios.max()), float(n[worst]), float(frequency[worst]), None
+    else:
+        note = msg(
+            "verdict.below_line_start",
+            "No accident kills {min_fatalities:g} or more, so the line does not see the {fatalities_per_year:.3g} "
+            "expected deaths a year.",
+            min_fatalities=criterion.min_fatalities,
+            fatalities_per_year=expected,
+        )
 
     lower_ratio = (criterion.lower_frequency_at_one_per_year or 0) / criterion.frequency_at_one_per_year
     verdict = "acceptable" if ratio < lower_ratio * (1 - ON_THE_LINE) else "tolerable"
@@ -47,7 +53,12 @@ def judge(curve: Curve, criterion: Criterion) -> Judgement:
         verdict = "intolerable"
     if criterion.max_fatalities is not None and len(n) and n[-1] > criterion.max_fatalities:
         verdict = "intolerable"
-        note = f"The worst accident kills {n[-1]:,.6g}, and none above {criterion.max_fatalities:,g} is tolerable."
+        note = msg(
+            "verdict.too_many_fatalities",
+            "The worst accident kills {fatalities:,.6g}, and none above {max_fatalities:,g} is tolerable.",
+            fatalities=n[-1],
+            max_fatalities=criterion.max_fatalities,
+        )
     return Judgement(criterion.name, ratio, verdict, expected, worst_n, worst_frequency, note)
 
 

@@ -7,13 +7,14 @@ from collections.abc import Mapping, Sequence
 from copy import deepcopy
 from typing import Any
 
+from riskhouse.messages import msg
 from riskhouse.models import StudyRefusedError
 from riskhouse.models.core.study.key_paths import holder_of
 from riskhouse.models.core.study.measure import Measure
 from riskhouse.models.core.study.risk_study import RiskStudy
 from riskhouse.models.core.study.schema import LinkTypes, link_type_of
 from riskhouse.models.core.study.uncertain_keys import APPRAISING_KEYS
-from riskhouse.text import quoted, suggestion
+from riskhouse.text import did_you_mean, quoted, suggestion
 
 Place = tuple[Any, str | int]
 """A table or a list, and a key or an index in it."""
@@ -32,7 +33,13 @@ def changed_keys(
     copy = deepcopy(dict(keys))
     for path in (path for part in parts for path in (*part.changes, *part.scale, *(part.remove or ()))):
         if re.fullmatch(f"{barred}|kind|{APPRAISING_KEYS.pattern}", path):
-            raise StudyRefusedError(f"{path} says how the risk is judged, and a measure changes the asset. Remove it.")
+            raise StudyRefusedError(
+                msg(
+                    "measure.changes_criterion",
+                    "{path} says how the risk is judged, and a measure changes the asset. Remove it.",
+                    path=path,
+                )
+            )
         top = path.partition("[")[0]
         if top not in copy and isinstance(default := getattr(study, top, None), list) and default:
             copy[top] = [item.model_dump(exclude_unset=True) for item in default]
@@ -76,7 +83,9 @@ def _set(place: Place, value: Any, path: str, touched: list[Place], link_types: 
         return
     if old != value:
         if any(_lies_in(place, other) or _lies_in(other, place) for other in touched):
-            raise StudyRefusedError(f"{path} is changed twice, to different values. Keep one.")
+            raise StudyRefusedError(
+                msg("measure.changed_twice", "{path} is changed twice, to different values. Keep one.", path=path)
+            )
         holder[key] = value
     touched.append(place)
 
@@ -102,16 +111,25 @@ def _scale(place: Place, factor: float, path: str, link_types: LinkTypes) -> Pla
         new = old * factor
         holder[key] = round(new) if type(old) is int and math.isclose(new, round(new), rel_tol=1e-12) else new
     else:
-        raise StudyRefusedError(f"{path} is neither a number nor a link to a rate. Give its new value under changes.")
+        raise StudyRefusedError(
+            msg(
+                "measure.not_scalable",
+                "{path} is neither a number nor a link to a rate. Give its new value under changes.",
+                path=path,
+            )
+        )
     return place
 
 
 def _given(place: Place, path: str) -> Place:
     holder, key = place
     if isinstance(key, str) and key not in holder:
-        near = suggestion(key, holder)
-        advice = near if near.startswith("Did") else "Check the path. A default is changed under changes."
-        raise StudyRefusedError(f"the study does not give {quoted(path)}. {advice}")
+        advice = did_you_mean(key, holder) or msg(
+            "measure.check_path", "Check the path. A default is changed under changes."
+        )
+        raise StudyRefusedError(
+            msg("measure.key_not_given", "the study does not give {path}. {advice}", path=quoted(path), advice=advice)
+        )
     return place
 
 
@@ -120,7 +138,14 @@ def _give_the_rest(branches: dict[str, Any], known: Sequence[str], changed: set[
     if changed and all(type(value) in (int, float) for value in branches.values()):
         if (new := [name for name in branches if name not in known]) and not changed >= set(branches):
             advice = suggestion(new[0], known)
-            raise StudyRefusedError(f"there is no branch {quoted(new[0])}. {advice} To add one, give all the branches.")
+            raise StudyRefusedError(
+                msg(
+                    "measure.unknown_branch",
+                    "there is no branch {branch}. {advice} To add one, give all the branches.",
+                    branch=quoted(new[0]),
+                    advice=advice,
+                )
+            )
         kept = [name for name in branches if name not in changed]
         rest = 1 - math.fsum(value for name, value in branches.items() if name in changed)
         if rest >= 0 and (had := math.fsum(branches[name] for name in kept)) > 0:

@@ -4,16 +4,17 @@ from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from typing import Any
 
+from riskhouse.messages import msg
 from riskhouse.models import StudyRefusedError
 from riskhouse.models.core.appraisal import Comparison, Frames, Metrics, foremost
 from riskhouse.models.core.inputs import Inputs
 from riskhouse.models.core.measures.changes import in_words, parts_of
 from riskhouse.models.core.measures.tables import MEASURE_EFFECTS, MEASURES
 from riskhouse.models.core.model import Model, Result
-from riskhouse.models.core.study.measure import CostBenefit, Measure
+from riskhouse.models.core.study.measure import CostBenefit, Measure, of_measure
 from riskhouse.models.core.study.risk_study import RiskStudy
 from riskhouse.models.core.study.schema import Parameter
-from riskhouse.text import quoted
+from riskhouse.text import all_of, quoted
 
 _ROUNDING = 1e-9
 
@@ -34,8 +35,12 @@ def weigh_measures(model: Model, study: RiskStudy, inputs: Inputs, point: Result
             after = compute(study.variations.with_measure[measure.name], _telling_of(label, inputs))
             comparisons = model.appraisal.compare(study, frames, after.frames())
         except StudyRefusedError as error:
-            raise StudyRefusedError(*(f"{label}: {problem}" for problem in error.problems)) from None
-        warnings += [f"With {label}: {warning}" for warning in after.warnings if warning not in point.warnings]
+            raise StudyRefusedError(*(of_measure(measure.name, problem) for problem in error.problems)) from None
+        warnings += [
+            msg("measure.warning", "With measure {measure}: {warning}", measure=quoted(measure.name), warning=warning)
+            for warning in after.warnings
+            if warning not in point.warnings
+        ]
         for comparison in comparisons:
             names = {"measure": measure.name, "applied_to": comparison.subject}
             rows.append({**names, **_weighed(comparison, parts, values, model.appraisal.findings_best_first)})
@@ -51,13 +56,23 @@ def team_values(study: RiskStudy) -> CostBenefit:
     team, own = study.variations.team, study.cost_benefit
     if team and team.refused and not own.value_of_life:
         raise StudyRefusedError(
-            "the measures may need criteria.toml's [cost_benefit], which was refused. Mend that file."
+            msg(
+                "measure.team_file_refused",
+                "the measures may need criteria.toml's [cost_benefit], which was refused. Mend that file.",
+            )
         )
     shared: CostBenefit = (team and team.cost_benefit) or CostBenefit()
     if shared.value_of_life and not own.value_of_life and own.currency not in (None, shared.currency):
         raise StudyRefusedError(
-            f"cost_benefit.currency is {own.currency}, but the value_of_life in criteria.toml is in {shared.currency}. "
-            f"Give the costs in {shared.currency}, or add a value_of_life in {own.currency} to the study."
+            msg(
+                "measure.currencies_differ",
+                "cost_benefit.currency is {currency}, but the value_of_life in criteria.toml is in {team_currency}. "
+                "Give the costs in {cost_currency}, or add a value_of_life in {value_currency} to the study.",
+                currency=own.currency,
+                team_currency=shared.currency,
+                cost_currency=shared.currency,
+                value_currency=own.currency,
+            )
         )
     return shared.model_copy(update=own.model_dump(include=set(CostBenefit.model_fields), exclude_none=True))
 
@@ -153,19 +168,26 @@ def _effects(comparison: Comparison) -> Iterator[Row]:
 
 def _cautions(rows: Sequence[Row]) -> Iterator[str]:
     if undecided := [row for row in rows if row["conclusion"] == "undecided"]:
-        key = "disproportion_factor" if undecided[0]["value_of_life"] else "value_of_life and currency"
-        yield (
-            f"Without the team's {key}, it is open whether a measure is reasonably practicable. Add a [cost_benefit] "
-            "with that to the study, or to criteria.toml."
+        key = "disproportion_factor" if undecided[0]["value_of_life"] else all_of(["value_of_life", "currency"])
+        yield msg(
+            "measure.undecided",
+            "Without the team's {keys}, it is open whether a measure is reasonably practicable. Add a [cost_benefit] "
+            "with that to the study, or to criteria.toml.",
+            keys=key,
         )
     if any(row["conclusion"] == "grossly_disproportionate" and not row["finding_before"] for row in rows):
-        yield (
+        yield msg(
+            "measure.no_criterion",
             "Cost can rule out a measure only where the risk is tolerable, and no criterion says whether this one is. "
-            "Add criteria to the study."
+            "Add criteria to the study.",
         )
     for name in dict.fromkeys(row["measure"] for row in rows):
         if all(row["conclusion"] == "no_effect" for row in rows if row["measure"] == name):
-            yield f"Measure {quoted(name)} removes no risk. Check that it changes a key on which the risk depends."
+            yield msg(
+                "measure.no_effect",
+                "Measure {measure} removes no risk. Check that it changes a key on which the risk depends.",
+                measure=quoted(name),
+            )
 
 
 def _assumptions(study: RiskStudy, values: CostBenefit) -> Iterator[Parameter]:

@@ -7,8 +7,10 @@ from typing import Annotated, Literal, Self
 import numpy as np
 from pydantic import Field, model_validator
 
+from riskhouse.messages import joined, msg
 from riskhouse.models.core.arrays import Array
 from riskhouse.models.core.study.schema import Name, Positive, Section
+from riskhouse.text import all_of
 
 _Z_95 = 1.6448536269514722
 _LEAST_KEPT = 1e-9  # further out in a tail, rounding would decide the draws
@@ -47,20 +49,53 @@ class Distribution(Section):
     def _check(self) -> Self:
         given, forms = self.model_fields_set - {"distribution", "value", "group"}, _FORMS[self.distribution]
         if not any(set(form) <= given <= {*form, "min", "max"} for form in forms):
-            wanted = ", or ".join(" and ".join(form) for form in forms)
-            raise ValueError(f"a {self.distribution} distribution takes {wanted}. Give just those.")
+            wanted = joined(map(all_of, forms), msg("distribution.or_form", ", or "))
+            raise ValueError(
+                msg(
+                    "distribution.wrong_parameters",
+                    "a {distribution} distribution takes {parameters}. Give just those.",
+                    distribution=self.distribution,
+                    parameters=wanted,
+                )
+            )
         if self.lowest >= self.highest:
-            raise ValueError("max must be above min. Correct them, or write a plain number.")
+            raise ValueError(
+                msg("distribution.empty_range", "max must be above min. Correct them, or write a plain number.")
+            )
         floor, ceiling = _SUPPORTS.get(self.distribution, (-math.inf, math.inf))
         for key in ("median", "mean", *(["min"] if self.distribution == "loguniform" else [])):
             if (number := getattr(self, key)) is not None and not floor < number < ceiling:
-                span = "above 0" if ceiling == math.inf else "between 0 and 1"
-                raise ValueError(f"the {key} of a {self.distribution} distribution must be {span}. Correct it.")
+                span = (
+                    msg("distribution.above_zero", "above 0")
+                    if ceiling == math.inf
+                    else msg("distribution.within_zero_and_one", "between 0 and 1")
+                )
+                raise ValueError(
+                    msg(
+                        "distribution.outside_support",
+                        "the {key} of a {distribution} distribution must be {requirement}. Correct it.",
+                        key=key,
+                        distribution=self.distribution,
+                        requirement=span,
+                    )
+                )
         if self.distribution == "beta" and self._shapes[0] <= 0:
-            raise ValueError("sd is too large for a beta distribution: it must be under √(mean (1 - mean)). Lower it.")
+            raise ValueError(
+                msg(
+                    "distribution.sd_too_large",
+                    "sd is too large for a beta distribution: it must be under √(mean (1 - mean)). Lower it.",
+                )
+            )
         for key, number in (("mode", self.mode), (self.point_key, self.point)):
             if number is not None and not max(floor, self.lowest) <= number <= min(ceiling, self.highest):
-                raise ValueError(f"its {key}, {number:g}, is outside its range. Correct that, or min and max.")
+                raise ValueError(
+                    msg(
+                        "distribution.point_outside_range",
+                        "its {key}, {value:g}, is outside its range. Correct that, or min and max.",
+                        key=key,
+                        value=number,
+                    )
+                )
         return self
 
     @property

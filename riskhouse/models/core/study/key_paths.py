@@ -4,6 +4,7 @@ import re
 from collections.abc import Mapping, MutableMapping
 from typing import Any
 
+from riskhouse.messages import msg
 from riskhouse.models import StudyRefusedError
 from riskhouse.text import listing, quoted, suggestion
 
@@ -26,7 +27,13 @@ def holder_of(keys: MutableMapping[str, Any], path: str, *, numbers_first: bool 
     """
     steps = list(_STEP.finditer(path))
     if not path or "".join(step[0] for step in steps) != path:
-        raise StudyRefusedError(f"{quoted(path)} is not the path of a key. Write it like hole[2].diameter_mm.")
+        raise StudyRefusedError(
+            msg(
+                "key_path.malformed",
+                "{path} is not the path of a key. Write it like hole[2].diameter_mm.",
+                path=quoted(path),
+            )
+        )
     holder: Any = {"": keys}
     key: str | int = ""
     for step in steps:
@@ -34,8 +41,20 @@ def holder_of(keys: MutableMapping[str, Any], path: str, *, numbers_first: bool 
             holder[key] = {}
         holder, key = holder[key], step[1]
         if not isinstance(holder, MutableMapping):
-            advice = "Choose one of its items, as in hole[2]." if isinstance(holder, list) else "Change it as a whole."
-            raise StudyRefusedError(f"{path}: {path[: step.start() - 1]} is not a table of keys. {advice}")
+            advice = (
+                msg("key_path.choose_item", "Choose one of its items, as in hole[2].")
+                if isinstance(holder, list)
+                else msg("key_path.change_whole", "Change it as a whole.")
+            )
+            raise StudyRefusedError(
+                msg(
+                    "key_path.not_a_table",
+                    "{path}: {key} is not a table of keys. {advice}",
+                    path=path,
+                    key=path[: step.start() - 1],
+                    advice=advice,
+                )
+            )
         if step[2]:
             holder = holder.get(key)
             key = _position(holder, step[2], path, path[: step.end(2) + 1], numbers_first)
@@ -44,21 +63,45 @@ def holder_of(keys: MutableMapping[str, Any], path: str, *, numbers_first: bool 
 
 def _position(items: object, chosen: str, path: str, item: str, numbers_first: bool) -> int:
     if not isinstance(items, list):
-        raise StudyRefusedError(f"{path}: the study has no {item}. Only a list that the study gives has items.")
+        raise StudyRefusedError(
+            msg(
+                "key_path.not_a_list",
+                "{path}: the study has no {item}. Only a list that the study gives has items.",
+                path=path,
+                item=item,
+            )
+        )
     names = [str(one.get("name", "")) if isinstance(one, Mapping) else "" for one in items]
     named = [number for number, name in enumerate(names, 1) if name and chosen in (name, f"'{name}'")]
     if chosen.isdecimal() and 1 <= int(chosen) <= len(items):
         if named and int(chosen) not in named and not numbers_first:
             raise StudyRefusedError(
-                f"{path}: {chosen} is the number of one item and the name of another. Give a name in single quotes, "
-                f"as in ['{chosen}']."
+                msg(
+                    "key_path.number_or_name",
+                    "{path}: {number} is the number of one item and the name of another. Give a name in single "
+                    "quotes, as in ['{name}'].",
+                    path=path,
+                    number=chosen,
+                    name=chosen,
+                )
             )
         return int(chosen) - 1
     if len(named) > 1:
         raise StudyRefusedError(
-            f"{path}: items {listing(map(str, named))} have that name. Give a path for each that is meant, by number."
+            msg(
+                "key_path.shared_name",
+                "{path}: items {numbers} have that name. Give a path for each that is meant, by number.",
+                path=path,
+                numbers=listing(map(str, named)),
+            )
         )
     if named:
         return named[0] - 1
-    advice = suggestion(chosen, names) if all(names) and not chosen.isdecimal() else f"Count from 1 to {len(items)}."
-    raise StudyRefusedError(f"{path}: the study has no {item}. {advice}")
+    advice = (
+        suggestion(chosen, names)
+        if all(names) and not chosen.isdecimal()
+        else msg("key_path.number_range", "Count from 1 to {count}.", count=len(items))
+    )
+    raise StudyRefusedError(
+        msg("key_path.no_item", "{path}: the study has no {item}. {advice}", path=path, item=item, advice=advice)
+    )

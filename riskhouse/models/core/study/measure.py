@@ -4,7 +4,9 @@ from typing import Annotated, Any, Self
 
 from pydantic import BeforeValidator, Field, StringConstraints, model_validator
 
+from riskhouse.messages import msg
 from riskhouse.models.core.study.schema import Name, OneOrMore, Section, require_distinct
+from riskhouse.text import quoted
 
 Money = Annotated[float, Field(ge=0, le=1e18)]
 Path = Annotated[str, StringConstraints(min_length=1, max_length=500)]
@@ -12,7 +14,13 @@ Path = Annotated[str, StringConstraints(min_length=1, max_length=500)]
 
 def _a_fraction(rate: object) -> object:
     if type(rate) in (int, float) and rate > 0.5:  # type: ignore[operator]
-        raise ValueError(f"{rate} is over 50% a year. Write a fraction, such as 0.035 for 3.5%.")
+        raise ValueError(
+            msg(
+                "measure.discount_rate_in_percent",
+                "{rate} is over 50% a year. Write a fraction, such as 0.035 for 3.5%.",
+                rate=rate,
+            )
+        )
     return rate
 
 
@@ -46,13 +54,24 @@ class Measure(Section):
     @model_validator(mode="after")
     def _check(self) -> Self:
         if not (self.changes or self.scale or self.remove or self.combines):
-            raise ValueError("it changes nothing. Give changes, scale, remove or combines.")
+            raise ValueError(
+                msg("measure.changes_nothing", "it changes nothing. Give changes, scale, remove or combines.")
+            )
         if self.cost is None and self.cost_per_year is None and not self.combines:
-            raise ValueError("it has no cost. Give cost, which is paid once, or cost_per_year, or both.")
+            raise ValueError(
+                msg("measure.no_cost", "it has no cost. Give cost, which is paid once, or cost_per_year, or both.")
+            )
         if self.cost and self.life_years is None:
-            raise ValueError("cost is paid once, and is spread over the measure's life. Add life_years.")
+            raise ValueError(
+                msg("measure.no_life", "cost is paid once, and is spread over the measure's life. Add life_years.")
+            )
         require_distinct(self.combines or [], "combines: measure")
         return self
+
+
+def of_measure(name: str, text: str) -> str:
+    """A key or a problem, marked as that of the study with this measure."""
+    return msg("measure.in_measure", "measure {measure}: {text}", measure=quoted(name), text=text)
 
 
 class CostBenefit(Section):
@@ -66,5 +85,7 @@ class CostBenefit(Section):
     @model_validator(mode="after")
     def _check(self) -> Self:
         if self.value_of_life and not self.currency:
-            raise ValueError('value_of_life needs its currency. Add one, such as currency = "EUR".')
+            raise ValueError(
+                msg("measure.no_currency", 'value_of_life needs its currency. Add one, such as currency = "EUR".')
+            )
         return self

@@ -6,7 +6,8 @@ from typing import Annotated, Any, Self
 
 from pydantic import Field, PrivateAttr, model_validator
 
-from riskhouse.models.core.study.measure import CostBenefit, Measure
+from riskhouse.messages import msg
+from riskhouse.models.core.study.measure import CostBenefit, Measure, of_measure
 from riskhouse.models.core.study.schema import FileUse, Link, Section, SimulationUse, Study, require_distinct
 from riskhouse.models.core.study.uncertain_keys import UncertainKey
 from riskhouse.text import quoted, suggestion
@@ -25,7 +26,13 @@ class Sampling(Section):
     @model_validator(mode="after")
     def _check(self) -> Self:
         if 0 < self.samples < _FEWEST_SAMPLES:
-            raise ValueError(f"samples must be at least {_FEWEST_SAMPLES}, or 0 for none.")
+            raise ValueError(
+                msg(
+                    "sampling.too_few_samples",
+                    "samples must be at least {fewest}, or 0 for none.",
+                    fewest=_FEWEST_SAMPLES,
+                )
+            )
         return self
 
 
@@ -58,8 +65,13 @@ class RiskStudy(Study):
         for measure in self.measure:
             if unknown := [name for name in measure.combines or () if name not in single]:
                 raise ValueError(
-                    f"measure {quoted(measure.name)} combines {quoted(unknown[0])}, which is no single measure. "
-                    + suggestion(unknown[0], single)
+                    msg(
+                        "measure.unknown_part",
+                        "measure {measure} combines {part}, which is no single measure. {advice}",
+                        measure=quoted(measure.name),
+                        part=quoted(unknown[0]),
+                        advice=suggestion(unknown[0], single),
+                    )
                 )
         return self
 
@@ -83,7 +95,7 @@ class RiskStudy(Study):
     def links(self) -> dict[str, Link]:
         own = self.own_links()
         return own | {
-            f"measure {quoted(name)}: {key}": link
+            of_measure(name, key): link
             for name, study in self.variations.with_measure.items()
             for key, link in study.own_links().items()
             if link != own.get(key)
@@ -92,7 +104,7 @@ class RiskStudy(Study):
     def files(self) -> list[FileUse]:
         own = self.own_files()
         return own + [
-            replace(use, key=f"measure {quoted(name)}: {use.key}")
+            replace(use, key=of_measure(name, use.key))
             for name, study in self.variations.with_measure.items()
             for use in study.own_files()
             if use not in own

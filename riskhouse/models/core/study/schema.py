@@ -8,6 +8,9 @@ from typing import Annotated, Any, ClassVar, Literal, NamedTuple, TypeVar
 
 from pydantic import BaseModel, BeforeValidator, ConfigDict, Field, StringConstraints
 
+from riskhouse.messages import msg
+from riskhouse.text import all_of
+
 T = TypeVar("T")
 
 
@@ -71,13 +74,15 @@ class Section(BaseModel):
     def require_one_of(self, *keys: str) -> None:
         given = [key for key in keys if getattr(self, key) is not None]
         if not given:
-            raise ValueError(f"give one of {', '.join(keys)}.")
+            raise ValueError(msg("key.one_needed", "give one of {keys}.", keys=", ".join(keys)))
         if len(given) > 1:
-            raise ValueError(f"{' and '.join(given)} are both given. Keep one.")
+            raise ValueError(msg("key.both_given", "{keys} are both given. Keep one.", keys=all_of(given)))
 
     def forbid_with(self, key: str, *others: str) -> None:
         if getattr(self, key) is not None and (given := [other for other in others if getattr(self, other)]):
-            raise ValueError(f"{given[0]} does not go with {key}. Remove one of them.")
+            raise ValueError(
+                msg("key.conflict", "{other} does not go with {key}. Remove one of them.", other=given[0], key=key)
+            )
 
 
 class Link(Section):
@@ -131,8 +136,11 @@ class Study(Section):
 
 
 def require_distinct(names: Iterable[object], what: str) -> None:
+    """Refuse a name that is repeated. `what` is the key that holds the names, or a message that stands for it."""
     if repeated := [name for name, count in Counter(names).items() if count > 1]:
-        raise ValueError(f'{what} "{repeated[0]}" is there twice. Remove or rename one.')
+        raise ValueError(
+            msg("key.repeated_name", '{key} "{name}" is there twice. Remove or rename one.', key=what, name=repeated[0])
+        )
 
 
 def _leaves(section: Section, prefix: str, inherited: str | None) -> Iterator[tuple[str, Any, str | None]]:

@@ -10,6 +10,7 @@ from typing import Annotated, Any, NamedTuple, Union, get_args, get_origin
 
 from pydantic.fields import FieldInfo
 
+from riskhouse.messages import joined, msg
 from riskhouse.models import StudyRefusedError
 from riskhouse.models.core.study.distributions import Distribution
 from riskhouse.models.core.study.schema import LinkTypes, Section, link_type_of
@@ -64,12 +65,21 @@ def find_uncertain_keys(
         key = "".join(f"[{step + 1}]" if isinstance(step, int) else f".{step.strip()}" for step in steps)[1:]
         try:
             if fixed and re.fullmatch(fixed, key):
-                raise StudyRefusedError("this key takes no distribution. Give a plain number.")
+                raise StudyRefusedError(
+                    msg("distribution.not_allowed", "this key takes no distribution. Give a plain number.")
+                )
             spreads.append(UncertainKey(steps, key, name[1:], _within(validated(Distribution, table), bounds), bounds))
         except StudyRefusedError as error:
-            problems += [f"{key}: {problem}" for problem in error.problems]
+            problems += [joined([key, problem], ": ") for problem in error.problems]
     if len(spreads) > MAX_DISTRIBUTIONS:
-        problems.append(f"there are {len(spreads):,} distributions, over the limit of {MAX_DISTRIBUTIONS}. Give fewer.")
+        problems.append(
+            msg(
+                "distribution.too_many",
+                "there are {count:,} distributions, over the limit of {limit}. Give fewer.",
+                count=len(spreads),
+                limit=MAX_DISTRIBUTIONS,
+            )
+        )
     if problems:
         raise StudyRefusedError(*problems[:10])
     return spreads
@@ -90,10 +100,21 @@ def _within(distribution: Distribution, bounds: Bounds) -> Distribution:
     if distribution.is_bounded:
         # A bound that is itself excluded, such as 0, may still be where a range ends.
         if distribution.lowest < math.nextafter(bounds.lowest, -math.inf):
-            raise StudyRefusedError(f"min is {distribution.min:g}, less than this key can be. Raise it.")
+            raise StudyRefusedError(
+                msg(
+                    "distribution.min_too_low",
+                    "min is {lowest:g}, less than this key can be. Raise it.",
+                    lowest=distribution.min,
+                )
+            )
         if distribution.highest > math.nextafter(bounds.highest, math.inf):
             raise StudyRefusedError(
-                f"max is {distribution.max:g}, but this key goes up to {bounds.highest:g}. Lower it."
+                msg(
+                    "distribution.max_too_high",
+                    "max is {highest:g}, but this key goes up to {limit:g}. Lower it.",
+                    highest=distribution.max,
+                    limit=bounds.highest,
+                )
             )
     return distribution
 

@@ -8,6 +8,7 @@ from typing import Any
 import numpy as np
 import polars as pl
 
+from riskhouse.messages import msg
 from riskhouse.models import StudyRefusedError
 from riskhouse.models.core.appraisal import Appraisal, Draws, Frames, Metrics, Sampled, Sampler, foremost
 from riskhouse.models.core.arrays import Array
@@ -39,11 +40,16 @@ def sample_study(model: Model, study: RiskStudy, inputs: Inputs, point: Result, 
     links = link_samplers(study.own_links(), inputs)
     spreads = [*study.variations.spreads, *(key for link in links for key in link.uncertain_keys())]
     if not settings.samples:
-        told = "Sampling is turned off, so the distributions count only with their point values."
+        told = msg(
+            "sampling.turned_off", "Sampling is turned off, so the distributions count only with their point values."
+        )
         return Result({}, [told] if spreads else [])
     design, warnings = _design(study, appraisal, spreads, links)
     if not design.drawn:
-        told = "[sampling] has nothing to sample: the study has no distribution and no linked rate."
+        told = msg(
+            "sampling.nothing_to_sample",
+            "[sampling] has nothing to sample: the study has no distribution and no linked rate.",
+        )
         return Result({}, [told] if "sampling" in study.model_fields_set else [])
 
     every = appraisal.metrics(frames)
@@ -91,17 +97,35 @@ def _require_affordable(design: Design, wanted: Draws, most_runs: float) -> None
     ranking_runs = 2 * len({one.input for one in design.drawn if one.rerun})
     if design.model_runs and (runs := design.model_runs + ranking_runs) > most_runs:
         key, left = next(one.key for one in design.drawn if one.rerun), int(most_runs) - ranking_runs
-        lower = f"Set model_runs to at most {left:,} under [sampling]" if left >= MIN_MODEL_RUNS else "Split the study"
+        lower = (
+            msg("sampling.lower_model_runs", "Set model_runs to at most {most:,} under [sampling]", most=left)
+            if left >= MIN_MODEL_RUNS
+            else msg("sampling.split_study", "Split the study")
+        )
         raise StudyRefusedError(
-            f"{key}: its distribution needs {runs:,} runs of the model, and the limit for a study of this size is "
-            f"{int(most_runs):,}. {lower}, or give a plain number."
+            msg(
+                "sampling.too_many_runs",
+                "{key}: its distribution needs {runs:,} runs of the model, and the limit for a study of this size is "
+                "{limit:,}. {advice}, or give a plain number.",
+                key=key,
+                runs=runs,
+                limit=int(most_runs),
+                advice=lower,
+            )
         )
     per_sample = len(wanted.figures) + sum(map(len, wanted.curve_n.values()))
     if design.samples * per_sample > MAX_SAMPLED_VALUES:
         most = MAX_SAMPLED_VALUES // per_sample
         raise StudyRefusedError(
-            f"sampling.samples: {design.samples:,} samples of {per_sample:,} figures each are more than the limit of "
-            f"{MAX_SAMPLED_VALUES:,} values. Set samples to at most {most - most % (design.model_runs or 1):,}."
+            msg(
+                "sampling.too_many_values",
+                "sampling.samples: {samples:,} samples of {per_sample:,} figures each are more than the limit of "
+                "{limit:,} values. Set samples to at most {most:,}.",
+                samples=design.samples,
+                per_sample=per_sample,
+                limit=MAX_SAMPLED_VALUES,
+                most=most - most % (design.model_runs or 1),
+            )
         )
 
 
@@ -118,8 +142,13 @@ def _rerunner(
         except StudyRefusedError as error:
             values = ", ".join(f"{one.key} = {number:.4g}" for one, number in zip(keys, numbers, strict=True))
             raise StudyRefusedError(
-                f"the sample with {values} cannot be computed. Narrow the distribution, with min or max. The reason: "
-                f"{error.problems[0]}"
+                msg(
+                    "sampling.sample_refused",
+                    "the sample with {values} cannot be computed. Narrow the distribution, with min or max. The "
+                    "reason: {problem}",
+                    values=values,
+                    problem=error.problems[0],
+                )
             ) from None
         assert sampler
         return sampler

@@ -6,6 +6,7 @@ from typing import Any
 
 import numpy as np
 
+from riskhouse.messages import msg
 from riskhouse.models import StudyRefusedError
 from riskhouse.models.core.appraisal import DEATHS, Frames
 from riskhouse.models.core.draws import PERCENTILES
@@ -23,26 +24,47 @@ def about_spreads(spreads: Sequence[UncertainKey]) -> Iterator[str]:
         distribution, bounds = spread.distribution, spread.bounds[:2]
         cut, (low, _, high) = 1 - distribution.share_within(*bounds), distribution.quantiles(PERCENTILES, *bounds)
         if cut == 1 or not np.isfinite([low, high]).all():
-            raise StudyRefusedError(f"{spread.key}: its distribution has no values that it can take. Correct it.")
+            raise StudyRefusedError(
+                msg(
+                    "distribution.no_values",
+                    "{key}: its distribution has no values that it can take. Correct it.",
+                    key=spread.key,
+                )
+            )
         if cut > _NOTABLE_CUT:
-            yield (
-                f"Of the distribution of {spread.name}, {cut:.0%} lies beyond what that key can be, and is cut off. "
-                "That shifts its mean."
+            yield msg(
+                "distribution.truncated",
+                "Of the distribution of {key}, {share:.0%} lies beyond what that key can be, and is cut off. That "
+                "shifts its mean.",
+                key=spread.name,
+                share=cut,
             )
         if distribution.value is not None and not low <= distribution.value <= high:
-            yield (
-                f"The point results take {spread.name} as {distribution.value:g}, outside the 5-95% range of its "
-                f"distribution, {low:.3g} to {high:.3g}. Check its value."
+            yield msg(
+                "distribution.point_in_tail",
+                "The point results take {key} as {value:g}, outside the 5-95% range of its distribution, {p05:.3g} to "
+                "{p95:.3g}. Check its value.",
+                key=spread.name,
+                value=distribution.value,
+                p05=low,
+                p95=high,
             )
         if distribution.group and members[distribution.group] == 1:
-            yield f"Only {spread.name} is in the group {quoted(distribution.group)}, so nothing moves with it."
+            yield msg(
+                "distribution.alone_in_group",
+                "Only {key} is in the group {group}, so nothing moves with it.",
+                key=spread.name,
+                group=quoted(distribution.group),
+            )
 
 
 def about_runs(runs: int) -> Iterator[str]:
     if 1 < runs < _ENOUGH_RUNS:
-        yield (
-            f"The bands rest on {runs} runs of the model, so their ends are rough. For firmer ones, raise model_runs "
-            "under [sampling]."
+        yield msg(
+            "sampling.few_runs",
+            "The bands rest on {runs} runs of the model, so their ends are rough. For firmer ones, raise model_runs "
+            "under [sampling].",
+            runs=runs,
         )
 
 
@@ -56,7 +78,10 @@ def about_dismissed_measures(frames: Frames, bands: Sequence[Mapping[str, Any]])
     for row in frames[MEASURES.name].filter(conclusion="grossly_disproportionate").iter_rows(named=True):
         times = understated.get(row["applied_to"], 1)
         if row["ratio_to_value"] < times * row["disproportion_factor"]:
-            yield (
-                f"Measure {quoted(row['measure'])} is grossly disproportionate at the point values, but may not be at "
-                f"the mean of the samples, whose expected deaths are {times:.3g} times as high."
+            yield msg(
+                "measure.dismissed_at_point_values",
+                "Measure {measure} is grossly disproportionate at the point values, but may not be at the mean of the "
+                "samples, whose expected deaths are {times:.3g} times as high.",
+                measure=quoted(row["measure"]),
+                times=times,
             )
