@@ -13,7 +13,7 @@ from riskhouse.messages import CodedText, msg
 from riskhouse.models import StudyRefusedError
 from riskhouse.models.core.curves.criteria import TeamCriteria
 from riskhouse.models.core.inputs import FileContent, Inputs
-from riskhouse.models.core.measures.cost_benefit import weigh_measures
+from riskhouse.models.core.measures.cost_benefit import appraise_measures
 from riskhouse.models.core.model import Result
 from riskhouse.models.core.parsing import parsed
 from riskhouse.models.core.study.risk_study import RiskStudy
@@ -23,11 +23,11 @@ from riskhouse.models.core.uncertainty.sampling import sample_study
 from riskhouse.models.kinds import KINDS
 from riskhouse.text import either, quoted, suggestion
 
-_MADE_UP = msg("study.synthetic_figures", "Its figures are synthetic: made up, and true of no real asset.")
+_SYNTHETIC = msg("study.synthetic_figures", "Its figures are synthetic: made up, and true of no real asset.")
 
 
 def parse_study(keys: Mapping[str, Any], team: TeamCriteria | None = None, *, point_only: bool = False) -> Study:
-    """With `point_only`, the study is computed without sampling and measures."""
+    """The study that a file's keys describe. With `point_only`, it is computed without sampling and measures."""
     if "kind" not in keys:
         raise StudyRefusedError(
             msg(
@@ -62,12 +62,12 @@ class StudyResults(dict[str, pl.DataFrame]):
 
 def compute_study(study: Study, inputs: Inputs) -> StudyResults:
     """The point results, the measures and the Monte Carlo samples of a parsed study."""
-    model, inputs = KINDS[study.kind].model, _reading_once(inputs)
+    model, inputs = KINDS[study.kind].model, _with_file_cache(inputs)
     point = model.compute(study, inputs)
     frames, results = point.frames(), [point]
     if isinstance(study, RiskStudy) and not study.variations.point_only:
         # Measures come first, so that a slip in one is found before a long sampling.
-        for step in (weigh_measures, sample_study):
+        for step in (appraise_measures, sample_study):
             results.append(step(model, study, inputs, point, frames))
             frames |= results[-1].frames()
     inherited = [
@@ -77,7 +77,7 @@ def compute_study(study: Study, inputs: Inputs) -> StudyResults:
     ]
     parameters = [*study.parameters(), *(assumption for result in results for assumption in result.assumptions)]
     own = (warning for result in results for warning in result.warnings)
-    warnings = dict.fromkeys([*([_MADE_UP] if study.synthetic else []), *own, *inherited])
+    warnings = dict.fromkeys([*([_SYNTHETIC] if study.synthetic else []), *own, *inherited])
     about = {
         STUDY_PARAMETERS: [parameter._asdict() for parameter in parameters],
         STUDY_WARNINGS: [{"warning": warning} for warning in warnings],
@@ -88,8 +88,8 @@ def compute_study(study: Study, inputs: Inputs) -> StudyResults:
     return whole
 
 
-def _reading_once(inputs: Inputs) -> Inputs:
-    """Measures and samples ask for the same files again. Of each key's file, the last reading is kept."""
+def _with_file_cache(inputs: Inputs) -> Inputs:
+    """The inputs, keeping each key's last file in memory, since measures and samples ask for it again."""
     last: dict[str, tuple[FileUse, FileContent]] = {}
 
     def read_file(use: FileUse) -> FileContent:

@@ -1,4 +1,4 @@
-"""How a kind of study plugs into sampling and measures: by the figures that it gives."""
+"""The interface of a kind of study to Monte Carlo sampling and to measures: the metrics that it gives."""
 
 import math
 from collections import defaultdict
@@ -23,6 +23,8 @@ Frames = Mapping[str, pl.DataFrame]
 
 
 class Metric(NamedTuple):
+    """The name of a result that gets a band, and that a measure is compared by."""
+
     quantity: str
     subject: str
     detail: str = ""
@@ -30,6 +32,8 @@ class Metric(NamedTuple):
 
 
 class MetricValue(NamedTuple):
+    """A metric's point value, and what it means for the study."""
+
     value: float | None
     """None where it is unknown, which only a comparison shows."""
     finding: str | None = None
@@ -51,7 +55,7 @@ class Draws:
     values: Mapping[str, Array]
     figures: Collection[Metric] = ()
     curve_n: Mapping[str, Array] = field(default_factory=dict)
-    """Subject -> the tolls at which its F/N curve is wanted."""
+    """Subject -> the numbers of fatalities at which its F/N curve is wanted."""
 
     def of(self, key: str, point: float | Link) -> Array:
         """A key's value in each sample, whether it holds a distribution, a link or the plain number `point`."""
@@ -62,7 +66,7 @@ class Draws:
 
 @dataclass
 class Sampled:
-    """Each array has a row a sample."""
+    """What a sampler returns: metrics, findings and F/N curves. Each array has a row for each sample."""
 
     values: dict[Metric, Array] = field(default_factory=dict)
     findings: dict[tuple[Metric, str], NDArray[np.bool_]] = field(default_factory=dict)
@@ -80,7 +84,7 @@ class Comparison(NamedTuple):
     before: Metrics
     after: Metrics
     quantity: str | None
-    """That by which the risk is measured; None if the study has none."""
+    """The quantity by which the risk is measured; None if the study has none."""
     risk_before: float | None = None
     risk_after: float | None = None
     people: float | None = None
@@ -89,16 +93,16 @@ class Comparison(NamedTuple):
 
 @dataclass(frozen=True)
 class Appraisal:
-    """Patterns match whole keys, as `study_parameters` names them."""
+    """What sampling and measures need to know of a kind. Patterns match whole keys, as in `study_parameters`."""
 
     metrics: Callable[[Frames], Metrics]
     compare: Callable[[Any, Frames, Frames], Sequence[Comparison]]
-    """From the study, its tables, and its tables with a measure."""
+    """Gives a measure's comparisons from the study, its tables, and its tables with the measure."""
     vectorized_keys: str
     """The keys that its sampler takes as arrays. For any other the model is run again."""
     model_runs: Callable[[Any], int] = lambda _study: 200
     most_runs: Callable[[Any, Frames], float] = lambda _study, _frames: math.inf
-    """From the study and its tables: how often so large a model may be run again."""
+    """Gives how often so large a model may be run again, from the study and its tables."""
     fixed_keys: str = ""
     """The keys that take no distribution, since they are decisions or settings."""
     reference_keys: str = ""
@@ -120,27 +124,27 @@ def verdict_metrics(frames: Frames) -> Metrics:
     }
 
 
-def compared_by(figure: Metric, before: Metrics, after: Metrics) -> Comparison:
-    """With this figure for the risk, if the study has it."""
-    if figure not in before:
+def compared_by(metric: Metric, before: Metrics, after: Metrics) -> Comparison:
+    """The comparison in which this metric measures the risk, if the study has it."""
+    if metric not in before:
         return Comparison("all", before, after, None)
-    risk_after = after[figure].value if figure in after else None
-    people = 1 if figure.quantity == DEATHS else None
-    return Comparison(figure.subject, before, after, figure.quantity, before[figure].value, risk_after, people)
+    risk_after = after[metric].value if metric in after else None
+    people = 1 if metric.quantity == DEATHS else None
+    return Comparison(metric.subject, before, after, metric.quantity, before[metric].value, risk_after, people)
 
 
-def foremost(readings: Metrics) -> Metrics:
-    """Of a quantity with too many subjects to follow, those with the highest values."""
+def top_metrics(metrics: Metrics) -> Metrics:
+    """The metrics to follow: of a quantity with too many subjects, only the governing and the highest ones."""
     totals: dict[str, dict[str, float]] = {quantity: defaultdict(float) for quantity in MOST_SUBJECTS}
-    for figure, reading in readings.items():
-        if figure.quantity in totals:
-            totals[figure.quantity][figure.subject] += reading.value or 0
+    for metric, metric_value in metrics.items():
+        if metric.quantity in totals:
+            totals[metric.quantity][metric.subject] += metric_value.value or 0
     kept = {
         quantity: set(sorted(of_subject, key=of_subject.__getitem__, reverse=True)[: MOST_SUBJECTS[quantity]])
         for quantity, of_subject in totals.items()
     }
     return {
-        figure: reading
-        for figure, reading in readings.items()
-        if reading.leading or figure.subject in kept.get(figure.quantity, [figure.subject])
+        metric: metric_value
+        for metric, metric_value in metrics.items()
+        if metric_value.leading or metric.subject in kept.get(metric.quantity, [metric.subject])
     }

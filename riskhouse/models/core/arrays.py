@@ -7,11 +7,11 @@ from numpy.typing import NDArray
 
 Array = NDArray[np.float64]
 Floats = NDArray[np.floating[Any]]
-"""In single or double precision."""
+"""An array in single or double precision."""
 Index = NDArray[np.intp]
 
 
 def counted_out(counts: NDArray[Any]) -> tuple[Index, Index]:
-    """For owners of so many items each: every item's owner, and its number from 0 among that owner's."""
+    """Each item's group and its index within that group, for groups of these sizes."""
     owner = np.repeat(np.arange(len(counts)), counts)
     return owner, np.arange(len(owner)) - (np.cumsum(counts) - counts)[owner]

@@ -18,12 +18,12 @@ class Stored:
 
 @dataclass(frozen=True)
 class Step:
-    """It is left out where it has no rows."""
+    """One equation of the working, with the rows that go into it. A step without rows is left out."""
 
     title: str
     equation: str
     source: str
     rows: pl.DataFrame
-    """The weightiest first."""
+    """The largest contribution first."""
     working: str
     """One row's numbers in the equation, with {column} for each."""

@@ -29,13 +29,13 @@ def in_processes(work: Callable[[Item], Done], items: Sequence[Item]) -> Iterato
 
 
 def cores_to_fork_for() -> int:
-    """A fork is safe only on Linux, and is kept out of servers' threads and other programs' workers."""
-    in_charge = threading.current_thread() is threading.main_thread() and not multiprocessing.current_process().daemon
-    return multiprocessing.cpu_count() if sys.platform == "linux" and in_charge else 1
+    """The cores that forks may use. A fork is safe only on Linux, and not in a server's thread or another's worker."""
+    is_main = threading.current_thread() is threading.main_thread() and not multiprocessing.current_process().daemon
+    return multiprocessing.cpu_count() if sys.platform == "linux" and is_main else 1
 
 
 def _forked(work: Callable[[Item], Done], items: Sequence[Item], count: int) -> Iterator[tuple[int, Done]]:
-    """Ends early if a worker does, or cannot be started."""
+    """Indexes and results from `count` workers. It ends early if a worker does, or cannot be started."""
     context, waiting = multiprocessing.get_context("fork"), iter(range(count, len(items)))
     pipes: list[Any] = []
     workers = []
@@ -66,7 +66,7 @@ def _forked(work: Callable[[Item], Done], items: Sequence[Item], count: int) -> 
 def _serve(
     work: Callable[[Item], Done], items: Sequence[Item], index: int, pipe: Connection, parents: Sequence[Connection]
 ) -> None:
-    """Without the parent's ends of the pipes, a worker ends as soon as it finds the parent gone."""
+    """A worker's loop. It closes the parent's ends of the pipes, so that it ends as soon as the parent is gone."""
     signal.signal(signal.SIGINT, signal.SIG_IGN)
     warnings.simplefilter("error")  # showing one would need the terminal's lock
     for end in parents:

@@ -28,6 +28,8 @@ class SourceFile:
 
 @dataclass(frozen=True)
 class Source:
+    """The current rows of one loaded source of incidents, statistics or exposure."""
+
     name: str
     rows: pl.DataFrame
     """The canonical columns, and the source's own in the map `attributes`."""
@@ -38,7 +40,7 @@ class Source:
     network: str | None = None
     """The assets that it is about, if known."""
     full_years: frozenset[int] | None = None
-    """Where the files' own years do not tell."""
+    """The years that it covers in full; None where the files' own years tell that."""
     guessed_ends: Sequence[str] = ()
     """Of `first_year` and `last_year`, those that rest on a log's dates alone."""
     dimensions: Sequence[str] = ()
@@ -51,6 +53,8 @@ class Source:
 
 @dataclass(frozen=True)
 class FileContent:
+    """What was read from a file that a study names."""
+
     rows: pl.DataFrame
     """`row_number` and the columns that were asked for and found."""
     warnings: Sequence[str] = ()
@@ -74,6 +78,8 @@ def uncached(_key: str, _files: Sequence[FileUse], make: Callable[[], Arrays]) -
 
 @dataclass(frozen=True)
 class Inputs:
+    """The data, linked results and callbacks that a model is given."""
+
     sources: Mapping[str, Source] = field(default_factory=dict)
     linked: Mapping[str, Mapping[str, pl.DataFrame]] = field(default_factory=dict)
     """Linked study -> table name -> its rows."""
@@ -82,4 +88,4 @@ class Inputs:
     """Reads one of the study's `files()`."""
     progress: Callable[[str], None] = lambda _step: None
     cached: Cache = uncached
-    """What `make` gives, perhaps from an earlier run. It must rest on nothing but the key and those files' content."""
+    """Returns what `make` gives, perhaps from an earlier run. That must rest only on the key and those files."""

@@ -15,7 +15,7 @@ from pydantic import Discriminator, Tag
 
 from riskhouse.models.core.appraisal import Draws
 from riskhouse.models.core.arrays import Array
-from riskhouse.models.core.draws import Drawn
+from riskhouse.models.core.draws import DrawnKey
 from riskhouse.models.core.inputs import Inputs
 from riskhouse.models.core.study.schema import Link
 from riskhouse.models.core.study.uncertain_keys import UncertainKey
@@ -41,7 +41,7 @@ class LinkSampler(ABC):
         """The linked studies' distributions, each named after its study. They are drawn with the study's own."""
         return ()
 
-    def draw(self, _seed: int, _samples: int, /) -> tuple[Sequence[Drawn], Sequence[str]]:
+    def draw(self, _seed: int, _samples: int, /) -> tuple[Sequence[DrawnKey], Sequence[str]]:
         """The inputs that the links draw themselves, and the warnings about them."""
         return (), ()
 

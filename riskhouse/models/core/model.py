@@ -22,7 +22,7 @@ class Result:
     assumptions: Sequence[Parameter] = ()
     """What the method assumed beyond the study's keys."""
     sampler: Sampler | None = None
-    """Its figures for other values of the keys that its appraisal calls quick."""
+    """Gives its metrics for other values of its appraisal's `vectorized_keys`."""
     again: Callable[[Any, Inputs], "Result"] | None = None
     """Computes a changed study for less than its model's `compute`, with just the tables that its appraisal reads."""
 
@@ -37,7 +37,7 @@ class Model:
     schema: type[Study]
     compute: Callable[[Any, Inputs], Result]
     appraisal: Appraisal | None = None
-    """With one, its schema derives from `RiskStudy`, and its results have a sampler."""
+    """For a kind with sampling and measures. Its schema then derives from `RiskStudy`; its results have a sampler."""
     steps: Callable[[Stored], Iterable[Step]] = lambda _stored: ()
     """Its equations with a study's numbers in them, for `explain`."""
     uses_all_cores: bool = False

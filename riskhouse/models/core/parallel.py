@@ -14,25 +14,25 @@ def in_parallel(
     work: Callable[[Item], Done], items: Sequence[Item], step: str, progress: Callable[[str], None]
 ) -> list[Done]:
     """The results in the order of the items, so that sums over them repeat exactly. `work` must suit `in_processes`."""
-    return _spread(work, items, len(items), step, progress)
+    return _run_in_parallel(work, items, len(items), step, progress)
 
 
 def in_batches(
     work: Callable[[range], Done], count: int, at_once: int, step: str, progress: Callable[[str], None]
 ) -> list[Done]:
-    """Likewise, for `count` things that are best done several at once. `work` is given their indexes."""
+    """The results of `count` items in batches of `at_once`, in order. `work` is given each batch's indexes."""
     batches = [range(first, min(first + at_once, count)) for first in range(0, count, at_once)]
-    return _spread(work, batches, count if len(batches) > 1 else 1, step, progress)
+    return _run_in_parallel(work, batches, count if len(batches) > 1 else 1, step, progress)
 
 
 def in_forks(
     work: Callable[[Item], Done], items: Sequence[Item], step: str, progress: Callable[[str], None]
 ) -> list[Done]:
-    """Likewise, for long items of many short operations, which are worth a process each and gain nothing by threads."""
+    """The results in order, from processes only: long items of many short operations gain nothing by threads."""
     return _in_order(in_processes(work, items), len(items), step, progress)
 
 
-def _spread(
+def _run_in_parallel(
     work: Callable[[Item], Done], items: Sequence[Item], size: int, step: str, progress: Callable[[str], None]
 ) -> list[Done]:
     run = in_processes if size >= _FEWEST_TO_FORK_FOR and cores_to_fork_for() > 1 else _in_threads

@@ -6,7 +6,7 @@ from typing import Any
 from riskhouse.messages import msg
 from riskhouse.models import StudyRefusedError
 from riskhouse.models.core.curves.criteria import TeamCriteria
-from riskhouse.models.core.measures.changes import changed_keys, parts_of
+from riskhouse.models.core.measures.changes import changed_keys, combined_measures
 from riskhouse.models.core.model import Model
 from riskhouse.models.core.study.measure import Measure, of_measure
 from riskhouse.models.core.study.risk_study import RiskStudy, Variations
@@ -41,14 +41,14 @@ def parsed(
             )
         )
     plain_only = (model.appraisal.criteria_keys, model.appraisal.fixed_keys, model.appraisal.reference_keys)
-    spreads = find_uncertain_keys(model.schema, keys, "|".join(plain_only), link_types)
-    at_point = with_values(keys, spreads, [spread.point for spread in spreads])
+    uncertain_keys = find_uncertain_keys(model.schema, keys, "|".join(plain_only), link_types)
+    at_point = with_values(keys, uncertain_keys, [uncertain.point for uncertain in uncertain_keys])
     plain = {key: value for key, value in at_point.items() if key not in _SECTIONS}
     study = _risk_study(model, plain if point_only else at_point, team)
     with_measure = {
         measure.name: _with_measure(model, study, plain, measure, team, link_types) for measure in study.measure
     }
-    return study.with_variations(Variations(plain, team, spreads, with_measure, point_only))
+    return study.with_variations(Variations(plain, team, uncertain_keys, with_measure, point_only))
 
 
 def _risk_study(model: Model, keys: Mapping[str, Any], team: TeamCriteria | None) -> RiskStudy:
@@ -67,13 +67,15 @@ def _with_measure(
 ) -> RiskStudy:
     assert model.appraisal
     try:
-        changed = changed_keys(study, keys, parts_of(measure, study), model.appraisal.criteria_keys, link_types)
-        if spreads := find_uncertain_keys(model.schema, changed, link_types=link_types):
+        changed = changed_keys(
+            study, keys, combined_measures(measure, study), model.appraisal.criteria_keys, link_types
+        )
+        if uncertain_keys := find_uncertain_keys(model.schema, changed, link_types=link_types):
             raise StudyRefusedError(
                 msg(
                     "measure.distribution",
                     "{key}: measures are compared at point values. Give a plain number.",
-                    key=spreads[0].key,
+                    key=uncertain_keys[0].key,
                 )
             )
         return _risk_study(model, changed, team)

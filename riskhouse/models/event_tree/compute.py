@@ -8,7 +8,6 @@ from riskhouse.models.core.curves.assessment import curve_tables
 from riskhouse.models.core.curves.fn import fn_curve
 from riskhouse.models.core.inputs import Inputs
 from riskhouse.models.core.model import Result
-from riskhouse.models.event_tree import warnings as cautions
 from riskhouse.models.event_tree.importance import importance_rows
 from riskhouse.models.event_tree.initiator import initiate
 from riskhouse.models.event_tree.outcomes import match_outcomes, outcome_names
@@ -17,6 +16,12 @@ from riskhouse.models.event_tree.rows import tree_tables
 from riskhouse.models.event_tree.sampling import SUBJECT, SampledTree, sample_tree, sampled_tree_rows
 from riskhouse.models.event_tree.study import EventTreeStudy
 from riskhouse.models.event_tree.tables import BRANCH_IMPORTANCE, SAMPLED_TREES
+from riskhouse.models.event_tree.warnings import (
+    about_missing_fatalities,
+    about_near_names,
+    about_outcome_names,
+    about_overlaps,
+)
 
 
 def compute(study: EventTreeStudy, inputs: Inputs) -> Result:
@@ -38,10 +43,10 @@ def compute(study: EventTreeStudy, inputs: Inputs) -> Result:
         tables,
         warnings=[
             *(start.warnings if start else ()),
-            *cautions.about_overlaps(study.event, tree),
-            *cautions.about_near_names(study.event),
-            *cautions.about_outcome_names(study),
-            *cautions.about_tolls(study),
+            *about_overlaps(study.event, tree),
+            *about_near_names(study.event),
+            *about_outcome_names(study),
+            *about_missing_fatalities(study),
         ],
         assumptions=start.assumptions if start else (),
         sampler=partial(sample_tree, study, start, SampledTree(study.event, tree, matched[None], len(study.outcome))),

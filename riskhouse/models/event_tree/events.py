@@ -15,7 +15,7 @@ _SUM_TOLERANCE = 5e-6  # thirds and sixths written with six decimals
 
 
 def _as_branch_name(value: object) -> object:
-    """Keys such as 1 and true are text in TOML, but the same words as values are not."""
+    """A number or boolean as text. Keys such as 1 and true are text in TOML, but the same values are not."""
     return str(value).lower() if isinstance(value, int | float) else value
 
 
@@ -38,7 +38,7 @@ When = dict[Name, OneOrMore[Annotated[Name, BeforeValidator(_as_branch_name)]]]
 
 
 class Event(Section):
-    """One entry. Several may share a name, each for other paths."""
+    """One [[event]] entry. Several may share a name, each for other paths."""
 
     name: Name
     when: When = Field(default_factory=dict)
@@ -95,5 +95,5 @@ def check_when(when: When, known: Mapping[str, Sequence[str]], owner: str, *, ea
 
 
 def entry_label(section: str, index: int, name: str | None) -> str:
-    """event[2] "detection"."""
+    """An entry's name for a message, such as event[2] "detection"."""
     return f"{section}[{index + 1}]" + (f" {quoted(name)}" if name else "")

@@ -56,7 +56,7 @@ class Initiator(Section):
 
 @dataclass(frozen=True)
 class Initiation:
-    """An initiator, worked out."""
+    """The initiating event's frequency, with the link, warnings and assumptions behind it."""
 
     name: str
     rate: float
@@ -98,7 +98,7 @@ def initiate(initiator: Initiator, inputs: Inputs) -> Initiation:
         rate, exposure, unit = linked.value, exposure * base_units, linked.unit
     if initiator.trains_per_day:
         assumptions.append(Parameter("days_per_year", str(DAYS_PER_YEAR), "Trains run every day (Yoo et al. 2015)"))
-    return Initiation(name, rate, exposure, unit, links, [*warnings, *_cautions(rate, unit)], assumptions)
+    return Initiation(name, rate, exposure, unit, links, [*warnings, *_warnings(rate, unit)], assumptions)
 
 
 def _exposure_per_year(initiator: Initiator) -> tuple[float, str | None]:
@@ -111,7 +111,7 @@ def _exposure_per_year(initiator: Initiator) -> tuple[float, str | None]:
     return 1.0, "year"
 
 
-def _cautions(rate: float, unit: str | None) -> list[str]:
+def _warnings(rate: float, unit: str | None) -> list[str]:
     if rate == 0:
         return [
             msg(

@@ -8,11 +8,11 @@ from itertools import combinations
 
 _BETWEEN_WORDS = re.compile(r"[\s_]+|(?<=[^\W\d])-(?=\w)")  # but not the sign of -5, or the dash of 1-5
 _ENDING = re.compile(r"(?<=[a-z]{3})(?:e|s|es|ed|ing|ure|ion)$")
-_SHORTEST_WITH_A_SLIP = 5
+_SHORTEST_WITH_A_TYPO = 5
 
 
 def near_pairs(names: Iterable[str]) -> Iterator[tuple[str, str]]:
-    """They differ in case, in what parts their words, in a word's ending, or by one slip within a long word.
+    """Pairs of names that differ only in case, separators, a word's ending, or one typo within a long word.
 
     A digit, a short word and a word's first and last letter tell things apart: car1 and car2, or pumpA and pumpB.
     """
@@ -24,11 +24,11 @@ def near_pairs(names: Iterable[str]) -> Iterator[tuple[str, str]]:
 
 
 def _spellings(name: str) -> Iterator[str]:
-    """Two names that are a slip apart have one of these in common."""
+    """A name's normal forms. Two names that are a typo apart have one in common."""
     words = _BETWEEN_WORDS.split(unicodedata.normalize("NFKC", name).casefold())
     yield "".join(words)
     yield "".join(_ENDING.sub("", word) for word in words)
     for at, word in enumerate(words):
-        if word.isascii() and word.isalpha() and len(word) >= _SHORTEST_WITH_A_SLIP:
+        if word.isascii() and word.isalpha() and len(word) >= _SHORTEST_WITH_A_TYPO:
             for cut in range(1, len(word) - 1):
                 yield "".join([*words[:at], word[:cut], word[cut + 1 :], *words[at + 1 :]])

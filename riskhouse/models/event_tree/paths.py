@@ -51,7 +51,7 @@ class Stage:
     branch: NDArray[np.int16]
     branch_probability: Array
     probability: Array
-    """Of the whole path up to here."""
+    """The probability of the whole path up to here."""
     entries: Sequence[int]
     """The places in the file of the entries that it is made of."""
     slot: Index
@@ -60,7 +60,7 @@ class Stage:
 
 @dataclass(frozen=True)
 class Tree:
-    """Paths stand in the order in which the tree is drawn, top to bottom."""
+    """An event tree's paths and stages. Paths stand in the order in which it is drawn, top to bottom."""
 
     choices: Choices
     stages: Sequence[Stage]

@@ -41,7 +41,7 @@ _CELLS_AT_ONCE = 2**21
 
 
 def initiator_draws(initiator: Initiator, start: Initiation, draws: Draws) -> Array:
-    """Initiating events a year."""
+    """Initiating events a year, in each sample."""
     key = "frequency_per_year" if initiator.rate is None else "rate"
     frequency = draws.of(f"initiator.{key}", getattr(initiator, key)) * start.exposure_per_year
     for key in _TRAFFIC:
@@ -52,16 +52,18 @@ def initiator_draws(initiator: Initiator, start: Initiation, draws: Draws) -> Ar
 
 @dataclass(frozen=True)
 class SampledTree:
+    """A grown tree whose outcomes can be computed for many samples of its branches."""
+
     events: Sequence[Event]
     tree: Tree
     matched: Index
-    """As `match_outcomes` gives it."""
+    """Each path's outcome, as `match_outcomes` gives it."""
     outcomes: int
     prefix: str = ""
-    """Before its keys, in the draws of a study that links to it."""
+    """What stands before its keys in the draws of a study that links to it."""
 
     def outcome_probabilities(self, draws: Draws, warnings: list[str]) -> Array:
-        """By variant, sample and outcome."""
+        """The outcomes' probabilities, by variant, sample and outcome. It may add to `warnings`."""
         from scipy.sparse import csr_array
 
         variant, path = np.nonzero(self.matched != NO_OUTCOME)
@@ -84,7 +86,7 @@ class SampledTree:
         return probability
 
     def _branches(self, index: int, draws: Draws, warnings: list[str]) -> Array:
-        """By branch and sample. The branches that are plain numbers share what the others leave."""
+        """An entry's probabilities, by branch and sample. Plain numbers share what the drawn branches leave."""
         event = self.events[index]
         keys = {f"{self.prefix}event[{index + 1}].branches.{name}": point for name, point in event.branches.items()}
         values = np.array([draws.of(key, point) for key, point in keys.items()])
@@ -120,41 +122,43 @@ def sample_tree(study: EventTreeStudy, start: Initiation | None, tree: SampledTr
         sampled.values[Metric(_OUTCOME, name)] = sampled.values.get(Metric(_OUTCOME, name), 0) + column
     if start and study.initiator and study.may_have_curve:
         frequency = initiator_draws(study.initiator, start, draws)[:, None] * probability
-        tolls = [draws.of(f"outcome[{at}].fatalities", one.fatalities or 0) for at, one in enumerate(study.outcome, 1)]
-        add_curve(sampled, draws, SUBJECT, np.array(tolls).T, frequency, study.all_criteria(), study.length_km)
+        fatalities = [
+            draws.of(f"outcome[{at}].fatalities", one.fatalities or 0) for at, one in enumerate(study.outcome, 1)
+        ]
+        add_curve(sampled, draws, SUBJECT, np.array(fatalities).T, frequency, study.all_criteria(), study.length_km)
     return sampled
 
 
 def sampled_tree_rows(study: EventTreeStudy) -> list[dict[str, Any]]:
     """Rows of SAMPLED_TREES."""
-    spreads = [spread for spread in study.variations.spreads if spread.steps[0] == "event"]
-    if not spreads:
+    uncertain_keys = [uncertain for uncertain in study.variations.uncertain_keys if uncertain.steps[0] == "event"]
+    if not uncertain_keys:
         return []
-    tables = [spread.distribution.model_dump(exclude_none=True) for spread in spreads]
+    tables = [uncertain.distribution.model_dump(exclude_none=True) for uncertain in uncertain_keys]
     keys = {
         "kind": study.kind,
-        "event": with_values(study.variations.keys, spreads, tables)["event"],
+        "event": with_values(study.variations.keys, uncertain_keys, tables)["event"],
         "outcome": [one.model_dump(include={"name", "when"}, exclude_none=True) for one in study.outcome],
     }
     return [{"definition": json.dumps(keys, ensure_ascii=False)}]
 
 
-def _readings(frames: Frames) -> Metrics:
+def _metrics(frames: Frames) -> Metrics:
     paths = frames[EVENT_TREE_OUTCOMES.name]
-    has_curve, readings = "fn_curves" in frames, verdict_metrics(frames)
+    has_curve, metrics = "fn_curves" in frames, verdict_metrics(frames)
     if has_curve:
         deaths = (paths["frequency_per_year"] * paths["fatalities"]).sum()
-        readings[Metric(DEATHS, SUBJECT)] = MetricValue(float(deaths), leading=True)
+        metrics[Metric(DEATHS, SUBJECT)] = MetricValue(float(deaths), leading=True)
     outcomes = sums_by(paths.drop_nulls("outcome").select("outcome", "probability"), "outcome")
-    return readings | {Metric(_OUTCOME, name): MetricValue(p, leading=not has_curve) for name, p in outcomes.rows()}
+    return metrics | {Metric(_OUTCOME, name): MetricValue(p, leading=not has_curve) for name, p in outcomes.rows()}
 
 
 def _compare(_study: EventTreeStudy, before: Frames, after: Frames) -> list[Comparison]:
-    return [compared_by(Metric(DEATHS, SUBJECT), _readings(before), _readings(after))]
+    return [compared_by(Metric(DEATHS, SUBJECT), _metrics(before), _metrics(after))]
 
 
 APPRAISAL = Appraisal(
-    _readings,
+    _metrics,
     _compare,
     vectorized_keys=rf"{QUICK_TREE_KEYS}|outcome\[\d+\]\.fatalities",
     fixed_keys=r"initiator\.directions",

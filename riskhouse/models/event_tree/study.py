@@ -68,7 +68,7 @@ class StudyWithTree(StudyWithCurve):
         return self.initiator.length_km if self.initiator else None
 
     def check_outcomes(self, outcomes: Sequence[Outcome], variants: Mapping[str, Sequence[str]]) -> None:
-        """`variants` holds what a `when` may name besides events, such as cross_section, with its values."""
+        """Check each outcome's `when`. `variants` holds what it may name besides events, such as cross_section."""
         events = branches_by_event(self.event)
         if taken := sorted(events.keys() & variants.keys()):
             raise ValueError(

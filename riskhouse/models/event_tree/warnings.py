@@ -1,4 +1,4 @@
-"""Where an event tree may not say what its author meant."""
+"""Warnings where an event tree may not say what its author meant."""
 
 from collections.abc import Iterator, Sequence
 from itertools import combinations
@@ -13,7 +13,7 @@ from riskhouse.text import listing, quoted
 
 
 def about_overlaps(events: Sequence[Event], tree: Tree) -> Iterator[str]:
-    """A special case above a general one is meant. Two entries that merely cross may not be."""
+    """Warn of two entries of an event whose paths merely cross. A special case above a general one is meant."""
     warned = set()
     for (first, earlier), (second, later) in combinations(enumerate(events), 2):
         if earlier.name != later.name or earlier.name in warned or _narrows(earlier.when, later.when):
@@ -36,7 +36,7 @@ def _narrows(narrow: When, wide: When) -> bool:
 
 
 def about_near_names(events: Sequence[Event]) -> Iterator[str]:
-    """A `when` that names one spelling misses the paths of the other, and their deaths with them."""
+    """Warn of events or branches spelt in two ways. A `when` that names one misses the other's paths and deaths."""
     branches = branches_by_event(events)
     for first, second in near_pairs(branches):
         yield msg(
@@ -72,7 +72,7 @@ def about_outcome_names(study: EventTreeStudy) -> Iterator[str]:
         )
 
 
-def about_tolls(study: EventTreeStudy) -> Iterator[str]:
+def about_missing_fatalities(study: EventTreeStudy) -> Iterator[str]:
     names = outcome_names(study.outcome)
     uncounted = [quoted(name) for name, one in zip(names, study.outcome, strict=True) if one.fatalities is None]
     if 0 < len(uncounted) < len(names):

@@ -8,9 +8,8 @@ import polars as pl
 from riskhouse.models.core.inputs import Inputs, Source
 from riskhouse.models.core.model import Result
 from riskhouse.models.core.study.schema import Parameter
-from riskhouse.models.rate import coverage
-from riskhouse.models.rate import warnings as cautions
-from riskhouse.models.rate.events import covered_years, events_by, select_events, unknown_weights, what_is_counted
+from riskhouse.models.rate.coverage import about_forms, about_gaps, about_guessed_years
+from riskhouse.models.rate.events import about_unknown_weights, covered_years, events_by, select_events, what_is_counted
 from riskhouse.models.rate.exposure import exposure_by_year, select_exposure
 from riskhouse.models.rate.period import choose_years
 from riskhouse.models.rate.poisson import (
@@ -26,9 +25,20 @@ from riskhouse.models.rate.selection import check_in_every_form, check_where
 from riskhouse.models.rate.study import RateStudy
 from riskhouse.models.rate.tables import ACCIDENT_RATES, RATE_INCIDENTS, RATE_SUMMARIES
 from riskhouse.models.rate.units import UNITS
+from riskhouse.models.rate.warnings import (
+    about_exposure,
+    about_files,
+    about_flags,
+    about_groups,
+    about_hidden_totals,
+    about_scope,
+    about_spellings,
+    about_study,
+    about_sums,
+)
 from riskhouse.text import year_ranges
 
-Chosen = Sequence[tuple[Source, pl.DataFrame]]
+SelectedEvents = Sequence[tuple[Source, pl.DataFrame]]
 
 
 def compute(study: RateStudy, inputs: Inputs) -> Result:
@@ -52,13 +62,13 @@ def compute(study: RateStudy, inputs: Inputs) -> Result:
             check_in_every_form(volumes, name, years, "exposure.where")
         exposure, unit = sum(yearly_exposure[year] for year in years), volume_rows["unit"][0]
         by_year = _by_year(chosen, {year: yearly_exposure[year] for year in years}) if chosen else None
-        warnings += cautions.about_files(volumes, years)
-        warnings += cautions.about_exposure(volumes, yearly_exposure, years)
+        warnings += about_files(volumes, years)
+        warnings += about_exposure(volumes, yearly_exposure, years)
         in_years = volume_rows.filter(pl.col("year").is_in(years))
-        warnings += cautions.about_flags(volumes, in_years)
-        warnings += cautions.about_hidden_totals(volumes, in_years, "amount")
+        warnings += about_flags(volumes, in_years)
+        warnings += about_hidden_totals(volumes, in_years, "amount")
         for source, rows in chosen:
-            warnings += cautions.about_scope(study, source, rows, volumes, volume_rows)
+            warnings += about_scope(study, source, rows, volumes, volume_rows)
     else:
         assert study.exposure.amount and study.exposure.unit
         unit, base_units = UNITS.get(study.exposure.unit, (study.exposure.unit, 1.0))
@@ -79,12 +89,12 @@ def compute(study: RateStudy, inputs: Inputs) -> Result:
             RATE_SUMMARIES: [_summary(counted, years, prior, fit)],
             RATE_INCIDENTS: pl.concat(listed) if listed else [],
         },
-        warnings=[*warnings, *cautions.about_study(study, counted, not any(rows.height for _, rows in chosen), fit)],
+        warnings=[*warnings, *about_study(study, counted, not any(rows.height for _, rows in chosen), fit)],
         assumptions=_assumptions(study, years),
     )
 
 
-def _by_year(chosen: Chosen, exposure: dict[int, float]) -> pl.DataFrame:
+def _by_year(chosen: SelectedEvents, exposure: dict[int, float]) -> pl.DataFrame:
     counted = pl.concat(rows.select(pl.col("year").cast(pl.Int64), "weight") for _, rows in chosen)
     years = pl.DataFrame({"year": list(exposure), "exposure": list(exposure.values())})
     joined = years.join(counted.group_by("year").sum(), on="year", how="left").sort("year")
@@ -110,21 +120,21 @@ def _summary(counted: str, years: Sequence[int], prior: GammaPrior, fit: Trend |
     }
 
 
-def _source_warnings(study: RateStudy, chosen: Chosen, years: Sequence[int]) -> list[str]:
+def _source_warnings(study: RateStudy, chosen: SelectedEvents, years: Sequence[int]) -> list[str]:
     warnings: list[str] = []
     for source, rows in chosen:
-        warnings += cautions.about_files(source, years)
+        warnings += about_files(source, years)
         if source.table == "incidents":
-            warnings += coverage.about_gaps(study, source, years)
-            warnings += coverage.about_forms(study, source, years)
-            warnings += cautions.about_spellings(study, source, years)
-            warnings += coverage.about_guessed_years(source, years)
+            warnings += about_gaps(study, source, years)
+            warnings += about_forms(study, source, years)
+            warnings += about_spellings(study, source, years)
+            warnings += about_guessed_years(source, years)
         else:
-            warnings += cautions.about_flags(source, rows)
-            warnings += cautions.about_sums(study, source, rows)
-            warnings += cautions.about_hidden_totals(source, rows, "value")
-        warnings += cautions.about_groups(study, source)
-        warnings += unknown_weights(study, rows)
+            warnings += about_flags(source, rows)
+            warnings += about_sums(study, source, rows)
+            warnings += about_hidden_totals(source, rows, "value")
+        warnings += about_groups(study, source)
+        warnings += about_unknown_weights(study, rows)
     return warnings
 
 

@@ -1,4 +1,4 @@
-"""Ways in which time that nobody recorded can pass for time without incidents."""
+"""Warnings of time that nobody recorded, which can pass for time without incidents."""
 
 import math
 from collections.abc import Iterator, Sequence
@@ -17,7 +17,7 @@ _LONGEST_UNREMARKED_DAYS = 60
 
 
 def about_gaps(study: RateStudy, source: Source, years: Sequence[int]) -> Iterator[str]:
-    """Time that counts as free of events, although the source, or a column selected on, is well filled elsewhere."""
+    """Warn of time without events where the source, or a column selected on, is well filled elsewhere."""
     if gap := _implausible_gap(source.rows, years):
         yield msg(
             "rate.gap",
@@ -46,7 +46,7 @@ def about_gaps(study: RateStudy, source: Source, years: Sequence[int]) -> Iterat
 
 
 def about_forms(study: RateStudy, source: Source, years: Sequence[int]) -> Iterator[str]:
-    """A form that has the column, but other words in it."""
+    """Warn of a form that has a selected column, but other words in it."""
     for name, wanted in study.events.where.items() if len(source.files) > 1 else ():
         meets = matches(column(source, name, "events.where"), wanted)
         yearly = source.rows.group_by("year").agg(found=meets.sum(), rows=pl.len())

@@ -13,7 +13,7 @@ from typing import Any, NamedTuple
 from riskhouse.messages import msg
 from riskhouse.models.core.appraisal import Draws
 from riskhouse.models.core.arrays import Array
-from riskhouse.models.core.draws import PERCENTILES, Drawn, shares
+from riskhouse.models.core.draws import PERCENTILES, DrawnKey, latin_hypercube
 from riskhouse.models.core.inputs import Inputs
 from riskhouse.models.core.links import LinkSampler
 from riskhouse.models.rate.tables import ACCIDENT_RATES, RATE_INCIDENTS
@@ -43,7 +43,7 @@ class RateSampler(LinkSampler):
     factors: Mapping[str, float]
     inputs: Inputs
 
-    def draw(self, seed: int, samples: int) -> tuple[list[Drawn], list[str]]:
+    def draw(self, seed: int, samples: int) -> tuple[list[DrawnKey], list[str]]:
         """Each link's rate before its factor, and warnings of overlaps that the draws cannot share."""
         from scipy.special import gammaincinv
 
@@ -52,10 +52,12 @@ class RateSampler(LinkSampler):
         for key, pool in self.pools.items():
             shape, exposure = pool.shape, pool.exposure
             parts = {**shared[pool], pool.name: shape - sum(shared[pool].values())}
-            total: Any = sum(gammaincinv(events, shares(seed, name, samples)) for name, events in parts.items())
+            total: Any = sum(
+                gammaincinv(events, latin_hypercube(seed, name, samples)) for name, events in parts.items()
+            )
             text = f"gamma(shape = {shape:.6g}, exposure = {exposure:.6g})"
             percentiles = gammaincinv(shape, PERCENTILES) / exposure
-            drawn.append(Drawn(key, pool.name, text, shape / exposure, percentiles, total / exposure))
+            drawn.append(DrawnKey(key, pool.name, text, shape / exposure, percentiles, total / exposure))
         return drawn, list(_about_overlaps(distinct, self.inputs))
 
     def values(self, draws: Draws, _warnings: list[str], /) -> dict[str, Array]:

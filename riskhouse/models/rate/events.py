@@ -1,4 +1,4 @@
-"""The upper side of a rate: the incidents or published counts, and their groups."""
+"""The numerator of a rate: the incidents or published counts, and their groups."""
 
 from collections.abc import Sequence
 from dataclasses import replace
@@ -16,7 +16,9 @@ from riskhouse.text import all_of, listing, quoted, year_ranges
 
 NOT_STATED = "(not stated)"
 MAX_GROUPS = 5_000
-_FEWEST_FOR_A_FORM = 10  # so many incidents of a year, all without a toll, mean that nobody asked for one
+_FEWEST_FOR_A_FORM = (
+    10  # so many incidents of a year, all without a number of casualties, mean that nobody asked for one
+)
 
 
 def covered_years(study: RateStudy, source: Source) -> set[int]:
@@ -45,9 +47,9 @@ def select_events(study: RateStudy, source: Source, years: Sequence[int]) -> pl.
     rows = selected(source, study.events.where, "events.where").filter(pl.col("year").is_in(years))
     weight = pl.col(study.events.sum) if study.events.sum else pl.lit(1)
     rows = rows.with_columns(weight=weight.cast(pl.Int64), counts=pl.lit(study.events.sum or "incidents"))
-    untold = rows.filter(pl.col("weight").is_null().all().over("year"), pl.len().over("year") >= _FEWEST_FOR_A_FORM)
-    if untold.height or (rows.height and rows["weight"].is_null().all()):
-        period = year_ranges((untold if untold.height else rows)["year"])
+    unstated = rows.filter(pl.col("weight").is_null().all().over("year"), pl.len().over("year") >= _FEWEST_FOR_A_FORM)
+    if unstated.height or (rows.height and rows["weight"].is_null().all()):
+        period = year_ranges((unstated if unstated.height else rows)["year"])
         raise StudyRefusedError(
             msg(
                 "rate.sum_not_stated",
@@ -108,7 +110,7 @@ def _counts(rows: pl.DataFrame, source: Source) -> pl.DataFrame:
     return rows.with_columns(weight=value.round().cast(pl.Int64))
 
 
-def unknown_weights(study: RateStudy, rows: pl.DataFrame) -> list[str]:
+def about_unknown_weights(study: RateStudy, rows: pl.DataFrame) -> list[str]:
     if not rows["weight"].has_nulls():
         return []
     unknown = rows.filter(pl.col("weight").is_null())["incident_id"]
@@ -123,7 +125,7 @@ def unknown_weights(study: RateStudy, rows: pl.DataFrame) -> list[str]:
 
 
 def events_by(study: RateStudy, name: str, chosen: Sequence[tuple[Source, pl.DataFrame]]) -> pl.DataFrame:
-    """`label` and `events`. A value that the source knows but the selection lacks is a group with 0, not no group."""
+    """Each `label` of a column with its `events`. A value that only the selection lacks is a group with 0."""
     # A published series that was not chosen has its own count, which is not 0.
     known = [source if source.table == "incidents" else replace(source, rows=rows) for source, rows in chosen]
     labels = values_of(known, name, "by").to_frame()

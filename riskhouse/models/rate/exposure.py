@@ -1,4 +1,4 @@
-"""The lower side of a rate: published volumes, by year."""
+"""The denominator of a rate: published volumes, by year."""
 
 import polars as pl
 
@@ -29,5 +29,5 @@ def select_exposure(keys: Exposure, source: Source) -> pl.DataFrame:
 
 
 def exposure_by_year(rows: pl.DataFrame) -> dict[int, float]:
-    """Only years in which there was any exposure."""
+    """The exposure of each year in which there was any."""
     return {year: amount for year, amount in yearly_sums(rows, "amount").items() if amount > 0}

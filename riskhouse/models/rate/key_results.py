@@ -41,4 +41,4 @@ LINKED_RATE = KeyResult(
     note=pl.format("{}: {}", "rate_study", "labels"),
     importance=Importance.INPUT,
 )
-"""Of any study that links to a rate."""
+"""The key result of any study that links to a rate."""

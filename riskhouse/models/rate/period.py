@@ -9,7 +9,7 @@ from riskhouse.text import year_ranges
 
 
 def choose_years(study: RateStudy, covered: Mapping[str, set[int]], guessed: Sequence[str]) -> list[int]:
-    """`covered` holds the full years of each source that the study draws on; for `guessed` ones, as dates show them."""
+    """The years to count. `covered` holds each source's full years; for `guessed` ones, as their dates show them."""
     if_kept = {
         name: msg(
             "rate.give_log_years",

@@ -44,7 +44,7 @@ def column(source: Source, name: str, key: str) -> pl.Expr:
 
 
 def distinct_values(source: Source, name: str, rows: pl.DataFrame) -> pl.Series:
-    """Of a column that the source is known to have, in some of its rows. They are sorted."""
+    """The sorted values in these rows of a column that the source is known to have."""
     return rows.select(column(source, name, ""))["value"].drop_nulls().unique().sort()
 
 
@@ -54,7 +54,7 @@ def values_of(sources: Sequence[Source], name: str, key: str) -> pl.Series:
 
 
 def matches(text: pl.Expr, wanted: Sequence[str | float]) -> pl.Expr:
-    """Text must be equal to the letter; a number matches however it is written (30, 30.0)."""
+    """Whether a cell is one of these: text to the letter, a number however it is written (30, 30.0)."""
     numbers = [float(value) for value in wanted if not isinstance(value, str)]
     texts = [value for value in wanted if isinstance(value, str)]
     as_number = text.str.replace(r"^(-?\d+),(\d{1,2}|\d{4,})$", "$1.$2").cast(pl.Float64, strict=False)
@@ -103,7 +103,7 @@ def restates_year(source: Source, name: str, key: str) -> bool:
 
 
 def check_in_every_form(source: Source, name: str, years: Sequence[int], key: str) -> None:
-    """Years from a form without the column would count as free of events."""
+    """Refuse years from a form without the column, since they would count as free of events."""
     if name not in own_columns(source):
         return
     for file in source.files:

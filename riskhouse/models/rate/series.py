@@ -69,11 +69,11 @@ def select_series(source: Source, names: Sequence[str] | None, where: Where, sid
     return rows
 
 
-def yearly_sums(rows: pl.DataFrame, figure: str) -> dict[int, float]:
-    """Only years for which every chosen series is published in full."""
+def yearly_sums(rows: pl.DataFrame, amount_column: str) -> dict[int, float]:
+    """A column's sum in each year for which every chosen series is published in full."""
     whole = rows.filter(pl.col("flag").ne_missing("partial")).sort("series")
-    years = sums_by(whole.select("year", figure, published=pl.col(figure).is_not_null()), "year")
-    return dict(years.filter(pl.col("published") == rows["series"].n_unique()).select("year", figure).rows())
+    years = sums_by(whole.select("year", amount_column, published=pl.col(amount_column).is_not_null()), "year")
+    return dict(years.filter(pl.col("published") == rows["series"].n_unique()).select("year", amount_column).rows())
 
 
 def leaves(sources: Sequence[Source], name: str, values: Iterable[str]) -> set[str]:

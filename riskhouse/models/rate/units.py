@@ -47,7 +47,7 @@ def counted_text(counted: str) -> str:
 
 
 def checked_unit(unit: str) -> str:
-    """A team may count in a unit of its own, such as door_cycle, but not in a near miss of ours."""
+    """The unit, unless it is a near miss of one of ours. A team may count in its own, such as door_cycle."""
     known = {name.casefold(): name for name in UNITS if len(name) > len("TRKM") or name.islower()}
     if unit not in UNITS and (near := get_close_matches(unit.casefold(), known, n=1, cutoff=0.85)):
         raise ValueError(
@@ -62,7 +62,7 @@ def checked_unit(unit: str) -> str:
 
 
 def in_base_units(exposure: pl.DataFrame) -> pl.DataFrame:
-    """Converts `amount` and `unit`. Any other unit is the team's own, and stays."""
+    """The rows with `amount` and `unit` in base units. An unknown unit is the team's own, and stays."""
     factors = {unit: factor for unit, (_, factor) in UNITS.items()}
     return exposure.with_columns(
         pl.col("amount") * pl.col("unit").replace_strict(factors, default=1.0),

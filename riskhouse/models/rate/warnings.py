@@ -1,4 +1,4 @@
-"""Ways in which a rate can be computed and still mislead."""
+"""Warnings about a rate that can be computed and may still mislead."""
 
 import re
 from collections.abc import Iterator, Mapping, Sequence
@@ -108,7 +108,7 @@ def about_flags(source: Source, rows: pl.DataFrame) -> Iterator[str]:
 
 
 def about_sums(study: RateStudy, source: Source, rows: pl.DataFrame) -> Iterator[str]:
-    """Only the study's author knows whether a table's rows are parts of one whole."""
+    """Warn of labels that are added up, since only the study's author knows whether they are parts of one whole."""
     for name in () if study.events.series else sorted(source.totals.keys() - {*study.events.where, *study.by}):
         labels = distinct_values(source, name, rows)
         if len(labels) > 1:
@@ -120,11 +120,11 @@ def about_sums(study: RateStudy, source: Source, rows: pl.DataFrame) -> Iterator
             )
 
 
-def about_hidden_totals(source: Source, rows: pl.DataFrame, figure: str) -> Iterator[str]:
-    """A total under a label that does not say so, such as Network, shows in being as large as all the rest."""
-    rows = rows.filter(pl.col(figure) > 0)
-    year_sum = pl.col(figure).sum().over("year")
-    is_half = (2 * pl.col(figure) - year_sum).abs() <= year_sum * _ROUNDING
+def about_hidden_totals(source: Source, rows: pl.DataFrame, amount_column: str) -> Iterator[str]:
+    """Warn of a series as large as all the rest: a total under a label that does not say so, such as Network."""
+    rows = rows.filter(pl.col(amount_column) > 0)
+    year_sum = pl.col(amount_column).sum().over("year")
+    is_half = (2 * pl.col(amount_column) - year_sum).abs() <= year_sum * _ROUNDING
     halves = rows.with_columns(is_half=is_half, several=pl.len().over("year") > 2).group_by("series")
     found = halves.agg(pl.col("is_half").all() & pl.col("several").any()).filter("is_half")["series"]
     for series in found.sort():
@@ -138,7 +138,7 @@ def about_hidden_totals(source: Source, rows: pl.DataFrame, figure: str) -> Iter
 
 
 def about_spellings(study: RateStudy, source: Source, years: Sequence[int]) -> Iterator[str]:
-    """In a log that is typed by hand, Fire is also fire and FIRE."""
+    """Warn of rows that `where` misses by their spelling. In a log typed by hand, Fire is also fire and FIRE."""
     for name, wanted in study.events.where.items():
         cells = source.rows.filter(pl.col("year").is_in(years)).select(column(source, name, ""))
         others = cells.unique().drop_nulls().filter(~matches(pl.col("value"), wanted))["value"]
@@ -174,7 +174,7 @@ def about_exposure(source: Source, yearly_exposure: Mapping[int, float], years: 
 def about_scope(
     study: RateStudy, source: Source, events: pl.DataFrame, exposure_source: Source, exposure: pl.DataFrame
 ) -> Iterator[str]:
-    """Whether the events happened on the assets that the exposure measures, and on all of them."""
+    """Warn unless the events happened on the assets that the exposure measures, and on all of them."""
     if source.network and exposure_source.network not in (None, source.network):
         yield msg(
             "rate.networks_differ",

@@ -10,7 +10,6 @@ from riskhouse.models.core.study.schema import Parameter
 from riskhouse.models.core.tables import ResultTable
 from riskhouse.models.rate.links import RateLink
 from riskhouse.models.rate.tables import LINKED_RATES
-from riskhouse.models.sil import warnings as cautions
 from riskhouse.models.sil.equations import BASES, HOURS_PER_YEAR, level, thr_per_hour
 from riskhouse.models.sil.factors import Rows, accident_rows, hazard_row, risk_factors
 from riskhouse.models.sil.field_record import counted_record, stated_record
@@ -24,18 +23,19 @@ from riskhouse.models.sil.tables import (
     SIL_SUBSYSTEMS,
     TABLES,
 )
+from riskhouse.models.sil.warnings import about_hazard, about_levels, about_record, about_study
 
 
 def compute(study: SilStudy, inputs: Inputs) -> Result:
     tables: dict[ResultTable, Rows] = {table: [] for table in TABLES}
-    warnings = list(cautions.about_study(study))
+    warnings = list(about_study(study))
     for number, (function, share) in enumerate(zip(study.function, shares(study.function), strict=True), 1):
         hazards = []
         for hazard in function.hazards():
             accidents = accident_rows(function, hazard, inputs)
             hazards.append(hazard_row(function, hazard, accidents))
             tables[SIL_ACCIDENTS] += accidents
-            warnings += cautions.about_hazard(function, hazard, accidents)
+            warnings += about_hazard(function, hazard, accidents)
         allocations = _allocations(study, function, share, risk_factors(hazards))
         subsystems = _subsystems(function, allocations)
         records, links = _field_records(function, f"function[{number}].observed_rate_per_hour", allocations, inputs)
@@ -44,7 +44,7 @@ def compute(study: SilStudy, inputs: Inputs) -> Result:
         tables[SIL_SUBSYSTEMS] += subsystems
         tables[SIL_FIELD_RECORDS] += records
         tables[LINKED_RATES] += links
-        warnings += [*cautions.about_levels(allocations, subsystems), *cautions.about_record(records)]
+        warnings += [*about_levels(allocations, subsystems), *about_record(records)]
     return Result(tables, warnings, list(_assumptions(study)), partial(sample_sil, study))
 
 
@@ -61,7 +61,7 @@ def _allocations(study: SilStudy, function: Function, share: float, factors: dic
             "share": share,
             "tolerable_risk_per_year": risk_per_year,
             "risk_factor": factor,
-            **_rated(thr_per_hour(risk_per_year, factor, basis)),
+            **_thr_columns(thr_per_hour(risk_per_year, factor, basis)),
         }
         for method, factor in factors.items()
         for basis in BASES
@@ -69,15 +69,15 @@ def _allocations(study: SilStudy, function: Function, share: float, factors: dic
 
 
 def _subsystems(function: Function, allocations: Rows) -> Rows:
-    """Any one subsystem's failure fails the function, so their rates add up to its THR."""
+    """Rows of SIL_SUBSYSTEMS. Any one subsystem's failure fails the function, so their rates add up to its THR."""
     return [
-        {**row, "subsystem": subsystem.name, "share": share, **_rated(share * row["thr_per_hour"])}
+        {**row, "subsystem": subsystem.name, "share": share, **_thr_columns(share * row["thr_per_hour"])}
         for subsystem, share in zip(function.subsystem, shares(function.subsystem), strict=True)
         for row in allocations
     ]
 
 
-def _rated(thr: float) -> dict[str, Any]:
+def _thr_columns(thr: float) -> dict[str, Any]:
     sil, beyond_sil4 = level(thr)
     return {"thr_per_hour": thr, "sil": sil, "beyond_sil4": beyond_sil4}
 

@@ -36,7 +36,7 @@ def thr_per_hour(tolerable_risk_per_year: float, risk_factor: Value, basis: str)
 
 
 def level_index(thr: Value) -> Value:
-    """Its place in LEVEL_NAMES (Song and Lee, table 1). A boundary belongs to the band above."""
+    """A THR's index in LEVEL_NAMES (Song and Lee, table 1). A boundary belongs to the band above."""
     return sum(thr * (1 + ROUNDING) < limit for limit in _NEXT_LEVEL_UNDER_PER_HOUR)
 
 

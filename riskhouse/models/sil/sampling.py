@@ -36,15 +36,15 @@ def sample_sil(study: SilStudy, draws: Draws) -> Sampled:
     """Each function's THR, SIL and observed rate in these samples."""
     sampled = Sampled()
     for number, (function, share) in enumerate(zip(study.function, shares(study.function), strict=True), 1):
-        key, figure = f"function[{number}]", Metric(_THR, function.name)
+        key, metric = f"function[{number}]", Metric(_THR, function.name)
         hazards = {f"{key}.hazard[{at}]": hazard for at, hazard in enumerate(function.hazard, 1)} or {key: function}
         by_method = sum(_factors(function, key, *hazard, draws) for hazard in hazards.items())
         factor = np.max(by_method, axis=0, initial=_LEAST_RISK_FACTOR)
-        sampled.values[figure] = thr = thr_per_hour(
+        sampled.values[metric] = thr = thr_per_hour(
             share * study.tolerable_individual_risk_per_year, factor, study.basis
         )
         levels = level_index(thr)
-        sampled.findings |= {(figure, name): levels == index for index, name in enumerate(LEVEL_NAMES)}
+        sampled.findings |= {(metric, name): levels == index for index, name in enumerate(LEVEL_NAMES)}
         if function.observed_rate_per_hour is not None:
             observed = draws.of(f"{key}.{_OBSERVED}", function.observed_rate_per_hour)
             sampled.values[Metric(_OBSERVED, function.name)] = observed
@@ -71,8 +71,8 @@ def _factors(function: Function, function_key: str, key: str, hazard: Hazard, dr
     return np.array(factors)
 
 
-def _readings(frames: Frames) -> Metrics:
-    """A THR that no function can be credited with, or that its record contradicts, is not met."""
+def _metrics(frames: Frames) -> Metrics:
+    """THRs and observed rates. A THR that is beyond SIL 4, or that its record contradicts, is not met."""
     allocations, records = (frames[table.name].filter("governing") for table in (SIL_ALLOCATIONS, SIL_FIELD_RECORDS))
     return {
         Metric(_THR, name): MetricValue(thr, LEVEL_NAMES[level_index(thr)], leading=True, intolerable=beyond_sil4)
@@ -86,7 +86,10 @@ def _readings(frames: Frames) -> Metrics:
 
 
 def _compare(study: SilStudy, before: Frames, after: Frames) -> list[Comparison]:
-    """A function is taken to fail at its THR without the measure or, if its record contradicts that, as observed."""
+    """The individual risk without a measure and with it.
+
+    A function is taken to fail at its THR without the measure or, if its record contradicts that, as observed.
+    """
     olds, news = (frames[SIL_ALLOCATIONS.name].filter("governing") for frames in (before, after))
     rates = dict(pl.concat([news, olds]).select("safety_function", _THR).rows())
     failing = before[SIL_FIELD_RECORDS.name].filter("governing", finding="contradicts")
@@ -107,12 +110,12 @@ def _compare(study: SilStudy, before: Frames, after: Frames) -> list[Comparison]
         sum(per_hour[name] * factor for name, factor in rows.select("safety_function", "risk_factor").rows())
         for rows, per_hour in ((olds, rates_before), (news, rates_before | better))
     )
-    readings = _readings(before), _readings(after)
-    return [Comparison("all", *readings, INDIVIDUAL_RISK, risk_before, risk_after, study.people_exposed)]
+    metrics = _metrics(before), _metrics(after)
+    return [Comparison("all", *metrics, INDIVIDUAL_RISK, risk_before, risk_after, study.people_exposed)]
 
 
 APPRAISAL = Appraisal(
-    _readings,
+    _metrics,
     _compare,
     vectorized_keys=".*",
     fixed_keys=r".*\.(share|semi_quantitative\..*)|people_exposed",

@@ -78,7 +78,7 @@ class Subsystem(Section):
 
 
 class Function(Hazard):
-    """With one hazard it holds that hazard's keys itself. With several, its keys are their defaults."""
+    """A safety function. With one hazard it holds that hazard's keys itself; with several, their defaults."""
 
     share: Share | None = None
     observed_rate_per_hour: Frequency | None = None
@@ -145,7 +145,7 @@ class Function(Hazard):
             )
 
     def hazards(self) -> list[Hazard]:
-        """Each with the function's values where it has none of its own."""
+        """Its hazards, each with the function's values where it has none of its own."""
         return [
             hazard.model_copy(update={key: getattr(self, key) for key in _INHERITED if getattr(hazard, key) is None})
             for hazard in self.hazard
@@ -173,7 +173,7 @@ class SilStudy(RiskStudy):
 
 
 def shares(parts: Sequence[Function | Subsystem]) -> list[float]:
-    """Equal, unless each gives its own."""
+    """The parts' shares of the whole: equal, unless each gives its own."""
     return [part.share or 1 / len(parts) for part in parts]
 
 

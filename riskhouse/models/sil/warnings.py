@@ -52,7 +52,7 @@ def about_hazard(function: Function, hazard: Hazard, accidents: Rows) -> Iterato
 
 
 def about_levels(allocations: Rows, subsystems: Rows) -> Iterator[str]:
-    """From one function's rows."""
+    """Warn of a THR beyond SIL 4, and of methods that disagree, from one function's rows."""
     governing = next(row for row in allocations if row["governing"])
     name = quoted(governing["safety_function"])
     if governing["beyond_sil4"]:

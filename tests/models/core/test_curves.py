@@ -39,7 +39,7 @@ def test_f_never_rises_and_its_area_is_the_expected_deaths(accidents):
 def test_the_ratio_is_the_highest_f_over_the_line(accidents, slope, least):
     accidents = [(round(n, 3), f) for n, f in accidents]
     tried = [least, *(n for n, _ in accidents if n >= least)]
-    expected = max(sum(f for toll, f in accidents if toll >= n) / (1e-3 * n**slope) for n in tried)
+    expected = max(sum(f for deaths, f in accidents if deaths >= n) / (1e-3 * n**slope) for n in tried)
     assert judge(curve(*accidents), line(slope=slope, min_fatalities=least)).ratio == pytest.approx(expected)
 
 
@@ -76,8 +76,8 @@ def test_a_line_per_kilometre_is_compared_with_a_kilometre_or_not_at_all():
 
 
 def test_a_long_curve_is_stored_as_a_sample_of_exact_values():
-    tolls = np.arange(1, 5001) / 2
-    stored = dict(curve_rows("all", fn_curve(tolls, np.ones(5000))).select("n", "frequency_per_year").rows())
+    fatalities = np.arange(1, 5001) / 2
+    stored = dict(curve_rows("all", fn_curve(fatalities, np.ones(5000))).select("n", "frequency_per_year").rows())
     assert [stored[n] for n in (1, 37, 100, 1000, 2500)] == [4999, 4927, 4801, 3001, 1]
     assert sum(100 < n <= 1000 for n in stored) == 50
 

@@ -80,12 +80,12 @@ def test_a_linked_rate_is_sampled_unasked_from_its_gamma_posterior():
 
 def test_a_product_of_lognormals_is_lognormal_and_the_widest_matters_most():
     results = run_study("sampling.samples = 40000\n" + tree(lognormal(1e-3, 5), deaths=lognormal(10, 2)))
-    spread = math.hypot(sigma(5), sigma(2))
-    assert percentiles(band(results, DEATHS)) == pytest.approx(stats.lognorm(spread, scale=1e-3).ppf(SHARES), rel=0.03)
+    log_sd = math.hypot(sigma(5), sigma(2))
+    assert percentiles(band(results, DEATHS)) == pytest.approx(stats.lognorm(log_sd, scale=1e-3).ppf(SHARES), rel=0.03)
     first, second = results["input_importance"].filter(quantity=DEATHS).sort("rank").to_dicts()
     assert (first["input"], second["input"]) == ("initiator.frequency_per_year", "outcome[disaster].fatalities")
     assert (first["at_p05"], first["at_p95"], second["at_p95"]) == pytest.approx((2e-4, 5e-3, 2e-3))
-    assert first["rank_correlation"] == pytest.approx(6 / math.pi * math.asin(sigma(5) / spread / 2), abs=0.01)
+    assert first["rank_correlation"] == pytest.approx(6 / math.pi * math.asin(sigma(5) / log_sd / 2), abs=0.01)
 
 
 def test_the_stated_sampling_errors_cover_the_truth():

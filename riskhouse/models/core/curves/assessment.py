@@ -33,7 +33,7 @@ def curve_tables(study: StudyWithCurve, curves: Mapping[str, Curve], length_km: 
 
 
 def judge_over(curve: Curve, criterion: Criterion, length_km: float | None) -> Judgement:
-    """As `judge`, for a curve that covers `length_km`: a line stated per kilometre meets an average kilometre."""
+    """The verdict on a curve that covers `length_km`: a line stated per kilometre meets an average kilometre."""
     if not criterion.per_km or length_km == 1:
         return judge(curve, criterion)
     assert length_km, "a study without a length refuses a criterion per kilometre"

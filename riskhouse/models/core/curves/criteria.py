@@ -75,7 +75,7 @@ class TeamFile(Section):
 
 
 class TeamCriteria(NamedTuple):
-    """The context in which a study is parsed."""
+    """What a workspace's criteria.toml gave. It is the context in which a study is parsed."""
 
     lines: Sequence[ListedCriterion] = ()
     refused: bool = False
@@ -108,6 +108,8 @@ def _listed_name(name: str, info: ValidationInfo) -> str:
 
 
 class StudyWithCurve(RiskStudy):
+    """The keys of every study that can be judged by an F/N curve."""
+
     criteria: list[Annotated[str, AfterValidator(_listed_name)]] = Field(default_factory=list)
     criterion: Annotated[list[Criterion], Field(max_length=50)] = Field(default_factory=list)
     _team: TeamCriteria | None = PrivateAttr(None)
@@ -123,7 +125,7 @@ class StudyWithCurve(RiskStudy):
         return True
 
     def all_criteria(self) -> list[Criterion]:
-        """Those that give its verdicts: the listed ones that it names first, then its own."""
+        """The criteria that give its verdicts: the listed ones that it names first, then its own."""
         listed = _listed(self._team)
         return [*(listed[name] for name in self.criteria), *self.criterion]
 

@@ -1,4 +1,4 @@
-"""From an F/N curve to its verdicts."""
+"""The working from an F/N curve to its verdicts."""
 
 from collections.abc import Iterator
 

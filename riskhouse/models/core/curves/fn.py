@@ -14,14 +14,14 @@ MOST_STORED_STEPS = 1000
 
 @dataclass(frozen=True)
 class Curve:
-    """Every step, in rising n. Between two steps F is that of the later one."""
+    """An F/N curve: every step, in rising n. Between two steps F is that of the later one."""
 
     n: Array
     frequency_per_year: Array
 
     @cached_property
     def expected_fatalities_per_year(self) -> float:
-        """The area under the curve."""
+        """The potential loss of life (PLL): the area under the curve."""
         return float(np.diff(self.n, prepend=0) @ self.frequency_per_year)
 
     def at(self, n: Array) -> Array:
@@ -29,13 +29,13 @@ class Curve:
 
 
 def fn_curve(fatalities: Array, frequency_per_year: Array) -> Curve:
-    """From accidents, each with its toll and frequency."""
-    tolls = np.round(fatalities, FATALITY_DECIMALS)
-    order = np.argsort(tolls)
-    order = order[((tolls > 0) & (frequency_per_year > 0))[order]]
-    tolls, n_or_more = tolls[order], np.cumsum(frequency_per_year[order[::-1]])[::-1]
-    steps = np.diff(tolls, prepend=0) > 0
-    return Curve(tolls[steps], n_or_more[steps])
+    """The F/N curve of accidents, each with its fatalities and frequency."""
+    fatalities = np.round(fatalities, FATALITY_DECIMALS)
+    order = np.argsort(fatalities)
+    order = order[((fatalities > 0) & (frequency_per_year > 0))[order]]
+    fatalities, n_or_more = fatalities[order], np.cumsum(frequency_per_year[order[::-1]])[::-1]
+    steps = np.diff(fatalities, prepend=0) > 0
+    return Curve(fatalities[steps], n_or_more[steps])
 
 
 def curve_rows(subject: str, curve: Curve) -> pl.DataFrame:

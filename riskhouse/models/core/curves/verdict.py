@@ -1,4 +1,4 @@
-"""A curve against a criterion."""
+"""The verdict on an F/N curve by a criterion."""
 
 from dataclasses import dataclass
 
@@ -15,7 +15,7 @@ _LONG_CURVE, _BLOCK = 20_000, 500  # steps
 
 @dataclass(frozen=True)
 class Judgement:
-    """With a subject and `governing`, a row of VERDICTS."""
+    """A verdict with its reasons. With a subject and `governing`, it is a row of VERDICTS."""
 
     criterion: str
     ratio: float
@@ -69,5 +69,5 @@ def _closest_steps(n: Array, frequency: Array, slope: float) -> slice:
     firsts = np.arange(0, len(n), _BLOCK)
     lasts = np.append(firsts[1:], len(n)) - 1
     reached, at_most = (frequency[firsts] * n[at] ** -slope for at in (firsts, lasts))
-    hopeful = np.flatnonzero(at_most >= reached.max() * (1 - ON_THE_LINE))
-    return slice(firsts[hopeful[0]], lasts[hopeful[-1]] + 1)
+    candidates = np.flatnonzero(at_most >= reached.max() * (1 - ON_THE_LINE))
+    return slice(firsts[candidates[0]], lasts[candidates[-1]] + 1)

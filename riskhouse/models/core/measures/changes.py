@@ -20,8 +20,8 @@ Place = tuple[Any, str | int]
 """A table or a list, and a key or an index in it."""
 
 
-def parts_of(measure: Measure, study: RiskStudy) -> list[Measure]:
-    """Those that it combines, and itself."""
+def combined_measures(measure: Measure, study: RiskStudy) -> list[Measure]:
+    """The measures that a measure combines, and itself."""
     by_name = {one.name: one for one in study.measure}
     return [*(by_name[name] for name in measure.combines or ()), measure]
 
@@ -29,7 +29,10 @@ def parts_of(measure: Measure, study: RiskStudy) -> list[Measure]:
 def changed_keys(
     study: RiskStudy, keys: Mapping[str, Any], parts: Sequence[Measure], barred: str, link_types: LinkTypes
 ) -> dict[str, Any]:
-    """No path may match the pattern `barred`. Items are counted as the study has them, before any is removed."""
+    """A copy of the keys with these measures applied.
+
+    No path may match the pattern `barred`. Items are counted as the study has them, before any is removed.
+    """
     copy = deepcopy(dict(keys))
     for path in (path for part in parts for path in (*part.changes, *part.scale, *(part.remove or ()))):
         if re.fullmatch(f"{barred}|kind|{APPRAISING_KEYS.pattern}", path):
@@ -55,11 +58,11 @@ def changed_keys(
         del holder[key]
     for branches, known in events:
         if isinstance(branches, dict):
-            _give_the_rest(branches, known, {key for holder, key in touched if holder is branches})
+            _rescale_other_branches(branches, known, {key for holder, key in touched if holder is branches})
     return copy
 
 
-def in_words(parts: Sequence[Measure]) -> str:
+def describe_changes(parts: Sequence[Measure]) -> str:
     return "; ".join(
         change
         for part in parts
@@ -72,7 +75,7 @@ def in_words(parts: Sequence[Measure]) -> str:
 
 
 def _set(place: Place, value: Any, path: str, touched: list[Place], link_types: LinkTypes) -> None:
-    """A table is changed key by key, since TOML reads evacuation.alarm_s = 300 as one. A link is replaced whole."""
+    """Set a value: a link whole, but a table key by key, since TOML reads evacuation.alarm_s = 300 as a table."""
     holder, key = place
     old = holder[key] if isinstance(key, int) else holder.get(key)
     is_table = isinstance(value, dict) and not link_type_of(value, link_types) and "distribution" not in value
@@ -91,7 +94,7 @@ def _set(place: Place, value: Any, path: str, touched: list[Place], link_types: 
 
 
 def _lies_in(place: Place, outer: Place) -> bool:
-    """Whether it is that place, or one within the table or list there."""
+    """Whether `place` is `outer`, or lies within the table or list there."""
     holder, key = outer
     if place[0] is holder and place[1] == key:
         return True
@@ -133,7 +136,7 @@ def _given(place: Place, path: str) -> Place:
     return place
 
 
-def _give_the_rest(branches: dict[str, Any], known: Sequence[str], changed: set[str | int]) -> None:
+def _rescale_other_branches(branches: dict[str, Any], known: Sequence[str], changed: set[str | int]) -> None:
     """The branches that a measure leaves alone share what the others leave, in their old proportions."""
     if changed and all(type(value) in (int, float) for value in branches.values()):
         if (new := [name for name in branches if name not in known]) and not changed >= set(branches):

@@ -1,4 +1,4 @@
-"""Each measure's cost against the risk that it removes."""
+"""Each measure's cost against the risk that it removes: the cost per life saved (ICAF), and the ALARP test."""
 
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
@@ -6,9 +6,9 @@ from typing import Any
 
 from riskhouse.messages import msg
 from riskhouse.models import StudyRefusedError
-from riskhouse.models.core.appraisal import Comparison, Frames, Metrics, foremost
+from riskhouse.models.core.appraisal import Comparison, Frames, Metrics, top_metrics
 from riskhouse.models.core.inputs import Inputs
-from riskhouse.models.core.measures.changes import in_words, parts_of
+from riskhouse.models.core.measures.changes import combined_measures, describe_changes
 from riskhouse.models.core.measures.tables import MEASURE_EFFECTS, MEASURES
 from riskhouse.models.core.model import Model, Result
 from riskhouse.models.core.study.measure import CostBenefit, Measure, of_measure
@@ -21,18 +21,18 @@ _ROUNDING = 1e-9
 Row = dict[str, Any]
 
 
-def weigh_measures(model: Model, study: RiskStudy, inputs: Inputs, point: Result, frames: Frames) -> Result:
-    """`frames` are the tables of `point`."""
+def appraise_measures(model: Model, study: RiskStudy, inputs: Inputs, point: Result, frames: Frames) -> Result:
+    """The tables of a study's measures, each computed as a changed study. `frames` are the tables of `point`."""
     assert model.appraisal
     if not study.measure:
         return Result({})
-    compute, values = point.again or model.compute, team_values(study)
+    compute, values = point.again or model.compute, cost_benefit_values(study)
     rows, effects, warnings = [], [], []
     for measure in study.measure:
-        label, parts = f"measure {quoted(measure.name)}", parts_of(measure, study)
+        label, parts = f"measure {quoted(measure.name)}", combined_measures(measure, study)
         inputs.progress(label)
         try:
-            after = compute(study.variations.with_measure[measure.name], _telling_of(label, inputs))
+            after = compute(study.variations.with_measure[measure.name], _with_progress_prefix(label, inputs))
             comparisons = model.appraisal.compare(study, frames, after.frames())
         except StudyRefusedError as error:
             raise StudyRefusedError(*(of_measure(measure.name, problem) for problem in error.problems)) from None
@@ -43,16 +43,16 @@ def weigh_measures(model: Model, study: RiskStudy, inputs: Inputs, point: Result
         ]
         for comparison in comparisons:
             names = {"measure": measure.name, "applied_to": comparison.subject}
-            rows.append({**names, **_weighed(comparison, parts, values, model.appraisal.findings_best_first)})
+            rows.append({**names, **_cost_benefit_row(comparison, parts, values, model.appraisal.findings_best_first)})
             effects += [{**names, **effect} for effect in _effects(comparison)]
     _rank(rows)
     return Result(
-        {MEASURES: rows, MEASURE_EFFECTS: effects}, [*warnings, *_cautions(rows)], list(_assumptions(study, values))
+        {MEASURES: rows, MEASURE_EFFECTS: effects}, [*warnings, *_warnings(rows)], list(_assumptions(study, values))
     )
 
 
-def team_values(study: RiskStudy) -> CostBenefit:
-    """The study's own, and for the rest those of criteria.toml."""
+def cost_benefit_values(study: RiskStudy) -> CostBenefit:
+    """The study's own [cost_benefit] values, and for the rest those of criteria.toml."""
     team, own = study.variations.team, study.cost_benefit
     if team and team.refused and not own.value_of_life:
         raise StudyRefusedError(
@@ -78,18 +78,20 @@ def team_values(study: RiskStudy) -> CostBenefit:
 
 
 def annual_cost(measure: Measure, discount_rate: float | None) -> float:
-    """The same sum at the end of each year of its life that is worth as much as its costs."""
+    """The equivalent annual cost: the sum at the end of each year of its life that is worth as much as its costs."""
     rate = discount_rate if measure.discount_rate is None else measure.discount_rate
     years = measure.life_years or 1
     worth = (1 - (1 + rate) ** -years) / rate if rate and rate > _ROUNDING else years
     return float((measure.cost or 0) / worth + (measure.cost_per_year or 0))
 
 
-def _telling_of(label: str, inputs: Inputs) -> Inputs:
+def _with_progress_prefix(label: str, inputs: Inputs) -> Inputs:
     return replace(inputs, progress=lambda step: inputs.progress(f"{label}, {step}"))
 
 
-def _weighed(comparison: Comparison, parts: Sequence[Measure], values: CostBenefit, best_first: Sequence[str]) -> Row:
+def _cost_benefit_row(
+    comparison: Comparison, parts: Sequence[Measure], values: CostBenefit, best_first: Sequence[str]
+) -> Row:
     before, after, removed = comparison.risk_before, comparison.risk_after, None
     if before is not None and after is not None:
         removed = before - after if abs(before - after) > _ROUNDING * before else 0.0
@@ -98,7 +100,7 @@ def _weighed(comparison: Comparison, parts: Sequence[Measure], values: CostBenef
     per_life = cost / lives if lives and lives > 0 else None
     row = {
         **values.model_dump(),
-        "changes": in_words(parts),
+        "changes": describe_changes(parts),
         "risk_quantity": comparison.quantity,
         "risk_before": before,
         "risk_after": after,
@@ -118,17 +120,17 @@ def _weighed(comparison: Comparison, parts: Sequence[Measure], values: CostBenef
     return row | {"conclusion": _conclusion(row)}
 
 
-def _worst_finding(readings: Metrics, best_first: Sequence[str]) -> str | None:
-    findings = [reading.finding for reading in readings.values() if reading.leading and reading.finding]
+def _worst_finding(metrics: Metrics, best_first: Sequence[str]) -> str | None:
+    findings = [one.finding for one in metrics.values() if one.leading and one.finding]
     return max(findings, key=best_first.index, default=None)
 
 
-def _is_intolerable(readings: Metrics) -> bool:
-    return any(reading.leading and reading.intolerable for reading in readings.values())
+def _is_intolerable(metrics: Metrics) -> bool:
+    return any(one.leading and one.intolerable for one in metrics.values())
 
 
 def _conclusion(row: Row) -> str:
-    """Cost is weighed only where the risk is tolerable."""
+    """The ALARP conclusion on a measure. Cost is weighed only where the risk is tolerable."""
     was, will_be = row["intolerable_before"], row["intolerable_after"]
     if was != will_be and row["finding_after"]:
         return "ends_intolerable" if was else "makes_intolerable"
@@ -154,11 +156,11 @@ def _rank(rows: Sequence[Row]) -> None:
 
 
 def _effects(comparison: Comparison) -> Iterator[Row]:
-    for figure in foremost(comparison.before) | foremost(comparison.after):
-        before, after = comparison.before.get(figure), comparison.after.get(figure)
+    for metric in top_metrics(comparison.before) | top_metrics(comparison.after):
+        before, after = comparison.before.get(metric), comparison.after.get(metric)
         yield {
-            **figure._asdict(),
-            "governing": any(reading.leading for reading in (before, after) if reading),
+            **metric._asdict(),
+            "governing": any(one.leading for one in (before, after) if one),
             "before": before and before.value,
             "after": after and after.value,
             "finding_before": before and before.finding,
@@ -166,7 +168,7 @@ def _effects(comparison: Comparison) -> Iterator[Row]:
         }
 
 
-def _cautions(rows: Sequence[Row]) -> Iterator[str]:
+def _warnings(rows: Sequence[Row]) -> Iterator[str]:
     if undecided := [row for row in rows if row["conclusion"] == "undecided"]:
         key = "disproportion_factor" if undecided[0]["value_of_life"] else all_of(["value_of_life", "currency"])
         yield msg(

@@ -30,7 +30,7 @@ Function = Callable[[Array], Array]
 
 
 class Distribution(Section):
-    """Stands in place of a number. `min` and `max` cut off a distribution that they do not define."""
+    """A distribution in place of a number. `min` and `max` cut off a distribution that they do not define."""
 
     distribution: Literal["lognormal", "normal", "uniform", "loguniform", "triangular", "beta", "gamma"]
     median: Number | None = None
@@ -131,19 +131,19 @@ class Distribution(Section):
         numbers = self.model_dump(exclude_none=True, exclude={"distribution", "value", "group"})
         return f"{self.distribution}({', '.join(f'{key} = {number:.6g}' for key, number in numbers.items())})"
 
-    def quantiles(self, shares: Array, lowest: float = -math.inf, highest: float = math.inf) -> Array:
-        """Of the part that lies within these bounds and its own."""
+    def quantiles(self, probabilities: Array, lowest: float = -math.inf, highest: float = math.inf) -> Array:
+        """The quantiles of the distribution truncated to these bounds and its own."""
         lowest, highest = max(lowest, self.lowest), min(highest, self.highest)
-        first, last = self._shares_under(lowest, highest)
-        return np.clip(self._functions()[1](first + shares * (last - first)), lowest, highest)
+        first, last = self._cdf_at(lowest, highest)
+        return np.clip(self._functions()[1](first + probabilities * (last - first)), lowest, highest)
 
-    def share_within(self, lowest: float, highest: float) -> float:
-        """The part of it that these bounds keep."""
-        kept = np.diff(self._shares_under(max(lowest, self.lowest), min(highest, self.highest)))[0]
-        whole = np.diff(self._shares_under(self.lowest, self.highest))[0]
+    def probability_within(self, lowest: float, highest: float) -> float:
+        """The fraction of the distribution that these bounds keep."""
+        kept = np.diff(self._cdf_at(max(lowest, self.lowest), min(highest, self.highest)))[0]
+        whole = np.diff(self._cdf_at(self.lowest, self.highest))[0]
         return float(kept / whole) if kept > _LEAST_KEPT else 0.0
 
-    def _shares_under(self, lowest: float, highest: float) -> Array:
+    def _cdf_at(self, lowest: float, highest: float) -> Array:
         if self.is_bounded:
             return np.array([0.0, 1.0])
         with np.errstate(divide="ignore"):

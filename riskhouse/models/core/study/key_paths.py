@@ -12,7 +12,7 @@ _STEP = re.compile(r"([^.\[\]]+)(?:\[([^\]]+)\])?(?:\.(?!$)|$)")
 
 
 def put(keys: MutableMapping[str, Any], path: str, value: Any) -> None:
-    """None removes the key."""
+    """Set the key at a path. None removes it."""
     holder, key = holder_of(keys, path, numbers_first=True)
     if value is not None:
         holder[key] = value
@@ -21,8 +21,9 @@ def put(keys: MutableMapping[str, Any], path: str, value: Any) -> None:
 
 
 def holder_of(keys: MutableMapping[str, Any], path: str, *, numbers_first: bool = False) -> tuple[Any, str | int]:
-    """An item of a list is chosen by its number from 1, or by its name, which may stand in single quotes.
+    """The table or list that holds the key at a path, and the key or index in it.
 
+    An item of a list is chosen by its number from 1, or by its name, which may stand in single quotes.
     With `numbers_first`, a number is not refused for being another item's name too.
     """
     steps = list(_STEP.finditer(path))

@@ -25,7 +25,7 @@ def _a_fraction(rate: object) -> object:
 
 
 def _undotted(factors: object) -> object:
-    """TOML reads the key presence.day_share, unless it is in quotes, as a table within a table."""
+    """The factors by whole paths. TOML reads presence.day_share, unless in quotes, as a table within a table."""
     if not isinstance(factors, dict):
         return factors
     flat: dict[str, object] = {}
@@ -39,6 +39,8 @@ DiscountRate = Annotated[float, Field(ge=0), BeforeValidator(_a_fraction)]
 
 
 class Measure(Section):
+    """A risk reduction measure: changes to the study's keys, and their cost."""
+
     name: Name
     changes: dict[Path, Any] = Field(default_factory=dict)
     scale: Annotated[dict[Path, Annotated[float, Field(ge=0, le=1e6)]], BeforeValidator(_undotted)] = Field(
@@ -75,7 +77,7 @@ def of_measure(name: str, text: str) -> str:
 
 
 class CostBenefit(Section):
-    """In a study, or for all studies in criteria.toml. None has a default."""
+    """The values by which costs are weighed: in a study, or for all in criteria.toml. None has a default."""
 
     value_of_life: Annotated[Money, Field(gt=0)] | None = None
     currency: Annotated[Name, StringConstraints(max_length=20)] | None = None

@@ -41,17 +41,17 @@ class Variations:
     """What parsing found beside the study's point values."""
 
     keys: Mapping[str, Any] = field(default_factory=dict)
-    """As written, but with point values, and without sampling and measures."""
+    """The study's keys as written, but with point values, and without sampling and measures."""
     team: Any = None
     """The context in which they were parsed."""
-    spreads: Sequence[UncertainKey] = ()
+    uncertain_keys: Sequence[UncertainKey] = ()
     with_measure: Mapping[str, "RiskStudy"] = field(default_factory=dict)
     """A measure's name -> the study as it would be."""
     point_only: bool = False
 
 
 class RiskStudy(Study):
-    """What it needs includes what only a measure names."""
+    """A study with sampling and measures. Its links, files and simulations include those that only a measure names."""
 
     sampling: Sampling = Sampling()
     measure: Annotated[list[Measure], Field(max_length=MAX_MEASURES)] = Field(default_factory=list)

@@ -32,6 +32,8 @@ class DefaultFrom:
 
 
 class Parameter(NamedTuple):
+    """A row of STUDY_PARAMETERS."""
+
     key: str
     value: str
     default_source: str | None = None
@@ -41,7 +43,7 @@ class SourceUse(NamedTuple):
     key: str
     source: str
     tables: tuple[str, ...]
-    """Those that it can draw on."""
+    """The tables that the key can draw on."""
 
 
 class SimulationUse(NamedTuple):
@@ -107,6 +109,8 @@ def link_type_of(table: Mapping[str, Any], link_types: LinkTypes) -> type[Link] 
 
 
 class Study(Section):
+    """The keys that a study of any kind has, and what it needs from the workspace."""
+
     kind: str
     synthetic: bool = False
 
@@ -130,7 +134,7 @@ class Study(Section):
         return [Parameter(key, _as_text(value), source) for key, value, source in _leaves(self, "", None)]
 
     def numeric_keys(self) -> list[str]:
-        """Those of `parameters` that hold a number."""
+        """The keys of `parameters` that hold a number."""
         numbers = {key for key, value, _ in _leaves(self, "", None) if type(value) in (int, float)}
         return [parameter.key for parameter in self.parameters() if parameter.key in numbers]
 

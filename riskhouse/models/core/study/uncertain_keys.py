@@ -18,7 +18,7 @@ from riskhouse.models.core.study.validation import validated
 
 MAX_DISTRIBUTIONS = 200
 APPRAISING_KEYS = re.compile(r"(measure|sampling|cost_benefit)\b.*")
-"""They say how the study is appraised, and are no inputs of its model."""
+"""The keys that say how the study is appraised, and are no inputs of its model."""
 _DISTRIBUTION_KEYS = frozenset(Distribution.model_fields)
 
 Steps = tuple[str | int, ...]
@@ -36,9 +36,9 @@ class UncertainKey:
 
     steps: Steps
     key: str
-    """As `study_parameters` names it: hole[2].diameter_mm."""
+    """Its path as in `study_parameters`: hole[2].diameter_mm."""
     name: str
-    """With items named where they can be, so that it outlives their order: hole[rupture].diameter_mm."""
+    """Its path with items by name where they have one, so that it outlives their order: hole[rupture].diameter_mm."""
     distribution: Distribution
     bounds: Bounds
 
@@ -56,7 +56,7 @@ def find_uncertain_keys(
     schema: type[Section], keys: Mapping[str, Any], fixed: str | None = None, link_types: LinkTypes = ()
 ) -> list[UncertainKey]:
     """The keys that hold a distribution. One that matches the pattern `fixed` is refused, and a link is none."""
-    spreads, problems = [], []
+    uncertain_keys, problems = [], []
     for steps, name, table in _tables(keys, (), ""):
         if link_type_of(table, link_types):
             continue
@@ -68,31 +68,35 @@ def find_uncertain_keys(
                 raise StudyRefusedError(
                     msg("distribution.not_allowed", "this key takes no distribution. Give a plain number.")
                 )
-            spreads.append(UncertainKey(steps, key, name[1:], _within(validated(Distribution, table), bounds), bounds))
+            uncertain_keys.append(
+                UncertainKey(steps, key, name[1:], _within(validated(Distribution, table), bounds), bounds)
+            )
         except StudyRefusedError as error:
             problems += [joined([key, problem], ": ") for problem in error.problems]
-    if len(spreads) > MAX_DISTRIBUTIONS:
+    if len(uncertain_keys) > MAX_DISTRIBUTIONS:
         problems.append(
             msg(
                 "distribution.too_many",
                 "there are {count:,} distributions, over the limit of {limit}. Give fewer.",
-                count=len(spreads),
+                count=len(uncertain_keys),
                 limit=MAX_DISTRIBUTIONS,
             )
         )
     if problems:
         raise StudyRefusedError(*problems[:10])
-    return spreads
+    return uncertain_keys
 
 
-def with_values(keys: Mapping[str, Any], spreads: Sequence[UncertainKey], values: Sequence[Any]) -> Mapping[str, Any]:
+def with_values(
+    keys: Mapping[str, Any], uncertain_keys: Sequence[UncertainKey], values: Sequence[Any]
+) -> Mapping[str, Any]:
     """The keys with these values in the place of these distributions."""
-    copy = deepcopy(keys) if spreads else keys
-    for spread, value in zip(spreads, values, strict=True):
+    copy = deepcopy(keys) if uncertain_keys else keys
+    for uncertain, value in zip(uncertain_keys, values, strict=True):
         holder: Any = copy
-        for step in spread.steps[:-1]:
+        for step in uncertain.steps[:-1]:
             holder = holder[step]
-        holder[spread.steps[-1]] = int(value) if spread.bounds.whole else value
+        holder[uncertain.steps[-1]] = int(value) if uncertain.bounds.whole else value
     return copy
 
 

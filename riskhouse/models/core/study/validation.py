@@ -29,6 +29,7 @@ _TYPE_REQUIREMENTS = {
 
 
 def validated(schema: type[S], keys: Mapping[str, Any], context: object = None) -> S:
+    """The keys as an instance of the schema. Otherwise a refusal lists the first problems."""
     try:
         return schema.model_validate(keys, context=context)
     except ValidationError as error:

@@ -16,30 +16,33 @@ def add_curve(
     sampled: Sampled,
     draws: Draws,
     subject: str,
-    tolls: Array,
+    fatalities: Array,
     frequency: Array,
     criteria: Sequence[Criterion],
     length_km: float | None,
 ) -> None:
-    """`frequency` has a row a sample and a column an accident. So has `tolls`, or else one row for all."""
-    tolls = np.atleast_2d(tolls).round(FATALITY_DECIMALS)
-    order = np.argsort(-tolls, axis=1)
-    tolls, frequency = np.take_along_axis(tolls, order, 1), np.take_along_axis(frequency, order, 1)
+    """Add a subject's expected fatalities, ratios and F/N curve to `sampled`.
+
+    `frequency` has a row a sample and a column an accident. So has `fatalities`, or else one row for all.
+    """
+    fatalities = np.atleast_2d(fatalities).round(FATALITY_DECIMALS)
+    order = np.argsort(-fatalities, axis=1)
+    fatalities, frequency = np.take_along_axis(fatalities, order, 1), np.take_along_axis(frequency, order, 1)
     n_or_more = frequency.cumsum(axis=1)
-    sampled.values[Metric(DEATHS, subject)] = (tolls * frequency).sum(axis=1)
+    sampled.values[Metric(DEATHS, subject)] = (fatalities * frequency).sum(axis=1)
     for criterion in criteria:
         at_one = criterion.frequency_at_one_per_year * (length_km if criterion.per_km and length_km else 1)
-        per_line = (tolls >= criterion.min_fatalities) * tolls**-criterion.slope / at_one
-        too_large = ((tolls > (criterion.max_fatalities or np.inf)) & (frequency > 0)).any(axis=1)
+        per_line = (fatalities >= criterion.min_fatalities) * fatalities**-criterion.slope / at_one
+        too_large = ((fatalities > (criterion.max_fatalities or np.inf)) & (frequency > 0)).any(axis=1)
         ratio = (n_or_more * per_line).max(axis=1, initial=0)
         add_verdict(sampled, subject, criterion, ratio, too_large | (ratio > 1 + ON_THE_LINE))
     if (n := draws.curve_n.get(subject)) is not None:
-        sampled.curves[subject] = _frequencies_at(n, tolls, frequency)
+        sampled.curves[subject] = _frequencies_at(n, fatalities, frequency)
 
 
-def _frequencies_at(n: Array, tolls: Array, frequency: Array) -> Array:
+def _frequencies_at(n: Array, fatalities: Array, frequency: Array) -> Array:
     """F(n) by sample and n. It is summed only over the intervals of n that hold an accident, which are often few."""
-    interval, count = n.searchsorted(tolls, side="right"), len(frequency)
+    interval, count = n.searchsorted(fatalities, side="right"), len(frequency)
     is_used = np.bincount(interval.ravel(), minlength=len(n) + 1) > 0
     used_up_to = is_used.cumsum()
     width = used_up_to[-1] + 1  # the last column stays 0, for an n above every accident
@@ -51,6 +54,6 @@ def _frequencies_at(n: Array, tolls: Array, frequency: Array) -> Array:
 def add_verdict(
     sampled: Sampled, subject: str, criterion: Criterion, ratio: Array, intolerable: NDArray[np.bool_]
 ) -> None:
-    figure = Metric(RATIO, subject, criterion.name)
-    sampled.values[figure] = ratio
-    sampled.findings[figure, "intolerable"] = intolerable
+    metric = Metric(RATIO, subject, criterion.name)
+    sampled.values[metric] = ratio
+    sampled.findings[metric, "intolerable"] = intolerable

@@ -1,4 +1,4 @@
-"""A study's uncertain inputs are drawn, and sent through its model."""
+"""Monte Carlo sampling: a study's uncertain inputs are drawn, and propagated through its model."""
 
 import re
 from collections.abc import Callable, Iterator, Mapping, Sequence
@@ -10,11 +10,11 @@ import polars as pl
 
 from riskhouse.messages import msg
 from riskhouse.models import StudyRefusedError
-from riskhouse.models.core.appraisal import Appraisal, Draws, Frames, Metrics, Sampled, Sampler, foremost
+from riskhouse.models.core.appraisal import Appraisal, Draws, Frames, Metrics, Sampled, Sampler, top_metrics
 from riskhouse.models.core.arrays import Array
 from riskhouse.models.core.curves.fn import FATALITY_DECIMALS
 from riskhouse.models.core.curves.tables import FN_CURVES
-from riskhouse.models.core.draws import Drawn, draw_spread, require_own_names
+from riskhouse.models.core.draws import DrawnKey, draw_uncertain_key, require_distinct_groups
 from riskhouse.models.core.inputs import Inputs, uncached
 from riskhouse.models.core.links import LinkSampler, link_samplers
 from riskhouse.models.core.model import Model, Result
@@ -24,40 +24,40 @@ from riskhouse.models.core.study.uncertain_keys import APPRAISING_KEYS, Uncertai
 from riskhouse.models.core.study.validation import validated
 from riskhouse.models.core.uncertainty.summaries import Design, summary_tables
 from riskhouse.models.core.uncertainty.tables import RESULT_BANDS, SAMPLINGS
-from riskhouse.models.core.uncertainty.warnings import about_dismissed_measures, about_runs, about_spreads
+from riskhouse.models.core.uncertainty.warnings import about_dismissed_measures, about_distributions, about_runs
 
 MAX_SAMPLED_VALUES = 100_000_000
 
 _ROWS_AT_ONCE = 2500
 _MOST_OWN_STEPS = 300
-_TOLLS = np.round(10 ** (np.arange(-50, 201) / 25), FATALITY_DECIMALS)
+_FATALITY_GRID = np.round(10 ** (np.arange(-50, 201) / 25), FATALITY_DECIMALS)
 
 
 def sample_study(model: Model, study: RiskStudy, inputs: Inputs, point: Result, frames: Frames) -> Result:
-    """`frames` are the tables of `point`. A study with no linked rate and no distribution gets no tables."""
+    """The tables of a study's samples; none if no input is uncertain. `frames` are the tables of `point`."""
     assert model.appraisal and point.sampler
     appraisal, settings = model.appraisal, study.sampling
     links = link_samplers(study.own_links(), inputs)
-    spreads = [*study.variations.spreads, *(key for link in links for key in link.uncertain_keys())]
+    uncertain_keys = [*study.variations.uncertain_keys, *(key for link in links for key in link.uncertain_keys())]
     if not settings.samples:
-        told = msg(
+        warning = msg(
             "sampling.turned_off", "Sampling is turned off, so the distributions count only with their point values."
         )
-        return Result({}, [told] if spreads else [])
-    design, warnings = _design(study, appraisal, spreads, links)
+        return Result({}, [warning] if uncertain_keys else [])
+    design, warnings = _design(study, appraisal, uncertain_keys, links)
     if not design.drawn:
-        told = msg(
+        warning = msg(
             "sampling.nothing_to_sample",
             "[sampling] has nothing to sample: the study has no distribution and no linked rate.",
         )
-        return Result({}, [told] if "sampling" in study.model_fields_set else [])
+        return Result({}, [warning] if "sampling" in study.model_fields_set else [])
 
     every = appraisal.metrics(frames)
-    readings = foremost(every)
-    wanted = Draws(0, {}, readings, _curve_n(frames, readings))
+    metrics = top_metrics(every)
+    wanted = Draws(0, {}, metrics, _curve_n(frames, metrics))
     _require_affordable(design, wanted, appraisal.most_runs(study, frames))
-    rerun = _rerunner(model, study, inputs, point)
-    sampled = _through_the_model(design, wanted, links, point.sampler, rerun, inputs.progress)
+    rerun = _rerun_function(model, study, inputs, point)
+    sampled = _propagate(design, wanted, links, point.sampler, rerun, inputs.progress)
     fixed = _fixed_keys(study, design.drawn, appraisal)
     summary = {
         "samples": design.samples,
@@ -65,31 +65,35 @@ def sample_study(model: Model, study: RiskStudy, inputs: Inputs, point: Result, 
         "seed": settings.seed,
         "fixed_numbers": len(fixed),
         "fixed_keys": ", ".join(dict.fromkeys(re.sub(r"\[\d+\]", "[]", key) for key in fixed)),
-        "left_out": len({figure[:2] for figure in every.keys() - readings.keys()}),
+        "left_out": len({metric[:2] for metric in every.keys() - metrics.keys()}),
     }
-    tables = {SAMPLINGS: [summary], **summary_tables(design, readings, wanted.curve_n, sampled)}
+    tables = {SAMPLINGS: [summary], **summary_tables(design, metrics, wanted.curve_n, sampled)}
     warnings += [*sampled.warnings, *about_dismissed_measures(frames, tables[RESULT_BANDS])]
     return Result(tables, warnings, list(_assumptions(study, summary)))
 
 
 def _design(
-    study: RiskStudy, appraisal: Appraisal, spreads: Sequence[UncertainKey], links: Sequence[LinkSampler]
+    study: RiskStudy, appraisal: Appraisal, uncertain_keys: Sequence[UncertainKey], links: Sequence[LinkSampler]
 ) -> tuple[Design, list[str]]:
-    """With its warnings."""
+    """The draws of all uncertain inputs, and the warnings about them."""
     settings = study.sampling
-    slow = [spread for spread in study.variations.spreads if not re.fullmatch(appraisal.vectorized_keys, spread.key)]
+    slow = [
+        uncertain
+        for uncertain in study.variations.uncertain_keys
+        if not re.fullmatch(appraisal.vectorized_keys, uncertain.key)
+    ]
     runs = (settings.model_runs or appraisal.model_runs(study)) if slow else 1
-    samples, slow_inputs = -(-settings.samples // runs) * runs, {spread.input for spread in slow}
-    warnings = [*about_spreads(spreads), *about_runs(runs)]
-    drawn: list[Drawn] = []
+    samples, slow_inputs = -(-settings.samples // runs) * runs, {uncertain.input for uncertain in slow}
+    warnings = [*about_distributions(uncertain_keys), *about_runs(runs)]
+    drawn: list[DrawnKey] = []
     for link in links:
         of_link, about_link = link.draw(settings.seed, samples)
         drawn += of_link
         warnings += about_link
-    require_own_names(spreads, drawn)
-    for spread in spreads:
-        count = runs if spread.input in slow_inputs else samples
-        drawn.append(draw_spread(spread, settings.seed, count, samples, rerun=spread in slow))
+    require_distinct_groups(uncertain_keys, drawn)
+    for uncertain in uncertain_keys:
+        count = runs if uncertain.input in slow_inputs else samples
+        drawn.append(draw_uncertain_key(uncertain, settings.seed, count, samples, rerun=uncertain in slow))
     return Design(drawn, samples, runs if slow else None), warnings
 
 
@@ -129,13 +133,13 @@ def _require_affordable(design: Design, wanted: Draws, most_runs: float) -> None
         )
 
 
-def _rerunner(
+def _rerun_function(
     model: Model, study: RiskStudy, inputs: Inputs, point: Result
-) -> Callable[[Sequence[Drawn], Array], Sampler]:
+) -> Callable[[Sequence[DrawnKey], Array], Sampler]:
     # What a run makes serves no other, so none of it is kept.
     quiet, variations = replace(inputs, progress=lambda _step: None, cached=uncached), study.variations
 
-    def rerun(keys: Sequence[Drawn], numbers: Array) -> Sampler:
+    def rerun(keys: Sequence[DrawnKey], numbers: Array) -> Sampler:
         changed = with_values(variations.keys, [one.rerun for one in keys if one.rerun], numbers.tolist())
         try:
             sampler = (point.again or model.compute)(validated(model.schema, changed, variations.team), quiet).sampler
@@ -156,15 +160,15 @@ def _rerunner(
     return rerun
 
 
-def _through_the_model(
+def _propagate(
     design: Design,
     wanted: Draws,
     links: Sequence[LinkSampler],
     at_point: Sampler,
-    rerun: Callable[[Sequence[Drawn], Array], Sampler],
+    rerun: Callable[[Sequence[DrawnKey], Array], Sampler],
     progress: Callable[[str], None],
 ) -> Sampled:
-    """Rows that agree in the keys that need a new run share one."""
+    """The model's results for all rows of the design. Rows that agree in the keys that need a new run share one."""
     columns, slow = design.columns(), [one for one in design.drawn if one.rerun]
     of_row = np.array([columns[one.key] for one in slow]).reshape(len(slow), design.rows).T
     runs, run_of_row = np.unique(of_row, axis=0, return_inverse=True)
@@ -177,16 +181,16 @@ def _through_the_model(
             draws = replace(wanted, count=len(rows), values={key: at[rows] for key, at in columns.items()})
             linked = {key: values for link in links for key, values in link.values(draws, warnings).items()}
             part = sampler(replace(draws, values={**draws.values, **linked}))
-            _put(whole.values, part.values, rows, design.rows)
-            _put(whole.findings, part.findings, rows, design.rows)
-            _put(whole.curves, part.curves, rows, design.rows)
+            _gather(whole.values, part.values, rows, design.rows)
+            _gather(whole.findings, part.findings, rows, design.rows)
+            _gather(whole.curves, part.curves, rows, design.rows)
             warnings += part.warnings
             done += len(rows)
             progress(f"sampling, run {run + 1} of {len(runs)}" if slow else f"sampling, {done / design.rows:.0%}")
     return replace(whole, warnings=list(dict.fromkeys(warnings)))
 
 
-def _put(gathered: dict[Any, Any], arrays: Mapping[Any, Any], rows: Any, count: int) -> None:
+def _gather(gathered: dict[Any, Any], arrays: Mapping[Any, Any], rows: Any, count: int) -> None:
     for key, array in arrays.items():
         if len(rows) == count:
             gathered[key] = np.ascontiguousarray(array)
@@ -196,19 +200,19 @@ def _put(gathered: dict[Any, Any], arrays: Mapping[Any, Any], rows: Any, count: 
         gathered[key][rows] = array
 
 
-def _curve_n(frames: Frames, readings: Metrics) -> dict[str, Array]:
-    """Steps of each governing curve, from its last down, and a grid for the tolls that samples may add."""
+def _curve_n(frames: Frames, metrics: Metrics) -> dict[str, Array]:
+    """The n at which each governing curve is sampled: its steps from the last down, and a grid for new ones."""
     curves = frames.get(FN_CURVES.name)
     if curves is None:
         return {}
     steps = {}
-    for subject in dict.fromkeys(figure.subject for figure, reading in readings.items() if reading.leading):
+    for subject in dict.fromkeys(metric.subject for metric, metric_value in metrics.items() if metric_value.leading):
         n = curves.filter(pl.col("subject") == subject)["n"].to_numpy()
-        steps[subject] = np.union1d(n[:: -(len(n) // _MOST_OWN_STEPS + 1)], _TOLLS)
+        steps[subject] = np.union1d(n[:: -(len(n) // _MOST_OWN_STEPS + 1)], _FATALITY_GRID)
     return steps
 
 
-def _fixed_keys(study: RiskStudy, drawn: Sequence[Drawn], appraisal: Appraisal) -> list[str]:
+def _fixed_keys(study: RiskStudy, drawn: Sequence[DrawnKey], appraisal: Appraisal) -> list[str]:
     sampled = {one.key for one in drawn}
     no_input = re.compile(f"{appraisal.criteria_keys}|{appraisal.reference_keys}|{APPRAISING_KEYS.pattern}")
     return [key for key in study.numeric_keys() if key not in sampled and not no_input.fullmatch(key)]

@@ -18,17 +18,18 @@ _NOTABLE_CUT = 0.01
 _ENOUGH_RUNS = 100
 
 
-def about_spreads(spreads: Sequence[UncertainKey]) -> Iterator[str]:
-    members = Counter(spread.distribution.group for spread in spreads)
-    for spread in spreads:
-        distribution, bounds = spread.distribution, spread.bounds[:2]
-        cut, (low, _, high) = 1 - distribution.share_within(*bounds), distribution.quantiles(PERCENTILES, *bounds)
+def about_distributions(uncertain_keys: Sequence[UncertainKey]) -> Iterator[str]:
+    """Warn of truncation, a point value in a tail and a group of one. Refuse a distribution without values."""
+    members = Counter(uncertain.distribution.group for uncertain in uncertain_keys)
+    for uncertain in uncertain_keys:
+        distribution, bounds = uncertain.distribution, uncertain.bounds[:2]
+        cut, (low, _, high) = 1 - distribution.probability_within(*bounds), distribution.quantiles(PERCENTILES, *bounds)
         if cut == 1 or not np.isfinite([low, high]).all():
             raise StudyRefusedError(
                 msg(
                     "distribution.no_values",
                     "{key}: its distribution has no values that it can take. Correct it.",
-                    key=spread.key,
+                    key=uncertain.key,
                 )
             )
         if cut > _NOTABLE_CUT:
@@ -36,7 +37,7 @@ def about_spreads(spreads: Sequence[UncertainKey]) -> Iterator[str]:
                 "distribution.truncated",
                 "Of the distribution of {key}, {share:.0%} lies beyond what that key can be, and is cut off. That "
                 "shifts its mean.",
-                key=spread.name,
+                key=uncertain.name,
                 share=cut,
             )
         if distribution.value is not None and not low <= distribution.value <= high:
@@ -44,7 +45,7 @@ def about_spreads(spreads: Sequence[UncertainKey]) -> Iterator[str]:
                 "distribution.point_in_tail",
                 "The point results take {key} as {value:g}, outside the 5-95% range of its distribution, {p05:.3g} to "
                 "{p95:.3g}. Check its value.",
-                key=spread.name,
+                key=uncertain.name,
                 value=distribution.value,
                 p05=low,
                 p95=high,
@@ -53,7 +54,7 @@ def about_spreads(spreads: Sequence[UncertainKey]) -> Iterator[str]:
             yield msg(
                 "distribution.alone_in_group",
                 "Only {key} is in the group {group}, so nothing moves with it.",
-                key=spread.name,
+                key=uncertain.name,
                 group=quoted(distribution.group),
             )
 
@@ -69,7 +70,7 @@ def about_runs(runs: int) -> Iterator[str]:
 
 
 def about_dismissed_measures(frames: Frames, bands: Sequence[Mapping[str, Any]]) -> Iterator[str]:
-    """Lives saved are an expectation, but measures are weighed at point values, such as medians, that may lie lower."""
+    """Warn of a measure that is too dear only at point values, such as medians. Lives saved are an expectation."""
     if MEASURES.name not in frames:
         return
     understated = {
