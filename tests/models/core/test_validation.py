@@ -3,10 +3,12 @@ import tomllib
 
 import pytest
 
+from riskhouse.messages import code_of, codes_in
 from riskhouse.models import StudyRefusedError
 from riskhouse.models.core.tables import ResultTable
 from riskhouse.models.studies import parse_study
-from tests.samples import PIPELINE_STUDY, RATE_STUDY
+from tests.samples import PIPELINE_STUDY, RATE_STUDY, run_study
+from tests.samples.uncertain import grouped_rates, tree
 
 COUNTED = 'kind = "rate"\nevents = { count = 3 }\nexposure = { amount = 5, unit = "train_km" }\n'
 LINE = '[[criterion]]\nname = "a"\nfrequency_at_one_per_year = 1e-3\n'
@@ -56,6 +58,37 @@ LINE = '[[criterion]]\nname = "a"\nfrequency_at_one_per_year = 1e-3\n'
 def test_a_mistake_is_named_with_its_fix(text, words):
     with pytest.raises(StudyRefusedError, match=re.escape(words)):
         parse_study(tomllib.loads(text))
+
+
+@pytest.mark.parametrize(
+    ("text", "codes"),
+    [
+        (tree(1).replace("branches", "branchs"), {"key.missing", "key.unknown", "name.near_match", "key.see_items"}),
+        (tree(1, fails=0.2), {"tree.branch_sum", "key.see_items"}),
+        (tree(1, deaths=-1), {"key.wrong_value", "value.at_least", "value.given", "key.see_items"}),
+        (tree('{ distribution = "uniform", min = 2, max = 1 }'), {"distribution.empty_range"}),
+        (
+            tree(1) + '[[measure]]\nname = "a"\nscale.initiator = 2\ncost_per_year = 1',
+            {"measure.in_measure", "measure.not_scalable"},
+        ),
+    ],
+    ids=["key", "validator", "value", "distribution", "measure"],
+)
+def test_a_refusal_keeps_the_codes_of_its_parts(text, codes):
+    with pytest.raises(StudyRefusedError) as refusal:
+        parse_study(tomllib.loads(text))
+    assert set(codes_in(str(refusal.value))) == codes
+
+
+def test_notes_and_warnings_keep_their_codes():
+    results = run_study(tree('{ rate = "fires", label = "A" }', deaths=0.5), grouped_rates())
+    coded = {text: code_of(text) for text in results.messages}
+    assert coded[results["verdicts"]["note"].item()] == "verdict.below_line_start"
+    assert [coded[warning] for warning in results["study_warnings"]["warning"]] == ["rate.few_events"]
+
+
+def test_a_sum_too_large_for_a_float_is_no_fault():
+    assert ResultTable("t", "", {"x": (float, "")}, primary_key=()).frame([{"x": 1e308}] * 2).height == 2
 
 
 @pytest.mark.parametrize("value", [float("nan"), float("inf")])
