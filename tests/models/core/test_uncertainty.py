@@ -209,6 +209,8 @@ def test_a_swing_is_the_point_model_at_that_percentile(text, old, low, high):
     assert at_p95 == pytest.approx(low + 0.95 * (high - low))
     # A distribution of no width has the point results for its figures.
     alone = text.replace(old, f"{key} = {uniform(at_p95 - 1e-9, at_p95 + 1e-9)}")
+    if text is TUNNEL and key != "frequency_per_year":  # on the frequency, it needs no further runs of the model
+        alone = text.replace(old, f"{key} = {at_p95:.12g}").replace("= 0.01 }", f"= {uniform(0.01, 0.01 + 1e-12)} }}")
     expected = run_study("sampling.model_runs = 20\n" + alone)["result_bands"]
     assert expected["p50"].to_list() == pytest.approx(expected["point"].to_list(), rel=1e-5)
     swings = results["input_importance"].join(expected, on=["quantity", "subject", "detail"])
