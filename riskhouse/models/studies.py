@@ -2,34 +2,55 @@
 
 from collections.abc import Mapping
 from dataclasses import replace
+from functools import cache
+from importlib import import_module
+from importlib.util import find_spec
 from typing import Any
 
 import polars as pl
 
-from riskhouse.messages import CodedText
+from riskhouse.messages import CodedText, msg
 from riskhouse.models import StudyRefusedError
 from riskhouse.models.core.curves.criteria import TeamCriteria
 from riskhouse.models.core.inputs import FileContent, Inputs
-from riskhouse.models.core.measures.cost_benefit import weigh_measures
+from riskhouse.models.core.measures.cost_benefit import appraise_measures
 from riskhouse.models.core.model import Result
 from riskhouse.models.core.parsing import parsed
 from riskhouse.models.core.study.risk_study import RiskStudy
-from riskhouse.models.core.study.schema import FileUse, Study
+from riskhouse.models.core.study.schema import FileUse, LinkTypes, Study
 from riskhouse.models.core.tables import STUDY_PARAMETERS, STUDY_WARNINGS
 from riskhouse.models.core.uncertainty.sampling import sample_study
 from riskhouse.models.kinds import KINDS
-from riskhouse.text import quoted, suggestion
+from riskhouse.text import either, quoted, suggestion
 
-_MADE_UP = "Its figures are synthetic: made up, and true of no real asset."
+_SYNTHETIC = msg("study.synthetic_figures", "Its figures are synthetic: made up, and true of no real asset.")
 
 
 def parse_study(keys: Mapping[str, Any], team: TeamCriteria | None = None, *, point_only: bool = False) -> Study:
-    """With `point_only`, the study is computed without sampling and measures."""
+    """The study that a file's keys describe. With `point_only`, it is computed without sampling and measures."""
     if "kind" not in keys:
-        raise StudyRefusedError(f"kind is missing. Start the file with kind = {' or '.join(map(quoted, KINDS))}.")
+        raise StudyRefusedError(
+            msg(
+                "kind.missing", "kind is missing. Start the file with kind = {kinds}.", kinds=either(map(quoted, KINDS))
+            )
+        )
     if str(keys["kind"]) not in KINDS:
-        raise StudyRefusedError(f"kind {quoted(keys['kind'])} is not known. {suggestion(str(keys['kind']), KINDS)}")
-    return parsed(KINDS[keys["kind"]].model, keys, team, point_only=point_only)
+        raise StudyRefusedError(
+            msg(
+                "kind.unknown",
+                "kind {kind} is not known. {advice}",
+                kind=quoted(keys["kind"]),
+                advice=suggestion(str(keys["kind"]), KINDS),
+            )
+        )
+    return parsed(KINDS[keys["kind"]].model, keys, team, _link_types(), point_only=point_only)
+
+
+@cache
+def _link_types() -> LinkTypes:
+    """The `LINK` of each kind that has a module `links`."""
+    modules = [f"{__package__}.{name}.links" for name in KINDS]
+    return tuple(import_module(module).LINK for module in modules if find_spec(module))
 
 
 class StudyResults(dict[str, pl.DataFrame]):
@@ -41,22 +62,22 @@ class StudyResults(dict[str, pl.DataFrame]):
 
 def compute_study(study: Study, inputs: Inputs) -> StudyResults:
     """The point results, the measures and the Monte Carlo samples of a parsed study."""
-    model, inputs = KINDS[study.kind].model, _reading_once(inputs)
+    model, inputs = KINDS[study.kind].model, _with_file_cache(inputs)
     point = model.compute(study, inputs)
     frames, results = point.frames(), [point]
     if isinstance(study, RiskStudy) and not study.variations.point_only:
         # Measures come first, so that a slip in one is found before a long sampling.
-        for step in (weigh_measures, sample_study):
+        for step in (appraise_measures, sample_study):
             results.append(step(model, study, inputs, point, frames))
             frames |= results[-1].frames()
     inherited = [
-        f"From {name}: {warning}"
+        msg("link.inherited_warning", "From {study}: {warning}", study=name, warning=warning)
         for name, tables in inputs.linked.items()
         for warning in tables[STUDY_WARNINGS.name]["warning"]
     ]
     parameters = [*study.parameters(), *(assumption for result in results for assumption in result.assumptions)]
     own = (warning for result in results for warning in result.warnings)
-    warnings = dict.fromkeys([*([_MADE_UP] if study.synthetic else []), *own, *inherited])
+    warnings = dict.fromkeys([*([_SYNTHETIC] if study.synthetic else []), *own, *inherited])
     about = {
         STUDY_PARAMETERS: [parameter._asdict() for parameter in parameters],
         STUDY_WARNINGS: [{"warning": warning} for warning in warnings],
@@ -67,8 +88,8 @@ def compute_study(study: Study, inputs: Inputs) -> StudyResults:
     return whole
 
 
-def _reading_once(inputs: Inputs) -> Inputs:
-    """Measures and samples ask for the same files again. Of each key's file, the last reading is kept."""
+def _with_file_cache(inputs: Inputs) -> Inputs:
+    """The inputs, keeping each key's last file in memory, since measures and samples ask for it again."""
     last: dict[str, tuple[FileUse, FileContent]] = {}
 
     def read_file(use: FileUse) -> FileContent:

@@ -1,5 +1,6 @@
 """The declaration of a result table, and the tables that every study has."""
 
+import math
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import KW_ONLY, dataclass
 from functools import cached_property
@@ -48,12 +49,12 @@ class ResultTable:
 
     def frame(self, rows: TableRows) -> pl.DataFrame:
         """The rows with exactly the declared columns. A number that is not finite is never published."""
-        schema = self.schema
-        frame = (
-            rows.select(schema.names()).cast(schema) if isinstance(rows, pl.DataFrame) else pl.DataFrame(rows, schema)
-        )
-        for name, dtype in schema.items():
-            if dtype == pl.Float64 and not frame[name].is_finite().all():
+        if isinstance(rows, pl.DataFrame):  # column by column, since a query costs more than a small table does
+            frame = pl.DataFrame([rows.get_column(name).cast(dtype) for name, dtype in self.schema.items()])
+        else:
+            frame = pl.DataFrame(rows, self.schema)
+        for name, (python_type, _) in self.columns.items():
+            if python_type is float and not _all_finite(frame.get_column(name)):
                 raise StudyRefusedError(
                     msg(
                         "result.not_finite",
@@ -70,9 +71,27 @@ class ResultTable:
         return [cell for cell in cells if isinstance(cell, CodedText)]
 
 
+def _all_finite(column: pl.Series) -> bool:
+    """Whether no value is NaN or infinite. A finite sum shows that at once, but a sum may also overflow."""
+    return math.isfinite(column.sum()) or column.is_finite().all()
+
+
 StoredRows = Callable[[ResultTable], pl.DataFrame]
 """Gives the stored rows of a table."""
 
+
+METRIC_COLUMNS = {
+    "quantity": (
+        str,
+        "What is measured, with its unit: expected_fatalities_per_year, ratio, individual_risk_per_year, "
+        "safety_distance_m, spacing_m, outcome_probability, thr_per_hour, observed_rate_per_hour, max_pool_area_m2, "
+        "or the probability of damage_by_temperature, damage_by_heat_flux or damage_by_layer_temperature.",
+    ),
+    "subject": (str, "Whose it is: a curve, receptor, segment, cross-section, outcome, function, scenario or target."),
+    "detail": (str, "The criterion, the level of risk a year or the target; empty where the quantity has none."),
+}
+"""The columns that name a metric, in the tables of sampling and of measures."""
+GOVERNING_COLUMN = {"governing": (bool, "Whether the study's conclusion rests on this figure.")}
 
 STUDY_PARAMETERS = ResultTable(
     "study_parameters",

@@ -8,7 +8,6 @@ from riskhouse.models.core.curves.assessment import curve_tables
 from riskhouse.models.core.curves.fn import fn_curve
 from riskhouse.models.core.inputs import Inputs
 from riskhouse.models.core.model import Result
-from riskhouse.models.event_tree import warnings as cautions
 from riskhouse.models.event_tree.importance import importance_rows
 from riskhouse.models.event_tree.initiator import initiate
 from riskhouse.models.event_tree.outcomes import match_outcomes, outcome_names
@@ -17,6 +16,12 @@ from riskhouse.models.event_tree.rows import tree_tables
 from riskhouse.models.event_tree.sampling import SUBJECT, SampledTree, sample_tree, sampled_tree_rows
 from riskhouse.models.event_tree.study import EventTreeStudy
 from riskhouse.models.event_tree.tables import BRANCH_IMPORTANCE, SAMPLED_TREES
+from riskhouse.models.event_tree.warnings import (
+    about_missing_fatalities,
+    about_near_names,
+    about_outcome_names,
+    about_overlaps,
+)
 
 
 def compute(study: EventTreeStudy, inputs: Inputs) -> Result:
@@ -24,8 +29,8 @@ def compute(study: EventTreeStudy, inputs: Inputs) -> Result:
     tree = grow_tree(study.event)
     (matched,) = match_outcomes(tree, study.outcome)
     # NO_OUTCOME picks the last item.
-    outcome = pl.Series([*outcome_names(study.outcome), None], dtype=pl.String).gather(matched)
-    fatalities = pl.Series([*(one.fatalities for one in study.outcome), 0.0], dtype=pl.Float64).gather(matched)
+    outcome = pl.Series([*outcome_names(study.outcome), None], dtype=pl.String)[matched]
+    fatalities = pl.Series([*(one.fatalities for one in study.outcome), 0.0], dtype=pl.Float64)[matched]
     tables = tree_tables(tree, start, outcome, fatalities) | {SAMPLED_TREES: sampled_tree_rows(study)}
 
     deaths = fatalities.fill_null(0).to_numpy()
@@ -38,10 +43,10 @@ def compute(study: EventTreeStudy, inputs: Inputs) -> Result:
         tables,
         warnings=[
             *(start.warnings if start else ()),
-            *cautions.about_overlaps(study.event, tree),
-            *cautions.about_near_names(study.event),
-            *cautions.about_outcome_names(study),
-            *cautions.about_tolls(study),
+            *about_overlaps(study.event, tree),
+            *about_near_names(study.event),
+            *about_outcome_names(study),
+            *about_missing_fatalities(study),
         ],
         assumptions=start.assumptions if start else (),
         sampler=partial(sample_tree, study, start, SampledTree(study.event, tree, matched[None], len(study.outcome))),

@@ -5,12 +5,13 @@ from typing import Annotated, Any, Self
 
 from pydantic import Field, model_validator
 
+from riskhouse.messages import msg
 from riskhouse.models import StudyRefusedError
 from riskhouse.models.core.inputs import Inputs
 from riskhouse.models.core.study.schema import Name, Parameter, Positive, Section
-from riskhouse.models.rate.links import Frequency, RateLink, resolve, thin_evidence
-from riskhouse.models.rate.tables import ACCIDENT_RATES
+from riskhouse.models.rate.links import Frequency, RateLink
 from riskhouse.models.rate.units import UNITS
+from riskhouse.text import all_of
 
 DAYS_PER_YEAR = 365
 HIGHEST_RATE_PER_TRAIN_KM = 1e-4
@@ -34,19 +35,28 @@ class Initiator(Section):
         self.forbid_with("exposure_per_year", "trains_per_day", "directions")
         self.forbid_with("trains_per_day", "exposure_unit")
         if self.passengers_per_train and not self.trains_per_day:
-            raise ValueError("passengers_per_train goes with a rate per passenger-km and trains_per_day. Remove it.")
+            raise ValueError(
+                msg(
+                    "tree.passengers_without_trains",
+                    "passengers_per_train goes with a rate per passenger-km and trains_per_day. Remove it.",
+                )
+            )
         missing = [key for key in ("length_km", "trains_per_day", "directions") if getattr(self, key) is None]
         if self.rate is not None and self.exposure_per_year is None and missing:
             raise ValueError(
-                "rate needs exposure_per_year or, for a rate per train-km, length_km, trains_per_day (each way) and "
-                f"directions. Add exposure_per_year, or {' and '.join(missing)}."
+                msg(
+                    "tree.rate_without_exposure",
+                    "rate needs exposure_per_year or, for a rate per train-km, length_km, trains_per_day (each way) "
+                    "and directions. Add exposure_per_year, or {missing}.",
+                    missing=all_of(missing),
+                )
             )
         return self
 
 
 @dataclass(frozen=True)
 class Initiation:
-    """An initiator, worked out."""
+    """The initiating event's frequency, with the link, warnings and assumptions behind it."""
 
     name: str
     rate: float
@@ -67,24 +77,28 @@ def initiate(initiator: Initiator, inputs: Inputs) -> Initiation:
     key = "frequency_per_year" if initiator.rate is None else "rate"
     rate = getattr(initiator, key)
     exposure, unit = _exposure_per_year(initiator)
-    links, assumptions = [], []
+    links, warnings, assumptions = [], [], []
     if isinstance(rate, RateLink):
-        stored_unit = inputs.linked[rate.rate][ACCIDENT_RATES.name]["exposure_unit"][0]
-        if initiator.trains_per_day and (unit, stored_unit) == ("train_km", "passenger_km"):
+        if initiator.trains_per_day and (unit, rate.exposure_unit(inputs)) == ("train_km", "passenger_km"):
             raise StudyRefusedError(
-                f"initiator.rate needs a rate per train_km, but {rate.rate} is per passenger_km. "
-                "Add passengers_per_train, the mean number aboard, or link to another study."
+                msg(
+                    "tree.rate_per_passenger_km",
+                    "initiator.rate needs a rate per train_km, but {study} is per passenger_km. Add "
+                    "passengers_per_train, the mean number aboard, or link to another study.",
+                    study=rate.rate,
+                )
             )
         # A rate study stores its rate per base unit, whatever unit it was written in.
         base_unit, base_units = UNITS.get(unit or "", (unit, 1.0))
-        links.append(resolve(rate, inputs, base_unit, f"initiator.{key}", name))
+        linked = rate.resolve(inputs, f"initiator.{key}", name, base_unit)
+        links, warnings = [linked.row], list(linked.warnings)
         if unit is None:
             source = f"The unit in which {rate.study} stores its rate"
-            assumptions.append(Parameter("initiator.exposure_unit", links[0]["exposure_unit"], source))
-        rate, exposure, unit = links[0]["posterior_mean"], exposure * base_units, links[0]["exposure_unit"]
+            assumptions.append(Parameter("initiator.exposure_unit", linked.unit, source))
+        rate, exposure, unit = linked.value, exposure * base_units, linked.unit
     if initiator.trains_per_day:
         assumptions.append(Parameter("days_per_year", str(DAYS_PER_YEAR), "Trains run every day (Yoo et al. 2015)"))
-    return Initiation(name, rate, exposure, unit, links, [*thin_evidence(links), *_cautions(rate, unit)], assumptions)
+    return Initiation(name, rate, exposure, unit, links, [*warnings, *_warnings(rate, unit)], assumptions)
 
 
 def _exposure_per_year(initiator: Initiator) -> tuple[float, str | None]:
@@ -97,9 +111,20 @@ def _exposure_per_year(initiator: Initiator) -> tuple[float, str | None]:
     return 1.0, "year"
 
 
-def _cautions(rate: float, unit: str | None) -> list[str]:
+def _warnings(rate: float, unit: str | None) -> list[str]:
     if rate == 0:
-        return ["The initiator's frequency is 0, so the tree shows no risk, whatever its outcomes."]
+        return [
+            msg(
+                "tree.zero_frequency",
+                "The initiator's frequency is 0, so the tree shows no risk, whatever its outcomes.",
+            )
+        ]
     if unit == "train_km" and rate > HIGHEST_RATE_PER_TRAIN_KM:
-        return [f"The initiator's rate is {rate:.3g} per train-km, over one in 10,000 km. Check the unit."]
+        return [
+            msg(
+                "tree.rate_too_high",
+                "The initiator's rate is {rate_per_train_km:.3g} per train-km, over one in 10,000 km. Check the unit.",
+                rate_per_train_km=rate,
+            )
+        ]
     return []

@@ -1,5 +1,6 @@
 """A tree's paths, grown one event at a time over whole arrays."""
 
+import math
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from itertools import groupby
@@ -8,6 +9,7 @@ import numpy as np
 import polars as pl
 from numpy.typing import NDArray
 
+from riskhouse.messages import msg
 from riskhouse.models import StudyRefusedError
 from riskhouse.models.core.arrays import Array, Index, counted_out
 from riskhouse.models.event_tree.events import Event, When, branches_by_event, entry_label
@@ -49,7 +51,7 @@ class Stage:
     branch: NDArray[np.int16]
     branch_probability: Array
     probability: Array
-    """Of the whole path up to here."""
+    """The probability of the whole path up to here."""
     entries: Sequence[int]
     """The places in the file of the entries that it is made of."""
     slot: Index
@@ -58,7 +60,7 @@ class Stage:
 
 @dataclass(frozen=True)
 class Tree:
-    """Paths stand in the order in which the tree is drawn, top to bottom."""
+    """An event tree's paths and stages. Paths stand in the order in which it is drawn, top to bottom."""
 
     choices: Choices
     stages: Sequence[Stage]
@@ -88,21 +90,32 @@ def grow_tree(events: Sequence[Event]) -> Tree:
     for index, event in enumerate(events):
         if (choices.matching(event.when) & choices.lacking(event.name)).any():
             raise StudyRefusedError(
-                f"{entry_label('event', index, event.name)} misses paths that its when describes, since they get "
-                "those branches from an entry further down. Move it below that entry, or narrow its when."
+                msg(
+                    "tree.entry_too_early",
+                    "{entry} misses paths that its when describes, since they get those branches from an entry "
+                    "further down. Move it below that entry, or narrow its when.",
+                    entry=entry_label("event", index, event.name),
+                )
             )
     return Tree(choices, stages)
 
 
 def _require_within_limit(events: Sequence[Event]) -> None:
     """Count the paths without listing them: those that no later entry can tell apart share one row."""
+    if math.prod(map(len, branches_by_event(events).values())) <= MAX_PATHS:
+        return  # a path takes at most one branch of each event
     choices, paths = _root(events), np.ones(1, np.int64)
     for name, entries in _runs(events):
         entry = _entry_of_each_path(choices, name, entries)
         if paths @ _fan_out(entries)[entry] > MAX_PATHS:
             raise StudyRefusedError(
-                f"the tree passes the limit of {MAX_PATHS:,} paths at {entry_label('event', entries[0][0], name)}. "
-                "Give events a when, so that harmless paths end early, or split the tree."
+                msg(
+                    "tree.too_many_paths",
+                    "the tree passes the limit of {limit:,} paths at {entry}. Give events a when, so that harmless "
+                    "paths end early, or split the tree.",
+                    limit=MAX_PATHS,
+                    entry=entry_label("event", entries[0][0], name),
+                )
             )
         choices, parent, _, _ = _split(choices, name, entries)
         needed = list({key for event in events[entries[-1][0] + 1 :] for key in (event.name, *event.when)})
@@ -132,11 +145,24 @@ def _entry_of_each_path(choices: Choices, name: str, entries: Entries) -> Index:
         match = choices.matching(event.when)
         if not (match & free).any():
             reason = (
-                "earlier entries of that name take all its paths. Put the narrower entry first, or remove one."
+                msg(
+                    "tree.entry_shadowed",
+                    "earlier entries of that name take all its paths. Put the narrower entry first, or remove one.",
+                )
                 if match.any()
-                else "no path takes all the branches in its when. Correct the when, or remove the entry."
+                else msg(
+                    "tree.entry_impossible",
+                    "no path takes all the branches in its when. Correct the when, or remove the entry.",
+                )
             )
-            raise StudyRefusedError(f"{entry_label('event', index, name)} is never reached: {reason}")
+            raise StudyRefusedError(
+                msg(
+                    "tree.entry_never_reached",
+                    "{entry} is never reached: {reason}",
+                    entry=entry_label("event", index, name),
+                    reason=reason,
+                )
+            )
         entry[match & free] = at
         free &= ~match
     return entry

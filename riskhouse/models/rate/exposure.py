@@ -1,7 +1,8 @@
-"""The lower side of a rate: published volumes, by year."""
+"""The denominator of a rate: published volumes, by year."""
 
 import polars as pl
 
+from riskhouse.messages import msg
 from riskhouse.models import StudyRefusedError
 from riskhouse.models.core.inputs import Source
 from riskhouse.models.rate.selection import check_where
@@ -17,12 +18,16 @@ def select_exposure(keys: Exposure, source: Source) -> pl.DataFrame:
     parts = rows.select("series", "parts").unique("series").explode("parts")
     if parts["parts"].is_duplicated().any():
         raise StudyRefusedError(
-            "exposure holds a total together with its own parts, which counts them twice. "
-            f"Set exposure.series to one of {listing(map(quoted, rows['series'].unique().sort()))}."
+            msg(
+                "rate.exposure_total_with_parts",
+                "exposure holds a total together with its own parts, which counts them twice. Set exposure.series to "
+                "one of {series}.",
+                series=listing(map(quoted, rows["series"].unique().sort())),
+            )
         )
     return rows
 
 
 def exposure_by_year(rows: pl.DataFrame) -> dict[int, float]:
-    """Only years in which there was any exposure."""
+    """The exposure of each year in which there was any."""
     return {year: amount for year, amount in yearly_sums(rows, "amount").items() if amount > 0}

@@ -4,10 +4,11 @@ from collections.abc import Sequence
 
 import polars as pl
 
+from riskhouse.messages import joined, msg
 from riskhouse.models import StudyRefusedError
 from riskhouse.models.core.inputs import Source
 from riskhouse.models.rate.study import Where
-from riskhouse.text import quoted, suggestion, year_ranges
+from riskhouse.text import either, quoted, suggestion, year_ranges
 
 _NOT_SELECTABLE = {"attributes", "parts", "file_sha256", "row_number", "reading_id", "run_id"}
 
@@ -24,12 +25,26 @@ def column(source: Source, name: str, key: str) -> pl.Expr:
     if (held_in := source.mapped_columns.get(name, name)) in canonical:
         return pl.col(held_in).cast(pl.String).alias("value")
     known = own_columns(source) | canonical | source.mapped_columns.keys()
-    left_out = " If it was left out for privacy, list it under keep in the mapping." if source.mapped_columns else ""
-    raise StudyRefusedError(f"{key}: {source.name} has no column {quoted(name)}. {suggestion(name, known)}{left_out}")
+    left_out = (
+        msg("rate.keep_column", "If it was left out for privacy, list it under keep in the mapping.")
+        if source.mapped_columns
+        else ""
+    )
+    advice = joined([suggestion(name, known), left_out])
+    raise StudyRefusedError(
+        msg(
+            "rate.unknown_column",
+            "{key}: {source} has no column {column}. {advice}",
+            key=key,
+            source=source.name,
+            column=quoted(name),
+            advice=advice,
+        )
+    )
 
 
 def distinct_values(source: Source, name: str, rows: pl.DataFrame) -> pl.Series:
-    """Of a column that the source is known to have, in some of its rows. They are sorted."""
+    """The sorted values in these rows of a column that the source is known to have."""
     return rows.select(column(source, name, ""))["value"].drop_nulls().unique().sort()
 
 
@@ -39,7 +54,7 @@ def values_of(sources: Sequence[Source], name: str, key: str) -> pl.Series:
 
 
 def matches(text: pl.Expr, wanted: Sequence[str | float]) -> pl.Expr:
-    """Text must be equal to the letter; a number matches however it is written (30, 30.0)."""
+    """Whether a cell is one of these: text to the letter, a number however it is written (30, 30.0)."""
     numbers = [float(value) for value in wanted if not isinstance(value, str)]
     texts = [value for value in wanted if isinstance(value, str)]
     as_number = text.str.replace(r"^(-?\d+),(\d{1,2}|\d{4,})$", "$1.$2").cast(pl.Float64, strict=False)
@@ -55,11 +70,25 @@ def check_where(sources: Sequence[Source], where: Where, key: str) -> None:
     for name, wanted in where.items():
         known = values_of(sources, name, key).to_frame()
         if any(restates_year(source, name, key) for source in sources):
-            problems.append(f"{key}.{name} would shorten one side of the rate only. Use years = [first, last].")
+            problems.append(
+                msg(
+                    "rate.where_on_year",
+                    "{key}.{column} would shorten one side of the rate only. Use years = [first, last].",
+                    key=key,
+                    column=name,
+                )
+            )
             continue
         problems += [
-            f"{key}.{name}: no row of {' or '.join(source.name for source in sources)} has the value {quoted(value)}. "
-            + suggestion(str(value), known["value"])
+            msg(
+                "rate.unknown_value",
+                "{key}.{column}: no row of {sources} has the value {value}. {advice}",
+                key=key,
+                column=name,
+                sources=either(source.name for source in sources),
+                value=quoted(value),
+                advice=suggestion(str(value), known["value"]),
+            )
             for value in wanted
             if known.filter(matches(pl.col("value"), [value])).is_empty()
         ]
@@ -74,12 +103,19 @@ def restates_year(source: Source, name: str, key: str) -> bool:
 
 
 def check_in_every_form(source: Source, name: str, years: Sequence[int], key: str) -> None:
-    """Years from a form without the column would count as free of events."""
+    """Refuse years from a form without the column, since they would count as free of events."""
     if name not in own_columns(source):
         return
     for file in source.files:
         if name not in file.own_columns and (affected := set(years) & set(file.years)):
             raise StudyRefusedError(
-                f"{key}: {file.name} has no column {name}, so {year_ranges(affected)} cannot be counted. "
-                "Choose other years, or a column that every form has."
+                msg(
+                    "rate.column_not_in_form",
+                    "{key}: {file} has no column {column}, so {years} cannot be counted. Choose other years, or a "
+                    "column that every form has.",
+                    key=key,
+                    file=file.name,
+                    column=name,
+                    years=year_ranges(affected),
+                )
             )

@@ -13,8 +13,7 @@ from scipy import stats
 from riskhouse.models import StudyRefusedError
 from riskhouse.models.core.inputs import Inputs
 from riskhouse.models.core.study.distributions import Distribution
-from riskhouse.models.core.uncertainty.rate_draws import draw_rates
-from riskhouse.models.rate.links import RateLink, resolve
+from riskhouse.models.rate.links import RateLink
 from riskhouse.models.studies import compute_study, parse_study
 from tests.samples import run_study
 from tests.samples.uncertain import DOORS, ROOM, TUNNEL, band, chance, grouped_rates, percentiles, tree
@@ -81,12 +80,12 @@ def test_a_linked_rate_is_sampled_unasked_from_its_gamma_posterior():
 
 def test_a_product_of_lognormals_is_lognormal_and_the_widest_matters_most():
     results = run_study("sampling.samples = 40000\n" + tree(lognormal(1e-3, 5), deaths=lognormal(10, 2)))
-    spread = math.hypot(sigma(5), sigma(2))
-    assert percentiles(band(results, DEATHS)) == pytest.approx(stats.lognorm(spread, scale=1e-3).ppf(SHARES), rel=0.03)
+    log_sd = math.hypot(sigma(5), sigma(2))
+    assert percentiles(band(results, DEATHS)) == pytest.approx(stats.lognorm(log_sd, scale=1e-3).ppf(SHARES), rel=0.03)
     first, second = results["input_importance"].filter(quantity=DEATHS).sort("rank").to_dicts()
     assert (first["input"], second["input"]) == ("initiator.frequency_per_year", "outcome[disaster].fatalities")
     assert (first["at_p05"], first["at_p95"], second["at_p95"]) == pytest.approx((2e-4, 5e-3, 2e-3))
-    assert first["rank_correlation"] == pytest.approx(6 / math.pi * math.asin(sigma(5) / spread / 2), abs=0.01)
+    assert first["rank_correlation"] == pytest.approx(6 / math.pi * math.asin(sigma(5) / log_sd / 2), abs=0.01)
 
 
 def test_the_stated_sampling_errors_cover_the_truth():
@@ -138,8 +137,7 @@ def test_a_links_factor_scales_it_and_may_be_uncertain():
 def rate_draws(*labels):
     inputs = grouped_rates()
     links = {str(at): RateLink(rate="fires", label=label) for at, label in enumerate(labels)}
-    rows = [resolve(link, inputs, None, key, key) for key, link in links.items()]
-    drawn, warnings = draw_rates(rows, links, inputs, 1, 20_000)
+    drawn, warnings = RateLink.sampler(links, inputs).draw(1, 20_000)
     return [one.samples for one in drawn], warnings
 
 
@@ -211,6 +209,8 @@ def test_a_swing_is_the_point_model_at_that_percentile(text, old, low, high):
     assert at_p95 == pytest.approx(low + 0.95 * (high - low))
     # A distribution of no width has the point results for its figures.
     alone = text.replace(old, f"{key} = {uniform(at_p95 - 1e-9, at_p95 + 1e-9)}")
+    if text is TUNNEL and key != "frequency_per_year":  # on the frequency, it needs no further runs of the model
+        alone = text.replace(old, f"{key} = {at_p95:.12g}").replace("= 0.01 }", f"= {uniform(0.01, 0.01 + 1e-12)} }}")
     expected = run_study("sampling.model_runs = 20\n" + alone)["result_bands"]
     assert expected["p50"].to_list() == pytest.approx(expected["point"].to_list(), rel=1e-5)
     swings = results["input_importance"].join(expected, on=["quantity", "subject", "detail"])

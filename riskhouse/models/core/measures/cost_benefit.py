@@ -1,82 +1,97 @@
-"""Each measure's cost against the risk that it removes."""
+"""Each measure's cost against the risk that it removes: the cost per life saved (ICAF), and the ALARP test."""
 
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from typing import Any
 
+from riskhouse.messages import msg
 from riskhouse.models import StudyRefusedError
-from riskhouse.models.core.appraisal import Comparison, Frames, Metrics, foremost
+from riskhouse.models.core.appraisal import Comparison, Frames, Metrics, top_metrics
 from riskhouse.models.core.inputs import Inputs
-from riskhouse.models.core.measures.changes import in_words, parts_of
+from riskhouse.models.core.measures.changes import combined_measures, describe_changes
 from riskhouse.models.core.measures.tables import MEASURE_EFFECTS, MEASURES
 from riskhouse.models.core.model import Model, Result
-from riskhouse.models.core.study.measure import CostBenefit, Measure
+from riskhouse.models.core.study.measure import CostBenefit, Measure, of_measure
 from riskhouse.models.core.study.risk_study import RiskStudy
 from riskhouse.models.core.study.schema import Parameter
-from riskhouse.models.sil.equations import LEVEL_NAMES
-from riskhouse.text import quoted
+from riskhouse.text import all_of, quoted
 
 _ROUNDING = 1e-9
-_BEST_FIRST = ("acceptable", "tolerable", "unknown", "unacceptable", "intolerable", *LEVEL_NAMES)
 
 Row = dict[str, Any]
 
 
-def weigh_measures(model: Model, study: RiskStudy, inputs: Inputs, point: Result, frames: Frames) -> Result:
-    """`frames` are the tables of `point`."""
+def appraise_measures(model: Model, study: RiskStudy, inputs: Inputs, point: Result, frames: Frames) -> Result:
+    """The tables of a study's measures, each computed as a changed study. `frames` are the tables of `point`."""
     assert model.appraisal
     if not study.measure:
         return Result({})
-    compute, values = point.again or model.compute, team_values(study)
+    compute, values = point.again or model.compute, cost_benefit_values(study)
     rows, effects, warnings = [], [], []
     for measure in study.measure:
-        label, parts = f"measure {quoted(measure.name)}", parts_of(measure, study)
+        label, parts = f"measure {quoted(measure.name)}", combined_measures(measure, study)
         inputs.progress(label)
         try:
-            after = compute(study.variations.with_measure[measure.name], _telling_of(label, inputs))
+            after = compute(study.variations.with_measure[measure.name], _with_progress_prefix(label, inputs))
             comparisons = model.appraisal.compare(study, frames, after.frames())
         except StudyRefusedError as error:
-            raise StudyRefusedError(*(f"{label}: {problem}" for problem in error.problems)) from None
-        warnings += [f"With {label}: {warning}" for warning in after.warnings if warning not in point.warnings]
+            raise StudyRefusedError(*(of_measure(measure.name, problem) for problem in error.problems)) from None
+        warnings += [
+            msg("measure.warning", "With measure {measure}: {warning}", measure=quoted(measure.name), warning=warning)
+            for warning in after.warnings
+            if warning not in point.warnings
+        ]
         for comparison in comparisons:
             names = {"measure": measure.name, "applied_to": comparison.subject}
-            rows.append({**names, **_weighed(comparison, parts, values)})
+            rows.append({**names, **_cost_benefit_row(comparison, parts, values, model.appraisal.findings_best_first)})
             effects += [{**names, **effect} for effect in _effects(comparison)]
     _rank(rows)
     return Result(
-        {MEASURES: rows, MEASURE_EFFECTS: effects}, [*warnings, *_cautions(rows)], list(_assumptions(study, values))
+        {MEASURES: rows, MEASURE_EFFECTS: effects}, [*warnings, *_warnings(rows)], list(_assumptions(study, values))
     )
 
 
-def team_values(study: RiskStudy) -> CostBenefit:
-    """The study's own, and for the rest those of criteria.toml."""
+def cost_benefit_values(study: RiskStudy) -> CostBenefit:
+    """The study's own [cost_benefit] values, and for the rest those of criteria.toml."""
     team, own = study.variations.team, study.cost_benefit
     if team and team.refused and not own.value_of_life:
         raise StudyRefusedError(
-            "the measures may need criteria.toml's [cost_benefit], which was refused. Mend that file."
+            msg(
+                "measure.team_file_refused",
+                "the measures may need criteria.toml's [cost_benefit], which was refused. Mend that file.",
+            )
         )
     shared: CostBenefit = (team and team.cost_benefit) or CostBenefit()
     if shared.value_of_life and not own.value_of_life and own.currency not in (None, shared.currency):
         raise StudyRefusedError(
-            f"cost_benefit.currency is {own.currency}, but the value_of_life in criteria.toml is in {shared.currency}. "
-            f"Give the costs in {shared.currency}, or add a value_of_life in {own.currency} to the study."
+            msg(
+                "measure.currencies_differ",
+                "cost_benefit.currency is {currency}, but the value_of_life in criteria.toml is in {team_currency}. "
+                "Give the costs in {cost_currency}, or add a value_of_life in {value_currency} to the study.",
+                currency=own.currency,
+                team_currency=shared.currency,
+                cost_currency=shared.currency,
+                value_currency=own.currency,
+            )
         )
     return shared.model_copy(update=own.model_dump(include=set(CostBenefit.model_fields), exclude_none=True))
 
 
 def annual_cost(measure: Measure, discount_rate: float | None) -> float:
-    """The same sum at the end of each year of its life that is worth as much as its costs."""
+    """The equivalent annual cost: the sum at the end of each year of its life that is worth as much as its costs."""
     rate = discount_rate if measure.discount_rate is None else measure.discount_rate
     years = measure.life_years or 1
     worth = (1 - (1 + rate) ** -years) / rate if rate and rate > _ROUNDING else years
     return float((measure.cost or 0) / worth + (measure.cost_per_year or 0))
 
 
-def _telling_of(label: str, inputs: Inputs) -> Inputs:
+def _with_progress_prefix(label: str, inputs: Inputs) -> Inputs:
     return replace(inputs, progress=lambda step: inputs.progress(f"{label}, {step}"))
 
 
-def _weighed(comparison: Comparison, parts: Sequence[Measure], values: CostBenefit) -> Row:
+def _cost_benefit_row(
+    comparison: Comparison, parts: Sequence[Measure], values: CostBenefit, best_first: Sequence[str]
+) -> Row:
     before, after, removed = comparison.risk_before, comparison.risk_after, None
     if before is not None and after is not None:
         removed = before - after if abs(before - after) > _ROUNDING * before else 0.0
@@ -85,15 +100,15 @@ def _weighed(comparison: Comparison, parts: Sequence[Measure], values: CostBenef
     per_life = cost / lives if lives and lives > 0 else None
     row = {
         **values.model_dump(),
-        "changes": in_words(parts),
+        "changes": describe_changes(parts),
         "risk_quantity": comparison.quantity,
         "risk_before": before,
         "risk_after": after,
         "removed": removed,
         "share_removed": removed / before if before and removed is not None else None,
         "lives_saved_per_year": lives,
-        "finding_before": _worst_finding(comparison.before),
-        "finding_after": _worst_finding(comparison.after),
+        "finding_before": _worst_finding(comparison.before, best_first),
+        "finding_after": _worst_finding(comparison.after, best_first),
         "intolerable_before": _is_intolerable(comparison.before),
         "intolerable_after": _is_intolerable(comparison.after),
         "cost": sum(part.cost or 0 for part in parts),
@@ -105,17 +120,17 @@ def _weighed(comparison: Comparison, parts: Sequence[Measure], values: CostBenef
     return row | {"conclusion": _conclusion(row)}
 
 
-def _worst_finding(readings: Metrics) -> str | None:
-    findings = [reading.finding for reading in readings.values() if reading.leading and reading.finding]
-    return max(findings, key=_BEST_FIRST.index, default=None)
+def _worst_finding(metrics: Metrics, best_first: Sequence[str]) -> str | None:
+    findings = [one.finding for one in metrics.values() if one.leading and one.finding]
+    return max(findings, key=best_first.index, default=None)
 
 
-def _is_intolerable(readings: Metrics) -> bool:
-    return any(reading.leading and reading.intolerable for reading in readings.values())
+def _is_intolerable(metrics: Metrics) -> bool:
+    return any(one.leading and one.intolerable for one in metrics.values())
 
 
 def _conclusion(row: Row) -> str:
-    """Cost is weighed only where the risk is tolerable."""
+    """The ALARP conclusion on a measure. Cost is weighed only where the risk is tolerable."""
     was, will_be = row["intolerable_before"], row["intolerable_after"]
     if was != will_be and row["finding_after"]:
         return "ends_intolerable" if was else "makes_intolerable"
@@ -141,11 +156,11 @@ def _rank(rows: Sequence[Row]) -> None:
 
 
 def _effects(comparison: Comparison) -> Iterator[Row]:
-    for figure in foremost(comparison.before) | foremost(comparison.after):
-        before, after = comparison.before.get(figure), comparison.after.get(figure)
+    for metric in top_metrics(comparison.before) | top_metrics(comparison.after):
+        before, after = comparison.before.get(metric), comparison.after.get(metric)
         yield {
-            **figure._asdict(),
-            "governing": any(reading.leading for reading in (before, after) if reading),
+            **metric._asdict(),
+            "governing": any(one.leading for one in (before, after) if one),
             "before": before and before.value,
             "after": after and after.value,
             "finding_before": before and before.finding,
@@ -153,21 +168,28 @@ def _effects(comparison: Comparison) -> Iterator[Row]:
         }
 
 
-def _cautions(rows: Sequence[Row]) -> Iterator[str]:
+def _warnings(rows: Sequence[Row]) -> Iterator[str]:
     if undecided := [row for row in rows if row["conclusion"] == "undecided"]:
-        key = "disproportion_factor" if undecided[0]["value_of_life"] else "value_of_life and currency"
-        yield (
-            f"Without the team's {key}, it is open whether a measure is reasonably practicable. Add a [cost_benefit] "
-            "with that to the study, or to criteria.toml."
+        key = "disproportion_factor" if undecided[0]["value_of_life"] else all_of(["value_of_life", "currency"])
+        yield msg(
+            "measure.undecided",
+            "Without the team's {keys}, it is open whether a measure is reasonably practicable. Add a [cost_benefit] "
+            "with that to the study, or to criteria.toml.",
+            keys=key,
         )
     if any(row["conclusion"] == "grossly_disproportionate" and not row["finding_before"] for row in rows):
-        yield (
+        yield msg(
+            "measure.no_criterion",
             "Cost can rule out a measure only where the risk is tolerable, and no criterion says whether this one is. "
-            "Add criteria to the study."
+            "Add criteria to the study.",
         )
     for name in dict.fromkeys(row["measure"] for row in rows):
         if all(row["conclusion"] == "no_effect" for row in rows if row["measure"] == name):
-            yield f"Measure {quoted(name)} removes no risk. Check that it changes a key on which the risk depends."
+            yield msg(
+                "measure.no_effect",
+                "Measure {measure} removes no risk. Check that it changes a key on which the risk depends.",
+                measure=quoted(name),
+            )
 
 
 def _assumptions(study: RiskStudy, values: CostBenefit) -> Iterator[Parameter]:

@@ -2,11 +2,14 @@
 
 import json
 from collections import Counter
-from collections.abc import Iterable, Iterator, Mapping
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
-from typing import Annotated, Any, Literal, NamedTuple, TypeVar
+from typing import Annotated, Any, ClassVar, Literal, NamedTuple, TypeVar
 
 from pydantic import BaseModel, BeforeValidator, ConfigDict, Field, StringConstraints
+
+from riskhouse.messages import msg
+from riskhouse.text import all_of
 
 T = TypeVar("T")
 
@@ -29,6 +32,8 @@ class DefaultFrom:
 
 
 class Parameter(NamedTuple):
+    """A row of STUDY_PARAMETERS."""
+
     key: str
     value: str
     default_source: str | None = None
@@ -38,7 +43,7 @@ class SourceUse(NamedTuple):
     key: str
     source: str
     tables: tuple[str, ...]
-    """Those that it can draw on."""
+    """The tables that the key can draw on."""
 
 
 class SimulationUse(NamedTuple):
@@ -71,33 +76,41 @@ class Section(BaseModel):
     def require_one_of(self, *keys: str) -> None:
         given = [key for key in keys if getattr(self, key) is not None]
         if not given:
-            raise ValueError(f"give one of {', '.join(keys)}.")
+            raise ValueError(msg("key.one_needed", "give one of {keys}.", keys=", ".join(keys)))
         if len(given) > 1:
-            raise ValueError(f"{' and '.join(given)} are both given. Keep one.")
+            raise ValueError(msg("key.both_given", "{keys} are both given. Keep one.", keys=all_of(given)))
 
     def forbid_with(self, key: str, *others: str) -> None:
         if getattr(self, key) is not None and (given := [other for other in others if getattr(self, other)]):
-            raise ValueError(f"{given[0]} does not go with {key}. Remove one of them.")
+            raise ValueError(
+                msg("key.conflict", "{other} does not go with {key}. Remove one of them.", other=given[0], key=key)
+            )
 
 
 class Link(Section):
-    """A value that another study supplies."""
+    """A table that names another study, on whose results this one rests. See `core.links` for what it supplies."""
+
+    kind: ClassVar[str]
+    """The kind of the study that it names."""
+    study_key: ClassVar[str]
+    """Its key that holds that study's name."""
 
     @property
     def study(self) -> str:
-        raise NotImplementedError
-
-    @property
-    def kind(self) -> str:
-        raise NotImplementedError
+        return str(getattr(self, self.study_key))
 
 
-def is_link(table: Mapping[str, Any]) -> bool:
-    """Whether a table of a study file names another study."""
-    return any(isinstance(table.get(key), str) for key in ("rate", "tree"))
+LinkTypes = Sequence[type[Link]]
+
+
+def link_type_of(table: Mapping[str, Any], link_types: LinkTypes) -> type[Link] | None:
+    """The type of link that a table of a study file is written as; None if it names no other study."""
+    return next((link for link in link_types if isinstance(table.get(link.study_key), str)), None)
 
 
 class Study(Section):
+    """The keys that a study of any kind has, and what it needs from the workspace."""
+
     kind: str
     synthetic: bool = False
 
@@ -121,14 +134,17 @@ class Study(Section):
         return [Parameter(key, _as_text(value), source) for key, value, source in _leaves(self, "", None)]
 
     def numeric_keys(self) -> list[str]:
-        """Those of `parameters` that hold a number."""
+        """The keys of `parameters` that hold a number."""
         numbers = {key for key, value, _ in _leaves(self, "", None) if type(value) in (int, float)}
         return [parameter.key for parameter in self.parameters() if parameter.key in numbers]
 
 
 def require_distinct(names: Iterable[object], what: str) -> None:
+    """Refuse a name that is repeated. `what` is the key that holds the names, or a message that stands for it."""
     if repeated := [name for name, count in Counter(names).items() if count > 1]:
-        raise ValueError(f'{what} "{repeated[0]}" is there twice. Remove or rename one.')
+        raise ValueError(
+            msg("key.repeated_name", '{key} "{name}" is there twice. Remove or rename one.', key=what, name=repeated[0])
+        )
 
 
 def _leaves(section: Section, prefix: str, inherited: str | None) -> Iterator[tuple[str, Any, str | None]]:

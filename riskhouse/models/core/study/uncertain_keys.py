@@ -10,14 +10,16 @@ from typing import Annotated, Any, NamedTuple, Union, get_args, get_origin
 
 from pydantic.fields import FieldInfo
 
+from riskhouse.messages import joined, msg
 from riskhouse.models import StudyRefusedError
 from riskhouse.models.core.study.distributions import Distribution
-from riskhouse.models.core.study.schema import Section, is_link
+from riskhouse.models.core.study.schema import LinkTypes, Section, link_type_of
 from riskhouse.models.core.study.validation import validated
 
 MAX_DISTRIBUTIONS = 200
 APPRAISING_KEYS = re.compile(r"(measure|sampling|cost_benefit)\b.*")
-"""They say how the study is appraised, and are no inputs of its model."""
+"""The keys that say how the study is appraised, and are no inputs of its model."""
+_DISTRIBUTION_KEYS = frozenset(Distribution.model_fields)
 
 Steps = tuple[str | int, ...]
 
@@ -34,9 +36,9 @@ class UncertainKey:
 
     steps: Steps
     key: str
-    """As `study_parameters` names it: hole[2].diameter_mm."""
+    """Its path as in `study_parameters`: hole[2].diameter_mm."""
     name: str
-    """With items named where they can be, so that it outlives their order: hole[rupture].diameter_mm."""
+    """Its path with items by name where they have one, so that it outlives their order: hole[rupture].diameter_mm."""
     distribution: Distribution
     bounds: Bounds
 
@@ -50,34 +52,51 @@ class UncertainKey:
         return round(self.distribution.point) if self.bounds.whole else self.distribution.point
 
 
-def find_uncertain_keys(schema: type[Section], keys: Mapping[str, Any], fixed: str | None = None) -> list[UncertainKey]:
-    """Keys that match the pattern `fixed` take no distribution."""
-    spreads, problems = [], []
+def find_uncertain_keys(
+    schema: type[Section], keys: Mapping[str, Any], fixed: str | None = None, link_types: LinkTypes = ()
+) -> list[UncertainKey]:
+    """The keys that hold a distribution. One that matches the pattern `fixed` is refused, and a link is none."""
+    uncertain_keys, problems = [], []
     for steps, name, table in _tables(keys, (), ""):
+        if link_type_of(table, link_types):
+            continue
         if APPRAISING_KEYS.fullmatch(name[1:]) or not (bounds := next(_numbers_at(schema, steps, []), None)):
             continue
         key = "".join(f"[{step + 1}]" if isinstance(step, int) else f".{step.strip()}" for step in steps)[1:]
         try:
             if fixed and re.fullmatch(fixed, key):
-                raise StudyRefusedError("this key takes no distribution. Give a plain number.")
-            spreads.append(UncertainKey(steps, key, name[1:], _within(validated(Distribution, table), bounds), bounds))
+                raise StudyRefusedError(
+                    msg("distribution.not_allowed", "this key takes no distribution. Give a plain number.")
+                )
+            uncertain_keys.append(
+                UncertainKey(steps, key, name[1:], _within(validated(Distribution, table), bounds), bounds)
+            )
         except StudyRefusedError as error:
-            problems += [f"{key}: {problem}" for problem in error.problems]
-    if len(spreads) > MAX_DISTRIBUTIONS:
-        problems.append(f"there are {len(spreads):,} distributions, over the limit of {MAX_DISTRIBUTIONS}. Give fewer.")
+            problems += [joined([key, problem], ": ") for problem in error.problems]
+    if len(uncertain_keys) > MAX_DISTRIBUTIONS:
+        problems.append(
+            msg(
+                "distribution.too_many",
+                "there are {count:,} distributions, over the limit of {limit}. Give fewer.",
+                count=len(uncertain_keys),
+                limit=MAX_DISTRIBUTIONS,
+            )
+        )
     if problems:
         raise StudyRefusedError(*problems[:10])
-    return spreads
+    return uncertain_keys
 
 
-def with_values(keys: Mapping[str, Any], spreads: Sequence[UncertainKey], values: Sequence[Any]) -> Mapping[str, Any]:
+def with_values(
+    keys: Mapping[str, Any], uncertain_keys: Sequence[UncertainKey], values: Sequence[Any]
+) -> Mapping[str, Any]:
     """The keys with these values in the place of these distributions."""
-    copy = deepcopy(keys) if spreads else keys
-    for spread, value in zip(spreads, values, strict=True):
+    copy = deepcopy(keys) if uncertain_keys else keys
+    for uncertain, value in zip(uncertain_keys, values, strict=True):
         holder: Any = copy
-        for step in spread.steps[:-1]:
+        for step in uncertain.steps[:-1]:
             holder = holder[step]
-        holder[spread.steps[-1]] = int(value) if spread.bounds.whole else value
+        holder[uncertain.steps[-1]] = int(value) if uncertain.bounds.whole else value
     return copy
 
 
@@ -85,10 +104,21 @@ def _within(distribution: Distribution, bounds: Bounds) -> Distribution:
     if distribution.is_bounded:
         # A bound that is itself excluded, such as 0, may still be where a range ends.
         if distribution.lowest < math.nextafter(bounds.lowest, -math.inf):
-            raise StudyRefusedError(f"min is {distribution.min:g}, less than this key can be. Raise it.")
+            raise StudyRefusedError(
+                msg(
+                    "distribution.min_too_low",
+                    "min is {lowest:g}, less than this key can be. Raise it.",
+                    lowest=distribution.min,
+                )
+            )
         if distribution.highest > math.nextafter(bounds.highest, math.inf):
             raise StudyRefusedError(
-                f"max is {distribution.max:g}, but this key goes up to {bounds.highest:g}. Lower it."
+                msg(
+                    "distribution.max_too_high",
+                    "max is {highest:g}, but this key goes up to {limit:g}. Lower it.",
+                    highest=distribution.max,
+                    limit=bounds.highest,
+                )
             )
     return distribution
 
@@ -96,7 +126,7 @@ def _within(distribution: Distribution, bounds: Bounds) -> Distribution:
 def _tables(value: Any, steps: Steps, name: str) -> Iterator[tuple[Steps, str, Mapping[str, Any]]]:
     """The tables that look like a distribution."""
     if isinstance(value, Mapping):
-        if steps and not is_link(value) and value.keys() & Distribution.model_fields.keys():
+        if steps and not _DISTRIBUTION_KEYS.isdisjoint(value):
             yield steps, name, value
         for key, item in value.items():
             yield from _tables(item, (*steps, str(key)), f"{name}.{key}")
