@@ -1,37 +1,21 @@
-"""The files that a study names. The map libraries load slowly, so each reader is imported when it is needed."""
+"""Read a file that a study names. The map libraries load slowly, so each reader is imported when it is needed."""
 
-from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, field
-from importlib import import_module
-from pathlib import Path
-from typing import NamedTuple
+from riskhouse.ingest.file_request import Content, Request
 
-import polars as pl
-
-_READERS = {
-    "numbers": "riskhouse.ingest.number_table",
-    "route": "riskhouse.ingest.maps.route",
-    "population": "riskhouse.ingest.maps.population",
-}
-
-
-@dataclass(frozen=True)
-class Request:
-    path: Path
-    columns: Mapping[str, str] = field(default_factory=dict)
-    """The name that a column gets -> its header in the file."""
-    optional: frozenset[str] = frozenset()
-    crs: str | None = None
-    layer: str | None = None
-    near_wkb: bytes | None = None
-
-
-class Content(NamedTuple):
-    rows: pl.DataFrame
-    warnings: Sequence[str] = ()
-    covered_wkb: bytes | None = None
+__all__ = ["Request", "read_named_file"]
 
 
 def read_named_file(holds: str, request: Request) -> Content:
-    content: Content = import_module(_READERS[holds]).read(request)
-    return content
+    """The rows of a file that holds "numbers", a "route" or a "population"."""
+    if holds == "numbers":
+        from riskhouse.ingest import number_table
+
+        return number_table.read(request)
+    if holds == "route":
+        from riskhouse.ingest.maps import route
+
+        return route.read(request)
+    assert holds == "population", holds
+    from riskhouse.ingest.maps import population
+
+    return population.read(request)

@@ -5,8 +5,8 @@ from difflib import get_close_matches
 import polars as pl
 
 from riskhouse.ingest import FileRefusedError
+from riskhouse.ingest.file_request import Content, Request
 from riskhouse.ingest.limits import check_file_size
-from riskhouse.ingest.named_files import Content, Request
 from riskhouse.ingest.tables.grid import ROW_NUMBER
 from riskhouse.ingest.tables.headers import find_column, header_key
 from riskhouse.ingest.tables.table import find_header, read_grids, table_under, why_no_header

@@ -12,9 +12,9 @@ import shapely
 from pyogrio.errors import DataLayerError, DataSourceError
 
 from riskhouse.ingest import FileRefusedError
+from riskhouse.ingest.file_request import Request
 from riskhouse.ingest.maps.opening import damaged, opened
 from riskhouse.ingest.maps.reference import Reference, Shapes, reference_of
-from riskhouse.ingest.named_files import Request
 from riskhouse.ingest.tables.decoding import decode
 from riskhouse.ingest.tables.headers import column_name, find_column
 

@@ -7,9 +7,9 @@ import polars as pl
 import shapely
 
 from riskhouse.ingest import FileRefusedError, number_table
+from riskhouse.ingest.file_request import Content, Request
 from riskhouse.ingest.maps import features, raster
 from riskhouse.ingest.maps.reference import Shapes, reference_of
-from riskhouse.ingest.named_files import Content, Request
 from riskhouse.ingest.tables.values import decimal_mark
 
 MOST_PEOPLE_IN_A_ROW = 1e9

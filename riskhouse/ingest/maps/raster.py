@@ -13,8 +13,8 @@ from rasterio.features import shapes as outlines
 from rasterio.windows import Window
 
 from riskhouse.ingest import FileRefusedError
+from riskhouse.ingest.file_request import Content, Request
 from riskhouse.ingest.maps.reference import Array, Reference, Shapes, reference_of
-from riskhouse.ingest.named_files import Content, Request
 
 MAX_CELLS_NEAR_ROUTE = 5_000_000
 _TILE_CELLS = 256

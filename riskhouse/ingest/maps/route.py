@@ -5,9 +5,9 @@ import polars as pl
 import shapely
 
 from riskhouse.ingest import FileRefusedError
+from riskhouse.ingest.file_request import Content, Request
 from riskhouse.ingest.maps.features import Features, read_features, simple_parts
 from riskhouse.ingest.maps.reference import Shapes
-from riskhouse.ingest.named_files import Content, Request
 from riskhouse.ingest.number_table import numbers_in
 from riskhouse.ingest.tables.values import decimal_mark
 
