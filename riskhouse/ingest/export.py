@@ -10,15 +10,18 @@ import polars as pl
 from riskhouse.ingest import FileRefusedError
 from riskhouse.ingest.privacy import without_contacts
 from riskhouse.ingest.tables.grid import ROW_NUMBER
+from riskhouse.ingest.tables.locations import location
 from riskhouse.ingest.tables.table import Table
 from riskhouse.ingest.tables.values import no_text
-from riskhouse.text import some_of
+from riskhouse.messages import joined, msg
+from riskhouse.text import listing
 
 TableName = Literal["incidents", "exposure", "accident_statistics"]
 Replaces = Literal["list", "year", "key"]
 """What a newer file replaces: all of its list, the years that it holds, or only the rows whose key it repeats."""
 
-PARTIAL_YEARS = "Years that are only partly there, which no rate counts"
+PARTIAL_YEARS = msg("check.partial_years", "Years that are only partly there, which no rate counts")
+_MOST_LISTED = 5
 
 
 class Check(NamedTuple):
@@ -94,8 +97,11 @@ def split_rejected(table: Table, faults: Sequence[pl.Series]) -> tuple[pl.Series
     rejected = rejected.sort(ROW_NUMBER).rename({ROW_NUMBER: "row_number"})
     if not reason.null_count():
         if rejected.is_empty():
-            raise FileRefusedError("it has a header but no rows. Export it again.")
-        raise FileRefusedError("none of its rows can be read. Row {}: {}.".format(*rejected.row(0)))
+            raise FileRefusedError(msg("table.no_rows", "it has a header but no rows. Export it again."))
+        row, problem = rejected.row(0)
+        raise FileRefusedError(
+            msg("table.no_valid_row", "none of its rows can be read. Row {row}: {problem}.", row=row, problem=problem)
+        )
     return reason.is_null(), rejected
 
 
@@ -111,8 +117,24 @@ def unreadable(cells: pl.Series, values: pl.Series, expected: str, required: boo
 
 
 def check(name: str, found: pl.Series, finding: str) -> Check:
-    """`found` names each row at fault."""
-    return Check(name, len(found), f"{finding}: {some_of(found, most=5)}." if len(found) else None)
+    """A data-quality check's result, which lists the first offenders. `found` holds the key of each."""
+    return _check(name, len(found), finding, listing(found, _MOST_LISTED))
+
+
+def check_rows(name: str, row_numbers: pl.Series, finding: str) -> Check:
+    """A data-quality check's result, which lists the first offenders as "row 7"."""
+    examples = joined(map(location, row_numbers.head(_MOST_LISTED)), ", ")
+    if (more := len(row_numbers) - _MOST_LISTED) > 0:
+        examples = msg("list.cut", "{items} and {count:,} more", items=examples, count=more)
+    return _check(name, len(row_numbers), finding, examples)
+
+
+def _check(name: str, rows: int, finding: str, examples: str) -> Check:
+    return Check(
+        name,
+        rows,
+        msg("check.examples", "{finding}: {examples}.", finding=finding, examples=examples) if rows else None,
+    )
 
 
 def attributes_of(columns: Mapping[str, pl.Expr]) -> pl.Expr:

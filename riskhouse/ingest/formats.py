@@ -12,6 +12,8 @@ from riskhouse.ingest.publishers.phmsa_mileage import PHMSA_GAS_MILEAGE
 from riskhouse.ingest.publishers.synthetic import synthetic_twin
 from riskhouse.ingest.tables.headers import header_key
 from riskhouse.ingest.tables.table import find_header, read_grids, table_under
+from riskhouse.messages import joined, msg
+from riskhouse.text import either
 
 # The first that recognises a file reads it.
 FORMATS = {
@@ -56,10 +58,28 @@ def read_export(
         if not found:
             continue
         if source and source != file_format.source:
-            raise FileRefusedError(f"it holds {file_format.title}, not {source}. Leave out --source.")
+            raise FileRefusedError(
+                msg(
+                    "publisher.other_source",
+                    "it holds {title}, not {source}. Leave out --source.",
+                    title=file_format.title,
+                    source=source,
+                )
+            )
         if len(sheets := [grid.sheet for grid, _ in found if grid.sheet]) > 1:
-            raise FileRefusedError(f"the sheets {', '.join(sheets)} each hold such a list. Keep one, with all rows.")
+            raise FileRefusedError(
+                msg(
+                    "publisher.several_sheets",
+                    "the sheets {sheets} each hold such a list. Keep one, with all rows.",
+                    sheets=", ".join(sheets),
+                )
+            )
         table = table_under(*found[0]).renamed({name: name for name in spellings(file_format.source)})
         return file_format, file_format.read(table)
-    *others, last = dict.fromkeys(f"{known.publisher}'s" for known, _ in tests)
-    raise OtherLayoutError(f"it is not in a layout that riskhouse knows: {', '.join(others)} or {last}.")
+    *others, last = dict.fromkeys(
+        msg("publisher.layout", "{publisher}'s", publisher=known.publisher) for known, _ in tests
+    )
+    publishers = either([joined(others, ", "), last])
+    raise OtherLayoutError(
+        msg("publisher.unknown_layout", "it is not in a layout that riskhouse knows: {layouts}.", layouts=publishers)
+    )

@@ -9,12 +9,13 @@ import polars as pl
 
 from riskhouse.ingest import FileRefusedError
 from riskhouse.ingest.coverage import full_years, listed_years
-from riskhouse.ingest.export import Check, Export, attributes_of, check, split_rejected, unreadable
+from riskhouse.ingest.export import Check, Export, attributes_of, check, check_rows, split_rejected, unreadable
 from riskhouse.ingest.privacy import without_contacts
 from riskhouse.ingest.tables.dates import Order, latest_possible_day, parse_dates
 from riskhouse.ingest.tables.grid import ROW_NUMBER
 from riskhouse.ingest.tables.table import Table
 from riskhouse.ingest.tables.values import no_text, parse_counts, parse_numbers
+from riskhouse.messages import msg
 
 OnMap = Callable[[pl.Series, pl.Series], pl.Series]
 
@@ -114,14 +115,25 @@ def incident_export(
         revision=0 if found.revision is None else found.revision,
     ).filter(sound if found.counts is None else sound & found.counts)
     if reports.is_empty():
-        raise FileRefusedError("each of its rows only adds to an incident that it lacks. Load the whole export.")
+        raise FileRefusedError(
+            msg(
+                "incident_list.only_supplements",
+                "each of its rows only adds to an incident that it lacks. Load the whole export.",
+            )
+        )
     latest, duplicates = _latest(reports)
-    rows_ahead = "row " + table.cells[ROW_NUMBER].filter(future).cast(pl.String)
-    dated_ahead = check("future_dates", rows_ahead, "Dated in the future, and left out")
+    dated_ahead = check_rows(
+        "future_dates",
+        table.cells[ROW_NUMBER].filter(future),
+        msg("check.future_dates", "Dated in the future, and left out"),
+    )
     off_the_map = check(
         "coordinates",
         latest["incident_id"].filter(latest["misplaced"]),
-        "Coordinates that are off the map or unreadable were left empty; these incidents still count",
+        msg(
+            "check.bad_coordinates",
+            "Coordinates that are off the map or unreadable were left empty; these incidents still count",
+        ),
     )
     years = full_years([latest["occurred_on"]], date.today().year)
     first_year = years[0] if years else latest.select(pl.min("year")).item()
@@ -150,7 +162,11 @@ def _latest(reports: pl.DataFrame) -> tuple[pl.DataFrame, Check]:
         repeated = ranked.filter(~pl.struct("incident_id", "revision").is_last_distinct())["incident_id"]
         kept = ranked.filter(pl.col("incident_id").is_last_distinct())["row_number"]
         reports = reports.filter(pl.col("row_number").is_in(kept.implode()))
-    return reports, check("duplicate_keys", repeated, "An id that stands on several rows counts once, as its last row")
+    return reports, check(
+        "duplicate_keys",
+        repeated,
+        msg("check.duplicate_ids", "An id that stands on several rows counts once, as its last row"),
+    )
 
 
 def _coordinates(found: Incidents, height: int) -> tuple[pl.Expr, pl.Expr, pl.Series]:

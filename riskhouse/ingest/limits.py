@@ -1,6 +1,7 @@
 """The largest inputs that are read. PHMSA's whole list is 1.5 MB, 640 columns and a million cells."""
 
 from riskhouse.ingest import FileRefusedError
+from riskhouse.messages import msg
 
 MAX_FILE_BYTES = 2048 * 2**20
 MAX_ROWS = 20_000_000
@@ -16,14 +17,28 @@ MAX_JSON_BYTES = 256 * 2**20
 def check_file_size(size_bytes: int) -> None:
     if size_bytes > MAX_FILE_BYTES:
         raise FileRefusedError(
-            f"it has {size_bytes / 2**20:,.0f} MB, and the limit is {MAX_FILE_BYTES // 2**20:,} MB. "
-            "Split it, or remove the columns that no study needs."
+            msg(
+                "table.file_too_large",
+                "it has {size_mb:,.0f} MB, and the limit is {limit_mb:,} MB. Split it, or remove the columns that "
+                "no study needs.",
+                size_mb=size_bytes / 2**20,
+                limit_mb=MAX_FILE_BYTES // 2**20,
+            )
         )
 
 
 def check_table_size(rows: int, columns: int, most_cells: int = MAX_CELLS) -> None:
     if rows > MAX_ROWS or columns > MAX_COLUMNS or rows * columns > most_cells:
         raise FileRefusedError(
-            f"a table in it reaches {rows:,} rows by {columns:,} columns, and the limits are {MAX_ROWS:,} rows, "
-            f"{MAX_COLUMNS:,} columns and {most_cells:,} cells. Delete stray cells and the columns that no study needs."
+            msg(
+                "table.too_many_cells",
+                "a table in it reaches {rows:,} rows by {columns:,} columns, and the limits are {max_rows:,} rows, "
+                "{max_columns:,} columns and {max_cells:,} cells. Delete stray cells and the columns that no study "
+                "needs.",
+                rows=rows,
+                columns=columns,
+                max_rows=MAX_ROWS,
+                max_columns=MAX_COLUMNS,
+                max_cells=most_cells,
+            )
         )

@@ -9,10 +9,15 @@ from riskhouse.ingest.file_request import Content, Request
 from riskhouse.ingest.limits import check_file_size
 from riskhouse.ingest.tables.grid import ROW_NUMBER
 from riskhouse.ingest.tables.headers import find_column, header_key
+from riskhouse.ingest.tables.locations import RowKind, location
 from riskhouse.ingest.tables.table import find_header, read_grids, table_under, why_no_header
 from riskhouse.ingest.tables.values import Mark, decimal_mark, parse_numbers
+from riskhouse.messages import joined, msg
 
 _NOT_A_NUMBER = ("nan", "+nan", "-nan", "na")
+_NOT_FINITE = msg("numbers.not_finite", "which is not a finite number. Mend it.")
+_NOT_NUMERIC = msg("numbers.not_numeric", "which is not a number. Mend it.")
+_AMBIGUOUS = msg("numbers.ambiguous_mark", "which could be thousands or decimals. Write it as 1234 or 1.2340.")
 
 
 def read(request: Request) -> Content:
@@ -32,18 +37,23 @@ def read(request: Request) -> Content:
     unused = [header for header in cells.columns[1:] if header not in headers.values()]
     absent = [wanted for name, wanted in request.columns.items() if name not in headers]
     slips = [
-        f'it has no column "{wanted}", and its column "{header}" is not used. Rename that if it was meant.'
+        msg(
+            "numbers.misspelt_column",
+            'it has no column "{wanted}", and its column "{header}" is not used. Rename that if it was meant.',
+            wanted=wanted,
+            header=header,
+        )
         for header in unused
         for wanted in get_close_matches(header.lower(), absent, n=1)
     ]
     return Content(pl.DataFrame([rows, *columns]), slips)
 
 
-def numbers_in(cells: pl.Series, rows: pl.Series, mark: Mark | None, row_word: str = "row") -> pl.Series:
+def numbers_in(cells: pl.Series, rows: pl.Series, mark: Mark | None, row_word: RowKind = "row") -> pl.Series:
     """`mark` is the decimal mark, if known. A cell that could then be read two ways is refused."""
     if cells.dtype.is_numeric():
         cells = cells.cast(pl.Float64).fill_nan(None)
-        _refuse_first(cells.is_infinite(), cells, rows, row_word, "which is not a finite number. Mend it.")
+        _refuse_first(cells.is_infinite(), cells, rows, row_word, _NOT_FINITE)
         return cells
     cells = cells.cast(pl.String).str.strip_chars().replace("", None)
     if mark == ".":
@@ -52,20 +62,29 @@ def numbers_in(cells: pl.Series, rows: pl.Series, mark: Mark | None, row_word: s
             return numbers_in(plain, rows, mark, row_word)
     numbers = parse_numbers(cells, mark or ".")
     unread = numbers.is_null() & ~cells.str.to_lowercase().is_in(_NOT_A_NUMBER)
-    _refuse_first(unread, cells, rows, row_word, "which is not a number. Mend it.")
+    _refuse_first(unread, cells, rows, row_word, _NOT_NUMERIC)
     if mark is None:
-        either = numbers != parse_numbers(cells, ",")
-        _refuse_first(
-            either, cells, rows, row_word, "which could be thousands or decimals. Write it as 1234 or 1.2340."
-        )
+        _refuse_first(numbers != parse_numbers(cells, ","), cells, rows, row_word, _AMBIGUOUS)
     return numbers
 
 
-def _refuse_first(wrong: pl.Series, cells: pl.Series, rows: pl.Series, row_word: str, problem: str) -> None:
+def _refuse_first(wrong: pl.Series, cells: pl.Series, rows: pl.Series, row_word: RowKind, problem: str) -> None:
     if wrong.any():
         at = wrong.arg_true()[0]
-        more = f" {wrong.sum() - 1:,} more are like it." if wrong.sum() > 1 else ""
-        raise FileRefusedError(f"{row_word} {rows[at]}: {cells.name} is '{str(cells[at])[:40]}', {problem}{more}")
+        more = (
+            msg("numbers.more_bad_cells", "{count:,} more are like it.", count=wrong.sum() - 1)
+            if wrong.sum() > 1
+            else None
+        )
+        first = msg(
+            "numbers.bad_cell",
+            "{location}: {column} is '{cell}', {problem}",
+            location=location(rows[at], row_word),
+            column=cells.name,
+            cell=str(cells[at])[:40],
+            problem=problem,
+        )
+        raise FileRefusedError(joined([first, more]))
 
 
 def _text(content: bytes, request: Request) -> tuple[pl.DataFrame, str | None]:
@@ -76,10 +95,17 @@ def _text(content: bytes, request: Request) -> tuple[pl.DataFrame, str | None]:
     if not found:
         raise FileRefusedError(why_no_header(grids, needed))
     if len(sheets := [grid.sheet for grid, _ in found if grid.sheet]) > 1:
-        raise FileRefusedError(f"the sheets {', '.join(sheets)} each hold such a table. Keep one.")
+        raise FileRefusedError(
+            msg(
+                "numbers.several_sheets",
+                "the sheets {sheets} each hold such a table. Keep one.",
+                sheets=", ".join(sheets),
+            )
+        )
     table = table_under(*found[0])
     if table.misshapen.height:
-        raise FileRefusedError("row {}: {}.".format(*table.misshapen.row(0)))
+        row, problem = table.misshapen.row(0)
+        raise FileRefusedError(msg("table.malformed_row", "row {row}: {problem}.", row=row, problem=problem))
     if table.cells.is_empty():
-        raise FileRefusedError("it has a header but no rows. Export it again.")
+        raise FileRefusedError(msg("table.no_rows", "it has a header but no rows. Export it again."))
     return table.cells, table.separator

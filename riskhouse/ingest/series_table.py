@@ -6,7 +6,8 @@ from typing import Literal
 import polars as pl
 
 from riskhouse.ingest import FileRefusedError
-from riskhouse.ingest.export import PARTIAL_YEARS, Export, check
+from riskhouse.ingest.export import PARTIAL_YEARS, Export, check, check_rows
+from riskhouse.messages import msg
 
 PARTIAL = "partial"
 """The flag of a figure for part of a year."""
@@ -30,7 +31,7 @@ def series_export(
 ) -> Export:
     """`entries` has `row_number`, `series`, `year`, `value`, `flag` and the table's other columns."""
     if not entries["value"].count():
-        raise FileRefusedError("it holds no figure at all. Export it again.")
+        raise FileRefusedError(msg("series.no_figures", "it holds no figure at all. Export it again."))
     kept = entries.unique(["series", "year", "value", "unit"], keep="first", maintain_order=True)
     _refuse_conflicts(kept)
     merged = entries["row_number"].unique().sort()
@@ -53,11 +54,11 @@ def series_export(
         last_year=max(whole, default=first_year - 1),
         own_columns=[],
         checks=[
-            check("duplicate_keys", "row " + merged.cast(pl.String), "Repeats of an earlier row count once"),
+            check_rows("duplicate_keys", merged, msg("check.duplicate_rows", "Repeats of an earlier row count once")),
             *(
                 check(name, rows["year"].unique().sort(), finding)._replace(rows=rows["row_number"].n_unique())
                 for name, rows, finding in (
-                    ("future_dates", future, "Years in the future, which no rate counts"),
+                    ("future_dates", future, msg("check.future_years", "Years in the future, which no rate counts")),
                     ("partial_years", partial, PARTIAL_YEARS),
                 )
             ),
@@ -69,8 +70,18 @@ def _refuse_conflicts(entries: pl.DataFrame) -> None:
     repeated = entries.filter(pl.struct("series", "year").is_duplicated()).sort("series", "year", "row_number")
     if repeated.height:
         first, second = repeated["row_number"].head(2)
-        where = f"row {first} gives" if first == second else f"rows {first} and {second} give"
+        where = (
+            msg("series.row_gives", "row {row} gives", row=first)
+            if first == second
+            else msg("series.rows_give", "rows {first_row} and {second_row} give", first_row=first, second_row=second)
+        )
         raise FileRefusedError(
-            f'{where} different figures for "{repeated["series"][0]}" in {repeated["year"][0]}. Keep one, or name '
-            "what tells them apart in the mapping: under columns.series or header_rows."
+            msg(
+                "series.conflicting_figures",
+                '{rows} different figures for "{series}" in {year}. Keep one, or name what tells them apart in the '
+                "mapping: under columns.series or header_rows.",
+                rows=where,
+                series=repeated["series"][0],
+                year=repeated["year"][0],
+            )
         )

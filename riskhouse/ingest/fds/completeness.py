@@ -8,7 +8,8 @@ import polars as pl
 from riskhouse.ingest.fds.input_file import InputFile
 from riskhouse.ingest.fds.run_file import RunFile
 from riskhouse.ingest.fds.smokeview import Smokeview
-from riskhouse.text import some_of
+from riskhouse.messages import msg
+from riskhouse.text import listing
 
 _PART = re.compile(r".+_(\d+)_devc\.\w+", re.I)
 
@@ -24,18 +25,32 @@ def file_gaps(written: Smokeview, files: Sequence[RunFile]) -> Iterator[str]:
     named = dict.fromkeys([*written.series_files, *(entry.file for entry in written.slices)])
     present = {file.name for file in files}
     if absent := [name for name in named if name not in present]:
-        yield f"its .smv file names files that are not beside it: {some_of(absent)}."
+        yield msg(
+            "fds.absent_files", "its .smv file names files that are not beside it: {files}.", files=listing(absent, 4)
+        )
     if written.unread_slice_files:
-        yield f"terrain and geometry slices are not read: {some_of(written.unread_slice_files)}."
+        yield msg(
+            "fds.terrain_slices",
+            "terrain and geometry slices are not read: {files}.",
+            files=listing(written.unread_slice_files, 4),
+        )
     listed = {*named, *written.unread_slice_files}
     if unplaced := [file.name for file in files if file.content == "slice" and file.name not in listed]:
-        yield f"slices that no .smv file names were left out: {some_of(unplaced)}."
+        yield msg(
+            "fds.unlisted_slices", "slices that no .smv file names were left out: {files}.", files=listing(unplaced, 4)
+        )
     if left_over := leftovers(written, files):
-        yield f"device files that its .smv file does not name were left out, as another run's: {some_of(left_over)}."
+        yield msg(
+            "fds.unlisted_device_files",
+            "device files that its .smv file does not name were left out, as another run's: {files}.",
+            files=listing(left_over, 4),
+        )
     if any(file.content == "smokeview" for file in files) and not written.meshes:
-        yield "its .smv file describes no mesh, so it is cut short or damaged."
+        yield msg("fds.smv_without_mesh", "its .smv file describes no mesh, so it is cut short or damaged.")
     elif written.damaged_lines:
-        yield f"its .smv file is cut short or damaged at line {written.damaged_lines[0]}."
+        yield msg(
+            "fds.smv_damaged", "its .smv file is cut short or damaged at line {line}.", line=written.damaged_lines[0]
+        )
 
 
 def series_gaps(given: InputFile, written: Smokeview, files: Sequence[RunFile], series: pl.DataFrame) -> Iterator[str]:
@@ -48,15 +63,27 @@ def series_gaps(given: InputFile, written: Smokeview, files: Sequence[RunFile], 
         first, *others = parts.values()
         if columns[first] and all(columns[name] == columns[first] for name in others):
             yield (
-                f"{some_of([first, *others])} were joined as parts of one file, but have the same columns. If they "
-                "are separate runs, give them names that do not end in a number, or a folder each."
+                msg(
+                    "fds.parts_with_same_columns",
+                    "{files} were joined as parts of one file, but have the same columns. If they are separate "
+                    "runs, give them names that do not end in a number, or a folder each.",
+                    files=listing([first, *others], 4),
+                )
             )
         elif lacking := [number for number in range(1, len(parts) + 1) if number not in parts]:
-            yield f"its device file is split into parts, and part {lacking[0]} is not beside it."
+            yield msg(
+                "fds.absent_part",
+                "its device file is split into parts, and part {part} is not beside it.",
+                part=lacking[0],
+            )
     if all(columns.values()) and (names or not is_listed):
         held = {name for ids in columns.values() for name in ids}
         if unwritten := [device.id for device in given.devices if device.has_column and device.id not in held]:
             yield (
-                f"its .fds file has devices that no device file holds: {some_of(unwritten)}. Copy all of its "
-                "_devc.csv files, and the input that was run."
+                msg(
+                    "fds.devices_without_output",
+                    "its .fds file has devices that no device file holds: {devices}. Copy all of its _devc.csv "
+                    "files, and the input that was run.",
+                    devices=listing(unwritten, 4),
+                )
             )

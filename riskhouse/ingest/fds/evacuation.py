@@ -8,7 +8,8 @@ import polars as pl
 from riskhouse.ingest import FileRefusedError
 from riskhouse.ingest.fds.numbers import NotANumberError, has_decimal_commas, to_numbers
 from riskhouse.ingest.fds.simulation import Recording, distinct_names
-from riskhouse.text import some_of
+from riskhouse.messages import msg
+from riskhouse.text import listing
 
 _HEADER = re.compile(
     r'(?P<hint>(?:"?sep=."?)?\s*)"? *t[ "]*(?P<separator>[,;\t])[ "]*id[ "]*(?P=separator)[ "]*name[ "]*(?P=separator)'
@@ -52,14 +53,30 @@ def read_occupant_export(text: str) -> Evacuation:
     people = people.with_columns(occupant=pl.Series(names, dtype=pl.String))
     dosed = people.drop_nulls("dose").with_row_index("clock")
     if undosed := people.filter(pl.col("dose").is_null())["occupant"].to_list():
-        warnings.append(f"it gives no dose (FED) for {some_of(undosed)}. Their doses are unknown, not 0.")
+        warnings.append(
+            msg(
+                "pathfinder.no_dose",
+                "it gives no dose (FED) for {occupants}. Their doses are unknown, not 0.",
+                occupants=listing(undosed, 4),
+            )
+        )
     if cut := dosed.filter(~pl.col("dose_is_complete"))["occupant"].to_list():
         warnings.append(
-            f"the dose of {some_of(cut)} breaks off before they are out, as when the fire simulation ends first. "
-            "The whole dose may be higher."
+            msg(
+                "pathfinder.dose_incomplete",
+                "the dose of {occupants} breaks off before they are out, as when the fire simulation ends first. "
+                "The whole dose may be higher.",
+                occupants=listing(cut, 4),
+            )
         )
     if inside := people.filter(~pl.col("got_out"))["occupant"].to_list():
-        warnings.append(f"it ends before {some_of(inside)} got out, so their doses may go on rising.")
+        warnings.append(
+            msg(
+                "pathfinder.still_inside",
+                "it ends before {occupants} got out, so their doses may go on rising.",
+                occupants=listing(inside, 4),
+            )
+        )
     series = dosed.select(
         "clock", "samples", device_id=pl.col("occupant") + " FED", unit=pl.lit(""), quantity=pl.lit("FED")
     )
@@ -72,7 +89,12 @@ def read_occupant_export(text: str) -> Evacuation:
 def _rows(text: str) -> tuple[pl.DataFrame, list[str]]:
     header = _HEADER.match(text)
     if header is None:
-        raise FileRefusedError("it does not begin with the columns t, id and name above their units. Export it again.")
+        raise FileRefusedError(
+            msg(
+                "pathfinder.no_header",
+                "it does not begin with the columns t, id and name above their units. Export it again.",
+            )
+        )
     separator, warnings = header["separator"], []
     text = text[header.end("hint") :]
     text = text if "\n" in text else text.replace("\r", "\n")
@@ -81,11 +103,13 @@ def _rows(text: str) -> tuple[pl.DataFrame, list[str]]:
     # FED is the last column, so a line that is cut within it still has all its cells.
     if above and last.strip() and not _is_whole(last, above, separator):
         text = above
-        warnings.append("its last line is cut short, and was left out.")
+        warnings.append(msg("pathfinder.truncated_line", "its last line is cut short, and was left out."))
     try:
         cells = pl.read_csv(text.encode(), separator=separator, infer_schema=False)
     except pl.exceptions.PolarsError:
-        raise FileRefusedError("a row has more cells than the header, or an open quote. Export it again.") from None
+        raise FileRefusedError(
+            msg("pathfinder.malformed_row", "a row has more cells than the header, or an open quote. Export it again.")
+        ) from None
     headers = {name.strip(' *"').lower(): name for name in cells.columns}
     doses = [headers[key] for key in _DOSE_COLUMNS if key in headers]
     wanted = {"time_s": headers["t"], "dose": next(iter(doses), None), "distance": headers.get("distance")}
@@ -94,10 +118,18 @@ def _rows(text: str) -> tuple[pl.DataFrame, list[str]]:
     cells = cells.filter(pl.any_horizontal(pl.exclude("line").is_not_null()))
     unit = cells[headers["distance"]][0] if "distance" in headers else "m"
     if unit not in _METRES_PER:
-        raise FileRefusedError(f'its distances are in "{unit or ""}", not in m or ft. Export it again in SI units.')
+        raise FileRefusedError(
+            msg(
+                "pathfinder.distance_unit",
+                'its distances are in "{unit}", not in m or ft. Export it again in SI units.',
+                unit=unit or "",
+            )
+        )
     cells = cells.slice(1)
     if cells.is_empty():
-        raise FileRefusedError("it holds no occupant. Export it again when the evacuation has run.")
+        raise FileRefusedError(
+            msg("pathfinder.no_occupants", "it holds no occupant. Export it again when the evacuation has run.")
+        )
     sample = ";".join(cells[name].drop_nulls().str.join(";").item() for name in wanted.values() if name)
     decimal_commas = has_decimal_commas(sample, ";")
     rows = cells.select(
@@ -111,7 +143,13 @@ def _rows(text: str) -> tuple[pl.DataFrame, list[str]]:
         },
     )
     if (wrong := rows.filter(pl.col("time_s").is_null() | pl.col("id").is_null() | (pl.col("dose") < 0))).height:
-        raise FileRefusedError(f"line {wrong['line'][0]} lacks its time or id, or has a negative dose. Mend it.")
+        raise FileRefusedError(
+            msg(
+                "pathfinder.bad_row",
+                "line {line} lacks its time or id, or has a negative dose. Mend it.",
+                line=wrong["line"][0],
+            )
+        )
     return rows.with_columns(pl.col("distance") * _METRES_PER[unit]), warnings
 
 
@@ -126,7 +164,4 @@ def _numbers(cells: pl.DataFrame, column: str, decimal_commas: bool) -> pl.Serie
     try:
         return pl.Series(to_numbers(cells[column], decimal_commas), nan_to_null=True)
     except NotANumberError as error:
-        raise FileRefusedError(
-            f'line {cells["line"][error.index]}, column {column}: "{error.cell}" cannot be read as a number. '
-            "Mend the cell, or empty it."
-        ) from None
+        raise error.refusal(cells["line"][error.index], column) from None

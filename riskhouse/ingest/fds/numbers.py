@@ -6,6 +6,9 @@ import numpy as np
 import polars as pl
 from numpy.typing import NDArray
 
+from riskhouse.ingest import FileRefusedError
+from riskhouse.messages import msg
+
 _NO_VALUE = r"(?i)^(|[+-]?(nan|inf|infinity)|\*+|#n/a|#num!)$"
 _GROUPED = r"^[+-]?[1-9]\d{{0,2}}({mark}\d{{3}})+({decimal}\d*)?$"
 
@@ -13,6 +16,18 @@ _GROUPED = r"^[+-]?[1-9]\d{{0,2}}({mark}\d{{3}})+({decimal}\d*)?$"
 class NotANumberError(ValueError):
     def __init__(self, index: int, cell: str) -> None:
         self.index, self.cell = index, cell[:40]
+
+    def refusal(self, line: int, column: str) -> FileRefusedError:
+        """The error for the user, once the caller has found the cell's line and column."""
+        return FileRefusedError(
+            msg(
+                "fds.not_a_number",
+                'line {line}, column {column}: "{cell}" cannot be read as a number. Mend the cell, or empty it.',
+                line=line,
+                column=column,
+                cell=self.cell,
+            )
+        )
 
 
 def has_decimal_commas(text: str, separator: str) -> bool:

@@ -17,7 +17,8 @@ from riskhouse.ingest.fds.series_file import read_series_file
 from riskhouse.ingest.fds.simulation import Recording, distinct_names, lists_of
 from riskhouse.ingest.fds.slices import SlicePlan, plan_slices
 from riskhouse.ingest.fds.smokeview import Smokeview, read_smokeview
-from riskhouse.text import some_of
+from riskhouse.messages import joined, msg
+from riskhouse.text import listing
 
 READER_VERSION = 3
 """Raise it whenever the same files would give other rows; archived runs are then read again."""
@@ -105,7 +106,7 @@ def _read_recordings(run: Run, files: Sequence[RunFile], places: _Places) -> Non
                     run.occupants, recording, warnings = evacuation.occupants, evacuation.doses, evacuation.warnings
                 else:
                     recording, warnings = _read_series(file, places)
-            run.warnings += [f"{file.name}: {warning}" for warning in warnings]
+            run.warnings += [joined([file.name, warning], ": ") for warning in warnings]
             clock = (pl.col("clock") + sum(earlier.height for earlier in clocks)).cast(pl.Int32)
             series.append(_summarised(recording).with_columns(clock, file=pl.lit(file.name), kind=pl.lit(content)))
             clocks.append(recording.clocks.with_columns(clock))
@@ -116,7 +117,12 @@ def _read_recordings(run: Run, files: Sequence[RunFile], places: _Places) -> Non
     run.series = run.series.with_columns(series=pl.Series(distinct_names(ids), dtype=pl.String))
     if repeated := [name for name, count in Counter(ids).items() if count > 1]:
         run.warnings.append(
-            f'more than one column is named {some_of(repeated)}. All are kept, the second as "{repeated[0]} (2)".'
+            msg(
+                "fds.repeated_ids",
+                'more than one column is named {names}. All are kept, the second as "{first_name} (2)".',
+                names=listing(repeated, 4),
+                first_name=repeated[0],
+            )
         )
 
 

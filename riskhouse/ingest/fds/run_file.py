@@ -6,6 +6,7 @@ from typing import Literal
 
 from riskhouse.ingest import FileRefusedError
 from riskhouse.ingest.tables.decoding import decode
+from riskhouse.messages import msg
 
 MAX_TEXT_BYTES = 2**30
 
@@ -22,8 +23,12 @@ class RunFile:
     def read(self) -> bytes:
         if self.size_bytes > MAX_TEXT_BYTES:
             raise FileRefusedError(
-                f"it has {self.size_bytes / 2**20:,.0f} MB, and the limit is {MAX_TEXT_BYTES // 2**20:,} MB. "
-                "Write fewer columns or time steps."
+                msg(
+                    "fds.file_too_large",
+                    "it has {size_mb:,.0f} MB, and the limit is {limit_mb:,} MB. Write fewer columns or time steps.",
+                    size_mb=self.size_bytes / 2**20,
+                    limit_mb=MAX_TEXT_BYTES // 2**20,
+                )
             )
         with self.path.open("rb") as file:
             return file.read(self.size_bytes)

@@ -16,6 +16,7 @@ from riskhouse.ingest.fds.numbers import NotANumberError, has_decimal_commas, to
 from riskhouse.ingest.fds.run_file import without_crash_padding
 from riskhouse.ingest.fds.time_steps import superseded_by_restart, unrounded
 from riskhouse.ingest.tables.decoding import decode
+from riskhouse.messages import msg
 
 MAX_SERIES = 100_000
 _HEAD_LINES = 8
@@ -26,6 +27,7 @@ _ONLY_BEGUN = re.compile(rb"\s*(s(,[^\n]*)?(\n(T|Ti|Tim)?\s*)?)?")
 _FORTRAN = re.compile(rb"\s*-?(\d[.,]\d+E[+-]\d+)\s*")
 _ODD_BUT_WHOLE = re.compile(rb"\s*[+-]?(nan|inf(inity)?|\*+|\d\.\d+[+-]\d{3})\s*", re.I)
 _ONLY_BEGUN_NUMBER = r"(?i)[,;\t] *-?\d[.,]?\d*E[+-]?\s*$"
+_NO_TIME_STEP = msg("fds.no_time_step", "it holds no time step yet.")
 
 Array = NDArray[np.float64]
 
@@ -58,10 +60,13 @@ def read_series_file(content: bytes) -> SeriesFile:
     header = _HEADER.match(b"".join(head).decode())
     if not (header and header["end"]):
         if header or _ONLY_BEGUN.fullmatch(content):
-            return SeriesFile([], [], np.empty(0), np.empty((0, 0)), ["it holds no time step yet."])
+            return SeriesFile([], [], np.empty(0), np.empty((0, 0)), [_NO_TIME_STEP])
         raise FileRefusedError(
-            'it does not begin with a row of units ("s", ...) above a row of names ("Time", ...). '
-            "Put both rows back, as FDS wrote them."
+            msg(
+                "fds.no_header",
+                'it does not begin with a row of units ("s", ...) above a row of names ("Time", ...). Put both rows '
+                "back, as FDS wrote them.",
+            )
         )
     ids, units = _columns(header)
     body = _Body(content, header, ["Time", *ids])
@@ -71,23 +76,37 @@ def read_series_file(content: bytes) -> SeriesFile:
     if (time_s := unrounded(table[0])) is not None:
         table = np.vstack([time_s, table[1:]])
         warnings.append(
-            "its times are rounded, as by a spreadsheet, so that rows share one. All rows are kept, spread evenly "
-            "about it. Load the file that FDS wrote for the exact times and values."
+            msg(
+                "fds.rounded_times",
+                "its times are rounded, as by a spreadsheet, so that rows share one. All rows are kept, spread "
+                "evenly about it. Load the file that FDS wrote for the exact times and values.",
+            )
         )
     if (replaced := superseded_by_restart(table[0])).any():
         warnings.append(
-            f"time steps back to {table[0, 1:][np.diff(table[0]) <= 0][0]:g} s, as after a restart. The later run "
-            f"counts, and {replaced.sum():,} of the earlier rows were left out."
+            msg(
+                "fds.restart",
+                "time steps back to {time_s:g} s, as after a restart. The later run counts, and {count:,} of the "
+                "earlier rows were left out.",
+                time_s=table[0, 1:][np.diff(table[0]) <= 0][0],
+                count=replaced.sum(),
+            )
         )
         table = table[:, ~replaced]
     if (missing := np.isnan(table[1:])).any():
         series, step = divmod(int(missing.argmax()), missing.shape[1])
         warnings.append(
-            f"{missing.sum():,} of its values are NaN, infinite or empty, as in {ids[series]} at {table[0, step]:g} s. "
-            "They are stored as NULL."
+            msg(
+                "fds.missing_values",
+                "{count:,} of its values are NaN, infinite or empty, as in {series} at {time_s:g} s. They are "
+                "stored as NULL.",
+                count=missing.sum(),
+                series=ids[series],
+                time_s=table[0, step],
+            )
         )
     if not table.shape[1]:
-        warnings.append("it holds no time step yet.")
+        warnings.append(_NO_TIME_STEP)
     return SeriesFile(ids, units, table[0], table[1:], warnings)
 
 
@@ -95,12 +114,25 @@ def _columns(header: re.Match[str]) -> tuple[list[str], list[str]]:
     separator = header["separator"]
     units, ids = (_cells(header[row].rstrip(separator + " "), separator)[1:] for row in ("units", "names"))
     if len(ids) > MAX_SERIES:
-        raise FileRefusedError(f"it has {len(ids):,} series, and the limit is {MAX_SERIES:,}. Write fewer devices.")
+        raise FileRefusedError(
+            msg(
+                "fds.too_many_series",
+                "it has {count:,} series, and the limit is {limit:,}. Write fewer devices.",
+                count=len(ids),
+                limit=MAX_SERIES,
+            )
+        )
     unit_cells = header["units"].count(separator)
     if len(units) > len(ids) or unit_cells < len(ids):
         raise FileRefusedError(
-            f"it has {unit_cells:,} units above {len(ids):,} names. Give each column both, and put a name that "
-            f'holds a "{separator}" in quotes.'
+            msg(
+                "fds.units_and_names_differ",
+                "it has {units:,} units above {names:,} names. Give each column both, and put a name that holds a "
+                '"{separator}" in quotes.',
+                units=unit_cells,
+                names=len(ids),
+                separator=separator,
+            )
         )
     units += [""] * (len(ids) - len(units))
     return [name or f"column {number}" for number, name in enumerate(ids, 2)], units
@@ -125,7 +157,9 @@ class _Body:
         self.warnings: list[str] = []
         if (last := content.rfind(b"\n") + 1) < len(content) and self._is_cut_short(last):
             self._content = content[:last]
-            self.warnings.append("its last line is cut short, as while FDS is running, and was left out.")
+            self.warnings.append(
+                msg("fds.truncated_line", "its last line is cut short, as while FDS is running, and was left out.")
+            )
 
     def _is_cut_short(self, start: int) -> bool:
         separator = self._separator.encode()
@@ -174,13 +208,24 @@ class _Body:
             blocks.append(self._numbers(rows.filter(whole).with_columns(cells.list.head(width)), decimal_commas))
         if len(broken) > max(1, lines.height / 2):
             raise FileRefusedError(
-                f"line {broken[0]} and most others do not have the {width:,} cells that the header names. "
-                "Check the separator and the decimal mark."
+                msg(
+                    "fds.mostly_malformed",
+                    "line {line} and most others do not have the {cells:,} cells that the header names. Check the "
+                    "separator and the decimal mark.",
+                    line=broken[0],
+                    cells=width,
+                )
             )
         if broken:
             self.warnings.append(
-                f"lines cut short, or without the {width:,} cells that the header names, were left out: "
-                f"{len(broken):,}, the first being line {broken[0]}."
+                msg(
+                    "fds.malformed_lines",
+                    "lines cut short, or without the {cells:,} cells that the header names, were left out: "
+                    "{count:,}, the first being line {line}.",
+                    cells=width,
+                    count=len(broken),
+                    line=broken[0],
+                )
             )
         return np.concatenate(blocks).T
 
@@ -195,10 +240,13 @@ class _Body:
             table = to_numbers(rows["cells"].explode(empty_as_null=False), decimal_commas).reshape(-1, width)
         except NotANumberError as error:
             row, column = divmod(error.index, width)
-            raise FileRefusedError(
-                f'line {rows["number"][row]}, column {self._names[column]}: "{error.cell}" cannot be read as a '
-                "number. Mend the cell, or empty it."
-            ) from None
+            raise error.refusal(rows["number"][row], self._names[column]) from None
         if (timeless := np.isnan(table[:, 0])).any():
-            raise FileRefusedError(f"line {rows['number'][int(timeless.argmax())]} has no time. Mend or delete it.")
+            raise FileRefusedError(
+                msg(
+                    "fds.no_time",
+                    "line {line} has no time. Mend or delete it.",
+                    line=rows["number"][int(timeless.argmax())],
+                )
+            )
         return table

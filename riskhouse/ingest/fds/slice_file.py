@@ -11,6 +11,7 @@ from riskhouse.ingest import FileRefusedError
 from riskhouse.ingest.fds.run_file import RunFile
 from riskhouse.ingest.fds.smokeview import Mesh, SliceEntry
 from riskhouse.ingest.fds.time_steps import superseded_by_restart
+from riskhouse.messages import msg
 
 MAX_POINTS_PER_FRAME = 50_000_000
 _BLOCK_BYTES = 8 * 2**20
@@ -18,7 +19,8 @@ _HEADER = np.dtype(
     [("open", "<i4"), ("quantity", "S30"), ("labels", "V80"), ("length", "<i4"), ("bounds", "<i4", 6), ("end", "<i4")]
 )
 _FRAME_START = np.dtype([("open", "<i4"), ("time_s", "<f4"), ("close", "<i4"), ("length", "<i4")])
-_DAMAGED = "it is not a slice file of this run, or is damaged"
+_DAMAGED = msg("fds.slice.damaged", "it is not a slice file of this run, or is damaged")
+_NO_FRAME = msg("fds.slice.no_frame", "it holds no frame yet")
 
 
 @dataclass(frozen=True)
@@ -37,24 +39,37 @@ class SliceFile:
     def __init__(self, file: RunFile, entry: SliceEntry, mesh: Mesh) -> None:
         self.entry, self._file, self._mesh = entry, file, mesh
         if file.size_bytes < _HEADER.itemsize:
-            raise FileRefusedError("it holds no frame yet")
+            raise FileRefusedError(_NO_FRAME)
         header = np.fromfile(file.path, _HEADER, 1)[0]
         if (header["length"], header["end"]) != (24, 24) or len(mesh.nodes_m) != 3:
             raise FileRefusedError(_DAMAGED)
         held, listed = header["quantity"].decode(errors="replace").strip(), entry.quantity
         if held.isascii() and held.upper() not in listed.upper() and listed.upper() not in held.upper():
-            raise FileRefusedError(f"it holds {held} where the .smv file says {listed}, so it is another run's")
+            raise FileRefusedError(
+                msg(
+                    "fds.slice.other_quantity",
+                    "it holds {quantity} where the .smv file says {listed_quantity}, so it is another run's",
+                    quantity=held,
+                    listed_quantity=listed,
+                )
+            )
         self.axes = [
             _axis(mesh.nodes_m[name], low, high, entry.cell_centred)
             for name, (low, high) in zip("XYZ", header["bounds"].reshape(3, 2).tolist(), strict=True)
         ]
         self._points = math.prod(axis.written for axis in self.axes)
         if self._points > MAX_POINTS_PER_FRAME:
-            raise FileRefusedError(f"a frame has more than the limit of {MAX_POINTS_PER_FRAME:,} points")
+            raise FileRefusedError(
+                msg(
+                    "fds.slice.too_many_points",
+                    "a frame has more than the limit of {limit:,} points",
+                    limit=MAX_POINTS_PER_FRAME,
+                )
+            )
         self._frame_bytes = _FRAME_START.itemsize + 4 * self._points + 4
         time_s = np.array(list(self._times_s()))
         if not len(time_s):
-            raise FileRefusedError("it holds no frame yet")
+            raise FileRefusedError(_NO_FRAME)
         self.ends_badly = _HEADER.itemsize + len(time_s) * self._frame_bytes < file.size_bytes
         self._counted = np.flatnonzero(~superseded_by_restart(time_s))
         self.frames_superseded = len(time_s) - len(self._counted)
@@ -74,7 +89,7 @@ class SliceFile:
                 offset = _HEADER.itemsize + int(stretch[start]) * self._frame_bytes
                 values = np.fromfile(self._file.path, record, count, offset=offset)["values"]
                 if len(values) < count:
-                    raise FileRefusedError("it became shorter while it was read")
+                    raise FileRefusedError(msg("fds.slice.shrank", "it became shorter while it was read"))
                 yield done, values.transpose(0, 3, 2, 1)[:, *fillers]
                 done += count
 

@@ -13,7 +13,8 @@ from riskhouse.ingest.fds.run_file import RunFile
 from riskhouse.ingest.fds.simulation import Slice, distinct_names, lists_of
 from riskhouse.ingest.fds.slice_file import SliceFile
 from riskhouse.ingest.fds.smokeview import Smokeview
-from riskhouse.text import some_of
+from riskhouse.messages import msg
+from riskhouse.text import listing
 
 MAX_KEPT_VALUES = 32_000_000
 """Of all slices of a run together."""
@@ -44,14 +45,26 @@ def plan_slices(run: Smokeview, files: Mapping[str, RunFile], warnings: list[str
         frames = min(len(piece.time_s) for piece in pieces)
         if (agreed := _frames_at_same_times(pieces, frames)) < frames:
             warnings.append(
-                f"slice {name} has other times in some meshes from frame {agreed + 1:,} on, as if from two runs, so "
-                "it ends there."
+                msg(
+                    "fds.slice.times_differ",
+                    "slice {slice} has other times in some meshes from frame {frame:,} on, as if from two runs, so "
+                    "it ends there.",
+                    slice=name,
+                    frame=agreed + 1,
+                )
             )
             if not (frames := agreed):
                 continue
         elif (most := max(len(piece.time_s) for piece in pieces)) > frames:
             warnings.append(
-                f"slice {name} has {most:,} frames in some meshes and {frames:,} in others, so it ends there."
+                msg(
+                    "fds.slice.frame_counts_differ",
+                    "slice {slice} has {most_frames:,} frames in some meshes and {frames:,} in others, so it ends "
+                    "there.",
+                    slice=name,
+                    most_frames=most,
+                    frames=frames,
+                )
             )
         strides = _strides(pieces, left // (len(groups) - len(plans)))
         left -= _size(pieces, strides)
@@ -59,8 +72,13 @@ def plan_slices(run: Smokeview, files: Mapping[str, RunFile], warnings: list[str
     names = [name for name in names if name in plans]
     if thinned := [name for name in names if max(plans[name].strides) > 1]:
         warnings.append(
-            f"its slices hold more than {MAX_KEPT_VALUES:,} values, so only some frames and points are kept of "
-            f"{some_of(thinned)}. The table simulation_slices gives the steps; its extremes are those of all values."
+            msg(
+                "fds.slice.thinned",
+                "its slices hold more than {limit:,} values, so only some frames and points are kept of {slices}. "
+                "The table simulation_slices gives the steps; its extremes are those of all values.",
+                limit=MAX_KEPT_VALUES,
+                slices=listing(thinned, 4),
+            )
         )
     return [plans[name] for name in names]
 
@@ -117,17 +135,26 @@ def _open_pieces(run: Smokeview, files: Mapping[str, RunFile], warnings: list[st
             continue
         try:
             if not 1 <= entry.mesh <= len(run.meshes):
-                raise FileRefusedError("the .smv file lacks its mesh")
+                raise FileRefusedError(msg("fds.slice.no_mesh", "the .smv file lacks its mesh"))
             piece = SliceFile(files[entry.file], entry, run.meshes[entry.mesh - 1])
         except FileRefusedError as error:
-            troubles.setdefault(f"left out, since {error}", []).append(entry.file)
+            troubles.setdefault(msg("fds.slice.left_out", "left out, since {problem}", problem=str(error)), []).append(
+                entry.file
+            )
             continue
         if piece.ends_badly:
-            troubles.setdefault("what follows the last whole frame was left out", []).append(entry.file)
+            troubles.setdefault(
+                msg("fds.slice.partial_frame", "what follows the last whole frame was left out"), []
+            ).append(entry.file)
         if piece.frames_superseded:
-            troubles.setdefault("time steps back, as after a restart; the later run counts", []).append(entry.file)
+            troubles.setdefault(
+                msg("fds.slice.restart", "time steps back, as after a restart; the later run counts"), []
+            ).append(entry.file)
         yield piece
-    warnings += [f"{some_of(names)}: {trouble}." for trouble, names in troubles.items()]
+    warnings += [
+        msg("fds.slice.about_files", "{files}: {problem}.", files=listing(names, 4), problem=trouble)
+        for trouble, names in troubles.items()
+    ]
 
 
 def _frames_at_same_times(pieces: Sequence[SliceFile], frames: int) -> int:

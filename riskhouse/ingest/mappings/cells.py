@@ -11,6 +11,7 @@ from riskhouse.ingest.privacy import may_name_people
 from riskhouse.ingest.tables.headers import find_column, header_key
 from riskhouse.ingest.tables.table import Table
 from riskhouse.ingest.tables.values import THREE_DIGITS, Mark, decimal_mark, has_mark, parse_numbers
+from riskhouse.messages import msg
 
 NOT_PUBLISHED = (":", "..", "...", "…", "NA", "na", "n.a.", "NaN", "nan")
 _DASHES = ("-", "\u2013", "\u2014", "\u2212", "\uff0d")
@@ -53,11 +54,25 @@ def own_columns(
     private = [header for header, cells in columns.items() if header_key(header) not in kept and may_name_people(cells)]
     # A slip in drop would let the column in.
     unknown = [name for name in mapping.drop if not table.has(name)]
-    warnings = [f"drop names {', '.join(unknown)}, which it does not have. Check the spelling."] if unknown else []
+    warnings = (
+        [
+            msg(
+                "mapping.unknown_drop",
+                "drop names {columns}, which it does not have. Check the spelling.",
+                columns=", ".join(unknown),
+            )
+        ]
+        if unknown
+        else []
+    )
     if private:
         warnings.append(
-            f"Left out, since they may name people: {', '.join(private)}. List a column under keep in the mapping to "
-            "load it all the same, or under drop to silence this."
+            msg(
+                "mapping.private_columns",
+                "Left out, since they may name people: {columns}. List a column under keep in the mapping to load "
+                "it all the same, or under drop to silence this.",
+                columns=", ".join(private),
+            )
         )
     return {header: cells for header, cells in columns.items() if header not in private}, warnings
 
@@ -71,8 +86,14 @@ def without_markers(cells: pl.Series, mapping: Mapping) -> pl.Series:
     cells = cells.replace(meanings)
     if len(dashes := cells.filter(cells.is_in(_DASHES))):
         raise FileRefusedError(
-            f"it has {dashes[0]} where a number belongs, which may mean none or unknown. "
-            f'Add zero = "{dashes[0]}" or missing = "{dashes[0]}" to its mapping.'
+            msg(
+                "mapping.ambiguous_dash",
+                'it has {dash} where a number belongs, which may mean none or unknown. Add zero = "{as_zero}" or '
+                'missing = "{as_missing}" to its mapping.',
+                dash=dashes[0],
+                as_zero=dashes[0],
+                as_missing=dashes[0],
+            )
         )
     return cells
 
@@ -92,8 +113,12 @@ def number_parser(
         # A program that separates cells by commas does not write 1.234 for a thousand.
         if len(doubtful := doubtful.filter(doubtful.str.contains(",")) if table.separator == "," else doubtful):
             raise FileRefusedError(
-                f"its numbers do not tell whether {doubtful[0]} has thousands or decimals. "
-                'Add decimal_mark = "." or decimal_mark = "," to its mapping.'
+                msg(
+                    "mapping.ambiguous_decimal_mark",
+                    'its numbers do not tell whether {example} has thousands or decimals. Add decimal_mark = "." or '
+                    'decimal_mark = "," to its mapping.',
+                    example=doubtful[0],
+                )
             )
 
     def parse(cells: pl.Series) -> pl.Series:

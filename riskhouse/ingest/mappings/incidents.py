@@ -15,6 +15,7 @@ from riskhouse.ingest.tables.dates import joined_date, own_order
 from riskhouse.ingest.tables.headers import header_key
 from riskhouse.ingest.tables.table import Table
 from riskhouse.ingest.tables.values import as_counts, no_text
+from riskhouse.messages import joined, msg
 
 
 def read_incidents(table: Table, mapping: Mapping) -> Export:
@@ -58,8 +59,12 @@ def read_incidents(table: Table, mapping: Mapping) -> Export:
 def _about_reused_ids(ids: pl.Series, dates: pl.Series) -> str | None:
     rows = pl.DataFrame({"key": ids, "after": dates}).drop_nulls()
     reused = reused_ids(rows.with_columns(before=pl.col("after").shift().over("key")).drop_nulls())
-    finding = check("reused_ids", reused, "Ids stand on rows of different dates, and only the last row counts").finding
-    return finding and f"{finding} {ADVICE}"
+    finding = check(
+        "reused_ids",
+        reused,
+        msg("check.reused_ids", "Ids stand on rows of different dates, and only the last row counts"),
+    ).finding
+    return finding and joined([finding, ADVICE])
 
 
 def _by_content(dates: pl.Series, columns: list[tuple[str, pl.Series]]) -> pl.Series:

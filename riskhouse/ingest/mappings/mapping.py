@@ -12,6 +12,8 @@ from pydantic import AfterValidator, BaseModel, BeforeValidator, Field, StringCo
 from riskhouse.ingest.export import TableName
 from riskhouse.ingest.tables.dates import Order
 from riskhouse.ingest.tables.values import Mark
+from riskhouse.messages import joined, msg
+from riskhouse.text import quoted
 
 Text = Annotated[str, StringConstraints(strip_whitespace=True, min_length=1, max_length=500)]
 _AS_LIST = BeforeValidator(lambda value: value if isinstance(value, list) else [value])
@@ -39,7 +41,13 @@ def _encoding(name: str) -> str:
     try:
         b"name".decode(name)
     except (LookupError, ValueError):
-        raise ValueError(f'"{name}" is no encoding. Write one such as "cp1251" or "shift_jis".') from None
+        raise ValueError(
+            msg(
+                "mapping.unknown_encoding",
+                '"{encoding}" is no encoding. Write one such as "cp1251" or "shift_jis".',
+                encoding=name,
+            )
+        ) from None
     return name
 
 
@@ -78,20 +86,39 @@ class Mapping(BaseModel):
     def _check(self) -> Self:
         for key, tables in _ONLY_FOR.items():
             if key in self.model_fields_set and self.table not in tables:
-                raise ValueError(f'{key} does not go with table = "{self.table}". Remove it.')
+                raise ValueError(
+                    msg(
+                        "mapping.key_of_other_table",
+                        '{key} does not go with table = "{table}". Remove it.',
+                        key=key,
+                        table=self.table,
+                    )
+                )
         self._check_columns()
         if self.table == "exposure" and (self.unit is None) == ("unit" not in self.columns):
-            raise ValueError('give either unit, such as unit = "train_km", or columns.unit.')
+            raise ValueError(msg("mapping.one_unit", 'give either unit, such as unit = "train_km", or columns.unit.'))
         if self.year_first and self.day_first is not None:
-            raise ValueError("day_first and year_first are both given. Keep one.")
+            raise ValueError(msg("mapping.two_date_orders", "day_first and year_first are both given. Keep one."))
         if both := set(self.zero) & set(self.missing):
-            raise ValueError(f'"{both.pop()}" is under both zero and missing. Keep one.')
+            raise ValueError(
+                msg(
+                    "mapping.zero_and_missing",
+                    '"{marker}" is under both zero and missing. Keep one.',
+                    marker=both.pop(),
+                )
+            )
         if self.first_year and self.last_year and self.first_year > self.last_year:
-            raise ValueError("first_year is after last_year. Swap them.")
+            raise ValueError(msg("mapping.years_swapped", "first_year is after last_year. Swap them."))
         this_year = date.today().year
         for year, latest_possible in ((self.last_year, this_year - 1), (self.first_year, this_year)):
             if year and year > latest_possible:
-                raise ValueError(f"{year} is not over, so no file holds it in full. Give an earlier year.")
+                raise ValueError(
+                    msg(
+                        "mapping.year_not_over",
+                        "{year} is not over, so no file holds it in full. Give an earlier year.",
+                        year=year,
+                    )
+                )
         return self
 
     def _check_columns(self) -> None:
@@ -99,21 +126,53 @@ class Mapping(BaseModel):
         needed = known[:1] if self.table == "incidents" else known[:2]
         if self.header_rows:
             if self.header_rows.count("year") != 1 or len(set(self.header_rows)) < len(self.header_rows):
-                raise ValueError('header_rows gives each header row a name of its own, one of them "year".')
+                raise ValueError(
+                    msg(
+                        "mapping.header_row_names",
+                        'header_rows gives each header row a name of its own, one of them "year".',
+                    )
+                )
             known, needed = known[2:-1], ()
         for name, headers in self.columns.items():
             if name not in known:
                 near = get_close_matches(name, known, n=1)
-                advice = f'Did you mean "{near[0]}"?' if near else f"Choose from {', '.join(known)}."
-                raise ValueError(f"columns.{name} is not a column that this mapping can fill. {advice}")
+                advice = (
+                    msg("name.near_match", "Did you mean {names}?", names=quoted(near[0]))
+                    if near
+                    else msg("name.choices", "Choose from {names}.", names=", ".join(known))
+                )
+                raise ValueError(
+                    msg(
+                        "mapping.unknown_column",
+                        "columns.{column} is not a column that this mapping can fill. {advice}",
+                        column=name,
+                        advice=advice,
+                    )
+                )
             if len(headers) > 1 and (name in _ONE_HEADER_ONLY or (name == "occurred_on" and len(headers) != 3)):
-                or_three = ", or those of year, month and day" if name == "occurred_on" else ""
-                raise ValueError(f"columns.{name} takes one header{or_three}.")
+                if name == "occurred_on":
+                    raise ValueError(
+                        msg(
+                            "mapping.date_headers",
+                            "columns.occurred_on takes one header, or those of year, month and day.",
+                        )
+                    )
+                raise ValueError(msg("mapping.one_header", "columns.{column} takes one header.", column=name))
         if absent := [name for name in needed if name not in self.columns]:
-            across = "" if self.table == "incidents" else ' If the years run across, add header_rows = ["year"].'
-            raise ValueError(f'columns.{absent[0]} is missing. Add {absent[0]} = "its header".{across}')
+            across = (
+                None
+                if self.table == "incidents"
+                else msg("mapping.years_across", 'If the years run across, add header_rows = ["year"].')
+            )
+            missing = msg(
+                "mapping.missing_column",
+                'columns.{column} is missing. Add {key} = "its header".',
+                column=absent[0],
+                key=absent[0],
+            )
+            raise ValueError(joined([missing, across]))
         if ("latitude" in self.columns) != ("longitude" in self.columns):
-            raise ValueError("columns needs both latitude and longitude, or neither.")
+            raise ValueError(msg("mapping.half_coordinates", "columns needs both latitude and longitude, or neither."))
 
     @property
     def date_order(self) -> Order | None:

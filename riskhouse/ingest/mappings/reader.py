@@ -6,7 +6,7 @@ from dataclasses import replace
 import polars as pl
 
 from riskhouse.ingest import FileRefusedError, OtherLayoutError
-from riskhouse.ingest.export import Export, SourceTraits, check
+from riskhouse.ingest.export import Export, SourceTraits, check_rows
 from riskhouse.ingest.mappings.cells import with_meanings
 from riskhouse.ingest.mappings.incidents import read_incidents
 from riskhouse.ingest.mappings.mapping import Mapping
@@ -15,6 +15,7 @@ from riskhouse.ingest.mappings.wide_tables import read_years_across
 from riskhouse.ingest.tables.grid import CELL_COUNT, HEAD_ROWS, ROW_NUMBER, Grid
 from riskhouse.ingest.tables.headers import header_key
 from riskhouse.ingest.tables.table import Table, find_header, read_grids, table_under, trimmed, why_no_header
+from riskhouse.messages import joined, msg
 
 
 def traits_of(mapping: Mapping) -> SourceTraits:
@@ -39,8 +40,10 @@ def read_mapped(content: bytes, mapping: Mapping, spellings: Sequence[str] = ())
     table = _find_table(grids, mapping).renamed(mapping.aliases).renamed({name: name for name in spellings})
     read = read_incidents if mapping.table == "incidents" else read_years_down
     export = read(with_meanings(table, mapping), mapping)
-    rows = "row " + pl.Series(table.note_rows, dtype=pl.Int64).cast(pl.String)
-    notes = check("notes", rows, "Taken as notes under the table, since only one cell is filled").finding
+    rows = pl.Series(table.note_rows, dtype=pl.Int64)
+    notes = check_rows(
+        "notes", rows, msg("check.table_notes", "Taken as notes under the table, since only one cell is filled")
+    ).finding
     return replace(export, warnings=[*export.warnings, notes]) if notes else export
 
 
@@ -52,7 +55,14 @@ def _on_sheet(grids: list[Grid], sheet: str | None) -> list[Grid]:
     named = [grid for grid in grids if grid.sheet == sheet]
     if named := named or [grid for grid in grids if header_key(grid.sheet or "") == header_key(sheet)]:
         return named
-    raise OtherLayoutError(f'it has no sheet "{sheet}". Its sheets are {", ".join(sheets)}.')
+    raise OtherLayoutError(
+        msg(
+            "mapping.no_such_sheet",
+            'it has no sheet "{sheet}". Its sheets are {sheets}.',
+            sheet=sheet,
+            sheets=", ".join(sheets),
+        )
+    )
 
 
 def _find_table(grids: list[Grid], mapping: Mapping) -> Table:
@@ -68,16 +78,25 @@ def _find_table(grids: list[Grid], mapping: Mapping) -> Table:
         widest = max(grids, key=lambda grid: sum(map(len, grid.head)), default=None)
         grids = [part for grid in grids if grid.sheet or grid is widest for part in _below(grid, mapping.below, keys)]
         if not grids:
-            raise OtherLayoutError(f'it has no table below "{mapping.below}". Mend below in its mapping.')
+            raise OtherLayoutError(
+                msg(
+                    "mapping.no_table_below",
+                    'it has no table below "{title}". Mend below in its mapping.',
+                    title=mapping.below,
+                )
+            )
     found = [
         (grid, at) for grid in grids if (at := find_header(grid, lambda row: keys <= with_aliases(row))) is not None
     ]
     if len(found) > 1 and (mapping.below or found[0][0].sheet):
         sheets = ", ".join(dict.fromkeys(grid.sheet for grid, _ in found if grid.sheet))
-        raise FileRefusedError(
-            f"it holds several such tables{f', on {sheets}' if sheets else ''}. "
-            'Choose one in its mapping, by sheet or by below = "its title".'
+        problem = (
+            msg("mapping.tables_on_sheets", "it holds several such tables, on {sheets}.", sheets=sheets)
+            if sheets
+            else msg("mapping.several_tables", "it holds several such tables.")
         )
+        advice = msg("mapping.choose_table", 'Choose one in its mapping, by sheet or by below = "its title".')
+        raise FileRefusedError(joined([problem, advice]))
     if found:
         return table_under(*found[0])
     raise OtherLayoutError(why_no_header(grids, wanted, with_aliases))

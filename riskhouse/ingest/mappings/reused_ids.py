@@ -2,8 +2,13 @@
 
 import polars as pl
 
+from riskhouse.messages import msg
+
 _LONGEST_CORRECTION_DAYS = 31
-ADVICE = 'If they are different incidents, add the date to the key in the mapping: incident_id = ["Ref", "Date"].'
+ADVICE = msg(
+    "mapping.add_date_to_key",
+    'If they are different incidents, add the date to the key in the mapping: incident_id = ["Ref", "Date"].',
+)
 
 
 def reused_ids(revisions: pl.DataFrame) -> pl.Series:

@@ -15,6 +15,7 @@ from riskhouse.ingest.tables.grid import ROW_NUMBER
 from riskhouse.ingest.tables.headers import header_key
 from riskhouse.ingest.tables.table import Table
 from riskhouse.ingest.tables.values import within
+from riskhouse.messages import msg
 
 _TOTAL = (
     r"(?i)^((grand |sub-? ?)?totals?|all|sum|overall|summe|(ins)?gesamt|ensemble|[합소총]?\s*계|전\s*체|[合小総]?計)$"
@@ -53,7 +54,13 @@ def read_figures(
     names = [name for label in labels if (name := table.header(label)) in own and name]
     headings = list(figures[0].headings)
     if clash := [name for name in headings if table.has(name)]:
-        raise FileRefusedError(f"{clash[0]} names both a column and a header row. Rename one of them.")
+        raise FileRefusedError(
+            msg(
+                "mapping.column_and_header_row",
+                "{name} names both a column and a header row. Rename one of them.",
+                name=clash[0],
+            )
+        )
     marked = [_split_flags(without_markers(column.cells, mapping)) for column in figures]
     parse = number_parser(table, mapping, [cells for cells, _ in marked])
     faults = [] if units is None else [unreadable(units, units, "a unit", required=True)]
@@ -86,8 +93,8 @@ def read_figures(
         explained(entries[f"[{name}]"], mapping.values[name]) for name in headings if name in mapping.values
     )
     dimensions = {name: entries[f"[{name}]"] for name in (*names, *headings)}
-    joined = pl.concat_str(pl.lit(None, pl.String), *dimensions.values(), separator=" / ", ignore_nulls=True)
-    series = pl.when(joined != "").then(joined).otherwise(pl.lit(mapping.name))
+    label = pl.concat_str(pl.lit(None, pl.String), *dimensions.values(), separator=" / ", ignore_nulls=True)
+    series = pl.when(label != "").then(label).otherwise(pl.lit(mapping.name))
     rows = entries.select(
         pl.exclude(r"^\[.*$"),
         series=series,
@@ -123,9 +130,17 @@ def _refuse_untold_series(table: Table, rows: pl.DataFrame, used: Sequence[str])
         if (differing := found.filter("differs")).height:
             row = differing.row(0, named=True)
             raise FileRefusedError(
-                f'rows {row["first"]} and {row["row_number"]} both give "{row["series"]}" for {row["year"]}, and '
-                f'differ in {header}. To add them up, list "{header}" under columns.series in the mapping. '
-                "Otherwise keep one."
+                msg(
+                    "mapping.ambiguous_series",
+                    'rows {first_row} and {second_row} both give "{series}" for {year}, and differ in {column}. To '
+                    'add them up, list "{header}" under columns.series in the mapping. Otherwise keep one.',
+                    first_row=row["first"],
+                    second_row=row["row_number"],
+                    series=row["series"],
+                    year=row["year"],
+                    column=header,
+                    header=header,
+                )
             )
 
 
@@ -140,7 +155,13 @@ def _counts(mapping: Mapping, dimensions: dict[str, pl.Series]) -> pl.Expr:
     for label, what in (mapping.counts or {"*": "incidents"}).items():
         carries = [values.is_in(_spellings(values, [label])) for values in dimensions.values()]
         if label != "*" and not any(rows.any() for rows in carries):
-            raise FileRefusedError(f'counts names "{label}", which is no label or heading in it. Mend the mapping.')
+            raise FileRefusedError(
+                msg(
+                    "mapping.unknown_count_label",
+                    'counts names "{label}", which is no label or heading in it. Mend the mapping.',
+                    label=label,
+                )
+            )
         counted.append(pl.when(label == "*" or pl.any_horizontal(carries)).then(pl.lit(what)))
     return pl.coalesce(counted)
 

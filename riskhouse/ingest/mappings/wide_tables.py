@@ -17,6 +17,7 @@ from riskhouse.ingest.series_table import YEAR_LABEL
 from riskhouse.ingest.tables.grid import CELL_COUNT, ROW_NUMBER, Grid
 from riskhouse.ingest.tables.headers import header_key
 from riskhouse.ingest.tables.table import Table, table_under, trimmed
+from riskhouse.messages import msg
 
 Row = Sequence[str | None]
 
@@ -48,7 +49,10 @@ def read_years_across(grids: Sequence[Grid], mapping: Mapping) -> Export:
     unheaded = [at for at in range(dated[0], dated[-1]) if not years[at] and body[str(at)].count()]
     if len(names) == 1 and (unheaded or len({years[at] for at in dated}) < len(dated)):
         raise FileRefusedError(
-            'a year heads several columns. Name each header row in its mapping: header_rows = ["year", "measure"].'
+            msg(
+                "mapping.year_spans_columns",
+                'a year heads several columns. Name each header row in its mapping: header_rows = ["year", "measure"].',
+            )
         )
     labels = {at: next(filter(None, (row[at] for row in reversed(top))), "label") for at in _label_columns(body, dated)}
     labels = {at: f"{name} {at + 1}" if [*labels.values()].count(name) > 1 else name for at, name in labels.items()}
@@ -71,7 +75,14 @@ def read_years_across(grids: Sequence[Grid], mapping: Mapping) -> Export:
     export = read_figures(with_meanings(table, mapping), mapping, figures, series, [headers[at] for at in dated])
     ignored = dict.fromkeys(cell for at, cell in enumerate(years) if cell and at not in headers)
     return replace(
-        export, warnings=[*export.warnings, *(f"The column {name} is no year; not loaded." for name in ignored)]
+        export,
+        warnings=[
+            *export.warnings,
+            *(
+                msg("mapping.column_is_no_year", "The column {column} is no year; not loaded.", column=name)
+                for name in ignored
+            ),
+        ],
     )
 
 
@@ -154,17 +165,30 @@ def _year_rows(cells: Sequence[Row], filled: Sequence[int]) -> list[int]:
 
 def _chosen(blocks: list[_Block], below: str | None) -> _Block:
     if not blocks:
-        raise OtherLayoutError("no row of years with figures under it was found. Check sheet and header_rows.")
+        raise OtherLayoutError(
+            msg("mapping.no_year_row", "no row of years with figures under it was found. Check sheet and header_rows.")
+        )
     titles = "; ".join(" ".join(filter(None, [block.grid.sheet, *block.title[-3:]]))[:100] for block in blocks[:12])
     if below:
         wanted = header_key(below)
         exact = [block for block in blocks if wanted in map(header_key, block.title)]
         blocks = exact or [block for block in blocks if wanted in header_key("".join(block.title))]
         if not blocks:
-            raise OtherLayoutError(f'it has no table below "{below}". Its tables are under: {titles}.')
+            raise OtherLayoutError(
+                msg(
+                    "mapping.no_wide_table_below",
+                    'it has no table below "{title}". Its tables are under: {titles}.',
+                    title=below,
+                    titles=titles,
+                )
+            )
     if len(blocks) > 1:
         raise FileRefusedError(
-            f'it holds several tables. Choose one in its mapping, by sheet or by below = "its title": {titles}.'
+            msg(
+                "mapping.several_wide_tables",
+                'it holds several tables. Choose one in its mapping, by sheet or by below = "its title": {titles}.',
+                titles=titles,
+            )
         )
     return blocks[0]
 

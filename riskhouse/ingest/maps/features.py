@@ -17,6 +17,7 @@ from riskhouse.ingest.maps.opening import damaged, opened
 from riskhouse.ingest.maps.reference import Reference, Shapes, reference_of
 from riskhouse.ingest.tables.decoding import decode
 from riskhouse.ingest.tables.headers import column_name, find_column
+from riskhouse.messages import msg
 
 MAX_MAP_BYTES = 2**30
 MAX_FEATURES = 5_000_000
@@ -41,27 +42,50 @@ def read_features(request: Request, wanted_types: tuple[str, ...]) -> Features:
     """`wanted_types` picks the layer, where the study names none."""
     suffix = request.path.suffix.lower()
     if suffix not in SUFFIXES:
-        raise FileRefusedError(f"it is no map file that riskhouse reads. Save it as one of {', '.join(SUFFIXES)}.")
+        raise FileRefusedError(
+            msg(
+                "map_file.unknown_type",
+                "it is no map file that riskhouse reads. Save it as one of {suffixes}.",
+                suffixes=", ".join(SUFFIXES),
+            )
+        )
     if request.path.stat().st_size > MAX_MAP_BYTES:
-        raise FileRefusedError(f"it is over the limit of {MAX_MAP_BYTES // 2**30} GB. Cut out the part that is needed.")
+        raise FileRefusedError(
+            msg(
+                "map_file.too_large",
+                "it is over the limit of {limit_gb} GB. Cut out the part that is needed.",
+                limit_gb=MAX_MAP_BYTES // 2**30,
+            )
+        )
     try:
         pyogrio.set_gdal_config_options({"LIBKML_READ_GROUND_OVERLAY": False})  # a picture would come as a polygon
         with opened(request.path) as (source, doubts), warnings.catch_warnings(record=True, action="always") as remarks:
             layers = [_layer(source, name) for name in _layer_names(source, request, wanted_types)]
     except (DataSourceError, DataLayerError, OSError, UnicodeError) as error:
         if suffix == ".shp" and ".shx" in str(error):
-            raise FileRefusedError("its .shx file is missing or cut short. Copy all files of the Shapefile.") from None
+            raise FileRefusedError(
+                msg("map_file.no_shx", "its .shx file is missing or cut short. Copy all files of the Shapefile.")
+            ) from None
         raise damaged(request.path) from None
     for remark in remarks or []:
         if re.search("coord|RawPoint|geometry object", str(remark.message), re.IGNORECASE):
             raise FileRefusedError(
-                f"a geometry in it cannot be read ({str(remark.message)[:200]}). Mend its coordinates."
+                msg(
+                    "map_file.bad_geometry",
+                    "a geometry in it cannot be read ({detail}). Mend its coordinates.",
+                    detail=str(remark.message)[:200],
+                )
             )
     shapes = np.concatenate([shapes for _, shapes, _ in layers])
     if isinstance(source, bytes) and len(re.findall(rb'"geometry"\s*:\s*\{', source)) > len(shapes):
-        raise FileRefusedError('some of its features lack "type": "Feature", and would be left out. Add that.')
+        raise FileRefusedError(
+            msg(
+                "map_file.untyped_features",
+                'some of its features lack "type": "Feature", and would be left out. Add that.',
+            )
+        )
     if not len(shapes):
-        raise FileRefusedError("it holds no feature. Export it again.")
+        raise FileRefusedError(msg("map_file.no_features", "it holds no feature. Export it again."))
     table = pl.concat([cells for _, _, cells in layers], how="diagonal_relaxed")
     headers = {
         name: header
@@ -93,16 +117,30 @@ def _layer_names(source: str | bytes, request: Request, wanted_types: tuple[str,
         return [None]
     types = {name: shape for name, shape in pyogrio.list_layers(source) if shape}
     if not types:
-        raise FileRefusedError("it holds no layer of features. Export it again.")
+        raise FileRefusedError(msg("map_file.no_layers", "it holds no layer of features. Export it again."))
     if request.layer is not None:
         if request.layer not in types:
-            raise FileRefusedError(f'it has no layer "{request.layer}". Choose from {", ".join(types)}.')
+            raise FileRefusedError(
+                msg(
+                    "map_file.no_such_layer",
+                    'it has no layer "{layer}". Choose from {layers}.',
+                    layer=request.layer,
+                    layers=", ".join(types),
+                )
+            )
         return [request.layer]
     if request.path.suffix.lower() in _IN_FOLDERS:
         return list(types)
     fitting = [name for name, shape in types.items() if any(word in shape for word in (*wanted_types, "Unknown"))]
     if len(fitting) > 1:
-        raise FileRefusedError(f'it has the layers {", ".join(fitting)}. Choose one, as in layer = "{fitting[0]}".')
+        raise FileRefusedError(
+            msg(
+                "map_file.several_layers",
+                'it has the layers {layers}. Choose one, as in layer = "{example}".',
+                layers=", ".join(fitting),
+                example=fitting[0],
+            )
+        )
     return [*(fitting or types)][:1]
 
 
@@ -120,7 +158,13 @@ def _layer(
         datetime_as_string=True,
     )
     if len(numbers) > MAX_FEATURES:
-        raise FileRefusedError(f"it has over {MAX_FEATURES:,} features, the limit. Cut out the part that is needed.")
+        raise FileRefusedError(
+            msg(
+                "map_file.too_many_features",
+                "it has over {limit:,} features, the limit. Cut out the part that is needed.",
+                limit=MAX_FEATURES,
+            )
+        )
     if encoding is None and about["encoding"] == "ISO-8859-1":  # a Shapefile that does not say its encoding
         texts = [*about["fields"], *(cell or "" for cells in columns if cells.dtype == object for cell in cells[:100])]
         raw = " ".join(map(str, texts)).encode("latin-1", "replace")

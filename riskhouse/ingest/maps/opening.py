@@ -12,6 +12,7 @@ from tempfile import TemporaryDirectory
 from riskhouse.ingest import FileRefusedError
 from riskhouse.ingest.maps.sidecar_files import with_companions
 from riskhouse.ingest.tables.decoding import decode
+from riskhouse.messages import msg
 
 _HEAD_BYTES = 2**16
 _LONGEST_SEARCHED_BYTES = 2**26
@@ -28,7 +29,13 @@ _POINTS_ELSEWHERE = re.compile(rb"<OGR(VRT|WFS)DataSource|WFS_Capabilities|gdal_
 
 
 def damaged(path: PurePath) -> FileRefusedError:
-    return FileRefusedError(f"it is damaged, or is no {path.suffix.lower()} file. Copy or export it again.")
+    return FileRefusedError(
+        msg(
+            "map_file.damaged",
+            "it is damaged, or is no {suffix} file. Copy or export it again.",
+            suffix=path.suffix.lower(),
+        )
+    )
 
 
 @contextmanager
@@ -69,8 +76,13 @@ def _check(files: Sequence[Path | zipfile.Path]) -> None:
         shapes = (2 * int.from_bytes(heads[".shx"][24:28], "big") - 100) // 8
         if shapes != (rows := int.from_bytes(heads[".dbf"][4:8], "little")):  # GDAL would stop at the shorter
             raise FileRefusedError(
-                f"its shapes ({shapes:,}) and the rows of its .dbf file ({rows:,}) differ in number, as after an edit "
-                "in a spreadsheet. Export it again from the GIS."
+                msg(
+                    "map_file.dbf_mismatch",
+                    "its shapes ({shapes:,}) and the rows of its .dbf file ({rows:,}) differ in number, as after an "
+                    "edit in a spreadsheet. Export it again from the GIS.",
+                    shapes=shapes,
+                    rows=rows,
+                )
             )
 
 
@@ -80,7 +92,11 @@ def _packed_map(path: Path) -> str:
         maps = [name for name in names if name.lower().endswith((".shp", ".gpkg"))]
         if len(maps) != 1:
             raise FileRefusedError(
-                f"it holds {len(maps)} Shapefiles or GeoPackages. Unpack it, and name the right file."
+                msg(
+                    "map_file.not_one_in_zip",
+                    "it holds {count} Shapefiles or GeoPackages. Unpack it, and name the right file.",
+                    count=len(maps),
+                )
             )
         indexes = [name for name in names if name.lower() in (maps[0].lower()[:-3] + end for end in ("shx", "dbf"))]
         _check([zipfile.Path(package, name) for name in (*maps, *indexes)])
@@ -91,7 +107,12 @@ def _about_links(path: Path) -> list[str]:
     if path.suffix.lower() == ".kmz":
         _check_packed_links(path)
     elif path.suffix.lower() == ".kml" and b"<NetworkLink" in path.read_bytes():
-        return ["it has a NetworkLink, so a part of what it shows may be left out. Save all of that into the file."]
+        return [
+            msg(
+                "map_file.kml_link",
+                "it has a NetworkLink, so a part of what it shows may be left out. Save all of that into the file.",
+            )
+        ]
     return []
 
 
@@ -107,26 +128,40 @@ def _check_packed_links(path: Path) -> None:
     all_packed = all(to and to[1].decode(errors="replace") in packed for to in links)
     if links and (b"<Placemark" in text or not all_packed):
         raise FileRefusedError(
-            "it has a NetworkLink, and only a part of what it shows could be read. Save all of that as one .kml file."
+            msg(
+                "map_file.kmz_link",
+                "it has a NetworkLink, and only a part of what it shows could be read. Save all of that as one .kml "
+                "file.",
+            )
         )
 
 
 def _geojson(path: Path) -> bytes:
     text = decode(path.read_bytes()).strip()  # GDAL takes UTF-8 only
     if not text.startswith("{") or _POINTS_ELSEWHERE.search(text[:_HEAD_BYTES].encode()):
-        raise FileRefusedError("it is no GeoJSON. Export it again.")
+        raise FileRefusedError(msg("map_file.not_geojson", "it is no GeoJSON. Export it again."))
     if re.search(r'"exceededTransferLimit"\s*:\s*true', text):
         raise FileRefusedError(
-            "the ArcGIS server that wrote it left out features (exceededTransferLimit). Export the whole layer."
+            msg(
+                "map_file.transfer_limit",
+                "the ArcGIS server that wrote it left out features (exceededTransferLimit). Export the whole layer.",
+            )
         )
     if re.search(r'"type"\s*:\s*"(link|url)"\s*,\s*"properties"|"href"[^{}]*\}\s*,\s*"type"\s*:\s*"link"', text):
-        raise FileRefusedError('its CRS is a link, which is not followed. Replace it by a name, as in "EPSG:5179".')
+        raise FileRefusedError(
+            msg("crs.link", 'its CRS is a link, which is not followed. Replace it by a name, as in "EPSG:5179".')
+        )
     if "null" in text:  # a height of null is no height
         text = re.sub(r"(\[\s*-?[\d.]+\s*,\s*-?[\d.]+)\s*,\s*null\s*\]", r"\1]", text)
     # GDAL would leave out that part of the geometry without a word.
     if gap := re.search(r'"coordinates"\s*:\s*\[[-+\d\s.,eE\[\]]*+(null|"-?\d)', text):
         line, shown = text.count("\n", 0, gap.end()) + 1, " ".join(text[gap.end() - 30 : gap.end() + 10].split())
         raise FileRefusedError(
-            f"line {line}: a coordinate is not a number, so it cannot be read, in: {shown}. Mend it."
+            msg(
+                "map_file.bad_coordinate",
+                "line {line}: a coordinate is not a number, so it cannot be read, in: {excerpt}. Mend it.",
+                line=line,
+                excerpt=shown,
+            )
         )
     return text.encode()

@@ -10,7 +10,9 @@ from riskhouse.ingest import FileRefusedError, number_table
 from riskhouse.ingest.file_request import Content, Request
 from riskhouse.ingest.maps import features, raster
 from riskhouse.ingest.maps.reference import Shapes, reference_of
+from riskhouse.ingest.tables.locations import RowKind, location
 from riskhouse.ingest.tables.values import decimal_mark
+from riskhouse.messages import joined, msg
 
 MOST_PEOPLE_IN_A_ROW = 1e9
 _LONGEST_EDGE_M = 2000.0
@@ -23,10 +25,21 @@ def read(request: Request) -> Content:
     counts = {name: header for name, header in request.columns.items() if name not in _POSITIONS}
     if suffix in (".tif", ".tiff"):
         if counts:
-            raise FileRefusedError(f"a raster has no columns. Remove {next(iter(counts))}_column from the study.")
+            raise FileRefusedError(
+                msg(
+                    "raster.no_columns",
+                    "a raster has no columns. Remove {column}_column from the study.",
+                    column=next(iter(counts)),
+                )
+            )
         return raster.read(request)
     if not counts:
-        raise FileRefusedError('the study does not say which column counts people. Add people_column = "...".')
+        raise FileRefusedError(
+            msg(
+                "population_file.no_people_column",
+                'the study does not say which column counts people. Add people_column = "...".',
+            )
+        )
     if suffix in features.SUFFIXES:
         return _from_map(replace(request, columns=counts))
     return _from_table(request, counts)
@@ -61,7 +74,13 @@ def _from_map(request: Request) -> Content:
 
     parts, owner = features.simple_parts(found.shapes)
     if (lines := shapely.get_dimensions(parts) == 1).any():
-        raise FileRefusedError(f"feature {owner[np.argmax(lines)] + 1} is a line. Give people as points or polygons.")
+        raise FileRefusedError(
+            msg(
+                "population_file.line",
+                "feature {feature} is a line. Give people as points or polygons.",
+                feature=owner[np.argmax(lines)] + 1,
+            )
+        )
     _refuse_unplaced(rows[np.setdiff1d(np.arange(rows.height), owner)], found.headers, "feature")
     parts, owner = _mended(parts, owner)
     # A feature's people are shared among its polygons by area or, if it has none, among its points alike.
@@ -87,23 +106,69 @@ def _mended(parts: Shapes, owner: Shapes) -> tuple[Shapes, Shapes]:
     return parts, owner[within]
 
 
-def _counted(rows: pl.DataFrame, headers: dict[str, str], row_word: str) -> tuple[pl.DataFrame, list[str]]:
+def _counted(rows: pl.DataFrame, headers: dict[str, str], row_word: RowKind) -> tuple[pl.DataFrame, list[str]]:
     """Refuse counts that cannot be, and tell of the empty ones."""
     warnings = []
     for name, header in headers.items():
         if (wrong := rows.filter(~pl.col(name).is_between(0, MOST_PEOPLE_IN_A_ROW))).height:
             number, value = wrong["row_number", name].row(0)
-            kind = "a negative number" if value < 0 else "no number"
-            raise FileRefusedError(f"{row_word} {number}: {header} is {value:g}, {kind} of people. Mend it.")
+            where = location(number, row_word)
+            if value < 0:
+                raise FileRefusedError(
+                    msg(
+                        "population_file.negative_count",
+                        "{location}: {column} is {people:g}, a negative number of people. Mend it.",
+                        location=where,
+                        column=header,
+                        people=value,
+                    )
+                )
+            raise FileRefusedError(
+                msg(
+                    "population_file.impossible_count",
+                    "{location}: {column} is {people:g}, no number of people. Mend it.",
+                    location=where,
+                    column=header,
+                    people=value,
+                )
+            )
         if (empty := rows[name].null_count()) == rows.height:
-            raise FileRefusedError(f"its column {header} is empty throughout. Name the one that counts people.")
+            raise FileRefusedError(
+                msg(
+                    "population_file.empty_column",
+                    "its column {column} is empty throughout. Name the one that counts people.",
+                    column=header,
+                )
+            )
         if empty:
-            warnings.append(f"{header} is empty in {empty:,} of {rows.height:,} {row_word}s, which count as nobody.")
+            total = (
+                msg("population_file.rows", "{count:,} rows", count=rows.height)
+                if row_word == "row"
+                else msg("population_file.features", "{count:,} features", count=rows.height)
+            )
+            warnings.append(
+                msg(
+                    "population_file.empty_cells",
+                    "{column} is empty in {count:,} of {total}, which count as nobody.",
+                    column=header,
+                    count=empty,
+                    total=total,
+                )
+            )
     return rows.with_columns(pl.col(*headers).fill_null(0)), warnings
 
 
-def _refuse_unplaced(unplaced: pl.DataFrame, headers: dict[str, str], row_word: str) -> None:
+def _refuse_unplaced(unplaced: pl.DataFrame, headers: dict[str, str], row_word: RowKind) -> None:
     peopled = unplaced.filter(pl.sum_horizontal(*headers) > 0)["row_number"]
     if len(peopled):
-        more = f" So do {len(peopled) - 1:,} more." if len(peopled) > 1 else ""
-        raise FileRefusedError(f"{row_word} {peopled[0]} has people but no position. Add it, or remove them.{more}")
+        more = (
+            msg("population_file.more_without_position", "So do {count:,} more.", count=len(peopled) - 1)
+            if len(peopled) > 1
+            else None
+        )
+        first = msg(
+            "population_file.no_position",
+            "{location} has people but no position. Add it, or remove them.",
+            location=location(peopled[0], row_word),
+        )
+        raise FileRefusedError(joined([first, more]))

@@ -15,6 +15,7 @@ from rasterio.windows import Window
 from riskhouse.ingest import FileRefusedError
 from riskhouse.ingest.file_request import Content, Request
 from riskhouse.ingest.maps.reference import Array, Reference, Shapes, reference_of
+from riskhouse.messages import msg
 
 MAX_CELLS_NEAR_ROUTE = 5_000_000
 _TILE_CELLS = 256
@@ -26,12 +27,19 @@ def read(request: Request) -> Content:
         with warnings.catch_warnings(action="ignore"), rasterio.open(request.path, driver="GTiff") as raster:
             return _read(raster, request)
     except RasterioError:
-        raise FileRefusedError("it is damaged, or is no GeoTIFF. Copy or export it again.") from None
+        raise FileRefusedError(
+            msg("raster.damaged", "it is damaged, or is no GeoTIFF. Copy or export it again.")
+        ) from None
 
 
 def _read(raster: Any, request: Request) -> Content:
     if raster.transform.is_identity:
-        raise FileRefusedError("it does not say where its cells lie, nor their CRS. Export it as a GeoTIFF.")
+        raise FileRefusedError(
+            msg(
+                "raster.not_georeferenced",
+                "it does not say where its cells lie, nor their CRS. Export it as a GeoTIFF.",
+            )
+        )
     reference = reference_of(raster.crs.to_wkt() if raster.crs else None, request.crs)
     band = _band(raster, request.layer)
 
@@ -56,9 +64,22 @@ def _read(raster: Any, request: Request) -> Content:
 
 def _band(raster: Any, named: str | None) -> int:
     if named is None and raster.count > 1:
-        raise FileRefusedError(f"it has {raster.count} bands. Name the one that counts people, as in band = 1.")
+        raise FileRefusedError(
+            msg(
+                "raster.several_bands",
+                "it has {count} bands. Name the one that counts people, as in band = 1.",
+                count=raster.count,
+            )
+        )
     if named is not None and named not in map(str, raster.indexes):
-        raise FileRefusedError(f"it has no band {named}, only {raster.count}. Name another.")
+        raise FileRefusedError(
+            msg(
+                "raster.no_such_band",
+                "it has no band {band}, only {count}. Name another.",
+                band=named,
+                count=raster.count,
+            )
+        )
     return int(named or 1)
 
 
@@ -74,8 +95,13 @@ def _near_cells(raster: Any, reference: Reference, near_wkb: bytes | None) -> sh
         near = whole & shapely.union_all(shapely.buffer(shapely.make_valid(pieces), 0.75, quad_segs=4))
     if near.area > MAX_CELLS_NEAR_ROUTE:
         raise FileRefusedError(
-            f"{near.area:,.0f} of its cells lie near the route, and the limit is {MAX_CELLS_NEAR_ROUTE:,}. "
-            "Sum it into larger cells, or split the route."
+            msg(
+                "raster.too_many_cells",
+                "{count:,.0f} of its cells lie near the route, and the limit is {limit:,}. Sum it into larger "
+                "cells, or split the route.",
+                count=near.area,
+                limit=MAX_CELLS_NEAR_ROUTE,
+            )
         )
     shapely.prepare(near)
     return near
@@ -103,7 +129,17 @@ def _refuse_impossible(people: Array, cells: Any, stored: Any) -> None:
     if (wrong := (people < 0) | (people > 1e9) | (stored == highest)).any():
         column, row = cells[np.argmax(wrong)] + 1
         value = people[np.argmax(wrong)]
+        problem = (
+            msg("raster.negative_count", "{people:g} is a negative number of people.", people=value)
+            if value < 0
+            else msg("raster.unlikely_count", "{people:g} is no likely number of people.", people=value)
+        )
         raise FileRefusedError(
-            f"row {row}, column {column}: {value:g} is {'a negative' if value < 0 else 'no likely'} number of people. "
-            "If it stands for no data, set it as the file's NoData value."
+            msg(
+                "raster.bad_cell",
+                "row {row}, column {column}: {problem} If it stands for no data, set it as the file's NoData value.",
+                row=row,
+                column=column,
+                problem=problem,
+            )
         )

@@ -12,6 +12,8 @@ from pyproj import CRS, Transformer
 from pyproj.exceptions import ProjError
 
 from riskhouse.ingest import FileRefusedError
+from riskhouse.ingest.tables.locations import RowKind, location
+from riskhouse.messages import joined, msg
 
 Array = NDArray[np.float64]
 Shapes = NDArray[Any]
@@ -19,7 +21,7 @@ Shapes = NDArray[Any]
 _WGS84 = CRS("OGC:CRS84")
 _WGS84_RADIUS_M = 6_378_137.0
 _AREA_OF_USE_MARGIN_DEGREES = 3.0
-_NAME_IT = 'Name it in the study, as in crs = "EPSG:5179".'
+_NAME_IT = msg("crs.name_it", 'Name it in the study, as in crs = "EPSG:5179".')
 
 
 @dataclass(frozen=True)
@@ -32,18 +34,24 @@ class Reference:
         """About how long a unit of the coordinates is."""
         return self.crs.axis_info[0].unit_conversion_factor * (_WGS84_RADIUS_M if self.crs.is_geographic else 1)
 
-    def degrees(self, coordinates: Array, rows: NDArray[Any], row_word: str) -> Array:
+    def degrees(self, coordinates: Array, rows: NDArray[Any], row_word: RowKind) -> Array:
         """Longitude and latitude. `rows` names the row of each point, for a refusal."""
         degrees = self.unchecked_degrees(coordinates)
         sound = (np.abs(degrees) <= (180, 90)).all(axis=1)
         if not sound.all():
             at = np.argmin(sound)
-            raise FileRefusedError(f"{row_word} {rows[at]}: {self._fault(*coordinates[at])}")
+            raise FileRefusedError(joined([location(rows[at], row_word), self._fault(*coordinates[at])], ": "))
         if self._lies_outside_area_of_use(degrees):
             longitude, latitude = np.median(degrees, axis=0)
             self.warnings.append(
-                f"it lies at latitude {latitude:.2f}, longitude {longitude:.2f}, outside the area that "
-                f"{self.crs.name} is for. Check the CRS, and that x and y are not swapped."
+                msg(
+                    "crs.outside_area",
+                    "it lies at latitude {latitude:.2f}, longitude {longitude:.2f}, outside the area that {crs} is "
+                    "for. Check the CRS, and that x and y are not swapped.",
+                    latitude=latitude,
+                    longitude=longitude,
+                    crs=self.crs.name,
+                )
             )
         return degrees
 
@@ -66,14 +74,36 @@ class Reference:
 
     def _fault(self, x: float, y: float) -> str:
         if not (math.isfinite(x) and math.isfinite(y)):
-            return "a coordinate is not a number. Mend it."
+            return msg("crs.not_a_number", "a coordinate is not a number. Mend it.")
         if not self.crs.is_geographic:
-            return f"({x:.10g}, {y:.10g}) is no place in {self.crs.name}. Check the CRS."
+            return msg(
+                "crs.no_such_place",
+                "({x:.10g}, {y:.10g}) is no place in {crs}. Check the CRS.",
+                x=x,
+                y=y,
+                crs=self.crs.name,
+            )
         if abs(x) <= 90 < abs(y) <= 180:
-            return f"its latitude is {y:.6g} and its longitude {x:.6g}, so the two are swapped. Swap them back."
+            return msg(
+                "crs.swapped_axes",
+                "its latitude is {latitude:.6g} and its longitude {longitude:.6g}, so the two are swapped. Swap "
+                "them back.",
+                latitude=y,
+                longitude=x,
+            )
         if abs(y) <= 90 and abs(x) <= 360:
-            return f"its longitude is {x:.6g}. Give longitudes from -180 to 180."
-        return f"({x:.10g}, {y:.10g}) is no longitude and latitude, so the CRS is missing or wrong. {_NAME_IT}"
+            return msg(
+                "crs.longitude_range",
+                "its longitude is {longitude:.6g}. Give longitudes from -180 to 180.",
+                longitude=x,
+            )
+        return msg(
+            "crs.not_degrees",
+            "({x:.10g}, {y:.10g}) is no longitude and latitude, so the CRS is missing or wrong. {advice}",
+            x=x,
+            y=y,
+            advice=_NAME_IT,
+        )
 
     def _lies_outside_area_of_use(self, degrees: Array) -> bool:
         area = self.crs.area_of_use
@@ -89,15 +119,36 @@ def reference_of(in_file: str | None, in_study: str | None) -> Reference:
     own = _on_earth(in_file)
     crs = own if in_study is None else _on_earth(in_study)
     if crs is None and in_study is None:
-        raise FileRefusedError(f"it does not say its CRS (a Shapefile does so in its .prj file). {_NAME_IT}")
+        raise FileRefusedError(
+            msg(
+                "crs.missing",
+                "it does not say its CRS (a Shapefile does so in its .prj file). {advice}",
+                advice=_NAME_IT,
+            )
+        )
     if crs is None:
-        raise FileRefusedError(f'crs "{in_study}" is not a known CRS. Give its code, as in "EPSG:5179".')
+        raise FileRefusedError(
+            msg("crs.unknown", 'crs "{crs}" is not a known CRS. Give its code, as in "EPSG:5179".', crs=in_study)
+        )
     warnings = []
     # GeoJSON claims WGS 84 whenever it says nothing.
     if own is not None and not any(own.equals(other, ignore_axis_order=True) for other in (crs, _WGS84)):
-        warnings.append(f"it says that its CRS is {own.name}, but is read as the study's {crs.name}.")
+        warnings.append(
+            msg(
+                "crs.overridden",
+                "it says that its CRS is {file_crs}, but is read as the study's {study_crs}.",
+                file_crs=own.name,
+                study_crs=crs.name,
+            )
+        )
     if _has_unknown_datum(crs):
-        warnings.append(f"the datum of its CRS is unknown, so it may lie several hundred metres off. {_NAME_IT}")
+        warnings.append(
+            msg(
+                "crs.unknown_datum",
+                "the datum of its CRS is unknown, so it may lie several hundred metres off. {advice}",
+                advice=_NAME_IT,
+            )
+        )
     return Reference(crs, warnings)
 
 

@@ -10,6 +10,7 @@ from riskhouse.ingest.maps.features import Features, read_features, simple_parts
 from riskhouse.ingest.maps.reference import Shapes
 from riskhouse.ingest.number_table import numbers_in
 from riskhouse.ingest.tables.values import decimal_mark
+from riskhouse.messages import msg
 
 LONGEST_EDGE_M = 1000.0
 MAX_LINES = 100_000
@@ -49,21 +50,48 @@ def _lines(features: Features) -> tuple[Shapes, list[int], list[str]]:
     dimensions = shapely.get_dimensions(parts)
     if (dimensions == 2).any():
         raise FileRefusedError(
-            f"feature {owner[np.argmax(dimensions)] + 1} is a Polygon, not a line. Keep only the pipe's centre lines."
+            msg(
+                "route_file.polygon",
+                "feature {feature} is a Polygon, not a line. Keep only the pipe's centre lines.",
+                feature=owner[np.argmax(dimensions)] + 1,
+            )
         )
     with np.errstate(invalid="ignore"):
         is_line = (dimensions == 1) & (shapely.length(parts) != 0)
     if not is_line.any():
-        found = "only Point features" if len(parts) and not dimensions.any() else "nothing that has a length"
-        raise FileRefusedError(f"it holds {found}, and no line. Export the route as a LineString.")
+        if len(parts) and not dimensions.any():
+            raise FileRefusedError(
+                msg(
+                    "route_file.only_points",
+                    "it holds only Point features, and no line. Export the route as a LineString.",
+                )
+            )
+        raise FileRefusedError(
+            msg(
+                "route_file.no_length",
+                "it holds nothing that has a length, and no line. Export the route as a LineString.",
+            )
+        )
     if is_line.sum() > MAX_LINES or shapely.get_num_coordinates(parts).sum() > MAX_POINTS:
-        raise FileRefusedError(f"it is over the limit of {MAX_LINES:,} lines or {MAX_POINTS:,} points. Split it.")
+        raise FileRefusedError(
+            msg(
+                "route_file.too_large",
+                "it is over the limit of {max_lines:,} lines or {max_points:,} points. Split it.",
+                max_lines=MAX_LINES,
+                max_points=MAX_POINTS,
+            )
+        )
     others = np.setdiff1d(np.arange(len(features.shapes)), owner[is_line])
     warnings = []
     if len(others):
         warnings.append(
-            f"{len(others):,} of its features are left out, being a point or empty and not a line; the first is "
-            f"feature {others[0] + 1}."
+            msg(
+                "route_file.features_left_out",
+                "{count:,} of its features are left out, being a point or empty and not a line; the first is "
+                "feature {feature}.",
+                count=len(others),
+                feature=others[0] + 1,
+            )
         )
     return parts[is_line], owner[is_line].tolist(), warnings
 
@@ -78,7 +106,15 @@ def _refuse_jumps(features: Features, lines: Shapes, rows: pl.Series) -> None:
     if jumps.any():
         at = np.argmax(jumps)
         start, end = ("({:.10g}, {:.10g})".format(*point) for point in points[at : at + 2])
-        raise FileRefusedError(f"feature {rows[int(line[at])]} jumps from {start} to {end}. Mend or cut it there.")
+        raise FileRefusedError(
+            msg(
+                "route_file.jump",
+                "feature {feature} jumps from {start} to {end}. Mend or cut it there.",
+                feature=rows[int(line[at])],
+                start=start,
+                end=end,
+            )
+        )
 
 
 def _names(cells: pl.Series) -> pl.Series:

@@ -13,6 +13,7 @@ from riskhouse.ingest.series_table import series_export
 from riskhouse.ingest.tables.grid import ROW_NUMBER
 from riskhouse.ingest.tables.table import Table
 from riskhouse.ingest.tables.values import decimal_mark, parse_numbers
+from riskhouse.messages import msg
 
 PREFIX = "eurostat_"
 
@@ -58,7 +59,7 @@ def eurostat_format(source: str) -> Format:
     return Format(
         source=source,
         publisher="Eurostat",
-        title=f"Eurostat's table {source.removeprefix(PREFIX)}",
+        title=msg("eurostat.title", "Eurostat's table {table}", table=source.removeprefix(PREFIX)),
         table=None,
         version=2,
         is_header=lambda keys: len(keys) > 1 and any(map(_CORNER.search, keys)),
@@ -79,13 +80,20 @@ def _read(source: str, table: Table) -> Export:
     down, _, last = corner.lower().replace(" ", "").replace("time_period", "time").partition("\\")
     names = down.split(",")
     if not last or len({*names, last}) <= len(names) or "time" not in (*names, last):
-        raise OtherLayoutError("its first header does not list Eurostat's dimensions. Download it again, as TSV.")
+        raise OtherLayoutError(
+            msg(
+                "eurostat.no_dimensions",
+                "its first header does not list Eurostat's dimensions. Download it again, as TSV.",
+            )
+        )
     if last == "time":  # months and quarters would count a year twice
         across = [header for header in across if re.fullmatch(r"\d{4}", header)]
     keys = table.cells[corner].str.split(",")
     cells = {header: table.cells[header].str.extract_groups(_CELL).struct.unnest() for header in across}
     if not cells:
-        raise FileRefusedError("it has no column for a whole year. Download the annual table.")
+        raise FileRefusedError(
+            msg("eurostat.not_annual", "it has no column for a whole year. Download the annual table.")
+        )
     mark = decimal_mark(pl.concat(parts["figure"] for parts in cells.values())) or "."
     values = {header: parse_numbers(parts["figure"], mark) for header, parts in cells.items()}
     whole_keys = pl.select(pl.when(keys.list.len() == len(names)).then(True)).to_series()
@@ -167,8 +175,8 @@ def _included(dimension: str, total: str, codes: list[str]) -> list[str]:
         return codes
     if dimension != "geo":
         # COLLIS holds COLLIS_X_LVLCROS, and KIL_INJ holds KIL. X stands for "except".
-        joined = [] if "_X_" in total else total.split("_")
-        return [code for code in codes if code.startswith(f"{total}_") or code in joined]
+        components = [] if "_X_" in total else total.split("_")
+        return [code for code in codes if code.startswith(f"{total}_") or code in components]
     # Another group of countries, such as the euro area, is taken to hold all that it might.
     group = _EU28 + _EFTA if total.startswith("EEA") else _EU28 if re.match(r"E[UA](\d|_|$)", total) else [total]
     starts = tuple(_MEMBERS.get(total, group))

@@ -12,6 +12,7 @@ from riskhouse.ingest.tables.dates import joined_date, publishers_order
 from riskhouse.ingest.tables.headers import header_key
 from riskhouse.ingest.tables.table import Table
 from riskhouse.ingest.tables.values import parse_counts, within
+from riskhouse.messages import msg
 
 # From the bridge in FRA's data dictionary.
 _LEGACY_NAMES = {
@@ -36,9 +37,10 @@ _LEGACY_NAMES = {
 }
 _PORTAL_ASSETS = {"REPORTING_RAILROAD_NAME", "STATE_ABBREVIATION", "STATE_NAME", "TRACK_TYPE"}
 _LEFT_OUT = re.compile("^NARR|^DUMMY")  # narratives name people
-_SHORT_TOLL = (
+_SHORT_TOLL = msg(
+    "fra.undercount",
     "FRA's fatalities and injuries are those on the one report that stands for an accident, and lack what other "
-    "railroads or trains reported. CASKLD and CASINJ have FRA's count for the whole accident."
+    "railroads or trains reported. CASKLD and CASINJ have FRA's count for the whole accident.",
 )
 
 
@@ -85,14 +87,24 @@ def _read(table: Table) -> Export:
     warnings, caveat = [], None
     if alone := ((role > 1) & ~occurred_on.values.is_in(export.rows["occurred_on"].implode())).sum():
         warnings.append(
-            f"{alone:,} reports with JOINTCD 2 or 3 do not count, and their accident has no other. Was it filtered?"
+            msg(
+                "fra.no_main_report",
+                "{count:,} reports with JOINTCD 2 or 3 do not count, and their accident has no other. Was it filtered?",
+                count=alone,
+            )
         )
     # TOTKLD and TOTINJ are each report's own: the host railroad's has 0 where the passenger train's has the dead.
     killed, injured = (part.values.filter(role > 1).cast(pl.Int64).sum() for part in (found.fatalities, found.injuries))
     if killed or injured:
         caveat = _SHORT_TOLL
         warnings.append(
-            f"Reports with JOINTCD 2 or 3 state {killed:,} killed and {injured:,} injured, who are not counted."
+            msg(
+                "fra.uncounted_casualties",
+                "Reports with JOINTCD 2 or 3 state {fatalities:,} killed and {injuries:,} injured, who are not "
+                "counted.",
+                fatalities=killed,
+                injuries=injured,
+            )
         )
     return replace(export, warnings=warnings, caveat=caveat)
 
@@ -100,7 +112,7 @@ def _read(table: Table) -> Export:
 FRA_ACCIDENTS = Format(
     source="fra_accidents",
     publisher="FRA",
-    title="FRA's rail equipment accidents, form 54",
+    title=msg("fra.title", "FRA's rail equipment accidents, form 54"),
     table="incidents",
     version=2,
     is_header=lambda keys: "JOINTCD" in keys and bool(keys & {"ACCAUSE", "TYPTRK", "PRIMARYACCIDENTCAUSECODE"}),
@@ -111,5 +123,5 @@ FRA_ACCIDENTS = Format(
     asset_columns=frozenset(
         {"RAILROAD", "STATE", "COUNTY", "REGION", "TYPRR", "TRKCLAS", "TYPTRK", "TYPTRK_NAME"} | _PORTAL_ASSETS
     ),
-    network="US railroads",
+    network=msg("fra.network", "US railroads"),
 )

@@ -7,10 +7,13 @@ from riskhouse.ingest.incident_list import Incidents, Parsed, day, incident_expo
 from riskhouse.ingest.privacy import may_name_people
 from riskhouse.ingest.tables.dates import publishers_order
 from riskhouse.ingest.tables.table import Table
+from riskhouse.messages import msg
 
 _DATE, _KIND, _ROOT_CAUSE = "일자", "사고 종류", "근본원인별 원인"
 _KILLED, _INJURED = "사망", ("부상(중상)", "경상")
 _DISRUPTION = "장애"
+_ONLY_DELAYS = msg("korail.only_delays", "Korail's rows are service delays (운행장애), not accidents.")
+_SOME_DELAYS = msg("korail.some_delays", "Korail's rows include service delays (운행장애), not accidents.")
 
 
 def _read(table: Table) -> Export:
@@ -25,17 +28,17 @@ def _read(table: Table) -> Export:
         own={header: table.cells[header] for header in table.headers if not may_name_people(table.cells[header])},
     )
     delays = table.column(_KIND).str.contains(_DISRUPTION).fill_null(False)
-    share = "are" if delays.all() else "include"
+    caveat = _ONLY_DELAYS if delays.all() else _SOME_DELAYS
     return replace(
         incident_export(table, found, year_span(occurred_on.values)),
-        caveat=f"Korail's rows {share} service delays (운행장애), not accidents." if delays.any() else None,
+        caveat=caveat if delays.any() else None,
     )
 
 
 KORAIL_INCIDENTS = Format(
     source="korail_incidents",
     publisher="Korail",
-    title="Korail's yearly lists of service delays",
+    title=msg("korail.title", "Korail's yearly lists of service delays"),
     table="incidents",
     version=1,
     is_header=lambda keys: {_DATE, "철도구분", "사고종류"} <= keys,
@@ -44,5 +47,5 @@ KORAIL_INCIDENTS = Format(
     replaces="year",
     covers_by_dates=True,
     asset_columns=frozenset({"철도구분", "노선", "열차종류", "등록기관"}),
-    network="Korea's railways",
+    network=msg("korail.network", "Korea's railways"),
 )

@@ -17,8 +17,9 @@ from riskhouse.ingest.tables.dates import latest_possible_day, parse_timestamps,
 from riskhouse.ingest.tables.headers import header_key
 from riskhouse.ingest.tables.table import Table
 from riskhouse.ingest.tables.values import parse_counts
+from riskhouse.messages import msg
 
-GAS_TRANSMISSION_NETWORK = "US gas transmission and regulated gathering lines"
+GAS_TRANSMISSION_NETWORK = msg("phmsa.transmission_network", "US gas transmission and regulated gathering lines")
 
 
 class Form(NamedTuple):
@@ -153,20 +154,32 @@ def _export_date(as_of: pl.Series, report_dates: pl.Series | None) -> tuple[date
     stated = as_of.max()
     if isinstance(stated, datetime):
         if stated.date() > latest_possible_day():
-            raise FileRefusedError(f"it is dated {stated}, which is in the future. Mend DATAFILE_AS_OF, or the clock.")
+            raise FileRefusedError(
+                msg(
+                    "phmsa.future_export",
+                    "it is dated {date}, which is in the future. Mend DATAFILE_AS_OF, or the clock.",
+                    date=stated,
+                )
+            )
         return stated, []
     if report_dates is None:  # a form that is closed
         return None, []
     latest = report_dates.filter(report_dates.dt.date() <= latest_possible_day()).max()
     assert isinstance(latest, datetime)
-    return latest, [f"It has no date in DATAFILE_AS_OF, so its latest report dates it: {latest:%Y-%m-%d}."]
+    return latest, [
+        msg(
+            "phmsa.undated_export",
+            "It has no date in DATAFILE_AS_OF, so its latest report dates it: {date}.",
+            date=latest.date(),
+        )
+    ]
 
 
 def _format(source: str, report: str, title: str, network: str, read: Callable[[Table], Export]) -> Format:
     return Format(
         source=source,
         publisher="PHMSA",
-        title=f"PHMSA's {title}",
+        title=msg("phmsa.title", "PHMSA's {subject}", subject=title),
         table="incidents",
         version=3,
         is_header=lambda keys: _report_of(keys) == report,
@@ -180,15 +193,26 @@ def _format(source: str, report: str, title: str, network: str, read: Callable[[
 PHMSA_GAS_TRANSMISSION = _format(
     "phmsa_gas_transmission",
     "transmission",
-    "gas transmission and gathering incidents",
+    msg("phmsa.transmission_incidents", "gas transmission and gathering incidents"),
     GAS_TRANSMISSION_NETWORK,
     _read_transmission,
 )
 PHMSA_SIBLINGS = tuple(
-    _format(source, report, f"incidents on {lines}", f"US {lines}", partial(_read, form))
+    _format(
+        source,
+        report,
+        msg("phmsa.incidents_on", "incidents on {lines}", lines=lines),
+        msg("phmsa.network", "US {lines}", lines=lines),
+        partial(_read, form),
+    )
     for source, report, lines, form in (
-        ("phmsa_gas_distribution", "distribution", "gas distribution lines", _FORM_2010),
-        ("phmsa_gas_gathering", "type R", "gas gathering lines of type R", _FORM_TYPE_R),
-        ("phmsa_hazardous_liquid", "liquid", "hazardous liquid lines", _FORM_2010),
+        (
+            "phmsa_gas_distribution",
+            "distribution",
+            msg("phmsa.distribution_lines", "gas distribution lines"),
+            _FORM_2010,
+        ),
+        ("phmsa_gas_gathering", "type R", msg("phmsa.type_r_lines", "gas gathering lines of type R"), _FORM_TYPE_R),
+        ("phmsa_hazardous_liquid", "liquid", msg("phmsa.liquid_lines", "hazardous liquid lines"), _FORM_2010),
     )
 )

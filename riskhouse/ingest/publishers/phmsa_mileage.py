@@ -10,6 +10,7 @@ from riskhouse.ingest.series_table import series_export
 from riskhouse.ingest.tables.grid import ROW_NUMBER
 from riskhouse.ingest.tables.table import Table
 from riskhouse.ingest.tables.values import Mark, decimal_mark, parse_counts, parse_numbers, within
+from riskhouse.messages import msg
 
 KM_PER_MILE = 1.609344
 _ROUNDING_MILES = 3
@@ -62,14 +63,32 @@ def _mark_of_miles(cells: pl.Series, separator: str | None) -> tuple[Mark, list[
     pointed = cells.filter(cells.str.contains(".", literal=True))
     if separator in (None, ",") or pointed.is_empty() or cells.str.contains(",").any():
         return ".", []
-    return ",", [f"{pointed[0]} was read as {pointed[0].replace('.', '')} miles: the point groups thousands."]
+    return ",", [
+        msg(
+            "phmsa.point_groups_thousands",
+            "{cell} was read as {miles} miles: the point groups thousands.",
+            cell=pointed[0],
+            miles=pointed[0].replace(".", ""),
+        )
+    ]
 
 
 def _wrong_total(years: pl.DataFrame, series: str) -> list[str]:
     """Only a warning: PHMSA's own total for 2008 is 931 miles short."""
     gap_miles = pl.sum_horizontal(_PARTS[series], ignore_nulls=False) - pl.col(series)
     wrong = years.filter(gap_miles.abs() > _ROUNDING_MILES)["year"].unique().sort().cast(pl.String)
-    return [f"{series} is not the sum of its parts in {', '.join(wrong)}; loaded as given."] if len(wrong) else []
+    return (
+        [
+            msg(
+                "phmsa.wrong_total",
+                "{series} is not the sum of its parts in {years}; loaded as given.",
+                series=series,
+                years=", ".join(wrong),
+            )
+        ]
+        if len(wrong)
+        else []
+    )
 
 
 def _series_rows(years: pl.DataFrame, series: str) -> pl.DataFrame:
@@ -93,7 +112,7 @@ def _series_rows(years: pl.DataFrame, series: str) -> pl.DataFrame:
 PHMSA_GAS_MILEAGE = Format(
     source="phmsa_gas_mileage",
     publisher="PHMSA",
-    title="PHMSA's annual gas transmission mileage summary",
+    title=msg("phmsa.mileage_title", "PHMSA's annual gas transmission mileage summary"),
     table="exposure",
     version=2,
     is_header=lambda keys: {"YEAR", "ONSHORETRANSMISSION"} <= keys,

@@ -3,13 +3,14 @@
 from dataclasses import replace
 
 from riskhouse.ingest.export import Format
+from riskhouse.messages import msg
 
 
 def synthetic_twin(real: Format, source: str) -> Format:
     return replace(
         real,
         source=source,
-        title=f"synthetic data in the layout of {real.title}",
+        title=msg("publisher.synthetic_title", "synthetic data in the layout of {title}", title=real.title),
         is_header=lambda keys: "SYNTHETIC" in keys and real.is_header(keys),
         synthetic=True,
     )

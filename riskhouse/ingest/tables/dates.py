@@ -7,6 +7,7 @@ import polars as pl
 
 from riskhouse.ingest import FileRefusedError
 from riskhouse.ingest.tables.values import parse_counts, with_plain_digits
+from riskhouse.messages import msg
 
 Order = Literal["day", "month", "year"]
 """What comes first in 03/04/21."""
@@ -54,16 +55,36 @@ def own_order(cells: pl.Series, stated: Order | None) -> Order:
         only_other = days.filter(fit[other] & ~fit[stated])
         if len(only_other) > (fit[stated] & ~fit[other]).sum():
             key = "year_first" if stated == "year" else "day_first"
-            raise FileRefusedError(f"its dates, such as {only_other[0]}, do not fit the mapping's {key}. Mend that.")
+            raise FileRefusedError(
+                msg(
+                    "dates.contradict_mapping",
+                    "its dates, such as {example}, do not fit the mapping's {key}. Mend that.",
+                    example=only_other[0],
+                    key=key,
+                )
+            )
         return stated
-    advice = "Add day_first = true or day_first = false to its mapping"
     all_short = days.str.contains(r"^\d\d\D+\d+\D+\d\d\.?$").all()
     if all_short and (parse_dates(days, "year") <= date.today()).sum() > 0.9 * len(days):
-        raise FileRefusedError(f"in dates such as {days[0]} the year could be first or last. {advice}, or year_first.")
+        raise FileRefusedError(
+            msg(
+                "dates.ambiguous_year",
+                "in dates such as {example} the year could be first or last. Add day_first = true or day_first = "
+                "false to its mapping, or year_first.",
+                example=days[0],
+            )
+        )
     if shown := _shown_order(days):
         return shown
     if len(doubtful := days.filter(parse_dates(days, "day") != parse_dates(days, "month"))):
-        raise FileRefusedError(f"its dates do not tell whether {doubtful[0]} has the day or the month first. {advice}.")
+        raise FileRefusedError(
+            msg(
+                "dates.ambiguous_order",
+                "its dates do not tell whether {example} has the day or the month first. Add day_first = true or "
+                "day_first = false to its mapping.",
+                example=doubtful[0],
+            )
+        )
     return "day"
 
 
@@ -123,7 +144,12 @@ def _shown_order(days: pl.Series) -> Order | None:
     day_first, month_first = days.filter(by_day & ~by_month), days.filter(by_month & ~by_day)
     if len(day_first) and len(month_first):
         raise FileRefusedError(
-            f"its dates mix day first ({day_first[0]}) and month first ({month_first[0]}). Write them as YYYY-MM-DD."
+            msg(
+                "dates.mixed_order",
+                "its dates mix day first ({day_first}) and month first ({month_first}). Write them as YYYY-MM-DD.",
+                day_first=day_first[0],
+                month_first=month_first[0],
+            )
         )
     return "day" if len(day_first) else "month" if len(month_first) else None
 

@@ -6,6 +6,7 @@ from contextlib import suppress
 from itertools import islice
 
 from riskhouse.ingest import FileRefusedError
+from riskhouse.messages import msg
 
 # UTF-32's mark begins with UTF-16's, so it comes first.
 _MARKS = (
@@ -14,7 +15,10 @@ _MARKS = (
     (codecs.BOM_UTF16_LE, "utf-16"),
     (codecs.BOM_UTF16_BE, "utf-16"),
 )
-_OTHER_ENCODING = "its encoding is none of UTF-8, UTF-16, CP949 and CP1252. Save it as UTF-8, or name it in a mapping."
+_OTHER_ENCODING = msg(
+    "encoding.unknown",
+    "its encoding is none of UTF-8, UTF-16, CP949 and CP1252. Save it as UTF-8, or name it in a mapping.",
+)
 _FEWEST_TO_JUDGE = 3
 _EVERYDAY_SYLLABLES = (
     "가각간감강개거건검것게결경계고공과관교구국그금기김나남내년노는능니다단당대더데도동되된들등라락람량러레력로료류르를리림"
@@ -31,7 +35,9 @@ def decode(content: bytes) -> str:
     except UnicodeDecodeError:
         text = "\0" if b"\0" in content else _decode_code_page(content)
     if "\0" in text:
-        raise FileRefusedError("it is neither text nor an .xlsx workbook. Save it as CSV or .xlsx.")
+        raise FileRefusedError(
+            msg("encoding.not_text", "it is neither text nor an .xlsx workbook. Save it as CSV or .xlsx.")
+        )
     return text.lstrip("\ufeff")
 
 
@@ -46,7 +52,13 @@ def as_utf8(content: bytes, encoding: str | None = None) -> bytes:
             try:
                 return content.decode(encoding).encode()
             except UnicodeError:
-                raise FileRefusedError(f"it is not in {encoding}. Mend encoding, or save it as UTF-8.") from None
+                raise FileRefusedError(
+                    msg(
+                        "encoding.not_as_stated",
+                        "it is not in {encoding}. Mend encoding, or save it as UTF-8.",
+                        encoding=encoding,
+                    )
+                ) from None
     return decode(content).encode()
 
 
@@ -92,4 +104,6 @@ def _refuse_mixture(content: bytes) -> None:
     foreign = "".join(_foreign_runs(text))
     if foreign.count("\ufffd") <= len(foreign) / 2:
         line = text.count("\n", 0, text.index("\ufffd")) + 1
-        raise FileRefusedError(f"it is UTF-8, but line {line} is not. Retype that line's special letters.")
+        raise FileRefusedError(
+            msg("encoding.mixed", "it is UTF-8, but line {line} is not. Retype that line's special letters.", line=line)
+        )

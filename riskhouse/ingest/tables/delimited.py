@@ -13,6 +13,7 @@ import polars as pl
 from riskhouse.ingest import FileRefusedError
 from riskhouse.ingest.limits import MAX_UNPACKED_BYTES, check_table_size
 from riskhouse.ingest.tables.grid import CELL_COUNT, HEAD_ROWS, ROW_NUMBER, Grid
+from riskhouse.messages import msg
 
 _SEPARATORS = "\t,;|"
 _LIKE_ZLIB = (b"x^", b"x\x01", b"x\xda")  # Polars would unpack a text that starts so
@@ -49,7 +50,7 @@ def _read_rows(utf8: bytes, separator: str, usual_width: int) -> pl.DataFrame:
     unusual = _unusual_lines(utf8, separator, usual_width)
     if unusual.is_empty():
         as_text = dict.fromkeys(map(str, range(usual_width)), pl.String)
-        cells = _joined([pl.read_csv(utf8, has_header=False, separator=separator, schema=as_text)])
+        cells = _concatenated([pl.read_csv(utf8, has_header=False, separator=separator, schema=as_text)])
         return cells.select(pl.lit(usual_width, pl.UInt32).alias(CELL_COUNT), pl.all()).with_row_index(ROW_NUMBER, 1)
     lines = pl.read_lines(utf8, row_index_name=ROW_NUMBER, row_index_offset=1)
     lines = lines.with_columns(_cell_counts(lines["line"], unusual, separator, usual_width))
@@ -67,10 +68,10 @@ def _read_rows(utf8: bytes, separator: str, usual_width: int) -> pl.DataFrame:
         split = partial(_split, separator=separator, quote=quote, width=width)
         blocks = list(threads.map(split, lines.iter_slices(_BLOCK_LINES)))
     del lines
-    return _joined(blocks)
+    return _concatenated(blocks)
 
 
-def _joined(blocks: list[pl.DataFrame]) -> pl.DataFrame:
+def _concatenated(blocks: list[pl.DataFrame]) -> pl.DataFrame:
     """Column by column, emptying the blocks, so that the table is never in memory twice."""
     pieces = {name: [block.drop_in_place(name) for block in blocks] for name in blocks[0].columns}
     with ThreadPoolExecutor(_THREADS) as threads:
@@ -131,8 +132,12 @@ def _row_at(lines: pl.Series, start: int, separator: str, usual_width: int) -> t
     )
     if not cells or swallows_rows:
         raise FileRefusedError(
-            f"a quote in the row on line {start + 1} is not closed at the end of its cell, or the file breaks off "
-            "there. Mend that line, or download the file again."
+            msg(
+                "csv.unclosed_quote",
+                "a quote in the row on line {line} is not closed at the end of its cell, or the file breaks off "
+                "there. Mend that line, or download the file again.",
+                line=start + 1,
+            )
         )
     return cells, end
 

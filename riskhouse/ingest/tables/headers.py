@@ -6,7 +6,8 @@ from collections.abc import Collection, Iterable
 from difflib import get_close_matches
 
 from riskhouse.ingest import FileRefusedError
-from riskhouse.text import some_of
+from riskhouse.messages import msg
+from riskhouse.text import either, listing, quoted
 
 
 def header_key(name: str) -> str:
@@ -36,9 +37,13 @@ def lacking_column(wanted: str, headers: Iterable[str]) -> str:
     """Says so, with the nearest headers."""
     by_key = {header_key(header): header for header in headers}
     if near := get_close_matches(header_key(wanted), by_key, n=3, cutoff=0.7):
-        advice = "Did you mean " + " or ".join(f'"{by_key[key]}"' for key in near) + "?"
+        advice = msg("name.near_match", "Did you mean {names}?", names=either(quoted(by_key[key]) for key in near))
     elif by_key:
-        advice = f"Its columns are {some_of([header[:40] for header in by_key.values()], most=15)}."
+        advice = msg(
+            "table.column_choices",
+            "Its columns are {columns}.",
+            columns=listing([header[:40] for header in by_key.values()], 15),
+        )
     else:
-        advice = "It has no named column."
-    return f'it has no column "{wanted}". {advice}'
+        advice = msg("table.no_named_column", "It has no named column.")
+    return msg("table.no_such_column", 'it has no column "{column}". {advice}', column=wanted, advice=advice)

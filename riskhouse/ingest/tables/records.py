@@ -12,6 +12,7 @@ from riskhouse.ingest import FileRefusedError
 from riskhouse.ingest.limits import MAX_FILE_BYTES, MAX_JSON_BYTES, MAX_SHEET_CELLS, check_table_size
 from riskhouse.ingest.tables.grid import ROW_NUMBER, Grid
 from riskhouse.ingest.tables.headers import column_name
+from riskhouse.messages import msg
 
 JSON_START = re.compile(rb'\s*(\[\s*[{\]]|\{\s*")')
 _SPACE = re.compile(r"\s*")
@@ -25,30 +26,53 @@ def parquet_grid(content: bytes) -> Grid:
         about = pyarrow.parquet.read_metadata(io.BytesIO(content))
         check_table_size(about.num_rows, about.num_columns)
         if sum(about.row_group(index).total_byte_size for index in range(about.num_row_groups)) > MAX_FILE_BYTES:
-            raise FileRefusedError(f"it unpacks to more than the limit of {MAX_FILE_BYTES // 2**20:,} MB. Split it.")
+            raise FileRefusedError(
+                msg(
+                    "parquet.too_large",
+                    "it unpacks to more than the limit of {limit_mb:,} MB. Split it.",
+                    limit_mb=MAX_FILE_BYTES // 2**20,
+                )
+            )
         return _grid([text for column in pl.read_parquet(content) for text in _as_text(column, column.name)])
     except (pyarrow.ArrowException, OSError, ValueError, pl.exceptions.PolarsError, pl.exceptions.PanicException):
-        raise FileRefusedError("the Parquet file is damaged or incomplete. Copy or export it again.") from None
+        raise FileRefusedError(
+            msg("parquet.damaged", "the Parquet file is damaged or incomplete. Copy or export it again.")
+        ) from None
 
 
 def json_grid(utf8: bytes) -> Grid:
     """A list of objects, an object that holds one such list, or one object a line."""
     if len(utf8) > MAX_JSON_BYTES:
-        raise FileRefusedError(f"it is over the limit of {MAX_JSON_BYTES // 2**20} MB for JSON. Save it as CSV.")
+        raise FileRefusedError(
+            msg(
+                "json.too_large",
+                "it is over the limit of {limit_mb} MB for JSON. Save it as CSV.",
+                limit_mb=MAX_JSON_BYTES // 2**20,
+            )
+        )
     try:
         records = [dict(_fields(record, "")) for record in _records(list(_values(utf8.decode())))]
         names = list(dict.fromkeys(name for record in records for name in record))
         check_table_size(len(records), len(names), MAX_SHEET_CELLS)
         return _grid([pl.Series(name, [record.get(name) for record in records], pl.String) for name in names])
     except json.JSONDecodeError as error:
-        raise FileRefusedError(f"its JSON is broken on line {error.lineno}: {error.msg}. Export it again.") from None
+        raise FileRefusedError(
+            msg(
+                "json.broken",
+                "its JSON is broken on line {line}: {detail}. Export it again.",
+                line=error.lineno,
+                detail=error.msg,
+            )
+        ) from None
     except (RecursionError, UnicodeError):
-        raise FileRefusedError("its JSON is nested too deeply, or holds broken text. Export it again.") from None
+        raise FileRefusedError(
+            msg("json.too_deep", "its JSON is nested too deeply, or holds broken text. Export it again.")
+        ) from None
 
 
 def _grid(columns: list[pl.Series]) -> Grid:
     if not columns:
-        raise FileRefusedError("it holds no records. Export it again.")
+        raise FileRefusedError(msg("table.no_records", "it holds no records. Export it again."))
     rows = pl.DataFrame({str(at): pl.Series([column.name]).append(column) for at, column in enumerate(columns)})
     return Grid([rows.row(0)], lambda: rows.with_row_index(ROW_NUMBER))
 
@@ -83,10 +107,18 @@ def _records(values: list[Any]) -> list[dict[str, Any]]:
     elif len(values) == 1:
         lists = {name: held for name, held in values[0].items() if isinstance(held, list) and _all_objects(held)}
         if len(lists) > 1:
-            raise FileRefusedError(f"its JSON holds several lists: {', '.join(lists)}. Export one of them.")
+            raise FileRefusedError(
+                msg(
+                    "json.several_lists",
+                    "its JSON holds several lists: {lists}. Export one of them.",
+                    lists=", ".join(lists),
+                )
+            )
         values = next(iter(lists.values()), values)
     if values and not _all_objects(values):
-        raise FileRefusedError('its JSON is not a list of objects. Export it as [{"column": value}, ...].')
+        raise FileRefusedError(
+            msg("json.not_records", 'its JSON is not a list of objects. Export it as [{{"column": value}}, ...].')
+        )
     return values
 
 

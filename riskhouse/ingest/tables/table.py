@@ -19,6 +19,7 @@ from riskhouse.ingest.tables.headers import column_name, header_key, lacking_col
 from riskhouse.ingest.tables.records import JSON_START, json_grid, parquet_grid
 from riskhouse.ingest.tables.values import no_text
 from riskhouse.ingest.tables.workbook import workbook_grids
+from riskhouse.messages import msg
 
 _EMPTY = ("", "n/a", "N/a", "N/A", "#N/A", "NULL", "Null", "null")
 _MOST_NOTES = 200
@@ -61,7 +62,15 @@ class Table:
         if len(alike) > 1:
             alike = [header for header in alike if _unspaced(header) == _unspaced(name)] or alike
         if len(alike) > 1:
-            raise FileRefusedError(f"both {alike[0]} and {alike[1]} could be the column {name}. Rename one of them.")
+            raise FileRefusedError(
+                msg(
+                    "table.ambiguous_column",
+                    "both {first} and {second} could be the column {column}. Rename one of them.",
+                    first=alike[0],
+                    second=alike[1],
+                    column=name,
+                )
+            )
         return alike[0] if alike else None
 
     def column(self, name: str) -> pl.Series:
@@ -72,7 +81,13 @@ class Table:
 
     def require(self, *names: str) -> None:
         if missing := [name for name in names if not self.has(name)]:
-            raise FileRefusedError(f"it lacks the column {', '.join(missing)}. Load the export with all its columns.")
+            raise FileRefusedError(
+                msg(
+                    "table.missing_columns",
+                    "it lacks the column {columns}. Load the export with all its columns.",
+                    columns=", ".join(missing),
+                )
+            )
 
     def renamed(self, names: Mapping[str, str]) -> "Table":
         """Give the headers that are there another name, unless a second column has it."""
@@ -92,13 +107,18 @@ def read_grids(content: bytes, encoding: str | None = None) -> Iterator[Grid]:
     if content.startswith(b"\x1f\x8b"):
         content = _unzipped(content)
     if not content or content.isspace():
-        raise FileRefusedError("it is empty. Copy or download it again.")
+        raise FileRefusedError(msg("table.empty_file", "it is empty. Copy or download it again."))
     if content.startswith(b"PK\x03\x04"):
         return workbook_grids(content)
     if content.startswith(b"PAR1"):
         return iter([parquet_grid(content)])
     if content.startswith(b"\xd0\xcf\x11\xe0"):
-        raise FileRefusedError("it is an old .xls file or has a password. Save it as .xlsx, without a password.")
+        raise FileRefusedError(
+            msg(
+                "xlsx.old_or_protected",
+                "it is an old .xls file or has a password. Save it as .xlsx, without a password.",
+            )
+        )
     utf8 = as_utf8(content, encoding)
     return iter([json_grid(utf8)]) if JSON_START.match(utf8) else delimited_grids(utf8)
 
@@ -109,11 +129,17 @@ def _unzipped(content: bytes) -> bytes:
             # Seeking unpacks without keeping anything.
             if packed.seek(MAX_UNPACKED_BYTES + 1) > MAX_UNPACKED_BYTES:
                 raise FileRefusedError(
-                    f"it unpacks to more than the limit of {MAX_UNPACKED_BYTES // 2**20:,} MB. Unpack it first."
+                    msg(
+                        "gzip.too_large",
+                        "it unpacks to more than the limit of {limit_mb:,} MB. Unpack it first.",
+                        limit_mb=MAX_UNPACKED_BYTES // 2**20,
+                    )
                 )
         return gzip.decompress(content)
     except (OSError, EOFError, zlib.error):
-        raise FileRefusedError("the .gz file is damaged or incomplete. Copy or download it again.") from None
+        raise FileRefusedError(
+            msg("gzip.damaged", "the .gz file is damaged or incomplete. Copy or download it again.")
+        ) from None
 
 
 def find_header(grid: Grid, is_header: Callable[[set[str]], bool]) -> int | None:
@@ -137,7 +163,7 @@ def why_no_header(
     closest = min(heads, key=lambda row: (len(lacking(row)), -len(row)), default=[])
     if absent := lacking(closest):
         return lacking_column(absent[0], closest)
-    return "its header row was not found. Save it as CSV."
+    return msg("table.no_header", "its header row was not found. Save it as CSV.")
 
 
 def trimmed(rows: pl.DataFrame) -> pl.DataFrame:
@@ -177,7 +203,13 @@ def _refuse_repeated(headers: list[str]) -> None:
     seen = {_unspaced(ROW_NUMBER)}
     for header in headers:
         if _unspaced(header) in seen:
-            raise FileRefusedError(f"it has the column {header} twice. Remove or rename one of them.")
+            raise FileRefusedError(
+                msg(
+                    "table.repeated_column",
+                    "it has the column {column} twice. Remove or rename one of them.",
+                    column=header,
+                )
+            )
         seen.add(_unspaced(header))
 
 
@@ -197,7 +229,11 @@ def _shape_faults(body: pl.DataFrame, header_cells: int, ends_mid_line: bool) ->
     counts = body[CELL_COUNT]
     if ends_mid_line and body.height and counts[-1] < min([header_cells, *counts[:-1].unique()]):
         raise FileRefusedError(
-            f"it breaks off in the middle of line {body[ROW_NUMBER][-1]}. Copy or download it again."
+            msg(
+                "csv.truncated",
+                "it breaks off in the middle of line {line}. Copy or download it again.",
+                line=body[ROW_NUMBER][-1],
+            )
         )
     surplus = [pl.col(name).is_not_null() for name in body.columns if name.isdigit() and int(name) >= header_cells]
     # Some programs leave out empty cells at the end of a row. Where most rows are whole, a short one has lost a cell.

@@ -16,6 +16,7 @@ from numpy.typing import NDArray
 from riskhouse.ingest import FileRefusedError
 from riskhouse.ingest.limits import MAX_SHEET_CELLS, MAX_UNPACKED_BYTES, check_table_size
 from riskhouse.ingest.tables.grid import HEAD_ROWS, ROW_NUMBER, Grid
+from riskhouse.messages import msg
 
 _CELL_COLUMN = re.compile(rb'c r="([A-Z]{1,3})\d+"[^/>]*>')
 _FILLED_ROW = re.compile(rb'row r="(\d+)"[^/>]*><')
@@ -35,7 +36,9 @@ def workbook_grids(content: bytes) -> Iterator[Grid]:
             cells = _load(workbook, name, "string")
             yield Grid(cells.head(HEAD_ROWS).rows(), partial(_with_all_digits, cells, workbook, name), sheet=name)
     except (zipfile.BadZipFile, zlib.error, EOFError, RuntimeError, ValueError, OSError, fastexcel.FastExcelError):
-        raise FileRefusedError("the workbook is damaged or incomplete. Copy or download it again.") from None
+        raise FileRefusedError(
+            msg("xlsx.damaged", "the workbook is damaged or incomplete. Copy or download it again.")
+        ) from None
 
 
 def _load(workbook: fastexcel.ExcelReader, sheet: str, dtype: fastexcel.DType) -> pl.DataFrame:
@@ -60,7 +63,9 @@ def _check_size(content: bytes) -> None:
     with zipfile.ZipFile(io.BytesIO(content)) as package:
         members = package.infolist()
         if not any(member.filename.startswith("xl/") for member in members):
-            raise FileRefusedError("it is a zip file, but no .xlsx workbook. Unpack it and load the table inside.")
+            raise FileRefusedError(
+                msg("xlsx.other_zip", "it is a zip file, but no .xlsx workbook. Unpack it and load the table inside.")
+            )
         if sum(member.file_size for member in members) > MAX_UNPACKED_BYTES:
             raise _too_large()
         text_sizes = [
@@ -104,7 +109,11 @@ def _check_extent(sheets: Iterable[IO[bytes]], text_sizes: NDArray[np.int64]) ->
 
 def _too_large() -> FileRefusedError:
     return FileRefusedError(
-        f"it unpacks to more than the limit of {MAX_UNPACKED_BYTES // 2**20:,} MB. Save the one sheet as CSV."
+        msg(
+            "xlsx.too_large",
+            "it unpacks to more than the limit of {limit_mb:,} MB. Save the one sheet as CSV.",
+            limit_mb=MAX_UNPACKED_BYTES // 2**20,
+        )
     )
 
 
