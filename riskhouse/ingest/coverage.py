@@ -9,13 +9,16 @@ import polars as pl
 _CHANCE = 1e-3  # a time without any incident that is less likely than this was not recorded
 _LONGEST_HOLIDAY_DAYS = 21
 _SHORTEST_SPAN_DAYS = 30
-_STRAY_SHARE = 0.02
+_OUTLIER_SHARE = 0.02
 _LEAST_LISTED_SHARE = 0.1
 
 
 def full_years(dates_by_file: Sequence[pl.Series], arrival_year: int) -> list[int]:
-    """A file covers the time from its first date to its last. Beyond that, it covers what chance can leave empty."""
-    files = sorted(_without_strays(dates.unique().sort().to_list()) for dates in dates_by_file if len(dates))
+    """The years that the files cover in full.
+
+    A file covers the time from its first date to its last. Beyond that, it covers what chance can leave empty.
+    """
+    files = sorted(_without_outliers(dates.unique().sort().to_list()) for dates in dates_by_file if len(dates))
     if not files:
         return []
     days = sorted({day for file in files for day in file})
@@ -39,11 +42,14 @@ def listed_years(years: pl.Series) -> list[int]:
     return sorted(rows.filter(pl.col("count") >= pl.max("count") * _LEAST_LISTED_SHARE)["year"])
 
 
-def _without_strays(days: list[date]) -> list[date]:
-    """A few dates far from all the others are slips, or late reports. They cover nothing."""
+def _without_outliers(days: list[date]) -> list[date]:
+    """The days without the few that lie far from all others.
+
+    Those are typing errors or late reports, and cover nothing.
+    """
     if len(days) < 5:
         return days
-    few = max(1, int(len(days) * _STRAY_SHARE))
+    few = max(1, int(len(days) * _OUTLIER_SHARE))
     core = days[few:-few]
     # Among many gaps the longest is longer, so the bar is higher.
     cuts = [at for at in range(1, len(days)) if not _by_chance(days[at - 1], days[at], core, _CHANCE / few)]

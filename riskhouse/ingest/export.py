@@ -1,4 +1,4 @@
-"""What a format is, and what reading a file gives."""
+"""The declaration of a file format, the export that reading a file gives, and what all readers use to build one."""
 
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field
@@ -12,7 +12,7 @@ from riskhouse.ingest.privacy import without_contacts
 from riskhouse.ingest.tables.grid import ROW_NUMBER
 from riskhouse.ingest.tables.locations import location
 from riskhouse.ingest.tables.table import Table
-from riskhouse.ingest.tables.values import no_text
+from riskhouse.ingest.tables.values import null_strings
 from riskhouse.messages import joined, msg
 from riskhouse.text import listing
 
@@ -27,7 +27,7 @@ _MOST_LISTED = 5
 class Check(NamedTuple):
     name: str
     rows: int
-    """How many rows it found fault with."""
+    """How many rows failed the check."""
     finding: str | None
 
 
@@ -50,7 +50,7 @@ class Export:
     warnings: Sequence[str] = ()
     checks: Sequence[Check] = ()
     caveat: str | None = None
-    """To be said wherever the rows are shown."""
+    """A warning to show wherever the rows are shown."""
     dimensions: Sequence[str] = ()
     """Own columns whose values measure different things, so that a study must choose among them."""
     totals: Mapping[str, Mapping[str, Sequence[str]]] = field(default_factory=dict)
@@ -61,14 +61,14 @@ class Export:
 
 @dataclass(frozen=True, kw_only=True)
 class SourceTraits:
-    """What holds for all files of a source, built in or mapped."""
+    """The properties that all files of a source share, whether it is built in or mapped."""
 
     source: str
     title: str
     table: TableName | None
-    """None where only the file can tell."""
+    """The table that its rows go to; None where only the file can tell."""
     version: int
-    """Raise it when the same file would give other rows: loaded files are then read again from the archive."""
+    """The reader's version. Raise it when a file would give other rows: archived files are then read again."""
     mapping_sha256: str | None = None
     replaces: Replaces = "list"
     covers_by_dates: bool = False
@@ -90,10 +90,10 @@ class Format(SourceTraits):
     read: Callable[[Table], Export]
 
 
-def split_rejected(table: Table, faults: Sequence[pl.Series]) -> tuple[pl.Series, pl.DataFrame]:
-    """Which rows are sound, and the rest with their first fault. A table without a sound row is refused."""
-    reason = pl.select(pl.coalesce(faults)).to_series()
-    rejected = pl.concat([table.misshapen, table.cells.select(ROW_NUMBER, reason=reason).drop_nulls()])
+def split_rejected(table: Table, errors: Sequence[pl.Series]) -> tuple[pl.Series, pl.DataFrame]:
+    """A mask of the valid rows, and the others with their first error. A table without a valid row is refused."""
+    reason = pl.select(pl.coalesce(errors)).to_series()
+    rejected = pl.concat([table.malformed, table.cells.select(ROW_NUMBER, reason=reason).drop_nulls()])
     rejected = rejected.sort(ROW_NUMBER).rename({ROW_NUMBER: "row_number"})
     if not reason.null_count():
         if rejected.is_empty():
@@ -105,9 +105,9 @@ def split_rejected(table: Table, faults: Sequence[pl.Series]) -> tuple[pl.Series
     return reason.is_null(), rejected
 
 
-def unreadable(cells: pl.Series, values: pl.Series, expected: str, required: bool = False) -> pl.Series:
-    """A reason for each cell that gave no value; null for the others."""
-    reasons = no_text(len(cells))
+def cell_errors(cells: pl.Series, values: pl.Series, expected: str, required: bool = False) -> pl.Series:
+    """The reason for rejection of each cell that gave no value; null for the others."""
+    reasons = null_strings(len(cells))
     at = (values.is_null() & (cells.is_not_null() | required)).arg_true()
     if at.is_empty():
         return reasons
@@ -144,5 +144,8 @@ def attributes_of(columns: Mapping[str, pl.Expr]) -> pl.Expr:
 
 
 def long_attributes_of(columns: Mapping[str, pl.Expr]) -> pl.Expr:
-    """The same for tables that may be long. DuckDB makes a map of a struct three times faster than it takes one."""
+    """A source's own columns as one struct, for tables that may be long.
+
+    DuckDB makes a map of a struct three times faster than it takes one.
+    """
     return pl.struct(value.alias(name) for name, value in columns.items()) if columns else pl.lit(None)

@@ -9,7 +9,7 @@ from riskhouse.ingest.publishers.fra import FRA_ACCIDENTS
 from riskhouse.ingest.publishers.korail import KORAIL_INCIDENTS
 from riskhouse.ingest.publishers.phmsa_incidents import PHMSA_GAS_TRANSMISSION, PHMSA_SIBLINGS
 from riskhouse.ingest.publishers.phmsa_mileage import PHMSA_GAS_MILEAGE
-from riskhouse.ingest.publishers.synthetic import synthetic_twin
+from riskhouse.ingest.publishers.synthetic import synthetic_variant
 from riskhouse.ingest.tables.headers import header_key
 from riskhouse.ingest.tables.table import find_header, read_grids, table_under
 from riskhouse.messages import joined, msg
@@ -19,8 +19,8 @@ from riskhouse.text import either
 FORMATS = {
     file_format.source: file_format
     for file_format in (
-        synthetic_twin(PHMSA_GAS_TRANSMISSION, "synthetic_gas_transmission"),
-        synthetic_twin(PHMSA_GAS_MILEAGE, "synthetic_gas_mileage"),
+        synthetic_variant(PHMSA_GAS_TRANSMISSION, "synthetic_gas_transmission"),
+        synthetic_variant(PHMSA_GAS_MILEAGE, "synthetic_gas_mileage"),
         PHMSA_GAS_TRANSMISSION,
         *PHMSA_SIBLINGS,
         PHMSA_GAS_MILEAGE,
@@ -31,7 +31,7 @@ FORMATS = {
 
 
 def built_in(source: str) -> Format | None:
-    """Each of Eurostat's tables is a source of its own."""
+    """The built-in format of a source, if it has one. Each of Eurostat's tables is a source of its own."""
     return eurostat_format(source) if source.startswith(PREFIX) and source != PREFIX else FORMATS.get(source)
 
 

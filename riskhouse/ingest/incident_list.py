@@ -1,4 +1,4 @@
-"""What is done with every list of incidents, once its format has found the columns: reject, merge and check."""
+"""The steps that all incident formats share once they have found their columns: reject, merge and check rows."""
 
 from collections.abc import Callable, Mapping, Sequence
 from concurrent.futures import ThreadPoolExecutor
@@ -9,12 +9,12 @@ import polars as pl
 
 from riskhouse.ingest import FileRefusedError
 from riskhouse.ingest.coverage import full_years, listed_years
-from riskhouse.ingest.export import Check, Export, attributes_of, check, check_rows, split_rejected, unreadable
+from riskhouse.ingest.export import Check, Export, attributes_of, cell_errors, check, check_rows, split_rejected
 from riskhouse.ingest.privacy import without_contacts
 from riskhouse.ingest.tables.dates import Order, latest_possible_day, parse_dates
 from riskhouse.ingest.tables.grid import ROW_NUMBER
 from riskhouse.ingest.tables.table import Table
-from riskhouse.ingest.tables.values import no_text, parse_counts, parse_numbers
+from riskhouse.ingest.tables.values import null_strings, parse_counts, parse_numbers
 from riskhouse.messages import msg
 
 OnMap = Callable[[pl.Series, pl.Series], pl.Series]
@@ -33,23 +33,25 @@ def in_the_us(latitude: pl.Series, longitude: pl.Series) -> pl.Series:
 @dataclass(frozen=True)
 class Parsed:
     values: pl.Series
-    faults: Sequence[pl.Series] = ()
+    errors: Sequence[pl.Series] = ()
 
 
-def toll(*columns: pl.Series, parse: Callable[[pl.Series], pl.Series] = parse_counts) -> Parsed:
-    """People, summed over the columns. Unknown if one of them is."""
+def casualty_counts(*columns: pl.Series, parse: Callable[[pl.Series], pl.Series] = parse_counts) -> Parsed:
+    """The number of people killed or injured, summed over the columns. Unknown if one of them is."""
     counts = [parse(cells).cast(pl.Int64) for cells in columns]
-    faults = [unreadable(cells, count, "a count of people") for cells, count in zip(columns, counts, strict=True)]
+    errors = [cell_errors(cells, count, "a count of people") for cells, count in zip(columns, counts, strict=True)]
     total = sum(counts[1:], counts[0])
     stored = total.cast(pl.Int32, strict=False)
     if len(columns) > 1:
-        faults.append(unreadable(total.alias(" + ".join(cells.name for cells in columns)), stored, "a count of people"))
-    return Parsed(stored, faults)
+        errors.append(
+            cell_errors(total.alias(" + ".join(cells.name for cells in columns)), stored, "a count of people")
+        )
+    return Parsed(stored, errors)
 
 
 def day(cells: pl.Series, order: Order) -> Parsed:
     dates = parse_dates(cells, order)
-    return Parsed(dates, [unreadable(cells, dates, "a date such as 2021-03-25", required=True)])
+    return Parsed(dates, [cell_errors(cells, dates, "a date such as 2021-03-25", required=True)])
 
 
 def numbered_by_day(dates: pl.Series) -> pl.Series:
@@ -66,7 +68,7 @@ def year_span(dates: pl.Series) -> str:
 
 @dataclass(frozen=True)
 class Incidents:
-    """Each series has one entry per row of the table."""
+    """The columns that a format found in a table. Each series has one entry per row of the table."""
 
     ids: Parsed
     occurred_on: Parsed
@@ -91,10 +93,10 @@ def incident_export(
     dates = found.occurred_on.values
     future = (dates > latest_possible_day()).fill_null(False)
     too_late = pl.select(pl.when(future).then(pl.format("its date, {}, is in the future", dates))).to_series()
-    faults = [
-        fault for part in (found.ids, found.occurred_on, found.fatalities, found.injuries) for fault in part.faults
+    errors = [
+        error for part in (found.ids, found.occurred_on, found.fatalities, found.injuries) for error in part.errors
     ]
-    sound, rejected = split_rejected(table, [*faults, too_late])
+    valid, rejected = split_rejected(table, [*errors, too_late])
     latitude, longitude, misplaced = _coordinates(found, table.cells.height)
     with ThreadPoolExecutor(pl.thread_pool_size()) as threads:
         own = pl.DataFrame(
@@ -113,7 +115,7 @@ def incident_export(
         row_number=table.cells[ROW_NUMBER],
         misplaced=misplaced,
         revision=0 if found.revision is None else found.revision,
-    ).filter(sound if found.counts is None else sound & found.counts)
+    ).filter(valid if found.counts is None else valid & found.counts)
     if reports.is_empty():
         raise FileRefusedError(
             msg(
@@ -146,7 +148,7 @@ def incident_export(
         ),
         rejected=rejected,
         rows_read=table.rows_read,
-        rows_merged=int(sound.sum()) - latest.height,
+        rows_merged=int(valid.sum()) - latest.height,
         first_year=first_year,
         last_year=first_year + len(years) - 1,
         own_columns=list(found.own),
@@ -155,7 +157,7 @@ def incident_export(
 
 
 def _latest(reports: pl.DataFrame) -> tuple[pl.DataFrame, Check]:
-    """One row per id. A row that only repeats the id and the revision is named."""
+    """The latest row of each id, and a check that names the ids whose revision is repeated too."""
     repeated = reports["incident_id"].clear()
     if reports["incident_id"].hash().n_unique() < reports.height:
         ranked = reports.select("incident_id", "revision", "row_number").sort("revision", "row_number")
@@ -171,7 +173,7 @@ def _latest(reports: pl.DataFrame) -> tuple[pl.DataFrame, Check]:
 
 def _coordinates(found: Incidents, height: int) -> tuple[pl.Expr, pl.Expr, pl.Series]:
     """Latitude, longitude, and whether they were given but are unusable."""
-    cells = found.coordinates or (no_text(height), no_text(height))
+    cells = found.coordinates or (null_strings(height), null_strings(height))
     latitude, longitude = (parse_numbers(column, three_digits="decimals") for column in cells)
     usable = found.on_map(latitude, longitude).fill_null(False) & latitude.is_not_null() & longitude.is_not_null()
     given = cells[0].is_not_null() | cells[1].is_not_null()

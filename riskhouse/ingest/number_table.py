@@ -10,8 +10,8 @@ from riskhouse.ingest.limits import check_file_size
 from riskhouse.ingest.tables.grid import ROW_NUMBER
 from riskhouse.ingest.tables.headers import find_column, header_key
 from riskhouse.ingest.tables.locations import RowKind, location
-from riskhouse.ingest.tables.table import find_header, read_grids, table_under, why_no_header
-from riskhouse.ingest.tables.values import Mark, decimal_mark, parse_numbers
+from riskhouse.ingest.tables.table import find_header, missing_header_message, read_grids, table_under
+from riskhouse.ingest.tables.values import DecimalMark, decimal_mark, parse_numbers
 from riskhouse.messages import joined, msg
 
 _NOT_A_NUMBER = ("nan", "+nan", "-nan", "na")
@@ -36,7 +36,7 @@ def read(request: Request) -> Content:
     columns = [numbers_in(cells[header], rows, mark).alias(name) for name, header in headers.items()]
     unused = [header for header in cells.columns[1:] if header not in headers.values()]
     absent = [wanted for name, wanted in request.columns.items() if name not in headers]
-    slips = [
+    warnings = [
         msg(
             "numbers.misspelt_column",
             'it has no column "{wanted}", and its column "{header}" is not used. Rename that if it was meant.',
@@ -46,29 +46,29 @@ def read(request: Request) -> Content:
         for header in unused
         for wanted in get_close_matches(header.lower(), absent, n=1)
     ]
-    return Content(pl.DataFrame([rows, *columns]), slips)
+    return Content(pl.DataFrame([rows, *columns]), warnings)
 
 
-def numbers_in(cells: pl.Series, rows: pl.Series, mark: Mark | None, row_word: RowKind = "row") -> pl.Series:
-    """`mark` is the decimal mark, if known. A cell that could then be read two ways is refused."""
+def numbers_in(cells: pl.Series, rows: pl.Series, mark: DecimalMark | None, row_kind: RowKind = "row") -> pl.Series:
+    """The cells as floats. `mark` is the decimal mark; if it is None, a cell that could be read two ways is refused."""
     if cells.dtype.is_numeric():
         cells = cells.cast(pl.Float64).fill_nan(None)
-        _refuse_first(cells.is_infinite(), cells, rows, row_word, _NOT_FINITE)
+        _refuse_first(cells.is_infinite(), cells, rows, row_kind, _NOT_FINITE)
         return cells
     cells = cells.cast(pl.String).str.strip_chars().replace("", None)
     if mark == ".":
         plain = cells.cast(pl.Float64, strict=False)
         if plain.null_count() == cells.null_count():
-            return numbers_in(plain, rows, mark, row_word)
+            return numbers_in(plain, rows, mark, row_kind)
     numbers = parse_numbers(cells, mark or ".")
     unread = numbers.is_null() & ~cells.str.to_lowercase().is_in(_NOT_A_NUMBER)
-    _refuse_first(unread, cells, rows, row_word, _NOT_NUMERIC)
+    _refuse_first(unread, cells, rows, row_kind, _NOT_NUMERIC)
     if mark is None:
-        _refuse_first(numbers != parse_numbers(cells, ","), cells, rows, row_word, _AMBIGUOUS)
+        _refuse_first(numbers != parse_numbers(cells, ","), cells, rows, row_kind, _AMBIGUOUS)
     return numbers
 
 
-def _refuse_first(wrong: pl.Series, cells: pl.Series, rows: pl.Series, row_word: RowKind, problem: str) -> None:
+def _refuse_first(wrong: pl.Series, cells: pl.Series, rows: pl.Series, row_kind: RowKind, problem: str) -> None:
     if wrong.any():
         at = wrong.arg_true()[0]
         more = (
@@ -79,7 +79,7 @@ def _refuse_first(wrong: pl.Series, cells: pl.Series, rows: pl.Series, row_word:
         first = msg(
             "numbers.bad_cell",
             "{location}: {column} is '{cell}', {problem}",
-            location=location(rows[at], row_word),
+            location=location(rows[at], row_kind),
             column=cells.name,
             cell=str(cells[at])[:40],
             problem=problem,
@@ -93,7 +93,7 @@ def _text(content: bytes, request: Request) -> tuple[pl.DataFrame, str | None]:
     grids = [grid for grid in read_grids(content) if request.layer in (None, grid.sheet)]
     found = [(grid, index) for grid in grids if (index := find_header(grid, keys.issubset)) is not None]
     if not found:
-        raise FileRefusedError(why_no_header(grids, needed))
+        raise FileRefusedError(missing_header_message(grids, needed))
     if len(sheets := [grid.sheet for grid, _ in found if grid.sheet]) > 1:
         raise FileRefusedError(
             msg(
@@ -103,8 +103,8 @@ def _text(content: bytes, request: Request) -> tuple[pl.DataFrame, str | None]:
             )
         )
     table = table_under(*found[0])
-    if table.misshapen.height:
-        row, problem = table.misshapen.row(0)
+    if table.malformed.height:
+        row, problem = table.malformed.row(0)
         raise FileRefusedError(msg("table.malformed_row", "row {row}: {problem}.", row=row, problem=problem))
     if table.cells.is_empty():
         raise FileRefusedError(msg("table.no_rows", "it has a header but no rows. Export it again."))

@@ -48,12 +48,15 @@ _NO_NAME = r"(?i)^(-?[\d.,]{1,6}|y|n|yes|no|true|false|-)$"
 
 
 def without_contacts(cells: pl.Series) -> pl.Series:
-    """E-mail addresses and telephone numbers are known by their looks, in whatever column."""
+    """The cells with e-mail addresses and telephone numbers removed. They are found by pattern, in any column."""
     return cells.str.replace_all(_CONTACT, "[removed]") if cells.str.contains(_CONTACT).any() else cells
 
 
 def may_name_people(cells: pl.Series) -> bool:
-    """Judged by the header of a column in a team's own file. In doubt it does, unless its cells can hold no name."""
+    """Whether a column of a team's own file may name people, judged by its header.
+
+    In doubt it does, unless its cells can hold no name.
+    """
     header = _in_words(cells.name)
     if _PRIVATE.search(_NO_CONTACT.sub("", header)):
         return True
@@ -64,7 +67,7 @@ def may_name_people(cells: pl.Series) -> bool:
     return bool(_FREE_TEXT.search(header) and cells.str.contains(_MAY_HOLD_NAME).any())
 
 
-def is_doubtful(header: str) -> bool:
+def privacy_depends_on_cells(header: str) -> bool:
     """Whether it takes the cells to tell if a column may name people."""
     return _is_role(_in_words(header)) or bool(_FREE_TEXT.search(_in_words(header)))
 

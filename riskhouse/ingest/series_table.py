@@ -1,4 +1,4 @@
-"""What is done with every table of yearly figures, once it is one entry per series and year: merge and check."""
+"""The steps that all tables of yearly figures share once they have one entry per series and year: merge and check."""
 
 from datetime import date
 from typing import Literal
@@ -17,7 +17,10 @@ _FOOTNOTE = r"^[(\[]?(?:[a-z]|\*+|\d\)|[¹²³⁴⁵⁶⁷⁸⁹])[)\]]?$"
 
 
 def parse_years(cells: pl.Series) -> pl.DataFrame:
-    """`year` and `flag`. 2023p and 2023* are whole years with a footnote; `2004년4월~` and `2023 Q1` are not."""
+    """The `year` and `flag` of each label.
+
+    2023p and 2023* are whole years with a footnote; `2004년4월~` and `2023 Q1` are not.
+    """
     rest = pl.col("rest")
     flag = (
         pl.when(rest.str.contains(_FOOTNOTE)).then(rest.str.strip_chars("()[]")).when(rest != "").then(pl.lit(PARTIAL))
@@ -29,7 +32,10 @@ def parse_years(cells: pl.Series) -> pl.DataFrame:
 def series_export(
     table: Literal["exposure", "accident_statistics"], entries: pl.DataFrame, rejected: pl.DataFrame, rows_read: int
 ) -> Export:
-    """`entries` has `row_number`, `series`, `year`, `value`, `flag` and the table's other columns."""
+    """An export of yearly figures, with repeats merged and conflicts refused.
+
+    `entries` has `row_number`, `series`, `year`, `value`, `flag` and the table's other columns.
+    """
     if not entries["value"].count():
         raise FileRefusedError(msg("series.no_figures", "it holds no figure at all. Export it again."))
     kept = entries.unique(["series", "year", "value", "unit"], keep="first", maintain_order=True)

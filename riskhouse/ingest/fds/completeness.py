@@ -14,51 +14,53 @@ from riskhouse.text import listing
 _PART = re.compile(r".+_(\d+)_devc\.\w+", re.I)
 
 
-def leftovers(written: Smokeview, files: Sequence[RunFile]) -> list[str]:
-    """Device files that the .smv does not name, beside some that it does."""
+def unlisted_device_files(in_smv: Smokeview, files: Sequence[RunFile]) -> list[str]:
+    """The device files that the .smv file does not name, provided that it names some of the others."""
     present = [file.name for file in files if file.content == "devices"]
-    unnamed = [name for name in present if name not in written.series_files]
+    unnamed = [name for name in present if name not in in_smv.series_files]
     return unnamed if len(unnamed) < len(present) else []
 
 
-def file_gaps(written: Smokeview, files: Sequence[RunFile]) -> Iterator[str]:
-    named = dict.fromkeys([*written.series_files, *(entry.file for entry in written.slices)])
+def file_warnings(in_smv: Smokeview, files: Sequence[RunFile]) -> Iterator[str]:
+    named = dict.fromkeys([*in_smv.series_files, *(entry.file for entry in in_smv.slices)])
     present = {file.name for file in files}
     if absent := [name for name in named if name not in present]:
         yield msg(
             "fds.absent_files", "its .smv file names files that are not beside it: {files}.", files=listing(absent, 4)
         )
-    if written.unread_slice_files:
+    if in_smv.unread_slice_files:
         yield msg(
             "fds.terrain_slices",
             "terrain and geometry slices are not read: {files}.",
-            files=listing(written.unread_slice_files, 4),
+            files=listing(in_smv.unread_slice_files, 4),
         )
-    listed = {*named, *written.unread_slice_files}
+    listed = {*named, *in_smv.unread_slice_files}
     if unplaced := [file.name for file in files if file.content == "slice" and file.name not in listed]:
         yield msg(
             "fds.unlisted_slices", "slices that no .smv file names were left out: {files}.", files=listing(unplaced, 4)
         )
-    if left_over := leftovers(written, files):
+    if unlisted := unlisted_device_files(in_smv, files):
         yield msg(
             "fds.unlisted_device_files",
             "device files that its .smv file does not name were left out, as another run's: {files}.",
-            files=listing(left_over, 4),
+            files=listing(unlisted, 4),
         )
-    if any(file.content == "smokeview" for file in files) and not written.meshes:
+    if any(file.content == "smokeview" for file in files) and not in_smv.meshes:
         yield msg("fds.smv_without_mesh", "its .smv file describes no mesh, so it is cut short or damaged.")
-    elif written.damaged_lines:
+    elif in_smv.damaged_lines:
         yield msg(
-            "fds.smv_damaged", "its .smv file is cut short or damaged at line {line}.", line=written.damaged_lines[0]
+            "fds.smv_damaged", "its .smv file is cut short or damaged at line {line}.", line=in_smv.damaged_lines[0]
         )
 
 
-def series_gaps(given: InputFile, written: Smokeview, files: Sequence[RunFile], series: pl.DataFrame) -> Iterator[str]:
+def series_warnings(
+    in_input: InputFile, in_smv: Smokeview, files: Sequence[RunFile], series: pl.DataFrame
+) -> Iterator[str]:
     names = [file.name for file in files if file.content == "devices"]
     columns = {name: series.filter(file=name)["device_id"].to_list() for name in names}
     parts = {int(part[1]): name for name in names if (part := _PART.fullmatch(name))}
-    # Where the .smv file lists the parts, `file_gaps` has named those that are absent.
-    is_listed = any("_devc" in name for name in written.series_files)
+    # Where the .smv file lists the parts, `file_warnings` has named those that are absent.
+    is_listed = any("_devc" in name for name in in_smv.series_files)
     if len(parts) > 1 and not is_listed:
         first, *others = parts.values()
         if columns[first] and all(columns[name] == columns[first] for name in others):
@@ -78,7 +80,7 @@ def series_gaps(given: InputFile, written: Smokeview, files: Sequence[RunFile], 
             )
     if all(columns.values()) and (names or not is_listed):
         held = {name for ids in columns.values() for name in ids}
-        if unwritten := [device.id for device in given.devices if device.has_column and device.id not in held]:
+        if unwritten := [device.id for device in in_input.devices if device.has_column and device.id not in held]:
             yield (
                 msg(
                     "fds.devices_without_output",

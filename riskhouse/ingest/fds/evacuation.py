@@ -95,7 +95,8 @@ def _rows(text: str) -> tuple[pl.DataFrame, list[str]]:
                 "it does not begin with the columns t, id and name above their units. Export it again.",
             )
         )
-    separator, warnings = header["separator"], []
+    separator = header["separator"]
+    warnings: list[str] = []
     text = text[header.end("hint") :]
     text = text if "\n" in text else text.replace("\r", "\n")
     text = re.sub(f'{separator} +"', f'{separator}"', text)

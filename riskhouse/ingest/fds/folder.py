@@ -37,13 +37,13 @@ class FoundRun:
 
     @property
     def has_output(self) -> bool:
-        """Slices alone are none, since only the .smv file says where they lie."""
+        """Whether the run has results to load. Slices alone are none, since only the .smv file says where they lie."""
         contents = set(self.files.values())
         return bool(contents - {"input", "smokeview", "slice"}) or contents >= {"smokeview", "slice"}
 
 
 def find_runs(folder: Path, paths: Sequence[Path]) -> list[FoundRun]:
-    """`paths` are the files of that one folder."""
+    """The runs that a folder's files make up. `paths` are the files of that one folder."""
     runs: dict[str, FoundRun] = {}
 
     def add(name: str, path: Path, content: Content) -> None:
@@ -120,7 +120,7 @@ def _is_text_table(path: Path) -> bool:
 
 
 def _has_records(path: Path) -> bool:
-    """As against notes, logs and settings."""
+    """Whether a text file holds a table, as against notes, logs or settings."""
     head = head_of(path, _HEAD_BYTES)
     if path.suffix.lower() == ".json":
         return re.search(r"\[\s*\{|\}\s*\n\{", head) is not None

@@ -41,23 +41,23 @@ def has_decimal_commas(text: str, separator: str) -> bool:
 
 
 def to_numbers(cells: pl.Series, decimal_commas: bool) -> NDArray[np.float64]:
-    """NaN where a cell is empty or says that it has no finite value."""
+    """The cells as floats; NaN where a cell is empty or says that it has no finite value."""
     cells = cells.fill_null("").str.strip_chars()
     plain = cells.str.replace(",", ".", literal=True) if decimal_commas else cells
     numbers = plain.cast(pl.Float64, strict=False)
-    if decimal_commas and (doubtful := cells.str.contains(r"^[+-]?[1-9]\d{0,2}\.\d{3}$").arg_true()).len():
-        raise NotANumberError(doubtful[0], cells[doubtful[0]])  # 1.030 could be one, or a thousand
+    if decimal_commas and (ambiguous := cells.str.contains(r"^[+-]?[1-9]\d{0,2}\.\d{3}$").arg_true()).len():
+        raise NotANumberError(ambiguous[0], cells[ambiguous[0]])  # 1.030 could be one, or a thousand
     odd = numbers.is_null().arg_true()
-    mended = _mended(cells.gather(odd), decimal_commas)
-    if (wrong := (mended.is_null() & ~cells.gather(odd).str.contains(_NO_VALUE)).arg_true()).len():
+    repaired = _repaired(cells.gather(odd), decimal_commas)
+    if (wrong := (repaired.is_null() & ~cells.gather(odd).str.contains(_NO_VALUE)).arg_true()).len():
         raise NotANumberError(odd[wrong[0]], cells[odd[wrong[0]]])
     values = numbers.to_numpy(writable=True)
-    values[odd.to_numpy()] = mended.to_numpy()
+    values[odd.to_numpy()] = repaired.to_numpy()
     values[np.isinf(values)] = np.nan
     return values
 
 
-def _mended(cells: pl.Series, decimal_commas: bool) -> pl.Series:
+def _repaired(cells: pl.Series, decimal_commas: bool) -> pl.Series:
     mark, decimal = (r"\.", ",") if decimal_commas else (",", r"\.")
     cell = pl.col("cell")
     ungrouped = pl.when(cell.str.contains(_GROUPED.format(mark=mark, decimal=decimal))).then(

@@ -9,7 +9,7 @@ from typing import Any
 import polars as pl
 
 from riskhouse.ingest import FileRefusedError
-from riskhouse.ingest.fds.completeness import file_gaps, leftovers, series_gaps
+from riskhouse.ingest.fds.completeness import file_warnings, series_warnings, unlisted_device_files
 from riskhouse.ingest.fds.evacuation import read_occupant_export
 from riskhouse.ingest.fds.input_file import Device, InputFile, read_input_file
 from riskhouse.ingest.fds.run_file import RunFile
@@ -23,7 +23,7 @@ from riskhouse.text import listing
 READER_VERSION = 3
 """Raise it whenever the same files would give other rows; archived runs are then read again."""
 
-_PLACES = pl.Schema({"quantity": pl.String, "x_m": pl.Float64, "y_m": pl.Float64, "z_m": pl.Float64})
+_DEVICE_SCHEMA = pl.Schema({"quantity": pl.String, "x_m": pl.Float64, "y_m": pl.Float64, "z_m": pl.Float64})
 
 
 class RunFileRefusedError(FileRefusedError):
@@ -39,35 +39,35 @@ class Run:
     clocks: pl.DataFrame = field(default_factory=pl.DataFrame)
     occupants: pl.DataFrame = field(default_factory=pl.DataFrame)
     slices: list[SlicePlan] = field(default_factory=list)
-    """To be read one at a time."""
+    """The plans of the slices, whose values are read one slice at a time."""
     warnings: list[str] = field(default_factory=list)
 
 
 def read_run(files: Sequence[RunFile]) -> Run:
-    given, written = InputFile(None, None, None, None, []), Smokeview()
+    in_input, in_smv = InputFile(None, None, None, None, []), Smokeview()
     for file in files:
-        with _naming(file):
+        with _errors_attributed_to(file):
             if file.content == "input":
-                given = read_input_file(file.text())
+                in_input = read_input_file(file.text())
             elif file.content == "smokeview":
-                written = read_smokeview(file.text())
-    title = written.title or given.title
-    planned_s = (given.end_s, written.end_s) if given.overrules_smv else (written.end_s, given.end_s)
+                in_smv = read_smokeview(file.text())
+    title = in_smv.title or in_input.title
+    planned_s = (in_input.end_s, in_smv.end_s) if in_input.overrules_smv else (in_smv.end_s, in_input.end_s)
     run = Run(
         {
             "title": title,
-            "fds_version": written.fds_version,
-            "ambient_c": given.ambient_c,
+            "fds_version": in_smv.fds_version,
+            "ambient_c": in_input.ambient_c,
             "planned_end_s": next((end_s for end_s in planned_s if end_s is not None), None),
             "synthetic": (title or "").startswith("SYNTHETIC"),
         }
     )
-    run.warnings += file_gaps(written, files)
-    left_over = leftovers(written, files)
-    current = [file for file in files if file.name not in left_over]
-    _read_recordings(run, current, _Places(given.devices, written.devices))
-    run.warnings += series_gaps(given, written, current, run.series)
-    run.slices = plan_slices(written, {file.name: file for file in files}, run.warnings)
+    run.warnings += file_warnings(in_smv, files)
+    unlisted = unlisted_device_files(in_smv, files)
+    current = [file for file in files if file.name not in unlisted]
+    _read_recordings(run, current, _DeviceLookup(in_input.devices, in_smv.devices))
+    run.warnings += series_warnings(in_input, in_smv, current, run.series)
+    run.slices = plan_slices(in_smv, {file.name: file for file in files}, run.warnings)
     ends_s = [plan.pieces[0].time_s[plan.frames - 1] for plan in run.slices]
     if run.series.height:
         ends_s += run.series.filter(pl.col("kind") != "occupants")["end_s"].drop_nulls().to_list()
@@ -77,7 +77,7 @@ def read_run(files: Sequence[RunFile]) -> Run:
     return run
 
 
-class _Places:
+class _DeviceLookup:
     """Quantity and position by device id. Devices that share an id come in the order of their columns."""
 
     def __init__(self, *lists: Sequence[Device]) -> None:
@@ -87,25 +87,25 @@ class _Places:
                 queues[device.id].append(device)
 
     def take(self, name: str) -> tuple[Any, ...]:
-        given, written = (
+        in_input, in_smv = (
             queues[name].popleft() if queues[name] else Device(name, None, None) for queues in self._queues
         )
         # The .smv is what was run, but only the input names the species.
-        quantity = given.quantity if (written.quantity or "") in (given.quantity or "") else written.quantity
-        return quantity, *(written.position_m or given.position_m or (None, None, None))
+        quantity = in_input.quantity if (in_smv.quantity or "") in (in_input.quantity or "") else in_smv.quantity
+        return quantity, *(in_smv.position_m or in_input.position_m or (None, None, None))
 
 
-def _read_recordings(run: Run, files: Sequence[RunFile], places: _Places) -> None:
+def _read_recordings(run: Run, files: Sequence[RunFile], devices_by_id: _DeviceLookup) -> None:
     series: list[pl.DataFrame] = []
     clocks: list[pl.DataFrame] = []
     for content in ("devices", "heat_release", "occupants"):
         for file in (file for file in files if file.content == content):
-            with _naming(file):
+            with _errors_attributed_to(file):
                 if content == "occupants":
                     evacuation = read_occupant_export(file.text())
                     run.occupants, recording, warnings = evacuation.occupants, evacuation.doses, evacuation.warnings
                 else:
-                    recording, warnings = _read_series(file, places)
+                    recording, warnings = _read_series(file, devices_by_id)
             run.warnings += [joined([file.name, warning], ": ") for warning in warnings]
             clock = (pl.col("clock") + sum(earlier.height for earlier in clocks)).cast(pl.Int32)
             series.append(_summarised(recording).with_columns(clock, file=pl.lit(file.name), kind=pl.lit(content)))
@@ -126,10 +126,10 @@ def _read_recordings(run: Run, files: Sequence[RunFile], places: _Places) -> Non
         )
 
 
-def _read_series(file: RunFile, places: _Places) -> tuple[Recording, list[str]]:
+def _read_series(file: RunFile, devices_by_id: _DeviceLookup) -> tuple[Recording, list[str]]:
     read = read_series_file(file.read())
-    known = [places.take(name) if file.content == "devices" else (name, None, None, None) for name in read.ids]
-    series = pl.DataFrame(known, _PLACES, orient="row").with_columns(
+    known = [devices_by_id.take(name) if file.content == "devices" else (name, None, None, None) for name in read.ids]
+    series = pl.DataFrame(known, _DEVICE_SCHEMA, orient="row").with_columns(
         device_id=pl.Series(read.ids, dtype=pl.String),
         unit=pl.Series(read.units, dtype=pl.String),
         samples=lists_of(read.values),
@@ -155,7 +155,7 @@ def _summarised(recording: Recording) -> pl.DataFrame:
 
 
 @contextmanager
-def _naming(file: RunFile) -> Iterator[None]:
+def _errors_attributed_to(file: RunFile) -> Iterator[None]:
     try:
         yield
     except FileRefusedError as error:

@@ -39,7 +39,7 @@ class RunFile:
 
 
 def without_crash_padding(content: bytes) -> bytes:
-    """A machine that goes down leaves zero bytes in a file. UTF-16 has them from its first letter on."""
+    """The content without the zero bytes that a crash leaves. UTF-16, which has them from its start, is kept."""
     if b"\0" not in content or b"\0" in content[:4]:
         return content
     return content.replace(b"\0", b"")
@@ -60,7 +60,10 @@ def head_of(path: Path, size_bytes: int) -> str:
 
 
 def _leniently_decoded(content: bytes) -> str:
-    """For keywords, which a comment in an unknown code page or a title cut within a letter must not cost."""
+    """The text, with undecodable bytes replaced.
+
+    A comment in an unknown code page, or a title cut within a letter, must not cost the keywords.
+    """
     try:
         return decode(content)
     except FileRefusedError:

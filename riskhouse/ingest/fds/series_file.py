@@ -23,10 +23,10 @@ _HEAD_LINES = 8
 _BLOCK_CELLS = 1_000_000
 _UNITS_ROW = r'\s*(?:"?sep=.\"?\s*)?(?P<units>"?s"? *(?P<separator>[,;\t])[^\r\n]*)'
 _HEADER = re.compile(_UNITS_ROW + r'(?:\r?\n|\r)+(?P<names> *"?(?:FDS[ _])?Time\b[^\r\n]*)(?P<end>\r?\n|\r|$)', re.I)
-_ONLY_BEGUN = re.compile(rb"\s*(s(,[^\n]*)?(\n(T|Ti|Tim)?\s*)?)?")
+_TRUNCATED_HEADER = re.compile(rb"\s*(s(,[^\n]*)?(\n(T|Ti|Tim)?\s*)?)?")
 _FORTRAN = re.compile(rb"\s*-?(\d[.,]\d+E[+-]\d+)\s*")
-_ODD_BUT_WHOLE = re.compile(rb"\s*[+-]?(nan|inf(inity)?|\*+|\d\.\d+[+-]\d{3})\s*", re.I)
-_ONLY_BEGUN_NUMBER = r"(?i)[,;\t] *-?\d[.,]?\d*E[+-]?\s*$"
+_SPECIAL_VALUE = re.compile(rb"\s*[+-]?(nan|inf(inity)?|\*+|\d\.\d+[+-]\d{3})\s*", re.I)
+_TRUNCATED_NUMBER = r"(?i)[,;\t] *-?\d[.,]?\d*E[+-]?\s*$"
 _NO_TIME_STEP = msg("fds.no_time_step", "it holds no time step yet.")
 
 Array = NDArray[np.float64]
@@ -59,7 +59,7 @@ def read_series_file(content: bytes) -> SeriesFile:
     head = list(islice(io.BytesIO(content), _HEAD_LINES))
     header = _HEADER.match(b"".join(head).decode())
     if not (header and header["end"]):
-        if header or _ONLY_BEGUN.fullmatch(content):
+        if header or _TRUNCATED_HEADER.fullmatch(content):
             return SeriesFile([], [], np.empty(0), np.empty((0, 0)), [_NO_TIME_STEP])
         raise FileRefusedError(
             msg(
@@ -71,7 +71,7 @@ def read_series_file(content: bytes) -> SeriesFile:
     ids, units = _columns(header)
     body = _Body(content, header, ["Time", *ids])
     table = body.plain_table()
-    table = body.table_with_oddities() if table is None else table
+    table = body.irregular_table() if table is None else table
     warnings = body.warnings
     if (time_s := unrounded(table[0])) is not None:
         table = np.vstack([time_s, table[1:]])
@@ -155,13 +155,13 @@ class _Body:
         self._start = len(header[0].encode())
         self._content = content
         self.warnings: list[str] = []
-        if (last := content.rfind(b"\n") + 1) < len(content) and self._is_cut_short(last):
+        if (last := content.rfind(b"\n") + 1) < len(content) and self._is_truncated(last):
             self._content = content[:last]
             self.warnings.append(
                 msg("fds.truncated_line", "its last line is cut short, as while FDS is running, and was left out.")
             )
 
-    def _is_cut_short(self, start: int) -> bool:
+    def _is_truncated(self, start: int) -> bool:
         separator = self._separator.encode()
         cells = self._content[start:].split(separator)
         if len(cells) < len(self._names):
@@ -169,11 +169,11 @@ class _Body:
         # FDS gives all numbers one width, so the start of one cannot pass for a whole one.
         time, last = _FORTRAN.fullmatch(cells[0]), cells[-1].strip().lstrip(b"-")
         above = self._content[self._content.rfind(separator, 0, start) + 1 : start]
-        whole = time if start == self._start or _ODD_BUT_WHOLE.fullmatch(above) else _FORTRAN.fullmatch(above)
-        return bool(time and whole and len(last) < len(whole[1]) and not _ODD_BUT_WHOLE.fullmatch(last))
+        whole = time if start == self._start or _SPECIAL_VALUE.fullmatch(above) else _FORTRAN.fullmatch(above)
+        return bool(time and whole and len(last) < len(whole[1]) and not _SPECIAL_VALUE.fullmatch(last))
 
     def plain_table(self) -> Array | None:
-        """The quick way, for a file in which every cell is a number or NaN."""
+        """The table by the fast path; None unless every cell is a number or NaN."""
         try:
             frame = pl.read_csv(
                 self._content,
@@ -190,7 +190,7 @@ class _Body:
             return None
         return np.where(infinite, np.nan, table) if (infinite := np.isinf(table)).any() else table
 
-    def table_with_oddities(self) -> Array:
+    def irregular_table(self) -> Array:
         text = self._content[self._start :].decode()
         decimal_commas = ('"' in text or self._separator != ",") and has_decimal_commas(text, self._separator)
         lines = pl.DataFrame({"line": text.split("\n")}).with_row_index("number", self._header_lines + 1)
@@ -203,7 +203,7 @@ class _Body:
             rows = block.with_columns(cells=self._split(block["line"]))
             cells = pl.col("cells")
             whole = (cells.list.len() >= width) & (cells.list.slice(width).list.join("").str.strip_chars() == "")
-            whole &= ~line.str.contains(_ONLY_BEGUN_NUMBER)
+            whole &= ~line.str.contains(_TRUNCATED_NUMBER)
             broken += rows.filter(~whole)["number"].to_list()
             blocks.append(self._numbers(rows.filter(whole).with_columns(cells.list.head(width)), decimal_commas))
         if len(broken) > max(1, lines.height / 2):

@@ -37,7 +37,7 @@ def lists_of(rows: NDArray[Any]) -> pl.Series:
 
 
 def distinct_names(names: Iterable[str]) -> list[str]:
-    """TC, TC (2), TC (3)."""
+    """The names with their repeats numbered: TC, TC (2), TC (3)."""
     given = list(names)
     used, seen, distinct = set(given), Counter[str](), []
     for name in given:

@@ -70,7 +70,7 @@ class SliceFile:
         time_s = np.array(list(self._times_s()))
         if not len(time_s):
             raise FileRefusedError(_NO_FRAME)
-        self.ends_badly = _HEADER.itemsize + len(time_s) * self._frame_bytes < file.size_bytes
+        self.has_partial_frame = _HEADER.itemsize + len(time_s) * self._frame_bytes < file.size_bytes
         self._counted = np.flatnonzero(~superseded_by_restart(time_s))
         self.frames_superseded = len(time_s) - len(self._counted)
         self.time_s = time_s[self._counted]
@@ -94,7 +94,7 @@ class SliceFile:
                 done += count
 
     def solid(self) -> NDArray[np.bool_]:
-        """The points within obstructions, where FDS writes ambient values that would pass for clean air."""
+        """A mask of the points within obstructions, where FDS writes ambient values that would pass for clean air."""
         # A value at a node comes from the cells on both sides of it, and one at a cell's centre from that cell.
         reach = 0 if self.entry.cell_centred else 1
         cells = [

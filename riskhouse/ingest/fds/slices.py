@@ -17,7 +17,7 @@ from riskhouse.messages import msg
 from riskhouse.text import listing
 
 MAX_KEPT_VALUES = 32_000_000
-"""Of all slices of a run together."""
+"""The most values that are kept of all slices of a run together."""
 
 
 @dataclass(frozen=True)
@@ -129,7 +129,7 @@ def read_slice(plan: SlicePlan) -> Slice:
 
 
 def _open_pieces(run: Smokeview, files: Mapping[str, RunFile], warnings: list[str]) -> Iterator[SliceFile]:
-    troubles: dict[str, list[str]] = {}
+    files_by_warning: dict[str, list[str]] = {}
     for entry in {entry.file: entry for entry in run.slices}.values():
         if entry.file not in files:
             continue
@@ -138,22 +138,22 @@ def _open_pieces(run: Smokeview, files: Mapping[str, RunFile], warnings: list[st
                 raise FileRefusedError(msg("fds.slice.no_mesh", "the .smv file lacks its mesh"))
             piece = SliceFile(files[entry.file], entry, run.meshes[entry.mesh - 1])
         except FileRefusedError as error:
-            troubles.setdefault(msg("fds.slice.left_out", "left out, since {problem}", problem=str(error)), []).append(
-                entry.file
-            )
+            files_by_warning.setdefault(
+                msg("fds.slice.left_out", "left out, since {problem}", problem=str(error)), []
+            ).append(entry.file)
             continue
-        if piece.ends_badly:
-            troubles.setdefault(
+        if piece.has_partial_frame:
+            files_by_warning.setdefault(
                 msg("fds.slice.partial_frame", "what follows the last whole frame was left out"), []
             ).append(entry.file)
         if piece.frames_superseded:
-            troubles.setdefault(
+            files_by_warning.setdefault(
                 msg("fds.slice.restart", "time steps back, as after a restart; the later run counts"), []
             ).append(entry.file)
         yield piece
     warnings += [
-        msg("fds.slice.about_files", "{files}: {problem}.", files=listing(names, 4), problem=trouble)
-        for trouble, names in troubles.items()
+        msg("fds.slice.about_files", "{files}: {problem}.", files=listing(names, 4), problem=warning)
+        for warning, names in files_by_warning.items()
     ]
 
 
@@ -164,7 +164,7 @@ def _frames_at_same_times(pieces: Sequence[SliceFile], frames: int) -> int:
 
 
 def _plane(pieces: Sequence[SliceFile]) -> str:
-    """z = 2.05 m; nothing for a volume."""
+    """The slice's plane, such as "z = 2.05 m"; empty for a volume."""
     for index in (2, 1, 0):
         if all(piece.axes[index].written == 1 for piece in pieces):
             return f"{'xyz'[index]} = {pieces[0].axes[index].from_m:g} m"
@@ -172,7 +172,7 @@ def _plane(pieces: Sequence[SliceFile]) -> str:
 
 
 def _kept(count: int, stride: int) -> NDArray[np.intp]:
-    """Both ends are always kept."""
+    """The indices that thinning by a stride keeps. Both ends are among them."""
     return np.append(np.arange(0, count - 1, stride), count - 1)
 
 
@@ -186,7 +186,10 @@ def _size(pieces: Sequence[SliceFile], strides: Sequence[int]) -> int:
 
 
 def _strides(pieces: Sequence[SliceFile], most_values: int) -> list[int]:
-    """Thin whichever dimension has the most points, so that a tunnel keeps every row of its height."""
+    """The strides in time, x, y and z that leave at most `most_values`.
+
+    The dimension with the most points is thinned first, so that a tunnel keeps every row of its height.
+    """
     points = (np.unique(np.concatenate([piece.axes[index].points_m for piece in pieces])) for index in range(3))
     counts = np.array([len(pieces[0].time_s), *map(len, points)])
     strides = [1] * 4

@@ -27,7 +27,7 @@ class SliceEntry:
     mesh: int
     id: str
     number: int | None
-    """Shared by all parts of a slice; older versions of FDS do not write it."""
+    """The slice's number, shared by all its parts; older versions of FDS do not write it."""
     quantity: str
     unit: str
     cell_centred: bool
@@ -45,7 +45,7 @@ class Smokeview:
     devices: list[Device] = field(default_factory=list)
     slices: list[SliceEntry] = field(default_factory=list)
     unread_slice_files: list[str] = field(default_factory=list)
-    """Of slices that follow the terrain, or are cut by a &GEOM."""
+    """The files of slices that follow the terrain, or are cut by a &GEOM."""
     damaged_lines: list[int] = field(default_factory=list)
 
 
@@ -112,5 +112,5 @@ def _read_entry(run: Smokeview, lines: list[str], at: int) -> None:
 
 
 def _file_name(line: str) -> str:
-    """Only files beside the `.smv` are read, wherever it says that they were written."""
+    """A path's last part: only files beside the `.smv` are read, wherever it says that they were written."""
     return PureWindowsPath(line.strip()).name

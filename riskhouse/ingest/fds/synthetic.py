@@ -32,7 +32,7 @@ class SampleSlice:
     plane: tuple[int, float] | None
     """The axis that it stands across, from 0, and where; None for a volume."""
     field: Callable[[float, Array, Array, Array], Any]
-    """Of time, x, y and z."""
+    """The values as a function of time, x, y and z."""
     cell_centred: bool = False
 
 
@@ -45,7 +45,7 @@ class SampleRun:
     meshes: Sequence[Grid] = ()
     slices: Sequence[SampleSlice] = ()
     obstructions_m: Sequence[tuple[Point, Point]] = ()
-    """Opposite corners."""
+    """Two opposite corners of each obstruction."""
     planned_end_s: float | None = None
 
     def write(self, folder: Path) -> None:
@@ -109,7 +109,7 @@ class SampleRun:
 
 
 def write_series(path: Path, time_s: Array, columns: Sequence[tuple[str, str, Array]]) -> None:
-    """`columns` holds each series' name, unit and values."""
+    """Write a device or heat release file. `columns` holds each series' name, unit and values."""
     names, units, values = zip(*columns, strict=True)
     line = ",".join(["% .7E"] * (1 + len(columns))) + "\n"
     with path.open("w", encoding="utf-8") as file:

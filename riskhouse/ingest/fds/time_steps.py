@@ -8,13 +8,13 @@ _FEWEST_ROUNDED_TIES = 3
 
 
 def superseded_by_restart(time_s: NDArray[np.float64]) -> NDArray[np.bool_]:
-    """The steps that a later part of the file goes back over."""
+    """A mask of the time steps that a later part of the file goes back over."""
     earliest_later_s = np.append(np.minimum.accumulate(time_s[::-1])[::-1][1:], np.inf)
     return time_s >= earliest_later_s[: len(time_s)]
 
 
 def unrounded(time_s: NDArray[np.float64]) -> NDArray[np.float64] | None:
-    """Steps that came to share a time, as 1001 and 1002 do in 1.00E+03, spread evenly about it. None if none did.
+    """The times, with those that rounding made equal (1001 and 1002 as 1.00E+03) spread evenly; None without any.
 
     A restart repeats a time too, but only once, and seldom just one unit of the last digit from its neighbour.
     """

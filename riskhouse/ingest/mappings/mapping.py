@@ -11,7 +11,7 @@ from pydantic import AfterValidator, BaseModel, BeforeValidator, Field, StringCo
 
 from riskhouse.ingest.export import TableName
 from riskhouse.ingest.tables.dates import Order
-from riskhouse.ingest.tables.values import Mark
+from riskhouse.ingest.tables.values import DecimalMark
 from riskhouse.messages import joined, msg
 from riskhouse.text import quoted
 
@@ -21,7 +21,7 @@ Texts = Annotated[list[Text], _AS_LIST, Field(min_length=1)]
 Markers = Annotated[list[str], _AS_LIST]
 Year = Annotated[int, Field(ge=1900)]
 Counted = Literal["incidents", "fatalities", "injuries", "people"]
-Meaning = Annotated[str, BeforeValidator(lambda value: str(value) if type(value) in (int, float) else value)]
+MappedValue = Annotated[str, BeforeValidator(lambda value: str(value) if type(value) in (int, float) else value)]
 
 _COLUMNS = {
     "incidents": ("occurred_on", "incident_id", "cause", "fatalities", "injuries", "latitude", "longitude"),
@@ -67,10 +67,10 @@ class Mapping(BaseModel):
     encoding: Annotated[Text, AfterValidator(_encoding)] | None = None
     day_first: bool | None = None
     year_first: bool = False
-    decimal_mark: Mark | None = None
+    decimal_mark: DecimalMark | None = None
     zero: Markers = Field(default_factory=list)
     missing: Markers = Field(default_factory=list)
-    values: dict[str, dict[str, Meaning]] = Field(default_factory=dict)
+    values: dict[str, dict[str, MappedValue]] = Field(default_factory=dict)
     aliases: dict[str, Text] = Field(default_factory=dict)
     keep: Markers = Field(default_factory=list)
     drop: Markers = Field(default_factory=list)
@@ -182,11 +182,11 @@ class Mapping(BaseModel):
 
     @property
     def sha256(self) -> str:
-        """Of all that decides what rows a file gives."""
+        """The hash of all keys that decide what rows a file gives."""
         return hashlib.sha256(self.model_dump_json(exclude={"files"}, exclude_defaults=True).encode()).hexdigest()
 
     def matches(self, path: str) -> bool:
-        """A pattern stands for the file's name or, if it has slashes, for the end of its path."""
+        """Whether `files` matches a path: its file name or, for a pattern with slashes, its end."""
         steps = normalize("NFC", path).casefold().split("/")
         patterns = (normalize("NFC", pattern).casefold().replace("\\", "/") for pattern in self.files)
         ends = ((pattern, "/".join(steps[-1 - pattern.count("/") :])) for pattern in patterns)

@@ -7,14 +7,14 @@ import polars as pl
 
 from riskhouse.ingest import FileRefusedError, OtherLayoutError
 from riskhouse.ingest.export import Export, SourceTraits, check_rows
-from riskhouse.ingest.mappings.cells import with_meanings
+from riskhouse.ingest.mappings.cells import with_value_maps
 from riskhouse.ingest.mappings.incidents import read_incidents
 from riskhouse.ingest.mappings.mapping import Mapping
 from riskhouse.ingest.mappings.series import read_years_down
 from riskhouse.ingest.mappings.wide_tables import read_years_across
 from riskhouse.ingest.tables.grid import CELL_COUNT, HEAD_ROWS, ROW_NUMBER, Grid
 from riskhouse.ingest.tables.headers import header_key
-from riskhouse.ingest.tables.table import Table, find_header, read_grids, table_under, trimmed, why_no_header
+from riskhouse.ingest.tables.table import Table, find_header, missing_header_message, read_grids, table_under, trimmed
 from riskhouse.messages import joined, msg
 
 
@@ -33,13 +33,16 @@ def traits_of(mapping: Mapping) -> SourceTraits:
 
 
 def read_mapped(content: bytes, mapping: Mapping, spellings: Sequence[str] = ()) -> Export:
-    """`spellings` are the own columns that the source has already, so that a header keeps its name."""
+    """A team's own file as an export.
+
+    `spellings` are the own columns that the source has already, so that a header keeps its name.
+    """
     grids = _on_sheet(list(read_grids(content, mapping.encoding)), mapping.sheet)
     if mapping.header_rows:
         return read_years_across(grids, mapping)
     table = _find_table(grids, mapping).renamed(mapping.aliases).renamed({name: name for name in spellings})
     read = read_incidents if mapping.table == "incidents" else read_years_down
-    export = read(with_meanings(table, mapping), mapping)
+    export = read(with_value_maps(table, mapping), mapping)
     rows = pl.Series(table.note_rows, dtype=pl.Int64)
     notes = check_rows(
         "notes", rows, msg("check.table_notes", "Taken as notes under the table, since only one cell is filled")
@@ -48,7 +51,7 @@ def read_mapped(content: bytes, mapping: Mapping, spellings: Sequence[str] = ())
 
 
 def _on_sheet(grids: list[Grid], sheet: str | None) -> list[Grid]:
-    """A sheet that was saved as CSV has lost its name."""
+    """The grids of the named sheet. A text file passes whole, since a sheet that was saved as CSV has lost its name."""
     sheets = [grid.sheet for grid in grids if grid.sheet]
     if sheet is None or not sheets:
         return grids
@@ -99,7 +102,7 @@ def _find_table(grids: list[Grid], mapping: Mapping) -> Table:
         raise FileRefusedError(joined([problem, advice]))
     if found:
         return table_under(*found[0])
-    raise OtherLayoutError(why_no_header(grids, wanted, with_aliases))
+    raise OtherLayoutError(missing_header_message(grids, wanted, with_aliases))
 
 
 def _below(grid: Grid, title: str, keys: set[str]) -> list[Grid]:

@@ -1,4 +1,4 @@
-"""A later row with the same id revises the earlier. That loses incidents where a numbering starts again."""
+"""Finds ids that were used again. A later row revises an earlier one, so a new numbering would lose incidents."""
 
 import polars as pl
 
@@ -12,7 +12,7 @@ ADVICE = msg(
 
 
 def reused_ids(revisions: pl.DataFrame) -> pl.Series:
-    """Of revisions with `key`, and the dates `before` and `after`, the keys that look like another incident's."""
+    """The ids that seem to be another incident's. `revisions` has `key`, and the dates `before` and `after`."""
     moved = revisions.filter(pl.col("before") != pl.col("after"))
     far = ((moved["after"] - moved["before"]).dt.total_days().abs() > _LONGEST_CORRECTION_DAYS).any()
     # A real revision keeps most dates.

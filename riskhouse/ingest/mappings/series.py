@@ -6,8 +6,8 @@ from dataclasses import dataclass, field, replace
 import polars as pl
 
 from riskhouse.ingest import FileRefusedError
-from riskhouse.ingest.export import Export, long_attributes_of, split_rejected, unreadable
-from riskhouse.ingest.mappings.cells import explained, number_parser, own_columns, without_markers
+from riskhouse.ingest.export import Export, cell_errors, long_attributes_of, split_rejected
+from riskhouse.ingest.mappings.cells import mapped_values, number_parser, own_columns, without_markers
 from riskhouse.ingest.mappings.mapping import Mapping
 from riskhouse.ingest.privacy import without_contacts
 from riskhouse.ingest.series_table import PARTIAL, parse_years, series_export
@@ -32,7 +32,7 @@ class Figures:
 
     cells: pl.Series
     years: pl.Series
-    """As written, one for each cell."""
+    """The year of each cell, as written."""
     headings: dict[str, str | None] = field(default_factory=dict)
 
 
@@ -46,7 +46,10 @@ def read_years_down(table: Table, mapping: Mapping) -> Export:
 def read_figures(
     table: Table, mapping: Mapping, figures: Sequence[Figures], labels: Sequence[str], used: Sequence[str]
 ) -> Export:
-    """`labels` are the headers that tell the rows apart; `used` are those of figures and years."""
+    """Columns of figures as an export with one row per series and year.
+
+    `labels` are the headers that tell the rows apart; `used` are those of figures and years.
+    """
     flags, units = (
         table.column(mapping.columns[name][0]) if name in mapping.columns else None for name in ("flag", "unit")
     )
@@ -63,17 +66,17 @@ def read_figures(
         )
     marked = [_split_flags(without_markers(column.cells, mapping)) for column in figures]
     parse = number_parser(table, mapping, [cells for cells, _ in marked])
-    faults = [] if units is None else [unreadable(units, units, "a unit", required=True)]
+    errors = [] if units is None else [cell_errors(units, units, "a unit", required=True)]
     if names:
         named = pl.select(pl.coalesce(own[name] for name in names).alias(names[0])).to_series()
         # Most likely a total. Of a table with one row, nobody needs the name.
-        faults += [unreadable(named, named, "the name of a series", required=True)] if named.count() else []
+        errors += [cell_errors(named, named, "the name of a series", required=True)] if named.count() else []
     pieces = []
     for column, (cells, flag) in zip(figures, marked, strict=True):
         values, years = within(parse(cells), 0, 1e18), parse_years(column.years)
-        faults += [
-            unreadable(column.years, years["year"], "a year", True),
-            unreadable(cells, values, "a number from 0 up"),
+        errors += [
+            cell_errors(column.years, years["year"], "a year", True),
+            cell_errors(cells, values, "a number from 0 up"),
         ]
         of_year = years["flag"]
         pieces.append(
@@ -87,10 +90,10 @@ def read_figures(
                 unit=pl.lit(mapping.unit, pl.String) if units is None else units,
             )
         )
-    sound, rejected = split_rejected(table, faults)
-    entries = pl.concat(piece.filter(sound) for piece in pieces)
+    valid, rejected = split_rejected(table, errors)
+    entries = pl.concat(piece.filter(valid) for piece in pieces)
     entries = entries.with_columns(
-        explained(entries[f"[{name}]"], mapping.values[name]) for name in headings if name in mapping.values
+        mapped_values(entries[f"[{name}]"], mapping.values[name]) for name in headings if name in mapping.values
     )
     dimensions = {name: entries[f"[{name}]"] for name in (*names, *headings)}
     label = pl.concat_str(pl.lit(None, pl.String), *dimensions.values(), separator=" / ", ignore_nulls=True)
@@ -105,7 +108,7 @@ def read_figures(
             else {"counts": _counts(mapping, dimensions)}
         ),
     )
-    _refuse_untold_series(table, rows, used)
+    _refuse_ambiguous_series(table, rows, used)
     assert mapping.table != "incidents"
     return replace(
         series_export(mapping.table, rows, rejected, table.rows_read),
@@ -116,8 +119,11 @@ def read_figures(
     )
 
 
-def _refuse_untold_series(table: Table, rows: pl.DataFrame, used: Sequence[str]) -> None:
-    """Two lines with the same length are no repeat, and must not count once."""
+def _refuse_ambiguous_series(table: Table, rows: pl.DataFrame, used: Sequence[str]) -> None:
+    """Refuse rows of one series and year that differ in another column.
+
+    Two railway lines of the same length are no repeat, and must not count once.
+    """
     figures = set(map(header_key, used))
     alike = rows.group_by("series", "year", maintain_order=True).agg(pl.col("row_number").unique(maintain_order=True))
     alike = alike.filter(pl.col("row_number").list.len() > 1).explode("row_number")
@@ -145,7 +151,7 @@ def _refuse_untold_series(table: Table, rows: pl.DataFrame, used: Sequence[str])
 
 
 def _split_flags(cells: pl.Series) -> tuple[pl.Series, pl.Series]:
-    """`123 p` and `123*` are 123, with a footnote."""
+    """The figures and their footnote marks: `123 p` and `123*` are both 123."""
     parts = cells.str.extract_groups(_FLAGGED).struct.unnest()
     return parts["figure"].fill_null(cells).alias(cells.name), parts["stars"].fill_null(parts["letter"])
 

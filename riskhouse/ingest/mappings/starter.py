@@ -23,7 +23,7 @@ _UNKNOWN = "HEADER"
 
 
 def starter_mapping(content: bytes, file_name: str) -> str | None:
-    """None for a file that is no table."""
+    """The TOML of a guessed `[[source]]` for a file; None for one that is no table."""
     rows = [
         (grid, [cell.strip() for cell in row if cell and cell.strip()])
         for grid in read_grids(content)

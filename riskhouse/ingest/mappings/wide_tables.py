@@ -10,7 +10,7 @@ import polars as pl
 from riskhouse.ingest import FileRefusedError, OtherLayoutError
 from riskhouse.ingest.export import Export
 from riskhouse.ingest.limits import check_table_size
-from riskhouse.ingest.mappings.cells import with_meanings
+from riskhouse.ingest.mappings.cells import with_value_maps
 from riskhouse.ingest.mappings.mapping import Mapping
 from riskhouse.ingest.mappings.series import Figures, read_figures
 from riskhouse.ingest.series_table import YEAR_LABEL
@@ -41,7 +41,7 @@ class _Block:
 
 def read_years_across(grids: Sequence[Grid], mapping: Mapping) -> Export:
     names = mapping.header_rows or []
-    block = _chosen([block for grid in _likely(grids) for block in _blocks(grid, names)], mapping.below)
+    block = _chosen([block for grid in _candidate_grids(grids) for block in _blocks(grid, names)], mapping.below)
     top = _filled([block.rows.drop(ROW_NUMBER, CELL_COUNT, strict=False).row(index) for index in block.header])
     years = top[names.index("year")]
     dated = [at for at, cell in enumerate(years) if cell and _YEAR.match(cell)]
@@ -72,7 +72,7 @@ def read_years_across(grids: Sequence[Grid], mapping: Mapping) -> Export:
     ]
     unit = [table.header(header) for header in mapping.columns.get("unit", [])]
     series = mapping.columns.get("series") or [name for name in label_names if name not in unit]
-    export = read_figures(with_meanings(table, mapping), mapping, figures, series, [headers[at] for at in dated])
+    export = read_figures(with_value_maps(table, mapping), mapping, figures, series, [headers[at] for at in dated])
     ignored = dict.fromkeys(cell for at, cell in enumerate(years) if cell and at not in headers)
     return replace(
         export,
@@ -87,14 +87,14 @@ def read_years_across(grids: Sequence[Grid], mapping: Mapping) -> Export:
 
 
 def _label_columns(body: pl.DataFrame, dated: list[int]) -> list[int]:
-    """Those left of the years or, without any, those of text to their right."""
+    """The positions of the row labels: left of the years or, without any there, the text columns to their right."""
     filled = [int(name) for name in body.columns if name.isdigit() and body[name].count()]
     right = [at for at in filled if at > dated[-1] and body[str(at)].str.contains(r"\pL").all()]
     return [at for at in filled if at < dated[0]] or right
 
 
 def is_year_row(row: Row, fewest_years: int = 2) -> bool:
-    """Years in order, and no other number."""
+    """Whether a row holds years in order, and no other number."""
     cells = [cell.strip() for cell in row if cell and cell.strip()]
     years = [int(match["year"]) for cell in cells if (match := _YEAR.match(cell))]
     numbers = sum(bool(_FIGURE.fullmatch(cell) and re.search(r"\d", cell) and not _YEAR.match(cell)) for cell in cells)
@@ -105,8 +105,8 @@ def is_year_row(row: Row, fewest_years: int = 2) -> bool:
     return len(years) >= fewest_years and len(cells) > 1 and not numbers and in_order and close
 
 
-def _likely(grids: Sequence[Grid]) -> Sequence[Grid]:
-    """Every sheet; of the ways to split a text, the one that shows the most years."""
+def _candidate_grids(grids: Sequence[Grid]) -> Sequence[Grid]:
+    """The grids worth searching: every sheet or, of the ways to split a text, the one that shows the most years."""
     if all(grid.separator is None for grid in grids):
         return grids
     return [
@@ -140,13 +140,16 @@ def _blocks(grid: Grid, names: Sequence[str]) -> list[_Block]:
 
 
 def _has_figures(under_years: Row) -> bool:
-    """As against a note under the table. A last row of "ca. 5" must be rejected, and not passed over."""
+    """Whether a row is data, and no note under the table. A last row of "ca. 5" must be rejected, not ignored."""
     cells = [cell for cell in under_years if cell]
     return any(map(_FIGURE.fullmatch, cells)) or sum(bool(re.search(r"\d", cell)) for cell in cells) > 1
 
 
 def _year_rows(cells: Sequence[Row], filled: Sequence[int]) -> list[int]:
-    """Positions in `filled`. Counts can look like years, so a later header stands apart or repeats the first."""
+    """The positions in `filled` of the header rows of years.
+
+    Counts can look like years, so a later header must stand apart or repeat the first.
+    """
     found = [at for at, index in enumerate(filled) if is_year_row(cells[index])]
     if not found:
         return [at for at, index in enumerate(filled) if is_year_row(cells[index], fewest_years=1)][:1]
@@ -194,7 +197,10 @@ def _chosen(blocks: list[_Block], below: str | None) -> _Block:
 
 
 def _filled(header: Sequence[Row]) -> list[list[str | None]]:
-    """A heading that spans several columns is written once. It reaches as far as those above it stay the same."""
+    """The header rows, with each merged heading repeated over its columns.
+
+    It is written once, and reaches as far as those above it stay the same.
+    """
     rows = [[cell and " ".join(cell.split()) for cell in row] for row in header]
     for depth, row in enumerate(rows[:-1]):
         for at in range(1, len(row)):
@@ -208,7 +214,7 @@ def _same_above(rows: Sequence[Row], at: int) -> bool:
 
 
 def _table(block: _Block, headers: dict[int, str]) -> Table:
-    """Under one header row, so that a row whose cells do not line up is rejected as in any table."""
+    """A block as a table under one header row, so that a row whose cells do not line up is rejected as in any table."""
     names = {name: pl.lit(headers.get(int(name)), pl.String) for name in block.rows.columns if name.isdigit()}
     top = block.rows[block.header].select(pl.all().max()).with_columns(**names)
     is_last = block.body[-1] == block.rows.height - 1

@@ -13,8 +13,8 @@ from pyogrio.errors import DataLayerError, DataSourceError
 
 from riskhouse.ingest import FileRefusedError
 from riskhouse.ingest.file_request import Request
-from riskhouse.ingest.maps.opening import damaged, opened
-from riskhouse.ingest.maps.reference import Reference, Shapes, reference_of
+from riskhouse.ingest.maps.crs import CoordinateSystem, Shapes, coordinate_system_of
+from riskhouse.ingest.maps.gdal_source import damaged, opened
 from riskhouse.ingest.tables.decoding import decode
 from riskhouse.ingest.tables.headers import column_name, find_column
 from riskhouse.messages import msg
@@ -29,17 +29,17 @@ _IN_FOLDERS = (".kml", ".kmz")
 @dataclass(frozen=True)
 class Features:
     shapes: Shapes
-    """In the file's own CRS; None where a feature has no geometry."""
+    """The geometries, in the file's own CRS; None where a feature has no geometry."""
     cells: pl.DataFrame
     """`row_number`, counted from 1, and the columns asked for."""
     headers: dict[str, str]
-    """Of those columns, as messages name them."""
-    reference: Reference
+    """The name of each column asked for -> its header, as messages give it."""
+    system: CoordinateSystem
     warnings: list[str]
 
 
 def read_features(request: Request, wanted_types: tuple[str, ...]) -> Features:
-    """`wanted_types` picks the layer, where the study names none."""
+    """The features of a map file. `wanted_types` picks the layer, where the study names none."""
     suffix = request.path.suffix.lower()
     if suffix not in SUFFIXES:
         raise FileRefusedError(
@@ -59,7 +59,10 @@ def read_features(request: Request, wanted_types: tuple[str, ...]) -> Features:
         )
     try:
         pyogrio.set_gdal_config_options({"LIBKML_READ_GROUND_OVERLAY": False})  # a picture would come as a polygon
-        with opened(request.path) as (source, doubts), warnings.catch_warnings(record=True, action="always") as remarks:
+        with (
+            opened(request.path) as (source, file_warnings),
+            warnings.catch_warnings(record=True, action="always") as gdal_warnings,
+        ):
             layers = [_layer(source, name) for name in _layer_names(source, request, wanted_types)]
     except (DataSourceError, DataLayerError, OSError, UnicodeError) as error:
         if suffix == ".shp" and ".shx" in str(error):
@@ -67,13 +70,13 @@ def read_features(request: Request, wanted_types: tuple[str, ...]) -> Features:
                 msg("map_file.no_shx", "its .shx file is missing or cut short. Copy all files of the Shapefile.")
             ) from None
         raise damaged(request.path) from None
-    for remark in remarks or []:
-        if re.search("coord|RawPoint|geometry object", str(remark.message), re.IGNORECASE):
+    for warning in gdal_warnings or []:
+        if re.search("coord|RawPoint|geometry object", str(warning.message), re.IGNORECASE):
             raise FileRefusedError(
                 msg(
                     "map_file.bad_geometry",
                     "a geometry in it cannot be read ({detail}). Mend its coordinates.",
-                    detail=str(remark.message)[:200],
+                    detail=str(warning.message)[:200],
                 )
             )
     shapes = np.concatenate([shapes for _, shapes, _ in layers])
@@ -99,7 +102,7 @@ def read_features(request: Request, wanted_types: tuple[str, ...]) -> Features:
         }
     )
     shown = {name: column_name(header) for name, header in headers.items()}
-    return Features(shapes, cells, shown, reference_of(layers[0][0], request.crs), doubts)
+    return Features(shapes, cells, shown, coordinate_system_of(layers[0][0], request.crs), file_warnings)
 
 
 def simple_parts(shapes: Shapes) -> tuple[Shapes, Any]:
@@ -147,7 +150,7 @@ def _layer_names(source: str | bytes, request: Request, wanted_types: tuple[str,
 def _layer(
     source: str | bytes, name: str | None, encoding: str | None = None
 ) -> tuple[str | None, Shapes, pl.DataFrame]:
-    """The CRS, the shapes and the properties."""
+    """One layer's CRS, shapes and properties."""
     about, numbers, shapes, columns = pyogrio.raw.read(
         source,
         layer=name,

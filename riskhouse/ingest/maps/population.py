@@ -9,7 +9,7 @@ import shapely
 from riskhouse.ingest import FileRefusedError, number_table
 from riskhouse.ingest.file_request import Content, Request
 from riskhouse.ingest.maps import features, raster
-from riskhouse.ingest.maps.reference import Shapes, reference_of
+from riskhouse.ingest.maps.crs import Shapes, coordinate_system_of
 from riskhouse.ingest.tables.locations import RowKind, location
 from riskhouse.ingest.tables.values import decimal_mark
 from riskhouse.messages import joined, msg
@@ -20,7 +20,10 @@ _POSITIONS = ("longitude", "latitude", "x", "y")
 
 
 def read(request: Request) -> Content:
-    """The counts asked for; and `wkb` of a polygon, or `longitude` and `latitude`, or `x_m` and `y_m` with no CRS."""
+    """A population's rows: the counts asked for, and a position.
+
+    That is the `wkb` of a polygon, or `longitude` and `latitude`, or `x_m` and `y_m` with no CRS.
+    """
     suffix = request.path.suffix.lower()
     counts = {name: header for name, header in request.columns.items() if name not in _POSITIONS}
     if suffix in (".tif", ".tiff"):
@@ -50,15 +53,15 @@ def _from_table(request: Request, counts: dict[str, str]) -> Content:
     rows, empty = _counted(rows, counts, "row")
     position = [name for name in _POSITIONS if name in request.columns]
     placed = pl.all_horizontal(pl.col(position).is_not_null())
-    _refuse_unplaced(rows.filter(~placed), counts, "row")
+    _refuse_without_position(rows.filter(~placed), counts, "row")
     rows = rows.filter(placed)
     if position == ["x", "y"] and request.crs is None:
         return Content(rows.rename({"x": "x_m", "y": "y_m"}), [*warnings, *empty])
-    reference = reference_of("EPSG:4326" if "latitude" in position else None, request.crs)
-    longitude, latitude = reference.degrees(rows.select(position).to_numpy(), rows["row_number"].to_numpy(), "row").T
+    system = coordinate_system_of("EPSG:4326" if "latitude" in position else None, request.crs)
+    longitude, latitude = system.degrees(rows.select(position).to_numpy(), rows["row_number"].to_numpy(), "row").T
     rows = rows.drop(position).with_columns(longitude=longitude, latitude=latitude)
-    _refuse_unplaced(rows.filter(longitude=0, latitude=0), counts, "row")
-    return Content(rows, [*warnings, *empty, *reference.warnings])
+    _refuse_without_position(rows.filter(longitude=0, latitude=0), counts, "row")
+    return Content(rows, [*warnings, *empty, *system.warnings])
 
 
 def _from_map(request: Request) -> Content:
@@ -81,24 +84,27 @@ def _from_map(request: Request) -> Content:
                 feature=owner[np.argmax(lines)] + 1,
             )
         )
-    _refuse_unplaced(rows[np.setdiff1d(np.arange(rows.height), owner)], found.headers, "feature")
-    parts, owner = _mended(parts, owner)
+    _refuse_without_position(rows[np.setdiff1d(np.arange(rows.height), owner)], found.headers, "feature")
+    parts, owner = _repaired(parts, owner)
     # A feature's people are shared among its polygons by area or, if it has none, among its points alike.
     area = shapely.area(parts)
     weight = np.where(np.bincount(owner, area)[owner] > 0, area, 1.0)
     share = weight / np.bincount(owner, weight)[owner]
-    parts = found.reference.shapes_in_degrees(parts, owner + 1, _LONGEST_EDGE_M)
+    parts = found.system.shapes_in_degrees(parts, owner + 1, _LONGEST_EDGE_M)
     rows = rows[owner].with_columns(
         pl.col(*found.headers) * share,
         longitude=pl.Series(shapely.get_x(parts), nan_to_null=True),
         latitude=pl.Series(shapely.get_y(parts), nan_to_null=True),
         wkb=pl.when(pl.Series(area > 0)).then(pl.Series(shapely.to_wkb(parts).tolist(), dtype=pl.Binary)),
     )
-    return Content(rows, [*empty, *found.warnings, *found.reference.warnings])
+    return Content(rows, [*empty, *found.warnings, *found.system.warnings])
 
 
-def _mended(parts: Shapes, owner: Shapes) -> tuple[Shapes, Shapes]:
-    """Outlines that cross themselves are untangled, and those without an area become a point."""
+def _repaired(parts: Shapes, owner: Shapes) -> tuple[Shapes, Shapes]:
+    """The parts as valid shapes, and their features.
+
+    Outlines that cross themselves are untangled, and those without an area become a point.
+    """
     broken = ~shapely.is_valid(parts) & np.isfinite(shapely.bounds(parts)).all(axis=1)
     whole = shapely.make_valid(parts[broken], method="structure", keep_collapsed=False)
     parts[broken] = np.where(shapely.is_empty(whole), shapely.centroid(parts[broken]), whole)
@@ -106,13 +112,13 @@ def _mended(parts: Shapes, owner: Shapes) -> tuple[Shapes, Shapes]:
     return parts, owner[within]
 
 
-def _counted(rows: pl.DataFrame, headers: dict[str, str], row_word: RowKind) -> tuple[pl.DataFrame, list[str]]:
-    """Refuse counts that cannot be, and tell of the empty ones."""
-    warnings = []
+def _counted(rows: pl.DataFrame, headers: dict[str, str], row_kind: RowKind) -> tuple[pl.DataFrame, list[str]]:
+    """The rows with 0 for empty counts, and warnings about those. Impossible counts are refused."""
+    warnings: list[str] = []
     for name, header in headers.items():
         if (wrong := rows.filter(~pl.col(name).is_between(0, MOST_PEOPLE_IN_A_ROW))).height:
             number, value = wrong["row_number", name].row(0)
-            where = location(number, row_word)
+            where = location(number, row_kind)
             if value < 0:
                 raise FileRefusedError(
                     msg(
@@ -143,7 +149,7 @@ def _counted(rows: pl.DataFrame, headers: dict[str, str], row_word: RowKind) -> 
         if empty:
             total = (
                 msg("population_file.rows", "{count:,} rows", count=rows.height)
-                if row_word == "row"
+                if row_kind == "row"
                 else msg("population_file.features", "{count:,} features", count=rows.height)
             )
             warnings.append(
@@ -158,7 +164,7 @@ def _counted(rows: pl.DataFrame, headers: dict[str, str], row_word: RowKind) -> 
     return rows.with_columns(pl.col(*headers).fill_null(0)), warnings
 
 
-def _refuse_unplaced(unplaced: pl.DataFrame, headers: dict[str, str], row_word: RowKind) -> None:
+def _refuse_without_position(unplaced: pl.DataFrame, headers: dict[str, str], row_kind: RowKind) -> None:
     peopled = unplaced.filter(pl.sum_horizontal(*headers) > 0)["row_number"]
     if len(peopled):
         more = (
@@ -169,6 +175,6 @@ def _refuse_unplaced(unplaced: pl.DataFrame, headers: dict[str, str], row_word: 
         first = msg(
             "population_file.no_position",
             "{location} has people but no position. Add it, or remove them.",
-            location=location(peopled[0], row_word),
+            location=location(peopled[0], row_kind),
         )
         raise FileRefusedError(joined([first, more]))

@@ -14,7 +14,7 @@ from rasterio.windows import Window
 
 from riskhouse.ingest import FileRefusedError
 from riskhouse.ingest.file_request import Content, Request
-from riskhouse.ingest.maps.reference import Array, Reference, Shapes, reference_of
+from riskhouse.ingest.maps.crs import Array, CoordinateSystem, Shapes, coordinate_system_of
 from riskhouse.messages import msg
 
 MAX_CELLS_NEAR_ROUTE = 5_000_000
@@ -40,13 +40,13 @@ def _read(raster: Any, request: Request) -> Content:
                 "it does not say where its cells lie, nor their CRS. Export it as a GeoTIFF.",
             )
         )
-    reference = reference_of(raster.crs.to_wkt() if raster.crs else None, request.crs)
+    system = coordinate_system_of(raster.crs.to_wkt() if raster.crs else None, request.crs)
     band = _band(raster, request.layer)
 
     def in_degrees(cells: Array) -> Array:
-        return reference.unchecked_degrees(np.column_stack(raster.transform * tuple(cells.T)))
+        return system.unchecked_degrees(np.column_stack(raster.transform * tuple(cells.T)))
 
-    near = _near_cells(raster, reference, request.near_wkb)
+    near = _near_cells(raster, system, request.near_wkb)
     frames, covered = [pl.DataFrame(schema={"wkb": pl.Binary, "people": pl.Float64})], []
     for tile in _tiles(raster, near):
         stored = raster.read(band, window=tile, masked=True)
@@ -59,7 +59,7 @@ def _read(raster: Any, request: Request) -> Content:
         squares = shapely.polygons(in_degrees((cells[:, None] + _CORNERS).reshape(-1, 2)).reshape(-1, 4, 2))
         frames.append(pl.DataFrame({"wkb": shapely.to_wkb(squares).tolist(), "people": people}, frames[0].schema))
         covered += list(shapely.transform(_with_values(~np.isnan(values), tile), in_degrees))
-    return Content(pl.concat(frames), reference.warnings, shapely.to_wkb(shapely.GeometryCollection(covered)))
+    return Content(pl.concat(frames), system.warnings, shapely.to_wkb(shapely.GeometryCollection(covered)))
 
 
 def _band(raster: Any, named: str | None) -> int:
@@ -83,14 +83,12 @@ def _band(raster: Any, named: str | None) -> int:
     return int(named or 1)
 
 
-def _near_cells(raster: Any, reference: Reference, near_wkb: bytes | None) -> shapely.Geometry:
-    """In columns and rows: an area that holds the middle of every cell that is needed."""
+def _near_cells(raster: Any, system: CoordinateSystem, near_wkb: bytes | None) -> shapely.Geometry:
+    """An area, in columns and rows, that holds the middle of every cell that is needed."""
     near = whole = shapely.box(0, 0, raster.width, raster.height)
     if near_wkb is not None:
         pieces = shapely.segmentize(shapely.get_parts(shapely.from_wkb(near_wkb)), 0.01)
-        pieces = shapely.transform(
-            pieces, lambda at: np.column_stack(~raster.transform * tuple(reference.native(at).T))
-        )
+        pieces = shapely.transform(pieces, lambda at: np.column_stack(~raster.transform * tuple(system.native(at).T)))
         pieces = pieces[np.isfinite(shapely.bounds(pieces)).all(axis=1)]  # far from a local CRS, there is no answer
         near = whole & shapely.union_all(shapely.buffer(shapely.make_valid(pieces), 0.75, quad_segs=4))
     if near.area > MAX_CELLS_NEAR_ROUTE:

@@ -6,8 +6,8 @@ import shapely
 
 from riskhouse.ingest import FileRefusedError
 from riskhouse.ingest.file_request import Content, Request
+from riskhouse.ingest.maps.crs import Shapes
 from riskhouse.ingest.maps.features import Features, read_features, simple_parts
-from riskhouse.ingest.maps.reference import Shapes
 from riskhouse.ingest.number_table import numbers_in
 from riskhouse.ingest.tables.values import decimal_mark
 from riskhouse.messages import msg
@@ -36,13 +36,13 @@ def read(request: Request) -> Content:
     cells = features.cells[owner]
     rows = cells["row_number"]
     _refuse_jumps(features, lines, rows)
-    lines = features.reference.shapes_in_degrees(lines, rows.to_numpy(), LONGEST_EDGE_M)
+    lines = features.system.shapes_in_degrees(lines, rows.to_numpy(), LONGEST_EDGE_M)
     columns = [
         _names(cells[name]) if name == "name" else _quantities(name, cells[name].alias(header), rows)
         for name, header in features.headers.items()
     ]
     wkb = pl.Series("wkb", shapely.to_wkb(lines).tolist(), pl.Binary)
-    return Content(pl.DataFrame([rows, wkb, *columns]), [*warnings, *features.warnings, *features.reference.warnings])
+    return Content(pl.DataFrame([rows, wkb, *columns]), [*warnings, *features.warnings, *features.system.warnings])
 
 
 def _lines(features: Features) -> tuple[Shapes, list[int], list[str]]:
@@ -82,7 +82,7 @@ def _lines(features: Features) -> tuple[Shapes, list[int], list[str]]:
             )
         )
     others = np.setdiff1d(np.arange(len(features.shapes)), owner[is_line])
-    warnings = []
+    warnings: list[str] = []
     if len(others):
         warnings.append(
             msg(
@@ -97,9 +97,9 @@ def _lines(features: Features) -> tuple[Shapes, list[int], list[str]]:
 
 
 def _refuse_jumps(features: Features, lines: Shapes, rows: pl.Series) -> None:
-    """One point at (0, 0), or in another CRS, would add thousands of km of pipe."""
+    """Refuse a line with a huge step: one point at (0, 0), or in another CRS, would add thousands of km of pipe."""
     points, line = shapely.get_coordinates(lines, return_index=True)
-    degrees = features.reference.degrees(points, rows.to_numpy()[line], "feature")
+    degrees = features.system.degrees(points, rows.to_numpy()[line], "feature")
     step_degrees = np.abs(np.diff(degrees, axis=0)).max(axis=1) * (np.diff(line) == 0)
     at_origin = (points == 0).all(axis=1)
     jumps = step_degrees > np.where(at_origin[1:] | at_origin[:-1], 1, _LONGEST_STEP_DEGREES)
@@ -122,7 +122,7 @@ def _names(cells: pl.Series) -> pl.Series:
 
 
 def _quantities(name: str, cells: pl.Series, rows: pl.Series) -> pl.Series:
-    """Numbers, also where they are text such as DN 800, 30" or 67,5 bar."""
+    """A property as numbers in its column's unit, also where it is text such as DN 800, 30" or 67,5 bar."""
     if cells.dtype.is_numeric():
         return numbers_in(cells, rows, ".", "feature").alias(name)
     text = cells.str.to_lowercase().str.strip_chars().replace(_UNKNOWN, None).str.replace(r"^dn\s*(\d+)$", "${1} mm")

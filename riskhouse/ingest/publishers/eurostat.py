@@ -8,7 +8,7 @@ from functools import partial
 import polars as pl
 
 from riskhouse.ingest import FileRefusedError, OtherLayoutError
-from riskhouse.ingest.export import Export, Format, long_attributes_of, split_rejected, unreadable
+from riskhouse.ingest.export import Export, Format, cell_errors, long_attributes_of, split_rejected
 from riskhouse.ingest.series_table import series_export
 from riskhouse.ingest.tables.grid import ROW_NUMBER
 from riskhouse.ingest.tables.table import Table
@@ -70,7 +70,7 @@ def eurostat_format(source: str) -> Format:
 
 
 def source_of(file_name: str) -> str:
-    """The file's stem, less the number that a browser adds to a second download."""
+    """The source name of a download: its file's stem, less the number that a browser adds to a second copy."""
     stem = re.sub(r"(\.[A-Za-z]+)?(\.gz)?$", "", file_name, count=1)
     return PREFIX + re.sub(r"\s*\(\d+\)$", "", stem)
 
@@ -97,12 +97,12 @@ def _read(source: str, table: Table) -> Export:
     mark = decimal_mark(pl.concat(parts["figure"] for parts in cells.values())) or "."
     values = {header: parse_numbers(parts["figure"], mark) for header, parts in cells.items()}
     whole_keys = pl.select(pl.when(keys.list.len() == len(names)).then(True)).to_series()
-    sound, rejected = split_rejected(
+    valid, rejected = split_rejected(
         table,
         [
-            unreadable(table.cells[corner], whole_keys, f"{len(names)} codes", required=True),
+            cell_errors(table.cells[corner], whole_keys, f"{len(names)} codes", required=True),
             *(
-                unreadable(table.cells[header].set(parts["figure"] == ":", None), values[header], "a figure")
+                cell_errors(table.cells[header].set(parts["figure"] == ":", None), values[header], "a figure")
                 for header, parts in cells.items()
             ),
         ],
@@ -111,12 +111,12 @@ def _read(source: str, table: Table) -> Export:
     entries = pl.concat(
         table.cells.select(
             row_number=ROW_NUMBER, value=values[header], flag=parts["flag"], **codes, **{f"[{last}]": pl.lit(header)}
-        ).filter(sound)
+        ).filter(valid)
         for header, parts in cells.items()
     )
     annual = entries.filter(pl.col("[time]").str.contains(r"^[0-9]{4}$"), *_is_annual(names))
     export = _export(source, annual, [name for name in (*names, last) if name != "time"], rejected, table)
-    left_out = int(sound.sum()) - annual["row_number"].n_unique()
+    left_out = int(valid.sum()) - annual["row_number"].n_unique()
     return replace(export, rows_merged=export.rows_merged + left_out)
 
 
@@ -153,7 +153,7 @@ def _export(source: str, entries: pl.DataFrame, names: list[str], rejected: pl.D
 
 
 def _counts(codes: dict[str, pl.Expr], unit: pl.Expr) -> pl.Expr:
-    """Null for a figure that is no count, such as deaths per million people."""
+    """What each figure counts; null for one that is no count, such as deaths per million people."""
     victim = codes.get("victim", pl.lit(""))
     counted = (
         pl.when(victim.str.starts_with("KIL") & ~victim.str.contains("INJ"))

@@ -5,8 +5,8 @@ from dataclasses import replace
 
 import polars as pl
 
-from riskhouse.ingest.export import Export, Format, unreadable
-from riskhouse.ingest.incident_list import Incidents, Parsed, day, incident_export, toll, year_span
+from riskhouse.ingest.export import Export, Format, cell_errors
+from riskhouse.ingest.incident_list import Incidents, Parsed, casualty_counts, day, incident_export, year_span
 from riskhouse.ingest.publishers.fra_codes import CODED_COLUMNS, cause_names
 from riskhouse.ingest.tables.dates import joined_date, publishers_order
 from riskhouse.ingest.tables.headers import header_key
@@ -37,7 +37,7 @@ _LEGACY_NAMES = {
 }
 _PORTAL_ASSETS = {"REPORTING_RAILROAD_NAME", "STATE_ABBREVIATION", "STATE_NAME", "TRACK_TYPE"}
 _LEFT_OUT = re.compile("^NARR|^DUMMY")  # narratives name people
-_SHORT_TOLL = msg(
+_UNDERCOUNT = msg(
     "fra.undercount",
     "FRA's fatalities and injuries are those on the one report that stands for an accident, and lack what other "
     "railroads or trains reported. CASKLD and CASINJ have FRA's count for the whole accident.",
@@ -69,15 +69,15 @@ def _read(table: Table) -> Export:
         ids=Parsed(
             railroad + "/" + occurred_on.values.dt.strftime("%Y-%m") + "/" + number,
             [
-                unreadable(railroad, railroad, "a railroad's code", required=True),
-                unreadable(number, number, "a report number", required=True),
-                unreadable(joint, role, "1, 2 or 3", required=True),
+                cell_errors(railroad, railroad, "a railroad's code", required=True),
+                cell_errors(number, number, "a report number", required=True),
+                cell_errors(joint, role, "1, 2 or 3", required=True),
             ],
         ),
         occurred_on=occurred_on,
         cause=causes["CAUSE_NAME"],
-        fatalities=toll(table.column("TOTKLD")),
-        injuries=toll(table.column("TOTINJ")),
+        fatalities=casualty_counts(table.column("TOTKLD")),
+        injuries=casualty_counts(table.column("TOTINJ")),
         own=own | causes.to_dict(),
         coordinates=(table.column("LATITUDE"), table.column("LONGITUD")),
         # Each railroad involved files a report. FRA marks one of them to stand for the accident.
@@ -96,7 +96,7 @@ def _read(table: Table) -> Export:
     # TOTKLD and TOTINJ are each report's own: the host railroad's has 0 where the passenger train's has the dead.
     killed, injured = (part.values.filter(role > 1).cast(pl.Int64).sum() for part in (found.fatalities, found.injuries))
     if killed or injured:
-        caveat = _SHORT_TOLL
+        caveat = _UNDERCOUNT
         warnings.append(
             msg(
                 "fra.uncounted_casualties",

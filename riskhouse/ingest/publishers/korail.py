@@ -3,7 +3,15 @@
 from dataclasses import replace
 
 from riskhouse.ingest.export import Export, Format
-from riskhouse.ingest.incident_list import Incidents, Parsed, day, incident_export, numbered_by_day, toll, year_span
+from riskhouse.ingest.incident_list import (
+    Incidents,
+    Parsed,
+    casualty_counts,
+    day,
+    incident_export,
+    numbered_by_day,
+    year_span,
+)
 from riskhouse.ingest.privacy import may_name_people
 from riskhouse.ingest.tables.dates import publishers_order
 from riskhouse.ingest.tables.table import Table
@@ -23,8 +31,8 @@ def _read(table: Table) -> Export:
         ids=Parsed(numbered_by_day(occurred_on.values)),
         occurred_on=occurred_on,
         cause=table.column(_ROOT_CAUSE),
-        fatalities=toll(table.column(_KILLED)),
-        injuries=toll(*map(table.column, _INJURED)),
+        fatalities=casualty_counts(table.column(_KILLED)),
+        injuries=casualty_counts(*map(table.column, _INJURED)),
         own={header: table.cells[header] for header in table.headers if not may_name_people(table.cells[header])},
     )
     delays = table.column(_KIND).str.contains(_DISRUPTION).fill_null(False)

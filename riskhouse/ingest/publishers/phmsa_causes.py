@@ -26,7 +26,10 @@ _DETAILS = ("CAUSE_DETAILS", "CAUSE_DETAILS_TEXT", "CAULK_TEXT", "CAULK", "MAP_S
 
 
 def cause_name(table: Table, coded: bool) -> pl.Series:
-    """An older form's cause. With other words for the same cause, a study would find none of it in those years."""
+    """An older form's cause, in the present form's words.
+
+    With other words for the same cause, a study would find none of it in those years.
+    """
     codes = {str(code): name for name, numbers in _CODES.items() for code in numbers if coded}
     return table.column("CAUSE_TEXT").fill_null(table.column("CAUSE")).replace(_OLDER_WORDS | codes)
 

@@ -10,8 +10,8 @@ from typing import NamedTuple
 import polars as pl
 
 from riskhouse.ingest import FileRefusedError
-from riskhouse.ingest.export import PARTIAL_YEARS, Export, Format, check, unreadable
-from riskhouse.ingest.incident_list import Incidents, Parsed, day, incident_export, toll
+from riskhouse.ingest.export import PARTIAL_YEARS, Export, Format, cell_errors, check
+from riskhouse.ingest.incident_list import Incidents, Parsed, casualty_counts, day, incident_export
 from riskhouse.ingest.publishers.phmsa_causes import cause_group, cause_name
 from riskhouse.ingest.tables.dates import latest_possible_day, parse_timestamps, publishers_order
 from riskhouse.ingest.tables.headers import header_key
@@ -64,7 +64,7 @@ _ASSET_COLUMNS = """
 
 
 def _report_of(keys: set[str]) -> str | None:
-    """The reports share most columns, so each is known by those that only it has."""
+    """Which of PHMSA's reports has these header keys. They share most columns, so each is known by its own few."""
     if {"RPTID", "IDATE"} <= keys:
         # On the older forms, distribution has no offshore pipe, and liquids state a commodity and its loss.
         offshore = any(key.startswith(("OFFSH", "OFFAREA", "OCS", "SHORE", "SYSTEMTYPE")) for key in keys)
@@ -110,14 +110,14 @@ def _read(form: Form, table: Table) -> Export:
         ids=Parsed(
             report.cast(pl.String),
             [
-                unreadable(table.column(form.report), report, "a report number", required=True),
-                unreadable(table.column("SUPPLEMENTAL_NUMBER"), supplement, "a whole number"),
+                cell_errors(table.column(form.report), report, "a report number", required=True),
+                cell_errors(table.column("SUPPLEMENTAL_NUMBER"), supplement, "a whole number"),
             ],
         ),
         occurred_on=day(dated[0], order),
         cause=cause,
-        fatalities=toll(table.column("FATAL")),
-        injuries=toll(table.column("INJURE")),
+        fatalities=casualty_counts(table.column("FATAL")),
+        injuries=casualty_counts(table.column("INJURE")),
         own=own | {"CAUSE": cause, "CAUSE_GROUP": cause_group(table, cause)} | _mileage_series(table),
         coordinates=(table.column(form.coordinates[0]), table.column(form.coordinates[1])),
         revision=supplement,
@@ -139,7 +139,10 @@ def _read(form: Form, table: Table) -> Export:
 
 
 def _mileage_series(table: Table) -> dict[str, pl.Series]:
-    """Each transmission form has other columns for where the pipe lies and what it does. This one is on all."""
+    """The column MILEAGE_SERIES, if it can be derived: where the pipe lies and what it does.
+
+    Each transmission form has other columns for that, and this one is the same on all.
+    """
     shore, system = (
         pl.coalesce(map(table.column, names)).str.to_lowercase()
         for names in (("ON_OFF_SHORE", "OFFSHORE_TEXT", "OFFSHORE"), ("SYSTEM_TYPE", "TYSYS_TEXT", "TYSYS"))
@@ -150,7 +153,10 @@ def _mileage_series(table: Table) -> dict[str, pl.Series]:
 
 
 def _export_date(as_of: pl.Series, report_dates: pl.Series | None) -> tuple[datetime | None, list[str]]:
-    """The export's date decides which years it covers, and which of two exports is the newer."""
+    """The export's date, and a warning if it had to be inferred.
+
+    It decides which years the export covers, and which of two is the newer.
+    """
     stated = as_of.max()
     if isinstance(stated, datetime):
         if stated.date() > latest_possible_day():

@@ -4,12 +4,12 @@ from dataclasses import replace
 
 import polars as pl
 
-from riskhouse.ingest.export import Export, Format, attributes_of, split_rejected, unreadable
+from riskhouse.ingest.export import Export, Format, attributes_of, cell_errors, split_rejected
 from riskhouse.ingest.publishers.phmsa_incidents import GAS_TRANSMISSION_NETWORK
 from riskhouse.ingest.series_table import series_export
 from riskhouse.ingest.tables.grid import ROW_NUMBER
 from riskhouse.ingest.tables.table import Table
-from riskhouse.ingest.tables.values import Mark, decimal_mark, parse_counts, parse_numbers, within
+from riskhouse.ingest.tables.values import DecimalMark, decimal_mark, parse_counts, parse_numbers, within
 from riskhouse.messages import msg
 
 KM_PER_MILE = 1.609344
@@ -35,14 +35,14 @@ def _read(table: Table) -> Export:
     mark, mark_warnings = _mark_of_miles(pl.concat(cells.values()), table.separator)
     miles = {series: within(parse_numbers(column, mark), 0, 1e8) for series, column in cells.items()}
     year = within(parse_counts(table.column("YEAR")), 1900, 2200)
-    sound, rejected = split_rejected(
+    valid, rejected = split_rejected(
         table,
         [
-            unreadable(table.column("YEAR"), year, "a year", required=True),
-            *(unreadable(cells[series], miles[series], "a number of miles") for series in miles),
+            cell_errors(table.column("YEAR"), year, "a year", required=True),
+            *(cell_errors(cells[series], miles[series], "a number of miles") for series in miles),
         ],
     )
-    years = table.cells.select(year=year, row_number=ROW_NUMBER, **miles).filter(sound)
+    years = table.cells.select(year=year, row_number=ROW_NUMBER, **miles).filter(valid)
     entries = pl.concat([_series_rows(years, series) for series in miles])
     wrong_totals = [
         text for series in miles if {*_PARTS[series]} < miles.keys() for text in _wrong_total(years, series)
@@ -56,8 +56,11 @@ def _read(table: Table) -> Export:
     )
 
 
-def _mark_of_miles(cells: pl.Series, separator: str | None) -> tuple[Mark, list[str]]:
-    """PHMSA writes 298,663. Only a spreadsheet that keeps the comma for decimals writes 298.663 for it."""
+def _mark_of_miles(cells: pl.Series, separator: str | None) -> tuple[DecimalMark, list[str]]:
+    """The decimal mark of the mileage, and a warning if it was guessed.
+
+    PHMSA writes 298,663. Only a spreadsheet that keeps the comma for decimals writes 298.663 for it.
+    """
     if shown := decimal_mark(cells):
         return shown, []
     pointed = cells.filter(cells.str.contains(".", literal=True))
@@ -74,7 +77,7 @@ def _mark_of_miles(cells: pl.Series, separator: str | None) -> tuple[Mark, list[
 
 
 def _wrong_total(years: pl.DataFrame, series: str) -> list[str]:
-    """Only a warning: PHMSA's own total for 2008 is 931 miles short."""
+    """A warning if a total is not the sum of its parts. No refusal: PHMSA's own total for 2008 is 931 miles short."""
     gap_miles = pl.sum_horizontal(_PARTS[series], ignore_nulls=False) - pl.col(series)
     wrong = years.filter(gap_miles.abs() > _ROUNDING_MILES)["year"].unique().sort().cast(pl.String)
     return (

@@ -6,7 +6,7 @@ from riskhouse.ingest.export import Format
 from riskhouse.messages import msg
 
 
-def synthetic_twin(real: Format, source: str) -> Format:
+def synthetic_variant(real: Format, source: str) -> Format:
     return replace(
         real,
         source=source,

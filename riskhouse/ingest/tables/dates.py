@@ -34,18 +34,21 @@ _EXCEL_DAY_ZERO = pl.datetime(1899, 12, 30)
 
 
 def latest_possible_day() -> date:
-    """Somewhere it is tomorrow already."""
+    """The latest date that is not in the future: in some time zone it is tomorrow already."""
     return date.today() + timedelta(days=1)
 
 
-def publishers_order(cells: pl.Series, habit: Order) -> Order:
-    """As the dates show it, else as the publisher writes it. A spreadsheet that writes dots puts the day first."""
+def publishers_order(cells: pl.Series, default: Order) -> Order:
+    """The date order of a publisher's file: as the dates show it, else the publisher's default.
+
+    A spreadsheet that writes dots puts the day first.
+    """
     days = _numbered_days(cells)
-    return _shown_order(days) or ("day" if days.str.contains(r"^\d+\.").any() else habit)
+    return _shown_order(days) or ("day" if days.str.contains(r"^\d+\.").any() else default)
 
 
 def own_order(cells: pl.Series, stated: Order | None) -> Order:
-    """As the mapping states it, or as the dates show it beyond doubt."""
+    """The date order of a team's own file: as the mapping states it, or as the dates show it beyond doubt."""
     days = _numbered_days(cells)
     if days.is_empty():
         return stated or "day"
@@ -76,20 +79,20 @@ def own_order(cells: pl.Series, stated: Order | None) -> Order:
         )
     if shown := _shown_order(days):
         return shown
-    if len(doubtful := days.filter(parse_dates(days, "day") != parse_dates(days, "month"))):
+    if len(ambiguous := days.filter(parse_dates(days, "day") != parse_dates(days, "month"))):
         raise FileRefusedError(
             msg(
                 "dates.ambiguous_order",
                 "its dates do not tell whether {example} has the day or the month first. Add day_first = true or "
                 "day_first = false to its mapping.",
-                example=doubtful[0],
+                example=ambiguous[0],
             )
         )
     return "day"
 
 
 def parse_dates(cells: pl.Series, order: Order) -> pl.Series:
-    """The day as written; a time of day and its zone are passed over."""
+    """The cells as dates, null where they are none. A time of day and its zone are ignored."""
     days = _without_time(cells)
     # A long log has few distinct days.
     distinct = days.drop_nulls().unique().alias("text")
@@ -110,7 +113,7 @@ def parse_dates(cells: pl.Series, order: Order) -> pl.Series:
 
 
 def joined_date(year: pl.Series, month: pl.Series, day: pl.Series) -> pl.Series:
-    """Three columns as one of text. A month may be a name, and a number may come as 2019.0."""
+    """Columns of year, month and day as one text column. A month may be a name, and a number may come as 2019.0."""
     years, months, days = (parse_counts(part).cast(pl.String).fill_null(part) for part in (year, month, day))
     return (years + "-" + months + "-" + days).alias(f"{year.name}-{month.name}-{day.name}")
 

@@ -9,7 +9,7 @@ from riskhouse.ingest import FileRefusedError
 from riskhouse.messages import msg
 
 # UTF-32's mark begins with UTF-16's, so it comes first.
-_MARKS = (
+_BYTE_ORDER_MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),
     (codecs.BOM_UTF32_BE, "utf-32"),
     (codecs.BOM_UTF16_LE, "utf-16"),
@@ -42,7 +42,7 @@ def decode(content: bytes) -> str:
 
 
 def as_utf8(content: bytes, encoding: str | None = None) -> bytes:
-    """`encoding` is used only for a file that is not Unicode."""
+    """The text in UTF-8. `encoding` is used only for a file that is not Unicode."""
     if content.isascii() and b"\0" not in content:
         return content
     if encoding:
@@ -63,7 +63,7 @@ def as_utf8(content: bytes, encoding: str | None = None) -> bytes:
 
 
 def _unicode_encoding(content: bytes) -> str:
-    for mark, encoding in _MARKS:
+    for mark, encoding in _BYTE_ORDER_MARKS:
         if content.startswith(mark):
             return encoding
     head = content[:2000]
@@ -99,7 +99,7 @@ def _foreign_runs(text: str) -> list[str]:
 
 
 def _refuse_mixture(content: bytes) -> None:
-    """Rows pasted together from two files: either encoding would garble the other's letters."""
+    """Refuse UTF-8 with rows pasted in from another encoding, since either would garble the other's letters."""
     text = content.decode(errors="replace")
     foreign = "".join(_foreign_runs(text))
     if foreign.count("\ufffd") <= len(foreign) / 2:

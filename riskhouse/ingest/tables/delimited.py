@@ -45,7 +45,10 @@ def delimited_grids(utf8: bytes) -> Iterator[Grid]:
 
 
 def _read_rows(utf8: bytes, separator: str, usual_width: int) -> pl.DataFrame:
-    """Polars splits the lines. Those that it would take otherwise than a spreadsheet does are rewritten first."""
+    """All rows as text cells.
+
+    Polars splits the lines. Those that it would take otherwise than a spreadsheet does are rewritten first.
+    """
     check_table_size(utf8.count(b"\n"), usual_width)
     unusual = _unusual_lines(utf8, separator, usual_width)
     if unusual.is_empty():
@@ -72,14 +75,14 @@ def _read_rows(utf8: bytes, separator: str, usual_width: int) -> pl.DataFrame:
 
 
 def _concatenated(blocks: list[pl.DataFrame]) -> pl.DataFrame:
-    """Column by column, emptying the blocks, so that the table is never in memory twice."""
+    """The blocks as one frame. They are emptied column by column, so that the table is never in memory twice."""
     pieces = {name: [block.drop_in_place(name) for block in blocks] for name in blocks[0].columns}
     with ThreadPoolExecutor(_THREADS) as threads:
         return pl.DataFrame(list(threads.map(lambda name: pl.concat(pieces.pop(name)).rechunk(), list(pieces))))
 
 
 def _unusual_lines(utf8: bytes, separator: str, usual_width: int) -> pl.Series:
-    """The indices of those that are not plainly one row of the usual width."""
+    """The indices of the lines that are not plainly one row of the usual width."""
     cell = f'(?:"(?:[^"]|"")*"|[^"{separator}]*)'
     usual = f"^{cell}(?:[{separator}]{cell}){{{usual_width - 1}}}$" if usual_width <= _WIDEST_PATTERN else r"[^\s\S]"
     # Streamed, the search runs on all cores, and keeps no copy of the text.
@@ -87,7 +90,7 @@ def _unusual_lines(utf8: bytes, separator: str, usual_width: int) -> pl.Series:
 
 
 def _cell_counts(lines: pl.Series, unusual: pl.Series, separator: str, usual_width: int) -> pl.Series:
-    """Null where quotes make it hard to tell."""
+    """The number of cells on each line; null where quotes make it hard to tell."""
     counts = pl.repeat(usual_width, len(lines), dtype=pl.UInt32, eager=True).alias(CELL_COUNT)
     texts = lines.gather(unusual)
     unquoted = (texts.str.count_matches(separator, literal=True) + 1).set(texts.str.contains('"', literal=True), None)
@@ -95,7 +98,10 @@ def _cell_counts(lines: pl.Series, unusual: pl.Series, separator: str, usual_wid
 
 
 def _rewritten(lines: pl.DataFrame, separator: str, usual_width: int) -> pl.DataFrame:
-    """The standard parser takes a quote inside a bare cell (30" pipe) as text, and follows a cell over lines."""
+    """The lines, with each row that has irregular quotes rewritten as one fully quoted line.
+
+    The standard parser takes a quote inside a bare cell (30" pipe) as text, and follows a cell over lines.
+    """
     texts, counts = lines["line"], lines[CELL_COUNT]
     starts: list[int] = []
     rows: list[str] = []

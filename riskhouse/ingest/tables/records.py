@@ -41,7 +41,7 @@ def parquet_grid(content: bytes) -> Grid:
 
 
 def json_grid(utf8: bytes) -> Grid:
-    """A list of objects, an object that holds one such list, or one object a line."""
+    """The grid of a JSON list of objects, of an object that holds one such list, or of one object a line."""
     if len(utf8) > MAX_JSON_BYTES:
         raise FileRefusedError(
             msg(

@@ -15,9 +15,9 @@ from riskhouse.ingest.limits import MAX_UNPACKED_BYTES, check_file_size
 from riskhouse.ingest.tables.decoding import as_utf8
 from riskhouse.ingest.tables.delimited import delimited_grids
 from riskhouse.ingest.tables.grid import CELL_COUNT, ROW_NUMBER, Grid
-from riskhouse.ingest.tables.headers import column_name, header_key, lacking_column
+from riskhouse.ingest.tables.headers import column_name, header_key, missing_column_message
 from riskhouse.ingest.tables.records import JSON_START, json_grid, parquet_grid
-from riskhouse.ingest.tables.values import no_text
+from riskhouse.ingest.tables.values import null_strings
 from riskhouse.ingest.tables.workbook import workbook_grids
 from riskhouse.messages import msg
 
@@ -31,10 +31,10 @@ class Table:
     """Data rows as text: ROW_NUMBER, then one column per header."""
 
     cells: pl.DataFrame
-    misshapen: pl.DataFrame
+    malformed: pl.DataFrame
     """ROW_NUMBER and reason of the rows whose cells do not line up with the header."""
     separator: str | None
-    """None for a sheet, Parquet and JSON."""
+    """The separator of the cells; None for a sheet, Parquet and JSON."""
     note_rows: Sequence[int] = ()
     """Of the notes passed over after the last data row, those that could be a row with one cell filled."""
 
@@ -44,7 +44,7 @@ class Table:
 
     @property
     def rows_read(self) -> int:
-        return self.cells.height + self.misshapen.height
+        return self.cells.height + self.malformed.height
 
     @cached_property
     def _by_key(self) -> dict[str, list[str]]:
@@ -77,7 +77,7 @@ class Table:
         """The cells under a header; all null if there is none."""
         if header := self.header(name):
             return self.cells[header].alias(column_name(name))
-        return no_text(self.cells.height).alias(column_name(name))
+        return null_strings(self.cells.height).alias(column_name(name))
 
     def require(self, *names: str) -> None:
         if missing := [name for name in names if not self.has(name)]:
@@ -150,10 +150,13 @@ def find_header(grid: Grid, is_header: Callable[[set[str]], bool]) -> int | None
     return None
 
 
-def why_no_header(
+def missing_header_message(
     grids: Sequence[Grid], wanted: Sequence[str], keys_met: Callable[[set[str]], set[str]] = lambda keys: keys
 ) -> str:
-    """Of the row that comes closest, which is most likely the header. `keys_met` adds what its keys stand for."""
+    """The message that no row has the wanted headers, naming one that the closest row lacks.
+
+    That row is most likely the header. `keys_met` adds what its keys are aliases of.
+    """
 
     def lacking(row: list[str]) -> list[str]:
         met = keys_met(set(map(header_key, row)))
@@ -162,7 +165,7 @@ def why_no_header(
     heads = [[cell for cell in row if cell] for grid in grids for row in grid.head]
     closest = min(heads, key=lambda row: (len(lacking(row)), -len(row)), default=[])
     if absent := lacking(closest):
-        return lacking_column(absent[0], closest)
+        return missing_column_message(absent[0], closest)
     return msg("table.no_header", "its header row was not found. Save it as CSV.")
 
 
@@ -187,9 +190,9 @@ def table_under(grid: Grid, header_index: int) -> Table:
     headers = {at: " ".join(name.split()) for at, name in top.items() if at.isdigit() and name and name.strip()}
     _refuse_repeated(list(headers.values()))
     body, note_rows = _without_blanks_and_notes(trimmed(body.slice(header_index + 1)), headers)
-    shape = no_text(body.height)
+    shape = null_strings(body.height)
     if CELL_COUNT in top and (body[CELL_COUNT] != top[CELL_COUNT]).any():
-        shape = _shape_faults(body, top[CELL_COUNT], grid.ends_mid_line)
+        shape = _cell_count_errors(body, top[CELL_COUNT], grid.ends_mid_line)
     cells = body.filter(shape.is_null()).select(ROW_NUMBER, *headers)
     cells.columns = [ROW_NUMBER, *map(column_name, headers.values())]
     return Table(cells, body.select(ROW_NUMBER, reason=shape).drop_nulls(), grid.separator, note_rows)
@@ -221,11 +224,11 @@ def _without_blanks_and_notes(body: pl.DataFrame, headers: dict[str, str]) -> tu
     body = body.filter(filled > 0, ~repeats_header)
     prose = (filled == 1) & pl.coalesce(cells).str.contains(r"^\D*$|\pL.*\s|\s.*\pL")
     notes = body.tail(_MOST_NOTES).select(((~prose).cum_sum(reverse=True) == 0).sum()).item()
-    doubtful = body.tail(notes).filter(pl.col(next(iter(headers), "0")).str.contains(r"\d").fill_null(True))
-    return body.head(body.height - notes), doubtful[ROW_NUMBER].to_list()
+    ambiguous = body.tail(notes).filter(pl.col(next(iter(headers), "0")).str.contains(r"\d").fill_null(True))
+    return body.head(body.height - notes), ambiguous[ROW_NUMBER].to_list()
 
 
-def _shape_faults(body: pl.DataFrame, header_cells: int, ends_mid_line: bool) -> pl.Series:
+def _cell_count_errors(body: pl.DataFrame, header_cells: int, ends_mid_line: bool) -> pl.Series:
     counts = body[CELL_COUNT]
     if ends_mid_line and body.height and counts[-1] < min([header_cells, *counts[:-1].unique()]):
         raise FileRefusedError(

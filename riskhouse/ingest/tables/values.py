@@ -4,7 +4,7 @@ from typing import Literal, cast
 
 import polars as pl
 
-Mark = Literal[".", ","]
+DecimalMark = Literal[".", ","]
 
 _NUMBER = {
     ".": r"^[-+]?([1-9]\d{0,2}(,\d{3})+|\d*)(\.\d*)?([eE][-+]?\d+)?$",
@@ -14,14 +14,14 @@ THREE_DIGITS = r"^[-+\u2212]?[1-9]\d{0,2}[.,]\d{3}$"
 """A number whose mark may stand before decimals, or between thousands."""
 
 
-def no_text(count: int) -> pl.Series:
-    """So many empty cells."""
+def null_strings(count: int) -> pl.Series:
+    """A text column of `count` nulls."""
     return pl.repeat(None, count, dtype=pl.String, eager=True)
 
 
-def decimal_mark(cells: pl.Series) -> Mark | None:
-    """The mark that the cells themselves show; None where each could be read both ways, as `1,234` can."""
-    text = _ungapped(cells.filter(cells.str.contains("[.,]")))
+def decimal_mark(cells: pl.Series) -> DecimalMark | None:
+    """The decimal mark that the cells show; None where each could be read both ways, as `1,234` can."""
+    text = _without_digit_spaces(cells.filter(cells.str.contains("[.,]")))
     point, comma = (text.str.contains(_NUMBER[mark]) for mark in (".", ","))
     either = point & comma
     # One mistyped 4,10 must not make decimals of a table full of 4,100.
@@ -30,10 +30,10 @@ def decimal_mark(cells: pl.Series) -> Mark | None:
         for mark, only in ((".", point & ~comma), (",", comma & ~point))
         if only.sum() >= max(1, (either & text.str.contains(mark, literal=True)).sum())
     }
-    return cast(Mark, shown.pop()) if len(shown) == 1 else None
+    return cast(DecimalMark, shown.pop()) if len(shown) == 1 else None
 
 
-def parse_numbers(cells: pl.Series, three_digits: Mark | Literal["thousands", "decimals"]) -> pl.Series:
+def parse_numbers(cells: pl.Series, three_digits: DecimalMark | Literal["thousands", "decimals"]) -> pl.Series:
     """Read numbers with either decimal mark. `three_digits` settles `1,234` and `1.234`, outright or by the mark."""
     plain = cells
     if three_digits in (",", "thousands"):
@@ -46,14 +46,14 @@ def parse_numbers(cells: pl.Series, three_digits: Mark | Literal["thousands", "d
 
 
 def _grouped_numbers(cells: pl.Series, three_digits: str) -> pl.Series:
-    text = _ungapped(cells)
-    readings = {
+    text = _without_digit_spaces(cells)
+    by_mark = {
         mark: pl.when(text.str.contains(_NUMBER[mark])).then(
             text.str.replace_all(other, "", literal=True).str.replace(",", ".").cast(pl.Float64, strict=False)
         )
         for mark, other in ((".", ","), (",", "."))
     }
-    point, comma = readings["."], readings[","]
+    point, comma = by_mark["."], by_mark[","]
     number = {
         ".": pl.coalesce(point, comma),
         ",": pl.coalesce(comma, point),
@@ -63,18 +63,18 @@ def _grouped_numbers(cells: pl.Series, three_digits: str) -> pl.Series:
     return pl.select(pl.when(number.is_finite()).then(number).alias(cells.name)).to_series()
 
 
-def has_mark(cells: pl.Series, mark: Mark) -> pl.Series:
+def has_mark(cells: pl.Series, mark: DecimalMark) -> pl.Series:
     """Whether each cell can be a number with this decimal mark."""
-    return _ungapped(cells).str.contains(_NUMBER[mark])
+    return _without_digit_spaces(cells).str.contains(_NUMBER[mark])
 
 
 def with_plain_digits(cells: pl.Series) -> pl.Series:
-    """East Asian keyboards type wide digits and signs."""
+    """The cells with ASCII in place of the full-width digits and signs that East Asian keyboards type."""
     wide = {chr(ord(sign) + 0xFEE0): sign for sign in "0123456789.,+-/"}
     return cells.str.replace_many(wide | {"\u2212": "-"})
 
 
-def _ungapped(cells: pl.Series) -> pl.Series:
+def _without_digit_spaces(cells: pl.Series) -> pl.Series:
     return with_plain_digits(cells).str.replace_all(r"[\s'\u2019](\d{3})", "$1")
 
 

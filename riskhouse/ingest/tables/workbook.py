@@ -48,7 +48,10 @@ def _load(workbook: fastexcel.ExcelReader, sheet: str, dtype: fastexcel.DType) -
 
 
 def _with_all_digits(cells: pl.DataFrame, workbook: fastexcel.ExcelReader, sheet: str) -> pl.DataFrame:
-    """As text, a number is cut to nine decimals, and a rate of 2e-10 would be 0. Excel itself shows 15 digits."""
+    """The sheet's rows, with numbers to the 15 digits that Excel shows.
+
+    Read as text, a number is cut to nine decimals, and a rate of 2e-10 would be 0.
+    """
     exact = _load(workbook, sheet, "float")
     for text, number in zip(cells, exact, strict=True):
         if number.null_count() < len(number):
@@ -89,7 +92,10 @@ def _text_sizes(shared: IO[bytes]) -> Iterator[int]:
 
 
 def _check_extent(sheets: Iterable[IO[bytes]], text_sizes: NDArray[np.int64]) -> None:
-    """A sheet is read as a full rectangle, and a text anew for each cell that shares it. Either can take all memory."""
+    """Refuse sheets that would take too much memory.
+
+    A sheet is read as a full rectangle, and a text anew for each cell that shares it.
+    """
     cells_left, text_bytes = MAX_SHEET_CELLS, 0
     for sheet in sheets:
         rows = columns = 0

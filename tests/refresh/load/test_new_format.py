@@ -2,7 +2,8 @@
 
 from riskhouse.ingest.export import Format
 from riskhouse.ingest.formats import FORMATS
-from riskhouse.ingest.incident_list import Incidents, Parsed, day, incident_export, toll
+from riskhouse.ingest.incident_list import Incidents, Parsed, day, incident_export
+from riskhouse.ingest.incident_list import casualty_counts as toll
 from tests.samples import put, said
 
 

@@ -17,7 +17,7 @@ from riskhouse.messages import msg
 _HEAD_BYTES = 2**16
 _LONGEST_SEARCHED_BYTES = 2**26
 # GDAL goes by a file's content, not its ending, and some of its formats make it read other files or addresses.
-_BEGINNINGS = {
+_SIGNATURES = {
     ".shp": rb"\0\0\x27\x0a",
     ".gpkg": rb"SQLite format 3\0",
     ".fgb": rb"fgb.fgb",
@@ -25,7 +25,7 @@ _BEGINNINGS = {
     ".kmz": rb"PK",
     ".zip": rb"PK",
 }
-_POINTS_ELSEWHERE = re.compile(rb"<OGR(VRT|WFS)DataSource|WFS_Capabilities|gdal_streamed_alg", re.I)
+_EXTERNAL_REFERENCE = re.compile(rb"<OGR(VRT|WFS)DataSource|WFS_Capabilities|gdal_streamed_alg", re.I)
 
 
 def damaged(path: PurePath) -> FileRefusedError:
@@ -40,15 +40,15 @@ def damaged(path: PurePath) -> FileRefusedError:
 
 @contextmanager
 def opened(path: Path) -> Iterator[tuple[str | bytes, list[str]]]:
-    """A path or GeoJSON text for pyogrio, and warnings."""
+    """Check a map file, and yield a path or GeoJSON text for pyogrio, with warnings."""
     suffix = path.suffix.lower()
-    if suffix not in _BEGINNINGS:
+    if suffix not in _SIGNATURES:
         yield _geojson(path), []
         return
     try:
         _check(with_companions(path))
         member = _packed_map(path) if suffix == ".zip" else None
-        warnings = _about_links(path)
+        warnings = _link_warnings(path)
     except (zipfile.BadZipFile, zlib.error, RuntimeError, EOFError, OSError):
         raise damaged(path) from None
     if member:
@@ -63,14 +63,14 @@ def opened(path: Path) -> Iterator[tuple[str | bytes, list[str]]]:
 
 
 def _check(files: Sequence[Path | zipfile.Path]) -> None:
-    """The map file comes first, then its companions."""
+    """Refuse a map file that is not what its suffix says, or does not fit its sidecar files. The map comes first."""
     heads = {}
     for file in files:
         with file.open("rb") as stream:
             heads[PurePath(file.name).suffix.lower()] = stream.read(_HEAD_BYTES)
     name = PurePath(files[0].name)
     head = heads[name.suffix.lower()]
-    if not re.match(_BEGINNINGS[name.suffix.lower()], head, re.S) or _POINTS_ELSEWHERE.search(head):
+    if not re.match(_SIGNATURES[name.suffix.lower()], head, re.S) or _EXTERNAL_REFERENCE.search(head):
         raise damaged(name)
     if len(heads.get(".shx", b"")) >= 100 and len(heads.get(".dbf", b"")) >= 32:
         shapes = (2 * int.from_bytes(heads[".shx"][24:28], "big") - 100) // 8
@@ -103,7 +103,7 @@ def _packed_map(path: Path) -> str:
     return maps[0]
 
 
-def _about_links(path: Path) -> list[str]:
+def _link_warnings(path: Path) -> list[str]:
     if path.suffix.lower() == ".kmz":
         _check_packed_links(path)
     elif path.suffix.lower() == ".kml" and b"<NetworkLink" in path.read_bytes():
@@ -117,7 +117,7 @@ def _about_links(path: Path) -> list[str]:
 
 
 def _check_packed_links(path: Path) -> None:
-    """GDAL follows the links within a KMZ, but then reads only what they lead to."""
+    """Refuse a KMZ that GDAL would read in part: it follows the links within, but reads only what they lead to."""
     with zipfile.ZipFile(path) as package:
         packed = [name for name in package.namelist() if name.lower().endswith(".kml")]
         if not packed:
@@ -138,7 +138,7 @@ def _check_packed_links(path: Path) -> None:
 
 def _geojson(path: Path) -> bytes:
     text = decode(path.read_bytes()).strip()  # GDAL takes UTF-8 only
-    if not text.startswith("{") or _POINTS_ELSEWHERE.search(text[:_HEAD_BYTES].encode()):
+    if not text.startswith("{") or _EXTERNAL_REFERENCE.search(text[:_HEAD_BYTES].encode()):
         raise FileRefusedError(msg("map_file.not_geojson", "it is no GeoJSON. Export it again."))
     if re.search(r'"exceededTransferLimit"\s*:\s*true', text):
         raise FileRefusedError(

@@ -21,11 +21,11 @@ Shapes = NDArray[Any]
 _WGS84 = CRS("OGC:CRS84")
 _WGS84_RADIUS_M = 6_378_137.0
 _AREA_OF_USE_MARGIN_DEGREES = 3.0
-_NAME_IT = msg("crs.name_it", 'Name it in the study, as in crs = "EPSG:5179".')
+_NAME_THE_CRS = msg("crs.name_it", 'Name it in the study, as in crs = "EPSG:5179".')
 
 
 @dataclass(frozen=True)
-class Reference:
+class CoordinateSystem:
     crs: CRS
     warnings: list[str]
 
@@ -34,13 +34,15 @@ class Reference:
         """About how long a unit of the coordinates is."""
         return self.crs.axis_info[0].unit_conversion_factor * (_WGS84_RADIUS_M if self.crs.is_geographic else 1)
 
-    def degrees(self, coordinates: Array, rows: NDArray[Any], row_word: RowKind) -> Array:
-        """Longitude and latitude. `rows` names the row of each point, for a refusal."""
+    def degrees(self, coordinates: Array, rows: NDArray[Any], row_kind: RowKind) -> Array:
+        """The coordinates as longitude and latitude. `rows` numbers the row of each point, for a refusal."""
         degrees = self.unchecked_degrees(coordinates)
-        sound = (np.abs(degrees) <= (180, 90)).all(axis=1)
-        if not sound.all():
-            at = np.argmin(sound)
-            raise FileRefusedError(joined([location(rows[at], row_word), self._fault(*coordinates[at])], ": "))
+        valid = (np.abs(degrees) <= (180, 90)).all(axis=1)
+        if not valid.all():
+            at = np.argmin(valid)
+            raise FileRefusedError(
+                joined([location(rows[at], row_kind), self._coordinate_error(*coordinates[at])], ": ")
+            )
         if self._lies_outside_area_of_use(degrees):
             longitude, latitude = np.median(degrees, axis=0)
             self.warnings.append(
@@ -56,7 +58,10 @@ class Reference:
         return degrees
 
     def shapes_in_degrees(self, shapes: Shapes, rows: NDArray[Any], longest_edge_m: float) -> Shapes:
-        """An edge runs straight in the file's own CRS, as a map shows it, so long ones get more points first."""
+        """The shapes in longitude and latitude.
+
+        An edge runs straight in the file's own CRS, as a map shows it, so long ones get more points first.
+        """
         coordinates, owner = shapely.get_coordinates(shapes, return_index=True)
         self.degrees(coordinates, rows[owner], "feature")
         dense = shapely.segmentize(shapes, longest_edge_m / self.unit_m)
@@ -72,7 +77,7 @@ class Reference:
     def _transformer(self) -> Transformer:
         return Transformer.from_crs(self.crs, _WGS84, always_xy=True)
 
-    def _fault(self, x: float, y: float) -> str:
+    def _coordinate_error(self, x: float, y: float) -> str:
         if not (math.isfinite(x) and math.isfinite(y)):
             return msg("crs.not_a_number", "a coordinate is not a number. Mend it.")
         if not self.crs.is_geographic:
@@ -102,7 +107,7 @@ class Reference:
             "({x:.10g}, {y:.10g}) is no longitude and latitude, so the CRS is missing or wrong. {advice}",
             x=x,
             y=y,
-            advice=_NAME_IT,
+            advice=_NAME_THE_CRS,
         )
 
     def _lies_outside_area_of_use(self, degrees: Array) -> bool:
@@ -114,23 +119,23 @@ class Reference:
         return bool((np.abs(middle - np.clip(middle, low, high)) > _AREA_OF_USE_MARGIN_DEGREES).any())
 
 
-def reference_of(in_file: str | None, in_study: str | None) -> Reference:
-    """The study's word overrides the file's."""
-    own = _on_earth(in_file)
-    crs = own if in_study is None else _on_earth(in_study)
+def coordinate_system_of(in_file: str | None, in_study: str | None) -> CoordinateSystem:
+    """The coordinate system in which to read a file. The study's `crs` overrides the file's own."""
+    own = _parsed_crs(in_file)
+    crs = own if in_study is None else _parsed_crs(in_study)
     if crs is None and in_study is None:
         raise FileRefusedError(
             msg(
                 "crs.missing",
                 "it does not say its CRS (a Shapefile does so in its .prj file). {advice}",
-                advice=_NAME_IT,
+                advice=_NAME_THE_CRS,
             )
         )
     if crs is None:
         raise FileRefusedError(
             msg("crs.unknown", 'crs "{crs}" is not a known CRS. Give its code, as in "EPSG:5179".', crs=in_study)
         )
-    warnings = []
+    warnings: list[str] = []
     # GeoJSON claims WGS 84 whenever it says nothing.
     if own is not None and not any(own.equals(other, ignore_axis_order=True) for other in (crs, _WGS84)):
         warnings.append(
@@ -146,14 +151,17 @@ def reference_of(in_file: str | None, in_study: str | None) -> Reference:
             msg(
                 "crs.unknown_datum",
                 "the datum of its CRS is unknown, so it may lie several hundred metres off. {advice}",
-                advice=_NAME_IT,
+                advice=_NAME_THE_CRS,
             )
         )
-    return Reference(crs, warnings)
+    return CoordinateSystem(crs, warnings)
 
 
 def _has_unknown_datum(crs: CRS) -> bool:
-    """PROJ then assumes no shift, which is right only for the ellipsoids of satellite times."""
+    """Whether PROJ knows no datum shift to WGS 84.
+
+    It then assumes none, which is right only for the ellipsoids of satellite times.
+    """
     if crs.ellipsoid is None or abs(crs.ellipsoid.semi_major_metre - _WGS84_RADIUS_M) < 1:
         return False
     try:
@@ -163,7 +171,7 @@ def _has_unknown_datum(crs: CRS) -> bool:
     return False
 
 
-def _on_earth(text: str | None) -> CRS | None:
+def _parsed_crs(text: str | None) -> CRS | None:
     try:
         crs = CRS.from_user_input(text).to_2d()
         Transformer.from_crs(crs, _WGS84)
