@@ -40,6 +40,7 @@ def follow_tutorial(home):
     return shell("".join(steps), home)
 
 
+@pytest.mark.long
 @needs_bash
 def test_the_tutorial_runs_on_made_up_files(tmp_path):
     pipe = "ONSHORE PIPELINE, INCLUDING VALVE SITES"
@@ -52,6 +53,7 @@ def test_the_tutorial_runs_on_made_up_files(tmp_path):
     assert (tmp_path / "my-risk/line.pdf").read_bytes().startswith(b"%PDF")
 
 
+@pytest.mark.long
 @needs_bash
 def test_the_tutorials_figures_are_those_of_the_real_files(tmp_path, phmsa_files):
     (tmp_path / "Downloads").mkdir()

@@ -1,4 +1,4 @@
-"""A damaged file is loaded with every row accounted for, or refused in words. FUZZ_ROUNDS makes it run longer."""
+"""A damaged file is loaded with every row accounted for, or refused with a code. FUZZ_ROUNDS makes it run longer."""
 
 import io
 import os
@@ -11,10 +11,10 @@ import pytest
 from riskhouse.ingest import FileRefusedError
 from riskhouse.ingest.formats import read_export
 from riskhouse.ingest.mappings.starter import starter_mapping
-from tests.ingest.mappings.test_incidents import as_parquet
-from tests.ingest.mappings.test_series import KM, MERGED, STACKED, TWO_ROWS
+from riskhouse.messages import code_of
+from tests.ingest.mappings.samples import KM, MERGED, STACKED, TWO_ROWS, as_parquet
 from tests.ingest.publishers import samples as publishers
-from tests.ingest.publishers.test_phmsa import FORM_2002
+from tests.ingest.publishers.samples import FORM_2002
 from tests.ingest.saving import COLUMNS, LOG, as_csv, as_xlsx, read
 from tests.samples import MILEAGE_CSV, incidents_csv, reports
 
@@ -66,20 +66,26 @@ def damaged(content, chance):
 
 
 @pytest.mark.parametrize("name", SAMPLES)
-def test_a_damaged_file_is_refused_or_accounts_for_every_row(name):
+@pytest.mark.parametrize(
+    "seeds", [pytest.param(range(2), id="first"), pytest.param(range(2, ROUNDS), id="rest", marks=pytest.mark.long)]
+)
+def test_a_damaged_file_is_refused_or_accounts_for_every_row(name, seeds):
     sample, reader = SAMPLES[name]
     sample = sample.encode() if isinstance(sample, str) else sample
     assert reader(sample).rejected.is_empty()
-    for seed in range(ROUNDS):
+    for seed in seeds:
         content = damaged(sample, random.Random(f"{name} {seed}"))
         try:
             starter_mapping(content, "file.csv")
             export = reader(content)
         except FileRefusedError as error:
             assert str(error).endswith((".", "?"))
+            assert code_of(str(error)), error
             continue
         except BaseException as error:
             error.add_note(repr(content))
             raise
         accounted = export.rows["row_number"].n_unique() + export.rows_merged + export.rejected.height
         assert export.rows_read == accounted, content
+        warnings = [*export.warnings, export.caveat, *(check.finding for check in export.checks)]
+        assert [warning for warning in warnings if warning and not code_of(warning)] == []

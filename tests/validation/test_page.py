@@ -3,15 +3,14 @@
 import re
 import subprocess
 import sys
-from pathlib import Path
 
 import pytest
 
+from tests.sharing import DATA
 from validation import page, publishers
 from validation.comparison import AGREES, DIFFERS, LESS_CAUTIOUS, Row
 from validation.peer import PeerFailedError, ask_hyram
 
-DATA = Path(__file__).resolve().parents[3] / "shared" / "data"
 # Writing the page again must not be enough to accept a new miss.
 KNOWN_MISSES = {
     "Safety distances": 7,
@@ -35,7 +34,8 @@ NUMBER = re.compile(r"([-+]?\d[\d,]*(?:\.(\d+))?(?:e(-\d+))?)")
 
 @pytest.fixture(scope="module")
 def found():
-    return page.computed(DATA if DATA.is_dir() else None)
+    """The comparisons that need none of the publishers' files."""
+    return page.computed(None)
 
 
 def alike(line, other):
@@ -60,11 +60,23 @@ def test_only_the_known_figures_differ(found):
     assert {title: count for title, count in misses.items() if count} == KNOWN_MISSES
 
 
-def test_the_page_is_current(found):
+def assert_page_is_current(found):
     written = page.PAGE.read_text("utf-8")
     lines = zip(written.splitlines(), page.page(found, written).splitlines(), strict=False)
     assert [pair for pair in lines if not alike(*pair)] == [], "Run `python -m validation`."
     assert written.count("\n") == page.page(found, written).count("\n")
+
+
+def test_the_page_is_current(found):
+    assert_page_is_current(found)
+
+
+@pytest.mark.long
+@pytest.mark.skipif(not DATA.is_dir(), reason="the publishers' real files are not beside this checkout")
+def test_the_publishers_files_agree_and_their_section_is_current(found):
+    comparisons = list(publishers.comparisons(DATA))
+    assert [row for one in comparisons for row in one.rows if row.result != AGREES] == []
+    assert_page_is_current(found | {publishers: comparisons})
 
 
 @pytest.mark.parametrize(("ours", "same"), [(88.41, True), (88.42, True), (88.45, False), (80, False), (None, False)])
@@ -73,11 +85,10 @@ def test_only_a_last_digit_may_move(ours, same):
 
 
 def test_without_the_files_their_section_is_kept_or_said_to_be_missing(found):
-    others = {topic: comparisons for topic, comparisons in found.items() if topic is not publishers}
     written = page.PAGE.read_text("utf-8")
     kept = written[written.index("### FDS slices") :]
-    assert page.page(others, written).endswith(kept)
-    assert page.page(others, "").endswith("Not computed: the folder was not given.\n")
+    assert page.page(found, written).endswith(kept)
+    assert page.page(found, "").endswith("Not computed: the folder was not given.\n")
 
 
 @pytest.mark.parametrize(

@@ -1,12 +1,14 @@
 """The publishers' own files. The expected figures were counted in the files directly."""
 
 import re
-from pathlib import Path
 
 import pytest
 
+from tests.docs.manual import DOCS
 from tests.samples import put, said
 from validation.publishers import totals
+
+pytestmark = pytest.mark.long
 
 
 @pytest.fixture
@@ -15,7 +17,7 @@ def data(phmsa_files):
 
 
 def test_the_manuals_mappings_read_seouls_fires_and_the_ktx_traffic(workspace, data):
-    page = (Path(__file__).parents[2] / "docs/mappings.md").read_text("utf-8")
+    page = (DOCS / "mappings.md").read_text("utf-8")
     put(workspace, "riskhouse.toml", "".join(re.findall(r"```ini\n(\[\[source.*?)```", page, re.DOTALL)))
     put(workspace, "studies/fires.toml", re.search(r"```toml\n(.*?)```", page, re.DOTALL)[1])
     report = workspace.ingest(data / "korea/seoul-fire-statistics.csv", data / "korea/ktx-traffic.xlsx")

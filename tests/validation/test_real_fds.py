@@ -1,14 +1,15 @@
 """Files that FDS wrote, against fdsreader."""
 
-from pathlib import Path
-
 import numpy as np
 import pytest
 
 from riskhouse import Workspace
+from tests.sharing import DATA
 
-DATA = Path(__file__).resolve().parents[3] / "shared" / "data"
-pytestmark = pytest.mark.skipif(not (DATA / "fds").is_dir(), reason="FDS's real files are not beside this checkout")
+pytestmark = [
+    pytest.mark.long,
+    pytest.mark.skipif(not (DATA / "fds").is_dir(), reason="FDS's real files are not beside this checkout"),
+]
 
 
 @pytest.fixture(scope="module")

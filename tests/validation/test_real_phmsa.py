@@ -4,6 +4,8 @@ import pytest
 
 from validation.publishers import totals
 
+pytestmark = pytest.mark.long
+
 
 def test_two_real_exports_in_the_wrong_order(workspace, phmsa_files):
     for example in (workspace.path / "studies").glob("*.example"):

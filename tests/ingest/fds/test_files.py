@@ -11,6 +11,7 @@ from riskhouse.ingest.fds.folder import find_runs
 from riskhouse.ingest.fds.input_file import Device, read_input_file
 from riskhouse.ingest.fds.series_file import read_series_file
 from riskhouse.ingest.fds.simulation import distinct_names
+from tests.ingest.fds.samples import OCCUPANTS
 
 NAN = float("nan")
 FORTRAN = 's,C,C\nTime,"A","B"\n 0.000E+000, 2.000E+001,-1.500E-003\n 1.000E+001, 3.125E+002, 4.000E+001\n'
@@ -163,18 +164,6 @@ def test_a_runs_name(tmp_path, files, names):
     for name, _, chid in (file.partition("=") for file in files.split()):
         (tmp_path / name).write_text(f"&HEAD CHID='{chid}' /" if chid else FORTRAN)
     assert sorted(run.name for run in find_runs(tmp_path, list(tmp_path.iterdir()))) == names
-
-
-OCCUPANTS = """"t","id","name","distance","location","*FED_TOTAL*"
-"s","","","m","",""
-0.000000,0,"007",0.000000,"Hall",0.000000
-0.000000,1,"008",0.000000,"Hall",
-0.000000,2,"009",0.000000,"Hall",0.100000
-1.000000,0,"007",1.500000,"Hall",0.250000
-1.000000,1,"008",1.000000,,
-2.000000,0,"007",2.500000,,
-2.000000,2,"009",0.000000,"Hall",0.125000
-"""
 
 
 @pytest.mark.parametrize(

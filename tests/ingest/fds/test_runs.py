@@ -2,13 +2,15 @@
 
 from dataclasses import replace
 
+import numpy as np
 import pytest
 
 from riskhouse.ingest.fds.folder import find_runs, is_by_product
 from riskhouse.ingest.fds.run import read_run
 from riskhouse.ingest.fds.run_file import RunFile
-from tests.ingest.fds.test_files import OCCUPANTS
-from tests.models.core.test_simulation_lines import TUNNEL
+from riskhouse.ingest.fds.synthetic import SampleRun, SampleSlice
+from riskhouse.messages import codes_in
+from tests.ingest.fds.samples import OCCUPANTS
 
 INPUT = """&HEAD CHID='x' /
 &DEVC ID='A' /
@@ -59,6 +61,17 @@ def test_an_evacuation_does_not_lengthen_the_fire(tmp_path):
     assert read(tmp_path, x_devc_csv=devices("A"), x_csv=OCCUPANTS).facts["end_s"] == 1
 
 
+TUNNEL = SampleRun(
+    "tunnel",
+    np.arange(0.0, 50, 5),
+    meshes=[(np.linspace(start_m, start_m + 20, 11), np.arange(7.0), np.arange(6.0)) for start_m in (20, 0, 40)],
+    slices=[
+        SampleSlice("side", "TEMPERATURE", "C", (1, 3), lambda t, x, y, z: 20 + t + x),
+        SampleSlice("all", "PRESSURE", "Pa", None, lambda t, x, y, z: y + z, cell_centred=True),
+    ],
+)
+
+
 @pytest.mark.parametrize(
     ("other", "meshes_and_frames", "words"),
     [
@@ -73,6 +86,7 @@ def test_a_slice_file_of_another_run_is_not_joined_in(tmp_path, other, meshes_an
     run = read(tmp_path / "run")
     assert [(len(plan.pieces), plan.frames) for plan in run.slices if plan.name == "side"] == [meshes_and_frames]
     assert words in run.warnings[0]
+    assert {"fds.slice.times_differ", "fds.slice.other_quantity"} & {*codes_in(run.warnings[0])}
 
 
 @pytest.mark.parametrize(

@@ -1,28 +1,16 @@
 import csv
 import gzip
-import io
 import json
 from datetime import date
 
-import polars as pl
 import pytest
 
 from riskhouse.ingest import FileRefusedError
 from riskhouse.ingest.mappings.starter import starter_mapping
+from tests.ingest.mappings.samples import RECORDS, TYPED, as_parquet
 from tests.ingest.saving import COLUMNS, LOG, as_csv, as_xlsx, findings, read
 
 PLAIN = as_csv(LOG)
-TYPED = [
-    LOG[0],
-    *([ref, date.fromisoformat(day), cause, int(n) if n else None, site] for ref, day, cause, n, site in LOG[1:]),
-]
-RECORDS = [dict(zip(LOG[0], row, strict=True)) for row in TYPED[1:]]
-
-
-def as_parquet():
-    content = io.BytesIO()
-    pl.DataFrame(RECORDS).with_columns(pl.col("Killed").cast(pl.Float64)).write_parquet(content)
-    return content.getvalue()
 
 
 @pytest.mark.parametrize(

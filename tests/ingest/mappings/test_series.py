@@ -1,30 +1,8 @@
 import pytest
 
 from riskhouse.ingest import FileRefusedError
+from tests.ingest.mappings.samples import KM, MERGED, STACKED, TWO_ROWS
 from tests.ingest.saving import as_csv, as_xlsx, findings, read
-
-KM = 'columns = { year = "Year", amount = "Km" }\nunit = "train_km"\n'
-MERGED = [
-    ["Fires by district"],
-    ["", "", "", "", "", "(unit: cases)"],
-    ["Region", "District", "2021", "", "2022 p", ""],
-    ["", "", "Fires", "Deaths", "Fires", "Deaths"],
-    ["East", "Total", "2010", "3", "2012", ":"],
-    [],
-    ["", "Harbour", "2000", "-", "2005", "1*"],
-    ["Source: made up"],
-]
-TWO_ROWS = 'header_rows = ["year", "measure"]\nzero = "-"\n'
-STACKED = [
-    ["Trains"],
-    ["Line", "2020", "2021", "2022"],
-    ["A", "1995", "2001", "2003"],
-    ["B", "4", "5", "6"],
-    [],
-    ["Passengers", "", "", "(thousands)"],
-    ["Line", "2020년4월~", "2021년", "2022년", "Total"],
-    ["A", "10", "20", "30", "60"],
-]
 
 
 def figures(export):

@@ -24,3 +24,12 @@ def fra_csv(*years, weeks=52, killed=0):
             rest = f"{year},{day:%m,%d},1,1,T110,{killed},0"
             lines += [f"AA,{week:03},{rest},1,40.5,-90.5,SECRET", *[f"BB,X1,{rest},2,0,0,SECRET"] * (week == 0)]
     return "\n".join(lines) + "\n"
+
+
+FORM_2002 = """RPTID\tIDATE\tOFFSHORE\tFATAL\tINJURE\tCAUSE\tCAUSE_DETAILS_TEXT\tPNAME\tPHONE
+20020001\t12/30/2001\tN\t0\t1\t2\tCORROSION, INTERNAL\tSECRET\tSECRET
+20050002\t3/6/2005\tN\t1\t0\t9\tTHIRD PARTY EXCAVATION DAMAGE\tSECRET\tSECRET
+20050003\t4/6/2005\tY\t0\t0\t3\tEARTH MOVEMENT\tSECRET\tSECRET
+20050004\t5/6/2005\tN\t0\t0\t4\tLIGHTNING\tSECRET\tSECRET
+20050005\t6/6/2005\tN\t0\t0\t17\tBUTT WELD\tSECRET\tSECRET
+"""

@@ -2,6 +2,7 @@ import pytest
 
 from riskhouse.ingest import FileRefusedError
 from riskhouse.ingest.formats import read_export
+from tests.ingest.publishers.samples import FORM_2002
 from tests.ingest.saving import findings
 from tests.samples import MILEAGE_CSV, incidents_csv, report, reports
 
@@ -71,13 +72,6 @@ def test_a_sibling_report_is_not_taken_for_transmission(source, has, lacks, firs
     assert (file_format.source, export.rows.height, export.first_year) == (source, 20, first_year)
 
 
-FORM_2002 = """RPTID\tIDATE\tOFFSHORE\tFATAL\tINJURE\tCAUSE\tCAUSE_DETAILS_TEXT\tPNAME\tPHONE
-20020001\t12/30/2001\tN\t0\t1\t2\tCORROSION, INTERNAL\tSECRET\tSECRET
-20050002\t3/6/2005\tN\t1\t0\t9\tTHIRD PARTY EXCAVATION DAMAGE\tSECRET\tSECRET
-20050003\t4/6/2005\tY\t0\t0\t3\tEARTH MOVEMENT\tSECRET\tSECRET
-20050004\t5/6/2005\tN\t0\t0\t4\tLIGHTNING\tSECRET\tSECRET
-20050005\t6/6/2005\tN\t0\t0\t17\tBUTT WELD\tSECRET\tSECRET
-"""
 FORM_1986 = """RPTID,OPID,NAME,IDATE,OFFSHORE,FAT,INJ,CAUSE,CAULK,RNAME
 19880001,7,A GAS CO,19880305,N,2,3,DAMAGE BY OUTSIDE FORCES,EARTH MOVEMENT: SUBSIDENCE,SECRET
 19990002,7,A GAS CO,19991101,N,0,0,DAMAGE BY OUTSIDE FORCES,OUTSIDE/THIRD PARTY,SECRET
