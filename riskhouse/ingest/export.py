@@ -130,11 +130,8 @@ def check_rows(name: str, row_numbers: pl.Series, finding: str) -> Check:
 
 
 def _check(name: str, rows: int, finding: str, examples: str) -> Check:
-    return Check(
-        name,
-        rows,
-        msg("check.examples", "{finding}: {examples}.", finding=finding, examples=examples) if rows else None,
-    )
+    text = msg("check.examples", "{finding}: {examples}.", finding=finding, examples=examples)
+    return Check(name, rows, text if rows else None)
 
 
 def attributes_of(columns: Mapping[str, pl.Expr]) -> pl.Expr:

@@ -52,19 +52,16 @@ def own_columns(
     dropped = {header_key(name) for name in mapping.drop} | {header_key(name) for name in skipped}
     columns = {header: table.cells[header] for header in table.headers if header_key(header) not in dropped}
     private = [header for header, cells in columns.items() if header_key(header) not in kept and may_name_people(cells)]
+    warnings: list[str] = []
     # A typo in drop would let the column in.
-    unknown = [name for name in mapping.drop if not table.has(name)]
-    warnings: list[str] = (
-        [
+    if unknown := [name for name in mapping.drop if not table.has(name)]:
+        warnings.append(
             msg(
                 "mapping.unknown_drop",
                 "drop names {columns}, which it does not have. Check the spelling.",
                 columns=", ".join(unknown),
             )
-        ]
-        if unknown
-        else []
-    )
+        )
     if private:
         warnings.append(
             msg(
