@@ -1,4 +1,4 @@
-"""What a format is, and what reading a file gives."""
+"""The declaration of a file format, the export that reading a file gives, and what all readers use to build one."""
 
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field
@@ -10,21 +10,24 @@ import polars as pl
 from riskhouse.ingest import FileRefusedError
 from riskhouse.ingest.privacy import without_contacts
 from riskhouse.ingest.tables.grid import ROW_NUMBER
+from riskhouse.ingest.tables.locations import location
 from riskhouse.ingest.tables.table import Table
-from riskhouse.ingest.tables.values import no_text
-from riskhouse.text import some_of
+from riskhouse.ingest.tables.values import null_strings
+from riskhouse.messages import joined, msg
+from riskhouse.text import listing
 
 TableName = Literal["incidents", "exposure", "accident_statistics"]
 Replaces = Literal["list", "year", "key"]
 """What a newer file replaces: all of its list, the years that it holds, or only the rows whose key it repeats."""
 
-PARTIAL_YEARS = "Years that are only partly there, which no rate counts"
+PARTIAL_YEARS = msg("check.partial_years", "Years that are only partly there, which no rate counts")
+_MOST_LISTED = 5
 
 
 class Check(NamedTuple):
     name: str
     rows: int
-    """How many rows it found fault with."""
+    """How many rows failed the check."""
     finding: str | None
 
 
@@ -47,7 +50,7 @@ class Export:
     warnings: Sequence[str] = ()
     checks: Sequence[Check] = ()
     caveat: str | None = None
-    """To be said wherever the rows are shown."""
+    """A warning to show wherever the rows are shown."""
     dimensions: Sequence[str] = ()
     """Own columns whose values measure different things, so that a study must choose among them."""
     totals: Mapping[str, Mapping[str, Sequence[str]]] = field(default_factory=dict)
@@ -58,14 +61,14 @@ class Export:
 
 @dataclass(frozen=True, kw_only=True)
 class SourceTraits:
-    """What holds for all files of a source, built in or mapped."""
+    """The properties that all files of a source share, whether it is built in or mapped."""
 
     source: str
     title: str
     table: TableName | None
-    """None where only the file can tell."""
+    """The table that its rows go to; None where only the file can tell."""
     version: int
-    """Raise it when the same file would give other rows: loaded files are then read again from the archive."""
+    """The reader's version. Raise it when a file would give other rows: archived files are then read again."""
     mapping_sha256: str | None = None
     replaces: Replaces = "list"
     covers_by_dates: bool = False
@@ -87,21 +90,24 @@ class Format(SourceTraits):
     read: Callable[[Table], Export]
 
 
-def split_rejected(table: Table, faults: Sequence[pl.Series]) -> tuple[pl.Series, pl.DataFrame]:
-    """Which rows are sound, and the rest with their first fault. A table without a sound row is refused."""
-    reason = pl.select(pl.coalesce(faults)).to_series()
-    rejected = pl.concat([table.misshapen, table.cells.select(ROW_NUMBER, reason=reason).drop_nulls()])
+def split_rejected(table: Table, errors: Sequence[pl.Series]) -> tuple[pl.Series, pl.DataFrame]:
+    """A mask of the valid rows, and the others with their first error. A table without a valid row is refused."""
+    reason = pl.select(pl.coalesce(errors)).to_series()
+    rejected = pl.concat([table.malformed, table.cells.select(ROW_NUMBER, reason=reason).drop_nulls()])
     rejected = rejected.sort(ROW_NUMBER).rename({ROW_NUMBER: "row_number"})
     if not reason.null_count():
         if rejected.is_empty():
-            raise FileRefusedError("it has a header but no rows. Export it again.")
-        raise FileRefusedError("none of its rows can be read. Row {}: {}.".format(*rejected.row(0)))
+            raise FileRefusedError(msg("table.no_rows", "it has a header but no rows. Export it again."))
+        row, problem = rejected.row(0)
+        raise FileRefusedError(
+            msg("table.no_valid_row", "none of its rows can be read. Row {row}: {problem}.", row=row, problem=problem)
+        )
     return reason.is_null(), rejected
 
 
-def unreadable(cells: pl.Series, values: pl.Series, expected: str, required: bool = False) -> pl.Series:
-    """A reason for each cell that gave no value; null for the others."""
-    reasons = no_text(len(cells))
+def cell_errors(cells: pl.Series, values: pl.Series, expected: str, required: bool = False) -> pl.Series:
+    """The reason for rejection of each cell that gave no value; null for the others."""
+    reasons = null_strings(len(cells))
     at = (values.is_null() & (cells.is_not_null() | required)).arg_true()
     if at.is_empty():
         return reasons
@@ -111,8 +117,21 @@ def unreadable(cells: pl.Series, values: pl.Series, expected: str, required: boo
 
 
 def check(name: str, found: pl.Series, finding: str) -> Check:
-    """`found` names each row at fault."""
-    return Check(name, len(found), f"{finding}: {some_of(found, most=5)}." if len(found) else None)
+    """A data-quality check's result, which lists the first offenders. `found` holds the key of each."""
+    return _check(name, len(found), finding, listing(found, _MOST_LISTED))
+
+
+def check_rows(name: str, row_numbers: pl.Series, finding: str) -> Check:
+    """A data-quality check's result, which lists the first offenders as "row 7"."""
+    examples = joined(map(location, row_numbers.head(_MOST_LISTED)), ", ")
+    if (more := len(row_numbers) - _MOST_LISTED) > 0:
+        examples = msg("list.cut", "{items} and {count:,} more", items=examples, count=more)
+    return _check(name, len(row_numbers), finding, examples)
+
+
+def _check(name: str, rows: int, finding: str, examples: str) -> Check:
+    text = msg("check.examples", "{finding}: {examples}.", finding=finding, examples=examples)
+    return Check(name, rows, text if rows else None)
 
 
 def attributes_of(columns: Mapping[str, pl.Expr]) -> pl.Expr:
@@ -122,5 +141,8 @@ def attributes_of(columns: Mapping[str, pl.Expr]) -> pl.Expr:
 
 
 def long_attributes_of(columns: Mapping[str, pl.Expr]) -> pl.Expr:
-    """The same for tables that may be long. DuckDB makes a map of a struct three times faster than it takes one."""
+    """A source's own columns as one struct, for tables that may be long.
+
+    DuckDB makes a map of a struct three times faster than it takes one.
+    """
     return pl.struct(value.alias(name) for name, value in columns.items()) if columns else pl.lit(None)

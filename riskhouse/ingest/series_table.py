@@ -1,4 +1,4 @@
-"""What is done with every table of yearly figures, once it is one entry per series and year: merge and check."""
+"""The steps that all tables of yearly figures share once they have one entry per series and year: merge and check."""
 
 from datetime import date
 from typing import Literal
@@ -6,7 +6,8 @@ from typing import Literal
 import polars as pl
 
 from riskhouse.ingest import FileRefusedError
-from riskhouse.ingest.export import PARTIAL_YEARS, Export, check
+from riskhouse.ingest.export import PARTIAL_YEARS, Export, check, check_rows
+from riskhouse.messages import msg
 
 PARTIAL = "partial"
 """The flag of a figure for part of a year."""
@@ -16,7 +17,10 @@ _FOOTNOTE = r"^[(\[]?(?:[a-z]|\*+|\d\)|[¹²³⁴⁵⁶⁷⁸⁹])[)\]]?$"
 
 
 def parse_years(cells: pl.Series) -> pl.DataFrame:
-    """`year` and `flag`. 2023p and 2023* are whole years with a footnote; `2004년4월~` and `2023 Q1` are not."""
+    """The `year` and `flag` of each label.
+
+    2023p and 2023* are whole years with a footnote; `2004년4월~` and `2023 Q1` are not.
+    """
     rest = pl.col("rest")
     flag = (
         pl.when(rest.str.contains(_FOOTNOTE)).then(rest.str.strip_chars("()[]")).when(rest != "").then(pl.lit(PARTIAL))
@@ -28,9 +32,12 @@ def parse_years(cells: pl.Series) -> pl.DataFrame:
 def series_export(
     table: Literal["exposure", "accident_statistics"], entries: pl.DataFrame, rejected: pl.DataFrame, rows_read: int
 ) -> Export:
-    """`entries` has `row_number`, `series`, `year`, `value`, `flag` and the table's other columns."""
+    """An export of yearly figures, with repeats merged and conflicts refused.
+
+    `entries` has `row_number`, `series`, `year`, `value`, `flag` and the table's other columns.
+    """
     if not entries["value"].count():
-        raise FileRefusedError("it holds no figure at all. Export it again.")
+        raise FileRefusedError(msg("series.no_figures", "it holds no figure at all. Export it again."))
     kept = entries.unique(["series", "year", "value", "unit"], keep="first", maintain_order=True)
     _refuse_conflicts(kept)
     merged = entries["row_number"].unique().sort()
@@ -53,11 +60,11 @@ def series_export(
         last_year=max(whole, default=first_year - 1),
         own_columns=[],
         checks=[
-            check("duplicate_keys", "row " + merged.cast(pl.String), "Repeats of an earlier row count once"),
+            check_rows("duplicate_keys", merged, msg("check.duplicate_rows", "Repeats of an earlier row count once")),
             *(
                 check(name, rows["year"].unique().sort(), finding)._replace(rows=rows["row_number"].n_unique())
                 for name, rows, finding in (
-                    ("future_dates", future, "Years in the future, which no rate counts"),
+                    ("future_dates", future, msg("check.future_years", "Years in the future, which no rate counts")),
                     ("partial_years", partial, PARTIAL_YEARS),
                 )
             ),
@@ -69,8 +76,18 @@ def _refuse_conflicts(entries: pl.DataFrame) -> None:
     repeated = entries.filter(pl.struct("series", "year").is_duplicated()).sort("series", "year", "row_number")
     if repeated.height:
         first, second = repeated["row_number"].head(2)
-        where = f"row {first} gives" if first == second else f"rows {first} and {second} give"
+        where = (
+            msg("series.row_gives", "row {row} gives", row=first)
+            if first == second
+            else msg("series.rows_give", "rows {first_row} and {second_row} give", first_row=first, second_row=second)
+        )
         raise FileRefusedError(
-            f'{where} different figures for "{repeated["series"][0]}" in {repeated["year"][0]}. Keep one, or name '
-            "what tells them apart in the mapping: under columns.series or header_rows."
+            msg(
+                "series.conflicting_figures",
+                '{rows} different figures for "{series}" in {year}. Keep one, or name what tells them apart in the '
+                "mapping: under columns.series or header_rows.",
+                rows=where,
+                series=repeated["series"][0],
+                year=repeated["year"][0],
+            )
         )

@@ -6,6 +6,7 @@ from typing import Literal
 
 from riskhouse.ingest import FileRefusedError
 from riskhouse.ingest.tables.decoding import decode
+from riskhouse.messages import msg
 
 MAX_TEXT_BYTES = 2**30
 
@@ -22,8 +23,12 @@ class RunFile:
     def read(self) -> bytes:
         if self.size_bytes > MAX_TEXT_BYTES:
             raise FileRefusedError(
-                f"it has {self.size_bytes / 2**20:,.0f} MB, and the limit is {MAX_TEXT_BYTES // 2**20:,} MB. "
-                "Write fewer columns or time steps."
+                msg(
+                    "fds.file_too_large",
+                    "it has {size_mb:,.0f} MB, and the limit is {limit_mb:,} MB. Write fewer columns or time steps.",
+                    size_mb=self.size_bytes / 2**20,
+                    limit_mb=MAX_TEXT_BYTES // 2**20,
+                )
             )
         with self.path.open("rb") as file:
             return file.read(self.size_bytes)
@@ -34,7 +39,7 @@ class RunFile:
 
 
 def without_crash_padding(content: bytes) -> bytes:
-    """A machine that goes down leaves zero bytes in a file. UTF-16 has them from its first letter on."""
+    """The content without the zero bytes that a crash leaves. UTF-16, which has them from its start, is kept."""
     if b"\0" not in content or b"\0" in content[:4]:
         return content
     return content.replace(b"\0", b"")
@@ -55,7 +60,10 @@ def head_of(path: Path, size_bytes: int) -> str:
 
 
 def _leniently_decoded(content: bytes) -> str:
-    """For keywords, which a comment in an unknown code page or a title cut within a letter must not cost."""
+    """The text, with undecodable bytes replaced.
+
+    A comment in an unknown code page, or a title cut within a letter, must not cost the keywords.
+    """
     try:
         return decode(content)
     except FileRefusedError:

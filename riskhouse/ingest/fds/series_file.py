@@ -16,16 +16,18 @@ from riskhouse.ingest.fds.numbers import NotANumberError, has_decimal_commas, to
 from riskhouse.ingest.fds.run_file import without_crash_padding
 from riskhouse.ingest.fds.time_steps import superseded_by_restart, unrounded
 from riskhouse.ingest.tables.decoding import decode
+from riskhouse.messages import msg
 
 MAX_SERIES = 100_000
 _HEAD_LINES = 8
 _BLOCK_CELLS = 1_000_000
 _UNITS_ROW = r'\s*(?:"?sep=.\"?\s*)?(?P<units>"?s"? *(?P<separator>[,;\t])[^\r\n]*)'
 _HEADER = re.compile(_UNITS_ROW + r'(?:\r?\n|\r)+(?P<names> *"?(?:FDS[ _])?Time\b[^\r\n]*)(?P<end>\r?\n|\r|$)', re.I)
-_ONLY_BEGUN = re.compile(rb"\s*(s(,[^\n]*)?(\n(T|Ti|Tim)?\s*)?)?")
+_TRUNCATED_HEADER = re.compile(rb"\s*(s(,[^\n]*)?(\n(T|Ti|Tim)?\s*)?)?")
 _FORTRAN = re.compile(rb"\s*-?(\d[.,]\d+E[+-]\d+)\s*")
-_ODD_BUT_WHOLE = re.compile(rb"\s*[+-]?(nan|inf(inity)?|\*+|\d\.\d+[+-]\d{3})\s*", re.I)
-_ONLY_BEGUN_NUMBER = r"(?i)[,;\t] *-?\d[.,]?\d*E[+-]?\s*$"
+_SPECIAL_VALUE = re.compile(rb"\s*[+-]?(nan|inf(inity)?|\*+|\d\.\d+[+-]\d{3})\s*", re.I)
+_TRUNCATED_NUMBER = r"(?i)[,;\t] *-?\d[.,]?\d*E[+-]?\s*$"
+_NO_TIME_STEP = msg("fds.no_time_step", "it holds no time step yet.")
 
 Array = NDArray[np.float64]
 
@@ -57,37 +59,54 @@ def read_series_file(content: bytes) -> SeriesFile:
     head = list(islice(io.BytesIO(content), _HEAD_LINES))
     header = _HEADER.match(b"".join(head).decode())
     if not (header and header["end"]):
-        if header or _ONLY_BEGUN.fullmatch(content):
-            return SeriesFile([], [], np.empty(0), np.empty((0, 0)), ["it holds no time step yet."])
+        if header or _TRUNCATED_HEADER.fullmatch(content):
+            return SeriesFile([], [], np.empty(0), np.empty((0, 0)), [_NO_TIME_STEP])
         raise FileRefusedError(
-            'it does not begin with a row of units ("s", ...) above a row of names ("Time", ...). '
-            "Put both rows back, as FDS wrote them."
+            msg(
+                "fds.no_header",
+                'it does not begin with a row of units ("s", ...) above a row of names ("Time", ...). Put both rows '
+                "back, as FDS wrote them.",
+            )
         )
     ids, units = _columns(header)
     body = _Body(content, header, ["Time", *ids])
     table = body.plain_table()
-    table = body.table_with_oddities() if table is None else table
+    table = body.irregular_table() if table is None else table
     warnings = body.warnings
     if (time_s := unrounded(table[0])) is not None:
         table = np.vstack([time_s, table[1:]])
         warnings.append(
-            "its times are rounded, as by a spreadsheet, so that rows share one. All rows are kept, spread evenly "
-            "about it. Load the file that FDS wrote for the exact times and values."
+            msg(
+                "fds.rounded_times",
+                "its times are rounded, as by a spreadsheet, so that rows share one. All rows are kept, spread "
+                "evenly about it. Load the file that FDS wrote for the exact times and values.",
+            )
         )
     if (replaced := superseded_by_restart(table[0])).any():
         warnings.append(
-            f"time steps back to {table[0, 1:][np.diff(table[0]) <= 0][0]:g} s, as after a restart. The later run "
-            f"counts, and {replaced.sum():,} of the earlier rows were left out."
+            msg(
+                "fds.restart",
+                "time steps back to {time_s:g} s, as after a restart. The later run counts, and {count:,} of the "
+                "earlier rows were left out.",
+                time_s=table[0, 1:][np.diff(table[0]) <= 0][0],
+                count=replaced.sum(),
+            )
         )
         table = table[:, ~replaced]
     if (missing := np.isnan(table[1:])).any():
         series, step = divmod(int(missing.argmax()), missing.shape[1])
         warnings.append(
-            f"{missing.sum():,} of its values are NaN, infinite or empty, as in {ids[series]} at {table[0, step]:g} s. "
-            "They are stored as NULL."
+            msg(
+                "fds.missing_values",
+                "{count:,} of its values are NaN, infinite or empty, as in {series} at {time_s:g} s. They are "
+                "stored as NULL.",
+                count=missing.sum(),
+                series=ids[series],
+                time_s=table[0, step],
+            )
         )
     if not table.shape[1]:
-        warnings.append("it holds no time step yet.")
+        warnings.append(_NO_TIME_STEP)
     return SeriesFile(ids, units, table[0], table[1:], warnings)
 
 
@@ -95,12 +114,25 @@ def _columns(header: re.Match[str]) -> tuple[list[str], list[str]]:
     separator = header["separator"]
     units, ids = (_cells(header[row].rstrip(separator + " "), separator)[1:] for row in ("units", "names"))
     if len(ids) > MAX_SERIES:
-        raise FileRefusedError(f"it has {len(ids):,} series, and the limit is {MAX_SERIES:,}. Write fewer devices.")
+        raise FileRefusedError(
+            msg(
+                "fds.too_many_series",
+                "it has {count:,} series, and the limit is {limit:,}. Write fewer devices.",
+                count=len(ids),
+                limit=MAX_SERIES,
+            )
+        )
     unit_cells = header["units"].count(separator)
     if len(units) > len(ids) or unit_cells < len(ids):
         raise FileRefusedError(
-            f"it has {unit_cells:,} units above {len(ids):,} names. Give each column both, and put a name that "
-            f'holds a "{separator}" in quotes.'
+            msg(
+                "fds.units_and_names_differ",
+                "it has {units:,} units above {names:,} names. Give each column both, and put a name that holds a "
+                '"{separator}" in quotes.',
+                units=unit_cells,
+                names=len(ids),
+                separator=separator,
+            )
         )
     units += [""] * (len(ids) - len(units))
     return [name or f"column {number}" for number, name in enumerate(ids, 2)], units
@@ -123,11 +155,13 @@ class _Body:
         self._start = len(header[0].encode())
         self._content = content
         self.warnings: list[str] = []
-        if (last := content.rfind(b"\n") + 1) < len(content) and self._is_cut_short(last):
+        if (last := content.rfind(b"\n") + 1) < len(content) and self._is_truncated(last):
             self._content = content[:last]
-            self.warnings.append("its last line is cut short, as while FDS is running, and was left out.")
+            self.warnings.append(
+                msg("fds.truncated_line", "its last line is cut short, as while FDS is running, and was left out.")
+            )
 
-    def _is_cut_short(self, start: int) -> bool:
+    def _is_truncated(self, start: int) -> bool:
         separator = self._separator.encode()
         cells = self._content[start:].split(separator)
         if len(cells) < len(self._names):
@@ -135,11 +169,11 @@ class _Body:
         # FDS gives all numbers one width, so the start of one cannot pass for a whole one.
         time, last = _FORTRAN.fullmatch(cells[0]), cells[-1].strip().lstrip(b"-")
         above = self._content[self._content.rfind(separator, 0, start) + 1 : start]
-        whole = time if start == self._start or _ODD_BUT_WHOLE.fullmatch(above) else _FORTRAN.fullmatch(above)
-        return bool(time and whole and len(last) < len(whole[1]) and not _ODD_BUT_WHOLE.fullmatch(last))
+        whole = time if start == self._start or _SPECIAL_VALUE.fullmatch(above) else _FORTRAN.fullmatch(above)
+        return bool(time and whole and len(last) < len(whole[1]) and not _SPECIAL_VALUE.fullmatch(last))
 
     def plain_table(self) -> Array | None:
-        """The quick way, for a file in which every cell is a number or NaN."""
+        """The table by the fast path; None unless every cell is a number or NaN."""
         try:
             frame = pl.read_csv(
                 self._content,
@@ -156,7 +190,7 @@ class _Body:
             return None
         return np.where(infinite, np.nan, table) if (infinite := np.isinf(table)).any() else table
 
-    def table_with_oddities(self) -> Array:
+    def irregular_table(self) -> Array:
         text = self._content[self._start :].decode()
         decimal_commas = ('"' in text or self._separator != ",") and has_decimal_commas(text, self._separator)
         lines = pl.DataFrame({"line": text.split("\n")}).with_row_index("number", self._header_lines + 1)
@@ -169,18 +203,29 @@ class _Body:
             rows = block.with_columns(cells=self._split(block["line"]))
             cells = pl.col("cells")
             whole = (cells.list.len() >= width) & (cells.list.slice(width).list.join("").str.strip_chars() == "")
-            whole &= ~line.str.contains(_ONLY_BEGUN_NUMBER)
+            whole &= ~line.str.contains(_TRUNCATED_NUMBER)
             broken += rows.filter(~whole)["number"].to_list()
             blocks.append(self._numbers(rows.filter(whole).with_columns(cells.list.head(width)), decimal_commas))
         if len(broken) > max(1, lines.height / 2):
             raise FileRefusedError(
-                f"line {broken[0]} and most others do not have the {width:,} cells that the header names. "
-                "Check the separator and the decimal mark."
+                msg(
+                    "fds.mostly_malformed",
+                    "line {line} and most others do not have the {cells:,} cells that the header names. Check the "
+                    "separator and the decimal mark.",
+                    line=broken[0],
+                    cells=width,
+                )
             )
         if broken:
             self.warnings.append(
-                f"lines cut short, or without the {width:,} cells that the header names, were left out: "
-                f"{len(broken):,}, the first being line {broken[0]}."
+                msg(
+                    "fds.malformed_lines",
+                    "lines cut short, or without the {cells:,} cells that the header names, were left out: "
+                    "{count:,}, the first being line {line}.",
+                    cells=width,
+                    count=len(broken),
+                    line=broken[0],
+                )
             )
         return np.concatenate(blocks).T
 
@@ -195,10 +240,13 @@ class _Body:
             table = to_numbers(rows["cells"].explode(empty_as_null=False), decimal_commas).reshape(-1, width)
         except NotANumberError as error:
             row, column = divmod(error.index, width)
-            raise FileRefusedError(
-                f'line {rows["number"][row]}, column {self._names[column]}: "{error.cell}" cannot be read as a '
-                "number. Mend the cell, or empty it."
-            ) from None
+            raise error.refusal(rows["number"][row], self._names[column]) from None
         if (timeless := np.isnan(table[:, 0])).any():
-            raise FileRefusedError(f"line {rows['number'][int(timeless.argmax())]} has no time. Mend or delete it.")
+            raise FileRefusedError(
+                msg(
+                    "fds.no_time",
+                    "line {line} has no time. Mend or delete it.",
+                    line=rows["number"][int(timeless.argmax())],
+                )
+            )
         return table

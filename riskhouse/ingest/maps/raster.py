@@ -13,8 +13,9 @@ from rasterio.features import shapes as outlines
 from rasterio.windows import Window
 
 from riskhouse.ingest import FileRefusedError
-from riskhouse.ingest.maps.reference import Array, Reference, Shapes, reference_of
-from riskhouse.ingest.named_files import Content, Request
+from riskhouse.ingest.file_request import Content, Request
+from riskhouse.ingest.maps.crs import Array, CoordinateSystem, Shapes, coordinate_system_of
+from riskhouse.messages import msg
 
 MAX_CELLS_NEAR_ROUTE = 5_000_000
 _TILE_CELLS = 256
@@ -26,19 +27,26 @@ def read(request: Request) -> Content:
         with warnings.catch_warnings(action="ignore"), rasterio.open(request.path, driver="GTiff") as raster:
             return _read(raster, request)
     except RasterioError:
-        raise FileRefusedError("it is damaged, or is no GeoTIFF. Copy or export it again.") from None
+        raise FileRefusedError(
+            msg("raster.damaged", "it is damaged, or is no GeoTIFF. Copy or export it again.")
+        ) from None
 
 
 def _read(raster: Any, request: Request) -> Content:
     if raster.transform.is_identity:
-        raise FileRefusedError("it does not say where its cells lie, nor their CRS. Export it as a GeoTIFF.")
-    reference = reference_of(raster.crs.to_wkt() if raster.crs else None, request.crs)
+        raise FileRefusedError(
+            msg(
+                "raster.not_georeferenced",
+                "it does not say where its cells lie, nor their CRS. Export it as a GeoTIFF.",
+            )
+        )
+    system = coordinate_system_of(raster.crs.to_wkt() if raster.crs else None, request.crs)
     band = _band(raster, request.layer)
 
     def in_degrees(cells: Array) -> Array:
-        return reference.unchecked_degrees(np.column_stack(raster.transform * tuple(cells.T)))
+        return system.unchecked_degrees(np.column_stack(raster.transform * tuple(cells.T)))
 
-    near = _near_cells(raster, reference, request.near_wkb)
+    near = _near_cells(raster, system, request.near_wkb)
     frames, covered = [pl.DataFrame(schema={"wkb": pl.Binary, "people": pl.Float64})], []
     for tile in _tiles(raster, near):
         stored = raster.read(band, window=tile, masked=True)
@@ -51,31 +59,47 @@ def _read(raster: Any, request: Request) -> Content:
         squares = shapely.polygons(in_degrees((cells[:, None] + _CORNERS).reshape(-1, 2)).reshape(-1, 4, 2))
         frames.append(pl.DataFrame({"wkb": shapely.to_wkb(squares).tolist(), "people": people}, frames[0].schema))
         covered += list(shapely.transform(_with_values(~np.isnan(values), tile), in_degrees))
-    return Content(pl.concat(frames), reference.warnings, shapely.to_wkb(shapely.GeometryCollection(covered)))
+    return Content(pl.concat(frames), system.warnings, shapely.to_wkb(shapely.GeometryCollection(covered)))
 
 
 def _band(raster: Any, named: str | None) -> int:
     if named is None and raster.count > 1:
-        raise FileRefusedError(f"it has {raster.count} bands. Name the one that counts people, as in band = 1.")
+        raise FileRefusedError(
+            msg(
+                "raster.several_bands",
+                "it has {count} bands. Name the one that counts people, as in band = 1.",
+                count=raster.count,
+            )
+        )
     if named is not None and named not in map(str, raster.indexes):
-        raise FileRefusedError(f"it has no band {named}, only {raster.count}. Name another.")
+        raise FileRefusedError(
+            msg(
+                "raster.no_such_band",
+                "it has no band {band}, only {count}. Name another.",
+                band=named,
+                count=raster.count,
+            )
+        )
     return int(named or 1)
 
 
-def _near_cells(raster: Any, reference: Reference, near_wkb: bytes | None) -> shapely.Geometry:
-    """In columns and rows: an area that holds the middle of every cell that is needed."""
+def _near_cells(raster: Any, system: CoordinateSystem, near_wkb: bytes | None) -> shapely.Geometry:
+    """An area, in columns and rows, that holds the middle of every cell that is needed."""
     near = whole = shapely.box(0, 0, raster.width, raster.height)
     if near_wkb is not None:
         pieces = shapely.segmentize(shapely.get_parts(shapely.from_wkb(near_wkb)), 0.01)
-        pieces = shapely.transform(
-            pieces, lambda at: np.column_stack(~raster.transform * tuple(reference.native(at).T))
-        )
+        pieces = shapely.transform(pieces, lambda at: np.column_stack(~raster.transform * tuple(system.native(at).T)))
         pieces = pieces[np.isfinite(shapely.bounds(pieces)).all(axis=1)]  # far from a local CRS, there is no answer
         near = whole & shapely.union_all(shapely.buffer(shapely.make_valid(pieces), 0.75, quad_segs=4))
     if near.area > MAX_CELLS_NEAR_ROUTE:
         raise FileRefusedError(
-            f"{near.area:,.0f} of its cells lie near the route, and the limit is {MAX_CELLS_NEAR_ROUTE:,}. "
-            "Sum it into larger cells, or split the route."
+            msg(
+                "raster.too_many_cells",
+                "{count:,.0f} of its cells lie near the route, and the limit is {limit:,}. Sum it into larger "
+                "cells, or split the route.",
+                count=near.area,
+                limit=MAX_CELLS_NEAR_ROUTE,
+            )
         )
     shapely.prepare(near)
     return near
@@ -103,7 +127,17 @@ def _refuse_impossible(people: Array, cells: Any, stored: Any) -> None:
     if (wrong := (people < 0) | (people > 1e9) | (stored == highest)).any():
         column, row = cells[np.argmax(wrong)] + 1
         value = people[np.argmax(wrong)]
+        problem = (
+            msg("raster.negative_count", "{people:g} is a negative number of people.", people=value)
+            if value < 0
+            else msg("raster.unlikely_count", "{people:g} is no likely number of people.", people=value)
+        )
         raise FileRefusedError(
-            f"row {row}, column {column}: {value:g} is {'a negative' if value < 0 else 'no likely'} number of people. "
-            "If it stands for no data, set it as the file's NoData value."
+            msg(
+                "raster.bad_cell",
+                "row {row}, column {column}: {problem} If it stands for no data, set it as the file's NoData value.",
+                row=row,
+                column=column,
+                problem=problem,
+            )
         )

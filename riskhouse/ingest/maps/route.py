@@ -5,11 +5,12 @@ import polars as pl
 import shapely
 
 from riskhouse.ingest import FileRefusedError
+from riskhouse.ingest.file_request import Content, Request
+from riskhouse.ingest.maps.crs import Shapes
 from riskhouse.ingest.maps.features import Features, read_features, simple_parts
-from riskhouse.ingest.maps.reference import Shapes
-from riskhouse.ingest.named_files import Content, Request
 from riskhouse.ingest.number_table import numbers_in
 from riskhouse.ingest.tables.values import decimal_mark
+from riskhouse.messages import msg
 
 LONGEST_EDGE_M = 1000.0
 MAX_LINES = 100_000
@@ -35,13 +36,13 @@ def read(request: Request) -> Content:
     cells = features.cells[owner]
     rows = cells["row_number"]
     _refuse_jumps(features, lines, rows)
-    lines = features.reference.shapes_in_degrees(lines, rows.to_numpy(), LONGEST_EDGE_M)
+    lines = features.system.shapes_in_degrees(lines, rows.to_numpy(), LONGEST_EDGE_M)
     columns = [
         _names(cells[name]) if name == "name" else _quantities(name, cells[name].alias(header), rows)
         for name, header in features.headers.items()
     ]
     wkb = pl.Series("wkb", shapely.to_wkb(lines).tolist(), pl.Binary)
-    return Content(pl.DataFrame([rows, wkb, *columns]), [*warnings, *features.warnings, *features.reference.warnings])
+    return Content(pl.DataFrame([rows, wkb, *columns]), [*warnings, *features.warnings, *features.system.warnings])
 
 
 def _lines(features: Features) -> tuple[Shapes, list[int], list[str]]:
@@ -49,36 +50,71 @@ def _lines(features: Features) -> tuple[Shapes, list[int], list[str]]:
     dimensions = shapely.get_dimensions(parts)
     if (dimensions == 2).any():
         raise FileRefusedError(
-            f"feature {owner[np.argmax(dimensions)] + 1} is a Polygon, not a line. Keep only the pipe's centre lines."
+            msg(
+                "route_file.polygon",
+                "feature {feature} is a Polygon, not a line. Keep only the pipe's centre lines.",
+                feature=owner[np.argmax(dimensions)] + 1,
+            )
         )
     with np.errstate(invalid="ignore"):
         is_line = (dimensions == 1) & (shapely.length(parts) != 0)
     if not is_line.any():
-        found = "only Point features" if len(parts) and not dimensions.any() else "nothing that has a length"
-        raise FileRefusedError(f"it holds {found}, and no line. Export the route as a LineString.")
+        if len(parts) and not dimensions.any():
+            raise FileRefusedError(
+                msg(
+                    "route_file.only_points",
+                    "it holds only Point features, and no line. Export the route as a LineString.",
+                )
+            )
+        raise FileRefusedError(
+            msg(
+                "route_file.no_length",
+                "it holds nothing that has a length, and no line. Export the route as a LineString.",
+            )
+        )
     if is_line.sum() > MAX_LINES or shapely.get_num_coordinates(parts).sum() > MAX_POINTS:
-        raise FileRefusedError(f"it is over the limit of {MAX_LINES:,} lines or {MAX_POINTS:,} points. Split it.")
+        raise FileRefusedError(
+            msg(
+                "route_file.too_large",
+                "it is over the limit of {max_lines:,} lines or {max_points:,} points. Split it.",
+                max_lines=MAX_LINES,
+                max_points=MAX_POINTS,
+            )
+        )
     others = np.setdiff1d(np.arange(len(features.shapes)), owner[is_line])
-    warnings = []
+    warnings: list[str] = []
     if len(others):
         warnings.append(
-            f"{len(others):,} of its features are left out, being a point or empty and not a line; the first is "
-            f"feature {others[0] + 1}."
+            msg(
+                "route_file.features_left_out",
+                "{count:,} of its features are left out, being a point or empty and not a line; the first is "
+                "feature {feature}.",
+                count=len(others),
+                feature=others[0] + 1,
+            )
         )
     return parts[is_line], owner[is_line].tolist(), warnings
 
 
 def _refuse_jumps(features: Features, lines: Shapes, rows: pl.Series) -> None:
-    """One point at (0, 0), or in another CRS, would add thousands of km of pipe."""
+    """Refuse a line with a huge step: one point at (0, 0), or in another CRS, would add thousands of km of pipe."""
     points, line = shapely.get_coordinates(lines, return_index=True)
-    degrees = features.reference.degrees(points, rows.to_numpy()[line], "feature")
+    degrees = features.system.degrees(points, rows.to_numpy()[line], "feature")
     step_degrees = np.abs(np.diff(degrees, axis=0)).max(axis=1) * (np.diff(line) == 0)
     at_origin = (points == 0).all(axis=1)
     jumps = step_degrees > np.where(at_origin[1:] | at_origin[:-1], 1, _LONGEST_STEP_DEGREES)
     if jumps.any():
         at = np.argmax(jumps)
         start, end = ("({:.10g}, {:.10g})".format(*point) for point in points[at : at + 2])
-        raise FileRefusedError(f"feature {rows[int(line[at])]} jumps from {start} to {end}. Mend or cut it there.")
+        raise FileRefusedError(
+            msg(
+                "route_file.jump",
+                "feature {feature} jumps from {start} to {end}. Mend or cut it there.",
+                feature=rows[int(line[at])],
+                start=start,
+                end=end,
+            )
+        )
 
 
 def _names(cells: pl.Series) -> pl.Series:
@@ -86,7 +122,7 @@ def _names(cells: pl.Series) -> pl.Series:
 
 
 def _quantities(name: str, cells: pl.Series, rows: pl.Series) -> pl.Series:
-    """Numbers, also where they are text such as DN 800, 30" or 67,5 bar."""
+    """A property as numbers in its column's unit, also where it is text such as DN 800, 30" or 67,5 bar."""
     if cells.dtype.is_numeric():
         return numbers_in(cells, rows, ".", "feature").alias(name)
     text = cells.str.to_lowercase().str.strip_chars().replace(_UNKNOWN, None).str.replace(r"^dn\s*(\d+)$", "${1} mm")

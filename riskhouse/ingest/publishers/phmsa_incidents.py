@@ -10,15 +10,16 @@ from typing import NamedTuple
 import polars as pl
 
 from riskhouse.ingest import FileRefusedError
-from riskhouse.ingest.export import PARTIAL_YEARS, Export, Format, check, unreadable
-from riskhouse.ingest.incident_list import Incidents, Parsed, day, incident_export, toll
+from riskhouse.ingest.export import PARTIAL_YEARS, Export, Format, cell_errors, check
+from riskhouse.ingest.incident_list import Incidents, Parsed, casualty_counts, day, incident_export
 from riskhouse.ingest.publishers.phmsa_causes import cause_group, cause_name
 from riskhouse.ingest.tables.dates import latest_possible_day, parse_timestamps, publishers_order
 from riskhouse.ingest.tables.headers import header_key
 from riskhouse.ingest.tables.table import Table
 from riskhouse.ingest.tables.values import parse_counts
+from riskhouse.messages import msg
 
-GAS_TRANSMISSION_NETWORK = "US gas transmission and regulated gathering lines"
+GAS_TRANSMISSION_NETWORK = msg("phmsa.transmission_network", "US gas transmission and regulated gathering lines")
 
 
 class Form(NamedTuple):
@@ -63,7 +64,7 @@ _ASSET_COLUMNS = """
 
 
 def _report_of(keys: set[str]) -> str | None:
-    """The reports share most columns, so each is known by those that only it has."""
+    """Which of PHMSA's reports has these header keys. They share most columns, so each is known by its own few."""
     if {"RPTID", "IDATE"} <= keys:
         # On the older forms, distribution has no offshore pipe, and liquids state a commodity and its loss.
         offshore = any(key.startswith(("OFFSH", "OFFAREA", "OCS", "SHORE", "SYSTEMTYPE")) for key in keys)
@@ -109,14 +110,14 @@ def _read(form: Form, table: Table) -> Export:
         ids=Parsed(
             report.cast(pl.String),
             [
-                unreadable(table.column(form.report), report, "a report number", required=True),
-                unreadable(table.column("SUPPLEMENTAL_NUMBER"), supplement, "a whole number"),
+                cell_errors(table.column(form.report), report, "a report number", required=True),
+                cell_errors(table.column("SUPPLEMENTAL_NUMBER"), supplement, "a whole number"),
             ],
         ),
         occurred_on=day(dated[0], order),
         cause=cause,
-        fatalities=toll(table.column("FATAL")),
-        injuries=toll(table.column("INJURE")),
+        fatalities=casualty_counts(table.column("FATAL")),
+        injuries=casualty_counts(table.column("INJURE")),
         own=own | {"CAUSE": cause, "CAUSE_GROUP": cause_group(table, cause)} | _mileage_series(table),
         coordinates=(table.column(form.coordinates[0]), table.column(form.coordinates[1])),
         revision=supplement,
@@ -138,7 +139,10 @@ def _read(form: Form, table: Table) -> Export:
 
 
 def _mileage_series(table: Table) -> dict[str, pl.Series]:
-    """Each transmission form has other columns for where the pipe lies and what it does. This one is on all."""
+    """The column MILEAGE_SERIES, if it can be derived: where the pipe lies and what it does.
+
+    Each transmission form has other columns for that, and this one is the same on all.
+    """
     shore, system = (
         pl.coalesce(map(table.column, names)).str.to_lowercase()
         for names in (("ON_OFF_SHORE", "OFFSHORE_TEXT", "OFFSHORE"), ("SYSTEM_TYPE", "TYSYS_TEXT", "TYSYS"))
@@ -149,24 +153,39 @@ def _mileage_series(table: Table) -> dict[str, pl.Series]:
 
 
 def _export_date(as_of: pl.Series, report_dates: pl.Series | None) -> tuple[datetime | None, list[str]]:
-    """The export's date decides which years it covers, and which of two exports is the newer."""
+    """The export's date, and a warning if it had to be inferred.
+
+    It decides which years the export covers, and which of two is the newer.
+    """
     stated = as_of.max()
     if isinstance(stated, datetime):
         if stated.date() > latest_possible_day():
-            raise FileRefusedError(f"it is dated {stated}, which is in the future. Mend DATAFILE_AS_OF, or the clock.")
+            raise FileRefusedError(
+                msg(
+                    "phmsa.future_export",
+                    "it is dated {date}, which is in the future. Mend DATAFILE_AS_OF, or the clock.",
+                    date=stated,
+                )
+            )
         return stated, []
     if report_dates is None:  # a form that is closed
         return None, []
     latest = report_dates.filter(report_dates.dt.date() <= latest_possible_day()).max()
     assert isinstance(latest, datetime)
-    return latest, [f"It has no date in DATAFILE_AS_OF, so its latest report dates it: {latest:%Y-%m-%d}."]
+    return latest, [
+        msg(
+            "phmsa.undated_export",
+            "It has no date in DATAFILE_AS_OF, so its latest report dates it: {date}.",
+            date=latest.date(),
+        )
+    ]
 
 
 def _format(source: str, report: str, title: str, network: str, read: Callable[[Table], Export]) -> Format:
     return Format(
         source=source,
         publisher="PHMSA",
-        title=f"PHMSA's {title}",
+        title=msg("phmsa.title", "PHMSA's {subject}", subject=title),
         table="incidents",
         version=3,
         is_header=lambda keys: _report_of(keys) == report,
@@ -180,15 +199,26 @@ def _format(source: str, report: str, title: str, network: str, read: Callable[[
 PHMSA_GAS_TRANSMISSION = _format(
     "phmsa_gas_transmission",
     "transmission",
-    "gas transmission and gathering incidents",
+    msg("phmsa.transmission_incidents", "gas transmission and gathering incidents"),
     GAS_TRANSMISSION_NETWORK,
     _read_transmission,
 )
 PHMSA_SIBLINGS = tuple(
-    _format(source, report, f"incidents on {lines}", f"US {lines}", partial(_read, form))
+    _format(
+        source,
+        report,
+        msg("phmsa.incidents_on", "incidents on {lines}", lines=lines),
+        msg("phmsa.network", "US {lines}", lines=lines),
+        partial(_read, form),
+    )
     for source, report, lines, form in (
-        ("phmsa_gas_distribution", "distribution", "gas distribution lines", _FORM_2010),
-        ("phmsa_gas_gathering", "type R", "gas gathering lines of type R", _FORM_TYPE_R),
-        ("phmsa_hazardous_liquid", "liquid", "hazardous liquid lines", _FORM_2010),
+        (
+            "phmsa_gas_distribution",
+            "distribution",
+            msg("phmsa.distribution_lines", "gas distribution lines"),
+            _FORM_2010,
+        ),
+        ("phmsa_gas_gathering", "type R", msg("phmsa.type_r_lines", "gas gathering lines of type R"), _FORM_TYPE_R),
+        ("phmsa_hazardous_liquid", "liquid", msg("phmsa.liquid_lines", "hazardous liquid lines"), _FORM_2010),
     )
 )

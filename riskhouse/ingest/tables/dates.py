@@ -7,6 +7,7 @@ import polars as pl
 
 from riskhouse.ingest import FileRefusedError
 from riskhouse.ingest.tables.values import parse_counts, with_plain_digits
+from riskhouse.messages import msg
 
 Order = Literal["day", "month", "year"]
 """What comes first in 03/04/21."""
@@ -33,18 +34,21 @@ _EXCEL_DAY_ZERO = pl.datetime(1899, 12, 30)
 
 
 def latest_possible_day() -> date:
-    """Somewhere it is tomorrow already."""
+    """The latest date that is not in the future: in some time zone it is tomorrow already."""
     return date.today() + timedelta(days=1)
 
 
-def publishers_order(cells: pl.Series, habit: Order) -> Order:
-    """As the dates show it, else as the publisher writes it. A spreadsheet that writes dots puts the day first."""
+def publishers_order(cells: pl.Series, default: Order) -> Order:
+    """The date order of a publisher's file: as the dates show it, else the publisher's default.
+
+    A spreadsheet that writes dots puts the day first.
+    """
     days = _numbered_days(cells)
-    return _shown_order(days) or ("day" if days.str.contains(r"^\d+\.").any() else habit)
+    return _shown_order(days) or ("day" if days.str.contains(r"^\d+\.").any() else default)
 
 
 def own_order(cells: pl.Series, stated: Order | None) -> Order:
-    """As the mapping states it, or as the dates show it beyond doubt."""
+    """The date order of a team's own file: as the mapping states it, or as the dates show it beyond doubt."""
     days = _numbered_days(cells)
     if days.is_empty():
         return stated or "day"
@@ -54,21 +58,41 @@ def own_order(cells: pl.Series, stated: Order | None) -> Order:
         only_other = days.filter(fit[other] & ~fit[stated])
         if len(only_other) > (fit[stated] & ~fit[other]).sum():
             key = "year_first" if stated == "year" else "day_first"
-            raise FileRefusedError(f"its dates, such as {only_other[0]}, do not fit the mapping's {key}. Mend that.")
+            raise FileRefusedError(
+                msg(
+                    "dates.contradict_mapping",
+                    "its dates, such as {example}, do not fit the mapping's {key}. Mend that.",
+                    example=only_other[0],
+                    key=key,
+                )
+            )
         return stated
-    advice = "Add day_first = true or day_first = false to its mapping"
     all_short = days.str.contains(r"^\d\d\D+\d+\D+\d\d\.?$").all()
     if all_short and (parse_dates(days, "year") <= date.today()).sum() > 0.9 * len(days):
-        raise FileRefusedError(f"in dates such as {days[0]} the year could be first or last. {advice}, or year_first.")
+        raise FileRefusedError(
+            msg(
+                "dates.ambiguous_year",
+                "in dates such as {example} the year could be first or last. Add day_first = true or day_first = "
+                "false to its mapping, or year_first.",
+                example=days[0],
+            )
+        )
     if shown := _shown_order(days):
         return shown
-    if len(doubtful := days.filter(parse_dates(days, "day") != parse_dates(days, "month"))):
-        raise FileRefusedError(f"its dates do not tell whether {doubtful[0]} has the day or the month first. {advice}.")
+    if len(ambiguous := days.filter(parse_dates(days, "day") != parse_dates(days, "month"))):
+        raise FileRefusedError(
+            msg(
+                "dates.ambiguous_order",
+                "its dates do not tell whether {example} has the day or the month first. Add day_first = true or "
+                "day_first = false to its mapping.",
+                example=ambiguous[0],
+            )
+        )
     return "day"
 
 
 def parse_dates(cells: pl.Series, order: Order) -> pl.Series:
-    """The day as written; a time of day and its zone are passed over."""
+    """The cells as dates, null where they are none. A time of day and its zone are ignored."""
     days = _without_time(cells)
     # A long log has few distinct days.
     distinct = days.drop_nulls().unique().alias("text")
@@ -89,7 +113,7 @@ def parse_dates(cells: pl.Series, order: Order) -> pl.Series:
 
 
 def joined_date(year: pl.Series, month: pl.Series, day: pl.Series) -> pl.Series:
-    """Three columns as one of text. A month may be a name, and a number may come as 2019.0."""
+    """Columns of year, month and day as one text column. A month may be a name, and a number may come as 2019.0."""
     years, months, days = (parse_counts(part).cast(pl.String).fill_null(part) for part in (year, month, day))
     return (years + "-" + months + "-" + days).alias(f"{year.name}-{month.name}-{day.name}")
 
@@ -123,7 +147,12 @@ def _shown_order(days: pl.Series) -> Order | None:
     day_first, month_first = days.filter(by_day & ~by_month), days.filter(by_month & ~by_day)
     if len(day_first) and len(month_first):
         raise FileRefusedError(
-            f"its dates mix day first ({day_first[0]}) and month first ({month_first[0]}). Write them as YYYY-MM-DD."
+            msg(
+                "dates.mixed_order",
+                "its dates mix day first ({day_first}) and month first ({month_first}). Write them as YYYY-MM-DD.",
+                day_first=day_first[0],
+                month_first=month_first[0],
+            )
         )
     return "day" if len(day_first) else "month" if len(month_first) else None
 

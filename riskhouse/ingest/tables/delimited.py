@@ -13,6 +13,7 @@ import polars as pl
 from riskhouse.ingest import FileRefusedError
 from riskhouse.ingest.limits import MAX_UNPACKED_BYTES, check_table_size
 from riskhouse.ingest.tables.grid import CELL_COUNT, HEAD_ROWS, ROW_NUMBER, Grid
+from riskhouse.messages import msg
 
 _SEPARATORS = "\t,;|"
 _LIKE_ZLIB = (b"x^", b"x\x01", b"x\xda")  # Polars would unpack a text that starts so
@@ -44,12 +45,15 @@ def delimited_grids(utf8: bytes) -> Iterator[Grid]:
 
 
 def _read_rows(utf8: bytes, separator: str, usual_width: int) -> pl.DataFrame:
-    """Polars splits the lines. Those that it would take otherwise than a spreadsheet does are rewritten first."""
+    """All rows as text cells.
+
+    Polars splits the lines. Those that it would take otherwise than a spreadsheet does are rewritten first.
+    """
     check_table_size(utf8.count(b"\n"), usual_width)
     unusual = _unusual_lines(utf8, separator, usual_width)
     if unusual.is_empty():
         as_text = dict.fromkeys(map(str, range(usual_width)), pl.String)
-        cells = _joined([pl.read_csv(utf8, has_header=False, separator=separator, schema=as_text)])
+        cells = _concatenated([pl.read_csv(utf8, has_header=False, separator=separator, schema=as_text)])
         return cells.select(pl.lit(usual_width, pl.UInt32).alias(CELL_COUNT), pl.all()).with_row_index(ROW_NUMBER, 1)
     lines = pl.read_lines(utf8, row_index_name=ROW_NUMBER, row_index_offset=1)
     lines = lines.with_columns(_cell_counts(lines["line"], unusual, separator, usual_width))
@@ -67,18 +71,18 @@ def _read_rows(utf8: bytes, separator: str, usual_width: int) -> pl.DataFrame:
         split = partial(_split, separator=separator, quote=quote, width=width)
         blocks = list(threads.map(split, lines.iter_slices(_BLOCK_LINES)))
     del lines
-    return _joined(blocks)
+    return _concatenated(blocks)
 
 
-def _joined(blocks: list[pl.DataFrame]) -> pl.DataFrame:
-    """Column by column, emptying the blocks, so that the table is never in memory twice."""
+def _concatenated(blocks: list[pl.DataFrame]) -> pl.DataFrame:
+    """The blocks as one frame. They are emptied column by column, so that the table is never in memory twice."""
     pieces = {name: [block.drop_in_place(name) for block in blocks] for name in blocks[0].columns}
     with ThreadPoolExecutor(_THREADS) as threads:
         return pl.DataFrame(list(threads.map(lambda name: pl.concat(pieces.pop(name)).rechunk(), list(pieces))))
 
 
 def _unusual_lines(utf8: bytes, separator: str, usual_width: int) -> pl.Series:
-    """The indices of those that are not plainly one row of the usual width."""
+    """The indices of the lines that are not plainly one row of the usual width."""
     cell = f'(?:"(?:[^"]|"")*"|[^"{separator}]*)'
     usual = f"^{cell}(?:[{separator}]{cell}){{{usual_width - 1}}}$" if usual_width <= _WIDEST_PATTERN else r"[^\s\S]"
     # Streamed, the search runs on all cores, and keeps no copy of the text.
@@ -86,7 +90,7 @@ def _unusual_lines(utf8: bytes, separator: str, usual_width: int) -> pl.Series:
 
 
 def _cell_counts(lines: pl.Series, unusual: pl.Series, separator: str, usual_width: int) -> pl.Series:
-    """Null where quotes make it hard to tell."""
+    """The number of cells on each line; null where quotes make it hard to tell."""
     counts = pl.repeat(usual_width, len(lines), dtype=pl.UInt32, eager=True).alias(CELL_COUNT)
     texts = lines.gather(unusual)
     unquoted = (texts.str.count_matches(separator, literal=True) + 1).set(texts.str.contains('"', literal=True), None)
@@ -94,7 +98,10 @@ def _cell_counts(lines: pl.Series, unusual: pl.Series, separator: str, usual_wid
 
 
 def _rewritten(lines: pl.DataFrame, separator: str, usual_width: int) -> pl.DataFrame:
-    """The standard parser takes a quote inside a bare cell (30" pipe) as text, and follows a cell over lines."""
+    """The lines, with each row that has irregular quotes rewritten as one fully quoted line.
+
+    The standard parser takes a quote inside a bare cell (30" pipe) as text, and follows a cell over lines.
+    """
     texts, counts = lines["line"], lines[CELL_COUNT]
     starts: list[int] = []
     rows: list[str] = []
@@ -131,8 +138,12 @@ def _row_at(lines: pl.Series, start: int, separator: str, usual_width: int) -> t
     )
     if not cells or swallows_rows:
         raise FileRefusedError(
-            f"a quote in the row on line {start + 1} is not closed at the end of its cell, or the file breaks off "
-            "there. Mend that line, or download the file again."
+            msg(
+                "csv.unclosed_quote",
+                "a quote in the row on line {line} is not closed at the end of its cell, or the file breaks off "
+                "there. Mend that line, or download the file again.",
+                line=start + 1,
+            )
         )
     return cells, end
 

@@ -15,10 +15,11 @@ from riskhouse.ingest.limits import MAX_UNPACKED_BYTES, check_file_size
 from riskhouse.ingest.tables.decoding import as_utf8
 from riskhouse.ingest.tables.delimited import delimited_grids
 from riskhouse.ingest.tables.grid import CELL_COUNT, ROW_NUMBER, Grid
-from riskhouse.ingest.tables.headers import column_name, header_key, lacking_column
+from riskhouse.ingest.tables.headers import column_name, header_key, missing_column_message
 from riskhouse.ingest.tables.records import JSON_START, json_grid, parquet_grid
-from riskhouse.ingest.tables.values import no_text
+from riskhouse.ingest.tables.values import null_strings
 from riskhouse.ingest.tables.workbook import workbook_grids
+from riskhouse.messages import msg
 
 _EMPTY = ("", "n/a", "N/a", "N/A", "#N/A", "NULL", "Null", "null")
 _MOST_NOTES = 200
@@ -30,10 +31,10 @@ class Table:
     """Data rows as text: ROW_NUMBER, then one column per header."""
 
     cells: pl.DataFrame
-    misshapen: pl.DataFrame
+    malformed: pl.DataFrame
     """ROW_NUMBER and reason of the rows whose cells do not line up with the header."""
     separator: str | None
-    """None for a sheet, Parquet and JSON."""
+    """The separator of the cells; None for a sheet, Parquet and JSON."""
     note_rows: Sequence[int] = ()
     """Of the notes passed over after the last data row, those that could be a row with one cell filled."""
 
@@ -43,7 +44,7 @@ class Table:
 
     @property
     def rows_read(self) -> int:
-        return self.cells.height + self.misshapen.height
+        return self.cells.height + self.malformed.height
 
     @cached_property
     def _by_key(self) -> dict[str, list[str]]:
@@ -61,18 +62,32 @@ class Table:
         if len(alike) > 1:
             alike = [header for header in alike if _unspaced(header) == _unspaced(name)] or alike
         if len(alike) > 1:
-            raise FileRefusedError(f"both {alike[0]} and {alike[1]} could be the column {name}. Rename one of them.")
+            raise FileRefusedError(
+                msg(
+                    "table.ambiguous_column",
+                    "both {first} and {second} could be the column {column}. Rename one of them.",
+                    first=alike[0],
+                    second=alike[1],
+                    column=name,
+                )
+            )
         return alike[0] if alike else None
 
     def column(self, name: str) -> pl.Series:
         """The cells under a header; all null if there is none."""
         if header := self.header(name):
             return self.cells[header].alias(column_name(name))
-        return no_text(self.cells.height).alias(column_name(name))
+        return null_strings(self.cells.height).alias(column_name(name))
 
     def require(self, *names: str) -> None:
         if missing := [name for name in names if not self.has(name)]:
-            raise FileRefusedError(f"it lacks the column {', '.join(missing)}. Load the export with all its columns.")
+            raise FileRefusedError(
+                msg(
+                    "table.missing_columns",
+                    "it lacks the column {columns}. Load the export with all its columns.",
+                    columns=", ".join(missing),
+                )
+            )
 
     def renamed(self, names: Mapping[str, str]) -> "Table":
         """Give the headers that are there another name, unless a second column has it."""
@@ -92,13 +107,18 @@ def read_grids(content: bytes, encoding: str | None = None) -> Iterator[Grid]:
     if content.startswith(b"\x1f\x8b"):
         content = _unzipped(content)
     if not content or content.isspace():
-        raise FileRefusedError("it is empty. Copy or download it again.")
+        raise FileRefusedError(msg("table.empty_file", "it is empty. Copy or download it again."))
     if content.startswith(b"PK\x03\x04"):
         return workbook_grids(content)
     if content.startswith(b"PAR1"):
         return iter([parquet_grid(content)])
     if content.startswith(b"\xd0\xcf\x11\xe0"):
-        raise FileRefusedError("it is an old .xls file or has a password. Save it as .xlsx, without a password.")
+        raise FileRefusedError(
+            msg(
+                "xlsx.old_or_protected",
+                "it is an old .xls file or has a password. Save it as .xlsx, without a password.",
+            )
+        )
     utf8 = as_utf8(content, encoding)
     return iter([json_grid(utf8)]) if JSON_START.match(utf8) else delimited_grids(utf8)
 
@@ -109,11 +129,17 @@ def _unzipped(content: bytes) -> bytes:
             # Seeking unpacks without keeping anything.
             if packed.seek(MAX_UNPACKED_BYTES + 1) > MAX_UNPACKED_BYTES:
                 raise FileRefusedError(
-                    f"it unpacks to more than the limit of {MAX_UNPACKED_BYTES // 2**20:,} MB. Unpack it first."
+                    msg(
+                        "gzip.too_large",
+                        "it unpacks to more than the limit of {limit_mb:,} MB. Unpack it first.",
+                        limit_mb=MAX_UNPACKED_BYTES // 2**20,
+                    )
                 )
         return gzip.decompress(content)
     except (OSError, EOFError, zlib.error):
-        raise FileRefusedError("the .gz file is damaged or incomplete. Copy or download it again.") from None
+        raise FileRefusedError(
+            msg("gzip.damaged", "the .gz file is damaged or incomplete. Copy or download it again.")
+        ) from None
 
 
 def find_header(grid: Grid, is_header: Callable[[set[str]], bool]) -> int | None:
@@ -124,10 +150,13 @@ def find_header(grid: Grid, is_header: Callable[[set[str]], bool]) -> int | None
     return None
 
 
-def why_no_header(
+def missing_header_message(
     grids: Sequence[Grid], wanted: Sequence[str], keys_met: Callable[[set[str]], set[str]] = lambda keys: keys
 ) -> str:
-    """Of the row that comes closest, which is most likely the header. `keys_met` adds what its keys stand for."""
+    """The message that no row has the wanted headers, naming one that the closest row lacks.
+
+    That row is most likely the header. `keys_met` adds what its keys are aliases of.
+    """
 
     def lacking(row: list[str]) -> list[str]:
         met = keys_met(set(map(header_key, row)))
@@ -136,8 +165,8 @@ def why_no_header(
     heads = [[cell for cell in row if cell] for grid in grids for row in grid.head]
     closest = min(heads, key=lambda row: (len(lacking(row)), -len(row)), default=[])
     if absent := lacking(closest):
-        return lacking_column(absent[0], closest)
-    return "its header row was not found. Save it as CSV."
+        return missing_column_message(absent[0], closest)
+    return msg("table.no_header", "its header row was not found. Save it as CSV.")
 
 
 def trimmed(rows: pl.DataFrame) -> pl.DataFrame:
@@ -161,9 +190,9 @@ def table_under(grid: Grid, header_index: int) -> Table:
     headers = {at: " ".join(name.split()) for at, name in top.items() if at.isdigit() and name and name.strip()}
     _refuse_repeated(list(headers.values()))
     body, note_rows = _without_blanks_and_notes(trimmed(body.slice(header_index + 1)), headers)
-    shape = no_text(body.height)
+    shape = null_strings(body.height)
     if CELL_COUNT in top and (body[CELL_COUNT] != top[CELL_COUNT]).any():
-        shape = _shape_faults(body, top[CELL_COUNT], grid.ends_mid_line)
+        shape = _cell_count_errors(body, top[CELL_COUNT], grid.ends_mid_line)
     cells = body.filter(shape.is_null()).select(ROW_NUMBER, *headers)
     cells.columns = [ROW_NUMBER, *map(column_name, headers.values())]
     return Table(cells, body.select(ROW_NUMBER, reason=shape).drop_nulls(), grid.separator, note_rows)
@@ -177,7 +206,13 @@ def _refuse_repeated(headers: list[str]) -> None:
     seen = {_unspaced(ROW_NUMBER)}
     for header in headers:
         if _unspaced(header) in seen:
-            raise FileRefusedError(f"it has the column {header} twice. Remove or rename one of them.")
+            raise FileRefusedError(
+                msg(
+                    "table.repeated_column",
+                    "it has the column {column} twice. Remove or rename one of them.",
+                    column=header,
+                )
+            )
         seen.add(_unspaced(header))
 
 
@@ -189,15 +224,19 @@ def _without_blanks_and_notes(body: pl.DataFrame, headers: dict[str, str]) -> tu
     body = body.filter(filled > 0, ~repeats_header)
     prose = (filled == 1) & pl.coalesce(cells).str.contains(r"^\D*$|\pL.*\s|\s.*\pL")
     notes = body.tail(_MOST_NOTES).select(((~prose).cum_sum(reverse=True) == 0).sum()).item()
-    doubtful = body.tail(notes).filter(pl.col(next(iter(headers), "0")).str.contains(r"\d").fill_null(True))
-    return body.head(body.height - notes), doubtful[ROW_NUMBER].to_list()
+    ambiguous = body.tail(notes).filter(pl.col(next(iter(headers), "0")).str.contains(r"\d").fill_null(True))
+    return body.head(body.height - notes), ambiguous[ROW_NUMBER].to_list()
 
 
-def _shape_faults(body: pl.DataFrame, header_cells: int, ends_mid_line: bool) -> pl.Series:
+def _cell_count_errors(body: pl.DataFrame, header_cells: int, ends_mid_line: bool) -> pl.Series:
     counts = body[CELL_COUNT]
     if ends_mid_line and body.height and counts[-1] < min([header_cells, *counts[:-1].unique()]):
         raise FileRefusedError(
-            f"it breaks off in the middle of line {body[ROW_NUMBER][-1]}. Copy or download it again."
+            msg(
+                "csv.truncated",
+                "it breaks off in the middle of line {line}. Copy or download it again.",
+                line=body[ROW_NUMBER][-1],
+            )
         )
     surplus = [pl.col(name).is_not_null() for name in body.columns if name.isdigit() and int(name) >= header_cells]
     # Some programs leave out empty cells at the end of a row. Where most rows are whole, a short one has lost a cell.
