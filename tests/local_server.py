@@ -23,7 +23,7 @@ class Handler(BaseHTTPRequestHandler):
 
 @pytest.fixture
 def server(monkeypatch):
-    """On loopback. It gives its `answers` in turn, and the last one for good."""
+    """An HTTP server on loopback. It gives its `answers` in turn, and the last one for good."""
     monkeypatch.setenv("no_proxy", "127.0.0.1")
     monkeypatch.setattr(transfers, "PAUSES_S", (0.01, 0.01))
     with ThreadingHTTPServer(("127.0.0.1", 0), Handler) as server:

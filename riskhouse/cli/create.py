@@ -45,7 +45,7 @@ def demo(
     print_messages(state.concerns)
     if not no_serve:
         workspace.serve(port=port, browser=not no_browser)
-    if any(concern.level == "error" for concern in state.concerns):
+    if any(message.level == "error" for message in state.concerns):
         raise typer.Exit(EXIT_REFUSED)
 
 

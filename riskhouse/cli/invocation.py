@@ -9,11 +9,7 @@ from typing import Annotated
 import typer
 
 from riskhouse.api import Workspace
-from riskhouse.cli.terminal import (
-    print_messages,
-    print_problem,
-    showing_progress,
-)
+from riskhouse.cli.terminal import print_messages, print_problem, showing_progress
 from riskhouse.results import RefreshReport, RiskhouseWarning
 
 EXIT_REFUSED, EXIT_NEEDS_ATTENTION = 1, 3
@@ -27,12 +23,14 @@ def folder_of(context: typer.Context) -> Path:
 
 
 def run(context: typer.Context, job: Callable[[Workspace], RefreshReport]) -> RefreshReport:
+    """Run a job on the workspace with a progress display. Its warnings come in the report, so they are not raised."""
     with warnings.catch_warnings(action="ignore", category=RiskhouseWarning), showing_progress() as progress:
         return job(Workspace(folder_of(context), progress=progress))
 
 
 @contextmanager
 def printing_warnings() -> Iterator[None]:
+    """Print the warnings that the block raises to standard error, once it has ended."""
     with warnings.catch_warnings(record=True, action="always", category=RiskhouseWarning) as caught:
         yield
     for warning in caught or []:
@@ -40,6 +38,7 @@ def printing_warnings() -> Iterator[None]:
 
 
 def finish(report: RefreshReport) -> None:
+    """Print a report, and exit with its code."""
     print_messages(report.messages)
     print(f"Published run {report.run_id}." if report.run_id else "Nothing changed.")
     raise typer.Exit(0 if report.ok else EXIT_REFUSED)

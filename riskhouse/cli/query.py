@@ -10,6 +10,7 @@ import typer
 from riskhouse.api import Workspace
 from riskhouse.cli.invocation import folder_of, printing_warnings
 from riskhouse.cli.terminal import print_table
+from riskhouse.messages import msg
 
 commands = typer.Typer()
 
@@ -43,7 +44,13 @@ def query(
     from riskhouse.exports import tables
 
     if out and out.suffix.lower() not in tables.SUFFIXES:
-        raise typer.BadParameter(f"{out} must end in one of {', '.join(tables.SUFFIXES)}.", param_hint="--out")
+        problem = msg(
+            "table_export.unknown_suffix",
+            "{file} must end in one of {suffixes}.",
+            file=out,
+            suffixes=", ".join(tables.SUFFIXES),
+        )
+        raise typer.BadParameter(problem, param_hint="--out")
     with printing_warnings():
         frame = Workspace(folder_of(context)).query(sql, as_of=as_of)
     if out:
@@ -75,7 +82,8 @@ def export(
     from riskhouse.workspace.atomic_write import writing
 
     if (file_format := out.suffix.lower()[1:]) not in FILE_FORMATS:
-        raise typer.BadParameter(f"{out} must end in .geojson or .gpkg.", param_hint="--out")
+        problem = msg("map_export.unknown_suffix", "{file} must end in .geojson or .gpkg.", file=out)
+        raise typer.BadParameter(problem, param_hint="--out")
     with printing_warnings():
         content = Workspace(folder_of(context)).map_file(study, file_format, layer=layer)
     with writing(out):

@@ -14,6 +14,7 @@ from typing import TYPE_CHECKING
 from rich.console import Console
 from rich.text import Text
 
+from riskhouse.messages import msg
 from riskhouse.results import Message, Progress, RefreshReport, Status
 
 if TYPE_CHECKING:
@@ -50,7 +51,7 @@ def log_report(report: RefreshReport) -> None:
 
 
 def _log(level: str, text: str) -> None:
-    """One line an event. systemd's journal stamps the time itself, and reads a priority at the line's start."""
+    """Log an event on one line. systemd's journal adds the time itself, and reads a priority at the line's start."""
     with suppress(OSError):  # a log that is full or closed must not end the watch
         stream = os.fstat(sys.stderr.fileno()) if "JOURNAL_STREAM" in os.environ else None
         is_journal = stream and os.environ["JOURNAL_STREAM"] == f"{stream.st_dev}:{stream.st_ino}"
@@ -59,7 +60,7 @@ def _log(level: str, text: str) -> None:
 
 
 def print_table(frame: pl.DataFrame) -> None:
-    """Aligned columns. A number is never cut to fit the screen."""
+    """Print a frame in aligned columns. A number is never cut to fit the screen."""
     from rich.cells import cell_len
 
     from riskhouse.exports.tables import flattened
@@ -75,7 +76,13 @@ def print_table(frame: pl.DataFrame) -> None:
     for line in zip(*columns, strict=True):
         print("  ".join(line).rstrip())
     if frame.height > MOST_TABLE_ROWS:
-        print_problem("warning", f"{MOST_TABLE_ROWS:,} of {frame.height:,} rows shown. Use --format csv or --out.")
+        warning = msg(
+            "cli.table_cut",
+            "{shown:,} of {count:,} rows shown. Use --format csv or --out.",
+            shown=MOST_TABLE_ROWS,
+            count=frame.height,
+        )
+        print_problem("warning", warning)
 
 
 def print_status(status: Status) -> None:
@@ -110,7 +117,7 @@ def print_verdicts(status: Status) -> None:
     for title, frame in (("Safety integrity levels", status.sil_levels), ("Largest safe pools", status.pool_limits)):
         if frame.height:
             _print_section(title, frame.with_columns(rounded).drop([] if frame["stale"].any() else "stale"))
-    told = {
+    already_printed = {
         study
         for frame in (status.verdicts, status.sil_levels, status.pool_limits)
         for study in frame.get_column("study", default=())
@@ -119,7 +126,7 @@ def print_verdicts(status: Status) -> None:
     others = [
         (one.study, one.standing + " (stale)" * (one.study in stale), one.ratio, one.text)
         for one in status.findings
-        if one.study not in told
+        if one.study not in already_printed
     ]
     columns = {"study": pl.String, "standing": pl.String, "ratio": pl.Float64, "finding": pl.String}
     _print_section("Findings", pl.DataFrame(others, columns, orient="row").with_columns(rounded))
@@ -133,7 +140,7 @@ def _print_section(title: str, frame: pl.DataFrame, otherwise: str | None = None
 
 @contextmanager
 def showing_progress() -> Iterator[Progress]:
-    """A spinner on a terminal; in a log, a line for each step once the work has taken two seconds."""
+    """A progress callback: a spinner on a terminal; in a log, a line for each step after the first two seconds."""
     console = Console(stderr=True)
     if console.is_terminal:
         with console.status("Starting") as spinner:
@@ -164,5 +171,5 @@ def _cell(value: object) -> str:
 
 
 def harmless(text: str) -> str:
-    """Text from a file must not steer the terminal."""
+    """The text with its control characters replaced, so that text from a file cannot steer the terminal."""
     return re.sub(r"[\x00-\x08\x0b-\x1f\x7f-\x9f]", "?", text)

@@ -52,12 +52,12 @@ _TRUNK_LINES = {
 
 
 def later_exports() -> tuple[bytes, bytes]:
-    """The incidents and the mileage."""
+    """This year's exports of the incidents and of the mileage, as CSV."""
     return _as_csv(_reports()), _as_csv(_mileage())
 
 
 def earlier_exports() -> tuple[bytes, bytes]:
-    """A year before: without the latest reports, with four not yet corrected, and with two since withdrawn."""
+    """The exports of a year before: without the latest reports, with four not yet corrected and two since withdrawn."""
     known = _reports().filter(pl.col("LOCAL_DATETIME") < _EARLIER_EXPORT)
     recent = known.filter(pl.col("LOCAL_DATETIME").dt.year() == _EARLIER_EXPORT.year - 1, SYSTEM_PART_INVOLVED=_PIPE)
     ruptures, leaks = (recent.filter(RELEASE_TYPE=release) for release in ("RUPTURE", "LEAK"))

@@ -15,7 +15,7 @@ _LINES = (
     ("Loop", 500, 70, 1.0, [(5200, 300), (5350, 250), (7430, 1400), (8900, 1500), (9000, 1600)]),
     ("Spur", 300, 40, 1.0, [(9000, 1600), (9150, 500), (9900, -300), (10_000, -1900)]),
 )
-# Middle, spread in metres, and houses.
+# Centre, standard deviation in metres, and houses.
 _SETTLEMENTS = (
     ((9650, 900), 380, 1500),
     ((3100, 950), 170, 200),
@@ -50,7 +50,7 @@ def _route() -> str:
 
 def _houses() -> pl.DataFrame:
     random = np.random.default_rng(_SEED)
-    places = [random.normal(middle, spread_m, (houses, 2)) for middle, spread_m, houses in _SETTLEMENTS]
+    places = [random.normal(centre, sigma_m, (houses, 2)) for centre, sigma_m, houses in _SETTLEMENTS]
     places.append(random.uniform((-1500, -3000), (19_500, 5000), (_FARMS, 2)))
     longitude, latitude = _degrees(np.vstack(places)).T
     by_night = random.integers(1, 6, len(longitude))

@@ -29,7 +29,7 @@ def write_simulation(inbox: Path) -> None:
     devices = []
     for number, x_m in enumerate((2.0, 4.5, 7.0, 9.5), 1):
         place_m, nearness = (x_m, _FIRE_Y_M, _TRAY_Z_M), 1 / (1 + ((x_m - _FIRE_X_M) / 4) ** 2)
-        cable_c, flux = 20 + 135 * nearness * _warmth(_TIME_S, 150), 4.2 * nearness * _warmth(_TIME_S, 20)
+        cable_c, flux = 20 + 135 * nearness * _lagged_fire(_TIME_S, 150), 4.2 * nearness * _lagged_fire(_TIME_S, 20)
         devices += [
             SampleDevice(f"tray-{number}-temperature", "WALL TEMPERATURE", "C", place_m, cable_c),
             SampleDevice(f"tray-{number}-flux", "GAUGE HEAT FLUX", "kW/m2", place_m, flux),
@@ -48,8 +48,8 @@ def write_simulation(inbox: Path) -> None:
     ).write(inbox / FOLDER)
 
 
-def _warmth(time_s: Any, lag_s: float) -> Any:
-    """The fire's share of its peak, as something follows it that takes this long to warm."""
+def _lagged_fire(time_s: Any, lag_s: float) -> Any:
+    """The fire's share of its peak heat release, through a first-order lag with this time constant."""
     seconds = np.arange(_TIME_S[-1] + 1)
     followed = np.convolve(np.interp(seconds, *_FIRE.curve()), np.exp(-seconds / lag_s) / lag_s)
     return np.interp(time_s, seconds, followed[: len(seconds)])
@@ -57,7 +57,7 @@ def _warmth(time_s: Any, lag_s: float) -> Any:
 
 def _temperature_c(time_s: float, x: Array, y: Array, z: Array) -> Any:
     radius_m = np.hypot(x - _FIRE_X_M, y - _FIRE_Y_M)
-    plume = 520 * _warmth(time_s, 5) * np.exp(-((radius_m / (0.45 + 0.13 * z)) ** 2)) / (1 + (z / 2.2) ** 2)
-    layer_base_m = 5 - 2.4 * _warmth(time_s, 90)
-    layer = 120 * _warmth(time_s, 60) / (1 + np.exp((layer_base_m - z) / 0.3)) / (1 + radius_m / 12)
+    plume = 520 * _lagged_fire(time_s, 5) * np.exp(-((radius_m / (0.45 + 0.13 * z)) ** 2)) / (1 + (z / 2.2) ** 2)
+    layer_base_m = 5 - 2.4 * _lagged_fire(time_s, 90)
+    layer = 120 * _lagged_fire(time_s, 60) / (1 + np.exp((layer_base_m - z) / 0.3)) / (1 + radius_m / 12)
     return 20 + plume + layer

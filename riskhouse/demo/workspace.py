@@ -8,6 +8,7 @@ from riskhouse.demo.exports import SEED, YEARS, earlier_exports, later_exports
 from riskhouse.demo.maps import write_maps
 from riskhouse.demo.simulation import write_simulation
 from riskhouse.ingest.tables.decoding import decode
+from riskhouse.messages import msg
 from riskhouse.results import RiskhouseError
 from riskhouse.warehouse.archive import Archive
 from riskhouse.workspace.layout import Layout
@@ -47,7 +48,10 @@ def is_demo(layout: Layout) -> bool:
 
 
 def make_demo(layout: Layout, refresh: Callable[[], object]) -> None:
-    """A demo that was cut short is finished. No file is replaced but last year's exports, as they were written."""
+    """Write the demo's files, and refresh with last year's exports and then this year's.
+
+    A demo that was cut short is finished. No file is replaced but last year's exports, as they were written.
+    """
     names = (INCIDENTS_FILE, MILEAGE_FILE)
     earlier, later = (dict(zip(names, exports(), strict=True)) for exports in (earlier_exports, later_exports))
     _write_demo(layout, later if layout.warehouse.exists() and is_demo(layout) else earlier)
@@ -62,8 +66,12 @@ def make_demo(layout: Layout, refresh: Callable[[], object]) -> None:
 def _write_demo(layout: Layout, exports: dict[str, bytes]) -> None:
     if not is_demo(layout) and (layout.study_files() or layout.inbox_files() or _has_loaded_data(layout)):
         raise RiskhouseError(
-            f"{layout.root} holds your own studies or data, and the demo's must not mix with them. "
-            "Name an empty folder with -w."
+            msg(
+                "demo.folder_in_use",
+                "{folder} holds your own studies or data, and the demo's must not mix with them. "
+                "Name an empty folder with -w.",
+                folder=layout.root,
+            )
         )
     layout.create("demo")
     write_schemas(layout)
@@ -79,7 +87,7 @@ def _write_demo(layout: Layout, exports: dict[str, bytes]) -> None:
 
 
 def _yearbook() -> str:
-    """Two tables, as an office would print them."""
+    """A railway yearbook as CSV: two tables, accidents and traffic, as an office would print them."""
     expected = np.outer(list(_RAIL_ACCIDENTS.values()), _THOUSAND_TRAIN_KM / 1000)
     counts = np.random.default_rng(SEED + 1).poisson(expected)
     rows = [

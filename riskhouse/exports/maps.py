@@ -9,6 +9,7 @@ import polars as pl
 import pyogrio
 import shapely
 
+from riskhouse.messages import joined, msg
 from riskhouse.results import RiskhouseError
 from riskhouse.text import quoted, suggestion
 from riskhouse.warehouse.reading import Reader
@@ -25,21 +26,33 @@ _SHAPES = {"contours": "Polygon", "kilometres": "LineString", "receptors": "Poin
 
 
 def map_file(reader: Reader, study: str, file_format: str, layer: str | None) -> bytes:
-    """GeoJSON holds one layer, by default the contours. A GeoPackage holds all by default."""
+    """The content of a study's map file.
+
+    GeoJSON holds one layer, by default the contours. A GeoPackage holds all by default.
+    """
     if file_format not in FILE_FORMATS:
-        raise RiskhouseError(f"There is no map format {quoted(file_format)}. {suggestion(file_format, FILE_FORMATS)}")
+        problem = msg("map_export.unknown_format", "There is no map format {name}.", name=quoted(file_format))
+        raise RiskhouseError(joined([problem, suggestion(file_format, FILE_FORMATS)]))
     if layer is not None and layer not in _LAYERS:
-        raise RiskhouseError(f"There is no layer {quoted(layer)}. {suggestion(layer, _LAYERS)}")
-    on_earth = dict(reader.frame("SELECT study, count(longitude) > 0 FROM pipeline_kilometres GROUP BY study").rows())
-    if study not in on_earth:
-        raise RiskhouseError(f"No pipeline study {quoted(study)} has results. {suggestion(study, on_earth)}")
+        problem = msg("map_export.unknown_layer", "There is no layer {name}.", name=quoted(layer))
+        raise RiskhouseError(joined([problem, suggestion(layer, _LAYERS)]))
+    georeferenced = dict(
+        reader.frame("SELECT study, count(longitude) > 0 FROM pipeline_kilometres GROUP BY study").rows()
+    )
+    if study not in georeferenced:
+        problem = msg("map_export.no_results", "No pipeline study {name} has results.", name=quoted(study))
+        raise RiskhouseError(joined([problem, suggestion(study, georeferenced)]))
     if file_format == "gpkg":
         layers = {name: reader.frame(sql, study) for name, sql in _LAYERS.items() if layer in (name, None)}
-        return _geopackage(layers, "EPSG:4326" if on_earth[study] else None)
-    if not on_earth[study]:
+        return _geopackage(layers, "EPSG:4326" if georeferenced[study] else None)
+    if not georeferenced[study]:
         raise RiskhouseError(
-            f"{study} is in its own metres, and GeoJSON takes longitude and latitude only. "
-            "Write a .gpkg, or give the route as a file."
+            msg(
+                "map_export.not_georeferenced",
+                "{study} is in its own metres, and GeoJSON takes longitude and latitude only. "
+                "Write a .gpkg, or give the route as a file.",
+                study=study,
+            )
         )
     return _geojson(reader.frame(_LAYERS[layer or "contours"], study))
 

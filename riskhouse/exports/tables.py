@@ -9,6 +9,7 @@ from typing import Any
 
 import polars as pl
 
+from riskhouse.messages import msg
 from riskhouse.results import RiskhouseError
 from riskhouse.workspace.atomic_write import writing
 
@@ -21,14 +22,15 @@ def as_json(frame: pl.DataFrame) -> str:
 
 
 def as_csv(frame: pl.DataFrame) -> str:
-    """A spreadsheet would run text such as =1+1, so it gets a leading apostrophe."""
+    """A frame as CSV. A spreadsheet would run text such as =1+1, so that gets a leading apostrophe."""
     flat = flattened(frame)
-    safe = flat.with_columns(_defused(flat[name]) for name, dtype in flat.schema.items() if dtype == pl.String)
-    header = pl.DataFrame([_defused(pl.Series(frame.columns)).to_list()], orient="row")
+    safe = flat.with_columns(_formulas_escaped(flat[name]) for name, dtype in flat.schema.items() if dtype == pl.String)
+    header = pl.DataFrame([_formulas_escaped(pl.Series(frame.columns)).to_list()], orient="row")
     return header.write_csv(include_header=False) + safe.write_csv(include_header=False)
 
 
 def write_file(frame: pl.DataFrame, path: Path) -> None:
+    """Write a frame in the format that the path's suffix names."""
     with writing(path):
         match path.suffix.lower():
             case ".csv":
@@ -44,7 +46,7 @@ def write_file(frame: pl.DataFrame, path: Path) -> None:
 
 
 def flattened(frame: pl.DataFrame) -> pl.DataFrame:
-    """Lists, maps and other values that no cell can hold become text."""
+    """The frame with lists, maps and other values that no cell can hold turned into text."""
     texts = []
     for column in frame:
         if column.dtype.is_nested() or isinstance(column.dtype, pl.Binary | pl.Map):
@@ -55,9 +57,9 @@ def flattened(frame: pl.DataFrame) -> pl.DataFrame:
     return frame.with_columns(texts)
 
 
-def _defused(cells: pl.Series) -> pl.Series:
-    runs = cells.str.contains(r"^\s*[=+\-@]\s*\S") & cells.cast(pl.Float64, strict=False).is_null()
-    return ("'" + cells).zip_with(runs.fill_null(False), cells).alias(cells.name)
+def _formulas_escaped(cells: pl.Series) -> pl.Series:
+    is_formula = cells.str.contains(r"^\s*[=+\-@]\s*\S") & cells.cast(pl.Float64, strict=False).is_null()
+    return ("'" + cells).zip_with(is_formula.fill_null(False), cells).alias(cells.name)
 
 
 def _workbook(frame: pl.DataFrame) -> bytes:
@@ -67,8 +69,13 @@ def _workbook(frame: pl.DataFrame) -> bytes:
     too_long = any(isinstance(length, int) and length > CELL_CHARACTERS for length in longest)
     if frame.height > _SHEET_ROWS or frame.width > _SHEET_COLUMNS or too_long:
         raise RiskhouseError(
-            f"A sheet holds {_SHEET_ROWS:,} rows and {CELL_CHARACTERS:,} characters a cell, and the result has more. "
-            "Write .csv or .parquet instead."
+            msg(
+                "table_export.too_large_for_sheet",
+                "A sheet holds {rows:,} rows and {characters:,} characters a cell, and the result has more. "
+                "Write .csv or .parquet instead.",
+                rows=_SHEET_ROWS,
+                characters=CELL_CHARACTERS,
+            )
         )
     content = io.BytesIO()
     with xlsxwriter.Workbook(content, {"nan_inf_to_errors": True, "remove_timezone": True}) as workbook:
@@ -85,14 +92,14 @@ def _workbook(frame: pl.DataFrame) -> bytes:
 
 
 def _dumps(value: Any) -> str:
-    return json.dumps(_plain(value), ensure_ascii=False, default=str)
+    return json.dumps(_json_ready(value), ensure_ascii=False, default=str)
 
 
-def _plain(value: Any) -> Any:
+def _json_ready(value: Any) -> Any:
     if isinstance(value, dict):
-        return {str(key): _plain(item) for key, item in value.items()}
+        return {str(key): _json_ready(item) for key, item in value.items()}
     if isinstance(value, list):
-        return [_plain(item) for item in value]
+        return [_json_ready(item) for item in value]
     if isinstance(value, Decimal):
         return float(value)
     return None if isinstance(value, float) and not math.isfinite(value) else value

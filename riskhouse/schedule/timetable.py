@@ -5,7 +5,7 @@ from zoneinfo import ZoneInfo
 
 
 def next_due(expression: str, zone_name: str | None, after: datetime) -> datetime:
-    """In that zone, or the machine's.
+    """The first time after `after` at which the expression is due, in the named zone or else the machine's.
 
     A time of day that the clocks skip comes an hour late, and one that they repeat comes once. An expression for
     every hour runs through both.

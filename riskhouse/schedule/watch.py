@@ -6,54 +6,61 @@ from collections.abc import Callable, Iterator
 from contextlib import contextmanager, suppress
 from datetime import UTC, datetime
 
+from riskhouse.messages import joined, msg
 from riskhouse.results import Progress, RefreshReport, RiskhouseError
 from riskhouse.schedule.timetable import next_due
-from riskhouse.schedule.worker import refresh_apart
-from riskhouse.workspace.fingerprints import fingerprint_of, firm_fingerprint_of
+from riskhouse.schedule.worker import refresh_in_subprocess
+from riskhouse.workspace.fingerprints import fingerprint_of, stable_fingerprint_of
 from riskhouse.workspace.layout import Layout
 from riskhouse.workspace.schedule_settings import Schedule, read_schedule_settings
 
-_GLANCE_S = 1.0  # a timer stands still while the machine sleeps, so the clock is looked at instead
-_NO_CRON = 'there is no schedule. Add a section [schedule] with a line such as cron = "0 6 * * *".'
+_POLL_S = 1.0  # a timer stands still while the machine sleeps, so the clock is looked at instead
+_NO_CRON = msg(
+    "schedule.missing", 'there is no schedule. Add a section [schedule] with a line such as cron = "0 6 * * *".'
+)
 
 
 def watch(
     layout: Layout, progress: Progress, on_report: Callable[[RefreshReport], None] | None, stop: threading.Event | None
 ) -> None:
+    """Refresh at once and then whenever the schedule is due, until interrupted or until `stop` is set."""
     stop = stop or threading.Event()
     with suppress(KeyboardInterrupt), _interrupted_by_signals():
-        clock = _Clock(layout, progress)
+        scheduler = _Scheduler(layout, progress)
         while not stop.is_set():
             started = _now()
             progress("Refreshing")
-            if (report := refresh_apart(layout, progress, stop, clock.schedule.timeout_s)) is None:
+            if (report := refresh_in_subprocess(layout, progress, stop, scheduler.schedule.timeout_s)) is None:
                 break
             if on_report:
                 on_report(report)
-            clock.wait_for_next(started, stop)
+            scheduler.wait_for_next(started, stop)
     progress("Stopped")
 
 
-class _Clock:
+class _Scheduler:
     """The schedule as riskhouse.toml has it now or, while that is broken, as it last had it."""
 
     def __init__(self, layout: Layout, progress: Progress) -> None:
         self._layout, self._progress = layout, progress
-        self._stamp = firm_fingerprint_of(layout.settings)
+        self._fingerprint = stable_fingerprint_of(layout.settings)
         self._cron, self.schedule = self._read()
         self._announce()
 
     def wait_for_next(self, last_started: datetime, stop: threading.Event) -> None:
-        """Times that went by during a refresh are skipped. Those that the machine slept through make one refresh."""
+        """Wait until the next refresh is due.
+
+        Times that went by during a refresh are skipped. Those that the machine slept through make one refresh.
+        """
         self._follow_edits()
-        looked_at = _now()
-        if self._due_after(last_started) <= looked_at:
+        polled_at = _now()
+        if self._due_after(last_started) <= polled_at:
             self._progress("A refresh came due while this one ran, and is skipped")
-        due = self._planned_after(looked_at)
-        while not stop.wait(min(_GLANCE_S, max(0, (due - _now()).total_seconds()))) and (now := _now()) < due:
-            if self._follow_edits() or (now < looked_at and self._due_after(now) < due):
+        due = self._planned_after(polled_at)
+        while not stop.wait(min(_POLL_S, max(0, (due - _now()).total_seconds()))) and (now := _now()) < due:
+            if self._follow_edits() or (now < polled_at and self._due_after(now) < due):
                 due = self._planned_after(now)
-            looked_at = now
+            polled_at = now
 
     def _due_after(self, moment: datetime) -> datetime:
         return next_due(self._cron, self.schedule.timezone, moment)
@@ -64,11 +71,12 @@ class _Clock:
         return due.astimezone(UTC)
 
     def _follow_edits(self) -> bool:
-        """Whether the schedule has changed."""
-        stamp = fingerprint_of(self._layout.settings)
-        if stamp == self._stamp or (stamp and 0 <= stamp.age_s < _GLANCE_S):  # it may be half saved
+        """Read the schedule again if riskhouse.toml was edited. Returns whether the schedule has changed."""
+        fingerprint = fingerprint_of(self._layout.settings)
+        may_be_half_saved = fingerprint and 0 <= fingerprint.age_s < _POLL_S
+        if fingerprint == self._fingerprint or may_be_half_saved:
             return False
-        self._stamp = stamp
+        self._fingerprint = fingerprint
         try:
             schedule = self._read()
         except RiskhouseError as error:
@@ -81,10 +89,10 @@ class _Clock:
         return True
 
     def _read(self) -> tuple[str, Schedule]:
-        plan = read_schedule_settings(self._layout)
-        if plan.schedule.cron is None:
-            raise RiskhouseError(f"{self._layout.settings.name}: {' '.join(plan.problems) or _NO_CRON}")
-        return plan.schedule.cron, plan.schedule
+        settings = read_schedule_settings(self._layout)
+        if settings.schedule.cron is None:
+            raise RiskhouseError(joined([self._layout.settings.name, joined(settings.problems) or _NO_CRON], ": "))
+        return settings.schedule.cron, settings.schedule
 
     def _announce(self) -> None:
         zone = self.schedule.timezone or "local"
@@ -97,7 +105,7 @@ def _now() -> datetime:
 
 @contextmanager
 def _interrupted_by_signals() -> Iterator[None]:
-    """SIGTERM acts as Ctrl-C does. A second signal does not cut the stopping short."""
+    """Make SIGTERM act as Ctrl-C does. A second signal does not cut the stopping short."""
     numbers = (signal.SIGINT, signal.SIGTERM) if threading.current_thread() is threading.main_thread() else ()
 
     def interrupt(*_details: object) -> None:

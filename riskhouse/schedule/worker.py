@@ -8,11 +8,11 @@ import sys
 import threading
 import time
 from contextlib import suppress
-from dataclasses import asdict
 from pathlib import Path
 from queue import Empty, SimpleQueue
 from typing import IO, Any
 
+from riskhouse.messages import from_json, msg, to_json
 from riskhouse.results import Message, Progress, RefreshReport, RiskhouseError
 from riskhouse.text import unexpected
 from riskhouse.workspace.layout import Layout
@@ -21,11 +21,13 @@ FAILED = "refresh"
 """Stands for the file in the message of a refresh that failed as a whole."""
 
 _SETTLE_S = 3.0  # nobody waits at a terminal, so a copy may pause for longer
-_QUIET_S, _GRACE_S, _GLANCE_S = 5.0, 3.0, 0.1
+_QUIET_S, _GRACE_S, _POLL_S = 5.0, 3.0, 0.1
 
 
-def refresh_apart(layout: Layout, progress: Progress, stop: threading.Event, timeout_s: float) -> RefreshReport | None:
-    """None if it was stopped. Its steps are told only once it has proved slow."""
+def refresh_in_subprocess(
+    layout: Layout, progress: Progress, stop: threading.Event, timeout_s: float
+) -> RefreshReport | None:
+    """The report of a refresh in a subprocess; None if it was stopped. Progress is shown only once it proves slow."""
     try:
         process = subprocess.Popen(
             [sys.executable, "-P", "-m", __name__, layout.root],
@@ -35,41 +37,56 @@ def refresh_apart(layout: Layout, progress: Progress, stop: threading.Event, tim
             start_new_session=True,  # so that it can be ended with its workers, and without us
         )
     except OSError as error:
-        return _failure(f"it could not be started ({error.strerror}). Check the free memory.")
+        return _failure(
+            msg(
+                "worker.not_started",
+                "it could not be started ({os_error}). Check the free memory.",
+                os_error=error.strerror,
+            )
+        )
     try:
         lines: SimpleQueue[bytes] = SimpleQueue()
-        threading.Thread(target=_pass_on, args=(process.stdout, lines), daemon=True).start()
+        threading.Thread(target=_read_lines, args=(process.stdout, lines), daemon=True).start()
         started, report = time.monotonic(), None
         while not stop.is_set():
             if time.monotonic() > started + timeout_s:
-                advice = "Run `riskhouse refresh` to see where it hangs, or raise timeout_s under [schedule]."
-                return report or _failure(f"it was ended after {timeout_s:g} s. {advice}")
+                return report or _failure(
+                    msg(
+                        "worker.timed_out",
+                        "it was ended after {timeout_s:g} s. "
+                        "Run `riskhouse refresh` to see where it hangs, or raise timeout_s under [schedule].",
+                        timeout_s=timeout_s,
+                    )
+                )
             try:
-                line = lines.get(timeout=_GLANCE_S)
+                line = lines.get(timeout=_POLL_S)
             except Empty:
                 if process.poll() is not None:
                     _kill_all(process)  # workers that outlive it hold the pipe open
                 continue
             if not line.endswith(b"\n"):
-                return report or _failure(_ending(process.wait()))
-            if isinstance(said := json.loads(line), dict):
-                report = _report_of(said)
-            elif time.monotonic() > started + _QUIET_S or said.startswith("Waiting"):
-                progress(said)
+                return report or _failure(_exit_message(process.wait()))
+            if isinstance(received := json.loads(line), dict):
+                report = report_from_json(received)
+            elif time.monotonic() > started + _QUIET_S or received.startswith("Waiting"):
+                progress(received)
         return report
     finally:
-        _end(process)
+        _terminate(process)
 
 
-def _pass_on(pipe: IO[bytes], lines: SimpleQueue[bytes]) -> None:
+def _read_lines(pipe: IO[bytes], lines: SimpleQueue[bytes]) -> None:
     with pipe:
         for line in pipe:
             lines.put(line)
     lines.put(b"")
 
 
-def _end(process: subprocess.Popen[bytes]) -> None:
-    """Asked first, so that it ends its workers and removes its draft. A refresh that is killed loses nothing either."""
+def _terminate(process: subprocess.Popen[bytes]) -> None:
+    """End the subprocess and its workers.
+
+    It is asked first, so that it ends its workers and removes its draft. A refresh that is killed loses nothing either.
+    """
     if process.poll() is None:
         process.terminate()
         with suppress(subprocess.TimeoutExpired):
@@ -86,23 +103,35 @@ def _kill_all(process: subprocess.Popen[bytes]) -> None:
             os.killpg(process.pid, signal.SIGKILL)
 
 
-def _ending(code: int) -> str:
+def _exit_message(code: int) -> str:
     if code < 0:
-        return f"it was ended by signal {-code}. If nobody ended it, check the free memory."
-    return f"it ended with exit code {code}, and no report. Run `riskhouse refresh` to see why."
+        return msg(
+            "worker.killed", "it was ended by signal {signal}. If nobody ended it, check the free memory.", signal=-code
+        )
+    return msg(
+        "worker.no_report",
+        "it ended with exit code {exit_code}, and no report. Run `riskhouse refresh` to see why.",
+        exit_code=code,
+    )
 
 
 def _failure(reason: str) -> RefreshReport:
     return RefreshReport((Message("error", FAILED, reason),), (), (), None)
 
 
-def _report_of(fields: dict[str, Any]) -> RefreshReport:
-    messages = tuple(Message(**message) for message in fields["messages"])
+def report_to_json(report: RefreshReport) -> dict[str, Any]:
+    """A report as JSON data, with its messages' codes."""
+    messages = [{**vars(message), "text": to_json(message.text)} for message in report.messages]
+    return {**vars(report), "messages": messages}
+
+
+def report_from_json(fields: dict[str, Any]) -> RefreshReport:
+    messages = tuple(Message(**{**message, "text": from_json(message["text"])}) for message in fields["messages"])
     return RefreshReport(messages, tuple(fields["loaded"]), tuple(fields["computed"]), fields["run_id"])
 
 
-def _refresh_here(layout: Layout) -> None:
-    """The other side: a line of JSON for each step, and one for the report."""
+def _main(layout: Layout) -> None:
+    """The subprocess's side: refresh, and write a line of JSON for each step and one for the report."""
     to_watcher = os.fdopen(os.dup(1), "w", buffering=1)
     os.dup2(2, 1)  # what a library prints must not be taken for a step
     stopped = False
@@ -112,7 +141,7 @@ def _refresh_here(layout: Layout) -> None:
         stopped = True
         raise SystemExit(1)
 
-    def tell(what: object) -> None:
+    def send(what: object) -> None:
         # DuckDB turns the exit into an error of the query, which could be taken for a study's. Publishing is a step.
         if stopped:
             raise SystemExit(1)
@@ -130,13 +159,13 @@ def _refresh_here(layout: Layout) -> None:
 
     try:
         layout.require_workspace()
-        report = refresh(layout, ExplicitFiles(), tell, _SETTLE_S)
+        report = refresh(layout, ExplicitFiles(), send, _SETTLE_S)
     except (RiskhouseError, WarehouseError, OSError) as error:
         report = _failure(str(error))
     except Exception as error:
         report = _failure(unexpected(error))
-    tell(asdict(report))
+    send(report_to_json(report))
 
 
 if __name__ == "__main__":
-    _refresh_here(Layout(Path(sys.argv[1])))
+    _main(Layout(Path(sys.argv[1])))

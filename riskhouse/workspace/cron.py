@@ -3,22 +3,27 @@
 from datetime import datetime
 from zoneinfo import ZoneInfo, available_timezones
 
-from riskhouse.text import quoted, suggestion
+from riskhouse.messages import joined, msg
+from riskhouse.text import did_you_mean, quoted
 
-_ADVICE = 'Write minute, hour, day, month and weekday, such as "30 6 * * mon-fri".'
+_CRON_ADVICE = msg("schedule.cron_advice", 'Write minute, hour, day, month and weekday, such as "30 6 * * mon-fri".')
+_ZONE_ADVICE = msg("schedule.zone_advice", 'Write one such as "Asia/Seoul" or "UTC".')
 
 
 def checked_cron(expression: str) -> str:
     from croniter import CroniterBadDateError, croniter
 
     if len(expression.split()) > 6:  # a seventh field, the year, would run out
-        raise ValueError(f"{quoted(expression)} has too many fields. {_ADVICE}")
+        problem = msg("schedule.cron_too_long", "{cron} has too many fields.", cron=quoted(expression))
+        raise ValueError(joined([problem, _CRON_ADVICE]))
     try:
         croniter(expression, datetime.now()).get_next()
     except CroniterBadDateError:
-        raise ValueError(f"{quoted(expression)} is never due. {_ADVICE}") from None
+        problem = msg("schedule.cron_never_due", "{cron} is never due.", cron=quoted(expression))
+        raise ValueError(joined([problem, _CRON_ADVICE])) from None
     except (ValueError, KeyError, IndexError):
-        raise ValueError(f"{quoted(expression)} is no cron expression. {_ADVICE}") from None
+        problem = msg("schedule.cron_invalid", "{cron} is no cron expression.", cron=quoted(expression))
+        raise ValueError(joined([problem, _CRON_ADVICE])) from None
     return expression.strip()
 
 
@@ -26,7 +31,6 @@ def checked_zone(name: str) -> str:
     try:
         ZoneInfo(name)
     except (LookupError, ValueError, OSError):
-        near = suggestion(name, available_timezones())
-        advice = near if near.startswith("Did") else 'Write one such as "Asia/Seoul" or "UTC".'
-        raise ValueError(f"{quoted(name)} is no time zone. {advice}") from None
+        problem = msg("schedule.unknown_zone", "{name} is no time zone.", name=quoted(name))
+        raise ValueError(joined([problem, did_you_mean(name, available_timezones()) or _ZONE_ADVICE])) from None
     return name

@@ -7,6 +7,7 @@ from pathlib import Path
 from typing import Any
 from urllib.parse import urlsplit
 
+from riskhouse.messages import joined, msg
 from riskhouse.results import RiskhouseError
 
 _PROVIDER_KEYS = ("client_id", "client_secret", "server_metadata_url")
@@ -23,7 +24,7 @@ class Login:
     """E-mail addresses and @domains, in lower case. None lets in whomever the provider signs in."""
 
     def admits(self, user: Mapping[str, Any]) -> bool:
-        """`user` holds the claims of the provider's token."""
+        """Whether a user may enter. `user` holds the claims of the provider's token."""
         if user.get("is_logged_in") is not True:
             return False
         if self.allowed_users is None:
@@ -40,7 +41,7 @@ def secrets_file(workspace: Path) -> Path:
 
 
 def read_login(workspace: Path) -> Login | None:
-    """None if no login is set up. One that is set up by half is refused, lest it pass for a lock."""
+    """The workspace's login; None if none is set up. One that is set up by half is refused, lest it pass for a lock."""
     file = secrets_file(workspace)
     try:
         secrets = tomllib.loads(file.read_text("utf-8"))
@@ -48,9 +49,14 @@ def read_login(workspace: Path) -> Login | None:
     except FileNotFoundError:
         return None
     except (tomllib.TOMLDecodeError, UnicodeDecodeError) as error:
-        raise RiskhouseError(f"{file}: it is not valid TOML ({error}). Mend it, and save it as plain UTF-8.") from None
+        problem = msg(
+            "login.invalid_toml",
+            "it is not valid TOML ({detail}). Mend it, and save it as plain UTF-8.",
+            detail=str(error),
+        )
+        raise RiskhouseError(joined([file, problem], ": ")) from None
     except ValueError as error:
-        raise RiskhouseError(f"{file}: {error}") from None
+        raise RiskhouseError(joined([file, error], ": ")) from None
 
 
 def _login(secrets: Mapping[str, Any]) -> Login:
@@ -58,13 +64,27 @@ def _login(secrets: Mapping[str, Any]) -> Login:
     _require(auth, "auth", ("redirect_uri", "cookie_secret"))
     address, _, last_part = auth["redirect_uri"].rpartition("/")
     if last_part != "oauth2callback" or urlsplit(address).scheme not in ("http", "https"):
-        raise ValueError("auth.redirect_uri must be the dashboards' address followed by /oauth2callback.")
+        raise ValueError(
+            msg("login.redirect_uri", "auth.redirect_uri must be the dashboards' address followed by /oauth2callback.")
+        )
     if len(auth["cookie_secret"]) < _SHORTEST_COOKIE_SECRET:
-        raise ValueError(f"auth.cookie_secret could be guessed. Give {_SHORTEST_COOKIE_SECRET} or more random letters.")
+        raise ValueError(
+            msg(
+                "login.weak_cookie_secret",
+                "auth.cookie_secret could be guessed. Give {length} or more random letters.",
+                length=_SHORTEST_COOKIE_SECRET,
+            )
+        )
     named = [name for name, value in auth.items() if isinstance(value, dict) and name != "client_kwargs"]
     for name in named:
         if "_" in name:
-            raise ValueError(f"Streamlit takes no underscore in the provider's name auth.{name}. Rename it.")
+            raise ValueError(
+                msg(
+                    "login.underscore_in_provider",
+                    "Streamlit takes no underscore in the provider's name auth.{name}. Rename it.",
+                    name=name,
+                )
+            )
         _require(auth[name], f"auth.{name}", _PROVIDER_KEYS)
     has_default = not named or any(key in auth for key in _PROVIDER_KEYS)
     if has_default:
@@ -74,14 +94,26 @@ def _login(secrets: Mapping[str, Any]) -> Login:
 
 def _allowed_users(secrets: Mapping[str, Any]) -> tuple[str, ...] | None:
     if _holds({name: value for name, value in secrets.items() if name != "riskhouse"}, "allowed_users"):
-        raise ValueError("allowed_users has no effect where it stands. Move it under [riskhouse].")
+        raise ValueError(
+            msg(
+                "login.misplaced_allowed_users",
+                "allowed_users has no effect where it stands. Move it under [riskhouse].",
+            )
+        )
     own = _table(secrets, "riskhouse")
     if unknown := sorted(own.keys() - {"allowed_users"}):
-        raise ValueError(f"riskhouse.{unknown[0]} is not a known key. Did you mean allowed_users?")
+        raise ValueError(
+            msg("login.unknown_key", "riskhouse.{key} is not a known key. Did you mean allowed_users?", key=unknown[0])
+        )
     if (users := own.get("allowed_users")) is None:
         return None
     if not isinstance(users, list) or not all(isinstance(user, str) and "@" in user for user in users):
-        raise ValueError('riskhouse.allowed_users must be a list such as ["kim@example.org", "@example.com"].')
+        raise ValueError(
+            msg(
+                "login.allowed_users_no_list",
+                'riskhouse.allowed_users must be a list such as ["kim@example.org", "@example.com"].',
+            )
+        )
     return tuple(user.strip().lower() for user in users)
 
 
@@ -91,10 +123,24 @@ def _holds(table: Mapping[str, Any], key: str) -> bool:
 
 def _table(secrets: Mapping[str, Any], name: str) -> Mapping[str, Any]:
     if not isinstance(table := secrets.get(name, {}), dict):
-        raise ValueError(f"{name} must be a table. Write [{name}] on a line, and its keys below.")
+        raise ValueError(
+            msg(
+                "login.no_table",
+                "{name} must be a table. Write [{section}] on a line, and its keys below.",
+                name=name,
+                section=name,
+            )
+        )
     return table
 
 
 def _require(table: Mapping[str, Any], name: str, keys: tuple[str, ...]) -> None:
     if missing := [key for key in keys if not isinstance(table.get(key), str) or not table[key]]:
-        raise ValueError(f"the login needs {', '.join(missing)} under [{name}], as text. Add what is missing.")
+        raise ValueError(
+            msg(
+                "login.missing_keys",
+                "the login needs {keys} under [{section}], as text. Add what is missing.",
+                keys=", ".join(missing),
+                section=name,
+            )
+        )

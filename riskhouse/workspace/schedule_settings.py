@@ -10,6 +10,7 @@ from typing import Annotated, Any, TypeVar
 from pydantic import AfterValidator, BeforeValidator, Field
 
 from riskhouse.ingest import FileRefusedError
+from riskhouse.messages import joined, msg
 from riskhouse.models import StudyRefusedError
 from riskhouse.models.core.study.schema import Name, Section
 from riskhouse.models.core.study.validation import validated
@@ -49,7 +50,7 @@ class ScheduleSettings:
     schedule: Schedule = field(default_factory=Schedule)
     webhook: Webhook | None = None
     feeds: dict[str, Feed] = field(default_factory=dict)
-    """By source."""
+    """Each source's feed, by the source's name."""
     problems: list[str] = field(default_factory=list)
 
 
@@ -65,27 +66,30 @@ def read_schedule_settings(layout: Layout) -> ScheduleSettings:
 
 
 def schedule_settings_of(keys: Mapping[str, Any]) -> ScheduleSettings:
-    plan = ScheduleSettings()
+    """The schedule, webhook and feeds among the keys of riskhouse.toml. A faulty one is left out, with a problem."""
+    settings = ScheduleSettings()
 
-    def checked(schema: type[S], called: str, section: object) -> S | None:
+    def checked(schema: type[S], label: str, section: object) -> S | None:
         try:
             if not isinstance(section, dict):
-                raise StudyRefusedError(f"it must be a section with single brackets, [{called}].")
+                raise StudyRefusedError(
+                    msg("settings.no_section", "it must be a section with single brackets, [{section}].", section=label)
+                )
             return validated(schema, section)
         except StudyRefusedError as error:
-            plan.problems += [without_urls(f"{called}: {problem}") for problem in error.problems]
+            settings.problems += [without_urls(joined([label, problem], ": ")) for problem in error.problems]
             return None
 
     if (schedule := keys.get("schedule")) is not None:
         section = {"cron": schedule} if isinstance(schedule, str) else schedule
-        plan.schedule = checked(Schedule, "schedule", section) or plan.schedule
+        settings.schedule = checked(Schedule, "schedule", section) or settings.schedule
     if (webhook := keys.get("webhook")) is not None:
-        plan.webhook = checked(Webhook, "webhook", {"url": webhook} if isinstance(webhook, str) else webhook)
+        settings.webhook = checked(Webhook, "webhook", {"url": webhook} if isinstance(webhook, str) else webhook)
     # What is amiss with the list itself, or with a name, is told where the mappings are read.
     sources = keys["source"] if isinstance(keys.get("source"), list) else []
     for source in sources:
         if isinstance(source, dict) and isinstance(name := source.get("name"), str) and name.strip():
             own = {key: value for key, value in source.items() if key in Feed.model_fields}
             if own and (feed := checked(Feed, f"source {quoted(name.strip())}", own)):
-                plan.feeds.setdefault(name.strip(), feed)
-    return plan
+                settings.feeds.setdefault(name.strip(), feed)
+    return settings

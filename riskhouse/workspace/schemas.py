@@ -11,6 +11,7 @@ from pydantic import BaseModel
 from pydantic.json_schema import GenerateJsonSchema, JsonSchemaValue
 from pydantic_core import core_schema
 
+from riskhouse.messages import joined, msg
 from riskhouse.models.core.curves.criteria import StudyWithCurve, TeamFile, built_in_criteria
 from riskhouse.models.core.study.distributions import Distribution
 from riskhouse.models.core.study.risk_study import RiskStudy
@@ -28,13 +29,18 @@ MODELS: dict[str, type[BaseModel]] = {
     "settings": SettingsFile,
 }
 _EXACT = ("Criterion", "Sampling", "Measure", "CostBenefit")
+"""The classes whose numbers cannot be given as distributions."""
 _LABEL = {"type": ["string", "number", "boolean"]}
 
 
 def json_schema(name: str, *, distributions: bool = True) -> JsonSchemaValue:
-    """It knows keys, types and ranges. What depends on several keys, or on data, only `validate` checks."""
+    """The JSON Schema of a kind of study, of "criteria" or of "settings".
+
+    It knows keys, types and ranges. What depends on several keys, or on data, only `validate` checks.
+    """
     if name not in MODELS:
-        raise RiskhouseError(f"There is no schema {quoted(name)}. {suggestion(name, MODELS)}")
+        problem = msg("schema.unknown", "There is no schema {name}.", name=quoted(name))
+        raise RiskhouseError(joined([problem, suggestion(name, MODELS)]))
     model = MODELS[name]
     schema = as_written(model)
     if issubclass(model, RiskStudy) and distributions:
@@ -47,6 +53,7 @@ def json_schema(name: str, *, distributions: bool = True) -> JsonSchemaValue:
 
 
 def as_written(model: type[BaseModel]) -> JsonSchemaValue:
+    """The JSON Schema of a class's keys as users write them."""
     return model.model_json_schema(schema_generator=_AsWritten)
 
 
@@ -58,8 +65,8 @@ def _admit_distributions(schema: JsonSchemaValue) -> None:
             return node
         if node.get("type") not in ("number", "integer"):
             return {key: widened(value) for key, value in node.items()}
-        told = {key: node[key] for key in ("description", "default") if key in node}
-        return {**told, "anyOf": [node, {"$ref": "#/$defs/Distribution"}]}
+        annotations = {key: node[key] for key in ("description", "default") if key in node}
+        return {**annotations, "anyOf": [node, {"$ref": "#/$defs/Distribution"}]}
 
     schema["properties"] = widened(schema["properties"])
     schema["$defs"] = {name: keys if name in _EXACT else widened(keys) for name, keys in schema["$defs"].items()}
@@ -77,20 +84,20 @@ def schema_text(name: str) -> str:
 
 
 class _AsWritten(GenerateJsonSchema):
-    """The keys as they stand in TOML, before validators have tidied them."""
+    """Generates the schema of the keys as they stand in TOML, before validators have tidied them."""
 
     def model_schema(self, schema: core_schema.ModelSchema) -> JsonSchemaValue:
         result, model = super().model_schema(schema), cast(type[BaseModel], schema["cls"])
         for key, entry in result["properties"].items():
-            if meaning := _meaning(model, key):
-                entry["description"] = meaning
+            if description := _description(model, key):
+                entry["description"] = description
             for mark in model.model_fields[key].metadata:
                 if isinstance(mark, DefaultFrom):
                     entry["x-default-source"] = mark.source
         return {key: value for key, value in result.items() if key not in ("title", "description")}
 
     def function_before_schema(self, schema: core_schema.BeforeValidatorFunctionSchema) -> JsonSchemaValue:
-        """Our validators of this kind admit a shorter way to write the same."""
+        """The schema of a key with a before-validator. Ours admit a shorter way to write the same."""
         tidy = self.generate_inner(schema["schema"])
         if tidy.get("type") == "array":
             return {"anyOf": [tidy["items"], tidy]}
@@ -120,19 +127,19 @@ class _AsWritten(GenerateJsonSchema):
         return False
 
 
-def _meaning(model: type[BaseModel], key: str) -> str | None:
-    meanings = (
-        _meanings(sys.modules[owner.__module__].__package__).get(owner.__name__, {})
+def _description(model: type[BaseModel], key: str) -> str | None:
+    descriptions = (
+        _descriptions(sys.modules[owner.__module__].__package__).get(owner.__name__, {})
         for owner in model.__mro__
         if owner.__module__.startswith("riskhouse.")
     )
-    return next((of_class[key] for of_class in meanings if key in of_class), None)
+    return next((of_class[key] for of_class in descriptions if key in of_class), None)
 
 
 @cache
-def _meanings(package: str) -> dict[str, dict[str, str]]:
+def _descriptions(package: str) -> dict[str, dict[str, str]]:
     """The texts of each class's keys, from the nearest keys.toml in or above its package."""
     file, parent = files(package) / "keys.toml", package.rpartition(".")[0]
     if file.is_file():
         return tomllib.loads(file.read_text("utf-8"))
-    return _meanings(parent) if parent else {}
+    return _descriptions(parent) if parent else {}

@@ -13,6 +13,7 @@ from pathlib import Path
 from typing import Literal
 from urllib.parse import urlsplit
 
+from riskhouse.messages import msg
 from riskhouse.results import RiskhouseError
 from riskhouse.workspace.login import read_login, secrets_file
 
@@ -21,25 +22,26 @@ Access = Literal["local", "login", "open"]
 
 _SERVER = files("riskhouse") / "dashboards" / "web_app.py"
 _USUAL_PORTS = range(8501, 8601)
+_NO_LOGIN = msg("serve.open", "They have no login: anyone who reaches them can read all the data.")
 
 
 def serve(workspace: Path, host: str, port: int | None, open_to_network: bool, browser: bool) -> None:
     access = choose_access(workspace, host, open_to_network)
     port = _free_port(host, port)
     reached_at = {"0.0.0.0": "127.0.0.1", "::": "::1"}.get(host, host)
-    url, remark = _address_and_remark(workspace, access, reached_at, port)
+    url, warning = _url_and_warning(workspace, access, reached_at, port)
     # Streamlit reads .streamlit/config.toml in its current folder, which is to be the workspace's and no stranger's.
     command = streamlit_command(workspace, host, port, access, url)
     with subprocess.Popen(command, stdout=subprocess.DEVNULL, cwd=workspace) as server:
         in_main_thread = threading.current_thread() is threading.main_thread()
         previous = signal.signal(signal.SIGTERM, signal.default_int_handler) if in_main_thread else None
         try:
-            if _came_up(server, reached_at, port):
-                print(f"The dashboards are at {url} (Ctrl+C stops them). {remark}".strip(), flush=True)
+            if _wait_until_listening(server, reached_at, port):
+                print(f"The dashboards are at {url} (Ctrl+C stops them). {warning}".strip(), flush=True)
                 if browser:
                     threading.Thread(target=webbrowser.open, args=(url,), daemon=True).start()
             if server.wait() != 0:
-                raise RiskhouseError("The dashboards stopped with an error; see the lines above.")
+                raise RiskhouseError(msg("serve.stopped", "The dashboards stopped with an error; see the lines above."))
         except KeyboardInterrupt:
             pass
         finally:
@@ -49,9 +51,18 @@ def serve(workspace: Path, host: str, port: int | None, open_to_network: bool, b
 
 
 def choose_access(workspace: Path, host: str, open_to_network: bool) -> Access:
-    """A login that is set up always applies. Without one, another address than loopback needs the flag."""
+    """Who may read the pages.
+
+    A login that is set up always applies. Without one, another address than loopback needs the flag.
+    """
     if not host.strip() or "/" in host:
-        raise RiskhouseError(f'"{host}" is not an address to listen on. Give --host one such as 127.0.0.1.')
+        raise RiskhouseError(
+            msg(
+                "serve.invalid_host",
+                '"{host}" is not an address to listen on. Give --host one such as 127.0.0.1.',
+                host=host,
+            )
+        )
     if read_login(workspace):
         return "login"
     if open_to_network:
@@ -59,13 +70,19 @@ def choose_access(workspace: Path, host: str, open_to_network: bool) -> Access:
     if is_loopback(host):
         return "local"
     raise RiskhouseError(
-        f"The dashboards have no login, so anyone who reaches {host} could read them. Set up Streamlit's OIDC login "
-        f"under [auth] in {secrets_file(workspace)}, or add --open-to-network if they are meant for everyone."
+        msg(
+            "serve.needs_login",
+            "The dashboards have no login, so anyone who reaches {host} could read them. "
+            "Set up Streamlit's OIDC login under [auth] in {file}, "
+            "or add --open-to-network if they are meant for everyone.",
+            host=host,
+            file=secrets_file(workspace),
+        )
     )
 
 
 def streamlit_command(workspace: Path, host: str, port: int, access: Access, url: str) -> list[str]:
-    """Flags win over Streamlit's configuration files and environment variables."""
+    """The command that starts Streamlit. Its flags win over Streamlit's own files and environment variables."""
     options = {
         "server.address": host,
         "server.port": port,
@@ -101,13 +118,17 @@ def is_loopback(host: str) -> bool:
         return host == "localhost"
 
 
-def _address_and_remark(workspace: Path, access: Access, host: str, port: int) -> tuple[str, str]:
+def _url_and_warning(workspace: Path, access: Access, host: str, port: int) -> tuple[str, str]:
     if login := read_login(workspace):
-        everyone = f"Whomever the provider signs in may enter; allowed_users in {secrets_file(workspace)} limits that."
-        remark = everyone if login.allowed_users is None else "They need a login."
-        return login.address.replace("{port}", str(port)), remark
-    remark = "They have no login: anyone who reaches them can read all the data." if access == "open" else ""
-    return f"http://{f'[{host}]' if ':' in host else host}:{port}", remark
+        everyone = msg(
+            "serve.any_login",
+            "Whomever the provider signs in may enter; allowed_users in {file} limits that.",
+            file=secrets_file(workspace),
+        )
+        warning = everyone if login.allowed_users is None else msg("serve.with_login", "They need a login.")
+        return login.address.replace("{port}", str(port)), warning
+    warning = _NO_LOGIN if access == "open" else ""
+    return f"http://{f'[{host}]' if ':' in host else host}:{port}", warning
 
 
 def _free_port(host: str, wanted: int | None) -> int:
@@ -118,10 +139,18 @@ def _free_port(host: str, wanted: int | None) -> int:
             return port
         except OSError as error:
             reason = str(error.strerror)
-    raise RiskhouseError(f"Port {port} of {host} cannot be used: {reason}. Choose another with --port or --host.")
+    raise RiskhouseError(
+        msg(
+            "serve.port_unusable",
+            "Port {port} of {host} cannot be used: {os_error}. Choose another with --port or --host.",
+            port=port,
+            host=host,
+            os_error=reason,
+        )
+    )
 
 
-def _came_up(server: subprocess.Popen[bytes], host: str, port: int) -> bool:
+def _wait_until_listening(server: subprocess.Popen[bytes], host: str, port: int) -> bool:
     while server.poll() is None:
         try:
             socket.create_connection((host, port), timeout=1).close()

@@ -8,11 +8,12 @@ from pydantic import Field, model_validator
 from riskhouse.ingest import FileRefusedError
 from riskhouse.ingest.formats import FORMATS, built_in
 from riskhouse.ingest.mappings.mapping import Mapping
+from riskhouse.messages import joined, msg
 from riskhouse.models import StudyRefusedError
 from riskhouse.models.core.study.schema import Section
 from riskhouse.models.core.study.validation import validated
 from riskhouse.models.rate.units import checked_unit
-from riskhouse.text import listing, quoted, suggestion
+from riskhouse.text import did_you_mean, listing, quoted
 from riskhouse.warehouse.archive import Archive
 from riskhouse.workspace.files import parse_toml, read_bytes
 from riskhouse.workspace.layout import Layout
@@ -27,7 +28,7 @@ class _Keys(Section):
 
 
 class _SourceKeys(Mapping, Section):
-    # The plan checks these. They say nothing of what rows a file gives, so they stay out of the mapping's hash.
+    # ScheduleSettings checks these. They do not change a file's rows, so they stay out of the mapping's hash.
     url: Any = Field(default=None, exclude=True)
     expected_every: Any = Field(default=None, exclude=True)
     unpack: Any = Field(default=None, exclude=True)
@@ -36,7 +37,7 @@ class _SourceKeys(Mapping, Section):
     @model_validator(mode="after")
     def _check_names(self) -> Self:
         if not self.files and self.url is None:
-            raise ValueError("files is missing. Add it, or a url.")
+            raise ValueError(msg("settings.no_files", "files is missing. Add it, or a url."))
         if self.unit:
             checked_unit(self.unit)
         return self
@@ -52,7 +53,7 @@ class Settings:
 
 
 def read_settings(layout: Layout, archive: Archive | None) -> Settings:
-    """Without an archive, the file is only read."""
+    """The mappings in riskhouse.toml, and its problems. The file is also archived, if an archive is given."""
     settings = Settings()
     if not layout.settings.exists():
         return settings
@@ -68,30 +69,35 @@ def read_settings(layout: Layout, archive: Archive | None) -> Settings:
     for number, (name, source) in enumerate(zip(names, keys.source, strict=True), 1):
         try:
             if name and names.count(name) > 1:
-                raise StudyRefusedError("it is there twice. Remove or rename one.")
+                raise StudyRefusedError(msg("settings.source_twice", "it is there twice. Remove or rename one."))
             if not built_in(name):
                 settings.mappings[name] = validated(_SourceKeys, source)
             elif others := [key for key in source if key not in ("name", *Feed.model_fields)]:
                 raise StudyRefusedError(
-                    f"name is that of a built-in source, which takes only {listing(Feed.model_fields)}. "
-                    f"Remove {others[0]}, or choose another name."
+                    msg(
+                        "settings.built_in_name",
+                        "name is that of a built-in source, which takes only {keys}. "
+                        "Remove {key}, or choose another name.",
+                        keys=listing(Feed.model_fields),
+                        key=others[0],
+                    )
                 )
         except StudyRefusedError as error:
             settings.refused_names |= {name} if name and not built_in(name) else set()
-            called = f"source {quoted(name)}" if name else f"source[{number}]"
+            label = f"source {quoted(name)}" if name else f"source[{number}]"
             problems = error.problems if source.keys() - {"name", *Feed.model_fields} else _not_built_in(name, error)
-            texts = (without_urls(f"{called}: {problem}") for problem in problems)
+            texts = (without_urls(joined([label, problem], ": ")) for problem in problems)
             settings.problems += [text for text in texts if text not in settings.problems]
-    plan = schedule_settings_of(document)
-    settings.problems += plan.problems
-    settings.fetched = [name for name, feed in plan.feeds.items() if feed.url]
+    scheduling = schedule_settings_of(document)
+    settings.problems += scheduling.problems
+    settings.fetched = [name for name, feed in scheduling.feeds.items() if feed.url]
     if archive:
         archive.add(content, layout.settings.name, "settings")
     return settings
 
 
 def _not_built_in(name: str, error: StudyRefusedError) -> tuple[str, ...]:
-    """A source without any key of a mapping is most likely a built-in one, misspelt."""
-    near = suggestion(name, FORMATS)
-    is_misspelt = near.startswith("Did") and not built_in(name)
-    return (f"it is no built-in source, and has no mapping. {near}",) if is_misspelt else error.problems
+    """The problems of a source without any key of a mapping, which is most likely a built-in one, misspelt."""
+    if built_in(name) or not (near := did_you_mean(name, FORMATS)):
+        return error.problems
+    return (joined([msg("settings.not_built_in", "it is no built-in source, and has no mapping."), near]),)

@@ -1,4 +1,4 @@
-"""Small JSON files in which one refresh leaves notes for the next. No result rests on them."""
+"""Small JSON files in which one refresh leaves state for the next. No result rests on them."""
 
 import json
 from pathlib import Path
@@ -8,15 +8,15 @@ from riskhouse.warehouse.archive import write_whole
 
 
 def read_state(path: Path) -> dict[str, Any]:
-    """Empty if they are missing or damaged."""
+    """The content of a state file; empty if it is missing or damaged."""
     try:
-        notes = json.loads(path.read_bytes())
+        state = json.loads(path.read_bytes())
     except (OSError, ValueError):
         return {}
-    return notes if isinstance(notes, dict) else {}
+    return state if isinstance(state, dict) else {}
 
 
-def write_state(path: Path, notes: dict[str, Any]) -> None:
-    """Whole or not at all. Only the refresh that holds the lock may write."""
-    if notes != read_state(path):
-        write_whole(path, [json.dumps(notes).encode()])
+def write_state(path: Path, state: dict[str, Any]) -> None:
+    """Write a state file atomically. Only the refresh that holds the lock may do so."""
+    if state != read_state(path):
+        write_whole(path, [json.dumps(state).encode()])

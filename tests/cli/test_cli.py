@@ -1,3 +1,4 @@
+# ruff: noqa: F811
 import json
 import socket
 import subprocess
@@ -8,19 +9,8 @@ import polars as pl
 import pytest
 
 from riskhouse import RiskhouseError
-from riskhouse.cli.app import main
 from tests.samples import PIPELINE_STUDY, put
-
-
-@pytest.fixture
-def run(monkeypatch, capsys):
-    def run(workspace, *arguments):
-        monkeypatch.setattr(sys, "argv", ["riskhouse", "-w", str(workspace.path), *map(str, arguments)])
-        with pytest.raises(SystemExit) as stop:
-            main()
-        return stop.value.code, *capsys.readouterr()
-
-    return run
+from tests.samples.command_line import run  # noqa: F401
 
 
 def test_exit_codes(run, workspace, demo):

@@ -6,8 +6,8 @@ from riskhouse import Workspace
 from riskhouse.demo.exports import earlier_exports, later_exports
 from riskhouse.demo.workspace import INCIDENTS_FILE, make_demo
 from riskhouse.workspace.layout import Layout
-from tests.cli.test_cli import run  # noqa: F401
 from tests.samples import incidents_csv, put, reports
+from tests.samples.command_line import run  # noqa: F401
 
 
 def test_diff_in_words_and_as_json(run, lived):  # noqa: F811

@@ -7,8 +7,8 @@ from riskhouse import RiskhouseError, RiskhouseWarning
 from riskhouse.warehouse.archive import sha256_of
 from riskhouse.warehouse.as_of import RUN_MACRO
 from riskhouse.warehouse.reading import open_published
-from tests.refresh.load.test_simulations import room
 from tests.samples import MILEAGE_CSV
+from tests.samples.simulation_runs import room
 
 PEAK = "SELECT max(value) FROM simulation_series WHERE series = 'cable'"
 

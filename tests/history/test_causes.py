@@ -8,8 +8,8 @@ from riskhouse.cli.diff_text import print_diff
 from riskhouse.history import key_results
 from riskhouse.models.kinds import KINDS
 from tests.history.test_diff import LOG, LOG_RATE, causes, result
-from tests.refresh.load.test_simulations import room
 from tests.samples import PIPELINE_STUDY, put
+from tests.samples.simulation_runs import room
 from tests.samples.trees import GATE_STUDY, LEAK_TREE
 
 TREE = LEAK_TREE.replace("0.02", '{ rate = "own" }')

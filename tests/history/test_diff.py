@@ -14,8 +14,8 @@ from riskhouse.ingest.formats import FORMATS
 from riskhouse.models.kinds import KINDS, RESULT_TABLES
 from riskhouse.text import number, told_apart
 from riskhouse.warehouse.reading import open_published
-from tests.refresh.load.test_simulations import room
 from tests.samples import KM_YEARS, PIPELINE_STUDY, RATE_STUDY, incidents_csv, put, reports, said
+from tests.samples.simulation_runs import room
 from tests.samples.trees import LEAK_TREE
 
 LOG = """[[source]]

@@ -5,8 +5,8 @@ import os
 import subprocess
 import sys
 
-from tests.refresh.load.test_simulations import room
 from tests.samples import PIPELINE_STUDY, RATE_STUDY, incidents_csv, put, report, reports
+from tests.samples.simulation_runs import room
 
 REFRESH = """
 import json, sys, riskhouse

@@ -35,8 +35,8 @@ def generate(format_version, folder):
 def freeze():
     from riskhouse import Workspace
     from riskhouse.warehouse.tables import FORMAT_VERSION
-    from tests.refresh.load.test_mappings import DEPOT, FIRST, SECOND, STUDY, TRAFFIC
     from tests.samples import put
+    from tests.samples.depot import DEPOT, FIRST, SECOND, STUDY, TRAFFIC
     from tests.samples.trees import GATE_STUDY, LEAK_TREE
 
     with tempfile.TemporaryDirectory() as scratch:

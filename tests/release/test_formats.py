@@ -4,9 +4,9 @@ import pytest
 
 from riskhouse import Workspace
 from riskhouse.warehouse.tables import FORMAT_VERSION
-from tests.refresh.load.test_mappings import SECOND
 from tests.release.frozen import generate
 from tests.samples import put, said
+from tests.samples.depot import SECOND
 from tests.samples.trees import LEAK_TREE
 
 

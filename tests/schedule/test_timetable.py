@@ -1,13 +1,11 @@
-from datetime import UTC, date, datetime, timedelta
+from datetime import UTC, datetime, timedelta
 from itertools import count
 from zoneinfo import ZoneInfo
 
-import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
 from riskhouse.schedule.timetable import next_due
-from riskhouse.workspace.periods import one_period_after
 
 # Berlin's clocks change at 01:00 UTC on these days.
 SPRING, AUTUMN = datetime(2026, 3, 29, 1, tzinfo=UTC), datetime(2026, 10, 25, 1, tzinfo=UTC)
@@ -40,11 +38,3 @@ def test_a_weekday_is_that_of_the_zone(hours, zone):
     after = datetime(2026, 1, 1, tzinfo=UTC) + timedelta(hours=hours)
     later = ((after + timedelta(minutes=30 * step)).astimezone(ZoneInfo(zone)) for step in count(1))
     assert next_due("0 6 * * mon", zone, after) == next(at for at in later if f"{at:%w %H:%M}" == "1 06:00")
-
-
-@pytest.mark.parametrize(
-    ("period", "due"),
-    [("45 days", "2024-03-16"), ("2w", "2024-02-14"), ("Monthly", "2024-02-29"), ("13 months", "2025-02-28")],
-)
-def test_periods(period, due):
-    assert str(one_period_after(date(2024, 1, 31), period)) == due

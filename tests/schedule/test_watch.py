@@ -8,7 +8,7 @@ from datetime import UTC, datetime, timedelta
 import pytest
 
 from riskhouse import RefreshReport, RiskhouseError
-from riskhouse.schedule import watch as watching
+from riskhouse.schedule import watch
 from riskhouse.warehouse.publishing import sole_writer
 from tests.refresh.download.answers import answer
 from tests.samples import incidents_csv, put, said
@@ -24,8 +24,8 @@ class Timeline(threading.Event):
         super().__init__()
         self.now, self.waits, self.starts = START, 0, []
         self.lengths_s, self.events = list(lengths_s), dict(events)
-        monkeypatch.setattr(watching, "_now", lambda: self.now)
-        monkeypatch.setattr(watching, "refresh_apart", self.refresh)
+        monkeypatch.setattr(watch, "_now", lambda: self.now)
+        monkeypatch.setattr(watch, "refresh_in_subprocess", self.refresh)
         monkeypatch.setattr("riskhouse.workspace.fingerprints.Fingerprint.age_s", 100)
 
     def jump(self, seconds):

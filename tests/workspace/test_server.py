@@ -6,7 +6,7 @@ import pytest
 from starlette.requests import HTTPConnection
 
 from riskhouse import RiskhouseError
-from riskhouse.dashboards import auth as entrance
+from riskhouse.dashboards import auth
 from riskhouse.dashboards.middleware import refusal
 from riskhouse.workspace.login import read_login
 from riskhouse.workspace.server import choose_access, streamlit_command
@@ -116,9 +116,9 @@ def test_a_download_needs_a_browser_that_was_let_in(is_refused, tmp_path, monkey
     def can_download(identity):
         return not is_refused("login", path="/media/1.csv", cookie=f"_streamlit_user={identity}")
 
-    monkeypatch.setattr(entrance, "_admitted", {})
+    monkeypatch.setattr(auth, "_admitted", {})
     set_up_login(tmp_path, LIMITED)
-    entrance.note_admission({"_streamlit_user": "kim"}, {"is_logged_in": True, "email": "kim@example.org"})
+    auth.note_admission({"_streamlit_user": "kim"}, {"is_logged_in": True, "email": "kim@example.org"})
     assert (can_download("kim"), can_download("other"), is_refused("login", path="/media/1.csv")) == (True, False, True)
     assert not is_refused("login", path="/static/media/font.woff2")
     set_up_login(tmp_path, "[riskhouse]\nallowed_users = []")

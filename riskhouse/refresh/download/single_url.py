@@ -11,23 +11,27 @@ from pathlib import Path
 import requests
 
 from riskhouse.ingest.limits import MAX_FILE_BYTES
+from riskhouse.messages import msg
 from riskhouse.refresh.download import transfers
 from riskhouse.workspace.urls import TransferError, host_of
 
-Conditions = Mapping[str, str]
-"""The headers that ask for a file only if it is another than last time."""
+ConditionalHeaders = Mapping[str, str]
+"""The headers of a conditional request, which asks for a file only if it has changed."""
 
 _BLOCK_BYTES = 2**20
 _CONDITIONS = {"ETag": "If-None-Match", "Last-Modified": "If-Modified-Since"}
 _WEB_PAGE = re.compile(rb"(\xef\xbb\xbf)?\s*<(!doctype|!--|\?xml|(html|head|body|meta|script|title|h1|div|p)\b)", re.I)
 
 
-def download(url: str, target: Path, conditions: Conditions, timeout_s: float) -> Conditions | None:
-    """Returns the conditions for next time, or None if nothing has changed. Raises TransferError."""
-    deadline, host = time.monotonic() + timeout_s, host_of(url)
-    doubtful_sizes: set[int] = set()
+def download(url: str, target: Path, conditions: ConditionalHeaders, timeout_s: float) -> ConditionalHeaders | None:
+    """Download a url into `target`. Raises TransferError.
 
-    def exchange(session: requests.Session) -> Conditions | None:
+    Returns the conditional headers for next time, or None if the file has not changed.
+    """
+    deadline, host = time.monotonic() + timeout_s, host_of(url)
+    unconfirmed_sizes: set[int] = set()
+
+    def exchange(session: requests.Session) -> ConditionalHeaders | None:
         timeouts = (transfers.CONNECT_S, transfers.READ_S)
         with session.get(
             url, headers={**conditions, "Accept-Encoding": "gzip"}, timeout=timeouts, stream=True
@@ -35,44 +39,62 @@ def download(url: str, target: Path, conditions: Conditions, timeout_s: float) -
             if response.status_code == 304 and conditions:
                 return None
             if response.status_code != 200:
-                raise transfers.refusal(url, response)
+                raise transfers.http_error(url, response)
             check_size(response.raw.length_remaining or 0)
             # urllib3 would unpack it too, but takes a stream that is cut short for whole.
-            is_packed = response.headers.get("Content-Encoding", "").lower() in ("gzip", "x-gzip")
-            body = gzip.GzipFile(fileobj=response.raw) if is_packed else response.raw
-            is_framed = is_packed or response.raw.chunked or response.raw.length_remaining is not None
+            is_gzipped = response.headers.get("Content-Encoding", "").lower() in ("gzip", "x-gzip")
+            body = gzip.GzipFile(fileobj=response.raw) if is_gzipped else response.raw
+            is_framed = is_gzipped or response.raw.chunked or response.raw.length_remaining is not None
             try:
                 size_bytes = _save(iter(partial(body.read1, _BLOCK_BYTES), b""), target, deadline)
             except (EOFError, zlib.error, gzip.BadGzipFile):
-                raise transfers.PassingError(f"the answer of {host} broke off, or was damaged.") from None
+                raise transfers.TransientError(transfers.broke_off(host)) from None
         if not size_bytes:
-            raise transfers.PassingError(f"{host} sent an empty file.")
+            raise transfers.TransientError(msg("download.empty_file", "{host} sent an empty file.", host=host))
         # Without a stated length, a broken connection looks like the end. It would hardly break twice at one byte.
-        if not is_framed and size_bytes not in doubtful_sizes:
-            doubtful_sizes.add(size_bytes)
-            raise transfers.PassingError(f"the answer of {host} states no length, and seems to have broken off.")
+        if not is_framed and size_bytes not in unconfirmed_sizes:
+            unconfirmed_sizes.add(size_bytes)
+            raise transfers.TransientError(
+                msg(
+                    "download.no_length",
+                    "the answer of {host} states no length, and seems to have broken off.",
+                    host=host,
+                )
+            )
         return {asking: response.headers[given] for given, asking in _CONDITIONS.items() if given in response.headers}
 
-    following = transfers.with_retries(url, exchange, timeout_s)
-    if following is not None:
+    next_conditions = transfers.with_retries(url, exchange, timeout_s)
+    if next_conditions is not None:
         with target.open("rb") as file:
             if _WEB_PAGE.match(file.read(4096)):
-                raise TransferError(f"{host} sent a web page, not data. Give the url of the file itself.")
-    return following
+                raise TransferError(
+                    msg(
+                        "download.web_page",
+                        "{host} sent a web page, not data. Give the url of the file itself.",
+                        host=host,
+                    )
+                )
+    return next_conditions
 
 
 def check_size(size_bytes: int) -> None:
     if size_bytes > MAX_FILE_BYTES:
-        raise TransferError(f"it is larger than the limit of {MAX_FILE_BYTES // 2**20:,} MB. Ask for a part of it.")
+        raise TransferError(
+            msg(
+                "download.too_large",
+                "it is larger than the limit of {limit_mb:,} MB. Ask for a part of it.",
+                limit_mb=MAX_FILE_BYTES // 2**20,
+            )
+        )
 
 
 def _save(blocks: Iterable[bytes], target: Path, deadline: float) -> int:
-    """Returns the size."""
+    """Write the blocks to a file, within the size limit and the deadline. Returns its size in bytes."""
 
     def check_time() -> None:
         # By then the refresh has gone on, and the file may be the next download's.
         if time.monotonic() > deadline:
-            raise TransferError("it took longer than timeout_s.")
+            raise TransferError(msg("download.past_deadline", "it took longer than timeout_s."))
 
     check_time()
     size_bytes = 0

@@ -5,7 +5,9 @@ from pathlib import Path, PurePosixPath
 from typing import Any
 from urllib.parse import urlsplit
 
+from riskhouse.messages import msg, to_json
 from riskhouse.refresh.download.single_url import download
+from riskhouse.refresh.download.transfers import not_saved
 from riskhouse.refresh.download.unzip import TABLE_SUFFIXES, unpacked
 from riskhouse.refresh.journal import Journal
 from riskhouse.warehouse.archive import sha256_of, sha256_of_file
@@ -15,25 +17,33 @@ from riskhouse.workspace.schedule_settings import Feed, ScheduleSettings
 from riskhouse.workspace.state_files import read_state, write_state
 from riskhouse.workspace.urls import TransferError, filled_in
 
-Note = dict[str, Any]
-"""Of one source: the hash of what was asked for, the conditions for next time, the files that came, any problem."""
+DownloadState = dict[str, Any]
+"""One source's entry in downloads.json: the hash of its request, the conditional headers, and the files that came.
+
+After a failure it also has "problem", as plain text, and "problem_message", the same with its codes for `from_json`.
+"""
 
 
-def fetch_all(layout: Layout, plan: ScheduleSettings, journal: Journal) -> None:
-    notes = read_state(layout.download_state)
-    for source, feed in plan.feeds.items():
+def fetch_all(layout: Layout, settings: ScheduleSettings, journal: Journal) -> None:
+    """Download every source that has a url. A failure is reported, and stops no other source."""
+    states = read_state(layout.download_state)
+    for source, feed in settings.feeds.items():
         if feed.url:
             journal.progress(f"Fetching {source}")
             try:
-                notes[source] = _fetch(layout, source, filled_in(feed.url), feed, notes.get(source, {}))
+                states[source] = _fetch(layout, source, filled_in(feed.url), feed, states.get(source, {}))
             except TransferError as error:
-                problem = f"its url could not be fetched: {error} The data already loaded stays in use."
-                notes[source] = {**notes.get(source, {}), "problem": problem}
+                problem = msg(
+                    "download.failed",
+                    "its url could not be fetched: {problem} The data already loaded stays in use.",
+                    problem=str(error),
+                )
+                states[source] = {**states.get(source, {}), "problem": problem, "problem_message": to_json(problem)}
                 journal.say("error", source, problem)
-            write_state(layout.download_state, notes)
+            write_state(layout.download_state, states)
 
 
-def _fetch(layout: Layout, source: str, url: str, feed: Feed, before: Note) -> Note:
+def _fetch(layout: Layout, source: str, url: str, feed: Feed, before: DownloadState) -> DownloadState:
     folder, scratch = layout.downloads_of(source), layout.state_folder / "arriving"
     asked = sha256_of(f"{url} {feed.unpack}".encode(errors="replace"))
     present = {path.name: known_hashes(layout).if_readable(path) for path in layout.downloaded(source)}
@@ -44,18 +54,18 @@ def _fetch(layout: Layout, source: str, url: str, feed: Feed, before: Note) -> N
     shutil.rmtree(scratch, ignore_errors=True)  # left by a refresh that was killed
     try:
         target.parent.mkdir(parents=True)
-        if (following := download(url, target, conditions, feed.timeout_s)) is None:
+        if (next_conditions := download(url, target, conditions, feed.timeout_s)) is None:
             return {"asked": asked, "conditions": conditions, "files": present}
         files = _put_in_place(unpacked(target, feed.unpack), folder, present)
     except OSError as error:
-        raise TransferError(f"it could not be saved ({error.strerror}). Check the free space.") from None
+        raise TransferError(not_saved(error)) from None
     finally:
         shutil.rmtree(scratch, ignore_errors=True)
-    return {"asked": asked, "conditions": following, "files": files}
+    return {"asked": asked, "conditions": next_conditions, "files": files}
 
 
 def _put_in_place(arrived: list[Path], folder: Path, present: dict[str, str | None]) -> dict[str, str]:
-    """A file that has not changed is not touched."""
+    """Make the folder hold just the files that arrived, leaving unchanged ones untouched. Returns their hashes."""
     files = {path.name: sha256_of_file(path) for path in arrived}
     folder.mkdir(parents=True, exist_ok=True)
     for path in arrived:

@@ -7,6 +7,7 @@ import zlib
 from fnmatch import fnmatchcase
 from pathlib import Path, PurePosixPath
 
+from riskhouse.messages import joined, msg
 from riskhouse.refresh.download.single_url import check_size
 from riskhouse.text import listing, quoted
 from riskhouse.workspace.urls import TransferError
@@ -33,11 +34,13 @@ def unpacked(download: Path, pattern: str | None) -> list[Path]:
                     shutil.copyfileobj(packed, table)
             return [folder / name for name in members]
     except (zipfile.BadZipFile, zlib.error, EOFError, RuntimeError):
-        raise TransferError("it is a zip file that is cut short, damaged, or locked by a password.") from None
+        raise TransferError(
+            msg("download.zip_damaged", "it is a zip file that is cut short, damaged, or locked by a password.")
+        ) from None
 
 
 def _tables_in(package: zipfile.ZipFile, pattern: str | None) -> dict[str, zipfile.ZipInfo]:
-    """By names that lead nowhere but into the folder."""
+    """The wanted members of a zip file, by safe names that cannot lead out of the folder."""
     files = [member for member in package.infolist() if not member.is_dir()]
     tables: dict[str, zipfile.ZipInfo] = {}
     for at, member in enumerate(files, 1):
@@ -45,12 +48,20 @@ def _tables_in(package: zipfile.ZipFile, pattern: str | None) -> dict[str, zipfi
             name = re.sub(r"[^\w .()-]", "_", member.filename)[-80:].lstrip(". ")
             tables[f"{at}-{name}" if name in tables else name] = member
     if not tables or len(tables) > _MOST_TABLES:
-        wanted = f"files that match {quoted(pattern)}" if pattern else "tables"
-        held = listing(member.filename for member in files) or "nothing"
-        raise TransferError(
-            f'it is a zip file with {len(tables) or "no"} {wanted}. It holds {held}. Choose with unpack = "NAME*".'
-        )
+        raise TransferError(_choose_tables_message(len(tables), pattern, [member.filename for member in files]))
     return tables
+
+
+def _choose_tables_message(count: int, pattern: str | None, names: list[str]) -> str:
+    """The refusal of a zip file with no wanted member, or with too many."""
+    wanted = msg("download.zip_tables", "tables")
+    if pattern:
+        wanted = msg("download.zip_matches", "files that match {pattern}", pattern=quoted(pattern))
+    found = msg("download.zip_without", "it is a zip file with no {wanted}.", wanted=wanted)
+    if count:
+        found = msg("download.zip_too_many", "it is a zip file with {count} {wanted}.", count=count, wanted=wanted)
+    held = listing(names) or msg("download.zip_nothing", "nothing")
+    return joined([found, msg("download.zip_choose", 'It holds {files}. Choose with unpack = "NAME*".', files=held)])
 
 
 def _is_wanted(path: str, pattern: str | None) -> bool:

@@ -7,6 +7,7 @@ import polars as pl
 
 from riskhouse.ingest.coverage import listed_years
 from riskhouse.ingest.export import Check, Replaces
+from riskhouse.messages import joined, msg
 from riskhouse.text import listing
 from riskhouse.warehouse.file_rows import keys_of, move_rows, show_rejected_rows
 from riskhouse.warehouse.publishing import Draft
@@ -14,11 +15,14 @@ from riskhouse.warehouse.publishing import Draft
 FileRow = dict[str, Any]
 """A row of the table `files`."""
 
-MOST_WITHDRAWN_UNASKED = 0.1
-_MOST_NAMED = 12
+MAX_WITHDRAWN_UNCONFIRMED = 0.1
+_MAY_BE_OLDER = msg(
+    "load.smaller_may_be_older",
+    "It is the smaller of the two. If it is also the older, ingest the other with --confirm.",
+)
 
 
-def settle(draft: Draft, files: list[FileRow], replaces: Replaces) -> dict[str, Check]:
+def resolve_current(draft: Draft, files: list[FileRow], replaces: Replaces) -> dict[str, Check]:
     """Set the state of files that can replace each other, and move their rows to match. Returns a check of each."""
     files = _oldest_first(files)
     was_current = [file["state"] == "current" for file in files]
@@ -44,7 +48,7 @@ def settle(draft: Draft, files: list[FileRow], replaces: Replaces) -> dict[str, 
 
 
 def _oldest_first(exports: list[FileRow]) -> list[FileRow]:
-    """By the exports' own dates, then by arrival. A spreadsheet drops a date's seconds, or its whole time."""
+    """The files in order of their export dates, then of arrival. A spreadsheet drops a date's seconds, or its time."""
     dates = [file["exported_at"] for file in exports if file["exported_at"]]
     days_without_time = {date.date() for date in dates if date.time() == time.min}
 
@@ -57,20 +61,23 @@ def _oldest_first(exports: list[FileRow]) -> list[FileRow]:
 
 
 def _added_up(files: list[FileRow], keys: pl.DataFrame) -> pl.DataFrame:
+    """The current keys where files add up: each key from the last file that has it."""
     current = keys.sort("file").unique("key", keep="last")
     latest_by_name = {file["file"]: file for file in files}
     # Someone who deletes a row and saves the file expects the row to go.
     for (position,), rows in current.group_by("file"):
         if (latest := latest_by_name[files[position]["file"]]) is not files[position]:
-            latest["note"] = (
-                f"lacks rows of an earlier file of its name, which still count: {_named(rows['key'])}. "
-                "If each file holds the whole list, add replaces = true to its mapping."
+            latest["note"] = msg(
+                "load.deleted_rows_still_count",
+                "lacks rows of an earlier file of its name, which still count: {keys}. "
+                "If each file holds the whole list, add replaces = true to its mapping.",
+                keys=listing(rows["key"].sort()),
             )
     return current
 
 
 def _replaced(files: list[FileRow], keys: pl.DataFrame, replaces: Replaces, withdrawn: list[int]) -> pl.DataFrame:
-    """Fills in `withdrawn`, the rows that each file lacks."""
+    """The current keys where a file replaces older ones. Fills in `withdrawn`, the rows that each file lacks."""
     current = keys.clear()
     for position, file in enumerate(files):
         own = keys.filter(file=position)
@@ -81,29 +88,33 @@ def _replaced(files: list[FileRow], keys: pl.DataFrame, replaces: Replaces, with
             withdrawn[position] = lacking.height
             loser = files[min(lacking["file"].mode())]
             share = pl.col("lacking").mean().over("year") if replaces == "year" else pl.col("lacking").mean()
-            if older.select(share.max()).item() > MOST_WITHDRAWN_UNASKED and not file["confirmed"]:
+            if older.select(share.max()).item() > MAX_WITHDRAWN_UNCONFIRMED and not file["confirmed"]:
                 _hold(file, loser, lacking.height, older.height)
                 continue
-            file["note"] = f"withdraws from {loser['file']}: {_named(lacking['key'])}."
+            file["note"] = msg(
+                "load.withdraws_rows",
+                "withdraws from {file}: {keys}.",
+                file=loser["file"],
+                keys=listing(lacking["key"].sort()),
+            )
             if own.height < older.height and not (file["exported_at"] or file["confirmed"]):
-                file["note"] += (
-                    " It is the smaller of the two. If it is also the older, ingest the other with --confirm."
-                )
+                file["note"] = joined([file["note"], _MAY_BE_OLDER])
         current = pl.concat([current.filter(~in_reach).join(own, on="key", how="anti"), own])
     return current
 
 
 def _hold(file: FileRow, older: FileRow, lacking: int, of: int) -> None:
+    """Keep a file that lacks too many of an older one's rows out of use."""
     if older["confirmed"] and older["arrived_at"] > file["arrived_at"]:
-        file |= {"state": "dismissed", "note": f"not in use, since {older['file']} was confirmed instead."}
+        note = msg("load.dismissed", "not in use, since {file} was confirmed instead.", file=older["file"])
+        file |= {"state": "dismissed", "note": note}
         return
     file["state"] = "held"
-    file["note"] = (
-        f"held back: it lacks {lacking:,} of the {of:,} entries of {older['file']}, so it was probably filtered. "
-        "Load the whole export, or ingest the right one of the two with --confirm."
+    file["note"] = msg(
+        "load.held_back",
+        "held back: it lacks {lacking:,} of the {count:,} entries of {file}, so it was probably filtered. "
+        "Load the whole export, or ingest the right one of the two with --confirm.",
+        lacking=lacking,
+        count=of,
+        file=older["file"],
     )
-
-
-def _named(keys: pl.Series) -> str:
-    more = f" and {len(keys) - _MOST_NAMED:,} more" if len(keys) > _MOST_NAMED else ""
-    return listing(keys.bottom_k(_MOST_NAMED).sort()) + more

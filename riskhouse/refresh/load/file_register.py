@@ -7,9 +7,10 @@ from typing import Any
 import polars as pl
 
 from riskhouse.ingest.export import Check, Export, SourceTraits
+from riskhouse.messages import joined, msg
 from riskhouse.models.rate.units import in_base_units
 from riskhouse.refresh.journal import Journal
-from riskhouse.refresh.load.export_order import FileRow, settle
+from riskhouse.refresh.load.export_order import FileRow, resolve_current
 from riskhouse.warehouse.archive import Arrival
 from riskhouse.warehouse.file_rows import retire_reading
 from riskhouse.warehouse.publishing import Draft
@@ -17,9 +18,15 @@ from riskhouse.warehouse.tables import DATA_CHECKS, EXPOSURE, FILES, REJECTED_RO
 
 _REJECTIONS_SHOWN = 5
 _CHECK_KEY = ("source", "file_sha256", "check_name")
+_MARKER_ADVICE = msg(
+    "load.list_markers", "A word that means 0 or unknown can be listed under zero or missing in the mapping."
+)
+_CONFIRM_ADVICE = msg("load.confirm_to_go_back", "To go back to it, ingest it with --confirm.")
 
 
 class FileRegister:
+    """The rows of `files` and `data_checks`, held in memory while loading and written once by `store`."""
+
     def __init__(self, draft: Draft, journal: Journal) -> None:
         self._draft, self._journal = draft, journal
         self._files: dict[str, dict[str, FileRow]] = {}
@@ -29,27 +36,29 @@ class FileRegister:
         self._checks = {tuple(row[name] for name in _CHECK_KEY): row for row in checks}
         self._last_reading_id = max((file["reading_id"] or 0 for file in self.all()), default=0)
         self.touched: dict[str, dict[str, str]] = {}
-        """Source -> SHA-256 of its files that this run has news of -> their names as shown."""
+        """Source -> SHA-256 of each of its files that this run changed -> that file's name as shown."""
 
     def all(self) -> list[FileRow]:
-        """Those that a source claims, or did."""
+        """Every file that a source claims, or once did."""
         return [file for by_source in self._files.values() for file in by_source.values()]
 
-    def readings(self, sha256: str) -> dict[str, FileRow]:
-        """By source."""
+    def loaded_as(self, sha256: str) -> dict[str, FileRow]:
+        """The rows of `files` for this content, by the source that it is loaded as."""
         return {source: file for source, file in self._files.get(sha256, {}).items() if file["state"] != "unmapped"}
 
     def is_read(self, sha256: str, traits: SourceTraits) -> bool:
-        file = self.readings(sha256).get(traits.source)
+        """Whether the source holds this content, as its present reader and mapping would read it."""
+        file = self.loaded_as(sha256).get(traits.source)
         return bool(
             file and file["reader_version"] >= traits.version and file["mapping_sha256"] == traits.mapping_sha256
         )
 
     def touch(self, shown: str, file: FileRow) -> None:
+        """Mark a file as changed, so that its source is resolved again and its state is reported."""
         self.touched.setdefault(file["source"], {})[file["file_sha256"]] = shown
 
     def renew(self, shown: str, file: FileRow, arrivals: Sequence[Arrival]) -> bool:
-        """Take note of a loaded file that has since been confirmed or put back."""
+        """Update the arrival of a loaded file that has since been confirmed or put back. Returns whether it was."""
         arrival = _arrival_of(arrivals)
         # A first arrival that is later than the warehouse's only means that a lost archive is filling again.
         is_first = not arrival["confirmed"] and arrival["arrived_at"] == arrivals[0].arrived_at
@@ -61,8 +70,8 @@ class FileRegister:
 
     def insert(self, shown: str, arrivals: Sequence[Arrival], traits: SourceTraits, export: Export) -> None:
         sha256, name = arrivals[0].sha256, arrivals[0].name
-        if earlier := self.readings(sha256).get(traits.source):
-            self._forget(earlier)
+        if earlier := self.loaded_as(sha256).get(traits.source):
+            self._retire(earlier)
         self._last_reading_id += 1
         origin = {"source": traits.source, "file_sha256": sha256, "reading_id": self._last_reading_id}
         rows = in_base_units(export.rows) if export.table == EXPOSURE.name else export.rows
@@ -100,18 +109,25 @@ class FileRegister:
             self.record(traits.source, file, check)
         self.touch(shown, file)
         self._journal.loaded.append(name)
-        self._tell_of_rows(shown, file, export)
+        self._report_rows(shown, file, export)
 
     def unmap(self, file: FileRow) -> None:
-        self._forget(file)
+        """Retire the rows of a file that no mapping claims any more."""
+        self._retire(file)
         file |= {"state": "unmapped", "note": None}
         self.touched.setdefault(file["source"], {})
         self._journal.say_once(
-            "warning", file["file"], f"no mapping takes it as {file['source']} now; its rows moved to history."
+            "warning",
+            file["file"],
+            msg(
+                "load.unmapped",
+                "no mapping takes it as {source} now; its rows moved to history.",
+                source=file["source"],
+            ),
         )
 
     def record(self, source: str, file: FileRow | None, check: Check) -> bool:
-        """Returns whether the finding is news."""
+        """Record a check of a file, or of a whole source. Returns whether its finding has changed."""
         sha256 = file and file["file_sha256"]
         before = self._checks.get((source, sha256, check.name), {})
         self._checks[source, sha256, check.name] = {
@@ -125,7 +141,7 @@ class FileRegister:
         }
         return before.get("finding") != check.finding
 
-    def settle(self, traits: SourceTraits) -> None:
+    def resolve(self, traits: SourceTraits) -> None:
         """Decide which of a touched source's files, and rows, are current."""
         touched = self.touched[traits.source]
         lists: dict[tuple[str, str], list[FileRow]] = {}
@@ -134,69 +150,97 @@ class FileRegister:
                 lists.setdefault((file["table_name"], file["list_name"] * (traits.replaces == "list")), []).append(file)
         for files in lists.values():
             held = {file["file_sha256"] for file in files if file["state"] == "held"}
-            checks = settle(self._draft, files, traits.replaces)
+            checks = resolve_current(self._draft, files, traits.replaces)
             newest = max((file for file in files if file["state"] == "current"), key=lambda file: file["arrived_at"])
             for file in files:
                 sha256 = file["file_sha256"]
                 self.record(traits.source, file, checks[sha256])
                 if sha256 in touched or (file["state"] == "held" and sha256 not in held):
-                    self._tell_of_state(touched.get(sha256) or file["file"], file, newest, traits)
+                    self._report_state(touched.get(sha256) or file["file"], file, newest, traits)
 
     def store(self) -> None:
         live = {file["source"] for file in self.all() if file["state"] != "unmapped"}
         self._draft.sync(FILES.name, ("file_sha256", "source"), self.all())
         self._draft.sync(DATA_CHECKS.name, _CHECK_KEY, [row for row in self._checks.values() if row["source"] in live])
 
-    def _forget(self, file: FileRow) -> None:
+    def _retire(self, file: FileRow) -> None:
         retire_reading(self._draft, file)
         self._checks = {
             key: row for key, row in self._checks.items() if key[:2] != (file["source"], file["file_sha256"])
         }
 
-    def _tell_of_rows(self, shown: str, file: FileRow, export: Export) -> None:
-        merged = f", {export.rows_merged:,} of them merged into others" if export.rows_merged else ""
-        self._journal.say_once("info", shown, f"read {export.rows_read:,} rows of {file['source']}{merged}.")
+    def _report_rows(self, shown: str, file: FileRow, export: Export) -> None:
+        self._journal.say_once("info", shown, _rows_read_message(file["source"], export))
         findings = [check.finding for check in (_row_checks(file)[0], *export.checks)]
         self._journal.say_once("warning", shown, *filter(None, [export.caveat, *export.warnings, *findings]))
         if export.rejected.height:
             is_no_number = export.rejected["reason"].str.contains("is not a (count|number)").any()
-            markers = ""
-            if is_no_number and file["mapping_sha256"]:
-                markers = " A word that means 0 or unknown can be listed under zero or missing in the mapping."
-            self._journal.say_once(
-                "error",
-                shown,
-                *(f"row {number}: {reason}." for number, reason in export.rejected.head(_REJECTIONS_SHOWN).rows()),
-                f"{export.rejected.height:,} of {export.rows_read:,} rows were left out; the table rejected_rows "
-                f"lists them. Mend them and load the file again.{markers}",
+            examples = [
+                msg("load.row_rejected", "row {row}: {reason}.", row=row, reason=reason)
+                for row, reason in export.rejected.head(_REJECTIONS_SHOWN).rows()
+            ]
+            summary = msg(
+                "load.rows_rejected",
+                "{rejected:,} of {read:,} rows were left out; the table rejected_rows lists them. "
+                "Mend them and load the file again.",
+                rejected=export.rejected.height,
+                read=export.rows_read,
             )
+            advice = _MARKER_ADVICE if is_no_number and file["mapping_sha256"] else None
+            self._journal.say_once("error", shown, *examples, joined([summary, advice]))
 
-    def _tell_of_state(self, shown: str, file: FileRow, newest: FileRow, traits: SourceTraits) -> None:
+    def _report_state(self, shown: str, file: FileRow, newest: FileRow, traits: SourceTraits) -> None:
         if file["state"] == "held":
             self._journal.say_once("error", shown, file["note"])
         elif file["state"] == "superseded":
             days = {one["exported_at"] and one["exported_at"].date() for one in (file, newest)}
-            advice = " To go back to it, ingest it with --confirm." if None in days or len(days) == 1 else ""
-            newer = f"{newest['file']} is newer" if traits.replaces == "list" else "newer files replace all its rows"
-            self._journal.say_once("warning", shown, f"kept in history only, since {newer}.{advice}")
+            advice = _CONFIRM_ADVICE if None in days or len(days) == 1 else None
+            if traits.replaces == "list":
+                text = msg("load.superseded", "kept in history only, since {file} is newer.", file=newest["file"])
+            else:
+                text = msg("load.all_rows_replaced", "kept in history only, since newer files replace all its rows.")
+            self._journal.say_once("warning", shown, joined([text, advice]))
         elif file["note"]:
             self._journal.say_once(
                 "info" if file["exported_at"] or file["confirmed"] else "warning", shown, file["note"]
             )
 
 
+def _rows_read_message(source: str, export: Export) -> str:
+    if not export.rows_merged:
+        return msg("load.rows_read", "read {count:,} rows of {source}.", count=export.rows_read, source=source)
+    return msg(
+        "load.rows_read_and_merged",
+        "read {count:,} rows of {source}, {merged:,} of them merged into others.",
+        count=export.rows_read,
+        source=source,
+        merged=export.rows_merged,
+    )
+
+
 def _row_checks(file: Mapping[str, Any]) -> list[Check]:
     read, loaded, merged, rejected = (file[f"rows_{name}"] for name in ("read", "loaded", "merged", "rejected"))
     lost = abs(read - loaded - merged - rejected)
-    sums = f"{read:,} rows were read, but {loaded:,} loaded, {merged:,} merged and {rejected:,} rejected. Report this."
+    sums = msg(
+        "load.rows_do_not_add_up",
+        "{read:,} rows were read, but {loaded:,} loaded, {merged:,} merged and {rejected:,} rejected. Report this.",
+        read=read,
+        loaded=loaded,
+        merged=merged,
+        rejected=rejected,
+    )
+    left_out = msg("load.rows_left_out", "{rejected:,} of {read:,} rows were left out.", rejected=rejected, read=read)
     return [
         Check("rows_add_up", lost, sums if lost else None),
-        Check("rejected_rows", rejected, f"{rejected:,} of {read:,} rows were left out." if rejected else None),
+        Check("rejected_rows", rejected, left_out if rejected else None),
     ]
 
 
 def _arrival_of(arrivals: Sequence[Arrival]) -> dict[str, Any]:
-    """A copy under another name is no new arrival. A confirmation is, and so is an edit undone at the same path."""
+    """A file's `arrived_at` and `confirmed`.
+
+    A copy under another name is no new arrival. A confirmation is, and so is an edit undone at the same path.
+    """
     paths: set[str] = set()
     effective = arrivals[0]
     for arrival in arrivals:

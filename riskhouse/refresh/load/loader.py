@@ -7,23 +7,31 @@ from pathlib import Path
 
 from riskhouse.ingest import FileRefusedError, OtherLayoutError
 from riskhouse.ingest.formats import built_in
+from riskhouse.messages import JOINED, CodedText, joined, msg
 from riskhouse.refresh.journal import Journal
 from riskhouse.refresh.load.explicit_files import ExplicitFiles
 from riskhouse.refresh.load.file_register import FileRegister
 from riskhouse.refresh.load.reader_choice import Attempt, Failure, Readers
 from riskhouse.refresh.load.simulations.intake import load_simulations
 from riskhouse.refresh.load.sources import store_sources, traits_by_name
-from riskhouse.refresh.load.unfinished_copies import LEFT, UnfinishedCopies
+from riskhouse.refresh.load.unfinished_copies import STILL_BEING_WRITTEN, UnfinishedCopies
 from riskhouse.warehouse import WarehouseError
 from riskhouse.warehouse.archive import Archive, Arrival, sha256_of
 from riskhouse.warehouse.publishing import Draft
 from riskhouse.workspace.files import read_bytes
-from riskhouse.workspace.fingerprints import firm_fingerprint_of, known_hashes
+from riskhouse.workspace.fingerprints import known_hashes, stable_fingerprint_of
 from riskhouse.workspace.layout import Layout, files_under
 from riskhouse.workspace.settings import Settings
 
+_INGEST_WHEN_WHOLE = msg("load.ingest_when_whole", "it is still being written. Ingest it again once it is whole.")
+
 
 class Loader:
+    """Loads one refresh's data files.
+
+    A file is `tracked` if later refreshes will meet it again, as in the inbox. Only then is its refusal stored.
+    """
+
     def __init__(self, layout: Layout, draft: Draft, archive: Archive, journal: Journal, settings: Settings) -> None:
         self._layout, self._draft, self._archive, self._journal = layout, draft, archive, journal
         self._settings = settings
@@ -34,11 +42,12 @@ class Loader:
         """The workspace's own files that cannot be loaded, and why."""
 
     def load_all(self, explicit: ExplicitFiles, copies: UnfinishedCopies) -> None:
+        """Load the simulations, the inbox, the downloads and the explicit files, then what only the archive holds."""
         named = [file for path in explicit.paths for file in self._expand(path)]
         inbox = {self._layout.shown(path): path for path in self._layout.inbox_files()}
-        offered = {self._layout.shown(path): path for path in named}
+        explicit_paths = {self._layout.shown(path): path for path in named}
         taken, self.refused = load_simulations(
-            self._layout, self._draft, self._archive, self._journal, inbox, offered, copies
+            self._layout, self._draft, self._archive, self._journal, inbox, explicit_paths, copies
         )
         downloads = {
             self._layout.shown(path): (path, source)
@@ -46,20 +55,20 @@ class Loader:
             if traits_by_name(self._settings, source)
             for path in self._layout.downloaded(source)
         }
-        copies.among([path for shown, path in inbox.items() if shown not in offered])
+        copies.among([path for shown, path in inbox.items() if shown not in explicit_paths])
         for shown, path in inbox.items():
-            if shown not in offered and shown not in taken:
-                self._load(shown, path, ExplicitFiles(), copies, stays=True)
+            if shown not in explicit_paths and shown not in taken:
+                self._load(shown, path, ExplicitFiles(), copies, tracked=True)
         for shown, (path, source) in downloads.items():
-            if shown not in offered:
-                self._load(shown, path, ExplicitFiles(source=source), copies, stays=True)
-        for shown, path in offered.items():
+            if shown not in explicit_paths:
+                self._load(shown, path, ExplicitFiles(source=source), copies, tracked=True)
+        for shown, path in explicit_paths.items():
             if shown in downloads:
                 self._load(
-                    shown, path, replace(explicit, source=explicit.source or downloads[shown][1]), copies, stays=True
+                    shown, path, replace(explicit, source=explicit.source or downloads[shown][1]), copies, tracked=True
                 )
             elif shown not in taken:
-                self._load(shown, path, explicit, copies, stays=shown in inbox)
+                self._load(shown, path, explicit, copies, tracked=shown in inbox)
         self.load_archived()
 
     def load_archived(self) -> None:
@@ -67,63 +76,67 @@ class Loader:
         self._catch_up_with_archive()
         for source in sorted(self._register.touched):
             if traits := traits_by_name(self._settings, source):
-                self._register.settle(traits)
-        store_sources(self._draft, self._register, self._settings, self._tell_of_failures(), self._journal)
+                self._register.resolve(traits)
+        store_sources(self._draft, self._register, self._settings, self._report_failures(), self._journal)
         self._register.store()
 
     def _expand(self, path: Path) -> list[Path]:
         found = files_under(path) if path.is_dir() else [path]
         if not found:
-            self._journal.say("error", self._layout.shown(path), "the folder holds no file. Check its name.")
+            text = msg("load.empty_folder", "the folder holds no file. Check its name.")
+            self._journal.say("error", self._layout.shown(path), text)
         return found
 
-    def _load(self, shown: str, path: Path, explicit: ExplicitFiles, copies: UnfinishedCopies, stays: bool) -> None:
-        def is_left() -> bool:
-            if unfinished := copies.among([path], vouched_for=bool(explicit.paths or explicit.source)):
-                if stays:
-                    self._journal.say("waiting", shown, f"it {LEFT}")
+    def _load(self, shown: str, path: Path, explicit: ExplicitFiles, copies: UnfinishedCopies, tracked: bool) -> None:
+        def is_deferred() -> bool:
+            if unfinished := copies.among([path], explicit=bool(explicit.paths or explicit.source)):
+                if tracked:
+                    self._journal.say("waiting", shown, STILL_BEING_WRITTEN)
                 else:  # no later refresh would come back to it
-                    self._refuse(shown, "it is still being written. Ingest it again once it is whole.", stays)
+                    self._refuse(shown, _INGEST_WHEN_WHOLE, tracked)
             return bool(unfinished)
 
-        if is_left():
+        if is_deferred():
             return
         hashes, content = known_hashes(self._layout), cache(partial(read_bytes, path))
         # Of a file that is known, and safe in the archive, nothing is read unless a source asks for it.
-        sha256 = hashes.recalled(path) or ""
-        is_kept = hashes.if_readable(self._layout.archive / sha256) == sha256
+        sha256 = hashes.cached(path) or ""
+        is_archived = hashes.if_readable(self._layout.archive / sha256) == sha256
         try:
-            if not is_kept:
-                stamp = firm_fingerprint_of(path)
+            if not is_archived:
+                fingerprint = stable_fingerprint_of(path)
                 sha256 = sha256_of(content())
-                hashes.note(path, stamp, sha256)
+                hashes.add(path, fingerprint, sha256)
         except FileRefusedError as error:
-            self._refuse(shown, str(error), stays)
+            self._refuse(shown, str(error), tracked)
             return
         names = [(arrival.path, arrival.source) for arrival in self._arrivals(sha256)]
         if explicit.source or shown not in dict(names):
             names.append((shown, explicit.source))
-        attempt = self._readers.read(shown, sha256, content, names, is_offered=True)
-        if is_left():
+        attempt = self._readers.read(shown, sha256, content, names, on_disk=True)
+        if is_deferred():
             return
-        sources = [*(traits.source for traits, _ in attempt.readings), *self._register.readings(sha256)]
+        sources = [*(traits.source for traits, _ in attempt.exports), *self._register.loaded_as(sha256)]
         if sources:
             # The manifest names a source where the file's name would not lead to it again.
             candidates = (dict(names)[shown], *filter(built_in, sources))
             fixed = next((source for source in candidates if source in sources), None)
-            if is_kept:
+            if is_archived:
                 self._archive.record({shown: sha256}, "data", fixed, explicit.confirm)
             else:
                 self._archive.add(content(), shown, "data", fixed, explicit.confirm)
             if fixed and fixed not in (arrival.source for arrival in self._arrivals(sha256)):
                 self._archive.record({f"{shown} --source {fixed}": sha256}, "data", fixed)
-        for file in self._register.readings(sha256).values():
-            is_news = attempt.readings or attempt.failures or self._register.renew(shown, file, self._arrivals(sha256))
-            if explicit.paths and not is_news and file["state"] == "current":
-                self._journal.say("info", shown, f"already loaded, as {file['file']}; nothing changes.")
-            elif explicit.paths and not is_news:
+        for file in self._register.loaded_as(sha256).values():
+            is_changed = (
+                attempt.exports or attempt.failures or self._register.renew(shown, file, self._arrivals(sha256))
+            )
+            if explicit.paths and not is_changed and file["state"] == "current":
+                text = msg("load.already_loaded", "already loaded, as {file}; nothing changes.", file=file["file"])
+                self._journal.say("info", shown, text)
+            elif explicit.paths and not is_changed:
                 self._register.touch(shown, file)  # so that the user hears why it is not in use
-        self._take(shown, sha256, attempt, stays)
+        self._register_attempt(shown, sha256, attempt, tracked)
 
     def _catch_up_with_archive(self) -> None:
         """Load what a lost warehouse or a killed refresh left behind, and what another reader or mapping read."""
@@ -134,9 +147,10 @@ class Loader:
         for sha256, arrivals in by_content.items():
             names = [(arrival.path, arrival.source) for arrival in arrivals]
             content = cache(partial(_read_archived, self._archive.read, sha256))
-            self._take(arrivals[0].name, sha256, self._readers.read(arrivals[0].name, sha256, content, names), True)
+            attempt = self._readers.read(arrivals[0].name, sha256, content, names)
+            self._register_attempt(arrivals[0].name, sha256, attempt, tracked=True)
             claimed = self._readers.sources_for(sha256, names)
-            for source, file in self._register.readings(sha256).items():
+            for source, file in self._register.loaded_as(sha256).items():
                 if source in claimed or self._settings.problems:
                     self._register.renew(arrivals[0].name, file, arrivals)
                 else:
@@ -146,24 +160,29 @@ class Loader:
             if is_orphan and not self._settings.problems:  # its archive is lost too
                 self._register.unmap(file)
 
-    def _take(self, shown: str, sha256: str, attempt: Attempt, stays: bool) -> None:
-        for traits, export in attempt.readings:
+    def _register_attempt(self, shown: str, sha256: str, attempt: Attempt, tracked: bool) -> None:
+        for traits, export in attempt.exports:
             self._register.insert(shown, self._arrivals(sha256), traits, export)
-        self._failures += [(shown, sha256, failure, stays) for failure in attempt.failures]
+        self._failures += [(shown, sha256, failure, tracked) for failure in attempt.failures]
 
-    def _tell_of_failures(self) -> dict[str, str]:
-        """Only now is it known which files matter. Returns the sources whose rows in use are out of date."""
+    def _report_failures(self) -> dict[str, str]:
+        """Report the files that could not be read. Returns the problem of each source whose rows are out of date.
+
+        This comes last, since only then is it known which files matter.
+        """
         problems = {}
-        for shown, sha256, (source, error), stays in self._failures:
-            readings = self._register.readings(sha256)
-            state = readings[source]["state"] if source in readings else None
+        for shown, sha256, (source, error), tracked in self._failures:
+            loaded = self._register.loaded_as(sha256)
+            state = loaded[source]["state"] if source in loaded else None
             in_use = [file for file in self._register.all() if (file["source"], file["state"]) == (source, "current")]
             mapping, arrivals = self._settings.mappings.get(source or ""), self._arrivals(sha256)
             is_older = arrivals and any(file["arrived_at"] > arrivals[-1].arrived_at for file in in_use)
             if state in ("superseded", "dismissed") or (state is None and mapping and mapping.replaces and is_older):
                 continue
-            reason = f"as {source}: {error}" if mapping else str(error)
-            if state is None and readings and isinstance(error, OtherLayoutError):
+            reason = str(error)
+            if mapping:
+                reason = msg("load.refused_as_source", "as {source}: {problem}", source=source, problem=reason)
+            if state is None and loaded and isinstance(error, OtherLayoutError):
                 # Two patterns match its name, and it is the other's.
                 self._journal.say("warning", shown, *[reason] * (not in_use))
                 continue
@@ -174,21 +193,33 @@ class Loader:
                 and not any(self._archive.last_seen_at(one.path) == sha256 for one in arrivals)
             ):
                 # Nobody can mend a version that has since been saved over.
-                self._journal.say("warning", shown, f"an earlier version of it does not count, {reason}")
+                text = msg(
+                    "load.earlier_version_refused", "an earlier version of it does not count, {problem}", problem=reason
+                )
+                self._journal.say("warning", shown, text)
                 continue
-            self._refuse(shown, reason, stays)
+            self._refuse(shown, reason, tracked)
             if source and state == "current":
-                problems[source] = f"{shown} could not be read again: {error}"
+                problems[source] = msg(
+                    "load.not_read_again", "{file} could not be read again: {problem}", file=shown, problem=str(error)
+                )
         return problems
 
-    def _refuse(self, shown: str, reason: str, stays: bool) -> None:
+    def _refuse(self, shown: str, reason: str, tracked: bool) -> None:
         self._journal.say("error", shown, reason)
-        if stays:
-            first_paragraph = reason.partition("\n\n")[0]
-            self.refused[shown] = f"{self.refused.get(shown, '')} {first_paragraph}".strip()
+        if tracked:
+            self.refused[shown] = joined([self.refused.get(shown), _first_paragraph(reason)])
 
     def _arrivals(self, sha256: str) -> list[Arrival]:
         return [arrival for arrival in self._archive.arrivals if (arrival.sha256, arrival.role) == (sha256, "data")]
+
+
+def _first_paragraph(reason: str) -> str:
+    """A refusal without the starter mapping that may follow it, and with its code."""
+    if isinstance(reason, CodedText) and reason.code == JOINED and reason.arguments["separator"] == "\n\n":
+        reason = reason.arguments["0"]
+    first = reason.partition("\n\n")[0].strip()
+    return reason if first == reason else first
 
 
 def _read_archived(read: Callable[[str], bytes], sha256: str) -> bytes:

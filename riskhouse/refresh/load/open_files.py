@@ -13,10 +13,11 @@ from typing import NamedTuple
 class Writer(NamedTuple):
     program: str
     also_reads: bool
-    """As an editor or a file server does, and a copy does not."""
+    """Whether it has the file open for reading too, as an editor or a file server does, and a copy does not."""
 
 
 def writers_of(paths: Collection[Path]) -> dict[Path, Writer]:
+    """The writer of each of these files that is open for writing."""
     if sys.platform != "linux":
         return {}
     answers = {path: _is_open_for_writing(path) for path in paths}
@@ -34,7 +35,10 @@ def writers_of(paths: Collection[Path]) -> dict[Path, Writer]:
 
 
 def _is_open_for_writing(path: Path) -> bool | None:
-    """The kernel grants no read lease on such a file, whoever writes it. None if it cannot be asked."""
+    """Whether any process has the file open for writing; None if the kernel cannot be asked.
+
+    The kernel grants no read lease on such a file, whoever writes it.
+    """
     import fcntl
 
     try:

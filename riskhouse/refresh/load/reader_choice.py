@@ -12,6 +12,7 @@ from riskhouse.ingest.export import Export, SourceTraits
 from riskhouse.ingest.formats import built_in, read_export
 from riskhouse.ingest.mappings.reader import read_mapped
 from riskhouse.ingest.mappings.starter import starter_mapping
+from riskhouse.messages import joined, msg
 from riskhouse.refresh.journal import Journal
 from riskhouse.refresh.load.file_register import FileRegister
 from riskhouse.refresh.load.sources import traits_by_name
@@ -21,6 +22,13 @@ from riskhouse.workspace.settings import Settings
 Names = Sequence[tuple[str, str | None]]
 """The paths at which a file arrived, each with the source that it was given or recognised as."""
 
+_MEND_SETTINGS = msg("load.mend_settings", "If it has a mapping, mend riskhouse.toml.")
+_NO_TABLE = msg(
+    "load.no_table", "It does not look like a table. Load CSV, TSV, xlsx, Parquet or JSON, with a header row."
+)
+_ADD_MAPPING = msg("load.add_mapping", "Add a mapping to riskhouse.toml; a refresh prints a guess to start from.")
+_NAME_SOURCE = msg("load.name_source", "If it belongs to a mapped source, add its name to files, or use --source.")
+
 
 class Failure(NamedTuple):
     source: str | None
@@ -29,7 +37,9 @@ class Failure(NamedTuple):
 
 @dataclass
 class Attempt:
-    readings: list[tuple[SourceTraits, Export]] = field(default_factory=list)
+    """What reading one file gave: an export or a failure for each source that was tried."""
+
+    exports: list[tuple[SourceTraits, Export]] = field(default_factory=list)
     failures: list[Failure] = field(default_factory=list)
 
 
@@ -39,8 +49,11 @@ class Readers:
         self._failed: set[tuple[str, str]] = set()
 
     def sources_for(self, sha256: str, names: Names) -> list[str]:
-        """Those that it was named or recognised as and, unless one is built in, those whose patterns it matches."""
-        recognised = [source for source in self._register.readings(sha256) if built_in(source)]
+        """The sources that a file belongs to.
+
+        They are those that it was named or recognised as and, unless one is built in, those whose patterns it matches.
+        """
+        recognised = [source for source in self._register.loaded_as(sha256) if built_in(source)]
         sources = [*recognised, *(source for _, source in names if source)]
         if not any(map(built_in, sources)):
             unnamed = [path for path, source in names if not source]
@@ -48,25 +61,26 @@ class Readers:
         return list(dict.fromkeys(sources))
 
     def read(
-        self, shown: str, sha256: str, content: Callable[[], bytes], names: Names, is_offered: bool = False
+        self, shown: str, sha256: str, content: Callable[[], bytes], names: Names, on_disk: bool = False
     ) -> Attempt:
+        """Read a file for each of its sources that lacks it. One `on_disk` with none is recognised by its content."""
         attempt = Attempt()
         sources = self.sources_for(sha256, names)
         for source in sources:
             traits = traits_by_name(self._settings, source)
-            is_tried = (sha256, source) in self._failed and not is_offered
+            is_tried = (sha256, source) in self._failed and not on_disk
             if traits and not is_tried and not self._register.is_read(sha256, traits):
                 self._try(attempt, shown, content, traits)
         self._failed |= {(sha256, failure.source or "") for failure in attempt.failures}
-        is_placed = attempt.readings or any(
-            source in sources or self._settings.problems for source in self._register.readings(sha256)
+        is_placed = attempt.exports or any(
+            source in sources or self._settings.problems for source in self._register.loaded_as(sha256)
         )
         # A wide pattern such as *.csv must not keep a publisher's file from being recognised.
         fits_no_mapping = all(isinstance(failure.error, OtherLayoutError) for failure in attempt.failures)
-        if is_offered and not is_placed and fits_no_mapping and not (attempt.failures and names[-1][1]):
+        if on_disk and not is_placed and fits_no_mapping and not (attempt.failures and names[-1][1]):
             recognition = Attempt()
             self._try(recognition, shown, content, None)
-            if recognition.readings or not attempt.failures:
+            if recognition.exports or not attempt.failures:
                 return recognition
         return attempt
 
@@ -75,11 +89,11 @@ class Readers:
         source, name = traits.source if traits else None, shown.rpartition("/")[2]
         try:
             if traits and (mapping := self._settings.mappings.get(traits.source)):
-                attempt.readings.append((traits, read_mapped(content(), mapping, self._spellings(traits.source))))
+                attempt.exports.append((traits, read_mapped(content(), mapping, self._spellings(traits.source))))
             else:
-                attempt.readings.append(read_export(content(), source, name, self._spellings))
+                attempt.exports.append(read_export(content(), source, name, self._spellings))
         except OtherLayoutError as error:
-            advised = error if source else OtherLayoutError(f"{error} {self._advice(content(), name)}")
+            advised = error if source else OtherLayoutError(self._with_advice(str(error), content(), name))
             attempt.failures.append(Failure(source, advised))
         except FileRefusedError as error:
             attempt.failures.append(Failure(source, error))
@@ -87,19 +101,18 @@ class Readers:
             attempt.failures.append(Failure(source, FileRefusedError(unexpected(error))))
 
     def _spellings(self, source: str) -> list[str]:
-        """Newest first, so that the oldest has the last word."""
+        """The column names of a source's files, newest first, so that the oldest spelling has the last word."""
         files = [file for file in self._register.all() if file["source"] == source and file["state"] != "unmapped"]
         return list(dict.fromkeys(name for file in files for name in file["own_columns"]))[::-1]
 
-    def _advice(self, content: bytes, name: str) -> str:
+    def _with_advice(self, problem: str, content: bytes, name: str) -> str:
+        """The refusal of an unrecognised file, with what to do and, as a second paragraph, a starter mapping."""
         if self._settings.problems:
-            return "If it has a mapping, mend riskhouse.toml."
+            return joined([problem, _MEND_SETTINGS])
         mapping = None
         with suppress(FileRefusedError):
             mapping = starter_mapping(content, name)
         if mapping is None:
-            return "It does not look like a table. Load CSV, TSV, xlsx, Parquet or JSON, with a header row."
-        others = ""
-        if self._settings.mappings:
-            others = " If it belongs to a mapped source, add its name to files, or use --source."
-        return f"Add a mapping to riskhouse.toml; a refresh prints a guess to start from.{others}\n\n{mapping}\n"
+            return joined([problem, _NO_TABLE])
+        refusal = joined([problem, _ADD_MAPPING, _NAME_SOURCE if self._settings.mappings else None])
+        return joined([refusal, f"{mapping}\n"], "\n\n")

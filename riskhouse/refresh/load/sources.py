@@ -9,6 +9,7 @@ from riskhouse.ingest.coverage import full_years
 from riskhouse.ingest.export import PARTIAL_YEARS, Check, SourceTraits
 from riskhouse.ingest.formats import built_in
 from riskhouse.ingest.mappings.reader import traits_of
+from riskhouse.messages import msg
 from riskhouse.refresh.journal import Journal
 from riskhouse.refresh.load.file_register import FileRegister
 from riskhouse.refresh.load.key_checks import check_keys
@@ -18,17 +19,18 @@ from riskhouse.warehouse.tables import SOURCES
 from riskhouse.workspace.settings import Settings
 
 _ENDS = ("first_year", "last_year")
-_REFUSED = "its mapping in riskhouse.toml was refused. Mend that."
+_REFUSED = msg("load.mapping_refused", "its mapping in riskhouse.toml was refused. Mend that.")
 
 
 def traits_by_name(settings: Settings, source: str) -> SourceTraits | None:
+    """The traits of a mapped or built-in source; None if there is no such source."""
     return traits_of(settings.mappings[source]) if source in settings.mappings else built_in(source)
 
 
 def store_sources(
     draft: Draft, register: FileRegister, settings: Settings, problems: Mapping[str, str], journal: Journal
 ) -> None:
-    """`problems` tells, by source, of a file in use that could not be read again."""
+    """Write the table `sources`. `problems` tells, by source, of a file in use that could not be read again."""
     before = {row["source"]: row for row in draft.rows("SELECT * EXCLUDE run_id FROM sources")}
     rows: dict[str, dict[str, Any]] = {}
     # While riskhouse.toml has a fault, a source that seems to be gone may only be misspelt.
@@ -67,6 +69,7 @@ def store_sources(
 
 
 def _full_years(draft: Draft, register: FileRegister, settings: Settings, source: str, journal: Journal) -> list[int]:
+    """The years that a source's incidents cover in full. Records the check `partial_years`."""
     files = [file for file in register.all() if file["source"] == source and file["state"] == "current"]
     days = draft.frame(
         "SELECT file_sha256, occurred_on, year, count(*) AS rows FROM incidents WHERE source = ? GROUP BY ALL", source
@@ -77,7 +80,11 @@ def _full_years(draft: Draft, register: FileRegister, settings: Settings, source
         first = mapping.first_year or min(years, default=min(days["year"], default=9999) + 1)
         years = list(range(first, (mapping.last_year or max(years, default=max(days["year"], default=0) - 1)) + 1))
     outside = days.filter(~pl.col("year").is_in(years))
-    finding = f"{PARTIAL_YEARS}: {year_ranges(outside['year'])}." if outside.height else None
+    finding = None
+    if outside.height:
+        finding = msg(
+            "load.partial_years", "{finding}: {years}.", finding=PARTIAL_YEARS, years=year_ranges(outside["year"])
+        )
     if register.record(source, None, Check("partial_years", int(outside["rows"].sum()), finding)) and finding:
         journal.say_once("warning", source, finding)
     return years

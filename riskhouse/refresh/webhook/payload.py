@@ -1,4 +1,4 @@
-"""What a webhook is sent, and how."""
+"""The JSON payload that a webhook is sent, and the POST that sends it."""
 
 import json
 import math
@@ -8,46 +8,47 @@ import polars as pl
 import requests
 
 from riskhouse.history.diff import diff
+from riskhouse.messages import msg
 from riskhouse.models.kinds import QUANTITIES
 from riskhouse.refresh.download import transfers
 from riskhouse.text import printable
 from riskhouse.warehouse.reading import Reader
 from riskhouse.workspace.urls import TransferError, host_of
 
-Notice = dict[str, Any]
+Payload = dict[str, Any]
 
 TIMEOUT_S = 30.0
 _READ_S = 8.0
-_MOST_LINES = 15  # chats cut long messages
+_MAX_LINES = 15  # chats cut long messages
 _WHAT = {quantity: declared.webhook_name for quantity, declared in QUANTITIES.items() if declared.webhook_name}
 _CAUSES = {"data": "new data", "study": "a change of the study", "model": "a new version of the model"}
 
 
-def notice_of(reader: Reader, run_id: int, workspace: str) -> Notice | None:
-    """None if the run changed no governing verdict or SIL."""
+def payload_of(reader: Reader, run_id: int, workspace: str) -> Payload | None:
+    """The payload for a run; None if the run changed no governing verdict or SIL."""
     found = diff(reader, after=run_id, most_rows=1)
-    moves = found.results.filter(pl.col("word_changed"), pl.col("quantity").is_in(list(_WHAT)))
+    changed = found.results.filter(pl.col("word_changed"), pl.col("quantity").is_in(list(_WHAT)))
     changes = [
         {
-            "study": move["study"],
-            "what": _WHAT[move["quantity"]],
-            "subject": move["subject"],
-            "before": move["before_word"],
-            "after": move["after_word"],
-            "before_value": _finite(move["before"]),
-            "after_value": _finite(move["after"]),
-            "unit": move["unit"],
-            "causes": move["causes"] or [],
+            "study": row["study"],
+            "what": _WHAT[row["quantity"]],
+            "subject": row["subject"],
+            "before": row["before_word"],
+            "after": row["after_word"],
+            "before_value": _finite(row["before"]),
+            "after_value": _finite(row["after"]),
+            "unit": row["unit"],
+            "causes": row["causes"] or [],
         }
-        for move in moves.sort(pl.col("after_word").ne_missing("intolerable"), maintain_order=True).to_dicts()
+        for row in changed.sort(pl.col("after_word").ne_missing("intolerable"), maintain_order=True).to_dicts()
     ]
     if not changes:
         return None
-    lines = [f"riskhouse, {printable(workspace)}, run {run_id}:", *map(_line, changes[:_MOST_LINES])]
-    if len(changes) > _MOST_LINES:
-        lines.append(f"And {len(changes) - _MOST_LINES:,} more; see riskhouse diff {found.before} {run_id}.")
+    lines = [f"riskhouse, {printable(workspace)}, run {run_id}:", *map(_line, changes[:_MAX_LINES])]
+    if len(changes) > _MAX_LINES:
+        lines.append(f"And {len(changes) - _MAX_LINES:,} more; see riskhouse diff {found.before} {run_id}.")
     return {
-        "text": _inert("\n".join(lines)),
+        "text": _escaped("\n".join(lines)),
         "workspace": printable(workspace),
         "run": run_id,
         "previous_run": found.before,
@@ -56,28 +57,31 @@ def notice_of(reader: Reader, run_id: int, workspace: str) -> Notice | None:
     }
 
 
-def post(url: str, notice: Notice) -> None:
-    """Raises TransferError."""
+def post(url: str, payload: Payload) -> None:
+    """Post a payload, with retries. Raises TransferError."""
 
     def exchange(session: requests.Session) -> None:
-        # A redirect would be followed as a GET, without the notice, and look like a delivery.
+        # A redirect would be followed as a GET, without the payload, and look like a delivery.
         with session.post(
             url,
-            data=json.dumps(notice).encode(),
+            data=json.dumps(payload).encode(),
             headers={"Content-Type": "application/json"},
             timeout=(transfers.CONNECT_S, _READ_S),
             allow_redirects=False,
             stream=True,
         ) as response:
             if 300 <= response.status_code < 400:
-                raise TransferError(f"{host_of(url)} redirects it. Give the url that it redirects to.")
+                problem = msg(
+                    "webhook.redirected", "{host} redirects it. Give the url that it redirects to.", host=host_of(url)
+                )
+                raise TransferError(problem)
             if response.status_code >= 400:
-                raise transfers.refusal(url, response)
+                raise transfers.http_error(url, response)
 
     transfers.with_retries(url, exchange, TIMEOUT_S)
 
 
-def _line(change: Notice) -> str:
+def _line(change: Payload) -> str:
     before, after = change["before"], change["after"]
     if before and after:
         causes = " and ".join(_CAUSES[cause] for cause in change["causes"])
@@ -87,8 +91,8 @@ def _line(change: Notice) -> str:
     return " ".join(f"{change['study']} ({change['subject']}) {move}.".split())
 
 
-def _inert(text: str) -> str:
-    """Slack takes <...> for a mention or a link, and Teams [...](...) for a link."""
+def _escaped(text: str) -> str:
+    """Text that a chat shows as it is. Slack takes <...> for a mention or a link, and Teams [...](...) for a link."""
     return text.replace("&", "&amp;").replace("<", "&lt;").replace(">", "&gt;").replace("](", "] (")
 
 

@@ -1,8 +1,11 @@
 """What a test's server can say."""
 
+import io
+import zipfile
+
 
 def answer(body=b"", status=200, length=True, **headers):
-    """`length` is True for the right one, None for none, or the one to state."""
+    """An HTTP response. `length` is True for the right one, None for none, or the one to state."""
     body = body.encode() if isinstance(body, str) else body
 
     def send(request):
@@ -16,3 +19,11 @@ def answer(body=b"", status=200, length=True, **headers):
         request.wfile.write(b"" if is_known else body)
 
     return send
+
+
+def zipped(**files):
+    content = io.BytesIO()
+    with zipfile.ZipFile(content, "w") as package:
+        for name, text in files.items():
+            package.writestr(name, text)
+    return content.getvalue()

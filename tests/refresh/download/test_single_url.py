@@ -1,19 +1,16 @@
 import gzip
-import io
 import shutil
 import ssl
 import subprocess
 import time
-import zipfile
 
 import pytest
 
-from riskhouse.refresh.download import single_url as downloading
-from riskhouse.refresh.download import transfers
+from riskhouse.refresh.download import single_url, transfers
 from riskhouse.refresh.download.single_url import download
 from riskhouse.refresh.download.unzip import unpacked
 from riskhouse.workspace.urls import TransferError
-from tests.refresh.download.answers import answer
+from tests.refresh.download.answers import answer, zipped
 
 TABLE = b"a,b\n1,2\n3,4\n"
 
@@ -53,7 +50,7 @@ def cut_chunks(request):
         lambda request: None,
     ],
 )
-def test_a_passing_fault_is_got_over(get, fault):
+def test_a_transient_fault_is_got_over(get, fault):
     assert get(fault, answer(TABLE)) == TABLE
 
 
@@ -90,7 +87,7 @@ def test_a_silent_server_and_a_dripping_one_are_given_up(get, monkeypatch):
 
 
 def test_the_limit_is_on_what_a_body_unpacks_to(get, monkeypatch):
-    monkeypatch.setattr(downloading, "MAX_FILE_BYTES", 5000)
+    monkeypatch.setattr(single_url, "MAX_FILE_BYTES", 5000)
     assert get(answer(gzip.compress(TABLE), Content_Encoding="gzip")) == TABLE
     with pytest.raises(TransferError, match="larger than the limit"):
         get(answer(gzip.compress(TABLE * 1000), Content_Encoding="gzip"))
@@ -118,14 +115,6 @@ def test_https_needs_a_trusted_certificate_and_is_not_left(get, server, tmp_path
     assert get(answer(TABLE[:8], length=len(TABLE)), answer(TABLE)) == TABLE
     with pytest.raises(TransferError, match="from https to plain http"):
         get(answer(status=302, Location=plain_url))
-
-
-def zipped(**files):
-    content = io.BytesIO()
-    with zipfile.ZipFile(content, "w") as package:
-        for name, text in files.items():
-            package.writestr(name, text)
-    return content.getvalue()
 
 
 def test_a_zip_gives_its_tables_and_none_leaves_the_folder(tmp_path):

@@ -6,8 +6,7 @@ from datetime import date
 from riskhouse.warehouse.archive import Archive
 from riskhouse.workspace.layout import Layout
 from riskhouse.workspace.settings import read_settings
-from tests.refresh.download.answers import answer
-from tests.refresh.download.test_single_url import zipped
+from tests.refresh.download.answers import answer, zipped
 from tests.samples import MILEAGE_CSV, incidents_csv, put, reports, said
 
 LOG = '[[source]]\nname = "Our log"\ntable = "incidents"\ncolumns = { incident_id = "No", occurred_on = "Date" }\n'

@@ -11,16 +11,9 @@ from riskhouse.warehouse.archive import Archive
 from riskhouse.workspace.layout import Layout
 from riskhouse.workspace.settings import read_settings
 from tests.ingest.publishers.samples import KORAIL, fra_csv
-from tests.ingest.saving import COLUMNS
 from tests.samples import put, said
+from tests.samples.depot import DEPOT, FIRST, HEADER, SECOND, STUDY, TRAFFIC
 
-DEPOT = f'[[source]]\nname = "depot"\nfiles = "depot*"\ntable = "incidents"\n{COLUMNS}\n'
-TRAFFIC = '[[source]]\nname = "km"\nfiles = "depot-km*"\ntable = "exposure"\nunit = "THS_TRKM"\n'
-TRAFFIC += 'columns = { year = "Year", amount = "Km", series = "Site" }\n'
-STUDY = 'kind = "rate"\nby = ["Cause", "Site"]\nevents.source = "depot"\nexposure.source = "km"\n'
-HEADER = "Ref,Date,Cause,Killed,Site\n"
-FIRST = HEADER + "1,2021-01-15,Ice,0,North\n2,2021-06-01,Ice,0,North\n3,2022-12-01,Rust,x,North\n"
-SECOND = HEADER.upper() + "2,2021-06-01,Rust,1,North\n4,2022-12-20,Rust,0,North\n"
 CAUSES = "SELECT incident_id, cause FROM incidents ORDER BY ALL"
 TOTAL = "SELECT events, exposure, exposure_unit, stale FROM accident_rates WHERE dimension = 'all'"
 

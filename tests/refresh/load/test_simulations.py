@@ -6,33 +6,12 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
-from riskhouse.ingest.fds.synthetic import SampleDevice, SampleRun, SampleSlice
 from riskhouse.warehouse.archive import Archive
 from tests.samples import incidents_csv, put, said
-
-GRID = (np.linspace(0, 4, 5), np.linspace(0, 2, 3), np.linspace(0, 3, 4))
-
-
-def room(steps=5, chid="room", rate=10):
-    time_s = np.arange(float(steps))
-    return SampleRun(
-        chid,
-        time_s,
-        [SampleDevice("cable", "WALL TEMPERATURE", "C", (1, 2, 3), 20 + rate * time_s)],
-        100 * time_s,
-        [GRID],
-        [SampleSlice("heat", "TEMPERATURE", "C", (2, 2), lambda t, x, y, z: 20 + t * x + y)],
-        planned_end_s=100,
-    )
+from tests.samples.simulation_runs import peaks, room
 
 
-def peaks(workspace):
-    return workspace.query(
-        "SELECT simulation, max(value) FROM simulation_series WHERE series = 'cable' GROUP BY ALL ORDER BY ALL"
-    ).rows()
-
-
-def concerns(workspace):
+def staleness(workspace):
     return " ".join(map(str, workspace.status().concerns))
 
 
@@ -56,7 +35,7 @@ def test_by_products_are_passed_over_and_a_users_table_is_not(workspace):
     (folder / "room.pickle").write_bytes(b"\x80\x04 no pickle")
     put(workspace, "inbox/run/room_incidents.csv", incidents_csv())
     before = snapshot(folder)
-    assert "not loaded yet" in concerns(workspace)
+    assert "not loaded yet" in staleness(workspace)
     assert workspace.validate().ok
     assert [path.name for path in (workspace.path / "archive").iterdir()] == ["runs"]
     assert workspace.refresh().ok
@@ -66,7 +45,7 @@ def test_by_products_are_passed_over_and_a_users_table_is_not(workspace):
     ).rows() == [("WALL TEMPERATURE", 1, 60, 4)]
     at_point = "SELECT value FROM simulation_slice_values WHERE (time_s, x_m, y_m, z_m) = (3, 4, 1, 2)"
     assert workspace.query(at_point).item() == 20 + 3 * 4 + 1
-    assert (snapshot(folder), concerns(workspace), workspace.refresh().run_id) == (before, "", None)
+    assert (snapshot(folder), staleness(workspace), workspace.refresh().run_id) == (before, "", None)
 
 
 def test_a_growing_run_is_followed_and_held_once(workspace, tmp_path):
@@ -76,7 +55,7 @@ def test_a_growing_run_is_followed_and_held_once(workspace, tmp_path):
     assert workspace.ingest(folder / "room_hrr.csv").ok
     for steps in (300, 400):
         room(steps).write(folder)
-        assert "grown or changed" in concerns(workspace)
+        assert "grown or changed" in staleness(workspace)
         assert workspace.refresh().loaded == ("room",)
     assert peaks(workspace) == [("room", 20 + 10 * 399)]
     assert workspace.query("SELECT end_s FROM history.simulations ORDER BY 1")["end_s"].to_list() == [199, 299]
@@ -104,7 +83,7 @@ def test_a_file_that_is_taken_away_stays_until_the_run_is_made_anew(workspace):
     room().write(folder)
     workspace.refresh()
     (folder / "room_1_1.sf").unlink()
-    assert (workspace.refresh().run_id, concerns(workspace)) == (None, "")
+    assert (workspace.refresh().run_id, staleness(workspace)) == (None, "")
     room(rate=1).write(folder)
     (folder / "room_1_1.sf").unlink()
     assert "not beside it: room_1_1.sf" in said(workspace.refresh(), "warning")
@@ -142,7 +121,7 @@ def test_a_damaged_file_leaves_the_last_good_version(workspace):
     put(workspace, "inbox/room_devc.csv", "s,C\nTime,cable\n0,warm\n")
     assert "inbox/room_devc.csv: line 3, column cable" in said(workspace.refresh())
     assert peaks(workspace) == [("room", 60)]
-    assert "refused at the last refresh" in concerns(workspace)
+    assert "refused at the last refresh" in staleness(workspace)
 
 
 def test_a_run_that_has_only_just_started(workspace):

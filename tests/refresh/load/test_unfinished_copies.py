@@ -1,18 +1,14 @@
 """Files that are still being written."""
 
-import os
 import subprocess
 import sys
 import threading
-import time
 
 import pytest
 
 from riskhouse.refresh.load.unfinished_copies import UnfinishedCopies
-from riskhouse.warehouse.archive import sha256_of
-from riskhouse.workspace.fingerprints import KnownHashes
-from tests.refresh.load.test_simulations import peaks, room
 from tests.samples import PIPELINE_STUDY, incidents_csv, put, reports, said
+from tests.samples.simulation_runs import peaks, room
 
 linux_only = pytest.mark.skipif(sys.platform != "linux", reason="only Linux tells who writes a file")
 
@@ -101,18 +97,3 @@ def test_a_file_that_grows_unseen_is_told_from_one_just_copied(tmp_path):
         assert UnfinishedCopies(1).among([growing, whole, placeholder]) == [growing, placeholder]
     finally:
         done.set()
-
-
-def test_a_remembered_hash_is_dropped_when_the_file_changes_under_the_same_size_and_date(tmp_path):
-    hashes, path = KnownHashes(tmp_path / "notes/hashes.json"), tmp_path / "file"
-    for content in (b"1", b"2", b"3"):
-        path.write_bytes(content)
-        os.utime(path, (0, 0))
-        assert hashes.of(path) == sha256_of(content)
-    time.sleep(0.06 if path.stat().st_ctime_ns % 10**7 else 2.1)
-    hashes.of(path)
-    hashes.write_down()
-    assert KnownHashes(tmp_path / "notes/hashes.json").recalled(path) == sha256_of(b"3")
-    path.write_bytes(b"4")
-    os.utime(path, (0, 0))
-    assert hashes.of(path) == sha256_of(b"4")

@@ -8,11 +8,11 @@ import pytest
 from riskhouse import RiskhouseError, Workspace
 from riskhouse.models.kinds import KINDS
 from riskhouse.warehouse.declaration import quote_text
-from tests.refresh.load.test_mappings import DEPOT, FIRST, SECOND, STUDY, TRAFFIC
-from tests.refresh.load.test_simulations import room
 from tests.refresh.studies.test_team_criteria import LINE
 from tests.samples import MILEAGE_CSV, PIPELINE_STUDY, RATE_STUDY, incidents_csv, put, reports, said
+from tests.samples.depot import DEPOT, FIRST, SECOND, STUDY, TRAFFIC
 from tests.samples.maps import PIPE, write_map
+from tests.samples.simulation_runs import room
 from tests.samples.trees import LEAK_TREE
 from tests.snapshots import snapshot
 

@@ -9,8 +9,8 @@ from riskhouse import RiskhouseError
 from riskhouse.ingest.formats import FORMATS
 from riskhouse.models.kinds import KINDS
 from riskhouse.warehouse.publishing import Draft
-from tests.refresh.load.test_mappings import DEPOT, SECOND
 from tests.samples import incidents_csv, put, reports, said
+from tests.samples.depot import DEPOT, SECOND
 from tests.samples.maps import PIPE, write_map
 
 

@@ -2,7 +2,7 @@ import json
 
 import pytest
 
-from riskhouse.refresh import run as _refresh
+from riskhouse.refresh import run
 from tests.refresh.download.answers import answer
 from tests.samples import put, said
 
@@ -35,15 +35,15 @@ def hooked(workspace, server):
     return workspace
 
 
-def notices(server):
+def payloads(server):
     return [json.loads(request.body) for request in server.requests]
 
 
-def moves(notice):
-    return [(change["study"], change["what"], change["before"], change["after"]) for change in notice["changes"]]
+def changes(payload):
+    return [(change["study"], change["what"], change["before"], change["after"]) for change in payload["changes"]]
 
 
-def test_only_a_new_word_is_news(hooked, server):
+def test_only_a_changed_verdict_or_sil_is_sent(hooked, server):
     put(hooked, "studies/tree.toml", tree(2e-9))
     hooked.refresh()
     assert server.requests == []
@@ -57,15 +57,15 @@ def test_only_a_new_word_is_news(hooked, server):
     (hooked.path / "studies/tree.toml").unlink()
     hooked.refresh()
     hooked.refresh()
-    first, second = notices(server)
+    first, second = payloads(server)
     assert (first["run"], first["changes"][0]["causes"]) == (run_id, ["study"])
-    assert moves(first) == [("tree", "verdict", before, "intolerable"), ("doors", "sil", None, level)]
+    assert changes(first) == [("tree", "verdict", before, "intolerable"), ("doors", "sil", None, level)]
     assert f"went from {before} to intolerable" in first["text"]
     assert "<!channel>" not in first["text"]
-    assert moves(second) == [("tree", "verdict", "intolerable", None)]
+    assert changes(second) == [("tree", "verdict", "intolerable", None)]
 
 
-def test_no_notice_is_lost_to_an_outage_a_kill_or_a_broken_file(hooked, server, monkeypatch):
+def test_no_notification_is_lost_to_an_outage_a_kill_or_a_broken_file(hooked, server, monkeypatch):
     settings = (hooked.path / "riskhouse.toml").read_text()
     server.answers[:] = [answer(status=500), answer(status=302, Location="/")]
     put(hooked, "studies/tree.toml", tree(1))
@@ -75,7 +75,7 @@ def test_no_notice_is_lost_to_an_outage_a_kill_or_a_broken_file(hooked, server, 
 
     put(hooked, "studies/tree.toml", tree(1e-9))
     with monkeypatch.context() as patch:
-        patch.setattr(_refresh, "send_notices", lambda *_: None)  # as if killed after publishing
+        patch.setattr(run, "send_notices", lambda *_: None)  # as if killed after publishing
         hooked.refresh()
     put(hooked, "riskhouse.toml", settings + "\n[broken")
     put(hooked, "studies/tree.toml", tree(2))
@@ -84,5 +84,5 @@ def test_no_notice_is_lost_to_an_outage_a_kill_or_a_broken_file(hooked, server, 
     put(hooked, "riskhouse.toml", settings)
     server.answers[:], server.requests[:] = [answer(status=204)], []
     hooked.refresh()
-    assert [notice["run"] - report.run_id for notice in notices(server)] == [0, 1, 2]
-    assert [moves(notice)[0][3] == "intolerable" for notice in notices(server)] == [True, False, True]
+    assert [payload["run"] - report.run_id for payload in payloads(server)] == [0, 1, 2]
+    assert [changes(payload)[0][3] == "intolerable" for payload in payloads(server)] == [True, False, True]

@@ -11,13 +11,13 @@ from riskhouse.text import printable
 from riskhouse.warehouse import WarehouseError
 from riskhouse.warehouse.archive import Archive, sha256_of, sha256_of_file
 from riskhouse.warehouse.reading import Reader
-from riskhouse.workspace.fingerprints import firm_fingerprint_of, known_hashes
+from riskhouse.workspace.fingerprints import known_hashes, stable_fingerprint_of
 from riskhouse.workspace.layout import Layout
 
 
 @dataclass(frozen=True)
 class ListedFile:
-    """The columns of `simulation_files`."""
+    """One file of a run, with the columns of `simulation_files`."""
 
     content: Content
     file_sha256: str
@@ -27,6 +27,8 @@ class ListedFile:
 
 @dataclass(frozen=True)
 class Listing:
+    """One version of a run: its name, its folder, and its files by name."""
+
     name: str
     folder: str
     files: Mapping[str, ListedFile]
@@ -45,16 +47,19 @@ class Listing:
         return all(other.files.get(name) == file for name, file in self.files.items())
 
     def is_less_than(self, other: "Listing") -> bool:
-        """As a copy of only some of its files is."""
+        """Whether this holds only some of the other's files, as a partial copy does."""
         return len(self.files) < len(other.files) and self.is_part_of(other)
 
     def is_absorbed_by(self, other: "Listing") -> bool:
-        """As x_1_devc.csv is, which made a run of its own until x_2_devc.csv arrived."""
+        """Whether another run now has all its files, as when x_2_devc.csv joins x_1_devc.csv, a run until then."""
         return self.name != other.name and self.folder == other.folder and self.files.keys() <= other.files.keys()
 
 
 def listing_of(layout: Layout, run: FoundRun, before: Listing | None, on_hashing: Callable[[str], None]) -> Listing:
-    """Only a file whose size or date has moved is read. One that was taken away stays, unless the run is a new one."""
+    """The listing of a run as it is on disk.
+
+    Only a file whose size or date has moved is read. One that was taken away stays, unless the run is a new one.
+    """
     folder = layout.shown(run.folder)
     earlier = before.files if before and before.folder == folder else {}
     origins = {printable(path.name): path for path in run.files}
@@ -65,12 +70,12 @@ def listing_of(layout: Layout, run: FoundRun, before: Listing | None, on_hashing
         if (known := earlier.get(name)) and (known.size_bytes, known.changed_at_ns) == (size_bytes, changed_at_ns):
             files[name] = known
         else:
-            stamp = firm_fingerprint_of(path)
-            if not (stamp and stamp.size_bytes == size_bytes):  # it is growing
-                stamp = None
-            if not (sha256 := stamp and hashes.recalled(path)):
+            fingerprint = stable_fingerprint_of(path)
+            if not (fingerprint and fingerprint.size_bytes == size_bytes):  # it is growing
+                fingerprint = None
+            if not (sha256 := fingerprint and hashes.cached(path)):
                 on_hashing(name)
-                hashes.note(path, stamp, sha256 := sha256_of_file(path, size_bytes))
+                hashes.add(path, fingerprint, sha256 := sha256_of_file(path, size_bytes))
             files[name] = ListedFile(run.files[path], sha256, size_bytes, changed_at_ns)
     remaining = {name: file for name, file in earlier.items() if name in files}
     # Only output that is still there, unchanged or grown, shows that it is the same run. An input may be run twice.
@@ -87,6 +92,7 @@ def listing_of(layout: Layout, run: FoundRun, before: Listing | None, on_hashing
 
 
 def loaded_listings(reader: Reader) -> dict[str, Listing]:
+    """The listing of each run in the warehouse, by name."""
     files: dict[tuple[str, str], dict[str, ListedFile]] = {}
     for row in reader.rows(
         "SELECT folder, f.* EXCLUDE run_id FROM simulation_files f JOIN simulations USING (simulation) ORDER BY f.rowid"
@@ -97,7 +103,7 @@ def loaded_listings(reader: Reader) -> dict[str, Listing]:
 
 
 def archived_listings(archive: Archive, on_damage: Callable[[str, str], None]) -> dict[str, Listing]:
-    """The last version of each run."""
+    """The last listing of each run in the archive, by name."""
     latest: dict[str | None, tuple[str, str]] = {}
     for arrival in archive.arrivals:
         if arrival.role == "simulation":
@@ -118,7 +124,7 @@ def archived_listings(archive: Archive, on_damage: Callable[[str, str], None]) -
 
 
 def archive_run(archive: Archive, listing: Listing, before: Listing | None) -> bool:
-    """False if a file was rewritten since it was listed."""
+    """Archive a run's files and its listing. Returns False if a file was rewritten since it was listed."""
     for name, path in listing.origins.items():
         file = listing.files[name]
         if not (archive.locate(file.file_sha256) or archive.keep(path, file.file_sha256, file.size_bytes)):

@@ -11,20 +11,24 @@ from riskhouse.workspace.layout import Layout
 
 @dataclass
 class Search:
+    """The runs that were found, by where they come from."""
+
     in_inbox: list[FoundRun] = field(default_factory=list)
-    offered: list[FoundRun] = field(default_factory=list)
+    explicit: list[FoundRun] = field(default_factory=list)
     followed: list[FoundRun] = field(default_factory=list)
-    """Outside the inbox, and loaded before."""
+    """The runs outside the inbox that were loaded before."""
     without_output: list[FoundRun] = field(default_factory=list)
     taken: set[str] = field(default_factory=set)
     """The files that belong to a run, or are passed over as its by-products."""
 
 
-def search(layout: Layout, inbox: Mapping[str, Path], offered: Mapping[str, Path], known: Iterable[Listing]) -> Search:
+def search(layout: Layout, inbox: Mapping[str, Path], explicit: Mapping[str, Path], known: Iterable[Listing]) -> Search:
     found, runs = Search(), dict[Path, list[FoundRun]]()
-    files = {shown: path.parent.resolve() / path.name for shown, path in {**inbox, **offered}.items() if path.is_file()}
+    files = {
+        shown: path.parent.resolve() / path.name for shown, path in {**inbox, **explicit}.items() if path.is_file()
+    }
     inbox_folders = dict.fromkeys(files[shown].parent for shown in inbox if shown in files)
-    named = {files[shown] for shown in offered if shown in files}
+    named = {files[shown] for shown in explicit if shown in files}
 
     def runs_in(folder: Path) -> list[FoundRun]:
         if folder not in runs:
@@ -36,10 +40,10 @@ def search(layout: Layout, inbox: Mapping[str, Path], offered: Mapping[str, Path
             # Any one of its files stands for the whole run.
             if folder in inbox_folders or any(_belongs_to(path, run) for path in named if path.parent == folder):
                 if run.has_output:
-                    (found.in_inbox if folder in inbox_folders else found.offered).append(run)
+                    (found.in_inbox if folder in inbox_folders else found.explicit).append(run)
                 elif "slice" in run.files.values() or not any(other.has_output for other in runs[folder]):
                     found.without_output.append(run)
-    wanted = [*found.in_inbox, *found.offered, *found.without_output]
+    wanted = [*found.in_inbox, *found.explicit, *found.without_output]
     names: dict[Path, list[str]] = {run.folder: [other.name for other in runs[run.folder]] for run in wanted}
     members = {path for folder in names for run in runs[folder] for path in run.files}
     run_folders = names.keys() - {layout.inbox.resolve(), layout.root}
@@ -55,7 +59,7 @@ def search(layout: Layout, inbox: Mapping[str, Path], offered: Mapping[str, Path
             found.followed += [
                 run
                 for run in runs_in(folder)
-                if run.name == listing.name and run.has_output and run not in found.offered
+                if run.name == listing.name and run.has_output and run not in found.explicit
             ]
     return found
 

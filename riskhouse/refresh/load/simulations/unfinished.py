@@ -4,18 +4,23 @@ from collections.abc import Collection
 from pathlib import Path
 
 from riskhouse.ingest.fds.folder import FoundRun
+from riskhouse.messages import msg
 from riskhouse.refresh.journal import Journal
 from riskhouse.refresh.load.open_files import writers_of
 from riskhouse.refresh.load.simulations.search import Search, files_in
-from riskhouse.refresh.load.unfinished_copies import LEFT, UnfinishedCopies
+from riskhouse.refresh.load.unfinished_copies import UnfinishedCopies
 from riskhouse.workspace.layout import Layout
 
+_STILL_BEING_WRITTEN = msg(
+    "simulation.still_being_written", "this simulation is still being written, so it is left for the next refresh."
+)
 
-def leave_copies(
-    layout: Layout, found: Search, copies: UnfinishedCopies, offered: Collection[Path], journal: Journal
+
+def defer_unfinished(
+    layout: Layout, found: Search, copies: UnfinishedCopies, explicit: Collection[Path], journal: Journal
 ) -> None:
-    """Takes them out of `found`. A run of which the user names a file is loaded as it stands."""
-    named = {path.parent.resolve() / path.name for path in offered}
+    """Take the runs that are still being copied out of `found`, except those of which the user names a file."""
+    named = {path.parent.resolve() / path.name for path in explicit}
     for runs in (found.in_inbox, found.followed, found.without_output):
         for run in list(runs):
             files = _files_around(layout, run)
@@ -24,11 +29,11 @@ def leave_copies(
                     continue
                 runs.remove(run)
                 found.taken |= set(map(layout.shown, files))
-                journal.say("waiting", layout.shown(run.folder / run.name), f"this simulation {LEFT}")
+                journal.say("waiting", layout.shown(run.folder / run.name), _STILL_BEING_WRITTEN)
 
 
 def _files_around(layout: Layout, run: FoundRun) -> set[Path]:
-    """Also those of which too little has come to tell whose they are."""
+    """A run's files, and those beside them of which too little has come to tell whose they are."""
     has_own_folder = run.folder not in (layout.inbox.resolve(), layout.root)
     starts = "" if has_own_folder else (f"{run.name}_", f"{run.name}.")
     return {*run.files, *(path for path in files_in(run.folder) if path.name.startswith(starts))}
