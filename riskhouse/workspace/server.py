@@ -125,7 +125,7 @@ def _url_and_warning(workspace: Path, access: Access, host: str, port: int) -> t
             "Whomever the provider signs in may enter; allowed_users in {file} limits that.",
             file=secrets_file(workspace),
         )
-        warning = everyone if login.allowed_users is None else msg("serve.with_login", "They need a login.")
+        warning: str = everyone if login.allowed_users is None else msg("serve.with_login", "They need a login.")
         return login.address.replace("{port}", str(port)), warning
     warning = _NO_LOGIN if access == "open" else ""
     return f"http://{f'[{host}]' if ':' in host else host}:{port}", warning

@@ -68,6 +68,7 @@ def test_a_port_in_use_is_named(demo):
         demo.serve(port=taken.getsockname()[1])
 
 
+@pytest.mark.long
 def test_the_demo_makes_its_own_folder_beside_a_users_files(tmp_path):
     (tmp_path / "models.py").write_text("raise SystemExit('the wrong models')")
     done = subprocess.run([sys.executable, "-m", "riskhouse", "demo", "--no-serve"], cwd=tmp_path, capture_output=True)

@@ -81,6 +81,7 @@ def test_it_outlives_a_run_that_fails(workspace):
     workspace.watch(on_report=on_report, stop=stop)
     assert "is damaged" in said(reports[0])
     assert (reports[1].ok, reports[1].loaded) == (True, ("incidents.csv",))
+    assert "load.rows_read" in [message.code for message in reports[1].messages]
 
 
 def test_a_refresh_that_hangs_is_ended(workspace):
@@ -93,6 +94,7 @@ def test_a_refresh_that_hangs_is_ended(workspace):
 
 @pytest.mark.skipif(sys.platform != "linux", reason="reads /proc")
 @pytest.mark.parametrize("number", [signal.SIGINT, signal.SIGTERM])
+@pytest.mark.long
 def test_it_outlives_a_killed_run_and_stops_in_the_middle_of_the_next(workspace, server, number):
     asked, done = threading.Semaphore(0), threading.Event()
     server.answers[:] = [lambda request: (asked.release(), done.wait(60), answer(status=404)(request))]

@@ -1,6 +1,7 @@
 """The guards of `serve`. Nothing here listens or connects: the addresses are only text."""
 
 import sys
+from pathlib import Path
 
 import pytest
 from starlette.requests import HTTPConnection
@@ -87,6 +88,11 @@ def test_flags_turn_off_what_streamlit_would_do_by_itself(tmp_path):
     assert flags["browser.gatherUsageStats"] == flags["server.enableAgentApi"] == "false"
     assert flags["server.address"] == "127.0.0.1"
     assert flags["secrets.files"] == str(tmp_path / ".streamlit" / "secrets.toml")
+
+
+def test_the_script_that_streamlit_is_given_is_there(tmp_path):
+    command = streamlit_command(tmp_path, "127.0.0.1", 8501, "local", "http://127.0.0.1:8501")
+    assert Path(command[command.index("run") + 1]).is_file()
 
 
 @pytest.fixture

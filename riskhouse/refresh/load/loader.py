@@ -170,7 +170,7 @@ class Loader:
 
         This comes last, since only then is it known which files matter.
         """
-        problems = {}
+        problems: dict[str, str] = {}
         for shown, sha256, (source, error), tracked in self._failures:
             loaded = self._register.loaded_as(sha256)
             state = loaded[source]["state"] if source in loaded else None

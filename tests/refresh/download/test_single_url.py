@@ -1,4 +1,5 @@
 import gzip
+import json
 import shutil
 import ssl
 import subprocess
@@ -6,6 +7,7 @@ import time
 
 import pytest
 
+from riskhouse.messages import code_of, to_json
 from riskhouse.refresh.download import single_url, transfers
 from riskhouse.refresh.download.single_url import download
 from riskhouse.refresh.download.unzip import unpacked
@@ -74,7 +76,8 @@ def test_a_transient_fault_is_got_over(get, fault):
 def test_a_lasting_fault_is_told_without_the_url(get, server, fault, words, tries):
     with pytest.raises(TransferError, match=words) as raised:
         get(fault)
-    assert "SECRET" not in str(raised.value)
+    assert code_of(str(raised.value))
+    assert "SECRET" not in json.dumps(to_json(str(raised.value)))
     assert len(server.requests) == tries
 
 

@@ -3,9 +3,13 @@
 import json
 from datetime import date
 
+import pytest
+
+from riskhouse.messages import codes_in, from_json, to_json
 from riskhouse.warehouse.archive import Archive
 from riskhouse.workspace.layout import Layout
 from riskhouse.workspace.settings import read_settings
+from riskhouse.workspace.state_files import read_state
 from tests.refresh.download.answers import answer, zipped
 from tests.samples import MILEAGE_CSV, incidents_csv, put, reports, said
 
@@ -18,6 +22,7 @@ def count(workspace):
     return workspace.query("SELECT count(*) FROM incidents").item()
 
 
+@pytest.mark.long
 def test_a_built_in_source_is_fetched_only_when_it_has_changed(workspace, server):
     keys = f'name = "phmsa_gas_transmission"\nurl = "{server.url}/list.zip"\nexpected_every = "1 month"'
     put(workspace, "riskhouse.toml", f"[[source]]\n{keys}")
@@ -61,6 +66,9 @@ def test_a_failed_fetch_keeps_the_data_and_the_secret_and_stops_nothing(workspac
     put(workspace, "inbox/miles.csv", MILEAGE_CSV)
     report = workspace.refresh()
     assert "Our log: its url could not be fetched: 127.0.0.1 answered 503" in said(report)
+    state = read_state(Layout(workspace.path).download_state)["Our log"]
+    assert from_json(state["problem_message"]) == state["problem"]
+    assert list(codes_in(from_json(state["problem_message"]))) == ["download.failed", "transfer.http_status"]
     assert (report.loaded, count(workspace)) == (("miles.csv",), 2)
     assert "503" in workspace.status().freshness["fetch_problem"][0]
     assert not workspace.status().ok
@@ -98,6 +106,7 @@ def test_the_keys_of_arrival_leave_a_mapping_as_it_is_even_when_wrong(workspace)
         'LOGurl = "https://example.org/a"\nexpected_every = "weekly"\ntimeout_s = 5\nunpack = "a*"': "",
         'LOGurl = "ftp://ann:SECRET@example.org/a"': "url: it is no http or https address",
         'LOGurl = "https://example.org/${SECRET"': "a variable is written as",
+        'LOGtimeout_s = "https://example.org/SECRET"': 'but is "https://..."',
         "LOGexpected_every = 30": "give whole days",
         'LOG[schedule]\ncron = "0 0 30 2 *"': "is never due",
         'LOG[schedule]\ncron = "daily at six"': "is no cron expression",
@@ -110,4 +119,4 @@ def test_the_keys_of_arrival_leave_a_mapping_as_it_is_even_when_wrong(workspace)
         assert settings.mappings["Our log"].sha256 == plain
         assert words in " ".join(settings.problems)
         assert bool(words) == bool(settings.problems)
-        assert "SECRET" not in " ".join(settings.problems)
+        assert "SECRET" not in json.dumps([to_json(problem) for problem in settings.problems])

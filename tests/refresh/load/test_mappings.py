@@ -11,6 +11,7 @@ from riskhouse.warehouse.archive import Archive
 from riskhouse.workspace.layout import Layout
 from riskhouse.workspace.settings import read_settings
 from tests.ingest.publishers.samples import KORAIL, fra_csv
+from tests.refresh.load.stored_codes import stored_codes
 from tests.samples import put, said
 from tests.samples.depot import DEPOT, FIRST, HEADER, SECOND, STUDY, TRAFFIC
 
@@ -54,19 +55,24 @@ def test_files_add_up_and_a_later_row_revises_the_earlier(depot):
     assert depot.query(CAUSES).equals(rows)
 
 
+@pytest.mark.long
 def test_a_changed_mapping_reads_the_archive_again_and_a_broken_one_loses_nothing(depot):
     outside = put(depot, "depot.csv", SECOND.replace("SITE", "Site"))
     depot.ingest(outside)
     outside.unlink()
     put(depot, "riskhouse.toml", DEPOT + 'values.cause = { Rust = "Corrosion" }\n' + TRAFFIC)
-    assert [concern.file for concern in depot.status().concerns] == ["riskhouse.toml"]
+    assert [message.file for message in depot.status().concerns] == ["riskhouse.toml"]
     report = depot.refresh()
     assert (report.loaded, report.computed) == (("depot.csv",), ("own",))
     assert depot.query(CAUSES)["cause"].to_list() == ["Corrosion"] * 2
 
-    for text, words in ((DEPOT.replace('"Killed"', '"Dead"'), 'no column "Dead"'), ("[[source", "not valid TOML")):
+    for text, words, code in (
+        (DEPOT.replace('"Killed"', '"Dead"'), 'no column "Dead"', "load.not_read_again"),
+        ("[[source", "not valid TOML", "load.mapping_refused"),
+    ):
         put(depot, "riskhouse.toml", text + TRAFFIC)
         assert words in said(depot.refresh())
+        assert code in stored_codes(depot, "SELECT problem FROM sources")
         assert (depot.query(CAUSES).height, depot.query(TOTAL)["stale"].item()) == (2, True)
 
     put(depot, "riskhouse.toml", TRAFFIC)
@@ -79,9 +85,8 @@ def test_a_changed_mapping_reads_the_archive_again_and_a_broken_one_loses_nothin
 
 def test_a_file_that_replaces_is_held_if_far_smaller(workspace):
     put(workspace, "riskhouse.toml", DEPOT + "replaces = true")
-    workspace.ingest(put(workspace, "depot-1.csv", FIRST))
-    newer = put(workspace, "depot-2.csv", SECOND)
-    assert "lacks 1 of the 2" in said(workspace.ingest(newer))
+    older, newer = put(workspace, "depot-1.csv", FIRST), put(workspace, "depot-2.csv", SECOND)
+    assert "lacks 1 of the 2" in said(workspace.ingest(older, newer))
     assert (
         workspace.query(
             "SELECT rows_affected FROM data_checks WHERE check_name = 'withdrawn_rows' AND NOT passed"
@@ -102,6 +107,8 @@ def test_a_row_deleted_from_a_file_that_adds_is_named(workspace):
 def test_an_unknown_file_gets_a_mapping_and_a_named_source_is_remembered(workspace):
     log = put(workspace, "inbox/works.csv", SECOND)
     suggested = said(workspace.refresh())
+    assert "[[source]]" not in workspace.query("SELECT reason FROM refused_files").item()
+    assert "load.add_mapping" in stored_codes(workspace, "SELECT reason FROM refused_files")
     put(workspace, "riskhouse.toml", suggested[suggested.index("[[source]]") :].replace("works*", "other*"))
     assert workspace.ingest(log, source="works").ok
     (workspace.path / "warehouse.duckdb").unlink()
@@ -109,6 +116,7 @@ def test_an_unknown_file_gets_a_mapping_and_a_named_source_is_remembered(workspa
     assert workspace.query(CAUSES).height == 2
 
 
+@pytest.mark.long
 def test_a_year_replaces_only_that_year(workspace):
     put(workspace, "riskhouse.toml", DEPOT.replace("depot*", "*.csv"))
     workspace.ingest(put(workspace, "both.csv", fra_csv(2016, 2017)), put(workspace, "korail.csv", KORAIL))
@@ -186,7 +194,9 @@ YEAR_ONE = HEADER + "1,2021-01-15,Ice,0,North\n2,2021-06-01,Ice,0,North\n003,202
 YEAR_TWO = "1,2022-02-01,Ice,0,North\n2,2022-12-01,Ice,0,North\n"
 
 
-@pytest.mark.parametrize("files", [[YEAR_ONE, HEADER + YEAR_TWO], [YEAR_ONE + YEAR_TWO]])
+@pytest.mark.parametrize(
+    "files", [[YEAR_ONE, HEADER + YEAR_TWO], pytest.param([YEAR_ONE + YEAR_TWO], marks=pytest.mark.long)]
+)
 def test_a_numbering_that_starts_again_is_warned_of_until_the_date_is_in_the_key(depot, files):
     for number, content in enumerate(files):
         put(depot, f"inbox/depot-{number}.csv", content)
@@ -202,8 +212,10 @@ def test_a_corrected_day_is_a_plain_revision_and_lost_zeros_are_named(depot):
     put(depot, "inbox/depot-2.csv", HEADER + "2,2021-06-02,Ice,0,North\n3,2021-12-01,Ice,0,North\n")
     assert "003 and 3" in (warned := study_warnings(depot))
     assert "other dates" not in warned
+    assert {"keys.ids_almost_alike", "list.and"} <= stored_codes(depot, "SELECT finding FROM data_checks")
 
 
+@pytest.mark.long
 def test_without_ids_a_new_column_is_warned_of_and_a_private_one_changes_nothing(depot):
     put(depot, "riskhouse.toml", DEPOT.replace('incident_id = "Ref", ', "") + TRAFFIC)
     rows = "Date,Cause,Killed,Site,Notes\n2021-01-15,Ice,0,North,thin\n2021-12-01,Ice,0,North,thick\n"

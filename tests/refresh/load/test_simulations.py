@@ -7,6 +7,7 @@ import numpy as np
 import pytest
 
 from riskhouse.warehouse.archive import Archive
+from tests.refresh.load.stored_codes import stored_codes
 from tests.samples import incidents_csv, put, said
 from tests.samples.simulation_runs import peaks, room
 
@@ -67,6 +68,7 @@ def test_a_growing_run_is_followed_and_held_once(workspace, tmp_path):
     assert Archive(workspace.path / "archive").read(oldest.item()) == first
 
 
+@pytest.mark.long
 def test_a_lost_warehouse_comes_back_from_the_archive(workspace, tmp_path):
     for steps in (3, 5):
         room(steps).write(tmp_path / "run")
@@ -78,6 +80,7 @@ def test_a_lost_warehouse_comes_back_from_the_archive(workspace, tmp_path):
     assert workspace.query("SELECT frames, highest FROM simulation_slices").row() == (5, 38)
 
 
+@pytest.mark.long
 def test_a_file_that_is_taken_away_stays_until_the_run_is_made_anew(workspace):
     folder = workspace.path / "inbox"
     room().write(folder)
@@ -90,6 +93,7 @@ def test_a_file_that_is_taken_away_stays_until_the_run_is_made_anew(workspace):
     assert (peaks(workspace), workspace.query("FROM simulation_slices").height) == ([("room", 24)], 0)
 
 
+@pytest.mark.long
 def test_two_runs_of_one_name(workspace, tmp_path):
     for folder, rate in (("a", 10), ("b", 20)):
         room(rate=rate).write(tmp_path / folder)
@@ -132,23 +136,26 @@ def test_a_run_that_has_only_just_started(workspace):
     assert "no time step yet" in said(report, "warning")
 
 
-@pytest.mark.parametrize(
-    ("damage", "frames", "words"),
-    [
-        (lambda content: content[:-7], [4], "last whole frame"),
-        (lambda content: content + content[146 + 2 * 80 : -80], [4], "restart"),
-        (lambda content: b"?" * len(content), [], "damaged"),
-        (lambda content: content[:-8] + np.float32("nan").tobytes() + content[-4:], [5], "NaN"),
-    ],
-)
-def test_odd_slice_files_load_with_a_warning(workspace, damage, frames, words):
-    room().write(workspace.path / "inbox")
-    path = workspace.path / "inbox" / "room_1_1.sf"
-    path.write_bytes(damage(path.read_bytes()))
+ODD_SLICES = {
+    "cut": (lambda content: content[:-7], 4, "last whole frame"),
+    "resumed": (lambda content: content + content[146 + 2 * 80 : -80], 4, "restart"),
+    "garbled": (lambda content: b"?" * len(content), None, "damaged"),
+    "diverged": (lambda content: content[:-8] + np.float32("nan").tobytes() + content[-4:], 5, "NaN"),
+}
+
+
+def test_odd_slice_files_load_with_a_warning(workspace):
+    for name, (damage, _, _) in ODD_SLICES.items():
+        room(chid=name).write(workspace.path / "inbox")
+        path = workspace.path / "inbox" / f"{name}_1_1.sf"
+        path.write_bytes(damage(path.read_bytes()))
     report = workspace.refresh()
     assert report.ok
-    assert words in said(report, "warning")
-    assert workspace.query("SELECT frames FROM simulation_slices WHERE highest > 30")["frames"].to_list() == frames
+    loaded = dict(workspace.query("SELECT simulation, frames FROM simulation_slices WHERE highest > 30").rows())
+    for name, (_, frames, words) in ODD_SLICES.items():
+        warnings = [one.text for one in report.messages if (one.level, one.file) == ("warning", f"inbox/{name}")]
+        assert (words in " ".join(warnings), loaded.get(name)) == (True, frames), name
+    assert "simulation.slice_not_finite" in stored_codes(workspace, "SELECT unnest(warnings) FROM simulations")
 
 
 def test_a_study_waits_for_its_run_and_follows_it(workspace):
@@ -173,6 +180,7 @@ def test_a_file_that_was_taken_away_is_not_mixed_into_the_next_run(workspace):
     assert peaks(workspace) == []
 
 
+@pytest.mark.long
 def test_a_copy_of_one_file_neither_replaces_nor_blocks_its_run(workspace, tmp_path):
     room().write(tmp_path / "run")
     workspace.ingest(tmp_path / "run")

@@ -9,6 +9,7 @@ import pytest
 from riskhouse.refresh.load.unfinished_copies import UnfinishedCopies
 from tests.samples import PIPELINE_STUDY, incidents_csv, put, reports, said
 from tests.samples.simulation_runs import peaks, room
+from tests.sharing import built_once, copy_of
 
 linux_only = pytest.mark.skipif(sys.platform != "linux", reason="only Linux tells who writes a file")
 
@@ -38,23 +39,33 @@ def test_a_stalled_export_withdraws_nothing_and_is_not_archived(assessed):
         assert "Ingest it again" in said(assessed.ingest(file.name))
 
 
+@pytest.fixture
+def routed(tmp_path, tmp_path_factory, assessed_original):
+    """`assessed`, with the pipeline's route in a file in the inbox."""
+
+    def build(folder):
+        workspace = copy_of(assessed_original, folder)
+        put(workspace, "inbox/route.geojson", '{"type": "LineString", "coordinates": [[127.0, 37.0], [127.01, 37.0]]}')
+        route = 'route = { file = "inbox/route.geojson" }'
+        study = PIPELINE_STUDY.replace("route = { length_km = 2 }", route).replace("receptor =", "# ")
+        put(workspace, "studies/line.toml", study)
+        assert said(workspace.refresh()) == ""
+
+    return copy_of(built_once(tmp_path_factory, "routed-in-inbox", build), tmp_path / "routed")
+
+
 @linux_only
 @pytest.mark.parametrize("name", ["studies/line.toml", "inbox/route.geojson", "riskhouse.toml"])
-def test_a_study_its_route_or_the_settings_wait_and_are_not_refused(assessed, name):
-    put(assessed, "inbox/route.geojson", '{"type": "LineString", "coordinates": [[127.0, 37.0], [127.01, 37.0]]}')
-    route = 'route = { file = "inbox/route.geojson" }'
-    study = PIPELINE_STUDY.replace("route = { length_km = 2 }", route).replace("receptor =", "# ")
-    put(assessed, "studies/line.toml", study)
-    assert said(assessed.refresh()) == ""
-    before, path = manifest(assessed), assessed.path / name
+def test_a_study_its_route_or_the_settings_wait_and_are_not_refused(routed, name):
+    before, path = manifest(routed), routed.path / name
     file, finish = half_written(path, path.read_bytes())
     with file:
-        report = assessed.refresh()
-        assert (said(report), report.computed, manifest(assessed)) == ("", (), before)
+        report = routed.refresh()
+        assert (said(report), report.computed, manifest(routed)) == ("", (), before)
         assert "is still being written" in said(report, "waiting")
         finish()
-    assert assessed.refresh().computed == ()
-    assert assessed.query("SELECT state FROM studies WHERE study = 'line'").item() == "current"
+    assert routed.refresh().computed == ()
+    assert routed.query("SELECT state FROM studies WHERE study = 'line'").item() == "current"
 
 
 @linux_only

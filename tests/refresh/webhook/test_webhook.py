@@ -65,6 +65,7 @@ def test_only_a_changed_verdict_or_sil_is_sent(hooked, server):
     assert changes(second) == [("tree", "verdict", "intolerable", None)]
 
 
+@pytest.mark.long
 def test_no_notification_is_lost_to_an_outage_a_kill_or_a_broken_file(hooked, server, monkeypatch):
     settings = (hooked.path / "riskhouse.toml").read_text()
     server.answers[:] = [answer(status=500), answer(status=302, Location="/")]
