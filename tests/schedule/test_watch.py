@@ -8,7 +8,7 @@ from datetime import UTC, datetime, timedelta
 import pytest
 
 from riskhouse import RefreshReport, RiskhouseError
-from riskhouse.schedule import watch as watching
+from riskhouse.schedule import watch
 from riskhouse.warehouse.publishing import sole_writer
 from tests.refresh.download.answers import answer
 from tests.samples import incidents_csv, put, said
@@ -24,8 +24,8 @@ class Timeline(threading.Event):
         super().__init__()
         self.now, self.waits, self.starts = START, 0, []
         self.lengths_s, self.events = list(lengths_s), dict(events)
-        monkeypatch.setattr(watching, "_now", lambda: self.now)
-        monkeypatch.setattr(watching, "refresh_apart", self.refresh)
+        monkeypatch.setattr(watch, "_now", lambda: self.now)
+        monkeypatch.setattr(watch, "refresh_in_subprocess", self.refresh)
         monkeypatch.setattr("riskhouse.workspace.fingerprints.Fingerprint.age_s", 100)
 
     def jump(self, seconds):
@@ -81,6 +81,7 @@ def test_it_outlives_a_run_that_fails(workspace):
     workspace.watch(on_report=on_report, stop=stop)
     assert "is damaged" in said(reports[0])
     assert (reports[1].ok, reports[1].loaded) == (True, ("incidents.csv",))
+    assert "load.rows_read" in [message.code for message in reports[1].messages]
 
 
 def test_a_refresh_that_hangs_is_ended(workspace):
@@ -93,6 +94,7 @@ def test_a_refresh_that_hangs_is_ended(workspace):
 
 @pytest.mark.skipif(sys.platform != "linux", reason="reads /proc")
 @pytest.mark.parametrize("number", [signal.SIGINT, signal.SIGTERM])
+@pytest.mark.long
 def test_it_outlives_a_killed_run_and_stops_in_the_middle_of_the_next(workspace, server, number):
     asked, done = threading.Semaphore(0), threading.Event()
     server.answers[:] = [lambda request: (asked.release(), done.wait(60), answer(status=404)(request))]

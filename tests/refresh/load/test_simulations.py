@@ -6,33 +6,13 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
-from riskhouse.ingest.fds.synthetic import SampleDevice, SampleRun, SampleSlice
 from riskhouse.warehouse.archive import Archive
+from tests.refresh.load.stored_codes import stored_codes
 from tests.samples import incidents_csv, put, said
-
-GRID = (np.linspace(0, 4, 5), np.linspace(0, 2, 3), np.linspace(0, 3, 4))
-
-
-def room(steps=5, chid="room", rate=10):
-    time_s = np.arange(float(steps))
-    return SampleRun(
-        chid,
-        time_s,
-        [SampleDevice("cable", "WALL TEMPERATURE", "C", (1, 2, 3), 20 + rate * time_s)],
-        100 * time_s,
-        [GRID],
-        [SampleSlice("heat", "TEMPERATURE", "C", (2, 2), lambda t, x, y, z: 20 + t * x + y)],
-        planned_end_s=100,
-    )
+from tests.samples.simulation_runs import peaks, room
 
 
-def peaks(workspace):
-    return workspace.query(
-        "SELECT simulation, max(value) FROM simulation_series WHERE series = 'cable' GROUP BY ALL ORDER BY ALL"
-    ).rows()
-
-
-def concerns(workspace):
+def staleness(workspace):
     return " ".join(map(str, workspace.status().concerns))
 
 
@@ -56,7 +36,7 @@ def test_by_products_are_passed_over_and_a_users_table_is_not(workspace):
     (folder / "room.pickle").write_bytes(b"\x80\x04 no pickle")
     put(workspace, "inbox/run/room_incidents.csv", incidents_csv())
     before = snapshot(folder)
-    assert "not loaded yet" in concerns(workspace)
+    assert "not loaded yet" in staleness(workspace)
     assert workspace.validate().ok
     assert [path.name for path in (workspace.path / "archive").iterdir()] == ["runs"]
     assert workspace.refresh().ok
@@ -66,7 +46,7 @@ def test_by_products_are_passed_over_and_a_users_table_is_not(workspace):
     ).rows() == [("WALL TEMPERATURE", 1, 60, 4)]
     at_point = "SELECT value FROM simulation_slice_values WHERE (time_s, x_m, y_m, z_m) = (3, 4, 1, 2)"
     assert workspace.query(at_point).item() == 20 + 3 * 4 + 1
-    assert (snapshot(folder), concerns(workspace), workspace.refresh().run_id) == (before, "", None)
+    assert (snapshot(folder), staleness(workspace), workspace.refresh().run_id) == (before, "", None)
 
 
 def test_a_growing_run_is_followed_and_held_once(workspace, tmp_path):
@@ -76,7 +56,7 @@ def test_a_growing_run_is_followed_and_held_once(workspace, tmp_path):
     assert workspace.ingest(folder / "room_hrr.csv").ok
     for steps in (300, 400):
         room(steps).write(folder)
-        assert "grown or changed" in concerns(workspace)
+        assert "grown or changed" in staleness(workspace)
         assert workspace.refresh().loaded == ("room",)
     assert peaks(workspace) == [("room", 20 + 10 * 399)]
     assert workspace.query("SELECT end_s FROM history.simulations ORDER BY 1")["end_s"].to_list() == [199, 299]
@@ -88,6 +68,7 @@ def test_a_growing_run_is_followed_and_held_once(workspace, tmp_path):
     assert Archive(workspace.path / "archive").read(oldest.item()) == first
 
 
+@pytest.mark.long
 def test_a_lost_warehouse_comes_back_from_the_archive(workspace, tmp_path):
     for steps in (3, 5):
         room(steps).write(tmp_path / "run")
@@ -99,18 +80,20 @@ def test_a_lost_warehouse_comes_back_from_the_archive(workspace, tmp_path):
     assert workspace.query("SELECT frames, highest FROM simulation_slices").row() == (5, 38)
 
 
+@pytest.mark.long
 def test_a_file_that_is_taken_away_stays_until_the_run_is_made_anew(workspace):
     folder = workspace.path / "inbox"
     room().write(folder)
     workspace.refresh()
     (folder / "room_1_1.sf").unlink()
-    assert (workspace.refresh().run_id, concerns(workspace)) == (None, "")
+    assert (workspace.refresh().run_id, staleness(workspace)) == (None, "")
     room(rate=1).write(folder)
     (folder / "room_1_1.sf").unlink()
     assert "not beside it: room_1_1.sf" in said(workspace.refresh(), "warning")
     assert (peaks(workspace), workspace.query("FROM simulation_slices").height) == ([("room", 24)], 0)
 
 
+@pytest.mark.long
 def test_two_runs_of_one_name(workspace, tmp_path):
     for folder, rate in (("a", 10), ("b", 20)):
         room(rate=rate).write(tmp_path / folder)
@@ -142,7 +125,7 @@ def test_a_damaged_file_leaves_the_last_good_version(workspace):
     put(workspace, "inbox/room_devc.csv", "s,C\nTime,cable\n0,warm\n")
     assert "inbox/room_devc.csv: line 3, column cable" in said(workspace.refresh())
     assert peaks(workspace) == [("room", 60)]
-    assert "refused at the last refresh" in concerns(workspace)
+    assert "refused at the last refresh" in staleness(workspace)
 
 
 def test_a_run_that_has_only_just_started(workspace):
@@ -153,23 +136,26 @@ def test_a_run_that_has_only_just_started(workspace):
     assert "no time step yet" in said(report, "warning")
 
 
-@pytest.mark.parametrize(
-    ("damage", "frames", "words"),
-    [
-        (lambda content: content[:-7], [4], "last whole frame"),
-        (lambda content: content + content[146 + 2 * 80 : -80], [4], "restart"),
-        (lambda content: b"?" * len(content), [], "damaged"),
-        (lambda content: content[:-8] + np.float32("nan").tobytes() + content[-4:], [5], "NaN"),
-    ],
-)
-def test_odd_slice_files_load_with_a_warning(workspace, damage, frames, words):
-    room().write(workspace.path / "inbox")
-    path = workspace.path / "inbox" / "room_1_1.sf"
-    path.write_bytes(damage(path.read_bytes()))
+ODD_SLICES = {
+    "cut": (lambda content: content[:-7], 4, "last whole frame"),
+    "resumed": (lambda content: content + content[146 + 2 * 80 : -80], 4, "restart"),
+    "garbled": (lambda content: b"?" * len(content), None, "damaged"),
+    "diverged": (lambda content: content[:-8] + np.float32("nan").tobytes() + content[-4:], 5, "NaN"),
+}
+
+
+def test_odd_slice_files_load_with_a_warning(workspace):
+    for name, (damage, _, _) in ODD_SLICES.items():
+        room(chid=name).write(workspace.path / "inbox")
+        path = workspace.path / "inbox" / f"{name}_1_1.sf"
+        path.write_bytes(damage(path.read_bytes()))
     report = workspace.refresh()
     assert report.ok
-    assert words in said(report, "warning")
-    assert workspace.query("SELECT frames FROM simulation_slices WHERE highest > 30")["frames"].to_list() == frames
+    loaded = dict(workspace.query("SELECT simulation, frames FROM simulation_slices WHERE highest > 30").rows())
+    for name, (_, frames, words) in ODD_SLICES.items():
+        warnings = [one.text for one in report.messages if (one.level, one.file) == ("warning", f"inbox/{name}")]
+        assert (words in " ".join(warnings), loaded.get(name)) == (True, frames), name
+    assert "simulation.slice_not_finite" in stored_codes(workspace, "SELECT unnest(warnings) FROM simulations")
 
 
 def test_a_study_waits_for_its_run_and_follows_it(workspace):
@@ -194,6 +180,7 @@ def test_a_file_that_was_taken_away_is_not_mixed_into_the_next_run(workspace):
     assert peaks(workspace) == []
 
 
+@pytest.mark.long
 def test_a_copy_of_one_file_neither_replaces_nor_blocks_its_run(workspace, tmp_path):
     room().write(tmp_path / "run")
     workspace.ingest(tmp_path / "run")
