@@ -15,8 +15,8 @@ import numpy as np
 
 from benchmarks.harness import Figure, NotMeasured, Setup, timed
 from benchmarks.harness.page import amount
-from riskhouse.models.pipeline.consequence.jet_fire import death_probability
-from riskhouse.models.pipeline.consequence.release import peak_release_kg_per_s
+from riskhouse.models.pipeline.consequence.jo.jet_fire import death_probability
+from riskhouse.models.pipeline.consequence.jo.release import peak_release_kg_per_s
 from validation.peer import INSTALL, ask_hyram
 from validation.studies import computed
 

@@ -19,8 +19,10 @@ from scipy.integrate import quad
 from scipy.special import ndtr
 
 from benchmarks.harness import TENFOLD_AT_MOST, Cost, Figure, Setup, riskhouse, timed
-from riskhouse.models.pipeline.consequence.jet_fire import Fires, half_lethal_distance_m
-from riskhouse.models.pipeline.individual.risk import Edges, individual_risk
+from riskhouse.models.pipeline.consequence.fires import Fires
+from riskhouse.models.pipeline.consequence.jo.model import jet_fires
+from riskhouse.models.pipeline.individual.risk import individual_risk
+from riskhouse.models.pipeline.route.network import Edges
 
 NETWORK = "routes/texas-new-york.geojson"
 POINTS_PER_KM = 2_000_000 / 11_550
@@ -75,7 +77,7 @@ def against_quadrature() -> tuple[float, float]:
     releases = np.array([4.0, 890.0, 1700.0])
     corners = np.array([[0.0, 0, 0], [1000, 0, 0], [1000, 1000, 0]])
     edges = Edges(corners[:-1], corners[1:], np.full(2, 1000.0), np.zeros(2, np.intp))
-    fires = Fires(half_lethal_distance_m(releases)[None], np.ones((1, 3)))
+    fires = Fires(jet_fires(releases[None]), np.ones((1, 3)))
     places = np.random.default_rng(2).uniform([0, -300, 0], [1300, 300, 0], (200_000, 3))
     ours: list[np.ndarray] = []
     theirs: list[float] = []

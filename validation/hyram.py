@@ -7,8 +7,8 @@ from pathlib import Path
 import numpy as np
 from scipy.optimize import brentq
 
-from riskhouse.models.pipeline.consequence.jet_fire import death_probability
-from riskhouse.models.pipeline.consequence.release import peak_release_kg_per_s
+from riskhouse.models.pipeline.consequence.jo.jet_fire import death_probability
+from riskhouse.models.pipeline.consequence.jo.release import peak_release_kg_per_s
 from validation.comparison import Comparison, Row
 from validation.peer import ask_hyram
 

@@ -15,9 +15,9 @@ from collections.abc import Iterator
 import numpy as np
 from scipy.integrate import quad
 
-from riskhouse.models.pipeline.consequence.jet_fire import fatal_length_m
-from riskhouse.models.pipeline.consequence.reference_distances import potential_impact_radius_m
-from riskhouse.models.pipeline.frequency.causes import _TABLE_1
+from riskhouse.models.pipeline.consequence.impact_radius import potential_impact_radius_m
+from riskhouse.models.pipeline.consequence.jo.jet_fire import fatal_length_m
+from riskhouse.models.pipeline.study.default_frequencies import _TABLE_1
 from tests.models.pipeline import brute_force
 from validation import hyram
 from validation.comparison import Comparison, Row, number

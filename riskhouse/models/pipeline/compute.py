@@ -14,32 +14,27 @@ from riskhouse.models.core.model import Result
 from riskhouse.models.core.study.schema import Parameter
 from riskhouse.models.core.tables import ResultTable
 from riskhouse.models.pipeline import map_tables, tables
-from riskhouse.models.pipeline import warnings as cautions
-from riskhouse.models.pipeline.consequence import release
-from riskhouse.models.pipeline.consequence.reference_distances import potential_impact_radius_m
-from riskhouse.models.pipeline.frequency.holes import Holes, base_frequencies, holes_of, ignited_per_km_year
+from riskhouse.models.pipeline.consequence import choice
+from riskhouse.models.pipeline.consequence.fires import Holes, holes_of
+from riskhouse.models.pipeline.consequence.impact_radius import potential_impact_radius_m
+from riskhouse.models.pipeline.frequency.failure_frequencies import base_frequencies, ignited_per_km_year
 from riskhouse.models.pipeline.geometry import Geometry, geometry_of
-from riskhouse.models.pipeline.individual.cross_sections import (
+from riskhouse.models.pipeline.population.people import People
+from riskhouse.models.pipeline.results import warnings as cautions
+from riskhouse.models.pipeline.results.cross_sections import (
     cross_section_tables,
     safety_distance_rows,
     transect_segments,
 )
-from riskhouse.models.pipeline.individual.maps import tables_of_map
-from riskhouse.models.pipeline.population.people import People
+from riskhouse.models.pipeline.results.maps import tables_of_map
+from riskhouse.models.pipeline.results.societal_risk import kilometre_tables, societal_tables
 from riskhouse.models.pipeline.route.network import KILOMETRE_M, Network
 from riskhouse.models.pipeline.route.segments import with_study_factors
 from riskhouse.models.pipeline.route.vicinity import Vicinity
-from riskhouse.models.pipeline.societal.results import kilometre_tables, societal_tables
-from riskhouse.models.pipeline.study import PipelineStudy
+from riskhouse.models.pipeline.study.schema import PipelineStudy
 from riskhouse.models.rate.links import thin_evidence
 from riskhouse.models.rate.tables import LINKED_RATES
 
-_ASSUMPTIONS = (
-    Parameter("heat_capacity_ratio", f"{release.HEAT_CAPACITY_RATIO}", "Natural gas"),
-    Parameter("density_at_atmosphere_kg_per_m3", f"{release.DENSITY_AT_ATMOSPHERE_KG_PER_M3}", "Natural gas"),
-    Parameter("fanning_factor", f"{release.FANNING_FACTOR}", "Steel pipe"),
-    Parameter("exposure", "30 s outdoors, at 285 K and 65% humidity", "Jo et al., eq. 1"),
-)
 _NO_POPULATION = Parameter("population", "Nobody but the people at the receptors", "The study lists no others")
 
 Rows = list[dict[str, Any]]
@@ -74,7 +69,7 @@ def figures(study: PipelineStudy, inputs: Inputs, known: Geometry | None = None)
 def _frequencies(study: PipelineStudy, inputs: Inputs, geometry: Geometry) -> _Frequencies:
     (base, links), segments = base_frequencies(study, inputs), with_study_factors(geometry.lines.segments, study)
     weights = geometry.parts.weights(ignited_per_km_year(study, base))
-    return _Frequencies(base, links, segments, holes_of(study, segments, base), weights)
+    return _Frequencies(base, links, segments, holes_of(study, segments, base, geometry.consequences), weights)
 
 
 def _figures(study: PipelineStudy, geometry: Geometry, frequencies: _Frequencies) -> Result:
@@ -101,7 +96,8 @@ def _figures(study: PipelineStudy, geometry: Geometry, frequencies: _Frequencies
         results |= societal_tables(geometry, holes.fires, weights, study, gap)
         warnings += [*people.warnings, *cautions.about_kilometres(study, geometry.network, *geometry.walks)]
         warnings += [f"{gap} That is unknown land, not empty land, so the risk may be higher."] if gap else []
-    return Result(results, warnings, _ASSUMPTIONS if study.population else (*_ASSUMPTIONS, _NO_POPULATION))
+    assumptions = [*choice.consequence_model(study).assumptions, *([] if study.population else [_NO_POPULATION])]
+    return Result(results, warnings, assumptions)
 
 
 def _uncovered(people: People, vicinity: Vicinity) -> str | None:

@@ -1,4 +1,4 @@
-"""The working of a pipeline study."""
+"""The working of a pipeline study, step by step. The first two steps quote the formulas of Jo et al.'s model."""
 
 from collections.abc import Iterator
 
@@ -8,8 +8,8 @@ from riskhouse.models.core.curves.explanation import verdict_steps
 from riskhouse.models.core.explanation import Step, Stored
 from riskhouse.models.core.frames import highest_first
 from riskhouse.models.pipeline import map_tables, tables
-from riskhouse.models.pipeline.consequence import release
-from riskhouse.models.pipeline.consequence.jet_fire import half_lethal_distance_m
+from riskhouse.models.pipeline.consequence.jo import release
+from riskhouse.models.pipeline.consequence.jo.jet_fire import half_lethal_distance_m
 
 
 def steps(stored: Stored) -> Iterator[Step]:

@@ -2,21 +2,20 @@
 
 from collections.abc import Callable, Sequence
 from functools import cached_property
-from typing import Any
 
 import numpy as np
 
 from riskhouse.models.core.arrays import Array
-from riskhouse.models.core.curves.criteria import Criterion
+from riskhouse.models.core.curves.criteria import Criterion, StudyWithCurve
 from riskhouse.models.core.inputs import Arrays, Inputs
 from riskhouse.models.pipeline.cached_arrays import key_of, split
+from riskhouse.models.pipeline.consequence.fires import Fires, consequences_of
 from riskhouse.models.pipeline.frequency.risk_components import parts_of
-from riskhouse.models.pipeline.individual.risk import Edges, risk_by_fire
+from riskhouse.models.pipeline.individual.risk import risk_by_fire
 from riskhouse.models.pipeline.population.people import People, gather_people, receptor_places
 from riskhouse.models.pipeline.route.chainage import Chainage
 from riskhouse.models.pipeline.route.coordinates import Earth, Plane
-from riskhouse.models.pipeline.route.keys import DIAMETER_KEYS, PRESSURE_KEYS
-from riskhouse.models.pipeline.route.network import edges_of, network_of
+from riskhouse.models.pipeline.route.network import Edges, edges_of, network_of
 from riskhouse.models.pipeline.route.segments import route_lines
 from riskhouse.models.pipeline.route.smoothing import smooth_edges
 from riskhouse.models.pipeline.route.stretches import Stretch, pack_stretches, stretches_of, unpack_stretches
@@ -25,58 +24,65 @@ from riskhouse.models.pipeline.societal.accidents import Accidents, Steps
 from riskhouse.models.pipeline.societal.fatalities import accidents_along
 from riskhouse.models.pipeline.societal.network_paths import Walk, walks_on
 from riskhouse.models.pipeline.societal.worst_kilometre import Spans, Worst
-from riskhouse.models.pipeline.study import PipelineStudy
+from riskhouse.models.pipeline.study.schema import PipelineStudy
 
-_PIPE_KEYS = (*DIAMETER_KEYS, *PRESSURE_KEYS, "supply_distance_km", "route")
-_PEOPLE_KEYS = ("receptor", "population", "presence")
+# Every key of a study is part of the cache key, unless it is named here as one that no geometry depends on.
+_FREQUENCY_KEYS = ("frequency_factor", "cause_factors")
+_HOLE_FREQUENCY_KEYS = ("frequency_per_km_year", "frequency_by_cause_per_km_year", "causes_as", "ignition_probability")
+_ASSESSMENT_KEYS = tuple(StudyWithCurve.model_fields)  # criteria, measures, sampling: what any kind of study has
+_PEOPLE_KEYS = ("receptor", "population", "presence")  # only what counts people depends on these
 
 
 class Geometry:
     def __init__(self, study: PipelineStudy, inputs: Inputs) -> None:
         self._study, self._inputs, self.progress = study, inputs, inputs.progress
-        self._pipe_key, self._whole_key = _keys(study)
+        self._pipe_key, self._whole_key = _study_keys(study)
         self._bounds: dict[Criterion | None, Array] = {}
         self.ground = Earth() if study.route.file else Plane()
         self.lines = route_lines(study, inputs)
         self.parts = parts_of(study, self.lines.segments)
+        self.consequences = consequences_of(study, self.lines.segments)
+        self.footprints = self.consequences.footprints
+        self._footprints_key = self.footprints.key
+        self.unit_fires = Fires(self.footprints.take(self.parts.hole, axis=1), self.parts.factors)
         self.network = network_of(self.ground, self.lines.positions, self.lines.segment)
         self.vicinity = Vicinity(self.network)
         self.chainage = Chainage(self.network, self.lines.segments["segment"])
         self.receptors = receptor_places(study, self.vicinity)
 
     def serves(self, study: PipelineStudy) -> bool:
-        return _keys(study)[1] == self._whole_key
+        return _study_keys(study)[1] == self._whole_key
 
     def cached(self, what: Sequence[object], make: Callable[[], Arrays], *, of_people: bool) -> Arrays:
         """`make` may rest on `what`, on the pipe, and on the people if that is said."""
         uses = [self._study.route.file_use(), *(use for _, use in self._study.populations() if of_people)]
-        key = key_of(self._whole_key if of_people else self._pipe_key, *what)
+        key = key_of(self._whole_key if of_people else self._pipe_key, self._footprints_key, *what)
         kept = self._inputs.cached(key, [use for use in uses if use], make)
         return {name: np.ascontiguousarray(array) for name, array in kept.items()}  # sums depend on the layout
 
     @cached_property
     def stretches(self) -> list[Stretch]:
         def cut() -> Arrays:
-            return pack_stretches(stretches_of(self.network, self.parts.unit_fires))
+            return pack_stretches(stretches_of(self.network, self.unit_fires))
 
         return unpack_stretches(self.cached(["stretches"], cut, of_people=False))
 
     @cached_property
     def edges(self) -> Edges:
-        fires = self.parts.unit_fires
+        fires = self.unit_fires
         return Edges(**self.cached(["edges"], lambda: smooth_edges(self.network, fires)._asdict(), of_people=False))
 
     @cached_property
     def receptor_risks(self) -> Array:
         """By part and receptor, for a weight of 1."""
-        return risk_by_fire(edges_of(self.network.links), self.parts.unit_fires, self.receptors)
+        return risk_by_fire(edges_of(self.network.links), self.unit_fires, self.receptors)
 
     @cached_property
     def people(self) -> People | None:
         """None where nobody is counted. People who were not listed are not absent, so there is no verdict then."""
 
         def gather() -> Arrays:
-            reach_m = self.parts.unit_fires.reach_m
+            reach_m = self.unit_fires.reach_m
             return gather_people(self._study, self._inputs, self.vicinity, self.receptors, reach_m).packed()
 
         return People.unpacked(self.cached(["people"], gather, of_people=True)) if self._study.may_have_curve else None
@@ -85,10 +91,9 @@ class Geometry:
     def accidents(self) -> Accidents:
         def find() -> Arrays:
             assert self.people, "only a study that counts people has accidents"
-            sizes_m, presence = self.parts.half_lethal_m, self._study.presence
-            return accidents_along(
-                self.network, self.stretches, sizes_m, self.people, presence, self.progress
-            )._asdict()
+            presence = self._study.presence
+            found = accidents_along(self.network, self.stretches, self.footprints, self.people, presence, self.progress)
+            return found._asdict()
 
         return Accidents(**self.cached(["accidents"], find, of_people=True))
 
@@ -101,7 +106,7 @@ class Geometry:
         """By segment and hole: the expected deaths a year, for one fire per metre and year."""
 
         def summed() -> Arrays:
-            (_, fatalities, length_m, fire), sizes_m = self.accidents, self.parts.half_lethal_m
+            (_, fatalities, length_m, fire), sizes_m = self.accidents, self.footprints.scale_m
             return {"all": np.bincount(fire, fatalities * length_m, sizes_m.size).reshape(sizes_m.shape)}
 
         return self.cached(["deaths"], summed, of_people=True)["all"].astype(np.float64)
@@ -132,12 +137,9 @@ def geometry_of(study: PipelineStudy, inputs: Inputs, known: Geometry | None = N
     return known if known and known.serves(study) else Geometry(study, inputs)
 
 
-def _keys(study: PipelineStudy) -> tuple[str, str]:
-    """Of the pipe, and of the pipe with its people."""
-
-    def stated(keys: Sequence[str]) -> dict[str, Any]:
-        return study.model_dump(include=set(keys))
-
-    holes = [(hole.diameter_mm, hole.diameter_fraction, hole.causes) for hole in study.hole]
-    pipe = key_of(stated(_PIPE_KEYS), holes)
-    return pipe, key_of(pipe, stated(_PEOPLE_KEYS))
+def _study_keys(study: PipelineStudy) -> tuple[str, str]:
+    """The cache keys of the pipe, and of the pipe with its people."""
+    pipe = study.model_dump(exclude={*_FREQUENCY_KEYS, *_ASSESSMENT_KEYS, *_PEOPLE_KEYS, "hole"})
+    holes = [(hole.model_dump(exclude={"name", *_HOLE_FREQUENCY_KEYS}), hole.causes) for hole in study.hole]
+    pipe_key = key_of(pipe, holes)
+    return pipe_key, key_of(pipe_key, study.model_dump(include=set(_PEOPLE_KEYS)))

@@ -4,7 +4,7 @@ from riskhouse.models.core.inputs import Inputs
 from riskhouse.models.core.model import Model, Result
 from riskhouse.models.pipeline.explanation import steps
 from riskhouse.models.pipeline.sampling.appraisal import APPRAISAL
-from riskhouse.models.pipeline.study import PipelineStudy
+from riskhouse.models.pipeline.study.schema import PipelineStudy
 
 
 def _compute(study: PipelineStudy, inputs: Inputs) -> Result:

@@ -10,7 +10,7 @@ from hypothesis import strategies as st
 
 from riskhouse.models.core.inputs import Inputs
 from riskhouse.models.pipeline.compute import figures
-from riskhouse.models.pipeline.frequency.holes import base_frequencies, ignited_per_km_year
+from riskhouse.models.pipeline.frequency.failure_frequencies import base_frequencies, ignited_per_km_year
 from riskhouse.models.pipeline.geometry import geometry_of
 from riskhouse.models.pipeline.population import population_cells as patches
 from riskhouse.models.pipeline.population.coverage import Coverage

@@ -9,7 +9,9 @@ from hypothesis import strategies as st
 
 from riskhouse.models import StudyRefusedError
 from riskhouse.models.core import parallel
-from riskhouse.models.pipeline.consequence.jet_fire import Fires
+from riskhouse.models.pipeline.consequence.fires import Fires
+from riskhouse.models.pipeline.consequence.footprint import Footprints
+from riskhouse.models.pipeline.consequence.jo.model import JetFire
 from riskhouse.models.pipeline.individual.risk import safety_distances_m, transects
 from riskhouse.models.pipeline.population import population_cells as patches
 from tests.models.pipeline import brute_force
@@ -41,7 +43,8 @@ def test_expected_deaths_equal_people_times_individual_risk(points, diameter_mm,
 
 @given(FIRES)
 def test_the_risk_at_a_safety_distance_is_its_level(holes):
-    fires, levels = Fires(*np.array(holes).T[:, None]), np.array([[1e-5, 1e-6, 1e-8]])
+    scale_m, frequency = np.array(holes).T[:, None]
+    fires, levels = Fires(Footprints.scaled(JetFire(), scale_m), frequency), np.array([[1e-5, 1e-6, 1e-8]])
     distances = safety_distances_m(fires, levels[0])
     risk = transects(fires, distances).sum(axis=2)
     assert risk[distances > 0] == pytest.approx(levels[distances > 0], rel=1e-5)

@@ -9,16 +9,14 @@ import numpy as np
 import polars as pl
 
 from riskhouse.models.core.arrays import Array, Index
-from riskhouse.models.pipeline.consequence.jet_fire import Fires
-from riskhouse.models.pipeline.frequency.holes import half_lethal_distances_m
-from riskhouse.models.pipeline.route.keys import cause_column
-from riskhouse.models.pipeline.study import PipelineStudy
+from riskhouse.models.pipeline.study.route import cause_column
+from riskhouse.models.pipeline.study.schema import PipelineStudy
 
 
 @dataclass(frozen=True)
 class Parts:
-    half_lethal_m: Array
-    """By segment and hole."""
+    holes: int
+    """How many each segment has."""
     hole: Index
     """Of each part."""
     factors: Array
@@ -26,17 +24,13 @@ class Parts:
     of_causes: Index
     """The part of each hole and cause, in the order of `base_frequencies`."""
 
-    @property
-    def unit_fires(self) -> Fires:
-        return Fires(self.half_lethal_m[:, self.hole], self.factors)
-
     def weights(self, ignited_per_km_year: Array) -> Array:
         """From a last axis by hole and cause to one by part, per metre."""
         return ignited_per_km_year / 1000 @ np.eye(len(self.hole))[self.of_causes]
 
     def by_fire(self, fire: Index) -> Array:
         """By part and fire, which is segment × holes + hole: its frequency for a weight of 1."""
-        segment, hole = np.divmod(fire, self.half_lethal_m.shape[1])
+        segment, hole = np.divmod(fire, self.holes)
         return np.asarray(self.factors.T.take(segment, axis=1) * (hole == self.hole[:, None]))
 
 
@@ -51,7 +45,7 @@ def parts_of(study: PipelineStudy, segments: pl.DataFrame) -> Parts:
     parts = list(dict.fromkeys(causes))
     factors = [segments["frequency_factor"] * (segments[cause_column(cause)] if cause else 1) for _, cause in parts]
     return Parts(
-        half_lethal_distances_m(study, segments),
+        len(study.hole),
         np.array([hole for hole, _ in parts]),
         np.column_stack([factor.to_numpy() for factor in factors]),
         np.array([parts.index(cause) for cause in causes]),

@@ -1,6 +1,6 @@
 """Where the individual risk is above each level: the outlines around every stretch, joined."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from typing import Any
 
 import numpy as np
@@ -11,32 +11,40 @@ from scipy.spatial import KDTree
 from riskhouse.models.core.arrays import Array, Index
 from riskhouse.models.core.inputs import Arrays
 from riskhouse.models.core.parallel import in_batches
-from riskhouse.models.pipeline.cached_arrays import key_of, split
-from riskhouse.models.pipeline.consequence.jet_fire import REACH, Fires
-from riskhouse.models.pipeline.geometry import Geometry
+from riskhouse.models.pipeline.cached_arrays import split
+from riskhouse.models.pipeline.consequence.fires import Fires
 from riskhouse.models.pipeline.individual.outlines import outlines
-from riskhouse.models.pipeline.individual.risk import LEVELS_PER_YEAR, Edges
+from riskhouse.models.pipeline.individual.risk import LEVELS_PER_YEAR
 from riskhouse.models.pipeline.individual.risk_field import Field, field_around
 from riskhouse.models.pipeline.route.coordinates import Ground
+from riskhouse.models.pipeline.route.network import Edges
 from riskhouse.models.pipeline.route.stretches import Stretch
 
 _TOLERANCE_BY_KM = {50: 0.004, 1000: 0.02}  # a long route gets a coarser grid
-_SMOOTHING_BY_KM = {50: 0.001, 1000: 0.0015}  # of the largest fire's half-lethal distance
+_SMOOTHING_BY_KM = {50: 0.001, 1000: 0.0015}  # of the largest fire's scale
 _STRETCHES_AT_ONCE = 16
 
 
-def areas_by_level(geometry: Geometry, fires: Fires, weights: Array) -> list[NDArray[Any]]:
-    """Around each stretch, in the ground's own coordinates. They overlap."""
-    stretches, edges, key = geometry.stretches, geometry.edges, key_of(*fires)
-    middles, half_m = KDTree((edges.start + edges.end) / 2), edges.length_m / 2
-    reach_m, longest_half_m, largest_m = fires.reach_m, half_m.max(), fires.half_lethal_m.max(axis=1)
+def areas_by_level(
+    ground: Ground,
+    stretches: Sequence[Stretch],
+    edges: Edges,
+    fires: Fires,
+    weights: Array,
+    cached: Callable[[Sequence[object], Callable[[], Arrays]], Arrays],
+    progress: Callable[[str], None],
+) -> list[NDArray[Any]]:
+    """For each level, the areas above it around each stretch, in the ground's own coordinates. They overlap."""
+    middles, half_m, key = KDTree((edges.start + edges.end) / 2), edges.length_m / 2, fires.key
+    reach_m, longest_half_m = fires.reach_m, half_m.max()
+    largest_m, own_reach_m = fires.footprints.scale_m.max(axis=1), fires.footprints.reach_m.max(axis=1)
     tolerance, smoothing = (
         float(np.interp(edges.length_m.sum() / 1000, [*by_km], [*by_km.values()]))
         for by_km in (_TOLERANCE_BY_KM, _SMOOTHING_BY_KM)
     )
 
     def around(stretch: Stretch) -> Field:
-        width_m = REACH * largest_m[stretch.segment] + stretch.slack_m
+        width_m = own_reach_m[stretch.segment] + stretch.slack_m
         radius_m = stretch.radius_m + 2 * width_m + reach_m + longest_half_m
         near = np.array(middles.query_ball_point(stretch.frame.origin, radius_m, return_sorted=True))
         near = near[stretch.may_be_within(stretch.frame.flat(middles.data[near]), 2 * width_m + reach_m + half_m[near])]
@@ -44,11 +52,11 @@ def areas_by_level(geometry: Geometry, fires: Fires, weights: Array) -> list[NDA
 
     def outlined(batch: range) -> tuple[NDArray[Any], Index]:
         some = stretches[batch.start : batch.stop]
-        kept = geometry.cached(["fields", key, batch], lambda: _packed([*map(around, some)]), of_people=False)
+        kept = cached(["fields", key, batch], lambda: _packed([*map(around, some)]))
         smoothing_m = smoothing * largest_m[[stretch.segment for stretch in some]]
-        return outlines(geometry.ground, some, _unpacked(kept), weights, smoothing_m)
+        return outlines(ground, some, _unpacked(kept), weights, smoothing_m)
 
-    batches = in_batches(outlined, len(stretches), _STRETCHES_AT_ONCE, "contours", geometry.progress)
+    batches = in_batches(outlined, len(stretches), _STRETCHES_AT_ONCE, "contours", progress)
     areas, level = map(np.concatenate, zip(*batches, strict=True))
     return [areas[level == index] for index in range(len(LEVELS_PER_YEAR))]
 

@@ -12,14 +12,15 @@ import shapely
 from numpy.typing import NDArray
 
 from riskhouse.models.core.arrays import Array, Floats
-from riskhouse.models.pipeline.consequence.jet_fire import REACH, Fires
-from riskhouse.models.pipeline.individual.risk import Edges, risk_from_edges
+from riskhouse.models.pipeline.consequence.fires import Fires
+from riskhouse.models.pipeline.individual.risk import risk_from_edges
+from riskhouse.models.pipeline.route.network import Edges
 from riskhouse.models.pipeline.route.stretches import Stretch
 
 DEEPEST = 6.5  # under a billionth of the highest risk
 STEPS_A_DEPTH = 10_000
 
-_ROWS = np.array([0.3, 0.55, 0.72, 0.86, 1.0, 1.12, 1.25, 1.4, 1.57, 1.76, 2.0])  # in half-lethal distances
+_ROWS = np.array([0.3, 0.55, 0.72, 0.86, 1.0, 1.12, 1.25, 1.4, 1.57, 1.76, 2.0])  # in multiples of a fire's scale
 _CLOSEST_ROWS = 0.08  # as a share of their distance from the pipe
 _HALVINGS = 10
 _MOST_LEEWAY = 6
@@ -41,20 +42,20 @@ class Field(NamedTuple):
 
 def field_around(stretch: Stretch, edges: Edges, fires: Fires, width_m: float, tolerance: float) -> Field:
     """The grid ends `width_m` from the pipe. A `tolerance` of 0.01, in depth, is 0.14% of the distance from it."""
-    half_lethal_m = fires.half_lethal_m[stretch.segment]
+    scale_m = fires.footprints.scale_m[stretch.segment]
     pipes = _Pipes(stretch, edges, fires)
     # Further out than it reaches, a fire can only be another pipe's, and is left to the grid of that one.
-    reach_m = REACH * fires.half_lethal_m[edges.segment].max(axis=0) + stretch.slack_m
+    reach_m = fires.footprints.reach_m[edges.segment].max(axis=0) + stretch.slack_m
     sides_m = np.minimum(reach_m, width_m) * stretch.slant
     ends_m = stretch.flat[[0, -1], :1] + np.outer([-1, 1], np.minimum(reach_m, width_m))
-    x = np.union1d(_first_columns(stretch, pipes, half_lethal_m.max(), width_m), ends_m)
-    offsets_m = _first_rows(half_lethal_m, sides_m)
+    x = np.union1d(_first_columns(stretch, pipes, scale_m.max(), width_m), ends_m)
+    offsets_m = _first_rows(scale_m, sides_m)
     risk = pipes.risk(x, offsets_m)
     highest = np.maximum(2 * risk.max(axis=(1, 2), keepdims=True), np.float32(1e-20))
     depth = depth_of(risk / highest)
-    closest_m = min(half_lethal_m.min() / 4, half_lethal_m.max() / 25)
+    closest_m = min(scale_m.min() / 4, scale_m.max() / 25)
     # The same error in depth moves a small fire's contour by fewer metres.
-    allowed = tolerance * np.minimum(half_lethal_m.max() / half_lethal_m, _MOST_LEEWAY)
+    allowed = tolerance * np.minimum(scale_m.max() / scale_m, _MOST_LEEWAY)
 
     def own_nodes() -> list[tuple[slice, slice]]:
         return [
@@ -97,9 +98,9 @@ class _Pipes:
         self.start, self.end = stretch.frame.flat(edges.start), stretch.frame.flat(edges.end)
         self._chord_m = np.hypot(*(self.end - self.start).T)
         self._direction = (self.end - self.start) / self._chord_m[:, None]
-        half_lethal_m, frequency = fires.of(edges.segment)
-        self._fires = Fires(half_lethal_m, frequency * (edges.length_m / self._chord_m)[:, None])
-        reach_m = REACH * half_lethal_m.max(axis=1, keepdims=True)
+        footprints, frequency = fires.of(edges.segment)
+        self._fires = Fires(footprints, frequency * (edges.length_m / self._chord_m)[:, None])
+        reach_m = footprints.reach_m.max(axis=1, keepdims=True)
         self._low, self._high = np.minimum(self.start, self.end) - reach_m, np.maximum(self.start, self.end) + reach_m
 
     def risk(self, x: Array, offsets_m: Array) -> Floats:
@@ -108,7 +109,7 @@ class _Pipes:
         abreast = (x[:, None] > self._low[:, 0]) & (x[:, None] < self._high[:, 0])
         beside = (y[:, None] + offsets_m[-1] > self._low[:, 1]) & (y[:, None] + offsets_m[0] < self._high[:, 1])
         columns, edges = np.nonzero(abreast & beside)
-        risk = np.zeros((self._fires.half_lethal_m.shape[1], len(x), len(offsets_m)), np.float32)
+        risk = np.zeros((self._fires.frequency_per_m_year.shape[1], len(x), len(offsets_m)), np.float32)
         at_once = max(_CELLS_AT_ONCE // len(offsets_m), 1)
         for first in range(0, len(edges), at_once):
             column, edge = columns[first : first + at_once], edges[first : first + at_once]
@@ -118,14 +119,14 @@ class _Pipes:
             along_m, aside_m = east * cosine + north * sine, north * cosine - east * sine
             chord_m = self._chord_m[edge].astype(np.float32)
             starts = np.flatnonzero(np.diff(column, prepend=-1))
-            from_edges = risk_from_edges(along_m, aside_m, chord_m, self._fires.of(edge), REACH)
+            from_edges = risk_from_edges(along_m, aside_m, chord_m, self._fires.of(edge), far_tail=False)
             risk[:, column[starts]] += np.add.reduceat(from_edges, starts, axis=1)
         return risk
 
 
-def _first_rows(half_lethal_m: Array, sides_m: Array) -> Array:
+def _first_rows(scale_m: Array, sides_m: Array) -> Array:
     rows = [0.0]
-    for row in np.sort(np.outer(half_lethal_m, _ROWS), axis=None).tolist():
+    for row in np.sort(np.outer(scale_m, _ROWS), axis=None).tolist():
         if row - rows[-1] > _CLOSEST_ROWS * row:
             rows.append(row)
     one_side = np.union1d(rows[1:], sides_m)

@@ -17,7 +17,7 @@ from riskhouse.models.pipeline.population.population_file import WIDEST_GAP_M, C
 from riskhouse.models.pipeline.route.coordinates import places_of_equal_area
 from riskhouse.models.pipeline.route.stretches import Stretch
 from riskhouse.models.pipeline.route.vicinity import Vicinity
-from riskhouse.models.pipeline.study import PipelineStudy
+from riskhouse.models.pipeline.study.schema import PipelineStudy
 from riskhouse.text import quoted
 
 _LONGEST_PATCH_M = 500.0

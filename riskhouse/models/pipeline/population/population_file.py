@@ -14,10 +14,10 @@ from riskhouse.models.core.arrays import Array
 from riskhouse.models.core.inputs import FileContent, Inputs
 from riskhouse.models.core.study.schema import FileUse
 from riskhouse.models.pipeline.population import population_cells as patches
-from riskhouse.models.pipeline.population.keys import Population
 from riskhouse.models.pipeline.population.population_cells import Patches
 from riskhouse.models.pipeline.route.coordinates import Earth
 from riskhouse.models.pipeline.route.vicinity import Vicinity
+from riskhouse.models.pipeline.study.population import Population
 
 COARSE_PEOPLE = 100
 MAX_SPREAD_POINTS = 200_000

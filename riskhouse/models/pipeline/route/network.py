@@ -8,15 +8,15 @@ from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 from itertools import combinations
+from typing import NamedTuple
 
 import numpy as np
 
 from riskhouse.models import StudyRefusedError
 from riskhouse.models.core.arrays import Array, Index
-from riskhouse.models.pipeline.individual.risk import Edges
 from riskhouse.models.pipeline.route.coordinates import Ground
 from riskhouse.models.pipeline.route.junctions import ends_of, junctions, meetings, split_at_branches
-from riskhouse.models.pipeline.route.keys import MAX_NETWORK_KM
+from riskhouse.models.pipeline.study.route import MAX_NETWORK_KM
 
 KILOMETRE_M = 1000.0
 _SAME_POINT_M = 1e-3
@@ -30,6 +30,16 @@ class Link:
     places: Array
     axis_m: Array
     segment: int
+
+
+class Edges(NamedTuple):
+    """Straight pieces of route."""
+
+    start: Array
+    end: Array
+    length_m: Array
+    """Of the pipe, which is more than from start to end where an edge stands for a wavy one."""
+    segment: Index
 
 
 @dataclass(frozen=True)

@@ -11,9 +11,9 @@ from riskhouse.models.core.arrays import Array, Index
 from riskhouse.models.core.inputs import Arrays, Inputs
 from riskhouse.models.core.study.schema import FileUse
 from riskhouse.models.pipeline.cached_arrays import key_of, packed, unpacked
-from riskhouse.models.pipeline.consequence.release import ATMOSPHERE_BAR, BAR_PER_PSI, MM_PER_INCH
-from riskhouse.models.pipeline.route.keys import DIAMETER_KEYS, PRESSURE_KEYS, cause_column
-from riskhouse.models.pipeline.study import MAX_FACTOR, PipelineStudy
+from riskhouse.models.pipeline.study.route import DIAMETER_KEYS, PRESSURE_KEYS, cause_column
+from riskhouse.models.pipeline.study.schema import MAX_FACTOR, PipelineStudy
+from riskhouse.models.pipeline.units import ATMOSPHERE_BAR, BAR_PER_PSI, MM_PER_INCH
 
 WHOLE_ROUTE = "route"
 

@@ -6,17 +6,16 @@ from itertools import groupby
 import numpy as np
 
 from riskhouse.models.core.arrays import Array
-from riskhouse.models.pipeline.consequence.jet_fire import Fires
-from riskhouse.models.pipeline.individual.risk import Edges
-from riskhouse.models.pipeline.route.network import Link, Network, edges_of
+from riskhouse.models.pipeline.consequence.fires import Fires
+from riskhouse.models.pipeline.route.network import Edges, Link, Network, edges_of
 
-_TIGHTEST = 0.001  # of the largest fire's half-lethal distance
+_TIGHTEST = 0.001  # of the largest fire's scale
 _LONGEST_EDGE_M = 3000.0
 
 
 def smooth_edges(network: Network, fires: Fires) -> Edges:
-    """Within 0.1% of a half-lethal distance of the pipe, or 1% where it wiggles over a tenth of one."""
-    return edges_of(smoothed(merged(network, np.hstack(fires)), fires, wiggle=0.1, loosest=0.01)[0])
+    """The route as few edges: within 0.1% of a fire's scale of the pipe, or 1% where it wiggles over a tenth of it."""
+    return edges_of(smoothed(merged(network, fires.signature), fires, wiggle=0.1, loosest=0.01)[0])
 
 
 def merged(network: Network, by_segment: Array) -> list[Link]:
@@ -35,11 +34,11 @@ def smoothed(lines: Sequence[Link], fires: Fires, wiggle: float, loosest: float)
     """Each line with fewer vertices, and how far it strays from the pipe at most, in m.
 
     As in Douglas and Peucker's method, but a vertex is compared with the point of the same chainage, so that pipe which
-    doubles back is not lost. An edge of `wiggle` half-lethal distances may stray by `loosest` of one, longer ones less.
+    doubles back is not lost. An edge of `wiggle` times the fire's scale may stray by `loosest` of it, longer ones less.
     """
     counts = [len(line.axis_m) for line in lines]
     places, axis_m = np.concatenate([line.places for line in lines]), np.concatenate([line.axis_m for line in lines])
-    scale_m = np.repeat(fires.half_lethal_m.max(axis=1)[[line.segment for line in lines]], counts)
+    scale_m = np.repeat(fires.footprints.scale_m.max(axis=1)[[line.segment for line in lines]], counts)
     ends = np.cumsum(counts)
     kept, stray_m = np.zeros(len(axis_m), bool), np.zeros(len(axis_m))
     kept[ends - 1] = kept[ends - counts] = True

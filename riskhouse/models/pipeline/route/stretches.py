@@ -12,7 +12,7 @@ from numpy.typing import NDArray
 from riskhouse.models.core.arrays import Array
 from riskhouse.models.core.inputs import Arrays
 from riskhouse.models.pipeline.cached_arrays import split
-from riskhouse.models.pipeline.consequence.jet_fire import Fires
+from riskhouse.models.pipeline.consequence.fires import Fires
 from riskhouse.models.pipeline.route.coordinates import Frame, Ground
 from riskhouse.models.pipeline.route.network import Link, Network
 from riskhouse.models.pipeline.route.smoothing import merged, smoothed
@@ -52,7 +52,7 @@ class Stretch(Link):
 
 
 def stretches_of(network: Network, fires: Fires) -> list[Stretch]:
-    lines, slack_m = smoothed(merged(network, fires.half_lethal_m), fires, wiggle=0.3, loosest=0.1)
+    lines, slack_m = smoothed(merged(network, fires.footprints.signature), fires, wiggle=0.3, loosest=0.1)
     return [stretch for pair in zip(lines, slack_m, strict=True) for stretch in _cut(*pair, network.ground)]
 
 

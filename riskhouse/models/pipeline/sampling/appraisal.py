@@ -14,7 +14,7 @@ from riskhouse.models.core.appraisal import (
     verdict_metrics,
 )
 from riskhouse.models.pipeline import map_tables, tables
-from riskhouse.models.pipeline.study import PipelineStudy
+from riskhouse.models.pipeline.study.schema import PipelineStudy
 
 ROUTE, WORST_KM = "route", "worst_km"
 _LEADING_LEVEL_PER_YEAR = 1e-6

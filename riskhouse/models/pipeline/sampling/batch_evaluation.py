@@ -12,13 +12,12 @@ from numpy.typing import NDArray
 from riskhouse.models.core.arrays import Array, Index
 from riskhouse.models.core.curves.criteria import Criterion
 from riskhouse.models.core.inputs import Arrays
-from riskhouse.models.pipeline.consequence.jet_fire import FURTHEST_REACH
 from riskhouse.models.pipeline.geometry import Geometry
 from riskhouse.models.pipeline.individual.risk import LEVELS_PER_YEAR, transects
 from riskhouse.models.pipeline.societal.network_paths import Leg, Walk
 from riskhouse.models.pipeline.societal.severity import against_line, highest
 
-_TRANSECT = np.linspace(0, 1.01 * FURTHEST_REACH, 200)  # in half-lethal distances; the last has no risk
+_TRANSECT_POINTS = 200
 _MOST_BLOCKS = 4096
 
 
@@ -41,8 +40,10 @@ def safety_distances(geometry: Geometry, ignited: Array, segments: Sequence[int]
     weights, levels = geometry.parts.weights(ignited), np.log(LEVELS_PER_YEAR)
     distances_m = np.zeros((len(ignited), len(segments), len(levels)))
     for index, segment in enumerate(segments):
-        fires = geometry.parts.unit_fires.of(np.array([segment]))
-        at_m = np.unique(np.outer(fires.half_lethal_m, _TRANSECT))
+        fires = geometry.unit_fires.of(np.array([segment]))
+        at_m = np.unique(  # the last has no risk
+            [scale_m * np.linspace(0, 1.01 * one.furthest_reach, _TRANSECT_POINTS) for one, scale_m in fires.footprints]
+        )
         risk = weights @ transects(fires, at_m[None])[0].T
         outer = np.column_stack([(risk >= level).sum(axis=1) for level in LEVELS_PER_YEAR])
         inner = (outer - 1).clip(0)
@@ -107,7 +108,7 @@ def _telling_accidents(
     block, lowest = steps.step // size, steps.n[::size]
 
     def summed() -> Arrays:
-        parts = geometry.parts.by_fire(np.arange(geometry.parts.half_lethal_m.size))
+        parts = geometry.parts.by_fire(np.arange(geometry.footprints.scale_m.size))
         sums = [np.bincount(block, part[accidents.fire] * accidents.length_m, len(lowest)) for part in parts]
         return {"by_block": np.array(sums, np.float64)}
 

@@ -13,13 +13,13 @@ from riskhouse.models.core.model import Result
 from riskhouse.models.core.uncertainty.curves import add_verdict
 from riskhouse.models.core.uncertainty.rate_draws import frequency_draws
 from riskhouse.models.pipeline.compute import figures
-from riskhouse.models.pipeline.frequency.holes import base_frequencies, ignited_per_km_year
+from riskhouse.models.pipeline.frequency.failure_frequencies import base_frequencies, ignited_per_km_year
 from riskhouse.models.pipeline.geometry import Geometry, geometry_of
 from riskhouse.models.pipeline.individual.risk import LEVELS_PER_YEAR
 from riskhouse.models.pipeline.sampling import batch_evaluation as responses
 from riskhouse.models.pipeline.sampling.appraisal import ROUTE, WORST_KM, level_text
-from riskhouse.models.pipeline.sampling.shortlist import shortlisted_curves
-from riskhouse.models.pipeline.study import PipelineStudy
+from riskhouse.models.pipeline.sampling.candidate_kilometres import shortlisted_curves
+from riskhouse.models.pipeline.study.schema import PipelineStudy
 
 LONGEST_SEARCHED_M = 5000
 _JUDGED_LEVELS_PER_YEAR = (1e-4, 1e-5, 1e-6)
@@ -45,7 +45,7 @@ def _sample(study: PipelineStudy, inputs: Inputs, geometry: Geometry, draws: Dra
     wanted = names.is_in([figure.subject for figure in draws.figures if figure.quantity == DISTANCE])
     segments = wanted.arg_true().to_numpy().astype(np.intp)
     # Most segments of a network are the same pipe.
-    pipes = np.hstack(geometry.parts.unit_fires.of(segments))
+    pipes = geometry.unit_fires.of(segments).signature
     _, first, pipe = np.unique(pipes, axis=0, return_index=True, return_inverse=True)
     distances_m = responses.safety_distances(geometry, ignited, segments[first])[:, pipe]
     for name, of_segment in zip(names.filter(wanted), distances_m.transpose(1, 2, 0), strict=True):

@@ -8,17 +8,17 @@ from numpy.typing import NDArray
 
 from riskhouse.models.core.arrays import Array, Index
 from riskhouse.models.core.curves.fn import Curve, fn_curve
-from riskhouse.models.pipeline.consequence.jet_fire import Fires
+from riskhouse.models.pipeline.consequence.fires import Fires
 from riskhouse.models.pipeline.frequency.risk_components import Parts
 
 
 class Accidents(NamedTuple):
-    """One per hole, period and cell of route that is within reach of anyone, in order along the network's axis."""
+    """An accident for each hole, period, bearing and cell of route within anyone's reach, along the network's axis."""
 
     axis_m: Array
     fatalities: Array
     length_m: Array
-    """Of the cell, times the period's share of the time."""
+    """The cell's length, times the period's share of the time and the bearing's probability."""
     fire: NDArray[Any]
     """Segment × holes + hole."""
 

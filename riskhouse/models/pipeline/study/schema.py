@@ -15,16 +15,16 @@ from riskhouse.models.core.study.schema import (
     Section,
     require_distinct,
 )
-from riskhouse.models.pipeline.consequence.release import ATMOSPHERE_BAR, MM_PER_INCH
-from riskhouse.models.pipeline.frequency.causes import (
+from riskhouse.models.pipeline.study.default_frequencies import (
     FAILURES_PER_KM_YEAR,
     HOLE_SHARES,
     PAPER_CAUSES,
     PaperHole,
     cause_shares,
 )
-from riskhouse.models.pipeline.population.keys import Population, Presence, Receptor
-from riskhouse.models.pipeline.route.keys import DIAMETER_KEYS, MAX_LENGTH_KM, PRESSURE_KEYS, Route
+from riskhouse.models.pipeline.study.population import Population, Presence, Receptor
+from riskhouse.models.pipeline.study.route import DIAMETER_KEYS, MAX_LENGTH_KM, PRESSURE_KEYS, Route
+from riskhouse.models.pipeline.units import ATMOSPHERE_BAR, MM_PER_INCH
 from riskhouse.models.rate.links import Frequency
 from riskhouse.text import quoted, suggestion
 

@@ -1,4 +1,7 @@
-"""The tables of an endless straight pipe: each segment's distances and transect, and the paper's two general curves."""
+"""The tables of an endless straight pipe: each segment's safety distances and transect, and two general curves.
+
+Jo et al.'s own figures (`paper_figures`) stand beside them. All else follows the study's consequence model.
+"""
 
 from typing import Any
 
@@ -7,15 +10,13 @@ import polars as pl
 
 from riskhouse.models.core.tables import ResultTable
 from riskhouse.models.pipeline import tables
-from riskhouse.models.pipeline.consequence.jet_fire import FURTHEST_REACH, fatal_length_m
-from riskhouse.models.pipeline.consequence.reference_distances import paper_fit_m
-from riskhouse.models.pipeline.frequency.holes import Holes, holes_of
+from riskhouse.models.pipeline.consequence.fires import Holes, consequences_of, holes_of
+from riskhouse.models.pipeline.consequence.jo.paper_figures import fatal_length_curve, paper_fit_m
 from riskhouse.models.pipeline.individual.risk import LEVELS_PER_YEAR, safety_distances_m, transects
-from riskhouse.models.pipeline.study import PipelineStudy
+from riskhouse.models.pipeline.study.schema import PipelineStudy
 
 MOST_TRANSECTS = 300
 _TRANSECT_POINTS = 200
-_RELEASES_KG_PER_S = np.logspace(-1, 5, 25)
 _P_D2 = pl.col("pressure_bar") * pl.col("diameter_mm") ** 2
 _PIPE_SIZES = np.arange(0.25, 14.1, 0.25)  # √(p d²), with p in bar and d in m
 
@@ -39,10 +40,10 @@ def cross_section_tables(
     )
     return {
         tables.RISK_TRANSECTS: _transects(segments, holes, [hole.name for hole in study.hole]),
-        tables.FATAL_LENGTH_CURVES: pl.DataFrame(
-            {"release_kg_per_s": _RELEASES_KG_PER_S, "fatal_length_m": fatal_length_m(_RELEASES_KG_PER_S)}
+        tables.FATAL_LENGTH_CURVES: fatal_length_curve(),
+        tables.SAFETY_DISTANCE_CURVES: _distances(
+            sizes, holes_of(study, sizes, base_frequencies, consequences_of(study, sizes))
         ),
-        tables.SAFETY_DISTANCE_CURVES: _distances(sizes, holes_of(study, sizes, base_frequencies)),
     }
 
 
@@ -67,7 +68,7 @@ def _transects(segments: pl.DataFrame, holes: Holes, hole_names: list[str]) -> p
     kept = (segments["segment"] == transect_segments(segments)).arg_true().to_numpy().astype(np.intp)
     fires = holes.fires.of(kept)
     # Denser near the pipe, where the small holes act.
-    furthest_m = 0.75 * FURTHEST_REACH * fires.half_lethal_m.max(axis=1, keepdims=True)
+    furthest_m = (0.75 * fires.footprints.furthest_reach * fires.footprints.scale_m).max(axis=1, keepdims=True)
     distance_m = furthest_m * np.linspace(0, 1, _TRANSECT_POINTS) ** 2
     risk, names = transects(fires, distance_m), segments["segment"][np.repeat(kept, _TRANSECT_POINTS)]
     return pl.concat(

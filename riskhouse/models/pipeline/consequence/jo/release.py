@@ -5,10 +5,7 @@ import math
 import numpy as np
 
 from riskhouse.models.core.arrays import Array
-
-ATMOSPHERE_BAR = 1.01325
-BAR_PER_PSI = 0.06894757293168
-MM_PER_INCH = 25.4
+from riskhouse.models.pipeline.units import ATMOSPHERE_BAR
 
 HEAT_CAPACITY_RATIO = 1.42
 DENSITY_AT_ATMOSPHERE_KG_PER_M3 = 0.68

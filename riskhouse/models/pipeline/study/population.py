@@ -5,7 +5,7 @@ from typing import Annotated, Literal, Self
 from pydantic import Field, model_validator
 
 from riskhouse.models.core.study.schema import DefaultFrom, FileUse, Name, Probability, Section
-from riskhouse.models.pipeline.route.keys import Coordinate, Crs, FilePath
+from riskhouse.models.pipeline.study.route import Coordinate, Crs, FilePath
 
 Headcount = Annotated[float, Field(ge=0, le=1e8)]
 _OUTDOORS = DefaultFrom("Jo et al.: everyone is outdoors")

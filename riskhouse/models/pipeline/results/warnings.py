@@ -10,7 +10,7 @@ from riskhouse.models.pipeline.route.junctions import WIDEST_GAP_M
 from riskhouse.models.pipeline.route.network import KILOMETRE_M, Network
 from riskhouse.models.pipeline.route.vicinity import Vicinity
 from riskhouse.models.pipeline.societal.network_paths import Walk
-from riskhouse.models.pipeline.study import PipelineStudy
+from riskhouse.models.pipeline.study.schema import PipelineStudy
 from riskhouse.text import listing, quoted
 
 # The paper states no range. These bracket transmission practice, and catch a value in the wrong unit.

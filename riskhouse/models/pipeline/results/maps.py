@@ -1,5 +1,6 @@
 """The tables of a study's map: the contours, the people inside them, and the dots."""
 
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -12,7 +13,7 @@ from riskhouse.models.core.parallel import in_parallel
 from riskhouse.models.core.tables import ResultTable
 from riskhouse.models.pipeline import map_tables
 from riskhouse.models.pipeline.cached_arrays import packed, unpacked
-from riskhouse.models.pipeline.consequence.jet_fire import REACH, Fires
+from riskhouse.models.pipeline.consequence.fires import Fires
 from riskhouse.models.pipeline.geometry import Geometry
 from riskhouse.models.pipeline.individual.contours import areas_by_level, joined
 from riskhouse.models.pipeline.individual.risk import LEVELS_PER_YEAR, risk_by_fire
@@ -27,10 +28,11 @@ def tables_of_map(geometry: Geometry, fires: Fires, weights: Array, receptors: i
     """`fires` are by hole, and `weights` by part. So many of the people's places are `receptors`."""
     ground, people = geometry.ground, geometry.people
     if len(weights) <= _MOST_PARTS:
-        fires = geometry.parts.unit_fires
+        fires = geometry.unit_fires
     else:
-        weights = np.ones(fires.half_lethal_m.shape[1])
-    areas = areas_by_level(geometry, fires, weights)
+        weights = np.ones(geometry.parts.holes)
+    cached = partial(geometry.cached, of_people=False)
+    areas = areas_by_level(ground, geometry.stretches, geometry.edges, fires, weights, cached, geometry.progress)
     coverage = Coverage(ground, people.patches.corners) if people and len(people.patches.corners) else None
 
     def finished(level: int) -> tuple[list[float], list[str], Array]:
@@ -70,7 +72,9 @@ def _at_points(geometry: Geometry, people: People, fires: Fires, weights: Array)
     """By level, the people by day and by night. A point counts by its own risk, not by the contour."""
 
     def risks() -> Arrays:
-        return {"by_fire": risk_by_fire(geometry.edges, fires, people.places, REACH, geometry.progress)}
+        return {
+            "by_fire": risk_by_fire(geometry.edges, fires, people.places, far_tail=False, progress=geometry.progress)
+        }
 
-    risk = np.einsum("k,kn->n", weights, geometry.cached(["risks", *fires], risks, of_people=True)["by_fire"])
+    risk = np.einsum("k,kn->n", weights, geometry.cached(["risks", fires.key], risks, of_people=True)["by_fire"])
     return np.array([np.einsum("n,nk->k", risk >= level, people.people) for level in LEVELS_PER_YEAR])

@@ -19,7 +19,7 @@ from riskhouse.models.core.parallel import in_batches
 from riskhouse.models.core.tables import ResultTable
 from riskhouse.models.pipeline import map_tables, tables
 from riskhouse.models.pipeline.cached_arrays import packed, unpacked
-from riskhouse.models.pipeline.consequence.jet_fire import Fires
+from riskhouse.models.pipeline.consequence.fires import Fires
 from riskhouse.models.pipeline.geometry import Geometry
 from riskhouse.models.pipeline.route.chainage import Chainage
 from riskhouse.models.pipeline.route.network import KILOMETRE_M

@@ -1,10 +1,13 @@
-"""Published rules of thumb, shown beside our distances for scale."""
+"""What Jo et al. published for their own model, which is shown beside a study's results."""
 
 import math
 
-from riskhouse.models.pipeline.consequence.release import ATMOSPHERE_BAR, BAR_PER_PSI, MM_PER_INCH
+import numpy as np
+import polars as pl
 
-_M_PER_FOOT = 0.3048
+from riskhouse.models.pipeline.consequence.jo.jet_fire import fatal_length_m
+
+_RELEASES_KG_PER_S = np.logspace(-1, 5, 25)
 _EQUATION_6 = {
     1e-4: (53.28431, -467.413),
     5e-5: (20.32762, -55.8151),
@@ -14,6 +17,11 @@ _EQUATION_6 = {
 }
 
 
+def fatal_length_curve() -> pl.DataFrame:
+    """The fatal length by release rate (their figure 1)."""
+    return pl.DataFrame({"release_kg_per_s": _RELEASES_KG_PER_S, "fatal_length_m": fatal_length_m(_RELEASES_KG_PER_S)})
+
+
 def paper_fit_m(level_per_year: float, diameter_mm: float, pressure_bar: float) -> float | None:
     """Jo et al.'s fit H = a √(p d²) + b (eq. 6), where it has the level and gives a distance."""
     if level_per_year not in _EQUATION_6:
@@ -21,9 +29,3 @@ def paper_fit_m(level_per_year: float, diameter_mm: float, pressure_bar: float) 
     a, b = _EQUATION_6[level_per_year]
     distance_m = a * math.sqrt(pressure_bar * (diameter_mm / 1000) ** 2) + b
     return distance_m if distance_m > 0 else None
-
-
-def potential_impact_radius_m(diameter_mm: float, pressure_bar: float) -> float:
-    """49 CFR 192.903: 0.69 d √p feet, with d in inches and p in psig."""
-    pressure_psig = (pressure_bar - ATMOSPHERE_BAR) / BAR_PER_PSI
-    return 0.69 * diameter_mm / MM_PER_INCH * math.sqrt(pressure_psig) * _M_PER_FOOT
