@@ -2,12 +2,15 @@
 
 import hashlib
 import io
+import json
 from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
 import polars as pl
 from numpy.typing import NDArray
+
+from riskhouse.messages import from_json, to_json
 
 
 def key_of(*grounds: object) -> str:
@@ -31,3 +34,12 @@ def packed(rows: pl.DataFrame) -> NDArray[Any]:
 
 def unpacked(array: NDArray[Any]) -> pl.DataFrame:
     return pl.read_ipc(io.BytesIO(array.tobytes()))
+
+
+def messages_to_array(messages: Sequence[str]) -> NDArray[Any]:
+    """Warnings as an array that keeps their codes."""
+    return np.array([json.dumps(to_json(message)) for message in messages], str)
+
+
+def messages_from_array(array: NDArray[Any]) -> list[str]:
+    return [from_json(json.loads(text)) for text in array.tolist()]

@@ -6,6 +6,7 @@ from typing import Any, NamedTuple
 import numpy as np
 import polars as pl
 
+from riskhouse.messages import joined
 from riskhouse.models.core.arrays import Array
 from riskhouse.models.core.curves.criteria import criterion_row
 from riskhouse.models.core.curves.tables import STUDY_CRITERIA
@@ -19,8 +20,6 @@ from riskhouse.models.pipeline.consequence.fires import Holes, holes_of
 from riskhouse.models.pipeline.consequence.impact_radius import potential_impact_radius_m
 from riskhouse.models.pipeline.frequency.failure_frequencies import base_frequencies, ignited_per_km_year
 from riskhouse.models.pipeline.geometry import Geometry, geometry_of
-from riskhouse.models.pipeline.population.people import People
-from riskhouse.models.pipeline.results import warnings as cautions
 from riskhouse.models.pipeline.results.cross_sections import (
     cross_section_tables,
     safety_distance_rows,
@@ -28,9 +27,15 @@ from riskhouse.models.pipeline.results.cross_sections import (
 )
 from riskhouse.models.pipeline.results.maps import tables_of_map
 from riskhouse.models.pipeline.results.societal_risk import kilometre_tables, societal_tables
+from riskhouse.models.pipeline.results.warnings import (
+    UNKNOWN_LAND,
+    about_kilometres,
+    about_people,
+    about_range,
+    coverage_caveat,
+)
 from riskhouse.models.pipeline.route.network import KILOMETRE_M, Network
 from riskhouse.models.pipeline.route.segments import with_study_factors
-from riskhouse.models.pipeline.route.vicinity import Vicinity
 from riskhouse.models.pipeline.study.schema import PipelineStudy
 from riskhouse.models.rate.links import thin_evidence
 from riskhouse.models.rate.tables import LINKED_RATES
@@ -86,26 +91,18 @@ def _figures(study: PipelineStudy, geometry: Geometry, frequencies: _Frequencies
         STUDY_CRITERIA: [criterion_row(criterion) for criterion in study.all_criteria()],
     }
     warnings = [
-        *cautions.about_range(segments, holes.rows),
+        *about_range(segments, holes.rows),
         *geometry.lines.warnings,
-        *cautions.about_people(study, geometry.vicinity, geometry.receptors, risk, holes.fires.reach_m),
+        *about_people(study, geometry.vicinity, geometry.receptors, risk, holes.fires.reach_m),
         *thin_evidence(links),
     ]
     if people:
-        gap = _uncovered(people, geometry.vicinity)
+        gap = coverage_caveat(people, geometry.vicinity)
         results |= societal_tables(geometry, holes.fires, weights, study, gap)
-        warnings += [*people.warnings, *cautions.about_kilometres(study, geometry.network, *geometry.walks)]
-        warnings += [f"{gap} That is unknown land, not empty land, so the risk may be higher."] if gap else []
+        warnings += [*people.warnings, *about_kilometres(study, geometry.network, *geometry.walks)]
+        warnings += [joined([gap, UNKNOWN_LAND])] if gap else []
     assumptions = [*choice.consequence_model(study).assumptions, *([] if study.population else [_NO_POPULATION])]
     return Result(results, warnings, assumptions)
-
-
-def _uncovered(people: People, vicinity: Vicinity) -> str | None:
-    if people.covered is None or people.covered.all():
-        return None
-    uncovered_km, route_km = vicinity.length_m[~people.covered].sum() / 1000, vicinity.length_m.sum() / 1000
-    digits = 1 if uncovered_km >= 0.1 else 3
-    return f"The population does not cover {uncovered_km:,.{digits}f} km of the route's {route_km:,.{digits}f} km."
 
 
 def _segments(segments: pl.DataFrame, network: Network, expected: Array) -> pl.DataFrame:

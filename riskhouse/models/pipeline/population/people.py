@@ -8,9 +8,11 @@ import numpy as np
 from numpy.typing import NDArray
 from scipy.spatial import KDTree
 
+from riskhouse.messages import msg
 from riskhouse.models import StudyRefusedError
 from riskhouse.models.core.arrays import Array
 from riskhouse.models.core.inputs import Arrays, Inputs
+from riskhouse.models.pipeline.cached_arrays import messages_from_array, messages_to_array
 from riskhouse.models.pipeline.population import population_cells as patches
 from riskhouse.models.pipeline.population.population_cells import Patches
 from riskhouse.models.pipeline.population.population_file import WIDEST_GAP_M, Counted, read_population
@@ -37,12 +39,18 @@ class People:
     def packed(self) -> Arrays:
         known = {} if self.covered is None else {"covered": self.covered}
         spread = {"corners": self.patches.corners, "spread": self.patches.people}
-        return {"places": self.places, "people": self.people, "warnings": np.array(self.warnings, str)} | spread | known
+        return (
+            {"places": self.places, "people": self.people, "warnings": messages_to_array(self.warnings)}
+            | spread
+            | known
+        )
 
     @staticmethod
     def unpacked(kept: Arrays) -> "People":
         spread = Patches(kept["corners"], kept["spread"])
-        return People(kept["places"], kept["people"], spread, kept.get("covered"), kept["warnings"].tolist())
+        return People(
+            kept["places"], kept["people"], spread, kept.get("covered"), messages_from_array(kept["warnings"])
+        )
 
     def near(self, stretch: Stretch, reach_m: float) -> tuple[Array, Array, Patches]:
         """Points, their people, and patches that may be within reach, in the stretch's frame."""
@@ -70,8 +78,13 @@ def receptor_places(study: PipelineStudy, vicinity: Vicinity) -> Array:
         if (astray := (as_given > 10 * WIDEST_GAP_M) & (swapped < WIDEST_GAP_M)).any():
             index = int(astray.argmax())
             raise StudyRefusedError(
-                f"receptor {quoted(study.receptor[index].name)} lies {as_given[index] / 1000:,.0f} km from the route, "
-                "but beside it with latitude and longitude swapped. Swap them back, here or in the route's file."
+                msg(
+                    "pipeline.receptor_swapped",
+                    "receptor {receptor} lies {distance_km:,.0f} km from the route, but beside it with latitude "
+                    "and longitude swapped. Swap them back, here or in the route's file.",
+                    receptor=quoted(study.receptor[index].name),
+                    distance_km=as_given[index] / 1000,
+                )
             )
     return places
 
@@ -91,7 +104,13 @@ def gather_people(study: PipelineStudy, inputs: Inputs, vicinity: Vicinity, rece
     spread = patches.cut_down(whole, _LONGEST_PATCH_M, is_near, vicinity.ground)
     periods = {period for period, _ in files}
     if len(periods) == 1 and None not in periods:
-        raise StudyRefusedError(f"population: all its files are for the {periods.pop()}. Add one for the other period.")
+        raise StudyRefusedError(
+            msg(
+                "pipeline.one_period_only",
+                "population: all its files are for the {period}. Add one for the other period.",
+                period=periods.pop(),
+            )
+        )
     at_receptors = np.array([study.receptor[index].by_day_and_night for index in counted], float).reshape(-1, 2)
     return People(
         np.concatenate([receptors[counted], *(file.places for _, file in files)]),

@@ -9,20 +9,30 @@ import shapely
 from numpy.typing import NDArray
 from scipy.spatial import KDTree
 
-from riskhouse.models import StudyRefusedError
+from riskhouse.messages import msg
 from riskhouse.models.core.arrays import Array
 from riskhouse.models.core.inputs import FileContent, Inputs
 from riskhouse.models.core.study.schema import FileUse
 from riskhouse.models.pipeline.population import population_cells as patches
 from riskhouse.models.pipeline.population.population_cells import Patches
 from riskhouse.models.pipeline.route.coordinates import Earth
+from riskhouse.models.pipeline.route.segments import file_refusal
 from riskhouse.models.pipeline.route.vicinity import Vicinity
 from riskhouse.models.pipeline.study.population import Population
+from riskhouse.text import all_of
 
 COARSE_PEOPLE = 100
 MAX_SPREAD_POINTS = 200_000
 WIDEST_GAP_M = 10_000.0
 _COARSE_WITHIN_M = 2000.0
+_NOTHING_TO_SPREAD = msg(
+    "pipeline.nothing_to_spread", "it holds no points, and areas are spread already. Remove spread_radius_m."
+)
+_TOO_MANY_TO_SPREAD = msg(
+    "pipeline.too_many_to_spread",
+    "over {most:,} points near the route cannot be spread. Use a raster.",
+    most=MAX_SPREAD_POINTS,
+)
 
 
 @dataclass(frozen=True)
@@ -45,7 +55,7 @@ def read_population(keys: Population, use: FileUse, inputs: Inputs, vicinity: Vi
     points, outlines = _points_and_outlines(content, use, vicinity)
     positions, polygons = points.select(ground.axes).to_numpy(), shapely.from_wkb(outlines["wkb"].to_numpy())
     if keys.spread_radius_m and not len(positions):
-        raise _refusal(use, "it holds no points, and areas are spread already. Remove spread_radius_m.")
+        raise file_refusal(use, _NOTHING_TO_SPREAD)
 
     places, radius_m = ground.places(positions), keys.spread_radius_m or 0
     distance_m = vicinity.least_distance_m(places, max(reach_m + 1.1 * radius_m, _COARSE_WITHIN_M))
@@ -57,7 +67,7 @@ def read_population(keys: Population, use: FileUse, inputs: Inputs, vicinity: Vi
         covered[samples] = True
     touched = np.unique(shapely.STRtree(polygons).query(corridor, "intersects")[1])
     if not (covered.any() or near.any() or len(touched)):
-        raise _refusal(use, _why_elsewhere(np.vstack([positions, shapely.bounds(polygons)[:, :2]]), vicinity))
+        raise file_refusal(use, _why_elsewhere(np.vstack([positions, shapely.bounds(polygons)[:, :2]]), vicinity))
 
     spread = patches.from_polygons(
         shapely.transform(polygons[touched], ground.to_equal_area), _people(outlines, keys)[touched]
@@ -65,11 +75,18 @@ def read_population(keys: Population, use: FileUse, inputs: Inputs, vicinity: Vi
     warnings = list(content.warnings)
     peopled = outlines[touched].filter(_people(outlines, keys)[touched].any(axis=1))
     if repeats := peopled.height - peopled["wkb"].n_unique():
-        warnings.append(f"{use.path}: {repeats:,} of its polygons lie exactly on another, and their people add up.")
+        warnings.append(
+            msg(
+                "pipeline.duplicate_polygons",
+                "{file}: {count:,} of its polygons lie exactly on another, and their people add up.",
+                file=use.path,
+                count=repeats,
+            )
+        )
     near &= people.any(axis=1)
     if radius_m:
         if near.sum() > MAX_SPREAD_POINTS:
-            raise _refusal(use, f"over {MAX_SPREAD_POINTS:,} points near the route cannot be spread. Use a raster.")
+            raise file_refusal(use, _TOO_MANY_TO_SPREAD)
         spread = patches.joined([spread, _discs(places[near], people[near], radius_m, vicinity)])
         near[:] = False
     else:
@@ -82,12 +99,21 @@ def read_population(keys: Population, use: FileUse, inputs: Inputs, vicinity: Vi
 def _points_and_outlines(content: FileContent, use: FileUse, vicinity: Vicinity) -> tuple[pl.DataFrame, pl.DataFrame]:
     rows, on_earth = content.rows, isinstance(vicinity.ground, Earth)
     if on_earth and "x_m" in rows.columns:
-        raise _refusal(use, 'x_column and y_column need their CRS. Name it in the study, as in crs = "EPSG:5179".')
-    if not on_earth and "x_m" not in rows.columns:
-        raise _refusal(
+        raise file_refusal(
             use,
-            "it lies on the map, but the route is in the study's own metres. Give the route as a file, or the people "
-            "as a table with x_m and y_m.",
+            msg(
+                "pipeline.population_needs_crs",
+                'x_column and y_column need their CRS. Name it in the study, as in crs = "EPSG:5179".',
+            ),
+        )
+    if not on_earth and "x_m" not in rows.columns:
+        raise file_refusal(
+            use,
+            msg(
+                "pipeline.population_on_map",
+                "it lies on the map, but the route is in the study's own metres. Give the route as a file, or "
+                "the people as a table with x_m and y_m.",
+            ),
         )
     lacking = dict.fromkeys(vicinity.ground.axes, pl.Float64) | {"wkb": pl.Binary}
     rows = rows.with_columns(pl.lit(None, dtype).alias(name) for name, dtype in lacking.items() if name not in rows)
@@ -134,26 +160,39 @@ def _about_coarseness(use: FileUse, people: Array) -> list[str]:
     if coarse.sum() <= people.sum() / 2:
         return []
     return [
-        f"{use.path}: its points are coarse, with typically {np.median(coarse):,.0f} people each near the route. "
-        "A fire then kills all of them or none, which distorts the F/N curve. Unless each is one building, spread them "
-        "with spread_radius_m, or use polygons or a raster."
+        msg(
+            "pipeline.coarse_points",
+            "{file}: its points are coarse, with typically {people:,.0f} people each near the route. A "
+            "fire then kills all of them or none, which distorts the F/N curve. Unless each is one "
+            "building, spread them with spread_radius_m, or use polygons or a raster.",
+            file=use.path,
+            people=np.median(coarse),
+        )
     ]
 
 
 def _why_elsewhere(positions: NDArray[Any], vicinity: Vicinity) -> str:
     def told(position: Array) -> str:
-        return " and ".join(f"{axis} {value:.6g}" for axis, value in zip(vicinity.ground.axes, position, strict=True))
+        return all_of(f"{axis} {value:.6g}" for axis, value in zip(vicinity.ground.axes, position, strict=True))
 
     route = told(vicinity.positions[len(vicinity.positions) // 2])
-    lies = f", and its people at about {told(np.median(positions, axis=0))}" if len(positions) else ""
+    lies = ""
+    if len(positions):
+        lies = msg(
+            "pipeline.people_lie_at",
+            ", and its people at about {position}",
+            position=told(np.median(positions, axis=0)),
+        )
     swapped = vicinity.least_distance_m(vicinity.ground.places(positions[:, ::-1]), WIDEST_GAP_M)
     advice = (
-        "The two coordinates are swapped, here or in the route. Swap them back."
+        msg("pipeline.coordinates_swapped", "The two coordinates are swapped, here or in the route. Swap them back.")
         if np.isfinite(swapped).any()
-        else "Check the CRS of both files, and that latitude and longitude are not swapped."
+        else msg("pipeline.check_crs", "Check the CRS of both files, and that latitude and longitude are not swapped.")
     )
-    return f"it covers none of the route. That lies at about {route}{lies}. {advice}"
-
-
-def _refusal(use: FileUse, problem: str) -> StudyRefusedError:
-    return StudyRefusedError(f"{use.key}: {use.path}: {problem}")
+    return msg(
+        "pipeline.population_elsewhere",
+        "it covers none of the route. That lies at about {route}{people}. {advice}",
+        route=route,
+        people=lies,
+        advice=advice,
+    )

@@ -8,6 +8,7 @@ import numpy as np
 import polars as pl
 import shapely
 
+from riskhouse.messages import joined
 from riskhouse.models.core.arrays import Array
 from riskhouse.models.core.curves.assessment import comparison_row
 from riskhouse.models.core.curves.criteria import Criterion, StudyWithCurve
@@ -50,7 +51,7 @@ def societal_tables(
     ]
     return {
         FN_CURVES: pl.concat([curve_rows("route", route), curve_rows("worst_km", curves[0])]),
-        VERDICTS: [{**row, "note": " ".join(filter(None, (row["note"], caveat))) or None} for row in verdicts],
+        VERDICTS: [{**row, "note": joined([row["note"], caveat]) or None} for row in verdicts],
         CRITERION_COMPARISONS: [
             comparison_row("worst_km", curves[sought.index(line)], line, 1)
             if line.per_km

@@ -5,7 +5,9 @@ from collections.abc import Iterator
 import numpy as np
 import polars as pl
 
+from riskhouse.messages import msg
 from riskhouse.models.core.arrays import Array
+from riskhouse.models.pipeline.population.people import People
 from riskhouse.models.pipeline.route.junctions import WIDEST_GAP_M
 from riskhouse.models.pipeline.route.network import KILOMETRE_M, Network
 from riskhouse.models.pipeline.route.vicinity import Vicinity
@@ -20,80 +22,155 @@ HIGHEST_RELEASE_KG_PER_S = 10_000
 HIGHEST_FREQUENCY_PER_KM_YEAR = 1e-2
 _FAR_FROM_ROUTE_M = 10_000
 
+UNKNOWN_LAND = msg("pipeline.unknown_land", "That is unknown land, not empty land, so the risk may be higher.")
+
 
 def about_range(segments: pl.DataFrame, holes: pl.DataFrame) -> Iterator[str]:
-    def where(rows: pl.DataFrame) -> str:
-        more = f" and {rows.height - 1:,} more" if rows.height > 1 else ""
-        return f" in segment {quoted(rows['segment'][0])}{more}" if rows.height < segments.height else ""
+    """Warnings about pipes and holes outside the method's range."""
 
-    for what, column, (low, high), unit in (
-        ("diameter", "diameter_mm", DIAMETER_RANGE_MM, "mm"),
-        ("absolute pressure", "pressure_bar", PRESSURE_RANGE_BAR, "bar"),
+    def where(rows: pl.DataFrame) -> str:
+        if rows.height >= segments.height:
+            return ""
+        first = quoted(rows["segment"][0])
+        if rows.height == 1:
+            return msg("pipeline.in_segment", " in segment {segment}", segment=first)
+        return msg(
+            "pipeline.in_segments", " in segment {segment} and {count:,} more", segment=first, count=rows.height - 1
+        )
+
+    for quantity, column, (low, high), unit in (
+        (msg("pipeline.diameter", "diameter"), "diameter_mm", DIAMETER_RANGE_MM, "mm"),
+        (msg("pipeline.absolute_pressure", "absolute pressure"), "pressure_bar", PRESSURE_RANGE_BAR, "bar"),
     ):
         if (outside := segments.filter(~pl.col(column).is_between(low, high))).height:
-            yield (
-                f"The {what}, {outside[column][0]:.4g} {unit}{where(outside)}, is outside the {low} to {high} {unit} "
-                "of the transmission pipelines that the method is for. Check the unit."
+            yield msg(
+                "pipeline.outside_range",
+                "The {quantity}, {value}{where}, is outside the {low} to {high} of the transmission pipelines "
+                "that the method is for. Check the unit.",
+                quantity=quantity,
+                value=f"{outside[column][0]:.4g} {unit}",
+                where=where(outside),
+                low=low,
+                high=f"{high} {unit}",
             )
-    frequency = pl.col("frequency_per_km_year")
-    for condition, what, why in (
-        (pl.col("stated_mm") > pl.col("diameter_mm") + 1e-6, "is wider than the pipe", ", so it counts as full bore."),
-        (
-            pl.col("release_kg_per_s") > HIGHEST_RELEASE_KG_PER_S,
-            f"releases over {HIGHEST_RELEASE_KG_PER_S:,} kg/s",
-            ", beyond the range validated.",
-        ),
-        (
-            frequency > HIGHEST_FREQUENCY_PER_KM_YEAR,
-            "fails more than once in 100 km-years",
-            ", far above any record. Check the unit.",
-        ),
-        (
-            frequency * pl.col("ignition_probability") == 0,
-            "adds no risk",
-            ", since its frequency, a factor or its ignition probability is 0.",
-        ),
-    ):
+
+    def holes_with(condition: pl.Expr) -> Iterator[tuple[str, str]]:
         for (hole,), rows in holes.filter(condition).group_by("hole", maintain_order=True):
-            yield f"Hole {quoted(hole)} {what}{where(rows)}{why}"
+            yield quoted(hole), where(rows)
+
+    frequency = pl.col("frequency_per_km_year")
+    for hole, place in holes_with(pl.col("stated_mm") > pl.col("diameter_mm") + 1e-6):
+        yield msg(
+            "pipeline.hole_counts_as_full_bore",
+            "Hole {hole} is wider than the pipe{where}, so it counts as full bore.",
+            hole=hole,
+            where=place,
+        )
+    for hole, place in holes_with(pl.col("release_kg_per_s") > HIGHEST_RELEASE_KG_PER_S):
+        yield msg(
+            "pipeline.release_beyond_range",
+            "Hole {hole} releases over {most_kg_per_s:,} kg/s{where}, beyond the range validated.",
+            hole=hole,
+            most_kg_per_s=HIGHEST_RELEASE_KG_PER_S,
+            where=place,
+        )
+    for hole, place in holes_with(frequency > HIGHEST_FREQUENCY_PER_KM_YEAR):
+        yield msg(
+            "pipeline.frequency_beyond_record",
+            "Hole {hole} fails more than once in 100 km-years{where}, far above any record. Check the unit.",
+            hole=hole,
+            where=place,
+        )
+    for hole, place in holes_with(frequency * pl.col("ignition_probability") == 0):
+        yield msg(
+            "pipeline.hole_adds_no_risk",
+            "Hole {hole} adds no risk{where}, since its frequency, a factor or its ignition probability is 0.",
+            hole=hole,
+            where=place,
+        )
+
+
+def coverage_caveat(people: People, vicinity: Vicinity) -> str | None:
+    """How much of the route no population file covers; None if the files cover all of it, or there are none."""
+    if people.covered is None or people.covered.all():
+        return None
+    uncovered_km, route_km = vicinity.length_m[~people.covered].sum() / 1000, vicinity.length_m.sum() / 1000
+    digits = 1 if uncovered_km >= 0.1 else 3
+    return msg(
+        "pipeline.route_not_covered",
+        "The population does not cover {uncovered_km} km of the route's {route_km} km.",
+        uncovered_km=f"{uncovered_km:,.{digits}f}",
+        route_km=f"{route_km:,.{digits}f}",
+    )
 
 
 def about_people(
     study: PipelineStudy, vicinity: Vicinity, receptors: Array, risk: Array, reach_m: float
 ) -> Iterator[str]:
     if study.all_criteria() and not study.may_have_curve:
-        yield "There is no F/N curve and no verdict, since nobody is counted. Add a [population], or people."
+        yield msg(
+            "pipeline.nobody_counted",
+            "There is no F/N curve and no verdict, since nobody is counted. Add a [population], or people.",
+        )
     uncounted = [quoted(one.name) for one, at in zip(study.receptor, risk, strict=True) if at and not one.is_counted]
     if study.may_have_curve and uncounted and not study.population:
-        yield f"Receptor {listing(uncounted)} has no people, so the F/N curve leaves it out. Give a number, or 0."
+        yield msg(
+            "pipeline.receptor_without_people",
+            "Receptor {receptors} has no people, so the F/N curve leaves it out. Give a number, or 0.",
+            receptors=listing(uncounted),
+        )
     if study.route.length_km:
         length_m = study.route.length_km * KILOMETRE_M
         astray = np.abs(receptors[:, 0] - length_m / 2) > length_m / 2 + reach_m
-        problem = f"lies beyond the route, which runs from x_m = 0 to {length_m:g}."
+        problem = msg(
+            "pipeline.beyond_route",
+            "lies beyond the route, which runs from x_m = 0 to {length_m:g}.",
+            length_m=length_m,
+        )
     else:
         astray = vicinity.least_distance_m(receptors) > _FAR_FROM_ROUTE_M
-        problem = f"lies over {_FAR_FROM_ROUTE_M / 1000:g} km from the route. Check its position."
+        problem = msg(
+            "pipeline.far_from_route",
+            "lies over {distance_km:g} km from the route. Check its position.",
+            distance_km=_FAR_FROM_ROUTE_M / 1000,
+        )
     if astray.any():
-        yield f"Receptor {listing(quoted(study.receptor[at].name) for at in np.flatnonzero(astray))} {problem}"
+        names = listing(quoted(study.receptor[at].name) for at in np.flatnonzero(astray))
+        yield msg("pipeline.receptor_misplaced", "Receptor {receptors} {problem}", receptors=names, problem=problem)
     if any(exposed < 1 for exposed in study.presence.exposed_by_day_and_night):
-        yield (
-            "People indoors are credited with the same protection at any distance, also where the building would burn. "
-            "It lowers the F/N curve, and not the individual risk."
+        yield msg(
+            "pipeline.uniform_indoor_protection",
+            "People indoors are credited with the same protection at any distance, also where the "
+            "building would burn. It lowers the F/N curve, and not the individual risk.",
         )
 
 
 def about_kilometres(study: PipelineStudy, network: Network, walks: list[Walk], crowded: int) -> Iterator[str]:
     per_km = any(criterion.per_km for criterion in study.all_criteria())
     if per_km and max(walk.length_m for walk in walks) < KILOMETRE_M - 0.5:
-        what = "The route is" if len(network.runs) == 1 else "The route's lines do not share their ends, and are"
-        yield f"{what} shorter than the kilometre that a criterion is stated for, so its ratio may be too low."
+        if len(network.runs) == 1:
+            yield msg(
+                "pipeline.route_under_a_kilometre",
+                "The route is shorter than the kilometre that a criterion is stated for, so its ratio may be too low.",
+            )
+        else:
+            yield msg(
+                "pipeline.lines_under_a_kilometre",
+                "The route's lines do not share their ends, and are shorter than the kilometre that a "
+                "criterion is stated for, so its ratio may be too low.",
+            )
     if network.gaps:
-        yield (
-            f"In {network.gaps:,} places a line stops up to {WIDEST_GAP_M:g} m short of another. The worst kilometre "
-            "goes on across such a gap, but the gap itself adds no risk. Close those that are pipe."
+        yield msg(
+            "pipeline.gaps_between_lines",
+            "In {count:,} places a line stops up to {gap_m:g} m short of another. The worst kilometre "
+            "goes on across such a gap, but the gap itself adds no risk. Close those that are pipe.",
+            count=network.gaps,
+            gap_m=WIDEST_GAP_M,
         )
     if crowded:
-        yield (
-            f"From {crowded:,} junctions so many ways lead on within a kilometre that only the straightest were tried. "
-            "The worst kilometre may be worse."
+        yield msg(
+            "pipeline.junctions_not_fully_searched",
+            "From {count:,} junctions so many ways lead on within a kilometre that only the straightest "
+            "were tried. The worst kilometre may be worse.",
+            count=crowded,
         )

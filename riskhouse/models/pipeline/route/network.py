@@ -12,6 +12,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from riskhouse.messages import msg
 from riskhouse.models import StudyRefusedError
 from riskhouse.models.core.arrays import Array, Index
 from riskhouse.models.pipeline.route.coordinates import Ground
@@ -112,11 +113,19 @@ def network_of(ground: Ground, positions: Sequence[Array], segments: Index) -> N
     length_km = sum(_lengths_m(line).sum() for line in lines) / KILOMETRE_M
     if not lines:
         raise StudyRefusedError(
-            "route: all its points are the same, so it is not a line. Give two or more that differ."
+            msg(
+                "pipeline.route_is_a_point",
+                "route: all its points are the same, so it is not a line. Give two or more that differ.",
+            )
         )
     if length_km > MAX_NETWORK_KM:
         raise StudyRefusedError(
-            f"route: it is {length_km:,.0f} km long, and the limit is {MAX_NETWORK_KM:,}. Split it."
+            msg(
+                "pipeline.route_too_long",
+                "route: it is {length_km:,.0f} km long, and the limit is {most_km:,}. Split it.",
+                length_km=length_km,
+                most_km=MAX_NETWORK_KM,
+            )
         )
     lines, whole = split_at_branches([_densified(line) for line in lines])
     segments = segments[whole]

@@ -6,11 +6,12 @@ import numpy as np
 import polars as pl
 import shapely
 
+from riskhouse.messages import joined, msg
 from riskhouse.models import StudyRefusedError
 from riskhouse.models.core.arrays import Array, Index
 from riskhouse.models.core.inputs import Arrays, Inputs
 from riskhouse.models.core.study.schema import FileUse
-from riskhouse.models.pipeline.cached_arrays import key_of, packed, unpacked
+from riskhouse.models.pipeline.cached_arrays import key_of, messages_from_array, messages_to_array, packed, unpacked
 from riskhouse.models.pipeline.study.route import DIAMETER_KEYS, PRESSURE_KEYS, cause_column
 from riskhouse.models.pipeline.study.schema import MAX_FACTOR, PipelineStudy
 from riskhouse.models.pipeline.units import ATMOSPHERE_BAR, BAR_PER_PSI, MM_PER_INCH
@@ -77,13 +78,18 @@ def with_study_factors(segments: pl.DataFrame, study: PipelineStudy) -> pl.DataF
     )
 
 
+def file_refusal(use: FileUse, problem: str) -> StudyRefusedError:
+    """The error for a problem in a route's or a population's file, which names the key and the file."""
+    return StudyRefusedError(joined([use.key, use.path, problem], ": "))
+
+
 def _read(use: FileUse, inputs: Inputs) -> tuple[pl.DataFrame, list[str]]:
     def read() -> Arrays:
         content = inputs.read_file(use)
-        return {"rows": packed(content.rows), "warnings": np.array(content.warnings, str)}
+        return {"rows": packed(content.rows), "warnings": messages_to_array(content.warnings)}
 
     kept = inputs.cached(key_of("route", use), [use], read)
-    return unpacked(kept["rows"]), kept["warnings"].tolist()
+    return unpacked(kept["rows"]), messages_from_array(kept["warnings"])
 
 
 @dataclass(frozen=True)
@@ -101,11 +107,18 @@ class _Properties:
         if column is None:
             return pl.repeat(fallback, self.rows.height, dtype=pl.Float64, eager=True).alias(keys[0])
         values = self.rows[column] * _CONVERSIONS[column][0] + _CONVERSIONS[column][1]
-        self._refuse(column, ~values.is_between(*_POSSIBLE[keys[0]]), f"which cannot be a {column}. Mend it.")
+        impossible = msg("pipeline.impossible_pipe", "which cannot be a {key}. Mend it.", key=column)
+        self._refuse(column, ~values.is_between(*_POSSIBLE[keys[0]]), impossible)
         if stated is None:
-            self._refuse(column, values.is_null(), f"and no {column} stands at the top of the study. Give either.")
+            missing = msg(
+                "pipeline.no_fallback", "and no {key} stands at the top of the study. Give either.", key=column
+            )
+            self._refuse(column, values.is_null(), missing)
         else:
-            self._tell_of_empty(column, f"the study's {stated} = {getattr(self.study, stated):g}")
+            taken = msg(
+                "pipeline.study_value", "the study's {key} = {value:g}", key=stated, value=getattr(self.study, stated)
+            )
+            self._tell_of_empty(column, taken)
             values = values.fill_null(fallback)
         return values.alias(keys[0])
 
@@ -113,7 +126,8 @@ class _Properties:
         values = pl.repeat(1.0, self.rows.height, eager=True)
         if column in self.rows.columns:
             wrong = ~self.rows[column].is_between(0, MAX_FACTOR)
-            self._refuse(column, wrong, f"but a factor is from 0 to {MAX_FACTOR:,}. Mend it.")
+            problem = msg("pipeline.impossible_factor", "but a factor is from 0 to {most:,}. Mend it.", most=MAX_FACTOR)
+            self._refuse(column, wrong, problem)
             self._tell_of_empty(column, "1")
             values = self.rows[column].fill_null(1.0)
         return values.alias(column)
@@ -123,17 +137,33 @@ class _Properties:
         if self.use and rows.height:
             first = rows.row(0, named=True)
             name = f" ({first['name']})" if first.get("name") else ""
-            value = "empty" if first[column] is None else f"{first[column]:.12g}"
-            more = f" {rows.height - 1:,} more are like it." if rows.height > 1 else ""
-            where = f"{self.use.key}: {self.use.path}: feature {first['row_number']}{name}"
-            raise StudyRefusedError(f"{where}: {self.use.columns[column]} is {value}, {problem}{more}")
+            value = msg("pipeline.empty_cell", "empty") if first[column] is None else f"{first[column]:.12g}"
+            what = msg(
+                "pipeline.bad_feature",
+                "feature {number}{name}: {column} is {value}, {problem}",
+                number=first["row_number"],
+                name=name,
+                column=self.use.columns[column],
+                value=value,
+                problem=problem,
+            )
+            more = msg("pipeline.more_bad_features", "{count:,} more are like it.", count=rows.height - 1)
+            raise file_refusal(self.use, joined([what, more if rows.height > 1 else None]))
 
     def _tell_of_empty(self, column: str, taken: str) -> None:
         empty = self.rows.filter(pl.col(column).is_null())["row_number"].unique().sort()
         if self.use and len(empty):
             self.warnings.append(
-                f"{self.use.path}: {self.use.columns[column]} is empty in {len(empty):,} of its features, which take "
-                f"{taken}. The first is feature {empty[0]}."
+                msg(
+                    "pipeline.empty_cells",
+                    "{file}: {column} is empty in {count:,} of its features, which take {taken}. The first is "
+                    "feature {first}.",
+                    file=self.use.path,
+                    column=self.use.columns[column],
+                    count=len(empty),
+                    taken=taken,
+                    first=empty[0],
+                )
             )
 
 
@@ -156,12 +186,20 @@ def _refuse_where_no_pipe_can_be(use: FileUse, degrees: Array) -> None:
     longitude, latitude = degrees.T
     if latitude.min() < -60 or latitude.max() > 82:
         polar = degrees[np.argmax(np.abs(latitude))]
-        raise StudyRefusedError(
-            f"{use.key}: {use.path}: it reaches latitude {polar[1]:.4g} at longitude {polar[0]:.4g}, in the polar ice. "
-            "Latitude and longitude are probably swapped: a map file gives the longitude first."
+        raise file_refusal(
+            use,
+            msg(
+                "pipeline.route_in_polar_ice",
+                "it reaches latitude {latitude:.4g} at longitude {longitude:.4g}, in the polar ice. Latitude "
+                "and longitude are probably swapped: a map file gives the longitude first.",
+                latitude=polar[1],
+                longitude=polar[0],
+            ),
         )
     if np.abs(longitude).max() > 179.9:
-        raise StudyRefusedError(f"{use.key}: {use.path}: it touches the 180th meridian. Leave out the part that does.")
+        raise file_refusal(
+            use, msg("pipeline.route_on_antimeridian", "it touches the 180th meridian. Leave out the part that does.")
+        )
 
 
 def _about_repeats(use: FileUse, rows: pl.DataFrame) -> list[str]:
@@ -170,6 +208,12 @@ def _about_repeats(use: FileUse, rows: pl.DataFrame) -> list[str]:
     if repeats.is_empty():
         return []
     return [
-        f"{use.path}: {len(repeats):,} of its lines lie exactly on another, and count as pipes of their own. "
-        f"The first is feature {repeats[0]}. Remove any that is a duplicate."
+        msg(
+            "pipeline.duplicate_lines",
+            "{file}: {count:,} of its lines lie exactly on another, and count as pipes of their own. The "
+            "first is feature {first}. Remove any that is a duplicate.",
+            file=use.path,
+            count=len(repeats),
+            first=repeats[0],
+        )
     ]

@@ -8,6 +8,7 @@ from collections.abc import Callable, Sequence
 
 import numpy as np
 
+from riskhouse.messages import msg
 from riskhouse.models.core.arrays import Array
 from riskhouse.models.core.curves.criteria import Criterion
 from riskhouse.models.pipeline.geometry import Geometry
@@ -16,9 +17,11 @@ from riskhouse.models.pipeline.societal.network_paths import Walk
 
 _MIXES = 6
 _NOTABLY_WORSE = 1.1
-_MAY_UNDERSTATE = (
-    "Which kilometre is the worst differs between samples, and on a long route only the likeliest ones are tried. So "
-    "the bands and chances of the worst kilometre may be too low. A study of up to 5 km is searched in full."
+_MAY_UNDERSTATE = msg(
+    "pipeline.worst_km_may_be_understated",
+    "Which kilometre is the worst differs between samples, and on a long route only the likeliest "
+    "ones are tried. So the bands and chances of the worst kilometre may be too low. A study of "
+    "up to 5 km is searched in full.",
 )
 
 

@@ -4,6 +4,7 @@ from typing import Annotated, Literal, Self
 
 from pydantic import Field, model_validator
 
+from riskhouse.messages import msg
 from riskhouse.models.core.study.schema import DefaultFrom, FileUse, Name, Probability, Section
 from riskhouse.models.pipeline.study.route import Coordinate, Crs, FilePath
 
@@ -13,7 +14,9 @@ _OUTDOORS = DefaultFrom("Jo et al.: everyone is outdoors")
 
 def _require_both(section: Section, first: str, second: str) -> None:
     if (getattr(section, first) is None) != (getattr(section, second) is None):
-        raise ValueError(f"{first} and {second} go together. Give both.")
+        raise ValueError(
+            msg("pipeline.keys_go_together", "{first} and {second} go together. Give both.", first=first, second=second)
+        )
 
 
 class Receptor(Section):
@@ -34,7 +37,13 @@ class Receptor(Section):
         if self.day_people is not None:
             self.require_one_of("people", "day_people")
         if abs(self.latitude or 0) > 90:
-            raise ValueError(f"latitude is {self.latitude:g}, beyond 90. Latitude and longitude may be swapped.")
+            raise ValueError(
+                msg(
+                    "pipeline.latitude_beyond_90",
+                    "latitude is {latitude:g}, beyond 90. Latitude and longitude may be swapped.",
+                    latitude=self.latitude,
+                )
+            )
         return self
 
     @property
@@ -98,7 +107,12 @@ class Presence(Section):
     @model_validator(mode="after")
     def _check(self) -> Self:
         if (self.day_indoor_share or self.night_indoor_share) and self.indoor_protection is None:
-            raise ValueError("an indoor share needs indoor_protection, from 0 (none) to 1 (nobody indoors dies).")
+            raise ValueError(
+                msg(
+                    "pipeline.indoor_protection_missing",
+                    "an indoor share needs indoor_protection, from 0 (none) to 1 (nobody indoors dies).",
+                )
+            )
         return self
 
     @property

@@ -5,6 +5,7 @@ from typing import Annotated, Any, Self
 
 from pydantic import Discriminator, Field, Tag, model_validator
 
+from riskhouse.messages import msg
 from riskhouse.models.core.curves.criteria import StudyWithCurve
 from riskhouse.models.core.study.schema import (
     DefaultFrom,
@@ -115,8 +116,14 @@ class PipelineStudy(StudyWithCurve):
         for hole in [] if self.route.has_column(DIAMETER_KEYS) else self.hole:
             if hole.diameter_mm and round(hole.diameter_mm - pipe_mm, 6) > 0:
                 raise ValueError(
-                    f'hole "{hole.name}" has diameter_mm = {hole.diameter_mm:g}, more than the pipe\'s '
-                    f"{pipe_mm:g} mm. Check both; a full-bore rupture is diameter_fraction = 1."
+                    msg(
+                        "pipeline.hole_wider_than_pipe",
+                        "hole {hole} has diameter_mm = {hole_mm:g}, more than the pipe's {pipe_mm:g} mm. Check both; "
+                        "a full-bore rupture is diameter_fraction = 1.",
+                        hole=quoted(hole.name),
+                        hole_mm=hole.diameter_mm,
+                        pipe_mm=pipe_mm,
+                    )
                 )
 
     def _check_causes(self) -> None:
@@ -128,20 +135,44 @@ class PipelineStudy(StudyWithCurve):
         for key, causes in factors.items():
             if causes and (bare := [hole.name for hole in self.hole if not hole.causes]):
                 raise ValueError(
-                    f"{key} cannot act on hole {quoted(bare[0])}, whose causes are unknown. Give it "
-                    'frequency_by_cause_per_km_year, or causes_as = "small", "medium" or "large" to split as Jo et al.'
+                    msg(
+                        "pipeline.hole_without_causes",
+                        "{key} cannot act on hole {hole}, whose causes are unknown. Give it "
+                        'frequency_by_cause_per_km_year, or causes_as = "small", "medium" or "large" to split as Jo '
+                        "et al.",
+                        key=key,
+                        hole=quoted(bare[0]),
+                    )
                 )
             if unknown := [cause for cause in causes if cause not in known]:
-                raise ValueError(f"{key}: no hole has the cause {quoted(unknown[0])}. {suggestion(unknown[0], known)}")
+                raise ValueError(
+                    msg(
+                        "pipeline.unknown_cause",
+                        "{key}: no hole has the cause {cause}. {advice}",
+                        key=key,
+                        cause=quoted(unknown[0]),
+                        advice=suggestion(unknown[0], known),
+                    )
+                )
 
     def _check_receptors(self) -> None:
         for receptor in self.receptor:
             if self.route.file and receptor.latitude is None:
                 raise ValueError(
-                    f"receptor {quoted(receptor.name)} needs latitude and longitude, as the route is a file."
+                    msg(
+                        "pipeline.receptor_needs_degrees",
+                        "receptor {receptor} needs latitude and longitude, as the route is a file.",
+                        receptor=quoted(receptor.name),
+                    )
                 )
             if not self.route.file and receptor.x_m is None:
-                raise ValueError(f"receptor {quoted(receptor.name)} needs x_m and y_m, as the route is in metres.")
+                raise ValueError(
+                    msg(
+                        "pipeline.receptor_needs_metres",
+                        "receptor {receptor} needs x_m and y_m, as the route is in metres.",
+                        receptor=quoted(receptor.name),
+                    )
+                )
 
     @property
     def may_have_curve(self) -> bool:
