@@ -39,7 +39,7 @@ Lines = list[shapely.LineString]
 
 
 def route(setup: Setup, name: str) -> Lines:
-    """In a quick run, ten short synthetic lines."""
+    """The lines of a route's file or, in a quick run, ten short synthetic ones."""
     if setup.quick:
         corners = np.column_stack([np.linspace(-80, -79.9, 11), 40 + 0.003 * (np.arange(11) % 2)])
         return [shapely.LineString(corners[at : at + 2]) for at in range(10)]

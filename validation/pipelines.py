@@ -110,11 +110,16 @@ def _plain_sums() -> Comparison:
     for (x, y, _), theirs in zip(PEOPLE_X_Y_COUNT, risks, strict=True):
         risk = ours["individual_risk"].filter(receptor=str(x))["risk_per_year"].item()
         rows.append(Row(f"individual risk {abs(y)} m from the pipe, a year", theirs, risk, 1e-3, "higher"))
-    tolls, frequencies = brute_force.accidents(line, PEOPLE_X_Y_COUNT, **pipe)
+    fatalities, frequencies = brute_force.accidents(line, PEOPLE_X_Y_COUNT, **pipe)
     curve = dict(ours["fn_curves"].filter(subject="route").select("n", "frequency_per_year").rows())
-    rows += [Row(f"F({n}), a year", frequencies[tolls >= n].sum(), curve[n], 0.01, "higher") for n in (1, 10, 50, 100)]
+    rows += [
+        Row(f"F({n}), a year", frequencies[fatalities >= n].sum(), curve[n], 0.01, "higher") for n in (1, 10, 50, 100)
+    ]
     ratios = dict(ours["verdicts"].filter("governing").select("criterion", "ratio").rows())
-    whole, worst = brute_force.ratio(tolls, frequencies, 1e-2, -1.0, 1), brute_force.worst_ratio(tolls, frequencies)
+    whole, worst = (
+        brute_force.ratio(fatalities, frequencies, 1e-2, -1.0, 1),
+        brute_force.worst_ratio(fatalities, frequencies),
+    )
     rows += [
         Row("ratio to `uk-hse`", whole, ratios["uk-hse"], 0.01, "higher"),
         Row("worst kilometre's ratio to `nl-pipeline`", worst, ratios["nl-pipeline"], 0.01, "higher"),

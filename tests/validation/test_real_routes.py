@@ -76,14 +76,14 @@ def test_each_kilometre_meets_the_plain_sum(tmp_path):
     write_map(tmp_path / "route.geojson", [line])
     write_points(tmp_path / "people.csv", people)
     tables = run(tmp_path, ROUTE + 'population = { file = "people.csv", people_column = "people" }')
-    tolls, frequencies = brute_force.accidents(line, people)
+    fatalities, frequencies = brute_force.accidents(line, people)
     kilometres = [np.s_[:, at : at + 4000] for at in (0, 4000, 8000)]
     rows = tables["pipeline_kilometres"]
     assert rows["end_km"].to_list() == pytest.approx([1, 2, 2.5], abs=1e-4)
     assert rows["ratio"].to_list() == pytest.approx(
-        [brute_force.ratio(tolls[k], frequencies[k]) for k in kilometres], 0.02
+        [brute_force.ratio(fatalities[k], frequencies[k]) for k in kilometres], 0.02
     )
-    expected = [(tolls[k] * frequencies[k]).sum() for k in kilometres]
+    expected = [(fatalities[k] * frequencies[k]).sum() for k in kilometres]
     assert rows["expected_fatalities_per_year"].to_list() == pytest.approx(expected, rel=2e-3)
 
 
@@ -104,13 +104,13 @@ def test_an_even_population_gives_the_closed_form(tmp_path, form):
     tables = run(tmp_path, f"{ROUTE}[population]\n{population}")
 
     half_lethal_m = (brute_force.releases() * np.exp(11.67 / 3.4)) ** (1 / 2.09)
-    tolls = per_m2 * np.pi * half_lethal_m**2 * np.exp(2 / (3.4 * 2.09) ** 2)
+    fatalities = per_m2 * np.pi * half_lethal_m**2 * np.exp(2 / (3.4 * 2.09) ** 2)
     frequencies = brute_force.FAILURES_PER_M_YEAR * shapely.LineString(line).length
-    assert expected_deaths(tables) == pytest.approx(tolls @ frequencies, rel=2e-3)
+    assert expected_deaths(tables) == pytest.approx(fatalities @ frequencies, rel=2e-3)
     curve = tables["fn_curves"].filter(subject="route")
-    assert curve["n"].max() == pytest.approx(tolls[2], rel=0.01)
+    assert curve["n"].max() == pytest.approx(fatalities[2], rel=0.01)
     small = tables["cause_frequencies"].filter(hole="small")["expected_fatalities_per_year"].sum()
-    assert small == pytest.approx(tolls[0] * frequencies[0], rel=5e-3)
+    assert small == pytest.approx(fatalities[0] * frequencies[0], rel=5e-3)
     inside = tables["exposed_people"]
     assert inside["people"].to_list() == pytest.approx((inside["area_m2"] * per_m2).to_list(), rel=1e-3)
     assert tables["population_dots"]["day_people"].sum() >= inside["people"].max()

@@ -14,7 +14,7 @@ class PeerFailedError(Exception):
 
 
 def ask_hyram(python: Path, question: str, **arguments: Any) -> Any:
-    """`question` is a function of `in_hyram.py`, and `python` that of an environment with HyRAM+."""
+    """The answer of `question`, a function of `in_hyram.py`. `python` is that of an environment with HyRAM+."""
     script = Path(__file__).with_name("in_hyram.py")
     with tempfile.TemporaryDirectory() as folder:
         try:

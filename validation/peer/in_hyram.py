@@ -53,7 +53,7 @@ def releases(holes_m_bar: list[list[float]], chances: list[float]) -> dict:
 
 
 def seconds(pipe_m: float, pressure_bar: float, receptors: int) -> dict:
-    """For one fire that is already solved, and for a whole assessment."""
+    """The time for one fire that is already solved, and for a whole assessment."""
     along_m, fire = np.linspace(5, 300, receptors), flame(pipe_m, pressure_bar, np.pi / 2)
     started = time.perf_counter()
     death_probabilities(fire, along_m)

@@ -1,4 +1,4 @@
-"""What is to be recalled in a later run, as plain arrays; and the keys that it is found by."""
+"""Keys for the cache, and conversions to and from the plain arrays that it holds."""
 
 import hashlib
 import io
@@ -13,26 +13,26 @@ from numpy.typing import NDArray
 from riskhouse.messages import from_json, to_json
 
 
-def key_of(*grounds: object) -> str:
-    """Of arrays, and of plain values that show all that they hold in their repr."""
+def key_of(*values: object) -> str:
+    """A hash of arrays, and of plain values whose repr shows all that they hold."""
     digest = hashlib.sha256()
-    for one in grounds:
+    for one in values:
         shown = (one.dtype, one.shape, hashlib.sha256(one.tobytes()).digest()) if isinstance(one, np.ndarray) else one
         digest.update(f"{shown!r}\n".encode())
     return digest.hexdigest()
 
 
 def split(array: NDArray[Any], counts: Sequence[int] | NDArray[Any]) -> list[NDArray[Any]]:
-    """Undoes a concatenation."""
+    """The pieces of these lengths that an array was concatenated from."""
     ends = np.cumsum(counts).tolist()
     return [array[start:end] for start, end in zip([0, *ends], ends, strict=False)]
 
 
-def packed(rows: pl.DataFrame) -> NDArray[Any]:
+def frame_to_array(rows: pl.DataFrame) -> NDArray[Any]:
     return np.frombuffer(rows.write_ipc(None).getvalue(), np.uint8)
 
 
-def unpacked(array: NDArray[Any]) -> pl.DataFrame:
+def frame_from_array(array: NDArray[Any]) -> pl.DataFrame:
     return pl.read_ipc(io.BytesIO(array.tobytes()))
 
 

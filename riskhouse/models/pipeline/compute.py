@@ -25,14 +25,14 @@ from riskhouse.models.pipeline.results.cross_sections import (
     safety_distance_rows,
     transect_segments,
 )
-from riskhouse.models.pipeline.results.maps import tables_of_map
+from riskhouse.models.pipeline.results.maps import map_rows
 from riskhouse.models.pipeline.results.societal_risk import kilometre_tables, societal_tables
 from riskhouse.models.pipeline.results.warnings import (
     UNKNOWN_LAND,
-    about_kilometres,
-    about_people,
-    about_range,
     coverage_caveat,
+    kilometre_warnings,
+    people_warnings,
+    range_warnings,
 )
 from riskhouse.models.pipeline.route.network import KILOMETRE_M, Network
 from riskhouse.models.pipeline.route.segments import with_study_factors
@@ -51,33 +51,33 @@ class _Frequencies(NamedTuple):
     segments: pl.DataFrame
     holes: Holes
     weights: Array
-    """By part."""
+    """The weight of each risk component."""
 
 
 def compute(study: PipelineStudy, inputs: Inputs, known: Geometry | None = None) -> Result:
-    """Every table. A `known` geometry is used if it serves the study."""
+    """Every table of a study. A `known` geometry is used if it serves the study."""
     geometry = geometry_of(study, inputs, known)
     base, _, segments, holes, weights = frequencies = _frequencies(study, inputs, geometry)
-    drawn = tables_of_map(geometry, holes.fires, weights, sum(receptor.is_counted for receptor in study.receptor))
-    result = _figures(study, geometry, frequencies)
+    drawn = map_rows(geometry, holes.fires, weights, sum(receptor.is_counted for receptor in study.receptor))
+    result = _results(study, geometry, frequencies)
     drawn |= cross_section_tables(study, segments, holes, base)
     drawn |= kilometre_tables(geometry, holes.fires, study.all_criteria())
     return replace(result, tables={**result.tables, **drawn})
 
 
-def figures(study: PipelineStudy, inputs: Inputs, known: Geometry | None = None) -> Result:
-    """The same without the map, the table of kilometres and the tables that are only drawn."""
+def main_results(study: PipelineStudy, inputs: Inputs, known: Geometry | None = None) -> Result:
+    """The tables that samples and measures need: not the map, the kilometres or those that are only drawn."""
     geometry = geometry_of(study, inputs, known)
-    return _figures(study, geometry, _frequencies(study, inputs, geometry))
+    return _results(study, geometry, _frequencies(study, inputs, geometry))
 
 
 def _frequencies(study: PipelineStudy, inputs: Inputs, geometry: Geometry) -> _Frequencies:
     (base, links), segments = base_frequencies(study, inputs), with_study_factors(geometry.lines.segments, study)
-    weights = geometry.parts.weights(ignited_per_km_year(study, base))
+    weights = geometry.components.weights(ignited_per_km_year(study, base))
     return _Frequencies(base, links, segments, holes_of(study, segments, base, geometry.consequences), weights)
 
 
-def _figures(study: PipelineStudy, geometry: Geometry, frequencies: _Frequencies) -> Result:
+def _results(study: PipelineStudy, geometry: Geometry, frequencies: _Frequencies) -> Result:
     _, links, segments, holes, weights = frequencies
     risk, people = weights @ geometry.receptor_risks, geometry.people
     expected = holes.fires.frequency_per_m_year * (geometry.deaths_m if people else np.nan)
@@ -91,15 +91,15 @@ def _figures(study: PipelineStudy, geometry: Geometry, frequencies: _Frequencies
         STUDY_CRITERIA: [criterion_row(criterion) for criterion in study.all_criteria()],
     }
     warnings = [
-        *about_range(segments, holes.rows),
+        *range_warnings(segments, holes.rows),
         *geometry.lines.warnings,
-        *about_people(study, geometry.vicinity, geometry.receptors, risk, holes.fires.reach_m),
+        *people_warnings(study, geometry.vicinity, geometry.receptors, risk, holes.fires.reach_m),
         *thin_evidence(links),
     ]
     if people:
         gap = coverage_caveat(people, geometry.vicinity)
         results |= societal_tables(geometry, holes.fires, weights, study, gap)
-        warnings += [*people.warnings, *about_kilometres(study, geometry.network, *geometry.walks)]
+        warnings += [*people.warnings, *kilometre_warnings(study, geometry.network, *geometry.paths)]
         warnings += [joined([gap, UNKNOWN_LAND])] if gap else []
     assumptions = [*choice.consequence_model(study).assumptions, *([] if study.population else [_NO_POPULATION])]
     return Result(results, warnings, assumptions)

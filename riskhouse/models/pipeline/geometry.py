@@ -1,4 +1,4 @@
-"""All of a pipeline study that no frequency changes. What is slow to make is recalled from an earlier run."""
+"""All of a pipeline study that no frequency changes. What is slow to make is cached between runs."""
 
 from collections.abc import Callable, Sequence
 from functools import cached_property
@@ -10,7 +10,7 @@ from riskhouse.models.core.curves.criteria import Criterion, StudyWithCurve
 from riskhouse.models.core.inputs import Arrays, Inputs
 from riskhouse.models.pipeline.cached_arrays import key_of, split
 from riskhouse.models.pipeline.consequence.fires import Fires, consequences_of
-from riskhouse.models.pipeline.frequency.risk_components import parts_of
+from riskhouse.models.pipeline.frequency.risk_components import risk_components_of
 from riskhouse.models.pipeline.individual.risk import risk_by_fire
 from riskhouse.models.pipeline.population.people import People, gather_people, receptor_places
 from riskhouse.models.pipeline.route.chainage import Chainage
@@ -18,12 +18,12 @@ from riskhouse.models.pipeline.route.coordinates import Earth, Plane
 from riskhouse.models.pipeline.route.network import Edges, edges_of, network_of
 from riskhouse.models.pipeline.route.segments import route_lines
 from riskhouse.models.pipeline.route.smoothing import smooth_edges
-from riskhouse.models.pipeline.route.stretches import Stretch, pack_stretches, stretches_of, unpack_stretches
+from riskhouse.models.pipeline.route.stretches import Stretch, stretches_from_arrays, stretches_of, stretches_to_arrays
 from riskhouse.models.pipeline.route.vicinity import Vicinity
-from riskhouse.models.pipeline.societal.accidents import Accidents, Steps
+from riskhouse.models.pipeline.societal.accidents import Accidents, CurveSteps
 from riskhouse.models.pipeline.societal.fatalities import accidents_along
-from riskhouse.models.pipeline.societal.network_paths import Walk, walks_on
-from riskhouse.models.pipeline.societal.worst_kilometre import Spans, Worst
+from riskhouse.models.pipeline.societal.network_paths import NetworkPath, network_paths
+from riskhouse.models.pipeline.societal.worst_kilometre import KilometreSearch, WorstKilometres
 from riskhouse.models.pipeline.study.schema import PipelineStudy
 
 # Every key of a study is part of the cache key, unless it is named here as one that no geometry depends on.
@@ -38,34 +38,38 @@ class Geometry:
         self._study, self._inputs, self.progress = study, inputs, inputs.progress
         self._pipe_key, self._whole_key = _study_keys(study)
         self._bounds: dict[Criterion | None, Array] = {}
-        self.ground = Earth() if study.route.file else Plane()
+        self.surface = Earth() if study.route.file else Plane()
         self.lines = route_lines(study, inputs)
-        self.parts = parts_of(study, self.lines.segments)
+        self.components = risk_components_of(study, self.lines.segments)
         self.consequences = consequences_of(study, self.lines.segments)
         self.footprints = self.consequences.footprints
         self._footprints_key = self.footprints.key
-        self.unit_fires = Fires(self.footprints.take(self.parts.hole, axis=1), self.parts.factors)
-        self.network = network_of(self.ground, self.lines.positions, self.lines.segment)
+        self.unit_fires = Fires(self.footprints.take(self.components.hole, axis=1), self.components.factors)
+        self.network = network_of(self.surface, self.lines.positions, self.lines.segment)
         self.vicinity = Vicinity(self.network)
         self.chainage = Chainage(self.network, self.lines.segments["segment"])
         self.receptors = receptor_places(study, self.vicinity)
 
     def serves(self, study: PipelineStudy) -> bool:
+        """Whether a study differs from this geometry's own only in keys that no geometry depends on."""
         return _study_keys(study)[1] == self._whole_key
 
     def cached(self, what: Sequence[object], make: Callable[[], Arrays], *, of_people: bool) -> Arrays:
-        """`make` may rest on `what`, on the pipe, and on the people if that is said."""
+        """What `make` gives, from the cache if it is there.
+
+        It may depend on `what`, on the pipe with its footprints and, with `of_people`, on the people.
+        """
         uses = [self._study.route.file_use(), *(use for _, use in self._study.populations() if of_people)]
         key = key_of(self._whole_key if of_people else self._pipe_key, self._footprints_key, *what)
-        kept = self._inputs.cached(key, [use for use in uses if use], make)
-        return {name: np.ascontiguousarray(array) for name, array in kept.items()}  # sums depend on the layout
+        arrays = self._inputs.cached(key, [use for use in uses if use], make)
+        return {name: np.ascontiguousarray(array) for name, array in arrays.items()}  # sums depend on the layout
 
     @cached_property
     def stretches(self) -> list[Stretch]:
         def cut() -> Arrays:
-            return pack_stretches(stretches_of(self.network, self.unit_fires))
+            return stretches_to_arrays(stretches_of(self.network, self.unit_fires))
 
-        return unpack_stretches(self.cached(["stretches"], cut, of_people=False))
+        return stretches_from_arrays(self.cached(["stretches"], cut, of_people=False))
 
     @cached_property
     def edges(self) -> Edges:
@@ -74,18 +78,23 @@ class Geometry:
 
     @cached_property
     def receptor_risks(self) -> Array:
-        """By part and receptor, for a weight of 1."""
+        """The individual risk by component and receptor, for a weight of 1."""
         return risk_by_fire(edges_of(self.network.links), self.unit_fires, self.receptors)
 
     @cached_property
     def people(self) -> People | None:
-        """None where nobody is counted. People who were not listed are not absent, so there is no verdict then."""
+        """The people near the route; None if nobody is counted.
+
+        People who were not listed are not absent, so there is no verdict then.
+        """
 
         def gather() -> Arrays:
             reach_m = self.unit_fires.reach_m
-            return gather_people(self._study, self._inputs, self.vicinity, self.receptors, reach_m).packed()
+            return gather_people(self._study, self._inputs, self.vicinity, self.receptors, reach_m).to_arrays()
 
-        return People.unpacked(self.cached(["people"], gather, of_people=True)) if self._study.may_have_curve else None
+        return (
+            People.from_arrays(self.cached(["people"], gather, of_people=True)) if self._study.may_have_curve else None
+        )
 
     @cached_property
     def accidents(self) -> Accidents:
@@ -98,12 +107,12 @@ class Geometry:
         return Accidents(**self.cached(["accidents"], find, of_people=True))
 
     @cached_property
-    def steps(self) -> Steps:
-        return Steps(**self.cached(["steps"], lambda: Steps.of(self.accidents)._asdict(), of_people=True))
+    def steps(self) -> CurveSteps:
+        return CurveSteps(**self.cached(["steps"], lambda: CurveSteps.of(self.accidents)._asdict(), of_people=True))
 
     @cached_property
     def deaths_m(self) -> Array:
-        """By segment and hole: the expected deaths a year, for one fire per metre and year."""
+        """The expected deaths a year by segment and hole, for one fire per metre and year."""
 
         def summed() -> Arrays:
             (_, fatalities, length_m, fire), sizes_m = self.accidents, self.footprints.scale_m
@@ -112,28 +121,29 @@ class Geometry:
         return self.cached(["deaths"], summed, of_people=True)["all"].astype(np.float64)
 
     @cached_property
-    def walks(self) -> tuple[list[Walk], int]:
-        """And from how many junctions not all were tried."""
+    def paths(self) -> tuple[list[NetworkPath], int]:
+        """The paths that hold the network's kilometres, and the number of junctions not searched fully."""
 
         def find() -> Arrays:
-            walks, crowded = walks_on(self.network)
-            legs, counts = [leg for walk in walks for leg in walk.legs], [len(walk.legs) for walk in walks]
-            return {"legs": np.array(legs), "counts": np.array(counts), "crowded": np.array([crowded])}
+            paths, unsearched_junctions = network_paths(self.network)
+            legs, counts = [leg for path in paths for leg in path.legs], [len(path.legs) for path in paths]
+            return {"legs": np.array(legs), "counts": np.array(counts), "unsearched": np.array([unsearched_junctions])}
 
-        kept = self.cached(["walks"], find, of_people=False)
-        walks = [Walk([*map(tuple, legs.tolist())]) for legs in split(kept["legs"], kept["counts"])]
-        return walks, kept["crowded"].item()
+        arrays = self.cached(["paths"], find, of_people=False)
+        paths = [NetworkPath([*map(tuple, legs.tolist())]) for legs in split(arrays["legs"], arrays["counts"])]
+        return paths, arrays["unsearched"].item()
 
-    def worst_kilometres(self, criteria: Sequence[Criterion | None], weights: Array) -> list[Worst]:
-        """By criterion. `weights` are by sample and part."""
-        spans = Spans(self.accidents, self.parts, self.walks[0])
+    def worst_kilometres(self, criteria: Sequence[Criterion | None], weights: Array) -> list[WorstKilometres]:
+        """The worst kilometres by each criterion. `weights` are by sample and component."""
+        search = KilometreSearch(self.accidents, self.components, self.paths[0])
         if new := [line for line in dict.fromkeys(criteria) if line not in self._bounds]:
-            kept = self.cached(["bounds", new], lambda: {"all": spans.bounds(new, self.progress)}, of_people=True)
-            self._bounds |= zip(new, kept["all"], strict=True)
-        return [spans.worst(criterion, self._bounds[criterion], weights) for criterion in criteria]
+            arrays = self.cached(["bounds", new], lambda: {"all": search.bounds(new, self.progress)}, of_people=True)
+            self._bounds |= zip(new, arrays["all"], strict=True)
+        return [search.worst(criterion, self._bounds[criterion], weights) for criterion in criteria]
 
 
 def geometry_of(study: PipelineStudy, inputs: Inputs, known: Geometry | None = None) -> Geometry:
+    """The `known` geometry if it serves the study, or else a new one."""
     return known if known and known.serves(study) else Geometry(study, inputs)
 
 

@@ -1,4 +1,4 @@
-"""The tables of a pipeline study whose rows lie somewhere."""
+"""The tables of a pipeline study whose rows have a place on the map."""
 
 from riskhouse.models.core.tables import ResultTable
 from riskhouse.models.pipeline.tables import EXPECTED, LEVEL, LINE, POSITION

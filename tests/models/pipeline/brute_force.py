@@ -18,7 +18,7 @@ def releases(diameter_m=0.762, pressure_bar=70):
 
 
 def release_points(line, step_m=STEP_M):
-    """Their places, and the length that each stands for."""
+    """The places of the releases along a line, and the length that each stands for."""
     line = np.asarray(line, float)
     chainage = np.append(0, np.cumsum(np.hypot(*np.diff(line, axis=0).T)))
     edges = np.linspace(0, chainage[-1], int(np.ceil(chainage[-1] / step_m)) + 1)
@@ -36,21 +36,21 @@ def individual_risk(lines, places, step_m=STEP_M, **pipe):
 
 
 def accidents(line, people, **pipe):
-    """Tolls and frequencies by hole and release point, for rows of x, y and people."""
+    """Fatalities and frequencies by hole and release point, for rows of x, y and people."""
     points, length_m = release_points(line)
     people = np.asarray(people, float)
     distances = np.linalg.norm(points[:, None] - people[:, :2], axis=2)
-    tolls = np.array([lethality(release, distances) @ people[:, 2] for release in releases(**pipe)])
-    return tolls, np.broadcast_to(FAILURES_PER_M_YEAR[:, None] * length_m, tolls.shape)
+    fatalities = np.array([lethality(release, distances) @ people[:, 2] for release in releases(**pipe)])
+    return fatalities, np.broadcast_to(FAILURES_PER_M_YEAR[:, None] * length_m, fatalities.shape)
 
 
-def ratio(tolls, frequencies, at_one=1e-2, slope=-2.0, least=10):
-    order = np.argsort(-tolls.ravel())
-    n, f = tolls.ravel()[order], np.cumsum(frequencies.ravel()[order])
+def ratio(fatalities, frequencies, at_one=1e-2, slope=-2.0, least=10):
+    order = np.argsort(-fatalities.ravel())
+    n, f = fatalities.ravel()[order], np.cumsum(frequencies.ravel()[order])
     return (f[n >= least] / (at_one * n[n >= least] ** slope)).max(initial=0)
 
 
-def worst_ratio(tolls, frequencies):
+def worst_ratio(fatalities, frequencies):
     cells = round(1000 / STEP_M)
-    starts = range(0, max(1, tolls.shape[1] - cells + 1), round(10 / STEP_M))
-    return max(ratio(tolls[:, at : at + cells], frequencies[:, at : at + cells]) for at in starts)
+    starts = range(0, max(1, fatalities.shape[1] - cells + 1), round(10 / STEP_M))
+    return max(ratio(fatalities[:, at : at + cells], frequencies[:, at : at + cells]) for at in starts)

@@ -9,13 +9,13 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from riskhouse.models.core.inputs import Inputs
-from riskhouse.models.pipeline.compute import figures
+from riskhouse.models.pipeline.compute import main_results
 from riskhouse.models.pipeline.frequency.failure_frequencies import base_frequencies, ignited_per_km_year
 from riskhouse.models.pipeline.geometry import geometry_of
-from riskhouse.models.pipeline.population import population_cells as patches
-from riskhouse.models.pipeline.population.coverage import Coverage
+from riskhouse.models.pipeline.population import population_cells
+from riskhouse.models.pipeline.population.cell_overlap import CellOverlap
 from riskhouse.models.pipeline.route.coordinates import Plane
-from riskhouse.models.pipeline.sampling import batch_evaluation as responses
+from riskhouse.models.pipeline.sampling import batch_evaluation
 from riskhouse.models.pipeline.societal import severity
 from riskhouse.models.studies import parse_study
 from tests.models.pipeline import brute_force
@@ -46,20 +46,22 @@ def study_of(frequencies, top='criteria = ["nl-pipeline", "hong-kong"]'):
 
 @pytest.mark.parametrize("blocks", [3, 40, 10**6])
 def test_many_frequencies_at_once_give_what_each_study_gives(blocks, monkeypatch):
-    monkeypatch.setattr(responses, "_MOST_BLOCKS", blocks)
+    monkeypatch.setattr(batch_evaluation, "_MOST_BLOCKS", blocks)
     frequencies = 10 ** np.random.default_rng(0).uniform([-6, -9, -9], [-2, -6, -6], (12, 3))
     frequencies[0, 1:] = 0
     studies, n = [study_of(row) for row in frequencies.tolist()], np.array([1.0, 10, 100])
     geometry, criteria = geometry_of(studies[0], Inputs()), studies[0].all_criteria()
     ignited = np.array([ignited_per_km_year(study, base_frequencies(study, Inputs())[0]) for study in studies])
     curves = {
-        "route": responses.route_curves(geometry, ignited, n, criteria),
-        "worst_km": responses.worst_km_curves(geometry, ignited, n, criteria),
+        "route": batch_evaluation.route_curves(geometry, ignited, n, criteria),
+        "worst_km": batch_evaluation.worst_km_curves(geometry, ignited, n, criteria),
     }
-    distances = responses.safety_distances(geometry, ignited, [0])
+    distances = batch_evaluation.safety_distances(geometry, ignited, [0])
     starts_km = set()
     for at, study in enumerate(studies):
-        tables = {table.name: table.frame(rows) for table, rows in figures(study, Inputs(), geometry).tables.items()}
+        tables = {
+            table.name: table.frame(rows) for table, rows in main_results(study, Inputs(), geometry).tables.items()
+        }
         assert distances[at, 0] == pytest.approx(tables["safety_distances"]["distance_m"].to_list(), abs=0.1)
         for row in tables["verdicts"].to_dicts():
             own, line = curves[row["subject"]], [one.name for one in criteria].index(row["criterion"])
@@ -115,6 +117,6 @@ def test_covered_shares_equal_those_of_an_overlay(seed):
     pieces = shapely.orient_polygons(shapely.get_parts(area))
     x, y = 100 * np.indices((10, 10)).reshape(2, -1)
     shapes = np.append(shapely.box(x, y, x + 100, y + 100, ccw=bool(seed % 2)), shapely.Point(500, 400).buffer(350, 2))
-    corners = patches.from_polygons(shapes, np.ones((len(shapes), 2))).corners
-    overlaid = shapely.area(shapely.intersection(shapely.polygons(corners), area)) / patches.areas(corners)
-    assert Coverage(Plane(), Plane().places(corners)).shares(pieces) == pytest.approx(overlaid, abs=1e-5)
+    corners = population_cells.from_polygons(shapes, np.ones((len(shapes), 2))).corners
+    overlaid = shapely.area(shapely.intersection(shapely.polygons(corners), area)) / population_cells.areas(corners)
+    assert CellOverlap(Plane(), Plane().places(corners)).shares(pieces) == pytest.approx(overlaid, abs=1e-5)

@@ -239,9 +239,9 @@ def test_day_and_night_are_separate_accidents(folder):
     columns = 'file = "a.csv", day_people_column = "day", night_people_column = "night"'
     tables = run(folder, f"route.points_m = {np.array(LINE).tolist()}\n{presence}\npopulation = {{ {columns} }}")
     assert expected_deaths(tables) == pytest.approx(DEATHS / 30 * (0.25 * 300 + 0.75 * 20 * 0.55), rel=2e-3)
-    tolls, frequencies = brute_force.accidents(LINE, [(700, 100, 300)])
+    fatalities, frequencies = brute_force.accidents(LINE, [(700, 100, 300)])
     at_100 = tables["fn_curves"].filter(subject="route", n=100)["frequency_per_year"].item()
-    assert at_100 == pytest.approx(0.25 * frequencies[tolls >= 100].sum(), rel=0.01)
+    assert at_100 == pytest.approx(0.25 * frequencies[fatalities >= 100].sum(), rel=0.01)
     assert tables["exposed_people"].filter(risk_per_year=1e-6).select("people", "night_people").row() == (300, 20)
 
 

@@ -13,7 +13,7 @@ from riskhouse.models.pipeline.consequence.fires import Fires
 from riskhouse.models.pipeline.consequence.footprint import Footprints
 from riskhouse.models.pipeline.consequence.jo.model import JetFire
 from riskhouse.models.pipeline.individual.risk import safety_distances_m, transects
-from riskhouse.models.pipeline.population import population_cells as patches
+from riskhouse.models.pipeline.population import population_cells
 from tests.models.pipeline import brute_force
 from tests.samples import run_study
 
@@ -68,8 +68,10 @@ def test_contours_are_valid_and_hold_the_points_above_their_level(points):
 def test_spreading_keeps_the_people_and_their_centre(corners, spacing_m):
     polygon = shapely.MultiPoint(corners).convex_hull.buffer(1, 1).difference(shapely.box(-50, -50, 50, 50))
     assume(polygon.geom_type == "Polygon" and polygon.area > 0)
-    spread = patches.from_polygons(np.array([polygon]), np.array([[100.0, 7.0]]))
-    points, people = patches.as_points(patches.cut_down(spread, 4 * spacing_m, lambda _, r: r >= 0), spacing_m)
+    spread = population_cells.from_polygons(np.array([polygon]), np.array([[100.0, 7.0]]))
+    points, people = population_cells.as_points(
+        population_cells.subdivided(spread, 4 * spacing_m, lambda _, r: r >= 0), spacing_m
+    )
     assert people.sum(axis=0) == pytest.approx([100, 7])
     assert people[:, 0] @ points / 100 == pytest.approx(polygon.centroid.coords[0], abs=0.01)
 

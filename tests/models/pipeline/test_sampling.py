@@ -5,7 +5,7 @@ from scipy import stats
 
 from riskhouse.models import StudyRefusedError
 from riskhouse.models.core.inputs import Inputs
-from riskhouse.models.pipeline.sampling import sampler as sampling
+from riskhouse.models.pipeline.sampling import sampler
 from tests.samples import run_study
 from tests.samples.uncertain import band, percentiles
 
@@ -98,21 +98,21 @@ def test_a_measure_gives_what_the_changed_study_gives(change, old, new):
     assert effects.filter(quantity=RISK)["after"].to_list() == by_hand["individual_risk"]["risk_per_year"].to_list()
 
 
-def test_a_long_routes_shortlist_finds_what_the_full_search_finds(monkeypatch):
+def test_a_long_routes_candidates_find_what_the_full_search_finds(monkeypatch):
     text = LINE.replace("length_km = 3", "length_km = 8").replace("x_m = 2500", "x_m = 7000")
     for point in ("2e-4", "2e-5"):
         text = text.replace(point, f'{{ distribution = "lognormal", median = {point}, error_factor = 10 }}')
-    shortlisted = run_study(text)
-    monkeypatch.setattr(sampling, "LONGEST_SEARCHED_M", 10_000)
+    from_candidates = run_study(text)
+    monkeypatch.setattr(sampler, "LONGEST_SEARCHED_M", 10_000)
     searched = run_study(text)
-    assert shortlisted["result_probabilities"].equals(searched["result_probabilities"])
-    assert percentiles(band(shortlisted, "ratio", "worst_km")) == pytest.approx(
+    assert from_candidates["result_probabilities"].equals(searched["result_probabilities"])
+    assert percentiles(band(from_candidates, "ratio", "worst_km")) == pytest.approx(
         percentiles(band(searched, "ratio", "worst_km"))
     )
 
 
 @pytest.mark.parametrize(("error_factor", "is_warned"), [(1.1, False), (100, True)])
-def test_a_shortlist_warns_where_the_worst_kilometre_moves(error_factor, is_warned):
+def test_the_candidates_warn_where_the_worst_kilometre_moves(error_factor, is_warned):
     # Leaks reach only those on the pipe; ruptures also the crowd, 6 km on.
     spread = f'distribution = "lognormal", error_factor = {error_factor}'
     text = f"""kind = "pipeline"

@@ -1,1 +1,1 @@
-"""Release rates, and the chance of death around an ignited release."""
+"""Consequence models, and the footprints through which the risk calculation sees them."""

@@ -118,4 +118,4 @@ class ConsequenceModel(Protocol):
         """What it takes as given. They are stored with the study's parameters."""
 
     def consequences(self, hole_mm: Array, pipe_mm: Array, pressure_bar: Array) -> Consequences:
-        """From the two diameters and the absolute pressure, each by segment and hole."""
+        """The consequences of holes, from both diameters and the absolute pressure, each by segment and hole."""

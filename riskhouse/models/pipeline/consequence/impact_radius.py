@@ -6,6 +6,6 @@ from riskhouse.models.pipeline.units import ATMOSPHERE_BAR, BAR_PER_PSI, M_PER_F
 
 
 def potential_impact_radius_m(diameter_mm: float, pressure_bar: float) -> float:
-    """49 CFR 192.903: 0.69 d √p feet, with d in inches and p in psig."""
+    """The radius of 49 CFR 192.903: 0.69 d √p feet, with d in inches and p in psig."""
     pressure_psig = (pressure_bar - ATMOSPHERE_BAR) / BAR_PER_PSI
     return 0.69 * diameter_mm / MM_PER_INCH * math.sqrt(pressure_psig) * M_PER_FOOT

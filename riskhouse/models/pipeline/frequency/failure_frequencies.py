@@ -25,7 +25,7 @@ def base_frequencies(study: PipelineStudy, inputs: Inputs) -> tuple[pl.DataFrame
 
 
 def ignited_per_km_year(study: PipelineStudy, base: pl.DataFrame) -> Array:
-    """For each row of `base`, with the study's factors but not those of the route's file."""
+    """Fires per km and year for each row of `base`, with the study's factors but not those of the route's file."""
     ignition = {hole.name: hole.ignition_probability for hole in study.hole}
     everywhere = 1.0 if study.frequency_factor is None else study.frequency_factor
     factors = [everywhere * study.cause_factors.get(cause, 1.0) * ignition[hole] for hole, cause, _ in base.rows()]

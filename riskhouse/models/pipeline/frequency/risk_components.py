@@ -1,6 +1,6 @@
-"""Every risk is a weighted sum of a few parts, and only the weights depend on the failure frequencies.
+"""Every risk is a weighted sum of a few components, and only the weights depend on the failure frequencies.
 
-A part is one hole, with those of its causes whose frequencies the route's file varies alike: mostly all of them.
+A component is one hole, with those of its causes whose frequencies the route's file varies alike: mostly all of them.
 """
 
 from dataclasses import dataclass
@@ -14,39 +14,41 @@ from riskhouse.models.pipeline.study.schema import PipelineStudy
 
 
 @dataclass(frozen=True)
-class Parts:
+class RiskComponents:
     holes: int
     """How many each segment has."""
     hole: Index
-    """Of each part."""
+    """The hole of each component."""
     factors: Array
-    """By segment and part: those of the route's file."""
+    """The factors of the route's file, by segment and component."""
     of_causes: Index
-    """The part of each hole and cause, in the order of `base_frequencies`."""
+    """The component of each hole and cause, in the order of `base_frequencies`."""
 
     def weights(self, ignited_per_km_year: Array) -> Array:
-        """From a last axis by hole and cause to one by part, per metre."""
+        """The weights, in fires per metre and year, from frequencies whose last axis is by hole and cause."""
         return ignited_per_km_year / 1000 @ np.eye(len(self.hole))[self.of_causes]
 
     def by_fire(self, fire: Index) -> Array:
-        """By part and fire, which is segment × holes + hole: its frequency for a weight of 1."""
+        """The frequency by component and fire, for a weight of 1. A fire's index is segment × holes + hole."""
         segment, hole = np.divmod(fire, self.holes)
         return np.asarray(self.factors.T.take(segment, axis=1) * (hole == self.hole[:, None]))
 
 
-def parts_of(study: PipelineStudy, segments: pl.DataFrame) -> Parts:
-    """`segments` have the factors of the route's file alone."""
+def risk_components_of(study: PipelineStudy, segments: pl.DataFrame) -> RiskComponents:
+    """The risk components of a study. `segments` have the factors of the route's file alone."""
     columns = study.route.cause_factor_columns
     causes = [
         (index, cause if cause in columns else None)
         for index, hole in enumerate(study.hole)
         for cause in hole.causes or [None]
     ]
-    parts = list(dict.fromkeys(causes))
-    factors = [segments["frequency_factor"] * (segments[cause_column(cause)] if cause else 1) for _, cause in parts]
-    return Parts(
+    components = list(dict.fromkeys(causes))
+    factors = [
+        segments["frequency_factor"] * (segments[cause_column(cause)] if cause else 1) for _, cause in components
+    ]
+    return RiskComponents(
         len(study.hole),
-        np.array([hole for hole, _ in parts]),
+        np.array([hole for hole, _ in components]),
         np.column_stack([factor.to_numpy() for factor in factors]),
-        np.array([parts.index(cause) for cause in causes]),
+        np.array([components.index(cause) for cause in causes]),
     )

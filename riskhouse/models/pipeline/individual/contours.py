@@ -15,8 +15,8 @@ from riskhouse.models.pipeline.cached_arrays import split
 from riskhouse.models.pipeline.consequence.fires import Fires
 from riskhouse.models.pipeline.individual.outlines import outlines
 from riskhouse.models.pipeline.individual.risk import LEVELS_PER_YEAR
-from riskhouse.models.pipeline.individual.risk_field import Field, field_around
-from riskhouse.models.pipeline.route.coordinates import Ground
+from riskhouse.models.pipeline.individual.risk_field import RiskField, field_around
+from riskhouse.models.pipeline.route.coordinates import Surface
 from riskhouse.models.pipeline.route.network import Edges
 from riskhouse.models.pipeline.route.stretches import Stretch
 
@@ -26,7 +26,7 @@ _STRETCHES_AT_ONCE = 16
 
 
 def areas_by_level(
-    ground: Ground,
+    surface: Surface,
     stretches: Sequence[Stretch],
     edges: Edges,
     fires: Fires,
@@ -34,7 +34,7 @@ def areas_by_level(
     cached: Callable[[Sequence[object], Callable[[], Arrays]], Arrays],
     progress: Callable[[str], None],
 ) -> list[NDArray[Any]]:
-    """For each level, the areas above it around each stretch, in the ground's own coordinates. They overlap."""
+    """For each level, the areas above it around each stretch, in the surface's own coordinates. They overlap."""
     middles, half_m, key = KDTree((edges.start + edges.end) / 2), edges.length_m / 2, fires.key
     reach_m, longest_half_m = fires.reach_m, half_m.max()
     largest_m, own_reach_m = fires.footprints.scale_m.max(axis=1), fires.footprints.reach_m.max(axis=1)
@@ -43,7 +43,7 @@ def areas_by_level(
         for by_km in (_TOLERANCE_BY_KM, _SMOOTHING_BY_KM)
     )
 
-    def around(stretch: Stretch) -> Field:
+    def around(stretch: Stretch) -> RiskField:
         width_m = own_reach_m[stretch.segment] + stretch.slack_m
         radius_m = stretch.radius_m + 2 * width_m + reach_m + longest_half_m
         near = np.array(middles.query_ball_point(stretch.frame.origin, radius_m, return_sorted=True))
@@ -52,36 +52,36 @@ def areas_by_level(
 
     def outlined(batch: range) -> tuple[NDArray[Any], Index]:
         some = stretches[batch.start : batch.stop]
-        kept = cached(["fields", key, batch], lambda: _packed([*map(around, some)]))
+        arrays = cached(["fields", key, batch], lambda: _to_arrays([*map(around, some)]))
         smoothing_m = smoothing * largest_m[[stretch.segment for stretch in some]]
-        return outlines(ground, some, _unpacked(kept), weights, smoothing_m)
+        return outlines(surface, some, _from_arrays(arrays), weights, smoothing_m)
 
     batches = in_batches(outlined, len(stretches), _STRETCHES_AT_ONCE, "contours", progress)
     areas, level = map(np.concatenate, zip(*batches, strict=True))
     return [areas[level == index] for index in range(len(LEVELS_PER_YEAR))]
 
 
-def joined(ground: Ground, areas: NDArray[Any]) -> NDArray[Any]:
-    """Valid polygons that lie apart, largest first."""
+def dissolved(surface: Surface, areas: NDArray[Any]) -> NDArray[Any]:
+    """The union of areas, as valid polygons that lie apart, largest first."""
     exact = shapely.get_parts(shapely.union_all(areas))
-    pieces = shapely.transform(exact, lambda positions: positions.round(ground.decimals))
+    pieces = shapely.transform(exact, lambda positions: positions.round(surface.decimals))
     pinched = ~shapely.is_valid(pieces)
-    pieces[pinched] = shapely.set_precision(exact[pinched], 10.0**-ground.decimals)
+    pieces[pinched] = shapely.set_precision(exact[pinched], 10.0**-surface.decimals)
     pieces = shapely.get_parts(pieces)
     pieces = shapely.orient_polygons(pieces[shapely.area(pieces) > 0])
     return np.asarray(pieces[np.argsort(-shapely.area(pieces), kind="stable")])
 
 
-def _packed(fields: Sequence[Field]) -> Arrays:
-    flat = {name: np.concatenate([getattr(field, name).ravel() for field in fields]) for name in Field._fields}
+def _to_arrays(fields: Sequence[RiskField]) -> Arrays:
+    flat = {name: np.concatenate([getattr(field, name).ravel() for field in fields]) for name in RiskField._fields}
     return flat | {"shapes": np.array([field.depth.shape for field in fields])}
 
 
-def _unpacked(kept: Arrays) -> list[Field]:
-    fires, columns, rows = kept["shapes"].T
+def _from_arrays(arrays: Arrays) -> list[RiskField]:
+    fires, columns, rows = arrays["shapes"].T
     sizes = (columns, columns, rows, fires, fires * columns * rows)
-    flat = (split(kept[name], size) for name, size in zip(Field._fields, sizes, strict=True))
+    flat = (split(arrays[name], size) for name, size in zip(RiskField._fields, sizes, strict=True))
     return [
-        Field(x, y, offsets_m, highest, depth.reshape(shape))
-        for x, y, offsets_m, highest, depth, shape in zip(*flat, kept["shapes"], strict=True)
+        RiskField(x, y, offsets_m, highest, depth.reshape(shape))
+        for x, y, offsets_m, highest, depth, shape in zip(*flat, arrays["shapes"], strict=True)
     ]

@@ -11,8 +11,8 @@ from numpy.typing import NDArray
 
 from riskhouse.models.core.arrays import Array, Floats, Index
 from riskhouse.models.pipeline.individual.risk import LEVELS_PER_YEAR
-from riskhouse.models.pipeline.individual.risk_field import DEEPEST, STEPS_A_DEPTH, Field, depth_of
-from riskhouse.models.pipeline.route.coordinates import Ground
+from riskhouse.models.pipeline.individual.risk_field import DEEPEST, STEPS_A_DEPTH, RiskField, depth_of
+from riskhouse.models.pipeline.route.coordinates import Surface
 from riskhouse.models.pipeline.route.stretches import Stretch
 
 _LONGEST_SIDE_M = 1000.0  # so that a side that is straight in degrees stays within 2 cm of the true one
@@ -22,17 +22,17 @@ _CORRECTIONS = 2
 class _Traced(NamedTuple):
     flat: Array
     points: Index
-    """How many of them each ring has."""
+    """How many of the points in `flat` each ring has."""
     rings: Index
-    """How many each polygon has."""
+    """How many rings each polygon has."""
     level: Index
-    """Of each polygon."""
+    """The level of each polygon."""
 
 
 def outlines(
-    ground: Ground, stretches: Sequence[Stretch], fields: Sequence[Field], weights: Array, tolerances_m: Array
+    surface: Surface, stretches: Sequence[Stretch], fields: Sequence[RiskField], weights: Array, tolerances_m: Array
 ) -> tuple[NDArray[Any], Index]:
-    """Valid polygons in the ground's own coordinates, and the level of each."""
+    """Valid polygons in the surface's own coordinates, and the level of each."""
     traced = [_traced(field, weights) for field in fields]
     flat, points, rings, level = map(np.concatenate, zip(*traced, strict=True))
     if not len(level):
@@ -46,13 +46,13 @@ def outlines(
     by_stretch = np.split(flat, stretch[ring].searchsorted(np.arange(1, len(stretches))))
     places = np.concatenate([one.frame.places(own) for one, own in zip(stretches, by_stretch, strict=True)])
     owner = np.repeat(np.arange(len(rings)), rings)
-    polygons = shapely.polygons(shapely.linearrings(ground.positions(places), indices=ring), indices=owner)
+    polygons = shapely.polygons(shapely.linearrings(surface.positions(places), indices=ring), indices=owner)
     crossed = ~shapely.is_valid(polygons)
     polygons[crossed] = shapely.make_valid(polygons[crossed], method="structure", keep_collapsed=False)
     return polygons, level
 
 
-def _traced(field: Field, weights: Array) -> _Traced:
+def _traced(field: RiskField, weights: Array) -> _Traced:
     tops = field.highest * weights
     highest = tops.sum() + LEVELS_PER_YEAR[-1]
     shares = (tops / highest).astype(np.float32)
@@ -76,7 +76,7 @@ def _traced(field: Field, weights: Array) -> _Traced:
 
 
 def _generator(depth: Floats) -> SerialContourGenerator:
-    """It gives fractional columns and rows. contour_generator's checks would take longer than the tracing."""
+    """A contour tracer that gives fractional columns and rows. contour_generator's checks would take longer."""
     nodes = np.indices(depth.shape, np.float64)
     return SerialContourGenerator(
         nodes[0],
@@ -91,8 +91,11 @@ def _generator(depth: Floats) -> SerialContourGenerator:
     )
 
 
-def _corrected(cells: Array, level: Floats, depth: Floats, field: Field, shares: Floats) -> tuple[Array, Array]:
-    """Between two nodes each fire's depth is smooth, but that of their sum is not. By false position."""
+def _corrected(cells: Array, level: Floats, depth: Floats, field: RiskField, shares: Floats) -> tuple[Array, Array]:
+    """The columns and rows of a contour's points, refined by false position.
+
+    Between two nodes each fire's depth is smooth, but that of their sum is not.
+    """
     column, row = np.floor(cells + 1e-9).T
     along, across = cells[:, 0] - column, cells[:, 1] - row
     is_along = along > across
@@ -115,7 +118,7 @@ def _corrected(cells: Array, level: Floats, depth: Floats, field: Field, shares:
     return column + share * is_along, row + share * ~is_along
 
 
-def _parabolas(field: Field, first: Index, stride: Index, gap: Index) -> tuple[Floats, Floats, Floats]:
+def _parabolas(field: RiskField, first: Index, stride: Index, gap: Index) -> tuple[Floats, Floats, Floats]:
     """By fire and side of a cell: the depth at its first node, its rise, and four times its sag.
 
     `gap` counts those between columns, and then those between rows. The sag is the lesser of those that the nodes
@@ -135,6 +138,6 @@ def _parabolas(field: Field, first: Index, stride: Index, gap: Index) -> tuple[F
 
 @cache
 def _risk_by_step() -> Floats:
-    """As a share of the highest. The deepest step stands for no risk at all."""
+    """The risk at each step of depth, as a share of the highest. The deepest step stands for no risk at all."""
     depth = np.arange(round(DEEPEST * STEPS_A_DEPTH)) / STEPS_A_DEPTH
     return np.append(np.exp(-(depth**2) / 2), 0).astype(np.float32)

@@ -105,7 +105,7 @@ def transects(fires: Fires, distance_m: Array) -> Array:
 
 
 def safety_distances_m(fires: Fires, levels_per_year: Array) -> Array:
-    """By segment and level: how far from an endless pipe the risk falls to it; 0 where it is never that high."""
+    """How far from an endless pipe the risk falls to each level, by segment; 0 where it is never that high."""
     inside = np.zeros((len(fires.frequency_per_m_year), len(levels_per_year)))
     outside = inside + fires.footprints.furthest_reach_m.max(axis=1, keepdims=True)
     for _ in range(_HALVINGS):

@@ -28,20 +28,25 @@ _DEEPEST_REFINED = 5.0
 _CELLS_AT_ONCE = 49_152
 
 
-class Field(NamedTuple):
+class RiskField(NamedTuple):
+    """Each fire's individual risk on the grid around a stretch."""
+
     x: Array
     y: Array
-    """Of each column's middle row."""
+    """The y of each column's middle row."""
     offsets_m: Array
-    """Of each row, from there."""
+    """Each row's distance in y from the middle row."""
     highest: Array
-    """By fire."""
+    """An upper bound of each fire's risk."""
     depth: NDArray[np.uint16]
-    """By fire, column and row, in STEPS_A_DEPTH: the risk is the highest times exp(-depth² / 2)."""
+    """The depth by fire, column and row, in STEPS_A_DEPTH. The risk is the highest times exp(-depth² / 2)."""
 
 
-def field_around(stretch: Stretch, edges: Edges, fires: Fires, width_m: float, tolerance: float) -> Field:
-    """The grid ends `width_m` from the pipe. A `tolerance` of 0.01, in depth, is 0.14% of the distance from it."""
+def field_around(stretch: Stretch, edges: Edges, fires: Fires, width_m: float, tolerance: float) -> RiskField:
+    """The risk field around a stretch, up to `width_m` from the pipe.
+
+    A `tolerance` of 0.01, in depth, is 0.14% of the distance from the pipe.
+    """
     scale_m = fires.footprints.scale_m[stretch.segment]
     pipes = _Pipes(stretch, edges, fires)
     # Further out than it reaches, a fire can only be another pipe's, and is left to the grid of that one.
@@ -82,7 +87,7 @@ def field_around(stretch: Stretch, edges: Edges, fires: Fires, width_m: float, t
     steps = np.full(depth.shape, round(DEEPEST * STEPS_A_DEPTH), np.uint16)
     for fire, nodes in enumerate(own_nodes()):
         steps[fire][nodes] = np.rint(depth[fire][nodes] * STEPS_A_DEPTH)
-    return Field(x, stretch.y_at(x), offsets_m, highest.ravel().astype(np.float64), steps)
+    return RiskField(x, stretch.y_at(x), offsets_m, highest.ravel().astype(np.float64), steps)
 
 
 def depth_of(share: Floats) -> Floats:
@@ -104,7 +109,7 @@ class _Pipes:
         self._low, self._high = np.minimum(self.start, self.end) - reach_m, np.maximum(self.start, self.end) + reach_m
 
     def risk(self, x: Array, offsets_m: Array) -> Floats:
-        """By fire, column and row. Single precision is ample for a contour, and twice as fast."""
+        """The risk by fire, column and row. Single precision is ample for a contour, and twice as fast."""
         y, offsets_m = self._stretch.y_at(x), offsets_m.astype(np.float32)
         abreast = (x[:, None] > self._low[:, 0]) & (x[:, None] < self._high[:, 0])
         beside = (y[:, None] + offsets_m[-1] > self._low[:, 1]) & (y[:, None] + offsets_m[0] < self._high[:, 1])
@@ -134,7 +139,7 @@ def _first_rows(scale_m: Array, sides_m: Array) -> Array:
 
 
 def _first_columns(stretch: Stretch, pipes: _Pipes, step_m: float, width_m: float) -> Array:
-    """At the stretch's vertices, and around wherever another pipe bends, ends or crosses it."""
+    """The x of the first columns: at the stretch's vertices, and around where another pipe bends, ends or crosses."""
     first, last = stretch.flat[0, 0] - width_m, stretch.flat[-1, 0] + width_m
     corners = np.vstack([pipes.start, pipes.end])
     events = [corners[stretch.may_be_within(corners, 2 * width_m), 0]]

@@ -13,70 +13,68 @@ from riskhouse.models import StudyRefusedError
 from riskhouse.models.core.arrays import Array
 from riskhouse.models.core.inputs import Arrays, Inputs
 from riskhouse.models.pipeline.cached_arrays import messages_from_array, messages_to_array
-from riskhouse.models.pipeline.population import population_cells as patches
-from riskhouse.models.pipeline.population.population_cells import Patches
-from riskhouse.models.pipeline.population.population_file import WIDEST_GAP_M, Counted, read_population
+from riskhouse.models.pipeline.population import population_cells
+from riskhouse.models.pipeline.population.population_cells import PopulationCells
+from riskhouse.models.pipeline.population.population_file import WIDEST_GAP_M, FilePopulation, read_population
 from riskhouse.models.pipeline.route.coordinates import places_of_equal_area
 from riskhouse.models.pipeline.route.stretches import Stretch
 from riskhouse.models.pipeline.route.vicinity import Vicinity
 from riskhouse.models.pipeline.study.schema import PipelineStudy
 from riskhouse.text import quoted
 
-_LONGEST_PATCH_M = 500.0
+_LONGEST_CELL_M = 500.0
 
 
 @dataclass(frozen=True)
 class People:
     places: Array
     people: Array
-    """At those places: by day, and by night. The counted receptors come first."""
-    patches: Patches
-    """With places for corners."""
+    """The people at `places`, by day and by night. The counted receptors come first."""
+    cells: PopulationCells
+    """The people who are spread over areas. The corners are places."""
     covered: NDArray[np.bool_] | None
-    """By sample of the route, whether a population file speaks for it. None without any."""
+    """Whether a population file covers each sample of the route. None without any file."""
     warnings: list[str]
 
-    def packed(self) -> Arrays:
+    def to_arrays(self) -> Arrays:
         known = {} if self.covered is None else {"covered": self.covered}
-        spread = {"corners": self.patches.corners, "spread": self.patches.people}
-        return (
-            {"places": self.places, "people": self.people, "warnings": messages_to_array(self.warnings)}
-            | spread
-            | known
-        )
+        spread = {"corners": self.cells.corners, "spread": self.cells.people}
+        warnings = messages_to_array(self.warnings)
+        return {"places": self.places, "people": self.people, "warnings": warnings} | spread | known
 
     @staticmethod
-    def unpacked(kept: Arrays) -> "People":
-        spread = Patches(kept["corners"], kept["spread"])
+    def from_arrays(arrays: Arrays) -> "People":
+        spread = PopulationCells(arrays["corners"], arrays["spread"])
         return People(
-            kept["places"], kept["people"], spread, kept.get("covered"), messages_from_array(kept["warnings"])
+            arrays["places"], arrays["people"], spread, arrays.get("covered"), messages_from_array(arrays["warnings"])
         )
 
-    def near(self, stretch: Stretch, reach_m: float) -> tuple[Array, Array, Patches]:
-        """Points, their people, and patches that may be within reach, in the stretch's frame."""
+    def near(self, stretch: Stretch, reach_m: float) -> tuple[Array, Array, PopulationCells]:
+        """Points, their people, and cells that may be within reach, in the stretch's frame."""
         frame, radius_m = stretch.frame, stretch.radius_m + reach_m
         points, areas = (
             np.array(tree.query_ball_point(frame.origin, radius_m + slack_m, return_sorted=False), np.intp)
-            for tree, slack_m in zip(self._trees, (0, _LONGEST_PATCH_M), strict=True)
+            for tree, slack_m in zip(self._trees, (0, _LONGEST_CELL_M), strict=True)
         )
-        corners, people = self.patches.take(areas)
-        return frame.flat(self.places[points]), self.people[points], Patches(frame.flat(corners), people)
+        corners, people = self.cells.take(areas)
+        return frame.flat(self.places[points]), self.people[points], PopulationCells(frame.flat(corners), people)
 
     @cached_property
     def _trees(self) -> list[KDTree]:
-        middles = patches.balls(self.patches.corners)[0]
+        middles = population_cells.bounding_spheres(self.cells.corners)[0]
         return [KDTree(places, 64, compact_nodes=False, balanced_tree=False) for places in (self.places, middles)]
 
 
 def receptor_places(study: PipelineStudy, vicinity: Vicinity) -> Array:
+    """The places of the receptors. One whose latitude and longitude are plainly swapped is refused."""
     positions = np.array([receptor.position for receptor in study.receptor], float).reshape(-1, 2)
-    places = vicinity.ground.places(positions)
+    places = vicinity.surface.places(positions)
     if study.route.file:
         as_given, swapped = (
-            vicinity.least_distance_m(at) for at in (places, vicinity.ground.places(positions[:, ::-1]))
+            vicinity.least_distance_m(at) for at in (places, vicinity.surface.places(positions[:, ::-1]))
         )
-        if (astray := (as_given > 10 * WIDEST_GAP_M) & (swapped < WIDEST_GAP_M)).any():
-            index = int(astray.argmax())
+        if (misplaced := (as_given > 10 * WIDEST_GAP_M) & (swapped < WIDEST_GAP_M)).any():
+            index = int(misplaced.argmax())
             raise StudyRefusedError(
                 msg(
                     "pipeline.receptor_swapped",
@@ -97,11 +95,11 @@ def gather_people(study: PipelineStudy, inputs: Inputs, vicinity: Vicinity, rece
         files.append((keys.period, read_population(keys, use, inputs, vicinity, reach_m)))
 
     def is_near(middles: Array, radii_m: Array) -> NDArray[np.bool_]:
-        # A wide patch bulges with the Earth, a little beyond the ball around its corners.
+        # A wide cell bulges with the Earth, a little beyond the sphere around its corners.
         return vicinity.least_distance_m(middles) <= reach_m + 1.2 * radii_m
 
-    whole = patches.joined([file.patches for _, file in files])
-    spread = patches.cut_down(whole, _LONGEST_PATCH_M, is_near, vicinity.ground)
+    whole = population_cells.concatenated([file.cells for _, file in files])
+    spread = population_cells.subdivided(whole, _LONGEST_CELL_M, is_near, vicinity.surface)
     periods = {period for period, _ in files}
     if len(periods) == 1 and None not in periods:
         raise StudyRefusedError(
@@ -115,13 +113,16 @@ def gather_people(study: PipelineStudy, inputs: Inputs, vicinity: Vicinity, rece
     return People(
         np.concatenate([receptors[counted], *(file.places for _, file in files)]),
         np.concatenate([at_receptors, *(file.people for _, file in files)]),
-        Patches(places_of_equal_area(vicinity.ground, spread.corners), spread.people),
+        PopulationCells(places_of_equal_area(vicinity.surface, spread.corners), spread.people),
         _covered(files, "day") & _covered(files, "night") if files else None,
         [warning for _, file in files for warning in file.warnings],
     )
 
 
-def _covered(files: list[tuple[Any, Counted]], when: str) -> NDArray[np.bool_]:
-    """Beside a file of areas, points are extras such as schools, and say nothing of the land between them."""
+def _covered(files: list[tuple[Any, FilePopulation]], when: str) -> NDArray[np.bool_]:
+    """Whether each sample of the route is covered by day, or by night.
+
+    Beside a file of areas, points are extras such as schools, and say nothing of the land between them.
+    """
     present = [file for period, file in files if period in (when, None)]
     return np.asarray(np.any([file.covered for file in [one for one in present if one.has_areas] or present], axis=0))

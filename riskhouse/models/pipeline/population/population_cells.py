@@ -1,4 +1,4 @@
-"""People spread evenly over an area, as four-cornered patches that can be cut as finely as a fire needs.
+"""People spread evenly over an area, as four-cornered cells that can be cut as finely as a fire needs.
 
 Every cut shares the people out by area, so nobody is lost or counted twice.
 """
@@ -11,28 +11,28 @@ import shapely
 from numpy.typing import NDArray
 
 from riskhouse.models.core.arrays import Array, counted_out
-from riskhouse.models.pipeline.route.coordinates import Ground, places_of_equal_area
+from riskhouse.models.pipeline.route.coordinates import Surface, places_of_equal_area
 
 _DISC_SIDES = 16
 
 
-class Patches(NamedTuple):
+class PopulationCells(NamedTuple):
     corners: Array
-    """By patch, corner in turn, and coordinate. A triangle has one corner twice."""
+    """The corners by cell, corner in turn, and coordinate. A triangle has one corner twice."""
     people: Array
-    """By patch: by day, and by night."""
+    """The people of each cell, by day and by night."""
 
-    def take(self, which: NDArray[Any] | slice) -> "Patches":
-        return Patches(self.corners[which], self.people[which])
-
-
-def joined(patches: list[Patches]) -> Patches:
-    empty = Patches(np.empty((0, 4, 2)), np.empty((0, 2)))
-    return Patches(*(np.concatenate(column) for column in zip(empty, *patches, strict=True)))
+    def take(self, which: NDArray[Any] | slice) -> "PopulationCells":
+        return PopulationCells(self.corners[which], self.people[which])
 
 
-def from_polygons(polygons: NDArray[Any], people: Array) -> Patches:
-    """In coordinates in which equal areas look equal."""
+def concatenated(cells: list[PopulationCells]) -> PopulationCells:
+    empty = PopulationCells(np.empty((0, 4, 2)), np.empty((0, 2)))
+    return PopulationCells(*(np.concatenate(column) for column in zip(empty, *cells, strict=True)))
+
+
+def from_polygons(polygons: NDArray[Any], people: Array) -> PopulationCells:
+    """Polygons cut into convex cells, with their people. The coordinates must be equal-area ones."""
     four_cornered = np.flatnonzero(shapely.get_num_coordinates(polygons) == 5)
     corners = shapely.get_coordinates(polygons[four_cornered]).reshape(-1, 5, 2)[:, :4]
     sides = np.roll(corners, -1, axis=1) - corners
@@ -43,12 +43,12 @@ def from_polygons(polygons: NDArray[Any], people: Array) -> Patches:
     halves = _right_triangles(shapely.get_coordinates(triangles).reshape(-1, 4, 2)[:, :3])
     area, owner = areas(halves), np.tile(owner, 2)
     share = area / np.bincount(owner, area)[owner]
-    cut = Patches(halves, people[others[owner]] * share[:, None]).take(area > 0)
-    return joined([Patches(corners[convex], people[four_cornered[convex]]), cut])
+    cut = PopulationCells(halves, people[others[owner]] * share[:, None]).take(area > 0)
+    return concatenated([PopulationCells(corners[convex], people[four_cornered[convex]]), cut])
 
 
 def disc(radius_m: float) -> Array:
-    """The corners of equal patches that make up a regular polygon with a disc's area, about (0, 0)."""
+    """The corners of equal cells that make up a regular polygon with a disc's area, about (0, 0)."""
     angles = np.arange(_DISC_SIDES + 1) * 2 * np.pi / _DISC_SIDES
     rim = np.column_stack([np.cos(angles), np.sin(angles)]) * radius_m * np.sqrt(angles[1] / np.sin(angles[1]))
     return np.stack([np.zeros_like(rim[1::2]), rim[:-1:2], rim[1::2], rim[2::2]], axis=1)
@@ -58,53 +58,53 @@ def areas(corners: Array) -> Array:
     return np.asarray(np.abs(cross(corners[:, 2] - corners[:, 0], corners[:, 3] - corners[:, 1])) / 2)
 
 
-def balls(corners_m: Array) -> tuple[Array, Array]:
-    """The middle of each patch, and the distance from there to its furthest corner."""
+def bounding_spheres(corners_m: Array) -> tuple[Array, Array]:
+    """The middle of each cell, and the distance from there to its furthest corner."""
     middles = (corners_m[:, 0] + corners_m[:, 1] + corners_m[:, 2] + corners_m[:, 3]) / 4
     offsets = corners_m - middles[:, None]
     return middles, np.sqrt(np.einsum("ijk,ijk->ij", offsets, offsets).max(axis=1))
 
 
-def cut_down(
-    patches: Patches,
+def subdivided(
+    cells: PopulationCells,
     longest_m: float,
     is_wanted: Callable[[Array, Array], NDArray[np.bool_]],
-    ground: Ground | None = None,
-) -> Patches:
-    """Halve patches until no side is longer, and drop on the way those whose ball is not wanted.
+    surface: Surface | None = None,
+) -> PopulationCells:
+    """Halve cells until no side is longer, and drop on the way those whose bounding sphere is not wanted.
 
-    Their corners are in flat metres or, with a `ground`, in its equal-area coordinates.
+    Their corners are in flat metres or, with a `surface`, in its equal-area coordinates.
     """
     done = []
-    while len(patches.people):
-        corners_m = places_of_equal_area(ground, patches.corners) if ground else patches.corners
-        wanted = is_wanted(*balls(corners_m))
+    while len(cells.people):
+        corners_m = places_of_equal_area(surface, cells.corners) if surface else cells.corners
+        wanted = is_wanted(*bounding_spheres(corners_m))
         first_m, second_m = _sides_m(corners_m)
         small = np.maximum(first_m, second_m) <= longest_m
-        done.append(patches.take(wanted & small))
-        patches = _halves(patches.take(wanted & ~small), (first_m < second_m)[wanted & ~small])
-    return joined(done)
+        done.append(cells.take(wanted & small))
+        cells = _halves(cells.take(wanted & ~small), (first_m < second_m)[wanted & ~small])
+    return concatenated(done)
 
 
-def as_points(patches: Patches, spacing_m: float) -> tuple[Array, Array]:
-    """Points no further apart, each at the centroid of its part of a patch in flat metres; and their people."""
-    a, b, c, d = np.moveaxis(patches.corners, 1, 0)
+def as_points(cells: PopulationCells, spacing_m: float) -> tuple[Array, Array]:
+    """Points no further apart, each at the centroid of its part of a cell in flat metres; and their people."""
+    a, b, c, d = np.moveaxis(cells.corners, 1, 0)
     first, second, twist = b - a, d - a, a - b + c - d
     # The area per unit of (u, v) is linear in both, so its value in the middle of a part gives that part's share.
     area, per_u, per_v = cross(first, second), cross(first, twist), cross(twist, second)
-    counts_u, counts_v = (np.ceil(side_m / spacing_m).clip(1).astype(int) for side_m in _sides_m(patches.corners))
-    patch, number = counted_out(counts_u * counts_v)
-    row, column = np.divmod(number, counts_u[patch])
-    step_u, step_v, per_u, per_v = (1 / counts_u)[patch], (1 / counts_v)[patch], per_u[patch], per_v[patch]
+    counts_u, counts_v = (np.ceil(side_m / spacing_m).clip(1).astype(int) for side_m in _sides_m(cells.corners))
+    cell, number = counted_out(counts_u * counts_v)
+    row, column = np.divmod(number, counts_u[cell])
+    step_u, step_v, per_u, per_v = (1 / counts_u)[cell], (1 / counts_v)[cell], per_u[cell], per_v[cell]
     u, v = (column + 0.5) * step_u, (row + 0.5) * step_v
-    weight = np.abs(density := area[patch] + per_u * u + per_v * v) + 1e-300
+    weight = np.abs(density := area[cell] + per_u * u + per_v * v) + 1e-300
     leverage = np.copysign(1 / (12 * weight), density)
     u, v = (
         (u + per_u * step_u**2 * leverage).clip(0, 1)[:, None],
         (v + per_v * step_v**2 * leverage).clip(0, 1)[:, None],
     )
-    points = a.take(patch, 0) + u * first.take(patch, 0) + v * (second.take(patch, 0) + u * twist.take(patch, 0))
-    return points, patches.people.take(patch, 0) * (weight / np.bincount(patch, weight)[patch])[:, None]
+    points = a.take(cell, 0) + u * first.take(cell, 0) + v * (second.take(cell, 0) + u * twist.take(cell, 0))
+    return points, cells.people.take(cell, 0) * (weight / np.bincount(cell, weight)[cell])[:, None]
 
 
 def cross(one: Array, other: Array) -> Array:
@@ -118,18 +118,22 @@ def _sides_m(corners_m: Array) -> tuple[Array, Array]:
     return np.maximum(lengths[:, 0], lengths[:, 2]), np.maximum(lengths[:, 1], lengths[:, 3])
 
 
-def _halves(patches: Patches, across_second_side: NDArray[np.bool_]) -> Patches:
-    corners = np.where(across_second_side[:, None, None], np.roll(patches.corners, -1, axis=1), patches.corners)
+def _halves(cells: PopulationCells, across_second_side: NDArray[np.bool_]) -> PopulationCells:
+    """Each cell cut in two, with its people shared by area."""
+    corners = np.where(across_second_side[:, None, None], np.roll(cells.corners, -1, axis=1), cells.corners)
     near, far = corners.copy(), corners.copy()
     near[:, 1] = far[:, 0] = (corners[:, 0] + corners[:, 1]) / 2
     near[:, 2] = far[:, 3] = (corners[:, 2] + corners[:, 3]) / 2
     near_area, far_area = areas(near) + 1e-300, areas(far) + 1e-300
     share = (near_area / (near_area + far_area))[:, None]
-    return joined([Patches(near, patches.people * share), Patches(far, patches.people * (1 - share))])
+    return concatenated([PopulationCells(near, cells.people * share), PopulationCells(far, cells.people * (1 - share))])
 
 
 def _right_triangles(triangles: Array) -> Array:
-    """Two of each. A flat triangle has three long sides, and would be cut far more often than its area calls for."""
+    """Each triangle as two right ones.
+
+    A flat triangle has three long sides, and would be cut far more often than its area calls for.
+    """
     longest = np.linalg.norm(np.roll(triangles, -1, axis=1) - triangles, axis=2).argmax(axis=1)
     a, b, apex = (triangles[np.arange(len(triangles)), (longest + turn) % 3] for turn in range(3))
     foot = a + (b - a) * (((apex - a) * (b - a)).sum(axis=1) / ((b - a) ** 2).sum(axis=1))[:, None]

@@ -13,8 +13,8 @@ from riskhouse.messages import msg
 from riskhouse.models.core.arrays import Array
 from riskhouse.models.core.inputs import FileContent, Inputs
 from riskhouse.models.core.study.schema import FileUse
-from riskhouse.models.pipeline.population import population_cells as patches
-from riskhouse.models.pipeline.population.population_cells import Patches
+from riskhouse.models.pipeline.population import population_cells
+from riskhouse.models.pipeline.population.population_cells import PopulationCells
 from riskhouse.models.pipeline.route.coordinates import Earth
 from riskhouse.models.pipeline.route.segments import file_refusal
 from riskhouse.models.pipeline.route.vicinity import Vicinity
@@ -36,28 +36,30 @@ _TOO_MANY_TO_SPREAD = msg(
 
 
 @dataclass(frozen=True)
-class Counted:
+class FilePopulation:
     places: Array
     people: Array
-    """At those places: by day, and by night."""
-    patches: Patches
-    """In the ground's equal-area coordinates."""
+    """The people at `places`, by day and by night."""
+    cells: PopulationCells
+    """The people who are spread over areas, in the surface's equal-area coordinates."""
     covered: NDArray[np.bool_]
-    """By sample of the route."""
+    """Whether the file covers each sample of the route."""
     has_areas: bool
     warnings: list[str]
 
 
-def read_population(keys: Population, use: FileUse, inputs: Inputs, vicinity: Vicinity, reach_m: float) -> Counted:
-    ground, corridor = vicinity.ground, vicinity.corridor(reach_m)
-    on_map = shapely.GeometryCollection(list(corridor) if isinstance(ground, Earth) else [])
+def read_population(
+    keys: Population, use: FileUse, inputs: Inputs, vicinity: Vicinity, reach_m: float
+) -> FilePopulation:
+    surface, corridor = vicinity.surface, vicinity.corridor(reach_m)
+    on_map = shapely.GeometryCollection(list(corridor) if isinstance(surface, Earth) else [])
     content = inputs.read_file(replace(use, near_wkb=shapely.to_wkb(on_map)))
     points, outlines = _points_and_outlines(content, use, vicinity)
-    positions, polygons = points.select(ground.axes).to_numpy(), shapely.from_wkb(outlines["wkb"].to_numpy())
+    positions, polygons = points.select(surface.axes).to_numpy(), shapely.from_wkb(outlines["wkb"].to_numpy())
     if keys.spread_radius_m and not len(positions):
         raise file_refusal(use, _NOTHING_TO_SPREAD)
 
-    places, radius_m = ground.places(positions), keys.spread_radius_m or 0
+    places, radius_m = surface.places(positions), keys.spread_radius_m or 0
     distance_m = vicinity.least_distance_m(places, max(reach_m + 1.1 * radius_m, _COARSE_WITHIN_M))
     people, near = _people(points, keys), distance_m <= reach_m + 1.1 * radius_m
     covered = _covered_by_points(positions, places, vicinity, reach_m + radius_m)
@@ -69,8 +71,8 @@ def read_population(keys: Population, use: FileUse, inputs: Inputs, vicinity: Vi
     if not (covered.any() or near.any() or len(touched)):
         raise file_refusal(use, _why_elsewhere(np.vstack([positions, shapely.bounds(polygons)[:, :2]]), vicinity))
 
-    spread = patches.from_polygons(
-        shapely.transform(polygons[touched], ground.to_equal_area), _people(outlines, keys)[touched]
+    spread = population_cells.from_polygons(
+        shapely.transform(polygons[touched], surface.to_equal_area), _people(outlines, keys)[touched]
     )
     warnings = list(content.warnings)
     peopled = outlines[touched].filter(_people(outlines, keys)[touched].any(axis=1))
@@ -87,17 +89,17 @@ def read_population(keys: Population, use: FileUse, inputs: Inputs, vicinity: Vi
     if radius_m:
         if near.sum() > MAX_SPREAD_POINTS:
             raise file_refusal(use, _TOO_MANY_TO_SPREAD)
-        spread = patches.joined([spread, _discs(places[near], people[near], radius_m, vicinity)])
+        spread = population_cells.concatenated([spread, _discs(places[near], people[near], radius_m, vicinity)])
         near[:] = False
     else:
-        warnings += _about_coarseness(use, people[distance_m <= max(reach_m, _COARSE_WITHIN_M)].max(axis=1))
-    return Counted(
+        warnings += _coarseness_warnings(use, people[distance_m <= max(reach_m, _COARSE_WITHIN_M)].max(axis=1))
+    return FilePopulation(
         places[near], people[near], spread.take(spread.people.sum(axis=1) > 0), covered, len(areas) > 0, warnings
     )
 
 
 def _points_and_outlines(content: FileContent, use: FileUse, vicinity: Vicinity) -> tuple[pl.DataFrame, pl.DataFrame]:
-    rows, on_earth = content.rows, isinstance(vicinity.ground, Earth)
+    rows, on_earth = content.rows, isinstance(vicinity.surface, Earth)
     if on_earth and "x_m" in rows.columns:
         raise file_refusal(
             use,
@@ -115,7 +117,7 @@ def _points_and_outlines(content: FileContent, use: FileUse, vicinity: Vicinity)
                 "the people as a table with x_m and y_m.",
             ),
         )
-    lacking = dict.fromkeys(vicinity.ground.axes, pl.Float64) | {"wkb": pl.Binary}
+    lacking = dict.fromkeys(vicinity.surface.axes, pl.Float64) | {"wkb": pl.Binary}
     rows = rows.with_columns(pl.lit(None, dtype).alias(name) for name, dtype in lacking.items() if name not in rows)
     return rows.filter(pl.col("wkb").is_null()), rows.drop_nulls("wkb")
 
@@ -127,7 +129,10 @@ def _people(rows: pl.DataFrame, keys: Population) -> Array:
 
 
 def _covered_by_points(positions: Array, places: Array, vicinity: Vicinity, margin_m: float) -> NDArray[np.bool_]:
-    """Points have no extent. They are taken to speak for the land between them, but not for a wide gap."""
+    """Whether a file's points cover each sample of the route.
+
+    Points have no extent. They are taken to speak for the land between them, but not for a wide gap.
+    """
     if not len(positions):
         return np.zeros(len(vicinity.axis_m), bool)
     # Of the points in a thin strip, only the northernmost and the southernmost can be corners of the hull.
@@ -137,7 +142,7 @@ def _covered_by_points(positions: Array, places: Array, vicinity: Vicinity, marg
     )
     outermost = strips.agg(x.get(y.arg_min()).alias("a"), y.min().alias("b"), x.get(y.arg_max()), y.max()).drop("strip")
     hull = shapely.convex_hull(shapely.multipoints(outermost.to_numpy().reshape(-1, 2)))
-    extent = shapely.buffer(hull, vicinity.ground.span(margin_m, shapely.multipoints(vicinity.positions[::100])))
+    extent = shapely.buffer(hull, vicinity.surface.span(margin_m, shapely.multipoints(vicinity.positions[::100])))
     covered: NDArray[np.bool_] = shapely.contains_xy(extent, vicinity.positions)
     nearest = KDTree(places, balanced_tree=False, compact_nodes=False)
     gap_m = max(WIDEST_GAP_M, margin_m)
@@ -145,17 +150,17 @@ def _covered_by_points(positions: Array, places: Array, vicinity: Vicinity, marg
     return covered
 
 
-def _discs(places: Array, people: Array, radius_m: float, vicinity: Vicinity) -> Patches:
-    ground, corners = vicinity.ground, patches.disc(radius_m)
-    up = ground.up(places)
+def _discs(places: Array, people: Array, radius_m: float, vicinity: Vicinity) -> PopulationCells:
+    surface, corners = vicinity.surface, population_cells.disc(radius_m)
+    up = surface.up(places)
     one_way = np.cross(up, np.where(np.abs(up[:, 2:]) > 0.999, [1, 0, 0], [0, 0, 1]))
     one_way /= np.linalg.norm(one_way, axis=1, keepdims=True)
     offsets = np.einsum("pcj,njk->npck", corners, np.stack([one_way, np.cross(up, one_way)], axis=1))
-    flat = ground.to_equal_area(ground.positions(places[:, None, None] + offsets))
-    return Patches(flat.reshape(-1, 4, 2), np.repeat(people / len(corners), len(corners), axis=0))
+    flat = surface.to_equal_area(surface.positions(places[:, None, None] + offsets))
+    return PopulationCells(flat.reshape(-1, 4, 2), np.repeat(people / len(corners), len(corners), axis=0))
 
 
-def _about_coarseness(use: FileUse, people: Array) -> list[str]:
+def _coarseness_warnings(use: FileUse, people: Array) -> list[str]:
     coarse = people[people >= COARSE_PEOPLE]
     if coarse.sum() <= people.sum() / 2:
         return []
@@ -172,18 +177,20 @@ def _about_coarseness(use: FileUse, people: Array) -> list[str]:
 
 
 def _why_elsewhere(positions: NDArray[Any], vicinity: Vicinity) -> str:
-    def told(position: Array) -> str:
-        return all_of(f"{axis} {value:.6g}" for axis, value in zip(vicinity.ground.axes, position, strict=True))
+    """The message for a file that covers none of the route, with the likely reason."""
 
-    route = told(vicinity.positions[len(vicinity.positions) // 2])
+    def worded(position: Array) -> str:
+        return all_of(f"{axis} {value:.6g}" for axis, value in zip(vicinity.surface.axes, position, strict=True))
+
+    route = worded(vicinity.positions[len(vicinity.positions) // 2])
     lies = ""
     if len(positions):
         lies = msg(
             "pipeline.people_lie_at",
             ", and its people at about {position}",
-            position=told(np.median(positions, axis=0)),
+            position=worded(np.median(positions, axis=0)),
         )
-    swapped = vicinity.least_distance_m(vicinity.ground.places(positions[:, ::-1]), WIDEST_GAP_M)
+    swapped = vicinity.least_distance_m(vicinity.surface.places(positions[:, ::-1]), WIDEST_GAP_M)
     advice = (
         msg("pipeline.coordinates_swapped", "The two coordinates are swapped, here or in the route. Swap them back.")
         if np.isfinite(swapped).any()

@@ -32,7 +32,7 @@ def safety_distance_rows(study: PipelineStudy, segments: pl.DataFrame, holes: Ho
 def cross_section_tables(
     study: PipelineStudy, segments: pl.DataFrame, holes: Holes, base_frequencies: pl.DataFrame
 ) -> dict[ResultTable, Any]:
-    """Those that are only drawn."""
+    """The transects and the general curves, which are only drawn."""
     widest = segments.sort(_P_D2, maintain_order=True).tail(1)
     sizes = widest.join(pl.DataFrame({"root_p_d2": _PIPE_SIZES}), how="cross", maintain_order="right").with_columns(
         segment=pl.col("root_p_d2").cast(pl.String),

@@ -1,4 +1,4 @@
-"""The tables of a study's map: the contours, the people inside them, and the dots."""
+"""The tables of a study's map: the contours, the people inside them, and the population's points."""
 
 from functools import partial
 from typing import Any
@@ -12,46 +12,51 @@ from riskhouse.models.core.inputs import Arrays
 from riskhouse.models.core.parallel import in_parallel
 from riskhouse.models.core.tables import ResultTable
 from riskhouse.models.pipeline import map_tables
-from riskhouse.models.pipeline.cached_arrays import packed, unpacked
+from riskhouse.models.pipeline.cached_arrays import frame_from_array, frame_to_array
 from riskhouse.models.pipeline.consequence.fires import Fires
 from riskhouse.models.pipeline.geometry import Geometry
-from riskhouse.models.pipeline.individual.contours import areas_by_level, joined
+from riskhouse.models.pipeline.individual.contours import areas_by_level, dissolved
 from riskhouse.models.pipeline.individual.risk import LEVELS_PER_YEAR, risk_by_fire
-from riskhouse.models.pipeline.population.coverage import Coverage
+from riskhouse.models.pipeline.population.cell_overlap import CellOverlap
 from riskhouse.models.pipeline.population.people import People
-from riskhouse.models.pipeline.population.population_map import population_dots
+from riskhouse.models.pipeline.population.population_map import population_points
 
-_MOST_PARTS = 24  # each has a value at every node and point; beyond that, the grids are made for the frequencies
+_MOST_COMPONENTS = 24  # each has a value at every node and point; beyond that, the grids are made for the frequencies
 
 
-def tables_of_map(geometry: Geometry, fires: Fires, weights: Array, receptors: int) -> dict[ResultTable, Any]:
-    """`fires` are by hole, and `weights` by part. So many of the people's places are `receptors`."""
-    ground, people = geometry.ground, geometry.people
-    if len(weights) <= _MOST_PARTS:
+def map_rows(geometry: Geometry, fires: Fires, weights: Array, receptors: int) -> dict[ResultTable, Any]:
+    """The rows of the map's tables. `fires` are by hole, and `weights` by component.
+
+    The first so many of the people's places are `receptors`.
+    """
+    surface, people = geometry.surface, geometry.people
+    if len(weights) <= _MOST_COMPONENTS:
         fires = geometry.unit_fires
     else:
-        weights = np.ones(geometry.parts.holes)
+        weights = np.ones(geometry.components.holes)
     cached = partial(geometry.cached, of_people=False)
-    areas = areas_by_level(ground, geometry.stretches, geometry.edges, fires, weights, cached, geometry.progress)
-    coverage = Coverage(ground, people.patches.corners) if people and len(people.patches.corners) else None
+    areas = areas_by_level(surface, geometry.stretches, geometry.edges, fires, weights, cached, geometry.progress)
+    overlap = CellOverlap(surface, people.cells.corners) if people and len(people.cells.corners) else None
 
     def finished(level: int) -> tuple[list[float], list[str], Array]:
-        pieces, spread = joined(ground, areas[level]), np.zeros(2)
-        if people and coverage and len(pieces):
-            spread = np.einsum("n,nk->k", coverage.shares(pieces), people.patches.people)
-        return [*map(ground.area_m2, pieces)], shapely.to_geojson(pieces).tolist(), spread
+        pieces, spread = dissolved(surface, areas[level]), np.zeros(2)
+        if people and overlap and len(pieces):
+            spread = np.einsum("n,nk->k", overlap.shares(pieces), people.cells.people)
+        return [*map(surface.area_m2, pieces)], shapely.to_geojson(pieces).tolist(), spread
 
     levels = in_parallel(finished, range(len(LEVELS_PER_YEAR)), "joining contours", geometry.progress)
     contours = [
-        {"risk_per_year": level, "area_m2": area_m2, "geojson": geojson, "coordinates": ground.coordinates}
+        {"risk_per_year": level, "area_m2": area_m2, "geojson": geojson, "coordinates": surface.coordinates}
         for level, (areas_m2, shapes, _) in zip(LEVELS_PER_YEAR, levels, strict=True)
         for area_m2, geojson in zip(areas_m2, shapes, strict=True)
     ]
     if not people:
         return {map_tables.RISK_CONTOURS: contours}
     inside = _at_points(geometry, people, fires, weights) + [spread for _, _, spread in levels]
-    dots = geometry.cached(
-        ["dots"], lambda: {"rows": packed(population_dots(ground, people, receptors))}, of_people=True
+    points = geometry.cached(
+        ["population points"],
+        lambda: {"rows": frame_to_array(population_points(surface, people, receptors))},
+        of_people=True,
     )
     return {
         map_tables.RISK_CONTOURS: contours,
@@ -64,12 +69,12 @@ def tables_of_map(geometry: Geometry, fires: Fires, weights: Array, receptors: i
                 "night_people": inside[:, 1],
             }
         ),
-        map_tables.POPULATION_DOTS: unpacked(dots["rows"]),
+        map_tables.POPULATION_DOTS: frame_from_array(points["rows"]),
     }
 
 
 def _at_points(geometry: Geometry, people: People, fires: Fires, weights: Array) -> Array:
-    """By level, the people by day and by night. A point counts by its own risk, not by the contour."""
+    """The people at points above each level, by day and night. A point counts by its own risk, not by the contour."""
 
     def risks() -> Arrays:
         return {

@@ -19,12 +19,12 @@ from riskhouse.models.core.inputs import Arrays
 from riskhouse.models.core.parallel import in_batches
 from riskhouse.models.core.tables import ResultTable
 from riskhouse.models.pipeline import map_tables, tables
-from riskhouse.models.pipeline.cached_arrays import packed, unpacked
+from riskhouse.models.pipeline.cached_arrays import frame_from_array, frame_to_array
 from riskhouse.models.pipeline.consequence.fires import Fires
 from riskhouse.models.pipeline.geometry import Geometry
 from riskhouse.models.pipeline.route.chainage import Chainage
 from riskhouse.models.pipeline.route.network import KILOMETRE_M
-from riskhouse.models.pipeline.societal.network_paths import Walk
+from riskhouse.models.pipeline.societal.network_paths import NetworkPath
 
 Tables = dict[ResultTable, Any]
 
@@ -34,12 +34,15 @@ _KILOMETRES_AT_ONCE = 500
 def societal_tables(
     geometry: Geometry, fires: Fires, weights: Array, study: StudyWithCurve, caveat: str | None
 ) -> Tables:
-    """`fires` are by hole, and `weights` by part. `caveat` goes into the note of every verdict."""
+    """The F/N curves, verdicts and worst kilometres. `caveat` goes into the note of every verdict.
+
+    `fires` are by hole, and `weights` by component.
+    """
     criteria, compared, accidents = study.all_criteria(), study.compared_criteria(), geometry.accidents
     named: list[Criterion | None] = [*criteria] or [None]
     sought = named + [line for line in compared if line.per_km and line not in criteria]
-    walks = [worst.walks[0] for worst in geometry.worst_kilometres(sought, weights[None])]
-    curves = [walk.accidents(accidents).curve(fires) for walk in walks]
+    paths = [worst.paths[0] for worst in geometry.worst_kilometres(sought, weights[None])]
+    curves = [path.accidents(accidents).curve(fires) for path in paths]
     route = geometry.steps.curve(accidents.frequency_per_year(fires))
     verdicts = [
         {"subject": "route", "governing": True, **asdict(judge(route, criterion))}
@@ -61,18 +64,19 @@ def societal_tables(
         tables.WORST_KILOMETRES: [
             {
                 "criterion": criteria[index].name if criteria else None,
-                "curve_is_stored": walk == walks[0],
-                **_whereabouts(walk, geometry.chainage),
+                "curve_is_stored": path == paths[0],
+                **_location(path, geometry.chainage),
             }
-            for index, walk in enumerate(walks[: len(named)])
+            for index, path in enumerate(paths[: len(named)])
         ],
     }
 
 
 def kilometre_tables(geometry: Geometry, fires: Fires, criteria: Sequence[Criterion]) -> Tables:
+    """The expected deaths and the ratios of each whole kilometre of chainage."""
     start_m, end_m = geometry.network.pieces(KILOMETRE_M)
-    kept = geometry.cached(["kilometres"], lambda: _kilometres(geometry, start_m, end_m), of_people=True)
-    kilometres, accidents = unpacked(kept["rows"]), geometry.accidents if geometry.people else None
+    arrays = geometry.cached(["kilometres"], lambda: _kilometres(geometry, start_m, end_m), of_people=True)
+    kilometres, accidents = frame_from_array(arrays["rows"]), geometry.accidents if geometry.people else None
     # Where the population file says nothing and no fire reaches anyone, the risk is unknown, not 0.
     blank = (kilometres["uncovered_km"] > kilometres["end_km"] - kilometres["start_km"] - 1e-6).fill_null(False)
     places = kilometres.select("line", "start_km", blank).rows()
@@ -112,14 +116,14 @@ def _kilometres(geometry: Geometry, start_m: Array, end_m: Array) -> Arrays:
         kilometre = np.searchsorted(start_m, geometry.vicinity.axis_m) - 1
         uncovered_m = np.bincount(kilometre, geometry.vicinity.length_m * ~geometry.people.covered)
         kilometres = kilometres.with_columns(uncovered_km=uncovered_m / 1000)
-    return {"rows": packed(kilometres)}
+    return {"rows": frame_to_array(kilometres)}
 
 
-def _whereabouts(walk: Walk, chainage: Chainage) -> dict[str, Any]:
-    start_m, end_m = np.sort(walk.legs, axis=1).T
+def _location(path: NetworkPath, chainage: Chainage) -> dict[str, Any]:
+    start_m, end_m = np.sort(path.legs, axis=1).T
     legs = chainage.spans(start_m, end_m)
     longest = legs.row(int(np.argmax(end_m - start_m)), named=True)
-    middle_m = walk.part(0, walk.length_m / 2).legs[-1][1]
+    middle_m = path.between(0, path.length_m / 2).legs[-1][1]
     course = "; ".join(f"{leg['line']}, {leg['start_km']:,.2f} to {leg['end_km']:,.2f} km" for leg in legs.to_dicts())
     return {
         **longest,

@@ -1,4 +1,4 @@
-"""Where a pipeline study leaves the method's range, or asks for more than its inputs can tell."""
+"""Warnings for a pipeline study that leaves the method's range, or asks for more than its inputs can tell."""
 
 from collections.abc import Iterator
 
@@ -11,7 +11,7 @@ from riskhouse.models.pipeline.population.people import People
 from riskhouse.models.pipeline.route.junctions import WIDEST_GAP_M
 from riskhouse.models.pipeline.route.network import KILOMETRE_M, Network
 from riskhouse.models.pipeline.route.vicinity import Vicinity
-from riskhouse.models.pipeline.societal.network_paths import Walk
+from riskhouse.models.pipeline.societal.network_paths import NetworkPath
 from riskhouse.models.pipeline.study.schema import PipelineStudy
 from riskhouse.text import listing, quoted
 
@@ -25,7 +25,7 @@ _FAR_FROM_ROUTE_M = 10_000
 UNKNOWN_LAND = msg("pipeline.unknown_land", "That is unknown land, not empty land, so the risk may be higher.")
 
 
-def about_range(segments: pl.DataFrame, holes: pl.DataFrame) -> Iterator[str]:
+def range_warnings(segments: pl.DataFrame, holes: pl.DataFrame) -> Iterator[str]:
     """Warnings about pipes and holes outside the method's range."""
 
     def where(rows: pl.DataFrame) -> str:
@@ -104,9 +104,10 @@ def coverage_caveat(people: People, vicinity: Vicinity) -> str | None:
     )
 
 
-def about_people(
+def people_warnings(
     study: PipelineStudy, vicinity: Vicinity, receptors: Array, risk: Array, reach_m: float
 ) -> Iterator[str]:
+    """Warnings about people who are missing, misplaced, or credited with shelter."""
     if study.all_criteria() and not study.may_have_curve:
         yield msg(
             "pipeline.nobody_counted",
@@ -121,21 +122,21 @@ def about_people(
         )
     if study.route.length_km:
         length_m = study.route.length_km * KILOMETRE_M
-        astray = np.abs(receptors[:, 0] - length_m / 2) > length_m / 2 + reach_m
+        misplaced = np.abs(receptors[:, 0] - length_m / 2) > length_m / 2 + reach_m
         problem = msg(
             "pipeline.beyond_route",
             "lies beyond the route, which runs from x_m = 0 to {length_m:g}.",
             length_m=length_m,
         )
     else:
-        astray = vicinity.least_distance_m(receptors) > _FAR_FROM_ROUTE_M
+        misplaced = vicinity.least_distance_m(receptors) > _FAR_FROM_ROUTE_M
         problem = msg(
             "pipeline.far_from_route",
             "lies over {distance_km:g} km from the route. Check its position.",
             distance_km=_FAR_FROM_ROUTE_M / 1000,
         )
-    if astray.any():
-        names = listing(quoted(study.receptor[at].name) for at in np.flatnonzero(astray))
+    if misplaced.any():
+        names = listing(quoted(study.receptor[at].name) for at in np.flatnonzero(misplaced))
         yield msg("pipeline.receptor_misplaced", "Receptor {receptors} {problem}", receptors=names, problem=problem)
     if any(exposed < 1 for exposed in study.presence.exposed_by_day_and_night):
         yield msg(
@@ -145,9 +146,12 @@ def about_people(
         )
 
 
-def about_kilometres(study: PipelineStudy, network: Network, walks: list[Walk], crowded: int) -> Iterator[str]:
+def kilometre_warnings(
+    study: PipelineStudy, network: Network, paths: list[NetworkPath], unsearched_junctions: int
+) -> Iterator[str]:
+    """Warnings about what may make the worst kilometre look better than it is."""
     per_km = any(criterion.per_km for criterion in study.all_criteria())
-    if per_km and max(walk.length_m for walk in walks) < KILOMETRE_M - 0.5:
+    if per_km and max(path.length_m for path in paths) < KILOMETRE_M - 0.5:
         if len(network.runs) == 1:
             yield msg(
                 "pipeline.route_under_a_kilometre",
@@ -167,10 +171,10 @@ def about_kilometres(study: PipelineStudy, network: Network, walks: list[Walk], 
             count=network.gaps,
             gap_m=WIDEST_GAP_M,
         )
-    if crowded:
+    if unsearched_junctions:
         yield msg(
             "pipeline.junctions_not_fully_searched",
             "From {count:,} junctions so many ways lead on within a kilometre that only the straightest "
             "were tried. The worst kilometre may be worse.",
-            count=crowded,
+            count=unsearched_junctions,
         )

@@ -9,7 +9,7 @@ import shapely
 from numpy.typing import NDArray
 
 from riskhouse.models.core.arrays import Array
-from riskhouse.models.pipeline.route.coordinates import Ground
+from riskhouse.models.pipeline.route.coordinates import Surface
 from riskhouse.models.pipeline.route.network import KILOMETRE_M, Network
 
 
@@ -28,7 +28,7 @@ class Chainage:
         self._lines = pl.Series(names)
 
     def spans(self, start_m: Array, end_m: Array) -> pl.DataFrame:
-        """line, start_km and end_km; and the segment and position in the middle."""
+        """The line, start_km and end_km of pieces of the axis, and the segment and position at their middles."""
         middle_m = (start_m + end_m) / 2
         run = self.network.run_at(middle_m)
         origin_m = np.array([one.start_m for one in self.network.runs])[run]
@@ -40,22 +40,23 @@ class Chainage:
         )
 
     def positions(self, axis_m: Array) -> pl.DataFrame:
-        return position_columns(self.network.ground, self.network.places_at(axis_m))
+        return position_columns(self.network.surface, self.network.places_at(axis_m))
 
     def lines(self, start_m: Array, end_m: Array) -> NDArray[Any]:
-        vertices_m, ground = self.network.axis_m, self.network.ground
+        """The course of each piece of the axis, as a LineString."""
+        vertices_m, surface = self.network.axis_m, self.network.surface
         first, last = np.searchsorted(vertices_m, start_m, side="right"), np.searchsorted(vertices_m, end_m)
         axis_m = [
             np.concatenate([[start], np.unique(vertices_m[since:until]), [end]])
             for start, since, until, end in zip(start_m, first, last, end_m, strict=True)
         ]
-        positions = ground.positions(self.network.places_at(np.concatenate(axis_m))).round(ground.decimals)
+        positions = surface.positions(self.network.places_at(np.concatenate(axis_m))).round(surface.decimals)
         line = np.repeat(np.arange(len(axis_m)), list(map(len, axis_m)))
         return np.asarray(shapely.linestrings(positions, indices=line))
 
 
-def position_columns(ground: Ground, places: Array) -> pl.DataFrame:
-    """x_m, y_m, longitude and latitude; NULL in the pair that does not apply."""
-    known = pl.DataFrame(ground.positions(places).round(ground.decimals), list(ground.axes), orient="row")
-    others = (name for name in ("x_m", "y_m", "longitude", "latitude") if name not in ground.axes)
+def position_columns(surface: Surface, places: Array) -> pl.DataFrame:
+    """The columns x_m, y_m, longitude and latitude of places; NULL in the pair that does not apply."""
+    known = pl.DataFrame(surface.positions(places).round(surface.decimals), list(surface.axes), orient="row")
+    others = (name for name in ("x_m", "y_m", "longitude", "latitude") if name not in surface.axes)
     return known.with_columns(pl.lit(None, pl.Float64).alias(name) for name in others)

@@ -1,4 +1,4 @@
-"""The ground that a study lies on: its own flat metres, or the Earth.
+"""The surface that a study lies on: its own flat metres, or the Earth.
 
 Places are points in space, in metres. On the Earth they lie on the WGS 84 ellipsoid, where the straight line between
 two that are a few km apart is their true distance, however long the route is. No map projection is involved.
@@ -78,20 +78,20 @@ class Earth:
         return outer - sum(holes)
 
     def span(self, distance_m: float, shape: shapely.Geometry) -> float:
-        """Degrees that are at least this distance in any direction, anywhere on the shape."""
+        """A number of degrees that is at least this distance in any direction, anywhere on the shape."""
         furthest_latitude = max(abs(shape.bounds[1]), abs(shape.bounds[3])) + distance_m / _SHORTEST_DEGREE_M
         return distance_m / (_SHORTEST_DEGREE_M * math.cos(math.radians(min(furthest_latitude, 89))))
 
 
-Ground = Plane | Earth
+Surface = Plane | Earth
 
 
-def places_of_equal_area(ground: Ground, flat: Array) -> Array:
-    return ground.places(ground.from_equal_area(flat))
+def places_of_equal_area(surface: Surface, flat: Array) -> Array:
+    return surface.places(surface.from_equal_area(flat))
 
 
-class Frame(NamedTuple):
-    """Flat metres that touch the ground at one place. Within 5 km of it they are true to 2 mm."""
+class LocalFrame(NamedTuple):
+    """Local flat coordinates in metres, tangent to the surface at one place. Within 5 km they are true to 2 mm."""
 
     origin: Array
     axes: Array

@@ -87,7 +87,7 @@ def split_at_branches(lines: Sequence[Array]) -> tuple[list[Array], Index]:
 
 
 def _cut(places: Array, at_vertices: list[float]) -> list[Array]:
-    """Cuts are fractional indexes of vertices. One beside an end, or beside another cut, is left out."""
+    """A line cut at fractional indexes of its vertices. A cut beside an end, or beside another, is left out."""
     chainage_m = np.append(0, np.cumsum(np.linalg.norm(np.diff(places, axis=0), axis=1)))
     bounds_m = [0.0]
     for at_m in np.sort(np.interp(at_vertices, np.arange(len(places)), chainage_m)).tolist():

@@ -15,7 +15,7 @@ import numpy as np
 from riskhouse.messages import msg
 from riskhouse.models import StudyRefusedError
 from riskhouse.models.core.arrays import Array, Index
-from riskhouse.models.pipeline.route.coordinates import Ground
+from riskhouse.models.pipeline.route.coordinates import Surface
 from riskhouse.models.pipeline.route.junctions import ends_of, junctions, meetings, split_at_branches
 from riskhouse.models.pipeline.study.route import MAX_NETWORK_KM
 
@@ -39,12 +39,14 @@ class Edges(NamedTuple):
     start: Array
     end: Array
     length_m: Array
-    """Of the pipe, which is more than from start to end where an edge stands for a wavy one."""
+    """The pipe's length, which is more than from start to end where an edge stands for a wavy one."""
     segment: Index
 
 
 @dataclass(frozen=True)
 class Run:
+    """Links that are chained end to end, with one chainage."""
+
     start_m: float
     end_m: float
     first_segment: int
@@ -53,7 +55,7 @@ class Run:
 
 @dataclass(frozen=True)
 class Network:
-    ground: Ground
+    surface: Surface
     links: list[Link]
     runs: list[Run]
     meeting: list[list[int]]
@@ -64,7 +66,7 @@ class Network:
     """The links whose run goes on with the next one."""
     places: Array
     axis_m: Array
-    """With `places`, every vertex of every link."""
+    """Where each of `places`, the vertices of all links, lies on the axis."""
 
     def places_at(self, axis_m: Array) -> Array:
         first, last = self.axis_m.searchsorted([axis_m.min(), axis_m.max()], side="right")
@@ -83,7 +85,7 @@ class Network:
         return self._segments[first - 1 : last], np.concatenate([[start_m], self._starts_m[first:last], [end_m]])
 
     def pieces(self, longest_m: float) -> tuple[Array, Array]:
-        """Starts and ends of pieces that fill the runs, from the start of each. The last takes up a rounding error."""
+        """The starts and ends of pieces that fill each run from its start. The last takes up a rounding error."""
         starts = [np.arange(run.start_m, max(run.end_m - 0.5, run.start_m + 1e-6), longest_m) for run in self.runs]
         ends = [np.append(start[1:], run.end_m) for start, run in zip(starts, self.runs, strict=True)]
         return np.concatenate(starts), np.concatenate(ends)
@@ -106,8 +108,8 @@ def edges_of(lines: Sequence[Link]) -> Edges:
     )
 
 
-def network_of(ground: Ground, positions: Sequence[Array], segments: Index) -> Network:
-    lines = [_without_repeats(ground.places(line)) for line in positions]
+def network_of(surface: Surface, positions: Sequence[Array], segments: Index) -> Network:
+    lines = [_without_repeats(surface.places(line)) for line in positions]
     kept = [index for index, line in enumerate(lines) if len(line) > 1]
     lines, segments = [lines[index] for index in kept], segments[kept]
     length_km = sum(_lengths_m(line).sum() for line in lines) / KILOMETRE_M
@@ -142,7 +144,7 @@ def network_of(ground: Ground, positions: Sequence[Array], segments: Index) -> N
         start_m = (at_m // KILOMETRE_M + 2) * KILOMETRE_M
     places, axis_m = np.concatenate([link.places for link in links]), np.concatenate([link.axis_m for link in links])
     meeting, gaps = meetings([link.places for link in links])
-    return Network(ground, links, runs, meeting, gaps, frozenset(chained), places, axis_m)
+    return Network(surface, links, runs, meeting, gaps, frozenset(chained), places, axis_m)
 
 
 def _lengths_m(places: Array) -> Array:

@@ -11,7 +11,13 @@ from riskhouse.models import StudyRefusedError
 from riskhouse.models.core.arrays import Array, Index
 from riskhouse.models.core.inputs import Arrays, Inputs
 from riskhouse.models.core.study.schema import FileUse
-from riskhouse.models.pipeline.cached_arrays import key_of, messages_from_array, messages_to_array, packed, unpacked
+from riskhouse.models.pipeline.cached_arrays import (
+    frame_from_array,
+    frame_to_array,
+    key_of,
+    messages_from_array,
+    messages_to_array,
+)
 from riskhouse.models.pipeline.study.route import DIAMETER_KEYS, PRESSURE_KEYS, cause_column
 from riskhouse.models.pipeline.study.schema import MAX_FACTOR, PipelineStudy
 from riskhouse.models.pipeline.units import ATMOSPHERE_BAR, BAR_PER_PSI, MM_PER_INCH
@@ -30,26 +36,26 @@ _POSSIBLE = {"diameter_mm": (1, 10_200), "pressure_bar": (ATMOSPHERE_BAR + 1e-9,
 
 
 @dataclass(frozen=True)
-class Lines:
+class RouteLines:
     positions: list[Array]
     segment: Index
-    """Of each line, as a row of `segments`."""
+    """The segment of each line, as a row of `segments`."""
     segments: pl.DataFrame
-    """segment, diameter_mm, pressure_bar, frequency_factor, and a column for each cause that has a factor.
+    """Rows of segment, diameter_mm, pressure_bar, frequency_factor, and a column for each cause that has a factor.
 
     The factors are those of the route's file alone.
     """
     warnings: list[str]
 
 
-def route_lines(study: PipelineStudy, inputs: Inputs) -> Lines:
+def route_lines(study: PipelineStudy, inputs: Inputs) -> RouteLines:
     warnings: list[str] = []
     if use := study.route.file_use():
         rows, warnings = _read(use, inputs)
         points, line = shapely.get_coordinates(shapely.from_wkb(rows["wkb"].to_numpy()), return_index=True)
         positions = np.split(points, np.flatnonzero(np.diff(line)) + 1)
         _refuse_where_no_pipe_can_be(use, points)
-        warnings += _about_repeats(use, rows)
+        warnings += _duplicate_warnings(use, rows)
     else:
         rows = pl.DataFrame({"row_number": [1]})
         positions = [np.array(study.route.points_m or [[0, 0], [(study.route.length_km or 0) * 1000, 0]], float)]
@@ -66,7 +72,7 @@ def route_lines(study: PipelineStudy, inputs: Inputs) -> Lines:
     # Features of one name are one segment, unless they differ.
     segments = lines.unique(maintain_order=True)
     index = lines.join(segments.with_row_index(), on=lines.columns, maintain_order="left")["index"]
-    return Lines(positions, index.to_numpy().astype(np.intp), _named_apart(segments), warnings)
+    return RouteLines(positions, index.to_numpy().astype(np.intp), _named_apart(segments), warnings)
 
 
 def with_study_factors(segments: pl.DataFrame, study: PipelineStudy) -> pl.DataFrame:
@@ -86,14 +92,16 @@ def file_refusal(use: FileUse, problem: str) -> StudyRefusedError:
 def _read(use: FileUse, inputs: Inputs) -> tuple[pl.DataFrame, list[str]]:
     def read() -> Arrays:
         content = inputs.read_file(use)
-        return {"rows": packed(content.rows), "warnings": messages_to_array(content.warnings)}
+        return {"rows": frame_to_array(content.rows), "warnings": messages_to_array(content.warnings)}
 
-    kept = inputs.cached(key_of("route", use), [use], read)
-    return unpacked(kept["rows"]), messages_from_array(kept["warnings"])
+    arrays = inputs.cached(key_of("route", use), [use], read)
+    return frame_from_array(arrays["rows"]), messages_from_array(arrays["warnings"])
 
 
 @dataclass(frozen=True)
 class _Properties:
+    """The segments' values, from the columns of the route's file or else from the study."""
+
     study: PipelineStudy
     use: FileUse | None
     rows: pl.DataFrame
@@ -118,7 +126,7 @@ class _Properties:
             taken = msg(
                 "pipeline.study_value", "the study's {key} = {value:g}", key=stated, value=getattr(self.study, stated)
             )
-            self._tell_of_empty(column, taken)
+            self._warn_of_empty(column, taken)
             values = values.fill_null(fallback)
         return values.alias(keys[0])
 
@@ -128,7 +136,7 @@ class _Properties:
             wrong = ~self.rows[column].is_between(0, MAX_FACTOR)
             problem = msg("pipeline.impossible_factor", "but a factor is from 0 to {most:,}. Mend it.", most=MAX_FACTOR)
             self._refuse(column, wrong, problem)
-            self._tell_of_empty(column, "1")
+            self._warn_of_empty(column, "1")
             values = self.rows[column].fill_null(1.0)
         return values.alias(column)
 
@@ -150,7 +158,7 @@ class _Properties:
             more = msg("pipeline.more_bad_features", "{count:,} more are like it.", count=rows.height - 1)
             raise file_refusal(self.use, joined([what, more if rows.height > 1 else None]))
 
-    def _tell_of_empty(self, column: str, taken: str) -> None:
+    def _warn_of_empty(self, column: str, taken: str) -> None:
         empty = self.rows.filter(pl.col(column).is_null())["row_number"].unique().sort()
         if self.use and len(empty):
             self.warnings.append(
@@ -202,7 +210,7 @@ def _refuse_where_no_pipe_can_be(use: FileUse, degrees: Array) -> None:
         )
 
 
-def _about_repeats(use: FileUse, rows: pl.DataFrame) -> list[str]:
+def _duplicate_warnings(use: FileUse, rows: pl.DataFrame) -> list[str]:
     either_way = shapely.to_wkb(shapely.normalize(shapely.from_wkb(rows["wkb"].to_numpy())))
     repeats = rows.filter(~pl.Series(either_way.tolist()).is_first_distinct())["row_number"]
     if repeats.is_empty():

@@ -19,7 +19,10 @@ def smooth_edges(network: Network, fires: Fires) -> Edges:
 
 
 def merged(network: Network, by_segment: Array) -> list[Link]:
-    """Links that follow each other in a run and have equal rows in `by_segment` become one, of the first's segment."""
+    """The links, with neighbours in a run joined where their rows in `by_segment` are equal.
+
+    A joined link has the segment of its first part.
+    """
     kind = np.unique(by_segment, axis=0, return_inverse=True)[1].ravel()
     runs = network.run_at(np.array([link.axis_m[0] for link in network.links]))
     lines = []
@@ -42,23 +45,23 @@ def smoothed(lines: Sequence[Link], fires: Fires, wiggle: float, loosest: float)
     ends = np.cumsum(counts)
     kept, stray_m = np.zeros(len(axis_m), bool), np.zeros(len(axis_m))
     kept[ends - 1] = kept[ends - counts] = True
-    doubtful = np.flatnonzero(~kept)
-    while len(doubtful):
+    undecided = np.flatnonzero(~kept)
+    while len(undecided):
         corners = np.flatnonzero(kept)
-        edge = np.searchsorted(corners, doubtful)
+        edge = np.searchsorted(corners, undecided)
         before, after = corners[edge - 1], corners[edge]
         length_m, chord = axis_m[after] - axis_m[before], places[after] - places[before]
-        share = (axis_m[doubtful] - axis_m[before]) / length_m
-        stray_m[doubtful] = np.linalg.norm(places[doubtful] - places[before] - share[:, None] * chord, axis=1)
-        allowed_m = scale_m[doubtful] * np.clip(
-            loosest * (wiggle * scale_m[doubtful] / length_m) ** 2, _TIGHTEST, loosest
+        share = (axis_m[undecided] - axis_m[before]) / length_m
+        stray_m[undecided] = np.linalg.norm(places[undecided] - places[before] - share[:, None] * chord, axis=1)
+        allowed_m = scale_m[undecided] * np.clip(
+            loosest * (wiggle * scale_m[undecided] / length_m) ** 2, _TIGHTEST, loosest
         )
         halve = (length_m > _LONGEST_EDGE_M) | (length_m > 2 * np.linalg.norm(chord, axis=1))
-        excess = np.where(halve, 2 - np.abs(share - 0.5), stray_m[doubtful] / allowed_m)
+        excess = np.where(halve, 2 - np.abs(share - 0.5), stray_m[undecided] / allowed_m)
         starts = np.flatnonzero(np.diff(edge, prepend=-1))
         worst = np.repeat(np.maximum.reduceat(excess, starts), np.diff(starts, append=len(edge)))
-        kept[doubtful[(excess == worst) & (worst > 1)]] = True
-        doubtful = doubtful[(worst > 1) & ~kept[doubtful]]
+        kept[undecided[(excess == worst) & (worst > 1)]] = True
+        undecided = undecided[(worst > 1) & ~kept[undecided]]
     smooth = [
         Link(line.places[keep], line.axis_m[keep], line.segment)
         for line, keep in zip(lines, np.split(kept, ends[:-1]), strict=True)

@@ -1,4 +1,4 @@
-"""The figures of a pipeline that are sampled, and that a measure is judged by."""
+"""The metrics of a pipeline that are sampled, and that a measure is judged by."""
 
 from riskhouse.models.core.appraisal import (
     DEATHS,
@@ -25,28 +25,28 @@ def level_text(level_per_year: float) -> str:
     return f"{level_per_year:.0e}".replace("e-0", "e-")
 
 
-def _readings(frames: Frames) -> Metrics:
-    """The highest individual risk leads, and the widest distance to one in a million a year."""
-    readings = {figure: reading for figure, reading in verdict_metrics(frames).items() if reading.leading}
+def _metrics(frames: Frames) -> Metrics:
+    """The metrics in a study's tables. The highest individual risk leads, and the widest distance to 1e-6 a year."""
+    metrics = {metric: value for metric, value in verdict_metrics(frames).items() if value.leading}
     if "fn_curves" in frames:
-        readings[Metric(DEATHS, ROUTE)] = MetricValue(
+        metrics[Metric(DEATHS, ROUTE)] = MetricValue(
             float(frames[tables.PIPELINE_SEGMENTS.name][DEATHS].sum()), leading=True
         )
     receptors, distances = frames[map_tables.INDIVIDUAL_RISK.name], frames[tables.SAFETY_DISTANCES.name]
     highest = receptors["risk_per_year"].arg_max()
     for index, (name, risk) in enumerate(receptors.select("receptor", "risk_per_year").rows()):
-        readings[Metric(INDIVIDUAL_RISK, name)] = MetricValue(risk, leading=index == highest)
+        metrics[Metric(INDIVIDUAL_RISK, name)] = MetricValue(risk, leading=index == highest)
     at_level = distances.filter(risk_per_year=_LEADING_LEVEL_PER_YEAR)
     widest = at_level["segment"][at_level["distance_m"].arg_max() or 0], _LEADING_LEVEL_PER_YEAR
     texts = {level: level_text(level) for level in distances["risk_per_year"].unique()}
     for name, level, distance_m in distances.select("segment", "risk_per_year", "distance_m").rows():
-        readings[Metric(DISTANCE, name, texts[level])] = MetricValue(distance_m, leading=(name, level) == widest)
-    return readings
+        metrics[Metric(DISTANCE, name, texts[level])] = MetricValue(distance_m, leading=(name, level) == widest)
+    return metrics
 
 
 def _compare(_study: PipelineStudy, before: Frames, after: Frames) -> list[Comparison]:
-    """By the expected deaths or, where nobody is counted, by the highest risk at any receptor, whichever that is."""
-    was, will_be = _readings(before), _readings(after)
+    """A measure's effect on the expected deaths or, where nobody is counted, on the highest risk at any receptor."""
+    was, will_be = _metrics(before), _metrics(after)
     highest = [
         max(frames[map_tables.INDIVIDUAL_RISK.name]["risk_per_year"], default=None) for frames in (before, after)
     ]
@@ -60,7 +60,7 @@ def _most_runs(_study: PipelineStudy, frames: Frames) -> float:
 
 
 APPRAISAL = Appraisal(
-    _readings,
+    _metrics,
     _compare,
     vectorized_keys=r"frequency_factor|cause_factors\..*|hole\[\d+\]\.(frequency_.*|ignition_probability)",
     model_runs=lambda _study: 100,

@@ -1,4 +1,4 @@
-"""The worst kilometre of a long route, for many samples: each takes the worst of a shortlist.
+"""The worst kilometre of a long route, for many samples: each takes the worst of a few candidates.
 
 Only the mix of a sample's frequencies decides which kilometre is worst, not their size. So the whole route is searched
 with the point values' mix and with the few that differ most, where a search for each sample would take minutes.
@@ -13,7 +13,7 @@ from riskhouse.models.core.arrays import Array
 from riskhouse.models.core.curves.criteria import Criterion
 from riskhouse.models.pipeline.geometry import Geometry
 from riskhouse.models.pipeline.sampling.batch_evaluation import Curves, kilometre_curves
-from riskhouse.models.pipeline.societal.network_paths import Walk
+from riskhouse.models.pipeline.societal.network_paths import NetworkPath
 
 _MIXES = 6
 _NOTABLY_WORSE = 1.1
@@ -25,7 +25,7 @@ _MAY_UNDERSTATE = msg(
 )
 
 
-def shortlisted_curves(
+def candidate_curves(
     geometry: Geometry,
     ignited: Array,
     n: Array,
@@ -34,14 +34,17 @@ def shortlisted_curves(
     at_point: Array,
     warn: Callable[[str], None],
 ) -> Curves:
-    """As `worst_km_curves`, for at least one criterion. `at_point` is a row like those of `ignited`."""
-    weights = geometry.parts.weights(ignited)
-    mixes = _far_apart(np.vstack([geometry.parts.weights(at_point), weights]))
+    """What `worst_km_curves` gives, from the candidates only, and for at least one criterion.
+
+    `at_point` holds the point values, as a row like those of `ignited`.
+    """
+    weights = geometry.components.weights(ignited)
+    mixes = _far_apart(np.vstack([geometry.components.weights(at_point), weights]))
     searched = geometry.worst_kilometres(criteria, mixes)
-    legs = {tuple(walk.legs): None for found in searched for walk in found.walks}
-    each = [kilometre_curves(geometry, Walk(one), weights, n, criteria) for one in legs]
+    legs = {tuple(path.legs): None for found in searched for path in found.paths}
+    each = [kilometre_curves(geometry, NetworkPath(one), weights, n, criteria) for one in legs]
     frequency, expected, ratio, intolerable = (np.array(column) for column in zip(*each, strict=True))
-    of_point = {tuple(found.walks[0].legs) for found in searched}
+    of_point = {tuple(found.paths[0].legs) for found in searched}
     if (ratio.max(axis=0) > _NOTABLY_WORSE * ratio[[one in of_point for one in legs]].max(axis=0)).any():
         warn(_MAY_UNDERSTATE)
     worst = np.lexsort([expected, ratio[..., 0], intolerable[..., 0]], axis=0)[-1], np.arange(len(weights))
@@ -49,7 +52,7 @@ def shortlisted_curves(
 
 
 def _far_apart(weights: Array) -> Array:
-    """The first row, and then each time that whose mix is furthest from those taken."""
+    """A few rows of unlike mixes: the first, and then each time that which is furthest from those taken."""
     relative = weights / np.maximum(weights.mean(axis=0), np.finfo(float).tiny)
     mixes = relative / np.maximum(relative.sum(axis=1, keepdims=True), np.finfo(float).tiny)
     taken, gaps = [0], np.abs(mixes - mixes[0]).sum(axis=1)

@@ -12,13 +12,13 @@ from riskhouse.models.core.inputs import Inputs
 from riskhouse.models.core.model import Result
 from riskhouse.models.core.uncertainty.curves import add_verdict
 from riskhouse.models.core.uncertainty.rate_draws import frequency_draws
-from riskhouse.models.pipeline.compute import figures
+from riskhouse.models.pipeline.compute import main_results
 from riskhouse.models.pipeline.frequency.failure_frequencies import base_frequencies, ignited_per_km_year
 from riskhouse.models.pipeline.geometry import Geometry, geometry_of
 from riskhouse.models.pipeline.individual.risk import LEVELS_PER_YEAR
-from riskhouse.models.pipeline.sampling import batch_evaluation as responses
+from riskhouse.models.pipeline.sampling import batch_evaluation
 from riskhouse.models.pipeline.sampling.appraisal import ROUTE, WORST_KM, level_text
-from riskhouse.models.pipeline.sampling.candidate_kilometres import shortlisted_curves
+from riskhouse.models.pipeline.sampling.candidate_kilometres import candidate_curves
 from riskhouse.models.pipeline.study.schema import PipelineStudy
 
 LONGEST_SEARCHED_M = 5000
@@ -31,8 +31,9 @@ def with_sampler(
     inputs: Inputs,
     known: Geometry | None = None,
 ) -> Result:
+    """What `compute` gives, with the means to sample the study and to compute variants on the same geometry."""
     geometry = geometry_of(study, inputs, known)
-    again = partial(with_sampler, figures, known=geometry)
+    again = partial(with_sampler, main_results, known=geometry)
     return replace(compute(study, inputs, geometry), sampler=partial(_sample, study, inputs, geometry), again=again)
 
 
@@ -42,12 +43,12 @@ def _sample(study: PipelineStudy, inputs: Inputs, geometry: Geometry, draws: Dra
         _add_curves(sampled, study, inputs, geometry, ignited, draws)
     _add_receptors(sampled, study, geometry, ignited, draws)
     names = geometry.lines.segments["segment"]
-    wanted = names.is_in([figure.subject for figure in draws.figures if figure.quantity == DISTANCE])
+    wanted = names.is_in([metric.subject for metric in draws.figures if metric.quantity == DISTANCE])
     segments = wanted.arg_true().to_numpy().astype(np.intp)
     # Most segments of a network are the same pipe.
     pipes = geometry.unit_fires.of(segments).signature
     _, first, pipe = np.unique(pipes, axis=0, return_index=True, return_inverse=True)
-    distances_m = responses.safety_distances(geometry, ignited, segments[first])[:, pipe]
+    distances_m = batch_evaluation.safety_distances(geometry, ignited, segments[first])[:, pipe]
     for name, of_segment in zip(names.filter(wanted), distances_m.transpose(1, 2, 0), strict=True):
         for level, distance_m in zip(LEVELS_PER_YEAR, of_segment, strict=True):
             sampled.values[Metric(DISTANCE, name, level_text(level))] = distance_m
@@ -55,7 +56,7 @@ def _sample(study: PipelineStudy, inputs: Inputs, geometry: Geometry, draws: Dra
 
 
 def _ignited_per_km_year(study: PipelineStudy, draws: Draws) -> Array:
-    """By sample, and by hole and cause as `base_frequencies` lists them."""
+    """Fires per km and year by sample, and by hole and cause as `base_frequencies` lists them."""
     columns = []
     for number, hole in enumerate(study.hole, 1):
         ignition = draws.of(f"hole[{number}].ignition_probability", hole.ignition_probability)
@@ -70,12 +71,12 @@ def _ignited_per_km_year(study: PipelineStudy, draws: Draws) -> Array:
 def _add_curves(
     sampled: Sampled, study: PipelineStudy, inputs: Inputs, geometry: Geometry, ignited: Array, draws: Draws
 ) -> None:
-    """The worst kilometre is sought anew in each sample, where a criterion is stated for it."""
-    worst_km_curves = responses.worst_km_curves
+    """Add the sampled F/N curves and verdicts. A criterion stated per km gets each sample's own worst kilometre."""
+    worst_km_curves = batch_evaluation.worst_km_curves
     if geometry.vicinity.length_m.sum() > LONGEST_SEARCHED_M:
         at_point = ignited_per_km_year(study, base_frequencies(study, inputs)[0])
-        worst_km_curves = partial(shortlisted_curves, at_point=at_point, warn=sampled.warnings.append)
-    for subject, curves_of in ((ROUTE, responses.route_curves), (WORST_KM, worst_km_curves)):
+        worst_km_curves = partial(candidate_curves, at_point=at_point, warn=sampled.warnings.append)
+    for subject, curves_of in ((ROUTE, batch_evaluation.route_curves), (WORST_KM, worst_km_curves)):
         judged = [line for line in study.all_criteria() if line.per_km == (subject == WORST_KM)]
         if subject in draws.curve_n:
             # The band belongs to the stored curve, whose kilometre is the worst by the study's first criterion.
@@ -90,9 +91,9 @@ def _add_curves(
 
 def _add_receptors(sampled: Sampled, study: PipelineStudy, geometry: Geometry, ignited: Array, draws: Draws) -> None:
     named = {Metric(INDIVIDUAL_RISK, receptor.name): index for index, receptor in enumerate(study.receptor)}
-    wanted = {figure: index for figure, index in named.items() if figure in draws.figures}
-    risks = geometry.parts.weights(ignited) @ geometry.receptor_risks[:, list(wanted.values())]
-    for figure, risk in zip(wanted, risks.T, strict=True):
-        sampled.values[figure] = risk
+    wanted = {metric: index for metric, index in named.items() if metric in draws.figures}
+    risks = geometry.components.weights(ignited) @ geometry.receptor_risks[:, list(wanted.values())]
+    for metric, risk in zip(wanted, risks.T, strict=True):
+        sampled.values[metric] = risk
         for level in _JUDGED_LEVELS_PER_YEAR:
-            sampled.findings[figure._replace(detail=level_text(level)), "exceeded"] = risk > level
+            sampled.findings[metric._replace(detail=level_text(level)), "exceeded"] = risk > level

@@ -9,7 +9,7 @@ from numpy.typing import NDArray
 from riskhouse.models.core.arrays import Array, Index
 from riskhouse.models.core.curves.fn import Curve, fn_curve
 from riskhouse.models.pipeline.consequence.fires import Fires
-from riskhouse.models.pipeline.frequency.risk_components import Parts
+from riskhouse.models.pipeline.frequency.risk_components import RiskComponents
 
 
 class Accidents(NamedTuple):
@@ -20,10 +20,10 @@ class Accidents(NamedTuple):
     length_m: Array
     """The cell's length, times the period's share of the time and the bearing's probability."""
     fire: NDArray[Any]
-    """Segment × holes + hole."""
+    """The index of its segment and hole: segment × holes + hole."""
 
     @staticmethod
-    def joined(some: Sequence["Accidents"]) -> "Accidents":
+    def concatenated(some: Sequence["Accidents"]) -> "Accidents":
         return some[0] if len(some) == 1 else Accidents(*map(np.concatenate, zip(*some, strict=True)))
 
     def take(self, some: Index | slice) -> "Accidents":
@@ -35,26 +35,26 @@ class Accidents(NamedTuple):
     def frequency_per_year(self, fires: Fires) -> Array:
         return np.asarray(fires.frequency_per_m_year.take(self.fire) * self.length_m)
 
-    def by_part(self, parts: Parts) -> Array:
-        """By part and accident: its frequency for a weight of 1."""
-        return parts.by_fire(self.fire) * self.length_m
+    def by_component(self, components: RiskComponents) -> Array:
+        """The frequency by component and accident, for a weight of 1."""
+        return components.by_fire(self.fire) * self.length_m
 
     def curve(self, fires: Fires) -> Curve:
         return fn_curve(self.fatalities, self.frequency_per_year(fires))
 
 
-class Steps(NamedTuple):
-    """The accidents sorted once and for all, since there may be millions."""
+class CurveSteps(NamedTuple):
+    """The steps of the route's F/N curve: its accidents sorted once and for all, since there may be millions."""
 
     n: Array
-    """Every toll, rising."""
+    """Every distinct number of fatalities, rising."""
     step: NDArray[Any]
-    """Of each accident, the index of its toll."""
+    """Each accident's index in `n`."""
 
     @staticmethod
-    def of(accidents: Accidents) -> "Steps":
+    def of(accidents: Accidents) -> "CurveSteps":
         n, step = np.unique(accidents.fatalities, return_inverse=True)
-        return Steps(n, step.astype(np.int32))
+        return CurveSteps(n, step.astype(np.int32))
 
     def n_or_more(self, frequency_per_year: Array) -> Array:
         return np.cumsum(np.bincount(self.step, frequency_per_year, len(self.n))[::-1], dtype=np.float64)[::-1]

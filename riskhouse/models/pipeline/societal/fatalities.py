@@ -1,4 +1,4 @@
-"""Societal risk: how many a fire kills, for each hole and release point along the route."""
+"""Societal risk: how many a fire kills, for each hole, bearing and release point along the route."""
 
 import math
 from collections.abc import Callable, Iterator, Sequence
@@ -17,8 +17,9 @@ from riskhouse.models.pipeline.consequence.lookup import (
     chance_by_angle_and_distance,
     chance_by_square,
 )
-from riskhouse.models.pipeline.population import population_cells as patches
+from riskhouse.models.pipeline.population import population_cells
 from riskhouse.models.pipeline.population.people import People
+from riskhouse.models.pipeline.population.population_cells import PopulationCells
 from riskhouse.models.pipeline.route.network import Network
 from riskhouse.models.pipeline.route.stretches import Stretch
 from riskhouse.models.pipeline.societal.accidents import Accidents
@@ -29,7 +30,7 @@ _CELLS_M = np.array([0.01, 0.02, 0.05, 0.1, 0.2, 0.5, 1.0, 2.0, 2.5, 5.0])
 _FINEST, _COARSEST = 1 / 100, 1 / 4  # cells, in multiples of the fire's scale
 _CELLS_A_HOLE, _PAIRS_A_HOLE = 2e6, 2e8  # past these, on the whole route, cells grow towards the coarsest
 _PEOPLE_APART = 1 / 4  # in multiples of the fire's scale; an even spread then counts true to 0.2%
-_POINTS_A_PATCH_SIDE = 4
+_POINTS_A_CELL_SIDE = 4
 _SLIVER_M = 1e-6
 _BLOCK_CELLS = 32
 _PAIRS_AT_ONCE = 4096
@@ -38,7 +39,7 @@ _PAIRS_AT_ONCE = 4096
 @dataclass(frozen=True)
 class _Periods:
     share: Array
-    """Of the time."""
+    """Each period's share of the time."""
     exposed: Array
     """People by day and by night, times this matrix, are the people exposed in each period."""
 
@@ -51,6 +52,7 @@ def accidents_along(
     presence: Presence,
     progress: Callable[[str], None],
 ) -> Accidents:
+    """Every accident on the route that kills anyone. `footprints` are by segment and hole."""
     periods, holes = _periods(people, presence), footprints.scale_m.shape[1]
     route_m = sum(stretch.axis_m[-1] - stretch.axis_m[0] for stretch in stretches)
 
@@ -78,26 +80,26 @@ def accidents_along(
         axis_m, fatalities, length_m, fire = columns[:, np.argsort(columns[0], kind="stable")]
         return Accidents(axis_m, fatalities, length_m, fire.astype(np.int32))
 
-    return Accidents.joined(in_parallel(on, stretches, "fatalities", progress))
+    return Accidents.concatenated(in_parallel(on, stretches, "fatalities", progress))
 
 
 def _periods(people: People, presence: Presence) -> _Periods:
     by_day, by_night = presence.exposed_by_day_and_night
-    if by_day == by_night and all(np.array_equal(*counts.T) for counts in (people.people, people.patches.people)):
+    if by_day == by_night and all(np.array_equal(*counts.T) for counts in (people.people, people.cells.people)):
         return _Periods(np.ones(1), np.array([[by_day], [0]]))
     return _Periods(np.array([presence.day_share, 1 - presence.day_share]), np.diag([by_day, by_night]))
 
 
 def _within_reach(
-    stretch: Stretch, footprint: Footprint, scale_m: float, points: Array, at_points: Array, areas: patches.Patches
+    stretch: Stretch, footprint: Footprint, scale_m: float, points: Array, at_points: Array, areas: PopulationCells
 ) -> tuple[Array, Array]:
-    """Points in order of x, and their people. Areas are spread as finely as this fire needs."""
+    """The points within reach, in order of x, and their people. Areas are spread as finely as this fire needs."""
     reach_m, spacing_m = footprint.reach * scale_m, _PEOPLE_APART * scale_m
     if len(areas.people):
-        areas = patches.cut_down(
-            areas, _POINTS_A_PATCH_SIDE * spacing_m, lambda at, radius_m: stretch.may_be_within(at, reach_m + radius_m)
+        areas = population_cells.subdivided(
+            areas, _POINTS_A_CELL_SIDE * spacing_m, lambda at, radius_m: stretch.may_be_within(at, reach_m + radius_m)
         )
-        spread, at_spread = patches.as_points(areas, spacing_m)
+        spread, at_spread = population_cells.as_points(areas, spacing_m)
         points, at_points = np.concatenate([points, spread]), np.concatenate([at_points, at_spread])
     near = np.flatnonzero(stretch.may_be_within(points, reach_m))
     near = near[np.argsort(points[near, 0])]
@@ -105,7 +107,7 @@ def _within_reach(
 
 
 def _cell_edges_m(stretch: Stretch, footprint: Footprint, scale_m: float, points: int, route_m: float) -> Array:
-    """Whole blocks of cells. Those past the stretch's end have no length."""
+    """The edges of the cells along a stretch, in whole blocks. Cells past the stretch's end have no length."""
     start_m, end_m, reach_m = stretch.axis_m[0], stretch.axis_m[-1], footprint.reach * scale_m
     seen_by_a_fire = points * 2 * reach_m / (end_m - start_m + 2 * reach_m)
     affordable_m = footprint.bearings * route_m * max(1 / _CELLS_A_HOLE, seen_by_a_fire / _PAIRS_A_HOLE)

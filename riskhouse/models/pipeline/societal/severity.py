@@ -1,4 +1,4 @@
-"""How bad a set of accidents is by a criterion, for many weights of the parts at once."""
+"""How bad a set of accidents is by a criterion, for many weights of the components at once."""
 
 import math
 
@@ -15,25 +15,28 @@ TIE = 10.0 ** (1 - _DIGITS)
 
 
 def highest(values: Array, weights: Array) -> Array:
-    """By row and sample, the highest weighted sum. `values` are by part, row and step, and none is negative.
+    """The highest weighted sum by row and sample. `values` are by component, row and step, and not negative.
 
-    A block of steps is looked into only where the highest of its parts could add up to more than is known already.
+    A block of steps is looked into only where its components' highest values could add up to more than is known.
     """
-    parts, rows, steps = values.shape
+    components, rows, steps = values.shape
     if len(weights) <= _FEW_SAMPLES or not steps:
         return np.asarray(np.einsum("sk,krn->rsn", weights, values).max(axis=2, initial=0))
     size = math.isqrt(steps)
-    blocks = np.pad(values, ((0, 0), (0, 0), (0, -steps % size))).reshape(parts, rows, -1, size)
+    blocks = np.pad(values, ((0, 0), (0, 0), (0, -steps % size))).reshape(components, rows, -1, size)
     found = np.tensordot(blocks[..., 0], weights, (0, 1)).max(axis=1)
-    hopeful = np.tensordot(blocks.max(axis=3), weights, (0, 1)) > found[:, None]
-    for row, block in zip(*np.nonzero(hopeful.any(axis=2)), strict=True):
-        some = np.flatnonzero(hopeful[row, block])
+    promising = np.tensordot(blocks.max(axis=3), weights, (0, 1)) > found[:, None]
+    for row, block in zip(*np.nonzero(promising.any(axis=2)), strict=True):
+        some = np.flatnonzero(promising[row, block])
         found[row, some] = np.maximum(found[row, some], (weights[some] @ blocks[:, row, block]).max(axis=1))
     return np.asarray(found)
 
 
 def against_line(n: Array, n_or_more: Array, criterion: Criterion) -> tuple[Array, Array]:
-    """For falling n, along the last axis: F over the line as far as that sees; and F of the tolls that it forbids."""
+    """F over the criterion's line, as far as that applies; and F of the accidents that are larger than it allows.
+
+    The last axis is that of `n`, which falls.
+    """
     seen = np.count_nonzero(n >= criterion.min_fatalities)
     line = criterion.frequency_at_one_per_year * n[:seen] ** criterion.slope
     forbidden = np.count_nonzero(n > (criterion.max_fatalities or np.inf))
@@ -41,7 +44,7 @@ def against_line(n: Array, n_or_more: Array, criterion: Criterion) -> tuple[Arra
 
 
 def severities(ratio: Array, forbidden_per_year: Array, deaths: Array, central_deaths: Array) -> Array:
-    """A last axis that decides in turn: whether it is intolerable, the ratio, the deaths, and how central those are.
+    """Sort keys along a last axis: whether it is intolerable, the ratio, the deaths, and how central those are.
 
     Many kilometres hold the same worst accidents. Rounded, they tie, and the expected deaths decide.
     """
@@ -54,7 +57,7 @@ def is_worse(one: Array, other: Array) -> NDArray[np.bool_]:
 
 
 def worst_of(severity: Array) -> Index:
-    """By sample, the first of the worst along the first axis."""
+    """For each sample, the index of the first of the worst severities along the first axis."""
     tied = np.ones(severity.shape[:2], bool)
     for value in np.moveaxis(severity, -1, 0):
         tied &= value == value.max(axis=0, where=tied, initial=-np.inf)

@@ -1,4 +1,4 @@
-"""Failures by cause and hole (Jo et al., table 1: European transmission lines, 1970-1998)."""
+"""The default failure frequencies, by cause and hole (Jo et al., table 1: European transmission lines, 1970-1998)."""
 
 from typing import Literal
 
@@ -19,7 +19,7 @@ PAPER_CAUSES = tuple(_TABLE_1)
 
 
 def cause_shares(hole: PaperHole) -> dict[str, float]:
-    """Shares, since the rows do not add up to the total that the paper works with."""
+    """Each cause's share of a hole's failures. The table's rows do not add up to the total that the paper uses."""
     column = list(HOLE_SHARES).index(hole)
     failures = {cause: frequency * percentages[column] for cause, (frequency, percentages) in _TABLE_1.items()}
     return {cause: frequency / sum(failures.values()) for cause, frequency in failures.items()}

@@ -20,7 +20,7 @@ _COLUMNS = ("name", *DIAMETER_KEYS, *PRESSURE_KEYS, "frequency_factor")
 
 class Route(Section):
     length_km: Annotated[float, Field(ge=0.001, le=MAX_LENGTH_KM)] | None = None
-    """Straight, along x from (0, 0)."""
+    """The length of a straight route, along x from (0, 0)."""
     points_m: Annotated[list[_Point], Field(min_length=2, max_length=100_000)] | None = None
     file: FilePath | None = None
     layer: Name | None = None

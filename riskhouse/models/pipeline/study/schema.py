@@ -61,7 +61,7 @@ class Hole(Section):
         return PAPER_CAUSES if self.causes_as else tuple(self.frequency_by_cause_per_km_year or ())
 
     def frequencies(self) -> list[tuple[str, Mapping[Any, float], Any]]:
-        """Each with its key, and its shares by cause. A cause that is not known is None."""
+        """Each stated frequency as its key, its shares by cause, and its value. An unknown cause is None."""
         if (by_cause := self.frequency_by_cause_per_km_year) is not None:
             return [(f"frequency_by_cause_per_km_year.{cause}", {cause: 1.0}, one) for cause, one in by_cause.items()]
         shares: Mapping[Any, float] = cause_shares(self.causes_as) if self.causes_as else {None: 1.0}

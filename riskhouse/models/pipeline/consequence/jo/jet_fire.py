@@ -18,7 +18,7 @@ def death_probability(release_kg_per_s: float, distance_m: Array) -> Array:
 
 
 def half_lethal_distance_m(release_kg_per_s: Array) -> Array:
-    """Eq. 1 solved for a probit of 5."""
+    """The distance at which half die: eq. 1 solved for a probit of 5."""
     return (release_kg_per_s * math.exp((16.67 - 5) / 3.4)) ** (1 / 2.09)
 
 
