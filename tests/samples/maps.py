@@ -10,6 +10,7 @@ import shapely
 from pyproj import Transformer
 
 from riskhouse.models.core.inputs import Inputs
+from riskhouse.models.pipeline.compute import main_results
 from riskhouse.models.studies import compute_study, parse_study
 from riskhouse.refresh.studies.named_files import NamedFiles
 from riskhouse.workspace.layout import Layout
@@ -74,9 +75,18 @@ def receptors(people):
     )
 
 
-def run(folder, text):
+def _study_and_inputs(folder, text):
     study = parse_study(tomllib.loads(text if text.startswith("kind") else PIPE + text))
-    return compute_study(study, Inputs(read_file=NamedFiles(Layout(folder), study).read))
+    return study, Inputs(read_file=NamedFiles(Layout(folder), study).read)
+
+
+def run(folder, text):
+    return compute_study(*_study_and_inputs(folder, text))
+
+
+def run_without_maps(folder, text):
+    """The point results without contours, kilometres and warnings, in half the time."""
+    return main_results(*_study_and_inputs(folder, text)).frames()
 
 
 def warned(tables):

@@ -6,7 +6,17 @@ import shapely
 from pyproj import Geod
 
 from tests.models.pipeline import brute_force
-from tests.samples.maps import LOCAL, expected_deaths, moved, receptors, run, write_map, write_points, write_raster
+from tests.samples.maps import (
+    LOCAL,
+    expected_deaths,
+    moved,
+    receptors,
+    run,
+    run_without_maps,
+    write_map,
+    write_points,
+    write_raster,
+)
 
 TANGLE = [
     [(0, 0), (700, 0), (1100, 350), (1100, 1200), (800, 900)],
@@ -19,12 +29,13 @@ ROUTE = 'criteria = ["nl-pipeline", "uk-hse"]\nroute.file = "route.geojson"\n'
 def test_bends_ends_crossings_and_neighbours_add_up(tmp_path):
     places = [(0, 0), (-90, 20), (350, 30), (385, 0), (760, -40), (1000, 1000), (1250, 1300), (1500, -200)]
     write_map(tmp_path / "route.geojson", TANGLE)
-    tables = run(tmp_path, ROUTE + receptors([(*place, 1) for place in places]))
+    tables = run_without_maps(tmp_path, ROUTE + receptors([(*place, 1) for place in places]))
     expected = brute_force.individual_risk(TANGLE, places)
     assert tables["individual_risk"]["risk_per_year"].to_list() == pytest.approx(expected.tolist(), rel=4e-3, abs=0)
 
 
 @pytest.mark.parametrize(("diameter_mm", "pressure_bar", "within_m"), [(762, 70, 1.5), (150, 16, 0.5)])
+@pytest.mark.long
 def test_every_contour_lies_where_the_risk_is_its_level(tmp_path, diameter_mm, pressure_bar, within_m):
     write_map(tmp_path / "route.geojson", TANGLE)
     study = f'kind = "pipeline"\ndiameter_mm = {diameter_mm}\npressure_bar = {pressure_bar}\n{ROUTE}'
@@ -46,7 +57,7 @@ def test_every_contour_lies_where_the_risk_is_its_level(tmp_path, diameter_mm, p
 def test_the_worst_kilometre_turns_off_at_a_junction(tmp_path, trunk):
     people = [(1900, 40, 200), (2040, 420, 200)]
     write_map(tmp_path / "route.geojson", [*trunk, [(2000, 1500), (2000, 0)]])
-    tables = run(tmp_path, ROUTE + receptors(people))
+    tables = run_without_maps(tmp_path, ROUTE + receptors(people))
     turning = brute_force.worst_ratio(*brute_force.accidents([(0, 0), (2000, 0), (2000, 1500)], people))
     straight = brute_force.worst_ratio(*brute_force.accidents([(0, 0), (4000, 0)], people))
     assert turning > 1.5 * straight
@@ -65,7 +76,8 @@ def test_a_school_where_lines_meet_is_not_cut_in_two(tmp_path, cut):
         "ring": [[(0, 0), (2000, 0), (2000, 2000), (-2000, 2000), (-2000, 0), (0, 0)]],
     }[cut]
     write_map(tmp_path / "route.geojson", lines)
-    ours = run(tmp_path, ROUTE + receptors([(0, 90, 300)]))["verdicts"].filter(criterion="nl-pipeline")["ratio"].item()
+    verdicts = run_without_maps(tmp_path, ROUTE + receptors([(0, 90, 300)]))["verdicts"]
+    ours = verdicts.filter(criterion="nl-pipeline")["ratio"].item()
     assert ours == pytest.approx(
         brute_force.ratio(*brute_force.accidents([(-500, 0), (500, 0)], [(0, 90, 300)])), 0.015
     )
@@ -87,7 +99,7 @@ def test_each_kilometre_meets_the_plain_sum(tmp_path):
     assert rows["expected_fatalities_per_year"].to_list() == pytest.approx(expected, rel=2e-3)
 
 
-@pytest.mark.parametrize("form", ["raster", "squares", "ragged polygon"])
+@pytest.mark.parametrize("form", ["raster", pytest.param("squares", marks=pytest.mark.long), "ragged polygon"])
 def test_an_even_population_gives_the_closed_form(tmp_path, form):
     """A fire kills density × π r50² exp(2 / (3.4 × 2.09)²), wherever it is."""
     per_m2, line = 0.004, [(0, 0), (900, 300), (1000, 1200)]
@@ -122,7 +134,7 @@ def test_distances_are_true_metres_anywhere_on_a_continent(tmp_path):
     (tmp_path / "route.geojson").write_text(shapely.to_geojson(shapely.MultiLineString(lines)))
     beside = [geod.fwd(*line.coords[5], geod.inv(*line.coords[5], *line.coords[6])[0] + 90, 200) for line in lines]
     listed = "".join(f'[[receptor]]\nname = "{x}"\nlongitude = {x}\nlatitude = {y}\n' for x, y, _ in beside)
-    tables = run(tmp_path, ROUTE + listed)
+    tables = run_without_maps(tmp_path, ROUTE + listed)
     (expected,) = brute_force.individual_risk([[(-800, 0), (800, 0)]], [(0, 200)])
     assert tables["individual_risk"]["risk_per_year"].to_list() == pytest.approx([expected] * 4, rel=2e-3)
     assert tables["pipeline_segments"]["length_km"].item() == pytest.approx(4 * 1.8, rel=1e-6)

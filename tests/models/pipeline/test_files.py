@@ -8,6 +8,7 @@ import polars as pl
 import pytest
 import shapely
 
+from riskhouse.messages import code_of, codes_in
 from riskhouse.models import StudyRefusedError
 from tests.models.pipeline import brute_force
 from tests.samples.maps import (
@@ -17,6 +18,7 @@ from tests.samples.maps import (
     moved,
     receptors,
     run,
+    run_without_maps,
     warned,
     write_map,
     write_points,
@@ -48,7 +50,7 @@ def refusal(folder, text):
     [
         ("길.shp", "EPSG:5179"),
         ("a.gpkg", "EPSG:3857"),
-        ("a.gpkg", "EPSG:4326"),
+        pytest.param("a.gpkg", "EPSG:4326", marks=pytest.mark.long),
         ("a.kml", "EPSG:4326"),
         ("a.fgb", "EPSG:32652"),
     ],
@@ -68,7 +70,9 @@ def test_a_zipped_shapefile_and_geojson_from_notepad(folder):
             package.write(folder / f"a.{ending}", f"folder/a.{ending}")
     (folder / "b.json").write_text((folder / "route.geojson").read_text(), "utf-16")
     for name in ("a.zip", "b.json"):
-        assert expected_deaths(run(folder, f'route.file = "{name}"\n{POINTS}')) == pytest.approx(DEATHS, rel=2e-3)
+        assert expected_deaths(run_without_maps(folder, f'route.file = "{name}"\n{POINTS}')) == pytest.approx(
+            DEATHS, rel=2e-3
+        )
 
 
 def test_parts_repeated_points_and_valves(folder):
@@ -140,7 +144,7 @@ def test_a_missing_crs_is_asked_for(folder):
     write_map(folder / "a.shp", [LINE], "EPSG:5179")
     (folder / "a.prj").unlink()
     assert "does not say its CRS" in refusal(folder, 'route.file = "a.shp"')
-    tables = run(folder, f'route = {{ file = "a.shp", crs = "EPSG:5179" }}\n{POINTS}')
+    tables = run_without_maps(folder, f'route = {{ file = "a.shp", crs = "EPSG:5179" }}\n{POINTS}')
     assert expected_deaths(tables) == pytest.approx(DEATHS, rel=2e-3)
 
 
@@ -148,7 +152,7 @@ def test_one_of_several_layers_is_asked_for(folder):
     write_map(folder / "a.gpkg", [[(0, 5000), (90, 5000)]], layer="planned")
     write_map(folder / "a.gpkg", [LINE], layer="built")
     assert "planned, built" in refusal(folder, 'route.file = "a.gpkg"')
-    tables = run(folder, f'route = {{ file = "a.gpkg", layer = "built" }}\n{POINTS}')
+    tables = run_without_maps(folder, f'route = {{ file = "a.gpkg", layer = "built" }}\n{POINTS}')
     assert expected_deaths(tables) == pytest.approx(DEATHS, rel=2e-3)
 
 
@@ -190,7 +194,9 @@ def test_the_same_people_in_every_form(folder):
         'file = "a.geojson", people_column = "n"',
         'file = "a.tif"',
     ):
-        assert expected_deaths(run(folder, f"{ROUTE}population = {{ {keys} }}")) == pytest.approx(DEATHS, rel=2e-3)
+        assert expected_deaths(run_without_maps(folder, f"{ROUTE}population = {{ {keys} }}")) == pytest.approx(
+            DEATHS, rel=2e-3
+        )
 
 
 def test_route_that_a_raster_does_not_cover_is_unknown_not_empty(folder):
@@ -247,8 +253,8 @@ def test_day_and_night_are_separate_accidents(folder):
 
 def test_a_file_for_each_period_and_receptors_on_top(folder):
     one = '[[population]]\nfile = "people.csv"\npeople_column = "people"\nperiod = "{}"\n'
-    assert "other period" in refusal(folder, ROUTE + one.format("day"))
-    tables = run(folder, ROUTE + one.format("day") + one.format("night") + receptors(SCHOOL))
+    assert code_of(refusal(folder, ROUTE + one.format("day"))) == "pipeline.one_period_only"
+    tables = run_without_maps(folder, ROUTE + one.format("day") + one.format("night") + receptors(SCHOOL))
     assert expected_deaths(tables) == pytest.approx(2 * DEATHS, rel=2e-3)
 
 
@@ -259,6 +265,7 @@ def test_schools_do_not_cover_what_the_census_leaves_out(folder):
     assert "does not cover 1.0 km" in warned(run(folder, ROUTE + both))
 
 
+@pytest.mark.long
 def test_an_old_korean_shapefile(folder):
     write_map(folder / "a.shp", [LINE], "EPSG:5174", size=["12.750"], ab=["xy"])
     (folder / "a.cpg").unlink()
@@ -281,6 +288,15 @@ def test_doubtful_routes_are_warned_of(folder):
     assert "short of another" in warnings
 
 
+def test_warnings_keep_their_codes_through_the_cache(folder):
+    write_points(folder / "people.csv", [(400, 0, 2000)])
+    write_map(folder / "route.geojson", [LINE], dn=[None])
+    tables = run(folder, f'route = {{ file = "route.geojson", diameter_mm_column = "dn" }}\n{POINTS}')
+    codes = {code for message in tables.messages for code in codes_in(message)}
+    assert codes >= {"pipeline.empty_cells", "pipeline.study_value", "pipeline.coarse_points"}
+
+
+@pytest.mark.long
 def test_a_changed_file_shows_in_status_and_is_recomputed(workspace):
     write_map(workspace.path / "inbox/a.shp", [LINE], "EPSG:5179", dn=[500])
     (workspace.path / "studies/a.toml").write_text(PIPE + 'route = { file = "inbox/a.shp", diameter_mm_column = "dn" }')

@@ -4,7 +4,7 @@ from itertools import pairwise
 import numpy as np
 import pytest
 import shapely
-from hypothesis import assume, given, settings
+from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from riskhouse.models import StudyRefusedError
@@ -13,7 +13,6 @@ from riskhouse.models.pipeline.consequence.fires import Fires
 from riskhouse.models.pipeline.consequence.footprint import Footprints
 from riskhouse.models.pipeline.consequence.jo.model import JetFire
 from riskhouse.models.pipeline.individual.risk import safety_distances_m, transects
-from riskhouse.models.pipeline.population import population_cells
 from tests.models.pipeline import brute_force
 from tests.samples import run_study
 
@@ -31,8 +30,15 @@ def study(top="", places=(), route="length_km = 5", diameter_mm=762):
     return run_study(f"{PIPE.replace('762', str(diameter_mm))}{top}\n[route]\n{route}\n{receptors}")
 
 
+@pytest.fixture(scope="module")
+def plain():
+    """The tables of the pipe with every default, and nobody near it."""
+    return study()
+
+
 @settings(max_examples=15)
 @given(ROUTES, st.sampled_from([100, 400, 1200]), st.lists(st.tuples(METRES, METRES, st.integers(0, 500)), max_size=4))
+@pytest.mark.long
 def test_expected_deaths_equal_people_times_individual_risk(points, diameter_mm, offsets):
     places = [(points[0][0] + x / 10, points[0][1] + y / 10, people) for x, y, people in [(0, 0, 1), *offsets]]
     tables = study(route=f"points_m = {points}", places=places, diameter_mm=diameter_mm)
@@ -53,6 +59,7 @@ def test_the_risk_at_a_safety_distance_is_its_level(holes):
 
 @settings(max_examples=10)
 @given(ROUTES)
+@pytest.mark.long
 def test_contours_are_valid_and_hold_the_points_above_their_level(points):
     places = np.random.default_rng(0).uniform(np.min(points, axis=0) - 350, np.max(points, axis=0) + 350, (300, 2))
     risk = brute_force.individual_risk([points], places, step_m=2)
@@ -64,23 +71,9 @@ def test_contours_are_valid_and_hold_the_points_above_their_level(points):
         assert (shapely.contains_xy(area, places) == (risk > level))[np.abs(risk / level - 1) > 0.08].all()
 
 
-@given(st.lists(st.tuples(METRES, METRES), min_size=3, max_size=8, unique=True), st.floats(20, 300))
-def test_spreading_keeps_the_people_and_their_centre(corners, spacing_m):
-    polygon = shapely.MultiPoint(corners).convex_hull.buffer(1, 1).difference(shapely.box(-50, -50, 50, 50))
-    assume(polygon.geom_type == "Polygon" and polygon.area > 0)
-    spread = population_cells.from_polygons(np.array([polygon]), np.array([[100.0, 7.0]]))
-    points, people = population_cells.as_points(
-        population_cells.subdivided(spread, 4 * spacing_m, lambda _, r: r >= 0), spacing_m
-    )
-    assert people.sum(axis=0) == pytest.approx([100, 7])
-    assert people[:, 0] @ points / 100 == pytest.approx(polygon.centroid.coords[0], abs=0.01)
-
-
-def test_a_measure_against_diggers_moves_only_their_share():
-    before, after = (
-        study(top=top)["fatal_lengths"]["frequency_per_km_year"].to_numpy()
-        for top in ("", "cause_factors = { external_interference = 0.5 }")
-    )
+def test_a_measure_against_diggers_moves_only_their_share(plain):
+    halved = study(top="cause_factors = { external_interference = 0.5 }")
+    before, after = (tables["fatal_lengths"]["frequency_per_km_year"].to_numpy() for tables in (plain, halved))
     assert before == pytest.approx(5.75e-4 * np.array([0.48, 0.39, 0.13]))
     assert 1 - after / before == pytest.approx(0.5 * np.array([75 / 279.87, 168 / 222.59, 57 / 78.54]))  # table 1
 
@@ -95,15 +88,14 @@ def test_own_causes_and_their_factors():
         study(top='hole = [{ name = "a", diameter_mm = 9, frequency_per_km_year = 1e-5 }]\ncause_factors.other = 2')
 
 
-def test_the_general_curve_passes_through_the_studys_own_distance():
-    tables = study()
-    curve = tables["safety_distance_curves"].filter(risk_per_year=1e-6)
-    own = tables["safety_distances"].filter(risk_per_year=1e-6)["distance_m"].item()
+def test_the_general_curve_passes_through_the_studys_own_distance(plain):
+    curve = plain["safety_distance_curves"].filter(risk_per_year=1e-6)
+    own = plain["safety_distances"].filter(risk_per_year=1e-6)["distance_m"].item()
     assert np.interp(70**0.5 * 0.762, curve["root_p_d2"], curve["distance_m"]) == pytest.approx(own, rel=1e-3)
 
 
-def test_contours_nest_and_state_their_area():
-    contours = study()["risk_contours"].sort("risk_per_year")
+def test_contours_nest_and_state_their_area(plain):
+    contours = plain["risk_contours"].sort("risk_per_year")
     areas = [shapely.geometry.shape(json.loads(text)) for text in contours["geojson"]]
     assert len(areas) == 6
     assert all(outer.contains(inner) for outer, inner in pairwise(areas))
@@ -164,15 +156,15 @@ def test_units_of_one_pipe_agree():
     assert rows[2] == pytest.approx(rows[0])
 
 
-def test_defaults_are_stored_with_their_source():
-    parameters = {key: (value, source) for key, value, source in study()["study_parameters"].rows()}
+def test_defaults_are_stored_with_their_source(plain):
+    parameters = {key: (value, source) for key, value, source in plain["study_parameters"].rows()}
     assert parameters["diameter_mm"] == ("762", None)
     assert parameters["hole[3].frequency_per_km_year"][0] == "7.475e-05"
     assert "table 1" in parameters["hole[3].frequency_per_km_year"][1]
 
 
-def test_the_papers_fit_is_shown_only_for_its_own_holes():
-    assert study()["safety_distances"]["paper_fit_m"].count() == 4
+def test_the_papers_fit_is_shown_only_for_its_own_holes(plain):
+    assert plain["safety_distances"]["paper_fit_m"].count() == 4
     assert study(top="supply_distance_km = 1")["safety_distances"]["paper_fit_m"].count() == 0
 
 

@@ -7,6 +7,7 @@ from riskhouse.models import StudyRefusedError
 from riskhouse.models.core.inputs import Inputs
 from riskhouse.models.pipeline.sampling import sampler
 from tests.samples import run_study
+from tests.samples.maps import run_without_maps
 from tests.samples.uncertain import band, percentiles
 
 DEATHS, RISK = "expected_fatalities_per_year", "individual_risk_per_year"
@@ -60,16 +61,16 @@ def test_one_linked_rate_for_all_holes_scales_every_result_by_its_gamma():
         ("corrosion = 1 ", 0, 20, None),
         ("digging = 2e-4", 0, 0.01, None),  # moves the worst kilometre from the flats to the yard
         ("ignition_probability = 0.5", 0, 1, None),
-        ("pressure_barg = 50", 30, 70, 20),
+        pytest.param("pressure_barg = 50", 30, 70, 20, marks=pytest.mark.long),
     ],
 )
-def test_the_ends_of_a_band_are_the_point_model_at_that_percentile(old, low, high, runs):
+def test_the_ends_of_a_band_are_the_point_model_at_that_percentile(old, low, high, runs, tmp_path):
     key = old.partition(" = ")[0]
     text = LINE.replace(old, f'{key} = {{ distribution = "uniform", min = {low}, max = {high} }}')
     results = run_study("sampling.model_runs = 20\n" + text)
     assert results["samplings"]["model_runs"][0] == runs
     for end, share in (("p05", 0.05), ("p95", 0.95)):
-        point = run_study(LINE.replace(old, f"{key} = {low + share * (high - low)}"))
+        point = run_without_maps(tmp_path, LINE.replace(old, f"{key} = {low + share * (high - low)}"))
         tolerance = 0.1 if runs else 0.01
         for verdict in point["verdicts"].filter("governing").iter_rows(named=True):
             assert band(results, "ratio", verdict["subject"])[end] == pytest.approx(verdict["ratio"], rel=tolerance)
@@ -90,9 +91,9 @@ def test_the_ends_of_a_band_are_the_point_model_at_that_percentile(old, low, hig
         ('changes."receptor[flats]".y_m = 200', "y_m = 70", "y_m = 200"),
     ],
 )
-def test_a_measure_gives_what_the_changed_study_gives(change, old, new):
+def test_a_measure_gives_what_the_changed_study_gives(change, old, new, tmp_path):
     results = run_study(f'{LINE}[[measure]]\nname = "it"\ncost_per_year = 1\n{change}')
-    by_hand, effects = run_study(LINE.replace(old, new)), results["measure_effects"]
+    by_hand, effects = run_without_maps(tmp_path, LINE.replace(old, new)), results["measure_effects"]
     assert results["measures"]["risk_after"][0] == pytest.approx(by_hand["verdicts"].filter(subject="route")[DEATHS][0])
     assert sorted(effects.filter(quantity="ratio")["after"]) == sorted(by_hand["verdicts"].filter("governing")["ratio"])
     assert effects.filter(quantity=RISK)["after"].to_list() == by_hand["individual_risk"]["risk_per_year"].to_list()
@@ -169,6 +170,7 @@ def test_a_band_is_that_of_the_kilometre_whose_curve_is_stored():
     assert (steps["n"], steps["p50"]) == pytest.approx((curve["n"], curve["frequency_per_year"]), rel=1e-3)
 
 
+@pytest.mark.long
 def test_a_long_route_is_not_run_again_a_thousand_times():
     text = "sampling.model_runs = 1000\n" + LINE.replace("length_km = 3", "length_km = 1000")
     with pytest.raises(StudyRefusedError, match=r"pressure_barg: .* 1,002 runs .* model_runs to at most 498"):

@@ -20,7 +20,7 @@ from riskhouse.models.pipeline.study.schema import Hole, PipelineStudy
 from riskhouse.models.studies import compute_study, parse_study
 from tests.models.pipeline import brute_force
 from tests.samples import run_study
-from tests.samples.maps import LOCAL, expected_deaths, moved, receptors, run, write_map, write_raster
+from tests.samples.maps import LOCAL, expected_deaths, moved, receptors, run, run_without_maps, write_map, write_raster
 from tests.samples.uncertain import band
 
 HOLES = """hole = [
@@ -179,7 +179,9 @@ def test_a_leaning_fire_kills_its_share_of_an_even_population_by_day_and_night(c
     write_map(tmp_path / "route.geojson", [[(0, 0), (60, 30)]])
     write_raster(tmp_path / "people.tif", [[0.004 * 2000**2]], 2000, (-1000, 1000))
     presence = "presence = { day_share = 0.25, night_indoor_share = 1, indoor_protection = 0.5 }"
-    tables = run(tmp_path, f'{PIPE}route.file = "route.geojson"\npopulation.file = "people.tif"\n{presence}')
+    tables = run_without_maps(
+        tmp_path, f'{PIPE}route.file = "route.geojson"\npopulation.file = "people.tif"\n{presence}'
+    )
     by_day = np.array([0.004 * peak * 2 * np.pi * sigma_m**2 for sigma_m, peak, _ in map(LEANING.bell, (100, 600))])
     per_year = np.multiply(PER_M_YEAR, math.hypot(60, 30))
     assert expected_deaths(tables) == pytest.approx((0.25 + 0.75 / 2) * by_day @ per_year, rel=2e-3)
@@ -190,10 +192,10 @@ def test_a_leaning_fire_kills_its_share_of_an_even_population_by_day_and_night(c
     )
 
 
-def test_samples_follow_the_footprints(choose):
+def test_samples_follow_the_footprints(choose, tmp_path):
     choose(LEANING)
     sampled = run_study(straight_study('frequency_factor = { distribution = "uniform", min = 1, max = 3 }'))
-    at_p95 = run_study(straight_study("frequency_factor = 2.9"))
+    at_p95 = run_without_maps(tmp_path, straight_study("frequency_factor = 2.9"))
     assert band(sampled, "ratio", "worst_km")["p95"] == pytest.approx(at_p95["verdicts"]["ratio"].item(), rel=0.01)
     distances_m = sampled["result_bands"].filter(quantity="safety_distance_m")["p95"].to_list()
     assert distances_m[-3:] == pytest.approx(at_p95["safety_distances"]["distance_m"].to_list()[-3:], rel=0.01)
@@ -208,13 +210,16 @@ def test_the_cache_tells_footprints_apart_by_their_keys_alone(choose):
             store[key] = make()
         return store[key]
 
-    entries = []
-    for model in (ROUND, LEANING, ROUND):
-        choose(model)
-        tables, anew = compute_study(study, Inputs(cached=cached)), compute_study(study, Inputs())
-        assert all(rows.equals(anew[name]) for name, rows in tables.items())
-        entries.append(len(store))
-    assert entries == [entries[0], 2 * entries[0], 2 * entries[0]]
+    def same(tables, others):
+        return all(rows.equals(others[name]) for name, rows in tables.items())
+
+    choose(ROUND)
+    first, entries = compute_study(study, Inputs(cached=cached)), len(store)
+    choose(LEANING)
+    assert same(compute_study(study, Inputs(cached=cached)), compute_study(study, Inputs()))
+    choose(ROUND)
+    assert same(compute_study(study, Inputs(cached=cached)), first)
+    assert len(store) == 2 * entries
 
 
 def test_a_new_key_of_the_study_or_of_a_hole_is_in_the_cache_key_unasked():

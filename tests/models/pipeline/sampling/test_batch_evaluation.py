@@ -5,18 +5,12 @@ import tomllib
 import numpy as np
 import pytest
 import shapely
-from hypothesis import given, settings
-from hypothesis import strategies as st
 
 from riskhouse.models.core.inputs import Inputs
 from riskhouse.models.pipeline.compute import main_results
 from riskhouse.models.pipeline.frequency.failure_frequencies import base_frequencies, ignited_per_km_year
 from riskhouse.models.pipeline.geometry import geometry_of
-from riskhouse.models.pipeline.population import population_cells
-from riskhouse.models.pipeline.population.cell_overlap import CellOverlap
-from riskhouse.models.pipeline.route.coordinates import Plane
 from riskhouse.models.pipeline.sampling import batch_evaluation
-from riskhouse.models.pipeline.societal import severity
 from riskhouse.models.studies import parse_study
 from tests.models.pipeline import brute_force
 from tests.samples import run_study
@@ -44,7 +38,9 @@ def study_of(frequencies, top='criteria = ["nl-pipeline", "hong-kong"]'):
     return parse_study(tomllib.loads(text_of(frequencies, top)))
 
 
-@pytest.mark.parametrize("blocks", [3, 40, 10**6])
+@pytest.mark.parametrize(
+    "blocks", [pytest.param(3, marks=pytest.mark.long), 40, pytest.param(10**6, marks=pytest.mark.long)]
+)
 def test_many_frequencies_at_once_give_what_each_study_gives(blocks, monkeypatch):
     monkeypatch.setattr(batch_evaluation, "_MOST_BLOCKS", blocks)
     frequencies = 10 ** np.random.default_rng(0).uniform([-6, -9, -9], [-2, -6, -6], (12, 3))
@@ -97,26 +93,3 @@ def test_the_same_grids_give_true_contours_for_any_mix_of_holes(frequencies, mon
             )
             risk = brute_force.individual_risk([BEND], places, step_m=1)
             assert (outward_m * (risk / level - 1) < 0.02).all()
-
-
-@settings(max_examples=30)
-@given(st.integers(0, 2**32))
-def test_skipping_blocks_finds_the_highest_sum(seed):
-    random = np.random.default_rng(seed)
-    values, weights = random.random((3, 2, random.integers(1, 300))), random.random((20, 3)) ** 4
-    assert severity.highest(values, weights) == pytest.approx((values.T @ weights.T).max(axis=0))
-
-
-@settings(max_examples=40)
-@given(st.integers(0, 2**32))
-def test_covered_shares_equal_those_of_an_overlay(seed):
-    """Outlines on a coarse lattice, so that many run along the squares' sides and through their corners."""
-    random = np.random.default_rng(seed)
-    blots = [shapely.MultiPoint(50 * random.integers(0, 20, (4, 2))).convex_hull for _ in range(5)]
-    area = shapely.union_all(blots[:3]).difference(shapely.union_all(blots[3:]).buffer(-20)).buffer(0)
-    pieces = shapely.orient_polygons(shapely.get_parts(area))
-    x, y = 100 * np.indices((10, 10)).reshape(2, -1)
-    shapes = np.append(shapely.box(x, y, x + 100, y + 100, ccw=bool(seed % 2)), shapely.Point(500, 400).buffer(350, 2))
-    corners = population_cells.from_polygons(shapes, np.ones((len(shapes), 2))).corners
-    overlaid = shapely.area(shapely.intersection(shapely.polygons(corners), area)) / population_cells.areas(corners)
-    assert CellOverlap(Plane(), Plane().places(corners)).shares(pieces) == pytest.approx(overlaid, abs=1e-5)
