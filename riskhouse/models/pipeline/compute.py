@@ -6,6 +6,7 @@ from typing import Any, NamedTuple
 import numpy as np
 import polars as pl
 
+from riskhouse.messages import joined
 from riskhouse.models.core.arrays import Array
 from riskhouse.models.core.curves.criteria import criterion_row
 from riskhouse.models.core.curves.tables import STUDY_CRITERIA
@@ -14,32 +15,31 @@ from riskhouse.models.core.model import Result
 from riskhouse.models.core.study.schema import Parameter
 from riskhouse.models.core.tables import ResultTable
 from riskhouse.models.pipeline import map_tables, tables
-from riskhouse.models.pipeline import warnings as cautions
-from riskhouse.models.pipeline.consequence import release
-from riskhouse.models.pipeline.consequence.reference_distances import potential_impact_radius_m
-from riskhouse.models.pipeline.frequency.holes import Holes, base_frequencies, holes_of, ignited_per_km_year
+from riskhouse.models.pipeline.consequence import choice
+from riskhouse.models.pipeline.consequence.fires import Holes, holes_of
+from riskhouse.models.pipeline.consequence.impact_radius import potential_impact_radius_m
+from riskhouse.models.pipeline.frequency.failure_frequencies import base_frequencies, ignited_per_km_year
 from riskhouse.models.pipeline.geometry import Geometry, geometry_of
-from riskhouse.models.pipeline.individual.cross_sections import (
+from riskhouse.models.pipeline.results.cross_sections import (
     cross_section_tables,
     safety_distance_rows,
     transect_segments,
 )
-from riskhouse.models.pipeline.individual.maps import tables_of_map
-from riskhouse.models.pipeline.population.people import People
+from riskhouse.models.pipeline.results.maps import map_rows
+from riskhouse.models.pipeline.results.societal_risk import kilometre_tables, societal_tables
+from riskhouse.models.pipeline.results.warnings import (
+    UNKNOWN_LAND,
+    coverage_caveat,
+    kilometre_warnings,
+    people_warnings,
+    range_warnings,
+)
 from riskhouse.models.pipeline.route.network import KILOMETRE_M, Network
 from riskhouse.models.pipeline.route.segments import with_study_factors
-from riskhouse.models.pipeline.route.vicinity import Vicinity
-from riskhouse.models.pipeline.societal.results import kilometre_tables, societal_tables
-from riskhouse.models.pipeline.study import PipelineStudy
+from riskhouse.models.pipeline.study.schema import PipelineStudy
 from riskhouse.models.rate.links import LinkedRate
 from riskhouse.models.rate.tables import LINKED_RATES
 
-_ASSUMPTIONS = (
-    Parameter("heat_capacity_ratio", f"{release.HEAT_CAPACITY_RATIO}", "Natural gas"),
-    Parameter("density_at_atmosphere_kg_per_m3", f"{release.DENSITY_AT_ATMOSPHERE_KG_PER_M3}", "Natural gas"),
-    Parameter("fanning_factor", f"{release.FANNING_FACTOR}", "Steel pipe"),
-    Parameter("exposure", "30 s outdoors, at 285 K and 65% humidity", "Jo et al., eq. 1"),
-)
 _NO_POPULATION = Parameter("population", "Nobody but the people at the receptors", "The study lists no others")
 
 Rows = list[dict[str, Any]]
@@ -51,33 +51,33 @@ class _Frequencies(NamedTuple):
     segments: pl.DataFrame
     holes: Holes
     weights: Array
-    """By part."""
+    """The weight of each risk component."""
 
 
 def compute(study: PipelineStudy, inputs: Inputs, known: Geometry | None = None) -> Result:
-    """Every table. A `known` geometry is used if it serves the study."""
+    """Every table of a study. A `known` geometry is used if it serves the study."""
     geometry = geometry_of(study, inputs, known)
     base, _, segments, holes, weights = frequencies = _frequencies(study, inputs, geometry)
-    drawn = tables_of_map(geometry, holes.fires, weights, sum(receptor.is_counted for receptor in study.receptor))
-    result = _figures(study, geometry, frequencies)
+    drawn = map_rows(geometry, holes.fires, weights, sum(receptor.is_counted for receptor in study.receptor))
+    result = _results(study, geometry, frequencies)
     drawn |= cross_section_tables(study, segments, holes, base)
     drawn |= kilometre_tables(geometry, holes.fires, study.all_criteria())
     return replace(result, tables={**result.tables, **drawn})
 
 
-def figures(study: PipelineStudy, inputs: Inputs, known: Geometry | None = None) -> Result:
-    """The same without the map, the table of kilometres and the tables that are only drawn."""
+def main_results(study: PipelineStudy, inputs: Inputs, known: Geometry | None = None) -> Result:
+    """The tables that samples and measures need: not the map, the kilometres or those that are only drawn."""
     geometry = geometry_of(study, inputs, known)
-    return _figures(study, geometry, _frequencies(study, inputs, geometry))
+    return _results(study, geometry, _frequencies(study, inputs, geometry))
 
 
 def _frequencies(study: PipelineStudy, inputs: Inputs, geometry: Geometry) -> _Frequencies:
     (base, links), segments = base_frequencies(study, inputs), with_study_factors(geometry.lines.segments, study)
-    weights = geometry.parts.weights(ignited_per_km_year(study, base))
-    return _Frequencies(base, links, segments, holes_of(study, segments, base), weights)
+    weights = geometry.components.weights(ignited_per_km_year(study, base))
+    return _Frequencies(base, links, segments, holes_of(study, segments, base, geometry.consequences), weights)
 
 
-def _figures(study: PipelineStudy, geometry: Geometry, frequencies: _Frequencies) -> Result:
+def _results(study: PipelineStudy, geometry: Geometry, frequencies: _Frequencies) -> Result:
     _, links, segments, holes, weights = frequencies
     risk, people = weights @ geometry.receptor_risks, geometry.people
     expected = holes.fires.frequency_per_m_year * (geometry.deaths_m if people else np.nan)
@@ -91,25 +91,18 @@ def _figures(study: PipelineStudy, geometry: Geometry, frequencies: _Frequencies
         STUDY_CRITERIA: [criterion_row(criterion) for criterion in study.all_criteria()],
     }
     warnings = [
-        *cautions.about_range(segments, holes.rows),
+        *range_warnings(segments, holes.rows),
         *geometry.lines.warnings,
-        *cautions.about_people(study, geometry.vicinity, geometry.receptors, risk, holes.fires.reach_m),
+        *people_warnings(study, geometry.vicinity, geometry.receptors, risk, holes.fires.reach_m),
         *(warning for link in links for warning in link.warnings),
     ]
     if people:
-        gap = _uncovered(people, geometry.vicinity)
+        gap = coverage_caveat(people, geometry.vicinity)
         results |= societal_tables(geometry, holes.fires, weights, study, gap)
-        warnings += [*people.warnings, *cautions.about_kilometres(study, geometry.network, *geometry.walks)]
-        warnings += [f"{gap} That is unknown land, not empty land, so the risk may be higher."] if gap else []
-    return Result(results, warnings, _ASSUMPTIONS if study.population else (*_ASSUMPTIONS, _NO_POPULATION))
-
-
-def _uncovered(people: People, vicinity: Vicinity) -> str | None:
-    if people.covered is None or people.covered.all():
-        return None
-    uncovered_km, route_km = vicinity.length_m[~people.covered].sum() / 1000, vicinity.length_m.sum() / 1000
-    digits = 1 if uncovered_km >= 0.1 else 3
-    return f"The population does not cover {uncovered_km:,.{digits}f} km of the route's {route_km:,.{digits}f} km."
+        warnings += [*people.warnings, *kilometre_warnings(study, geometry.network, *geometry.paths)]
+        warnings += [joined([gap, UNKNOWN_LAND])] if gap else []
+    assumptions = [*choice.consequence_model(study).assumptions, *([] if study.population else [_NO_POPULATION])]
+    return Result(results, warnings, assumptions)
 
 
 def _segments(segments: pl.DataFrame, network: Network, expected: Array) -> pl.DataFrame:

@@ -6,14 +6,21 @@ import numpy as np
 import polars as pl
 import shapely
 
+from riskhouse.messages import joined, msg
 from riskhouse.models import StudyRefusedError
 from riskhouse.models.core.arrays import Array, Index
 from riskhouse.models.core.inputs import Arrays, Inputs
 from riskhouse.models.core.study.schema import FileUse
-from riskhouse.models.pipeline.cached_arrays import key_of, packed, unpacked
-from riskhouse.models.pipeline.consequence.release import ATMOSPHERE_BAR, BAR_PER_PSI, MM_PER_INCH
-from riskhouse.models.pipeline.route.keys import DIAMETER_KEYS, PRESSURE_KEYS, cause_column
-from riskhouse.models.pipeline.study import MAX_FACTOR, PipelineStudy
+from riskhouse.models.pipeline.cached_arrays import (
+    frame_from_array,
+    frame_to_array,
+    key_of,
+    messages_from_array,
+    messages_to_array,
+)
+from riskhouse.models.pipeline.study.route import DIAMETER_KEYS, PRESSURE_KEYS, cause_column
+from riskhouse.models.pipeline.study.schema import MAX_FACTOR, PipelineStudy
+from riskhouse.models.pipeline.units import ATMOSPHERE_BAR, BAR_PER_PSI, MM_PER_INCH
 
 WHOLE_ROUTE = "route"
 
@@ -29,26 +36,26 @@ _POSSIBLE = {"diameter_mm": (1, 10_200), "pressure_bar": (ATMOSPHERE_BAR + 1e-9,
 
 
 @dataclass(frozen=True)
-class Lines:
+class RouteLines:
     positions: list[Array]
     segment: Index
-    """Of each line, as a row of `segments`."""
+    """The segment of each line, as a row of `segments`."""
     segments: pl.DataFrame
-    """segment, diameter_mm, pressure_bar, frequency_factor, and a column for each cause that has a factor.
+    """Rows of segment, diameter_mm, pressure_bar, frequency_factor, and a column for each cause that has a factor.
 
     The factors are those of the route's file alone.
     """
     warnings: list[str]
 
 
-def route_lines(study: PipelineStudy, inputs: Inputs) -> Lines:
+def route_lines(study: PipelineStudy, inputs: Inputs) -> RouteLines:
     warnings: list[str] = []
     if use := study.route.file_use():
         rows, warnings = _read(use, inputs)
         points, line = shapely.get_coordinates(shapely.from_wkb(rows["wkb"].to_numpy()), return_index=True)
         positions = np.split(points, np.flatnonzero(np.diff(line)) + 1)
         _refuse_where_no_pipe_can_be(use, points)
-        warnings += _about_repeats(use, rows)
+        warnings += _duplicate_warnings(use, rows)
     else:
         rows = pl.DataFrame({"row_number": [1]})
         positions = [np.array(study.route.points_m or [[0, 0], [(study.route.length_km or 0) * 1000, 0]], float)]
@@ -65,7 +72,7 @@ def route_lines(study: PipelineStudy, inputs: Inputs) -> Lines:
     # Features of one name are one segment, unless they differ.
     segments = lines.unique(maintain_order=True)
     index = lines.join(segments.with_row_index(), on=lines.columns, maintain_order="left")["index"]
-    return Lines(positions, index.to_numpy().astype(np.intp), _named_apart(segments), warnings)
+    return RouteLines(positions, index.to_numpy().astype(np.intp), _named_apart(segments), warnings)
 
 
 def with_study_factors(segments: pl.DataFrame, study: PipelineStudy) -> pl.DataFrame:
@@ -77,17 +84,24 @@ def with_study_factors(segments: pl.DataFrame, study: PipelineStudy) -> pl.DataF
     )
 
 
+def file_refusal(use: FileUse, problem: str) -> StudyRefusedError:
+    """The error for a problem in a route's or a population's file, which names the key and the file."""
+    return StudyRefusedError(joined([use.key, use.path, problem], ": "))
+
+
 def _read(use: FileUse, inputs: Inputs) -> tuple[pl.DataFrame, list[str]]:
     def read() -> Arrays:
         content = inputs.read_file(use)
-        return {"rows": packed(content.rows), "warnings": np.array(content.warnings, str)}
+        return {"rows": frame_to_array(content.rows), "warnings": messages_to_array(content.warnings)}
 
-    kept = inputs.cached(key_of("route", use), [use], read)
-    return unpacked(kept["rows"]), kept["warnings"].tolist()
+    arrays = inputs.cached(key_of("route", use), [use], read)
+    return frame_from_array(arrays["rows"]), messages_from_array(arrays["warnings"])
 
 
 @dataclass(frozen=True)
 class _Properties:
+    """The segments' values, from the columns of the route's file or else from the study."""
+
     study: PipelineStudy
     use: FileUse | None
     rows: pl.DataFrame
@@ -101,11 +115,18 @@ class _Properties:
         if column is None:
             return pl.repeat(fallback, self.rows.height, dtype=pl.Float64, eager=True).alias(keys[0])
         values = self.rows[column] * _CONVERSIONS[column][0] + _CONVERSIONS[column][1]
-        self._refuse(column, ~values.is_between(*_POSSIBLE[keys[0]]), f"which cannot be a {column}. Mend it.")
+        impossible = msg("pipeline.impossible_pipe", "which cannot be a {key}. Mend it.", key=column)
+        self._refuse(column, ~values.is_between(*_POSSIBLE[keys[0]]), impossible)
         if stated is None:
-            self._refuse(column, values.is_null(), f"and no {column} stands at the top of the study. Give either.")
+            missing = msg(
+                "pipeline.no_fallback", "and no {key} stands at the top of the study. Give either.", key=column
+            )
+            self._refuse(column, values.is_null(), missing)
         else:
-            self._tell_of_empty(column, f"the study's {stated} = {getattr(self.study, stated):g}")
+            taken = msg(
+                "pipeline.study_value", "the study's {key} = {value:g}", key=stated, value=getattr(self.study, stated)
+            )
+            self._warn_of_empty(column, taken)
             values = values.fill_null(fallback)
         return values.alias(keys[0])
 
@@ -113,8 +134,9 @@ class _Properties:
         values = pl.repeat(1.0, self.rows.height, eager=True)
         if column in self.rows.columns:
             wrong = ~self.rows[column].is_between(0, MAX_FACTOR)
-            self._refuse(column, wrong, f"but a factor is from 0 to {MAX_FACTOR:,}. Mend it.")
-            self._tell_of_empty(column, "1")
+            problem = msg("pipeline.impossible_factor", "but a factor is from 0 to {most:,}. Mend it.", most=MAX_FACTOR)
+            self._refuse(column, wrong, problem)
+            self._warn_of_empty(column, "1")
             values = self.rows[column].fill_null(1.0)
         return values.alias(column)
 
@@ -123,17 +145,33 @@ class _Properties:
         if self.use and rows.height:
             first = rows.row(0, named=True)
             name = f" ({first['name']})" if first.get("name") else ""
-            value = "empty" if first[column] is None else f"{first[column]:.12g}"
-            more = f" {rows.height - 1:,} more are like it." if rows.height > 1 else ""
-            where = f"{self.use.key}: {self.use.path}: feature {first['row_number']}{name}"
-            raise StudyRefusedError(f"{where}: {self.use.columns[column]} is {value}, {problem}{more}")
+            value = msg("pipeline.empty_cell", "empty") if first[column] is None else f"{first[column]:.12g}"
+            what = msg(
+                "pipeline.bad_feature",
+                "feature {number}{name}: {column} is {value}, {problem}",
+                number=first["row_number"],
+                name=name,
+                column=self.use.columns[column],
+                value=value,
+                problem=problem,
+            )
+            more = msg("pipeline.more_bad_features", "{count:,} more are like it.", count=rows.height - 1)
+            raise file_refusal(self.use, joined([what, more if rows.height > 1 else None]))
 
-    def _tell_of_empty(self, column: str, taken: str) -> None:
+    def _warn_of_empty(self, column: str, taken: str) -> None:
         empty = self.rows.filter(pl.col(column).is_null())["row_number"].unique().sort()
         if self.use and len(empty):
             self.warnings.append(
-                f"{self.use.path}: {self.use.columns[column]} is empty in {len(empty):,} of its features, which take "
-                f"{taken}. The first is feature {empty[0]}."
+                msg(
+                    "pipeline.empty_cells",
+                    "{file}: {column} is empty in {count:,} of its features, which take {taken}. The first is "
+                    "feature {first}.",
+                    file=self.use.path,
+                    column=self.use.columns[column],
+                    count=len(empty),
+                    taken=taken,
+                    first=empty[0],
+                )
             )
 
 
@@ -156,20 +194,34 @@ def _refuse_where_no_pipe_can_be(use: FileUse, degrees: Array) -> None:
     longitude, latitude = degrees.T
     if latitude.min() < -60 or latitude.max() > 82:
         polar = degrees[np.argmax(np.abs(latitude))]
-        raise StudyRefusedError(
-            f"{use.key}: {use.path}: it reaches latitude {polar[1]:.4g} at longitude {polar[0]:.4g}, in the polar ice. "
-            "Latitude and longitude are probably swapped: a map file gives the longitude first."
+        raise file_refusal(
+            use,
+            msg(
+                "pipeline.route_in_polar_ice",
+                "it reaches latitude {latitude:.4g} at longitude {longitude:.4g}, in the polar ice. Latitude "
+                "and longitude are probably swapped: a map file gives the longitude first.",
+                latitude=polar[1],
+                longitude=polar[0],
+            ),
         )
     if np.abs(longitude).max() > 179.9:
-        raise StudyRefusedError(f"{use.key}: {use.path}: it touches the 180th meridian. Leave out the part that does.")
+        raise file_refusal(
+            use, msg("pipeline.route_on_antimeridian", "it touches the 180th meridian. Leave out the part that does.")
+        )
 
 
-def _about_repeats(use: FileUse, rows: pl.DataFrame) -> list[str]:
+def _duplicate_warnings(use: FileUse, rows: pl.DataFrame) -> list[str]:
     either_way = shapely.to_wkb(shapely.normalize(shapely.from_wkb(rows["wkb"].to_numpy())))
     repeats = rows.filter(~pl.Series(either_way.tolist()).is_first_distinct())["row_number"]
     if repeats.is_empty():
         return []
     return [
-        f"{use.path}: {len(repeats):,} of its lines lie exactly on another, and count as pipes of their own. "
-        f"The first is feature {repeats[0]}. Remove any that is a duplicate."
+        msg(
+            "pipeline.duplicate_lines",
+            "{file}: {count:,} of its lines lie exactly on another, and count as pipes of their own. The "
+            "first is feature {first}. Remove any that is a duplicate.",
+            file=use.path,
+            count=len(repeats),
+            first=repeats[0],
+        )
     ]

@@ -5,6 +5,7 @@ from typing import Annotated, Any, Self
 
 from pydantic import Discriminator, Field, Tag, model_validator
 
+from riskhouse.messages import msg
 from riskhouse.models.core.curves.criteria import StudyWithCurve
 from riskhouse.models.core.study.schema import (
     DefaultFrom,
@@ -15,16 +16,16 @@ from riskhouse.models.core.study.schema import (
     Section,
     require_distinct,
 )
-from riskhouse.models.pipeline.consequence.release import ATMOSPHERE_BAR, MM_PER_INCH
-from riskhouse.models.pipeline.frequency.causes import (
+from riskhouse.models.pipeline.study.default_frequencies import (
     FAILURES_PER_KM_YEAR,
     HOLE_SHARES,
     PAPER_CAUSES,
     PaperHole,
     cause_shares,
 )
-from riskhouse.models.pipeline.population.keys import Population, Presence, Receptor
-from riskhouse.models.pipeline.route.keys import DIAMETER_KEYS, MAX_LENGTH_KM, PRESSURE_KEYS, Route
+from riskhouse.models.pipeline.study.population import Population, Presence, Receptor
+from riskhouse.models.pipeline.study.route import DIAMETER_KEYS, MAX_LENGTH_KM, PRESSURE_KEYS, Route
+from riskhouse.models.pipeline.units import ATMOSPHERE_BAR, MM_PER_INCH
 from riskhouse.models.rate.links import Frequency
 from riskhouse.text import quoted, suggestion
 
@@ -60,7 +61,7 @@ class Hole(Section):
         return PAPER_CAUSES if self.causes_as else tuple(self.frequency_by_cause_per_km_year or ())
 
     def frequencies(self) -> list[tuple[str, Mapping[Any, float], Any]]:
-        """Each with its key, and its shares by cause. A cause that is not known is None."""
+        """Each stated frequency as its key, its shares by cause, and its value. An unknown cause is None."""
         if (by_cause := self.frequency_by_cause_per_km_year) is not None:
             return [(f"frequency_by_cause_per_km_year.{cause}", {cause: 1.0}, one) for cause, one in by_cause.items()]
         shares: Mapping[Any, float] = cause_shares(self.causes_as) if self.causes_as else {None: 1.0}
@@ -115,8 +116,14 @@ class PipelineStudy(StudyWithCurve):
         for hole in [] if self.route.has_column(DIAMETER_KEYS) else self.hole:
             if hole.diameter_mm and round(hole.diameter_mm - pipe_mm, 6) > 0:
                 raise ValueError(
-                    f'hole "{hole.name}" has diameter_mm = {hole.diameter_mm:g}, more than the pipe\'s '
-                    f"{pipe_mm:g} mm. Check both; a full-bore rupture is diameter_fraction = 1."
+                    msg(
+                        "pipeline.hole_wider_than_pipe",
+                        "hole {hole} has diameter_mm = {hole_mm:g}, more than the pipe's {pipe_mm:g} mm. Check both; "
+                        "a full-bore rupture is diameter_fraction = 1.",
+                        hole=quoted(hole.name),
+                        hole_mm=hole.diameter_mm,
+                        pipe_mm=pipe_mm,
+                    )
                 )
 
     def _check_causes(self) -> None:
@@ -128,20 +135,44 @@ class PipelineStudy(StudyWithCurve):
         for key, causes in factors.items():
             if causes and (bare := [hole.name for hole in self.hole if not hole.causes]):
                 raise ValueError(
-                    f"{key} cannot act on hole {quoted(bare[0])}, whose causes are unknown. Give it "
-                    'frequency_by_cause_per_km_year, or causes_as = "small", "medium" or "large" to split as Jo et al.'
+                    msg(
+                        "pipeline.hole_without_causes",
+                        "{key} cannot act on hole {hole}, whose causes are unknown. Give it "
+                        'frequency_by_cause_per_km_year, or causes_as = "small", "medium" or "large" to split as Jo '
+                        "et al.",
+                        key=key,
+                        hole=quoted(bare[0]),
+                    )
                 )
             if unknown := [cause for cause in causes if cause not in known]:
-                raise ValueError(f"{key}: no hole has the cause {quoted(unknown[0])}. {suggestion(unknown[0], known)}")
+                raise ValueError(
+                    msg(
+                        "pipeline.unknown_cause",
+                        "{key}: no hole has the cause {cause}. {advice}",
+                        key=key,
+                        cause=quoted(unknown[0]),
+                        advice=suggestion(unknown[0], known),
+                    )
+                )
 
     def _check_receptors(self) -> None:
         for receptor in self.receptor:
             if self.route.file and receptor.latitude is None:
                 raise ValueError(
-                    f"receptor {quoted(receptor.name)} needs latitude and longitude, as the route is a file."
+                    msg(
+                        "pipeline.receptor_needs_degrees",
+                        "receptor {receptor} needs latitude and longitude, as the route is a file.",
+                        receptor=quoted(receptor.name),
+                    )
                 )
             if not self.route.file and receptor.x_m is None:
-                raise ValueError(f"receptor {quoted(receptor.name)} needs x_m and y_m, as the route is in metres.")
+                raise ValueError(
+                    msg(
+                        "pipeline.receptor_needs_metres",
+                        "receptor {receptor} needs x_m and y_m, as the route is in metres.",
+                        receptor=quoted(receptor.name),
+                    )
+                )
 
     @property
     def may_have_curve(self) -> bool:
