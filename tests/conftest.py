@@ -24,7 +24,7 @@ def checking_primary_keys():
 
     def checked(table, rows):
         made = frame(table, rows)
-        if made.height > 1:
+        if made.height > 1 and table.primary_key is not None:
             assert table.primary_key, table.name
             assert made.select(table.primary_key).n_unique() == made.height, table.name
         return made

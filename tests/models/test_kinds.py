@@ -18,7 +18,7 @@ def test_a_key_result_reads_declared_columns_and_has_its_korean(declared):
 
 def test_a_table_has_one_declaration_whose_key_is_among_its_columns():
     assert len({table.name for table in RESULT_TABLES}) == len(RESULT_TABLES)
-    assert [table.name for table in RESULT_TABLES if not set(table.primary_key) <= table.columns.keys()] == []
+    assert [table.name for table in RESULT_TABLES if not set(table.primary_key or ()) <= table.columns.keys()] == []
 
 
 @pytest.mark.parametrize("name", KINDS)

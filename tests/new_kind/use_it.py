@@ -9,7 +9,7 @@ from riskhouse import Workspace
 from riskhouse.cli.diff_text import print_diff
 from riskhouse.cli.terminal import print_status
 from riskhouse.refresh.load import unfinished_copies
-from riskhouse.refresh.webhook.payload import notice_of
+from riskhouse.refresh.webhook.payload import payload_of
 from riskhouse.warehouse.reading import open_published
 from tests.dashboards.opening import Page
 
@@ -29,7 +29,7 @@ was_ok = workspace.status().ok
 study.write_text(study.read_text().replace("400", "600"))
 second = workspace.refresh().run_id
 with open_published(workspace.path / "warehouse.duckdb") as reader:
-    told = notice_of(reader, second, "")
+    told = payload_of(reader, second, "")
 page = Page(workspace, "bridge")
 stored = page.html
 page.control("text_input", "Load (kN)").set_value("250")

@@ -35,8 +35,8 @@ class ResultTable:
     columns: Mapping[str, tuple[type, str]]
     """Column name -> (str, float, int, bool, or CodedText for a message; comment with the unit)."""
     _: KW_ONLY
-    primary_key: tuple[str, ...]
-    """The columns that tell one study's rows apart. Empty where a study has one row."""
+    primary_key: tuple[str, ...] | None
+    """The columns that tell one study's rows apart. Empty where a study has one row; None where rows may repeat."""
     ordered: bool = True
     """False for a long list in no order, of which only the rows that differ move to history."""
     for_readers: bool = True

@@ -57,7 +57,7 @@ TUNNEL_ACCIDENTS = ResultTable(
         "longest_wait_s": (float, "The longest wait at a door, in seconds; NULL without smoke."),
         "detailed": (bool, "Whether it is the spacing's worst in smoke, which the doses, tracks and smoke describe."),
     },
-    primary_key=("cross_section", "spacing_m", "outcome", "fire_position", "stop_offset"),
+    primary_key=None,  # two outcomes may share a name
 )
 
 TUNNEL_VENTILATION = ResultTable(
@@ -70,7 +70,7 @@ TUNNEL_VENTILATION = ResultTable(
         "critical_velocity_m_per_s": (float, "The speed that keeps smoke from spreading upwind, at the fire's peak."),
         "backlayering_m": (float, "How far smoke spreads upwind at the peak; NULL in still air, where it goes on."),
     },
-    primary_key=("cross_section", "outcome"),
+    primary_key=None,  # two outcomes may share a name
 )
 
 TUNNEL_DOSES = ResultTable(
@@ -96,7 +96,7 @@ TUNNEL_TRACKS = ResultTable(
     "tunnel_tracks",
     "One row per point on the ways of up to 24 people in each detailed accident.",
     {**_DESIGN, "person": _PERSON, "time_s": _TIME, "x_m": _PLACE},
-    primary_key=("cross_section", "spacing_m", "person", "time_s"),
+    primary_key=None,  # arriving and leaving are one point where nobody waits at the door
     for_readers=False,
 )
 
