@@ -10,6 +10,7 @@ from contextlib import contextmanager
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
+from riskhouse.messages import msg
 from riskhouse.results import (
     Diff,
     Explanation,
@@ -105,6 +106,26 @@ class Workspace:
 
         with self._existing():
             return write_starter(self._layout, kind, name)
+
+    def save_study(self, name: str, text: str, *, replaces_sha256: str | None = None) -> Path:
+        """Check a study's keys and links, and write it into studies/. It may name only files within the workspace.
+
+        An existing study is replaced only if `replaces_sha256` is the hash of its file, so no one's change is lost.
+        """
+        from riskhouse.refresh.studies.checking import check_definition
+        from riskhouse.workspace.saving import save_study, unsaved_study
+
+        with self._existing():
+            definition = unsaved_study(self._layout, name, text)
+            check_definition(self._layout, definition)
+            return save_study(self._layout, definition, replaces_sha256)
+
+    def save_to_inbox(self, name: str, content: bytes, *, replaces_sha256: str | None = None) -> Path:
+        """Write a file into inbox/, for the next refresh. It replaces one only if that has the hash given."""
+        from riskhouse.workspace.saving import save_to_inbox
+
+        with self._existing():
+            return save_to_inbox(self._layout, name, content, replaces_sha256)
 
     def validate(self) -> RefreshReport:
         """Report what a refresh would, and change nothing."""
@@ -217,11 +238,13 @@ def _as_public_error() -> Iterator[None]:
     except WarehouseError as error:
         raise RiskhouseError(str(error)) from None
     except OSError as error:
-        raise RiskhouseError(f"{error}. Check the path, its permissions and the free space.") from None
+        raise RiskhouseError(
+            msg("workspace.os_error", "{os_error}. Check the path, its permissions and the free space.", os_error=error)
+        ) from None
 
 
 def _warn_of_errors(report: RefreshReport) -> RefreshReport:
-    """A script that ignores the report still hears of a refusal."""
+    """Issue a report's errors as a warning, so that a script which ignores the report still hears of them."""
     if report.errors:
         warnings.warn("\n".join(map(str, report.errors)), RiskhouseWarning, stacklevel=3)
     return report

@@ -57,6 +57,11 @@ def joined(parts: Iterable[object], separator: str = " ") -> str:
     return CodedText(separator.join(texts), JOINED, arguments)
 
 
+def about(subject: object, text: object) -> str:
+    """A message led by the file, study or key that it is about, as "subject: text"."""
+    return joined([subject, text], ": ")
+
+
 def code_of(text: str) -> str | None:
     """The message's code; that of its first coded part if it joins several; None for plain text."""
     return next(codes_in(text), None)

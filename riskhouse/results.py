@@ -127,6 +127,8 @@ class WhatIf:
     """The result tables of its kind by name, with the warehouse's columns but for `run_id`."""
     study_file: str
     """The text of the study file with the changes, its comments kept."""
+    messages: tuple[str, ...] = ()
+    """The warnings and notes in the tables, with their codes."""
 
 
 @dataclass(frozen=True)

@@ -18,6 +18,7 @@ from riskhouse.models.rate.key_results import LINKED_RATE
 from riskhouse.results import Diff, RiskhouseError, Run
 from riskhouse.warehouse.as_of import rows_at, rows_come, rows_gone
 from riskhouse.warehouse.reading import Reader
+from riskhouse.workspace.definitions import usual_origin
 
 _STUDIES = pl.Schema(
     {**dict.fromkeys(("study", "kind", "change", "message"), pl.String()), "tables": pl.List(pl.String)}
@@ -100,7 +101,7 @@ def _first_or_last(name: str, old: Studies, new: Studies) -> Cause:
         obstacle = old[name]["message"]
         is_of_a_study = old[name]["state"] == "refused" and bool(re.search(r"\b[Ll]ink|\.toml", obstacle))
         detail = msg("cause.obstacle_gone", "what held it up is gone: {obstacle}", obstacle=obstacle)
-    return Cause("study" if is_of_a_study else "data", "study_file", f"studies/{name}.toml", was, now, detail)
+    return Cause("study" if is_of_a_study else "data", "study_file", usual_origin(name), was, now, detail)
 
 
 def _changed_studies(old: Studies, new: Studies, tables: Mapping[str, list[str]]) -> pl.DataFrame:

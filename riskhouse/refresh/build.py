@@ -5,12 +5,13 @@ from functools import partial
 from pathlib import Path
 
 from riskhouse.ingest.formats import FORMATS, built_in
+from riskhouse.messages import about, joined, msg
 from riskhouse.models.core.study.schema import Study
 from riskhouse.refresh.journal import Journal
 from riskhouse.refresh.load.explicit_files import ExplicitFiles
 from riskhouse.refresh.load.loader import Loader
 from riskhouse.refresh.load.simulations.listing import archived_listings, loaded_listings
-from riskhouse.refresh.load.unfinished_copies import LEFT, UnfinishedCopies
+from riskhouse.refresh.load.unfinished_copies import STILL_BEING_WRITTEN, UnfinishedCopies
 from riskhouse.refresh.skip_unchanged import InputSnapshot
 from riskhouse.refresh.studies.named_files import files_last_named, files_named_by
 from riskhouse.refresh.studies.runner import StudyRunner
@@ -23,36 +24,58 @@ from riskhouse.workspace.fingerprints import everything_under
 from riskhouse.workspace.layout import Layout
 from riskhouse.workspace.settings import read_settings
 
-_DEAD_LINK = "it is a link that leads nowhere. Mount its drive, or remove the link."
-_LINKED_FOLDER = "it is a link to a folder, which is not followed. Copy its files here, or make inbox/ itself the link."
+_DEAD_LINK = msg("link_file.dead", "it is a link that leads nowhere. Mount its drive, or remove the link.")
+_LINKED_FOLDER = msg(
+    "link_file.folder",
+    "it is a link to a folder, which is not followed. Copy its files here, or make inbox/ itself the link.",
+)
+_SETTINGS_UNFINISHED = msg(
+    "refresh.settings_unfinished", "it is still being written, so everything is left for the next refresh."
+)
+_TEXT_FILE = msg("study.text_file", "it does not run, since its name ends in .txt. Rename it.")
 
 
 def build(
     layout: Layout, explicit: ExplicitFiles, draft: Draft, archive: Archive, journal: Journal, copies: UnfinishedCopies
 ) -> InputSnapshot | None:
-    """Returns what was looked at; None if nothing could be done yet."""
+    """Load and compute into the draft. Returns a snapshot of the inputs; None if nothing could be done yet."""
     own_files = [layout.settings, layout.criteria]
     for path in filter(_leads_nowhere, [*own_files, layout.studies]):  # it would be taken for deleted
-        raise RiskhouseError(f"{path.name}: {_DEAD_LINK} Nothing was changed.")
+        raise RiskhouseError(
+            about(path.name, joined([_DEAD_LINK, msg("refresh.nothing_changed", "Nothing was changed.")]))
+        )
     unfinished = copies.among([*own_files, *layout.study_files(), *layout.inbox_files()])
     # Half of riskhouse.toml may be valid, and would unmap the sources of its other half.
     for path in set(own_files).intersection(unfinished):
         if explicit.paths:
-            raise RiskhouseError(f"{path.name} is still being written, so nothing was loaded. Try again.")
-        journal.say("waiting", path.name, "it is still being written, so everything is left for the next refresh.")
+            raise RiskhouseError(
+                msg(
+                    "refresh.nothing_loaded",
+                    "{file} is still being written, so nothing was loaded. Try again.",
+                    file=path.name,
+                )
+            )
+        journal.say("waiting", path.name, _SETTINGS_UNFINISHED)
         return None
     snapshot = InputSnapshot(layout)
     settings = read_settings(layout, archive)
     if explicit.source is not None and explicit.source not in settings.mappings and not built_in(explicit.source):
-        faults = [f"{layout.settings.name}: {problem}" for problem in settings.problems]
-        advice = " ".join(faults) or suggestion(explicit.source, [*FORMATS, *settings.mappings])
-        raise RiskhouseError(f"There is no source {quoted(explicit.source)}. {advice}")
+        faults = [about(layout.settings.name, problem) for problem in settings.problems]
+        advice = joined(faults) or suggestion(explicit.source, [*FORMATS, *settings.mappings])
+        raise RiskhouseError(
+            msg(
+                "refresh.no_source",
+                "There is no source {source}. {advice}",
+                source=quoted(explicit.source),
+                advice=advice,
+            )
+        )
     journal.say("error", layout.settings.name, *settings.problems)
     refused = _unfollowed_links(layout)
     for shown, reason in refused.items():
         journal.say("error", shown, reason)
     if settings.problems:
-        refused[layout.settings.name] = " ".join(settings.problems)
+        refused[layout.settings.name] = joined(settings.problems)
     runner = StudyRunner(layout, draft, archive, journal)
     named = files_named_by(layout, runner.studies)
     copies.among(named)
@@ -68,7 +91,7 @@ def build(
     refused |= loader.refused
     draft.sync(REFUSED_FILES.name, "file", [{"file": file, "reason": reason} for file, reason in refused.items()])
     for path in sorted(layout.studies.glob("*.toml.txt")):
-        journal.say("warning", layout.shown(path), "it does not run, since its name ends in .txt. Rename it.")
+        journal.say("warning", layout.shown(path), _TEXT_FILE)
     runner.run_all(partial(_reason_to_wait, layout, copies))
     return snapshot
 
@@ -78,7 +101,7 @@ def _leads_nowhere(path: Path) -> bool:
 
 
 def _unfollowed_links(layout: Layout) -> dict[str, str]:
-    """Data behind them would be missed without a word."""
+    """The inbox's links that are not followed, each with the reason, lest data behind them be missed without a word."""
     if _leads_nowhere(layout.inbox):
         return {layout.inbox.name: _DEAD_LINK}
     links = (path for path in everything_under(layout.inbox) if path.is_symlink() and path.is_dir())
@@ -91,7 +114,11 @@ def _unfollowed_links(layout: Layout) -> dict[str, str]:
 
 def _reason_to_wait(layout: Layout, copies: UnfinishedCopies, path: Path, study: Study | None) -> str | None:
     if copies.among([path]):
-        return f"it {LEFT}"
+        return STILL_BEING_WRITTEN
     if unfinished := copies.among(sorted(files_named_by(layout, [study] if study else []))):
-        return f"{layout.shown(unfinished[0])} is still being written, so the study is left for the next refresh."
+        return msg(
+            "named_file.unfinished",
+            "{file} is still being written, so the study is left for the next refresh.",
+            file=layout.shown(unfinished[0]),
+        )
     return None

@@ -15,21 +15,21 @@ class Journal:
     computed: list[str] = field(default_factory=list)
     _said_once: set[int] = field(default_factory=set)
 
-    def say(self, level: Level, file: str, *texts: str) -> None:
-        self.messages += [Message(level, file, text) for text in texts]
+    def say(self, level: Level, file: str, *texts: str, study: str | None = None) -> None:
+        self.messages += [Message(level, file, text, study) for text in texts]
 
-    def say_once(self, level: Level, file: str, *texts: str) -> None:
-        """For what is said when a file is read, and not by the refreshes after that."""
+    def say_once(self, level: Level, file: str, *texts: str, study: str | None = None) -> None:
+        """Add messages that are given when a file is read, and not by the refreshes after that."""
         self._said_once.update(range(len(self.messages), len(self.messages) + len(texts)))
-        self.say(level, file, *texts)
+        self.say(level, file, *texts, study=study)
 
     def standing(self, since: int) -> list[Message]:
-        """Of the messages from that position on, those that a refresh with nothing to do would give again."""
-        computed = {f"studies/{name}" for name in self.computed}
+        """The messages from that position on that a refresh with nothing to do would give again."""
+        computed = set(self.computed)
         return [
             message
             for at, message in enumerate(self.messages[since:], since)
-            if message.level != "info" and at not in self._said_once and message.file.rpartition(".")[0] not in computed
+            if message.level != "info" and at not in self._said_once and message.study not in computed
         ]
 
     def report(self, run_id: int | None) -> RefreshReport:

@@ -21,7 +21,7 @@ def _are_models_loaded() -> bool:
 
 
 def _mark_of_code() -> str:
-    """Installing or upgrading a library changes the folder that holds it."""
+    """A hash of the fingerprints of riskhouse's files and of the library folders, which any upgrade changes."""
     own = (path for path in everything_under(Path(str(files("riskhouse")))) if path.suffix)
     libraries = (Path(folder) for folder in sys.path if folder.endswith("-packages"))
     return sha256_of(json.dumps([sys.version, fingerprints_of([*own, *libraries])], sort_keys=True).encode())
@@ -43,12 +43,12 @@ def note_finished(layout: Layout, archive: Archive) -> None:
 
 
 def was_by_this_code(layout: Layout, reader: Reader) -> bool:
-    """False where it is not known."""
+    """Whether the last refresh ran the code that is installed now; False where that is not known."""
     return may_spare_imports() and _notes_on(layout, reader).get("code") == CODE_MARK
 
 
 def unseen_arrivals(layout: Layout, reader: Reader, archive: Archive) -> list[Arrival]:
-    """Archived by a refresh that failed, is still running, or published a later warehouse than this one."""
+    """The files archived by a refresh that failed, is still running, or published a later warehouse than this one."""
     seen_until = max(_published_at(reader), str(_notes_on(layout, reader).get("seen_until", "")))
     return [arrival for arrival in archive.arrivals if arrival.arrived_at.isoformat() > seen_until]
 

@@ -1,6 +1,7 @@
 """A refresh leaves in the archive what a rebuild will need."""
 
 from riskhouse._version import __version__
+from riskhouse.messages import msg
 from riskhouse.refresh.journal import Journal
 from riskhouse.warehouse.archive import Archive
 from riskhouse.warehouse.publishing import Draft
@@ -9,19 +10,21 @@ from riskhouse.workspace.layout import Layout
 
 
 def number_run(layout: Layout, draft: Draft, journal: Journal) -> None:
-    """A warehouse that was lost, or restored from an older backup, must not use a run's number again."""
+    """Give the draft a run number that was never used, even by a warehouse that is lost or restored from a backup."""
     records = RunRecords(layout.archive)
     if draft.run_id - 1 not in (0, *records.run_ids):  # published by an earlier version, or killed just after
         records.write(records.unrecorded(draft, Archive(layout.archive).arrivals))
     last_recorded = max(records.run_ids, default=0)
     if last_recorded >= draft.run_id:
         draft.run_id = last_recorded + 1
-        advice = "it lacks runs that the archive knows of. `riskhouse rebuild` brings them back."
+        advice = msg(
+            "warehouse.lacks_runs", "it lacks runs that the archive knows of. `riskhouse rebuild` brings them back."
+        )
         journal.say("warning", layout.warehouse.name, advice)
 
 
 def publish_run(layout: Layout, draft: Draft, archive: Archive, journal: Journal) -> None:
-    """The record follows the swap, so that none tells of a run that was never published."""
+    """Swap the draft in, and only then record its run, so that no record tells of one that was never published."""
     records = RunRecords(layout.archive)
     draft.end_run(__version__)
     unrecorded = records.unrecorded(draft, archive.arrivals, just_ended=draft.run_id)
@@ -29,5 +32,10 @@ def publish_run(layout: Layout, draft: Draft, archive: Archive, journal: Journal
     try:
         records.write(unrecorded)
     except OSError as error:
-        advice = "The next refresh will record it. Check the free space."
-        journal.say("warning", "archive/runs", f"the run is published, but not recorded ({error.strerror}). {advice}")
+        problem = msg(
+            "archive.run_not_recorded",
+            "the run is published, but not recorded ({os_error}). "
+            "The next refresh will record it. Check the free space.",
+            os_error=error.strerror,
+        )
+        journal.say("warning", "archive/runs", problem)

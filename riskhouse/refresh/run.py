@@ -23,7 +23,7 @@ from riskhouse.workspace.schedule_settings import ScheduleSettings, read_schedul
 def refresh(
     layout: Layout, explicit: ExplicitFiles, progress: Progress, settle_s: float | None = None
 ) -> RefreshReport:
-    """`settle_s` is how long new files must have been left alone, unless riskhouse.toml says."""
+    """Run one refresh. `settle_s` is how long new files must have been left alone, unless riskhouse.toml says."""
     journal = Journal(progress)
     with sole_writer(layout.root, lambda: progress("Waiting for another refresh to finish")):
         plan = read_schedule_settings(layout)
@@ -68,7 +68,7 @@ def publish_empty(layout: Layout) -> None:
 
 
 def _copies(layout: Layout, plan: ScheduleSettings, settle_s: float | None) -> UnfinishedCopies:
-    """A first look before the slow imports, which so count towards the time that a file is watched."""
+    """A watch on files that may still be written, begun before the slow imports so that their time counts."""
     copies = UnfinishedCopies(settle_s if plan.schedule.settle_s is None else plan.schedule.settle_s)
     copies.glance_at([layout.settings, layout.criteria, *layout.study_files(), *layout.inbox_files()])
     return copies

@@ -1,6 +1,6 @@
 """The short cut of a refresh that has nothing to do.
 
-A refresh notes the stamp of everything that it looked at, riskhouse's own code included, and the messages that it
+A refresh notes the fingerprint of everything that it looked at, riskhouse's own code included, and the messages that it
 would give again. While all of that stands, the next refresh repeats the messages, and imports no reader or model.
 """
 
@@ -8,10 +8,10 @@ import json
 import os
 from collections.abc import Iterable, Iterator
 from contextlib import suppress
-from dataclasses import astuple
 from datetime import date
 from pathlib import Path
 
+from riskhouse.messages import codes_in, from_json, to_json
 from riskhouse.refresh.last_refresh import CODE_MARK, may_spare_imports
 from riskhouse.results import Message
 from riskhouse.warehouse.archive import sha256_of
@@ -23,7 +23,13 @@ Place = tuple[str, str]
 """A folder, and how the names in it begin that matter."""
 
 # What may go well at the next try although no file has changed.
-_MAY_PASS = ("riskhouse could not handle it", "cannot be read", "Refresh again")
+_TRANSIENT_CODES = {
+    "internal.fault",
+    "file.unreadable",
+    "named_file.changed",
+    "simulation.file.unreadable",
+    "simulation.rewritten.refresh_again",
+}
 
 
 class InputSnapshot:
@@ -46,21 +52,21 @@ class InputSnapshot:
         self._is_firm &= _are_firm(seen) and is_listed
 
     def note(self, standing: list[Message]) -> None:
-        """To be called once the warehouse is published, or found to need no change."""
-        may_pass = any(words in message.text for message in standing for words in _MAY_PASS)
+        """Save the snapshot with the messages to repeat, once the warehouse is published or found to need no change."""
+        may_pass = any(_TRANSIENT_CODES.intersection(codes_in(message.text)) for message in standing)
         if CODE_MARK and self._is_firm and not may_pass:
             state = _state(self._layout, self._seen, standing)
-            messages = [list(astuple(message)) for message in standing]
+            messages = [[one.level, one.file, to_json(one.text), one.study] for one in standing]
             places = list(map(list, self._places))
             write_state(_notes_of(self._layout), {"state": state, "places": places, "messages": messages})
 
 
 def messages_if_idle(layout: Layout) -> list[Message] | None:
-    """None if there may be something to do. With the models imported, little would be saved."""
+    """The messages that an idle refresh repeats; None if there may be work, or the models are imported anyway."""
     if may_spare_imports():
         with suppress(KeyError, TypeError, ValueError):
             notes = read_state(_notes_of(layout))
-            messages = [Message(*message) for message in notes["messages"]]
+            messages = [Message(level, file, from_json(text), study) for level, file, text, study in notes["messages"]]
             seen = fingerprints_of([*_inputs(layout), *_at(notes["places"])])
             if notes["state"] == _state(layout, seen, messages):
                 return messages
@@ -87,8 +93,8 @@ def _at(places: Iterable[Place]) -> Iterator[Path]:
             yield from [path for path in Path(folder).iterdir() if path.name.lower().startswith(start.lower())]
 
 
-def _are_firm(stamps: Fingerprints) -> bool:
-    return all(stamp.is_firm for stamp in stamps.values() if stamp)
+def _are_firm(fingerprints: Fingerprints) -> bool:
+    return all(fingerprint.is_firm for fingerprint in fingerprints.values() if fingerprint)
 
 
 def _state(layout: Layout, seen: Fingerprints, standing: list[Message]) -> str:

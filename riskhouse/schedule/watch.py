@@ -6,7 +6,7 @@ from collections.abc import Callable, Iterator
 from contextlib import contextmanager, suppress
 from datetime import UTC, datetime
 
-from riskhouse.messages import joined, msg
+from riskhouse.messages import about, joined, msg
 from riskhouse.results import Progress, RefreshReport, RiskhouseError
 from riskhouse.schedule.timetable import next_due
 from riskhouse.schedule.worker import refresh_in_subprocess
@@ -91,7 +91,7 @@ class _Scheduler:
     def _read(self) -> tuple[str, Schedule]:
         settings = read_schedule_settings(self._layout)
         if settings.schedule.cron is None:
-            raise RiskhouseError(joined([self._layout.settings.name, joined(settings.problems) or _NO_CRON], ": "))
+            raise RiskhouseError(about(self._layout.settings.name, joined(settings.problems) or _NO_CRON))
         return settings.schedule.cron, settings.schedule
 
     def _announce(self) -> None:

@@ -11,6 +11,7 @@ from datetime import UTC, datetime, timedelta
 from pathlib import Path
 from typing import Literal
 
+from riskhouse.messages import msg
 from riskhouse.warehouse import WarehouseError
 
 Role = Literal["data", "study", "study_input", "settings", "simulation", "simulation_file"]
@@ -23,7 +24,7 @@ def sha256_of(content: bytes) -> str:
 
 
 def sha256_of_file(path: Path, size_bytes: int | None = None) -> str:
-    """Of the whole file, or of its first bytes."""
+    """The SHA-256 of a whole file, or of its first bytes."""
     digest = hashlib.sha256()
     for block in _blocks(path, size_bytes):
         digest.update(block)
@@ -55,7 +56,7 @@ class Arrival:
 
 
 class Archive:
-    """With `dry_run`, what is added is remembered but not written."""
+    """A workspace's archive folder. With `dry_run`, what is added is remembered but not written."""
 
     def __init__(self, folder: Path, *, dry_run: bool = False) -> None:
         self._folder, self.dry_run = folder, dry_run
@@ -65,12 +66,19 @@ class Archive:
 
     def add(self, content: bytes, path: str, role: Role, source: str | None = None, confirmed: bool = False) -> None:
         """Keep a file. Only a change of what stands at a path, or a confirmation, makes a new line in the manifest."""
-        sha256 = sha256_of(content)
-        if self._unwritten is not None:
-            self._unwritten[sha256] = content
-        elif sha256_if_readable(self._folder / sha256) != sha256:
-            write_whole(self._folder / sha256, [content])
-        self.record({path: sha256}, role, source, confirmed)
+        self.add_all({path: content}, role, source, confirmed)
+
+    def add_all(
+        self, files: Mapping[str, bytes], role: Role, source: str | None = None, confirmed: bool = False
+    ) -> None:
+        """As `add` for the content of several paths, with one write of the manifest."""
+        hashes = {path: sha256_of(content) for path, content in files.items()}
+        for path, sha256 in hashes.items():
+            if self._unwritten is not None:
+                self._unwritten[sha256] = files[path]
+            elif sha256_if_readable(self._folder / sha256) != sha256:
+                write_whole(self._folder / sha256, [files[path]])
+        self.record(hashes, role, source, confirmed)
 
     def keep(self, file: Path, sha256: str, size_bytes: int | None = None) -> bool:
         """Copy a file, or its first bytes, without a line in the manifest. False if it no longer has this hash."""
@@ -102,14 +110,20 @@ class Archive:
         return (found := self.locate(sha256)) is not None and sha256_of_file(*found) == sha256
 
     def verified(self, sha256: str) -> tuple[Path, int]:
-        """As `locate`, once the content has been checked."""
+        """The file that begins with this content, and the content's size, once its hash has been checked."""
         if self.holds(sha256) and (found := self.locate(sha256)):
             return found
-        raise WarehouseError(f"archive/{sha256} is missing or altered. Restore it, or load the original file again.")
+        raise WarehouseError(
+            msg(
+                "archive.file_lost",
+                "archive/{sha256} is missing or altered. Restore it, or load the original file again.",
+                sha256=sha256,
+            )
+        )
 
     def record(self, files: Mapping[str, str], role: Role, source: str | None = None, confirmed: bool = False) -> None:
         """Note in the manifest which SHA-256 now stands at each path."""
-        last_seen = {arrival.path: arrival.sha256 for arrival in self.arrivals}
+        last_seen = {arrival.path: arrival.sha256 for arrival in self.arrivals} if files else {}
         news = {path: sha256 for path, sha256 in files.items() if confirmed or last_seen.get(path) != sha256}
         for path, sha256 in news.items():
             # The order of arrival decides between undated exports, so it must survive a clock that is set back.
@@ -121,7 +135,7 @@ class Archive:
             write_whole(self._manifest, map(str.encode, lines))
 
     def as_it_was(self, arrivals: int) -> "Archive":
-        """With only the first lines of the manifest, and never written to."""
+        """A read-only view of the archive with only the first lines of its manifest."""
         past = copy(self)
         past.arrivals, past.dry_run, past._unwritten = self.arrivals[:arrivals], True, {}
         return past
@@ -146,7 +160,14 @@ def _read_manifest(path: Path) -> list[Arrival]:
             fields = json.loads(line)
             arrivals.append(Arrival(**{**fields, "arrived_at": datetime.fromisoformat(fields["arrived_at"])}))
         except (ValueError, TypeError, KeyError):
-            raise WarehouseError(f"{path}, line {number}, is damaged. Restore the file from a backup.") from None
+            raise WarehouseError(
+                msg(
+                    "archive.manifest_damaged",
+                    "{file}, line {line}, is damaged. Restore the file from a backup.",
+                    file=path,
+                    line=number,
+                )
+            ) from None
     return arrivals
 
 
@@ -159,7 +180,7 @@ def _blocks(path: Path, size_bytes: int | None) -> Iterator[bytes]:
 
 
 def write_whole(path: Path, blocks: Iterable[bytes], sha256: str | None = None) -> bool:
-    """False, and nothing written, if the content does not have the hash given."""
+    """Write a file atomically. Returns False, with nothing written, if the content does not have the hash given."""
     path.parent.mkdir(parents=True, exist_ok=True)
     partial, digest = path.with_name(".partial"), hashlib.sha256()
     try:

@@ -7,6 +7,7 @@ from typing import Any
 import duckdb
 import polars as pl
 
+from riskhouse.messages import msg
 from riskhouse.warehouse import WarehouseError
 from riskhouse.warehouse.as_of import rows_at, table_at
 from riskhouse.warehouse.reading import Reader
@@ -17,11 +18,17 @@ _PRESENT = re.compile(rb'"?warehouse"?\s*\.', re.IGNORECASE)
 
 
 def query_as_of(reader: Reader, run: int, sql: str, values: Sequence[Any] = ()) -> pl.DataFrame:
-    """What cannot be shown as it was is refused."""
+    """The result of a query on the tables as they were at a run. What cannot be shown as it was is refused."""
     if any(
         kind != duckdb.token_type.string_const and _PRESENT.match(sql.encode(), at) for at, kind in duckdb.tokenize(sql)
     ):
-        raise WarehouseError(f"{_CATALOG}TABLE is always the present table. Leave out {_CATALOG} to see run {run}.")
+        raise WarehouseError(
+            msg(
+                "query.present_table",
+                "warehouse.TABLE is always the present table. Leave out warehouse. to see run {run}.",
+                run=run,
+            )
+        )
     with_history = reader.columns("history")
     replaced = _replaced_simulations(reader, run)
     views: dict[str, str] = {}
@@ -36,11 +43,15 @@ def query_as_of(reader: Reader, run: int, sql: str, values: Sequence[Any] = ()) 
         elif table in (RUNS.name, RUN_INPUTS.name):
             views[table] = f"{whole} WHERE run_id <= {run}"
         elif "simulation" not in columns:
-            refusals[table] = f"{table} has no history. Query it without a run."
+            refusals[table] = msg("query.no_history", "{table} has no history. Query it without a run.", table=table)
         elif replaced:
-            refusals[table] = (
-                f"{table} cannot be shown as of run {run}: {', '.join(replaced)} was replaced or removed since, and "
-                "samples have no history. The archive keeps the files that simulation_files lists as of that run."
+            refusals[table] = msg(
+                "query.samples_replaced",
+                "{table} cannot be shown as of run {run}: {simulations} was replaced or removed since, and "
+                "samples have no history. The archive keeps the files that simulation_files lists as of that run.",
+                table=table,
+                run=run,
+                simulations=", ".join(replaced),
             )
         else:
             views[table] = f"{whole} SEMI JOIN {rows_at('simulations', run, _CATALOG)} USING (simulation)"

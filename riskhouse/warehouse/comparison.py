@@ -19,7 +19,7 @@ _RELATIVE_TOLERANCE = 1e-11
 
 
 def differing_tables(old: Reader, new: Reader) -> list[str]:
-    """Tables and columns that only the new one has do not count."""
+    """The tables whose rows differ in two warehouses. Tables and columns that only the new one has do not count."""
     in_new, differing = _columns(new), []
     for table, columns in _columns(old).items():
         sql = _totals_sql(table, {name: kind for name, kind in columns.items() if name not in _BOOKKEEPING})
@@ -36,7 +36,7 @@ def _columns(reader: Reader) -> dict[str, dict[str, str]]:
 
 
 def _totals_sql(table: str, columns: dict[str, str]) -> str:
-    """Each number is weighted by the rest of its row, so that one which moves to another row is noticed."""
+    """SQL for a table's checksums. Each number is weighted by the rest of its row, so that a moved one shows."""
     numbers = [f'"{name}"' for name, kind in columns.items() if kind == "DOUBLE"]
     rest = ", ".join(["0", *(f'"{name}"' for name, kind in columns.items() if kind != "DOUBLE")])
     # Logarithms, since risks span many powers of ten and the small ones count as much.

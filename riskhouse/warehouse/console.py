@@ -16,6 +16,7 @@ from pathlib import Path
 import duckdb
 import polars as pl
 
+from riskhouse.messages import from_json, msg, to_json
 from riskhouse.warehouse import WarehouseError
 from riskhouse.warehouse.reading import open_published
 
@@ -54,7 +55,7 @@ class Answer:
 
 class OverLimit(WarehouseError):
     def __init__(self, limit: str) -> None:
-        super().__init__(f"The query is over the console's limit on {limit}.")
+        super().__init__(msg("query.over_limit", "The query is over the console's limit on {limit}.", limit=limit))
         self.limit = limit
 
 
@@ -77,16 +78,18 @@ def ask(warehouse: Path, sql: str, limits: Limits = LIMITS) -> Answer:
     finally:
         _AT_ONCE.release()
     if done.returncode == _EXIT_REFUSED:
-        raise WarehouseError(done.stdout.decode())
+        raise WarehouseError(from_json(json.loads(done.stdout)))
     if done.returncode == _EXIT_LIMIT:
         raise OverLimit(done.stdout.decode())
     if done.returncode != 0:
-        raise WarehouseError("The query could not be answered, perhaps for lack of memory. Make it simpler.")
+        raise WarehouseError(
+            msg("query.no_answer", "The query could not be answered, perhaps for lack of memory. Make it simpler.")
+        )
     return _answer(pl.read_ipc(io.BytesIO(done.stdout)), limits)
 
 
 def _answer(result: pl.DataFrame, limits: Limits) -> Answer:
-    """The result has one row and one character more than the limits, if there were more."""
+    """A result cut to the limits. It comes with one row and one character more than those, if there were more."""
     rows, most = result.head(limits.rows), limits.cell_characters
     texts = [column for column in rows if column.dtype == pl.String]
     long = {text.name: (text.str.len_chars() > most).fill_null(False) for text in texts}
@@ -126,7 +129,7 @@ def _run(warehouse: Path, sql: str, limits: Limits) -> bytes:
 
 
 def _confine(limits: Limits) -> None:
-    """The limit on processor time ends a query whose server was killed."""
+    """Limit this process's memory and processor time. The latter ends a query whose server was killed."""
     if sys.platform != "win32":
         import resource
 
@@ -149,7 +152,8 @@ def _main() -> int:
     except OverLimit as error:
         code, reply = _EXIT_LIMIT, error.limit.encode()
     except WarehouseError as error:
-        code, reply = _EXIT_REFUSED, str(error)[:_LONGEST_MESSAGE].encode(errors="replace")
+        text = str(error) if len(str(error)) <= _LONGEST_MESSAGE else str(error)[:_LONGEST_MESSAGE]
+        code, reply = _EXIT_REFUSED, json.dumps(to_json(text)).encode()
     sys.stdout.buffer.write(reply)
     return code
 

@@ -23,7 +23,7 @@ class Table:
 
     @property
     def described_columns(self) -> Columns:
-        """A warehouse that lacks one of these, or its comment, runs `ddl` again."""
+        """Its columns with run_id. A warehouse that lacks one of them, or its comment, runs `ddl` again."""
         hint = f"The run that wrote this row. as_of.{self.name}(run) gives the table as of any run."
         return {**self.columns, "run_id": ("INTEGER", hint)} if self.has_history else self.columns
 

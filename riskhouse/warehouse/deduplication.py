@@ -67,7 +67,7 @@ def retire_repeated(draft: Draft, files: Sequence[Mapping[str, Any]], leaving: p
 
 
 def _find_spans(draft: Draft, old: _Batch, new: _Batch, restated: list[str]) -> None:
-    """Rows are compared in full, and not by a hash, since the old one is then deleted."""
+    """Fill the table `spans` with the ranges of repeated rows. They are compared in full, not by a hash."""
     own, cells = "{0}.attributes", "NULL::MAP(VARCHAR, VARCHAR)"
     values: list[object] = [[*old, *new]]
     if restated:

@@ -1,4 +1,4 @@
-"""Results that were never stored, read like the warehouse."""
+"""An in-memory warehouse for what-if results."""
 
 from collections.abc import Iterator, Mapping
 from contextlib import closing, contextmanager
@@ -11,7 +11,7 @@ from riskhouse.warehouse.reading import Reader
 
 @contextmanager
 def open_tables(tables: Mapping[str, pl.DataFrame], like: Reader) -> Iterator[Reader]:
-    """In memory alone. The other result tables of the warehouse `like` are there too, and empty."""
+    """A reader of these tables. The other result tables of the warehouse `like` are there too, and empty."""
     missing = [name for name, columns in like.columns().items() if "stale" in columns and name not in tables]
     empty = {name: like.frame("FROM query_table(?) LIMIT 0", name) for name in missing}
     with closing(duckdb.connect(config={"enable_external_access": False, "temp_directory": ""})) as connection:

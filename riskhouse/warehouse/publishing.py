@@ -3,7 +3,7 @@
 import os
 import shutil
 import time
-from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Collection, Iterable, Iterator, Mapping, Sequence
 from contextlib import closing, contextmanager
 from datetime import UTC, datetime
 from pathlib import Path
@@ -13,7 +13,7 @@ import duckdb
 import filelock
 import polars as pl
 
-from riskhouse.messages import CodedText
+from riskhouse.messages import CodedText, msg
 from riskhouse.warehouse import WarehouseError
 from riskhouse.warehouse.declaration import Table, quote_text
 from riskhouse.warehouse.messages import message_rows
@@ -21,6 +21,8 @@ from riskhouse.warehouse.reading import Reader, attach, attach_published, format
 from riskhouse.warehouse.tables import FORMAT_VERSION, MIGRATIONS
 
 LOCK_TIMEOUT_S = 3600
+OF_STUDIES = "study IN (SELECT unnest(?::VARCHAR[]))"
+"""A condition on the rows of a list of studies."""
 _MOST_LOGGED_BYTES = 16 * 2**20
 _ROW_GROUP = 122_880  # rows that DuckDB stores together
 _MOST_FREE_SHARE, _MOST_FREE_BLOCKS = 0.1, 4
@@ -64,12 +66,17 @@ class Draft(Reader):
         """Move the rows with this value to history."""
         self.retire_where(table, f"{column} = ?", value)
 
-    def retire_where(self, table: str, condition: str, *values: Any, rows: pl.DataFrame | None = None) -> None:
-        """The condition may refer to `rows`, as `incoming`."""
+    def retire_where(
+        self, table: str, condition: str, *values: Any, rows: pl.DataFrame | None = None, in_order: bool = False
+    ) -> None:
+        """Move the rows that meet a condition to history. It may refer to `rows`, as `incoming`.
+
+        A condition with a subquery keeps the rows' order only with `in_order`.
+        """
         if rows is not None or self.rows(f"SELECT 1 FROM main.{table} WHERE {condition} LIMIT 1", *values):
             self.write(
                 f"INSERT INTO {self._tables[table].retires_into} BY NAME "
-                f"SELECT *, ? AS retired_run_id FROM main.{table} WHERE {condition}",
+                f"SELECT *, ? AS retired_run_id FROM main.{table} WHERE {condition}{' ORDER BY rowid' * in_order}",
                 self.run_id,
                 *values,
                 rows=rows,
@@ -100,10 +107,12 @@ class Draft(Reader):
         def key_of(row: Mapping[str, Any]) -> tuple[Any, ...]:
             return tuple(row[name] for name in names)
 
-        present = {key_of(row): row for row in self.rows(f"SELECT * EXCLUDE run_id FROM main.{table}")}
-        kept = {key_of(row) for row in wanted if present.get(key_of(row)) == row}
-        for values in present.keys() - kept:
-            self.retire_where(table, " AND ".join(f"{name} IS NOT DISTINCT FROM ?" for name in names), *values)
+        stored = self.rows(f"SELECT rowid, * EXCLUDE run_id FROM main.{table}")
+        present = {row.pop("rowid"): row for row in stored}
+        wanted_by_key = {key_of(row): row for row in wanted}
+        kept = {key_of(row) for row in present.values() if wanted_by_key.get(key_of(row)) == row}
+        if outdated := [rowid for rowid, row in present.items() if key_of(row) not in kept]:
+            self.retire_where(table, "rowid IN (SELECT unnest(?::BIGINT[]))", outdated, in_order=True)
         self.insert(table, pl.DataFrame([row for row in wanted if key_of(row) not in kept], infer_schema_length=None))
         cells = (cell for row in wanted for cell in row.values())
         self.keep_codes(item for cell in cells for item in (cell if isinstance(cell, list) else [cell]))
@@ -112,10 +121,10 @@ class Draft(Reader):
         """Have the codes of the messages among these stored values written to `messages` when the run ends."""
         self._messages += [value for value in stored if isinstance(value, CodedText)]
 
-    def mark_stale(self, study: str, stale: bool) -> None:
+    def mark_stale(self, studies: Collection[str], stale: bool) -> None:
         for table in self._tables.values():
-            if "stale" in table.columns:
-                self.write(f"UPDATE main.{table.name} SET stale = ? WHERE study = ?", stale, study)
+            if studies and "stale" in table.columns:
+                self.write(f"UPDATE main.{table.name} SET stale = ? WHERE {OF_STUDIES}", stale, list(studies))
 
     def end_run(self, riskhouse_version: str, at: datetime | None = None) -> None:
         at = at or datetime.now(UTC).replace(tzinfo=None)
@@ -143,7 +152,7 @@ class Draft(Reader):
         _remove(self._packed)
 
     def write(self, sql: str, *values: Any, rows: pl.DataFrame | None = None) -> None:
-        """The statement may refer to `rows`, as `incoming`."""
+        """Run a statement on the draft. It may refer to `rows`, as `incoming`."""
         if not self.changed:
             self._start_copy()
         if rows is not None:
@@ -153,7 +162,7 @@ class Draft(Reader):
             self._connection.unregister("incoming")
 
     def _close_packed(self) -> None:
-        """DuckDB uses the room of deleted rows again, but gives it back only in a new file."""
+        """Close the draft, packed if it has much free room: DuckDB gives that back only in a new file."""
         (size,) = self.rows("FROM pragma_database_size() WHERE database_name = 'warehouse'")
         is_loose = size["free_blocks"] > max(_MOST_FREE_SHARE * size["total_blocks"], _MOST_FREE_BLOCKS)
         repacks = self.may_shrink and is_loose
@@ -171,7 +180,7 @@ class Draft(Reader):
         return [statement for version, statement in MIGRATIONS.items() if version > format_of(self)]
 
     def _outdated_tables(self) -> list[Table]:
-        """Those that are missing, or lack a column or its present comment."""
+        """The tables that are missing, or lack a column or its present comment."""
         described = "SELECT table_name, column_name, comment FROM duckdb_columns() WHERE schema_name = 'main'"
         present = {tuple(row.values()) for row in self.rows(described)}
         return [
@@ -212,8 +221,13 @@ def open_draft(
         if not isinstance(error, OSError | duckdb.OperationalError | duckdb.FatalException):
             raise
         raise WarehouseError(
-            f"The next warehouse could not be written ({error}). {published.name} is unchanged. "
-            "Check the free space and the folder's permissions, then refresh again."
+            msg(
+                "warehouse.not_written",
+                "The next warehouse could not be written ({detail}). {file} is unchanged. "
+                "Check the free space and the folder's permissions, then refresh again.",
+                detail=error,
+                file=published.name,
+            )
         ) from None
 
 
@@ -228,9 +242,22 @@ def sole_writer(folder: Path, on_wait: Callable[[], None]) -> Iterator[None]:
             on_wait()
             lock.acquire(timeout=LOCK_TIMEOUT_S)
     except filelock.Timeout:
-        raise WarehouseError(f"Another refresh has held {folder} for an hour. Stop it, and try again.") from None
+        raise WarehouseError(
+            msg(
+                "warehouse.held_by_refresh",
+                "Another refresh has held {folder} for an hour. Stop it, and try again.",
+                folder=folder,
+            )
+        ) from None
     except OSError as error:
-        raise WarehouseError(f"{folder} cannot be written to ({error.strerror}). Check its permissions.") from None
+        raise WarehouseError(
+            msg(
+                "warehouse.folder_unwritable",
+                "{folder} cannot be written to ({os_error}). Check its permissions.",
+                folder=folder,
+                os_error=error.strerror,
+            )
+        ) from None
     try:
         yield
     finally:
@@ -238,7 +265,7 @@ def sole_writer(folder: Path, on_wait: Callable[[], None]) -> Iterator[None]:
 
 
 def _in_row_groups(rows: pl.DataFrame) -> object:
-    """Without a copy of the text, and in pieces that DuckDB's threads can write side by side."""
+    """The rows as Arrow batches that DuckDB's threads can write side by side, without a copy of the text."""
     table = rows.to_arrow(compat_level=pl.CompatLevel.newest())
     return type(table).from_batches(table.to_batches(_ROW_GROUP))
 
@@ -264,5 +291,9 @@ def _swap(draft: Path, published: Path) -> None:
             published.chmod(0o644)
             time.sleep(0.25)
     raise WarehouseError(
-        f"{published} is held open by another program, so it is unchanged. Close it and refresh again."
+        msg(
+            "warehouse.held_open",
+            "{file} is held open by another program, so it is unchanged. Close it and refresh again.",
+            file=published,
+        )
     )

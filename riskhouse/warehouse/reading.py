@@ -10,6 +10,7 @@ from uuid import uuid4
 import duckdb
 import polars as pl
 
+from riskhouse.messages import about, joined, msg
 from riskhouse.warehouse import UnreadableWarehouseError, WarehouseError
 from riskhouse.warehouse.declaration import quote_text
 from riskhouse.warehouse.tables import FORMAT_VERSION
@@ -25,8 +26,13 @@ _NOT_IN_POLARS = re.compile(r"\b(INTERVAL|VARIANT|UNION|BIT|BIGNUM|GEOMETRY|TIME
 _DAMAGE = (duckdb.IOException, duckdb.SerializationException, duckdb.FatalException)
 _LACKING = (duckdb.CatalogException, duckdb.BinderException)
 _OF_THE_QUERY = (duckdb.ProgrammingError, duckdb.DataError)  # these quote what the user typed
-_EARLIER = "The warehouse is from an earlier riskhouse. Run `riskhouse refresh`, which adds what it lacks."
-_REBUILD = "Run `riskhouse rebuild`, which makes it again from the archive, or restore it from a backup."
+_EARLIER = msg(
+    "warehouse.earlier_format",
+    "The warehouse is from an earlier riskhouse. Run `riskhouse refresh`, which adds what it lacks.",
+)
+_REBUILD = msg(
+    "warehouse.rebuild", "Run `riskhouse rebuild`, which makes it again from the archive, or restore it from a backup."
+)
 
 Trim = Callable[[duckdb.DuckDBPyRelation], duckdb.DuckDBPyRelation]
 
@@ -46,7 +52,7 @@ class Reader:
         return [dict(zip(names, row, strict=True)) for row in result.fetchall()]
 
     def has_table(self, name: str, *, with_column: str | None = None) -> bool:
-        """A warehouse of an earlier version lacks the newer tables and columns until its next refresh.
+        """Whether a table, or a column of it, is there. An earlier version's warehouse lacks some until a refresh.
 
         Code that can do without one asks here. Any other is refused by `open_published`, with the advice to refresh.
         """
@@ -55,7 +61,7 @@ class Reader:
         return bool(self.rows("SELECT 1 FROM duckdb_tables() WHERE schema_name = 'main' AND table_name = ?", name))
 
     def columns(self, schema: str = "main") -> dict[str, list[str]]:
-        """Of each table and view."""
+        """The column names of each table and view."""
         listed = self.rows(
             "SELECT table_name, list(column_name ORDER BY column_index) AS names FROM duckdb_columns() "
             "WHERE database_name = current_database() AND schema_name = ? AND NOT internal GROUP BY ALL",
@@ -81,12 +87,16 @@ class Reader:
             _require_one_reading_statement([statement.type for statement in self._connection.extract_statements(sql)])
             return _to_polars(trim(self._connection.sql(sql, params=list(values))))
         except duckdb.PermissionException:
-            raise WarehouseError("Queries see the warehouse only, not other files. Load the file first.") from None
+            raise WarehouseError(
+                msg("query.other_file", "Queries see the warehouse only, not other files. Load the file first.")
+            ) from None
         except duckdb.Error as error:
             if is_corruption(error):
                 raise
-            advice = f"\n{_EARLIER}" if isinstance(error, _LACKING) and self._is_of_an_earlier_format() else ""
-            raise WarehouseError(f"The query failed. {error}{advice}") from error
+            advice = _EARLIER if isinstance(error, _LACKING) and self._is_of_an_earlier_format() else None
+            raise WarehouseError(
+                joined([msg("query.failed", "The query failed. {detail}", detail=error), advice], "\n")
+            ) from error
 
     def _is_of_an_earlier_format(self) -> bool:
         return self.has_table("warehouse_format") and format_of(self) < FORMAT_VERSION
@@ -97,7 +107,7 @@ def format_of(reader: Reader) -> int:
 
 
 def is_corruption(error: Exception) -> bool:
-    """A block that fails its checksum has no class of error to itself."""
+    """Whether a block failed its checksum, for which DuckDB has no class of error."""
     return "Corrupt database file" in str(error) and not isinstance(error, _OF_THE_QUERY)
 
 
@@ -120,8 +130,14 @@ def attach_published(path: Path) -> duckdb.DuckDBPyConnection:
     """Open the published file for reading, if its format is one that this version knows."""
     if not path.exists():
         if (path.parent / "archive" / "runs").exists():
-            raise WarehouseError(f"{path} is missing. {_REBUILD}")
-        raise WarehouseError(f"{path} does not exist yet. Run `riskhouse refresh`, or name the workspace with -w.")
+            raise WarehouseError(msg("warehouse.missing", "{file} is missing. {advice}", file=path, advice=_REBUILD))
+        raise WarehouseError(
+            msg(
+                "warehouse.not_made",
+                "{file} does not exist yet. Run `riskhouse refresh`, or name the workspace with -w.",
+                file=path,
+            )
+        )
     try:
         connection = attach(path, read_only=True)
         (version,) = connection.execute("SELECT max(format_version) FROM warehouse_format").fetchall()[0]
@@ -129,21 +145,31 @@ def attach_published(path: Path) -> duckdb.DuckDBPyConnection:
         reason = str(error).splitlines()[0]
         if "lock" in reason.lower().split() or "another process" in reason:
             raise WarehouseError(
-                f"{path} is open for writing in another program. Close it there, or open it read-only."
+                msg(
+                    "warehouse.open_for_writing",
+                    "{file} is open for writing in another program. Close it there, or open it read-only.",
+                    file=path,
+                )
             ) from None
         raise unreadable(path, error) from None
     if version is None or version > FORMAT_VERSION:
         connection.close()
         raise WarehouseError(
-            f"{path} has format {version}, and this riskhouse knows formats up to {FORMAT_VERSION}. "
-            "It was left untouched. Upgrade riskhouse."
+            msg(
+                "warehouse.newer_format",
+                "{file} has format {found}, and this riskhouse knows formats up to {known}. "
+                "It was left untouched. Upgrade riskhouse.",
+                file=path,
+                found=version,
+                known=FORMAT_VERSION,
+            )
         )
     return connection
 
 
 @contextmanager
 def open_published(path: Path, *, limits: str = "") -> Iterator[Reader]:
-    """`limits` are SET statements, each ending in a semicolon."""
+    """A reader of the published warehouse that can reach no other file. `limits` are whole SET statements."""
     with closing(attach_published(path)) as connection:
         # READ_ONLY alone would still let a query read and write other files.
         connection.execute(
@@ -153,7 +179,7 @@ def open_published(path: Path, *, limits: str = "") -> Iterator[Reader]:
         try:
             yield Reader(connection)
         except _LACKING as error:
-            raise WarehouseError(f"{path.name}: {str(error).splitlines()[0]} {_EARLIER}") from None
+            raise WarehouseError(about(path.name, joined([str(error).splitlines()[0], _EARLIER]))) from None
         except duckdb.Error as error:
             if isinstance(error, _DAMAGE) or is_corruption(error):
                 raise unreadable(path, error) from None
@@ -161,13 +187,24 @@ def open_published(path: Path, *, limits: str = "") -> Iterator[Reader]:
 
 
 def unreadable(path: Path, error: Exception) -> UnreadableWarehouseError:
-    return UnreadableWarehouseError(f"{path} cannot be opened ({str(error).splitlines()[0]}). {_REBUILD}")
+    return UnreadableWarehouseError(
+        msg(
+            "warehouse.unreadable",
+            "{file} cannot be opened ({detail}). {advice}",
+            file=path,
+            detail=str(error).splitlines()[0],
+            advice=_REBUILD,
+        )
+    )
 
 
 def _require_one_reading_statement(types: list[duckdb.StatementType]) -> None:
     if len(types) != 1 or types[0] not in _READING:
         raise WarehouseError(
-            "The warehouse is read-only, so give one SELECT statement. To change it, load a file or edit a study."
+            msg(
+                "query.not_reading",
+                "The warehouse is read-only, so give one SELECT statement. To change it, load a file or edit a study.",
+            )
         )
 
 

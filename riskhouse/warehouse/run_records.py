@@ -3,14 +3,16 @@
 import json
 from bisect import bisect_right
 from collections.abc import Iterable, Sequence
-from dataclasses import asdict, dataclass
+from dataclasses import asdict, dataclass, field
 from datetime import datetime
 from pathlib import Path
 from typing import Any
 
+from riskhouse.messages import msg, to_json
 from riskhouse.warehouse import WarehouseError
 from riskhouse.warehouse.archive import Arrival, write_whole
 from riskhouse.warehouse.as_of import rows_at
+from riskhouse.warehouse.messages import stored_messages
 from riskhouse.warehouse.reading import Reader
 
 
@@ -29,9 +31,11 @@ class RunRecord:
     """Files that it used and the manifest did not list, as after the loss of an archive."""
     last_arrived_at: str | None = None
     """The time in the last of those lines."""
+    messages: list[Any] = field(default_factory=list)
+    """The codes of the messages in `studies` and `refused_files`, as `to_json` gives them."""
 
     def is_listed_in(self, arrivals: Sequence[Arrival]) -> bool:
-        """A manifest that was lost fills again with other lines, which must not be taken for this run's."""
+        """Whether a manifest still has this run's lines. One that was lost fills again with others."""
         return len(arrivals) >= self.arrivals and self.last_arrived_at in (None, _last_time(arrivals[: self.arrivals]))
 
 
@@ -47,7 +51,11 @@ class RunRecords:
             return RunRecord(**{**fields, "published_at": datetime.fromisoformat(fields["published_at"])})
         except (ValueError, TypeError, KeyError):
             raise WarehouseError(
-                f"{path} is damaged. Restore it from a backup, or delete it to do without that run."
+                msg(
+                    "archive.record_damaged",
+                    "{file} is damaged. Restore it from a backup, or delete it to do without that run.",
+                    file=path,
+                )
             ) from None
 
     def write(self, records: Iterable[RunRecord]) -> None:
@@ -75,6 +83,7 @@ def _record(reader: Reader, run: dict[str, Any], arrivals: Sequence[Arrival]) ->
         return reader.rows(f"SELECT * EXCLUDE (run_id, retired_run_id) FROM {rows} WHERE {condition} ORDER BY ALL")
 
     files: dict[str, dict[str, str]] = {}
+    origins = {row["study"]: row["name"] for row in rows_then("study_inputs", "input_type = 'study_file'")}
     for row in rows_then("study_inputs", "input_type = 'input_file'"):
         files.setdefault(row["study"], {})[row["name"]] = row["version"]
     studies = [{**row, "files": files.get(row["study"], {})} for row in rows_then("studies")]
@@ -83,8 +92,11 @@ def _record(reader: Reader, run: dict[str, Any], arrivals: Sequence[Arrival]) ->
         used |= {row["file_sha256"]: row["file"] for row in rows_then("simulation_files")}
     for study in studies:
         if study["state"] == "current":
-            used[study["study_sha256"]] = f"studies/{study['study']}.toml"
+            used[study["study_sha256"]] = origins[study["study"]]
             used |= {sha256: name for name, sha256 in study["files"].items()}
+    refused_files = rows_then("refused_files")
+    texts = [*(row["message"] for row in studies if row["message"]), *(row["reason"] for row in refused_files)]
+    coded = stored_messages(reader) if texts else {}
     listed = {arrival.sha256 for arrival in arrivals}
     return RunRecord(
         run["run_id"],
@@ -93,9 +105,10 @@ def _record(reader: Reader, run: dict[str, Any], arrivals: Sequence[Arrival]) ->
         len(arrivals),
         has_mappings=reader.has_table("sources") and bool(rows_then("sources", "mapped")),
         studies=studies,
-        refused_files=rows_then("refused_files"),
+        refused_files=refused_files,
         unarchived=[name for sha256, name in used.items() if sha256 not in listed],
         last_arrived_at=_last_time(arrivals),
+        messages=[to_json(coded[text]) for text in dict.fromkeys(texts) if text in coded],
     )
 
 

@@ -5,7 +5,7 @@ from riskhouse.warehouse.simulation_tables import CONTENT_TABLES, SIMULATION_FIL
 
 
 def remove_simulation(draft: Draft, name: str) -> None:
-    """Its description and its list of files move to history, and its samples are deleted."""
+    """Move a simulation's description and list of files to history, and delete its samples."""
     if not draft.rows("SELECT 1 FROM simulations WHERE simulation = ?", name):
         return
     for table in (SIMULATIONS, SIMULATION_FILES):

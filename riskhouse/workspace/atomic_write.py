@@ -6,11 +6,12 @@ from contextlib import contextmanager
 from pathlib import Path
 from uuid import uuid4
 
+from riskhouse.messages import msg
 from riskhouse.results import RiskhouseError
 
 
 def replace_whole(path: Path, content: bytes) -> None:
-    """Whatever goes wrong, the path holds the old file or the new one, and never a part."""
+    """Write a file. Whatever goes wrong, the path holds the old file or the new one, and never a part."""
     target = path.resolve()
     partial = target.with_name(f".{uuid4().hex}.part")
     with writing(path):
@@ -32,5 +33,10 @@ def writing(path: Path) -> Iterator[None]:
         yield
     except OSError as error:
         raise RiskhouseError(
-            f"{path} cannot be written ({error.strerror or error}). Check the folder, and close the file if it is open."
+            msg(
+                "file.unwritable",
+                "{file} cannot be written ({os_error}). Check the folder, and close the file if it is open.",
+                file=path,
+                os_error=error.strerror or error,
+            )
         ) from None

@@ -7,6 +7,7 @@ from typing import Any
 from riskhouse.ingest import FileRefusedError
 from riskhouse.ingest.limits import check_file_size
 from riskhouse.ingest.tables.decoding import decode
+from riskhouse.messages import msg
 
 MAX_TOML_BYTES = 4 * 2**20
 
@@ -14,20 +15,33 @@ MAX_TOML_BYTES = 4 * 2**20
 def read_bytes(path: Path) -> bytes:
     try:
         if not path.is_file():
-            raise FileRefusedError("there is no such file. Check the name and the folder.")
+            raise FileRefusedError(msg("file.missing", "there is no such file. Check the name and the folder."))
         check_file_size(path.stat().st_size)
         return path.read_bytes()
     except OSError as error:
-        raise FileRefusedError(f"it cannot be read ({error.strerror}). Check its permissions.") from None
+        raise FileRefusedError(unreadable(error)) from None
+
+
+def unreadable(error: OSError) -> str:
+    """The message for a file that the system would not let us read."""
+    return msg("file.unreadable", "it cannot be read ({os_error}). Check its permissions.", os_error=error.strerror)
 
 
 def toml_text(content: bytes) -> str:
     if len(content) > MAX_TOML_BYTES:
-        raise FileRefusedError(f"it is larger than the limit of {MAX_TOML_BYTES // 2**20} MB. Split it.")
+        raise FileRefusedError(
+            msg(
+                "toml.too_large",
+                "it is larger than the limit of {limit_mb} MB. Split it.",
+                limit_mb=MAX_TOML_BYTES // 2**20,
+            )
+        )
     try:
         text = decode(content)
     except FileRefusedError:
-        raise FileRefusedError("it is not text in a known encoding. Save it as plain text, in UTF-8.") from None
+        raise FileRefusedError(
+            msg("toml.encoding", "it is not text in a known encoding. Save it as plain text, in UTF-8.")
+        ) from None
     return text.replace("\r\n", "\n").replace("\r", "\n").replace("\u00a0", " ")
 
 
@@ -37,5 +51,10 @@ def parse_toml(content: bytes) -> dict[str, Any]:
         return tomllib.loads(text)
     except (ValueError, RecursionError) as error:
         raise FileRefusedError(
-            f'it is not valid TOML: {error}. Write key = value, with text in "straight quotes" and numbers as 1234.5.'
+            msg(
+                "toml.invalid",
+                "it is not valid TOML: {detail}. "
+                'Write key = value, with text in "straight quotes" and numbers as 1234.5.',
+                detail=error,
+            )
         ) from None

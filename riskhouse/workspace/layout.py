@@ -9,6 +9,7 @@ from importlib.resources import files
 from importlib.resources.abc import Traversable
 from pathlib import Path
 
+from riskhouse.messages import msg
 from riskhouse.results import RiskhouseError
 from riskhouse.text import printable
 
@@ -48,7 +49,7 @@ class Layout:
 
     @property
     def state_folder(self) -> Path:
-        """What one refresh leaves for the next."""
+        """The folder of what one refresh leaves for the next."""
         return self.root / ".state"
 
     @property
@@ -63,7 +64,7 @@ class Layout:
         return files_under(folder) if (folder := self.downloads_of(source)).is_dir() else []
 
     def downloads_of(self, source: str) -> Path:
-        """A source's name may be anything, so one that is no safe name of a folder is made one."""
+        """The folder of a source's downloads. A name that is not safe for a folder is made so."""
         safe = re.sub(r"[^\w-]", "_", source)[:50]
         return self.downloads / (safe if safe == source.lower() else f"{safe}-{zlib.crc32(source.encode()):08x}")
 
@@ -74,6 +75,14 @@ class Layout:
         path = self.root / as_written
         return path if path.is_file() else self.root / as_written.replace("\\", "/")  # written on Windows
 
+    def holds(self, as_written: str) -> bool:
+        """Whether a file that a study names lies within the workspace, once links are followed. inbox/ may be one."""
+        try:
+            path = self.named_path(as_written).resolve()
+        except (OSError, RuntimeError, ValueError):  # a loop of links, or no path at all
+            return False
+        return path.is_relative_to(self.root) or path.is_relative_to(self.inbox.resolve())
+
     def is_workspace(self) -> bool:
         return any(
             path.exists()
@@ -82,7 +91,13 @@ class Layout:
 
     def require_workspace(self) -> None:
         if not self.is_workspace():
-            raise RiskhouseError(f"{self.root} is not a workspace. Run `riskhouse init` there, or name one with -w.")
+            raise RiskhouseError(
+                msg(
+                    "workspace.missing",
+                    "{folder} is not a workspace. Run `riskhouse init` there, or name one with -w.",
+                    folder=self.root,
+                )
+            )
 
     def create(self, template: str) -> None:
         """Add the folders and a template's files. What is there already stays as it is."""
@@ -94,7 +109,7 @@ class Layout:
 
     def study_files(self) -> list[Path]:
         present = sorted(self.studies.iterdir()) if self.studies.is_dir() else []
-        return [path for path in present if path.suffix.lower() == ".toml" and not _is_litter(path.name)]
+        return [path for path in present if path.suffix.lower() == ".toml" and not is_litter(path.name)]
 
     def inbox_files(self) -> list[Path]:
         present = files_under(self.inbox) if self.inbox.is_dir() else []
@@ -107,15 +122,15 @@ class Layout:
 
 
 def files_under(folder: Path) -> list[Path]:
-    """Oldest first, since that is the order in which they arrived."""
+    """The files in and below a folder, oldest first, which is the order in which they arrived."""
 
     def fail(error: OSError) -> None:
         raise error
 
     found: list[Path] = []
     for parent, folders, names in os.walk(folder, onerror=fail):
-        folders[:] = [name for name in folders if not _is_litter(name)]
-        found += [Path(parent, name) for name in names if not _is_litter(name)]
+        folders[:] = [name for name in folders if not is_litter(name)]
+        found += [Path(parent, name) for name in names if not is_litter(name)]
     dated = []
     for path in found:
         with suppress(FileNotFoundError):  # renamed just now, as at the end of a copy
@@ -132,5 +147,6 @@ def _copy_missing(source: Traversable, target: Path) -> None:
         target.write_bytes(source.read_bytes())
 
 
-def _is_litter(name: str) -> bool:
+def is_litter(name: str) -> bool:
+    """Whether a file of this name is a system's or a download's leftover, which a refresh passes over."""
     return name.startswith((".", "~$")) or name.lower() in _LITTER or name.lower().endswith(_STILL_DOWNLOADING)

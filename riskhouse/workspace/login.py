@@ -7,7 +7,7 @@ from pathlib import Path
 from typing import Any
 from urllib.parse import urlsplit
 
-from riskhouse.messages import joined, msg
+from riskhouse.messages import about, msg
 from riskhouse.results import RiskhouseError
 
 _PROVIDER_KEYS = ("client_id", "client_secret", "server_metadata_url")
@@ -54,9 +54,9 @@ def read_login(workspace: Path) -> Login | None:
             "it is not valid TOML ({detail}). Mend it, and save it as plain UTF-8.",
             detail=str(error),
         )
-        raise RiskhouseError(joined([file, problem], ": ")) from None
+        raise RiskhouseError(about(file, problem)) from None
     except ValueError as error:
-        raise RiskhouseError(joined([file, error], ": ")) from None
+        raise RiskhouseError(about(file, error)) from None
 
 
 def _login(secrets: Mapping[str, Any]) -> Login:

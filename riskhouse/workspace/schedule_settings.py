@@ -10,7 +10,7 @@ from typing import Annotated, Any, TypeVar
 from pydantic import AfterValidator, BeforeValidator, Field
 
 from riskhouse.ingest import FileRefusedError
-from riskhouse.messages import joined, msg
+from riskhouse.messages import about, msg
 from riskhouse.models import StudyRefusedError
 from riskhouse.models.core.study.schema import Name, Section
 from riskhouse.models.core.study.validation import validated
@@ -77,7 +77,7 @@ def schedule_settings_of(keys: Mapping[str, Any]) -> ScheduleSettings:
                 )
             return validated(schema, section)
         except StudyRefusedError as error:
-            settings.problems += [without_urls(joined([label, problem], ": ")) for problem in error.problems]
+            settings.problems += [without_urls(about(label, problem)) for problem in error.problems]
             return None
 
     if (schedule := keys.get("schedule")) is not None:

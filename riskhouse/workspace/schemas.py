@@ -106,7 +106,7 @@ class _AsWritten(GenerateJsonSchema):
                 return {"anyOf": [tidy, {"type": "array", "items": _LABEL}]}
             case "_by_label":
                 return {"anyOf": [tidy["additionalProperties"], tidy]}
-            case "_undotted":
+            case "_undotted" | "_with_decimal_keys":
                 return {**tidy, "additionalProperties": {"anyOf": [tidy["additionalProperties"], tidy]}}
         return dict(_LABEL) if tidy.get("type") == "string" else tidy
 

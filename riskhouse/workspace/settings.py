@@ -8,7 +8,7 @@ from pydantic import Field, model_validator
 from riskhouse.ingest import FileRefusedError
 from riskhouse.ingest.formats import FORMATS, built_in
 from riskhouse.ingest.mappings.mapping import Mapping
-from riskhouse.messages import joined, msg
+from riskhouse.messages import about, joined, msg
 from riskhouse.models import StudyRefusedError
 from riskhouse.models.core.study.schema import Section
 from riskhouse.models.core.study.validation import validated
@@ -86,7 +86,7 @@ def read_settings(layout: Layout, archive: Archive | None) -> Settings:
             settings.refused_names |= {name} if name and not built_in(name) else set()
             label = f"source {quoted(name)}" if name else f"source[{number}]"
             problems = error.problems if source.keys() - {"name", *Feed.model_fields} else _not_built_in(name, error)
-            texts = (without_urls(joined([label, problem], ": ")) for problem in problems)
+            texts = (without_urls(about(label, problem)) for problem in problems)
             settings.problems += [text for text in texts if text not in settings.problems]
     scheduling = schedule_settings_of(document)
     settings.problems += scheduling.problems

@@ -81,7 +81,10 @@ def test_a_bad_study_is_named_and_the_rest_stands(assessed, text, words):
 
 
 def test_a_fault_in_a_model_stops_only_its_study(assessed, monkeypatch):
-    monkeypatch.setitem(KINDS, "pipeline", replace(KINDS["pipeline"], version=99, compute=lambda *_: 1 / 0))
+    monkeypatch.setitem(KINDS, "pipeline", replace(KINDS["pipeline"], version=99))
+    monkeypatch.setattr(
+        "riskhouse.models.pipeline.model.MODEL", replace(KINDS["pipeline"].model, compute=lambda *_: 1 / 0)
+    )
     assert "ZeroDivisionError" in said(assessed.refresh())
     assert assessed.query(STATES).rows() == [("failures", "current"), ("line", "stale")]
 

@@ -60,8 +60,9 @@ def test_each_schema_is_valid_and_explains_every_key(name):
 
 
 def test_every_study_that_we_ship_or_show_fits_its_schema():
-    folders = ("demo/studies", "init/studies", "starters")
+    folders = ("demo/studies", "init/studies")
     texts = [file.read_text("utf-8") for folder in folders for file in (TEMPLATES / folder).iterdir()]
+    texts += [kind.starter for kind in KINDS.values()]
     texts += [text if text.startswith("kind") else PIPELINE_STUDY + text for text in examples("toml")]
     assert [fault for text in texts for fault in faults(tomllib.loads(text)["kind"], text)] == []
     settings = [text for text in examples("ini") if text.startswith(("[[source", "[schedule", "[webhook"))]

@@ -17,7 +17,7 @@ from riskhouse.ingest.fds.series_file import read_series_file
 from riskhouse.ingest.fds.simulation import Recording, distinct_names, lists_of
 from riskhouse.ingest.fds.slices import SlicePlan, plan_slices
 from riskhouse.ingest.fds.smokeview import Smokeview, read_smokeview
-from riskhouse.messages import joined, msg
+from riskhouse.messages import about, msg
 from riskhouse.text import listing
 
 READER_VERSION = 3
@@ -106,7 +106,7 @@ def _read_recordings(run: Run, files: Sequence[RunFile], devices_by_id: _DeviceL
                     run.occupants, recording, warnings = evacuation.occupants, evacuation.doses, evacuation.warnings
                 else:
                     recording, warnings = _read_series(file, devices_by_id)
-            run.warnings += [joined([file.name, warning], ": ") for warning in warnings]
+            run.warnings += [about(file.name, warning) for warning in warnings]
             clock = (pl.col("clock") + sum(earlier.height for earlier in clocks)).cast(pl.Int32)
             series.append(_summarised(recording).with_columns(clock, file=pl.lit(file.name), kind=pl.lit(content)))
             clocks.append(recording.clocks.with_columns(clock))

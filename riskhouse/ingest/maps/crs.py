@@ -13,7 +13,7 @@ from pyproj.exceptions import ProjError
 
 from riskhouse.ingest import FileRefusedError
 from riskhouse.ingest.tables.locations import RowKind, location
-from riskhouse.messages import joined, msg
+from riskhouse.messages import about, msg
 
 Array = NDArray[np.float64]
 Shapes = NDArray[Any]
@@ -40,9 +40,7 @@ class CoordinateSystem:
         valid = (np.abs(degrees) <= (180, 90)).all(axis=1)
         if not valid.all():
             at = np.argmin(valid)
-            raise FileRefusedError(
-                joined([location(rows[at], row_kind), self._coordinate_error(*coordinates[at])], ": ")
-            )
+            raise FileRefusedError(about(location(rows[at], row_kind), self._coordinate_error(*coordinates[at])))
         if self._lies_outside_area_of_use(degrees):
             longitude, latitude = np.median(degrees, axis=0)
             self.warnings.append(

@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 import polars as pl
 
-from riskhouse.messages import joined, msg
+from riskhouse.messages import about, joined, msg
 from riskhouse.models import StudyRefusedError
 from riskhouse.models.core.frames import highest_first
 from riskhouse.models.core.simulation import Samples, Simulation
@@ -140,7 +140,7 @@ def peak_of(key: str, given: Prediction, quantity: Quantity, runs: Mapping[str, 
         )
     if quantity is not HEAT_FLUX:
         warnings += _ambient_warnings(run, top["series"], ambient_c)
-    with_key = [joined([key, warning], ": ") for warning in warnings]
+    with_key = [about(key, warning) for warning in warnings]
     is_understated = bool(rising or early or (type_warning and quantity is HEAT_FLUX))
     return Peak(top["peak"], top["series"], top["peak_time_s"], bool(gaps), is_understated, with_key)
 

@@ -7,7 +7,7 @@ from typing import Any
 
 import numpy as np
 
-from riskhouse.messages import joined, msg
+from riskhouse.messages import about, msg
 from riskhouse.models import StudyRefusedError
 from riskhouse.models.core.inputs import Inputs
 from riskhouse.models.event_tree.events import entry_label
@@ -48,7 +48,7 @@ class Scenario:
     def smoke_label(self) -> str:
         source = self.outcome.smoke
         name = (source and (source.file or source.simulation)) or msg("smoke.built_in_model", "the built-in model")
-        return joined([f"outcome[{self.index + 1}].smoke", name], ": ")
+        return about(f"outcome[{self.index + 1}].smoke", name)
 
     @property
     def basis(self) -> str:

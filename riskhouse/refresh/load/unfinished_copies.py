@@ -10,7 +10,6 @@ from riskhouse.workspace.fingerprints import Fingerprint, fingerprint_of
 
 SETTLE_S = 0.5
 """How long a file must have been left alone. A refresh waits for that, so a file just copied is loaded."""
-LEFT = "is still being written, so it is left for the next refresh."
 STILL_BEING_WRITTEN = msg("load.still_being_written", "it is still being written, so it is left for the next refresh.")
 
 # A program that holds a file open this long without a change is taken to be done with it.

@@ -3,10 +3,11 @@
 from collections.abc import Collection, Mapping
 from dataclasses import dataclass, field, replace
 from itertools import takewhile
-from pathlib import Path, PurePosixPath
+from pathlib import Path
 
 from riskhouse.warehouse.archive import Archive, sha256_of
 from riskhouse.warehouse.run_records import RunRecord
+from riskhouse.workspace.definitions import study_name, usual_origin
 from riskhouse.workspace.layout import Layout
 
 SETTINGS_FILE, CRITERIA_FILE = Layout(Path()).settings.name, Layout(Path()).criteria.name
@@ -32,11 +33,11 @@ class PastLayout(Layout):
         return [self.copies.get(name, self.absent / name) for name in self.study_names]
 
     def with_only(self, names: Collection[str]) -> "PastLayout":
-        """For one study, which must not be handed another's file of a like name."""
+        """The layout with only one study's files, so that it is not handed another's of a like name."""
         return replace(self, copies={name: copy for name, copy in self.copies.items() if name in names})
 
     def named_path(self, as_written: str) -> Path:
-        """By the longest common ending, since the workspace, a home folder or a link may have moved since."""
+        """The copy of a named file, found by the longest common ending, since its folder may have moved."""
         if (here := super().shown(super().named_path(as_written))) in self.copies:
             return self.copies[here]
         wanted = as_written.replace("\\", "/")
@@ -55,9 +56,9 @@ def _parts_in_common(path: str, other: str) -> int:
 
 def study_versions(record: RunRecord, archive: Archive) -> dict[str, str | None]:
     """Each study's path, with its SHA-256 where the archive has it."""
-    paths = {PurePosixPath(one.path).stem: one.path for one in archive.arrivals if one.role == "study"}
+    paths = {study_name(one.path): one.path for one in archive.arrivals if one.role == "study"}
     return {
-        paths.get(row["study"], f"studies/{row['study']}.toml"): (
+        paths.get(row["study"], usual_origin(row["study"])): (
             row["study_sha256"] if row["state"] == "current" or archive.locate(row["study_sha256"] or "-") else None
         )
         for row in record.studies
@@ -77,7 +78,7 @@ def file_versions(record: RunRecord, archive: Archive) -> dict[str, str]:
 def past_layout(
     layout: Layout, record: RunRecord, archive: Archive, scratch: Path, staged: dict[Path, str]
 ) -> PastLayout:
-    """`staged` tells what the scratch folder holds, so that a large map is copied once for all runs."""
+    """The layout of a past run. `staged` tells what the scratch folder holds, so that a large map is copied once."""
     wanted, copies = {}, {}
     for name, sha256 in file_versions(record, archive).items():
         # Files of one folder stay together, as those of a shapefile must.

@@ -1,4 +1,4 @@
-"""Every run again, from the files that it had."""
+"""The rebuild of a warehouse: every run is made again, from the files that it had."""
 
 import shutil
 import tempfile
@@ -7,6 +7,7 @@ from datetime import UTC, datetime
 from pathlib import Path
 
 from riskhouse._version import __version__
+from riskhouse.messages import from_json, msg
 from riskhouse.refresh.build import build
 from riskhouse.refresh.journal import Journal
 from riskhouse.refresh.load.explicit_files import ExplicitFiles
@@ -31,6 +32,7 @@ from riskhouse.warehouse.reading import open_published
 from riskhouse.warehouse.run_records import RunRecord, RunRecords
 from riskhouse.warehouse.simulation_removal import remove_simulation
 from riskhouse.warehouse.tables import REFUSED_FILES
+from riskhouse.workspace.definitions import usual_origin
 from riskhouse.workspace.layout import Layout
 from riskhouse.workspace.settings import read_settings
 
@@ -54,20 +56,25 @@ def rebuild(layout: Layout, progress: Progress) -> RefreshReport:
 
 
 def _start_afresh(layout: Layout, archive: Archive, journal: Journal) -> int:
-    """Without records, the history is gone, but the present can be made again."""
-    finding = "it has no record of earlier runs, so all its data, the inbox and the studies make one new run."
-    journal.say("warning", "archive", finding)
+    """Make the present state again as one run, and return its number. Without run records, the history is gone."""
+    reason = msg(
+        "rebuild.no_records",
+        "it has no record of earlier runs, so all its data, the inbox and the studies make one new run.",
+    )
+    journal.say("warning", "archive", reason)
     restore_last_seen(layout, archive, journal)
     with open_draft(layout.warehouse, layout.root, ALL_TABLES, from_nothing=True) as draft:
         if build(layout, ExplicitFiles(), draft, archive, journal, UnfinishedCopies()) is None:
-            raise RiskhouseError(f"{journal.messages[-1].file} is still being written. Try again.")
+            raise RiskhouseError(
+                msg("rebuild.unfinished", "{file} is still being written. Try again.", file=journal.messages[-1].file)
+            )
         _account_for_the_old(layout, draft, False, journal)
         publish_run(layout, draft, archive, journal)
     return draft.run_id
 
 
 def _record_what_is_published(layout: Layout, archive: Archive, records: RunRecords) -> bool:
-    """Returns whether the warehouse is there with every run. One of a newer format is refused."""
+    """Record the published runs, and return whether the warehouse has every run. One of a newer format is refused."""
     with suppress(UnreadableWarehouseError):
         if layout.warehouse.exists():
             with open_published(layout.warehouse) as reader:
@@ -92,13 +99,14 @@ def _replay_all(layout: Layout, draft: Draft, archive: Archive, runs: list[RunRe
             journal.loaded += [name for name in of_run.loaded if name not in journal.loaded]
             journal.computed += [name for name in of_run.computed if name not in journal.computed]
             departed_until |= dict.fromkeys(_departures(draft, run, journal, is_last=run is runs[-1]), run.run_id)
-    for shown, run_id in departed_until.items():
-        journal.say(
-            "warning",
-            shown,
-            f"its model or a reader has changed since run {run_id}. Its numbers are those of this version, in every "
+    for study, run_id in departed_until.items():
+        warning = msg(
+            "rebuild.other_model",
+            "its model or a reader has changed since run {run}. Its numbers are those of this version, in every "
             "run, and may differ from what was published.",
+            run=run_id,
         )
+        journal.say("warning", usual_origin(study), warning, study=study)
 
 
 def _led_by(lead: str, progress: Progress) -> Progress:
@@ -115,6 +123,7 @@ def _replay(layout: PastLayout, draft: Draft, archive: Archive, run: RunRecord, 
     RunLoader(layout, draft, archive, journal).load_all(Search())
     Loader(layout, draft, archive, journal, settings).load_archived()
     draft.sync(REFUSED_FILES.name, "file", run.refused_files)
+    draft.keep_codes(map(from_json, run.messages))
     held_back = {row["study"]: row for row in run.studies if row["state"] != "current"}
     own_files = {row["study"]: layout.with_only(row["files"]) for row in run.studies}
     StudyRunner(layout, draft, archive, journal, Replay(held_back, own_files)).run_all()
@@ -124,28 +133,37 @@ def _departures(draft: Draft, run: RunRecord, journal: Journal, is_last: bool) -
     """The studies that this run computed from other inputs than at first; their hash covers the model's version."""
     now, departed = {row["study"]: row for row in draft.rows("FROM studies")}, []
     for then in run.studies:
-        row, shown = now[then["study"]], f"studies/{then['study']}.toml"
+        study, row = then["study"], now[then["study"]]
         if then["state"] != "current" or not (is_last or then["computed_run_id"] == run.run_id):
             continue
         if row["state"] != "current":
-            journal.say("error", shown, f"its results of run {run.run_id} could not be made again: {row['message']}")
+            error = msg(
+                "rebuild.study_failed",
+                "its results of run {run} could not be made again: {reason}",
+                run=run.run_id,
+                reason=row["message"],
+            )
+            journal.say("error", usual_origin(study), error, study=study)
         elif row["inputs_sha256"] != then["inputs_sha256"]:
-            departed.append(shown)
+            departed.append(study)
     return departed
 
 
 def _account_for_the_old(layout: Layout, draft: Draft, is_whole: bool, journal: Journal) -> None:
-    """The old warehouse goes only if the new one holds all that it did."""
+    """Keep a copy of the old warehouse, unless the new one holds all that it did."""
     if not layout.warehouse.exists():
         return
-    finding = "the old one was damaged, or lacked runs."
+    reason = msg("rebuild.old_damaged", "the old one was damaged, or lacked runs.")
     if is_whole:
         journal.progress("Comparing with the old warehouse")
         with suppress(UnreadableWarehouseError), open_published(layout.warehouse) as old:
             if not (differing := differing_tables(old, draft)):
-                journal.say("info", layout.warehouse.name, "every table agrees with the old one's.")
+                journal.say(
+                    "info", layout.warehouse.name, msg("rebuild.agrees", "every table agrees with the old one's.")
+                )
                 return
-            finding = f"it differs from the old one in {listing(differing)}."
+            reason = msg("rebuild.differs", "it differs from the old one in {tables}.", tables=listing(differing))
     kept = layout.root / f"warehouse-before-rebuild-{datetime.now(UTC):%Y%m%d-%H%M%S}.duckdb"
     shutil.copy2(layout.warehouse, kept)
-    journal.say("warning", layout.warehouse.name, f"{finding} That is kept as {kept.name}.")
+    warning = msg("rebuild.old_kept", "{reason} That is kept as {file}.", reason=reason, file=kept.name)
+    journal.say("warning", layout.warehouse.name, warning)

@@ -5,6 +5,7 @@ Only into a workspace without studies. No file is overwritten, and none is writt
 
 from collections.abc import Mapping
 
+from riskhouse.messages import msg
 from riskhouse.refresh.journal import Journal
 from riskhouse.refresh.rebuild.past_layout import SETTINGS_FILE, file_versions
 from riskhouse.warehouse.archive import Archive, sha256_if_readable
@@ -21,12 +22,15 @@ def restore_last_run(layout: Layout, archive: Archive, runs: list[RunRecord], jo
 
 
 def restore_last_seen(layout: Layout, archive: Archive, journal: Journal) -> None:
-    """Without records, nothing tells which studies were deleted on purpose."""
+    """Restore every study ever archived: without run records, nothing tells which were deleted on purpose."""
     latest = {one.path: one.sha256 for one in archive.arrivals if one.role in ("settings", "study", "study_input")}
     if not layout.study_files():
         _restore(layout, archive, latest, journal)
         if layout.study_files():
-            journal.say("warning", "studies", "every study ever archived is restored. Delete any that you had retired.")
+            warning = msg(
+                "rebuild.all_restored", "every study ever archived is restored. Delete any that you had retired."
+            )
+            journal.say("warning", "studies", warning)
 
 
 def _restore(layout: Layout, archive: Archive, versions: Mapping[str, str], journal: Journal) -> None:
@@ -34,6 +38,11 @@ def _restore(layout: Layout, archive: Archive, versions: Mapping[str, str], jour
         path = layout.root / name
         if not path.exists() and path.resolve().is_relative_to(layout.root) and archive.holds(sha256):
             archive.copy_out(sha256, path)
-            journal.say("info", name, "restored from the archive.")
+            journal.say("info", name, msg("rebuild.restored", "restored from the archive."))
         elif sha256_if_readable(path) != sha256:
-            journal.say("warning", name, f"the version last used is archive/{sha256}. Copy that here before a refresh.")
+            warning = msg(
+                "rebuild.other_version",
+                "the version last used is archive/{sha256}. Copy that here before a refresh.",
+                sha256=sha256,
+            )
+            journal.say("warning", name, warning)

@@ -6,6 +6,7 @@ from typing import NamedTuple
 
 import polars as pl
 
+from riskhouse.messages import msg
 from riskhouse.results import Message
 from riskhouse.warehouse.reading import Reader
 from riskhouse.workspace.layout import Layout
@@ -13,7 +14,8 @@ from riskhouse.workspace.periods import one_period_after
 from riskhouse.workspace.schedule_settings import Feed, ScheduleSettings
 from riskhouse.workspace.state_files import read_state
 
-REFUSED = "the download was refused"
+DOWNLOAD_REFUSED = "download.refused"
+"""The code of the problem of a source whose download arrived, but could not be loaded."""
 
 # An old export is old data however lately it was loaded. The same bytes again are no new file, so they do not count.
 _NEWEST = """
@@ -42,7 +44,11 @@ def freshness_of(layout: Layout, reader: Reader, plan: ScheduleSettings) -> list
         due_on = one_period_after(newest_on, feed.expected_every) if newest_on and feed.expected_every else None
         is_overdue = feed.expected_every is not None and (due_on is None or today > due_on)
         folder = f"{layout.shown(layout.downloads_of(source))}/"
-        unusable = (f"{REFUSED}: {row['reason']}" for row in refused if row["file"].startswith(folder))
+        unusable = (
+            msg("download.refused", "the download was refused: {reason}", reason=row["reason"])
+            for row in refused
+            if row["file"].startswith(folder)
+        )
         problem = (downloads.get(source, {}).get("problem") or next(unusable, None)) if feed.url else None
         rows.append(Freshness(source, newest_on, feed.expected_every, due_on, is_overdue, problem))
     return rows
@@ -56,10 +62,18 @@ def as_frame(rows: list[Freshness]) -> pl.DataFrame:
 def overdue_warnings(rows: Iterable[Freshness]) -> Iterator[Message]:
     for row in rows:
         if row.overdue:
-            since = f"its newest data is of {row.newest_on}, so more was due by {row.due_on}"
-            yield Message(
-                "warning",
-                row.source,
-                f"overdue: {since if row.newest_on else 'no data has arrived yet'}. "
-                f'Load a newer export, or lengthen expected_every = "{row.expected_every}".',
+            since = msg("source.no_data_yet", "no data has arrived yet")
+            if row.newest_on:
+                since = msg(
+                    "source.due",
+                    "its newest data is of {newest_on}, so more was due by {due_on}",
+                    newest_on=row.newest_on,
+                    due_on=row.due_on,
+                )
+            warning = msg(
+                "source.overdue",
+                'overdue: {since}. Load a newer export, or lengthen expected_every = "{period}".',
+                since=since,
+                period=row.expected_every,
             )
+            yield Message("warning", row.source, warning)

@@ -3,14 +3,16 @@
 from collections.abc import Iterator
 from dataclasses import replace
 
+from riskhouse.messages import code_of, msg
 from riskhouse.refresh.last_refresh import unseen_arrivals, was_by_this_code
 from riskhouse.refresh.load.simulations.intake import simulation_concerns
-from riskhouse.refresh.status.freshness import REFUSED, Freshness, overdue_warnings
-from riskhouse.refresh.studies.named_files import changed_files, files_last_named
+from riskhouse.refresh.status.freshness import DOWNLOAD_REFUSED, Freshness, overdue_warnings
+from riskhouse.refresh.studies.named_files import files_last_named
+from riskhouse.refresh.studies.staleness import needs_refresh, study_concerns
 from riskhouse.results import Message
-from riskhouse.text import printable
 from riskhouse.warehouse.archive import Archive
 from riskhouse.warehouse.reading import Reader
+from riskhouse.workspace.definitions import read_definitions
 from riskhouse.workspace.fingerprints import known_hashes
 from riskhouse.workspace.layout import Layout
 from riskhouse.workspace.schedule_settings import ScheduleSettings
@@ -21,54 +23,20 @@ def concerns_of(
 ) -> tuple[Message, ...]:
     archive, may_be_upgraded = Archive(layout.archive), not was_by_this_code(layout, reader)
     found = [
-        *_of_studies(layout, reader, _of_other_models(reader) if may_be_upgraded else set()),
+        *study_concerns(layout, reader, read_definitions(layout)),
         *_of_settings(layout, reader, archive),
         *_of_data(layout, reader, archive, plan),
         *(_of_other_readers(layout, reader) if may_be_upgraded else ()),
         *overdue_warnings(freshness),
     ]
     for row in freshness:
-        if row.fetch_problem and not row.fetch_problem.startswith(REFUSED):  # that is told of the file
+        if row.fetch_problem and code_of(row.fetch_problem) != DOWNLOAD_REFUSED:  # that is told of the file
             found.append(Message("error", row.source, row.fetch_problem))
     told = {concern.file for concern in found}
     unseen = (one for one in unseen_arrivals(layout, reader, archive) if one.role not in ("study", "simulation_file"))
     for path in dict.fromkeys(arrival.path for arrival in unseen if arrival.path not in told):
-        found.append(_refresh_for(path, "it was archived, but is not in the results yet"))
+        found.append(needs_refresh(path, msg("stale.archived", "it was archived, but is not in the results yet")))
     return tuple(found)
-
-
-def _refresh_for(file: str, reason: str) -> Message:
-    return Message("warning", file, f"{reason}. Run `riskhouse refresh`.")
-
-
-def _of_studies(layout: Layout, reader: Reader, of_other_models: set[str]) -> Iterator[Message]:
-    stored = {row["study"]: row for row in reader.rows("SELECT * FROM studies ORDER BY study")}
-    changed = changed_files(layout, reader)
-    for path in layout.study_files():
-        row, shown = stored.pop(printable(path.stem), None), layout.shown(path)
-        if row is None:
-            yield _refresh_for(shown, "it is new since the last refresh")
-        elif row["study_sha256"] != known_hashes(layout).if_readable(path):
-            yield _refresh_for(shown, "it was edited, so its results are stale")
-        elif row["state"] == "waiting":
-            yield Message("waiting", shown, row["message"])
-        elif row["state"] != "current":
-            yield Message("error", shown, f"{row['state']}: {row['message']}")
-        elif name := changed.get(row["study"]):
-            yield _refresh_for(shown, f"{name} has changed, so its results are stale")
-        elif row["study"] in of_other_models:
-            reason = f"another version of the {row['kind']} model computed it"
-            yield _refresh_for(shown, f"{reason}, so its results are stale")
-    for name in stored:
-        yield _refresh_for(f"studies/{name}.toml", "it was removed, so its results are stale")
-
-
-def _of_other_models(reader: Reader) -> set[str]:
-    from riskhouse.models.kinds import KINDS
-
-    versions = {name: str(kind.version) for name, kind in KINDS.items()}
-    used = reader.rows("FROM study_inputs WHERE input_type = 'model'")
-    return {row["study"] for row in used if row["version"] != versions.get(row["name"])}
 
 
 def _of_other_readers(layout: Layout, reader: Reader) -> Iterator[Message]:
@@ -76,13 +44,13 @@ def _of_other_readers(layout: Layout, reader: Reader) -> Iterator[Message]:
     from riskhouse.refresh.load.sources import traits_by_name
     from riskhouse.workspace.settings import read_settings
 
-    settings, reason = read_settings(layout, None), "an earlier version of its reader loaded it"
+    settings, reason = read_settings(layout, None), msg("stale.reader", "an earlier version of its reader loaded it")
     for row in reader.rows("SELECT source, min(reader_version) AS v FROM files WHERE state = 'current' GROUP BY ALL"):
         if (traits := traits_by_name(settings, row["source"])) and row["v"] < traits.version:
-            yield _refresh_for(row["source"], reason)
+            yield needs_refresh(row["source"], reason)
     if reader.has_table("simulations"):
         for row in reader.rows("SELECT folder, simulation FROM simulations WHERE reader_version < ?", READER_VERSION):
-            yield _refresh_for(f"{row['folder']}/{row['simulation']}", reason)
+            yield needs_refresh(f"{row['folder']}/{row['simulation']}", reason)
 
 
 def _of_settings(layout: Layout, reader: Reader, archive: Archive) -> Iterator[Message]:
@@ -94,14 +62,15 @@ def _of_settings(layout: Layout, reader: Reader, archive: Archive) -> Iterator[M
     else:
         is_news = any(file.get("mapping_sha256") for file in reader.rows("FROM files WHERE state != 'unmapped'"))
     if is_news:
-        yield _refresh_for(settings, "it was edited, so the data may be stale")
+        yield needs_refresh(settings, msg("stale.settings", "it was edited, so the data may be stale"))
     if sha256_if_readable(layout.criteria) not in (archive.last_seen_at(layout.criteria.name), None):
-        yield _refresh_for(layout.criteria.name, "it is new, edited or refused")
+        yield needs_refresh(layout.criteria.name, msg("stale.criteria", "it is new, edited or refused"))
 
 
 def _of_data(layout: Layout, reader: Reader, archive: Archive, plan: ScheduleSettings) -> Iterator[Message]:
     refused = {row["file"]: row["reason"] for row in reader.rows("SELECT * FROM refused_files ORDER BY file")}
-    yield from (Message("error", file, f"refused at the last refresh: {reason}") for file, reason in refused.items())
+    for file, reason in refused.items():
+        yield Message("error", file, msg("stale.refused", "refused at the last refresh: {reason}", reason=reason))
     files = reader.rows("SELECT * FROM files WHERE state != 'unmapped' ORDER BY arrived_at")
     yield from (Message("warning", file["file"], file["note"]) for file in files if file["state"] == "held")
     layout = replace(layout, named_by_studies=files_last_named(layout, reader))
@@ -116,4 +85,4 @@ def _of_data(layout: Layout, reader: Reader, archive: Archive, plan: ScheduleSet
         sha256 = known_hashes(layout).if_readable(path)
         # Content that was loaded once is news all the same where it has been put back over other content.
         if sha256 not in loaded or last_seen.get(shown, sha256) != sha256:
-            yield _refresh_for(shown, "it is not loaded yet")
+            yield needs_refresh(shown, msg("stale.not_loaded", "it is not loaded yet"))

@@ -42,7 +42,7 @@ class StudyCache:
         self._touch(self._folder / _STARTED)
 
     def cached(self, key: str, files: Sequence[FileUse], make: Callable[[], Arrays]) -> Arrays:
-        """As `Inputs.recall`. Forked workers call it too, so all that it knows is on disk."""
+        """The arrays kept under a key and files, or else made and kept. It keeps no state, since forks call it."""
         path = self._folder / sha256_of(repr((_code_version(), key, [*map(self._hashes, files)])).encode())
         if (arrays := _read(path)) is not None:
             self._touch(path)
@@ -74,7 +74,7 @@ def tidy_cache(layout: Layout, studies: Iterable[str]) -> None:
 
 
 def _root_of(layout: Layout) -> Path:
-    """A workspace may be a home folder, whose .cache other programs use too."""
+    """Our own folder within .cache, since a workspace may be a home folder whose .cache other programs use."""
     return layout.root / ".cache" / "riskhouse"
 
 
@@ -131,7 +131,7 @@ def _size_bytes(root: Path) -> int:
 
 @cache
 def _code_version() -> str:
-    """Of all that makes an entry. The source itself is hashed, so that no one has to remember to raise a number."""
+    """A hash of the source and library versions that make an entry, so that no one has to raise a number."""
     from importlib.metadata import version
 
     sources = sorted(path for package in _CODE for path in Path(str(resources.files(package))).rglob("*.py"))

@@ -9,10 +9,13 @@ from typing import TYPE_CHECKING
 
 from riskhouse.ingest import FileRefusedError
 from riskhouse.ingest.maps.sidecar_files import with_companions
+from riskhouse.messages import about, msg
 from riskhouse.models import StudyRefusedError
-from riskhouse.text import suggestion
+from riskhouse.refresh.studies import InputRow
+from riskhouse.text import did_you_mean
 from riskhouse.warehouse.archive import Archive
 from riskhouse.warehouse.reading import Reader
+from riskhouse.workspace.files import unreadable
 from riskhouse.workspace.fingerprints import known_hashes
 from riskhouse.workspace.layout import Layout
 
@@ -36,14 +39,10 @@ class NamedFiles:
                     if path not in self._hashes:
                         self._hashes[path] = self._known.of(path)
             except OSError as error:
-                raise _refusal(use, f"it cannot be read ({error.strerror}). Check its permissions.") from None
+                raise _refusal(use, unreadable(error)) from None
 
-    def lineage(self) -> list[dict[str, str]]:
-        """Rows of `study_inputs`."""
-        return [
-            {"input_type": "input_file", "name": self._layout.shown(path), "version": sha256}
-            for path, sha256 in self._hashes.items()
-        ]
+    def lineage(self) -> list[InputRow]:
+        return [InputRow("input_file", self._layout.shown(path), sha256) for path, sha256 in self._hashes.items()]
 
     def hashes(self, use: FileUse) -> list[str]:
         return [self._hashes[path] for path in self._paths[use.path]]
@@ -58,7 +57,7 @@ class NamedFiles:
         except FileRefusedError as error:
             raise _refusal(use, str(error)) from None
         self._require_unchanged(self._paths[use.path])  # or the cache would hold it under the wrong hash
-        return FileContent(rows, [f"{use.path}: {warning}" for warning in warnings], covered_wkb)
+        return FileContent(rows, [about(use.path, warning) for warning in warnings], covered_wkb)
 
     def keep(self, archive: Archive) -> None:
         self._require_unchanged(self._hashes)
@@ -73,17 +72,28 @@ class NamedFiles:
                 raise self._changed(path)
 
     def _changed(self, path: Path) -> StudyRefusedError:
-        return StudyRefusedError(f"{self._layout.shown(path)} changed while it was being used. Refresh again.")
+        return StudyRefusedError(
+            msg(
+                "named_file.changed",
+                "{file} changed while it was being used. Refresh again.",
+                file=self._layout.shown(path),
+            )
+        )
 
     def _find(self, use: FileUse) -> Path:
         path = self._layout.named_path(use.path)
         if not path.is_file():
             beside = [other.name for other in path.parent.iterdir()] if path.parent.is_dir() else []
-            near = suggestion(path.name, set(beside) - {path.name})
-            advice = near if near.startswith("Did") else "Give its path from the workspace's folder, or in full."
-            raise _refusal(use, f"there is no such file. {advice}")
+            near = did_you_mean(path.name, set(beside) - {path.name})
+            advice = near or msg("named_file.give_path", "Give its path from the workspace's folder, or in full.")
+            raise _refusal(use, msg("named_file.missing", "there is no such file. {advice}", advice=advice))
         if path.stat().st_size > MAX_NAMED_FILE_BYTES:
-            raise _refusal(use, f"it is over the limit of {MAX_NAMED_FILE_BYTES // 2**30} GB. Cut out the part needed.")
+            problem = msg(
+                "named_file.too_large",
+                "it is over the limit of {limit_gb} GB. Cut out the part needed.",
+                limit_gb=MAX_NAMED_FILE_BYTES // 2**30,
+            )
+            raise _refusal(use, problem)
         return path
 
 
@@ -96,12 +106,12 @@ def files_named_by(layout: Layout, studies: Iterable[Study]) -> frozenset[Path]:
 
 
 def files_last_named(layout: Layout, reader: Reader) -> frozenset[Path]:
-    """By the studies as they were when they were computed."""
+    """The files that the studies named when they were last computed."""
     return frozenset(layout.root / row["name"] for row in reader.rows(_USED))
 
 
 def changed_files(layout: Layout, reader: Reader, study: str | None = None) -> dict[str, str]:
-    """By study, a file that it named and that is no longer as it was, or has gained a companion. Of one, or of all."""
+    """By study, a file that it named which has changed or gained a sidecar file. Of one study, or of all."""
     used = reader.rows(f"{_USED} AND study = coalesce(?, study) ORDER BY rowid DESC", study)
     versions = {(row["study"], layout.root / row["name"]): row["version"] for row in used}
     known, changed = known_hashes(layout), {}
@@ -116,4 +126,4 @@ def changed_files(layout: Layout, reader: Reader, study: str | None = None) -> d
 
 
 def _refusal(use: FileUse, problem: str) -> StudyRefusedError:
-    return StudyRefusedError(f"{use.key}: {use.path}: {problem}")
+    return StudyRefusedError(about(use.key, about(use.path, problem)))

@@ -1,34 +1,37 @@
-"""Studies are recomputed, in the order of their links, where an input has changed."""
+"""Studies are recomputed where an input has changed, after those that they link to. Each table is written once."""
 
 from collections.abc import Callable, Mapping
+from dataclasses import dataclass, field
+from functools import partial
 from pathlib import Path
 from typing import NamedTuple
 
 import polars as pl
 
+from riskhouse.messages import msg
 from riskhouse.models import StudyRefusedError
-from riskhouse.models.core.inputs import Inputs
 from riskhouse.models.core.study.schema import Study
 from riskhouse.models.core.tables import STUDY_WARNINGS
 from riskhouse.models.kinds import RESULT_TABLES
-from riskhouse.models.studies import StudyResults, compute_study
 from riskhouse.refresh.journal import Journal
+from riskhouse.refresh.studies import InputRow, StudyWaitingError
 from riskhouse.refresh.studies.cache import tidy_cache
-from riskhouse.refresh.studies.inputs import StudyRow, StudyWaitingError, check_references, hash_of_inputs, lineage
-from riskhouse.refresh.studies.model_inputs import model_inputs
+from riskhouse.refresh.studies.model_inputs import ModelInputs, StudyRow, hash_of_inputs
 from riskhouse.refresh.studies.named_files import NamedFiles
-from riskhouse.refresh.studies.simulations import simulation_lineage
-from riskhouse.refresh.studies.study_files import StudyFile, in_order_of_links, read_studies
+from riskhouse.refresh.studies.parsing import ParsedStudy, in_generations, parse_definition
+from riskhouse.refresh.studies.side_by_side import Job, Outcome, compute_all
 from riskhouse.refresh.studies.team_criteria import CriteriaFile
 from riskhouse.results import Level
-from riskhouse.text import unexpected
-from riskhouse.warehouse.archive import Archive, sha256_of
+from riskhouse.warehouse.archive import Archive
 from riskhouse.warehouse.publishing import Draft
 from riskhouse.warehouse.study_results import replace_results
 from riskhouse.warehouse.tables import STUDIES, STUDY_INPUTS
+from riskhouse.workspace.definitions import read_definitions, usual_origin
 from riskhouse.workspace.layout import Layout
 
-_TABLES_OF_A_STUDY = (*(result.name for result in RESULT_TABLES), STUDY_INPUTS.name)
+_COMPUTED = msg("study.computed", "computed.")
+_KEPT_STALE = msg("study.kept_stale", "its last good results are kept, marked stale.")
+_RETIRED = msg("study.retired", "the file is gone, so its results moved to history.")
 
 ReasonToWait = Callable[[Path, Study | None], str | None]
 """Why a study file, or a file that it names, is not ready to be read."""
@@ -43,109 +46,136 @@ class Replay(NamedTuple):
     """Where the files are that each one named."""
 
 
+@dataclass
+class _Plan:
+    """What a refresh is to do with one study."""
+
+    parsed: ParsedStudy
+    row: StudyRow
+    is_settled: bool = False
+    """Whether its definition is completely written, and so may be archived."""
+    inputs: list[InputRow] = field(default_factory=list)
+    named: NamedFiles | None = None
+    job: Job | None = None
+    """None where its results are up to date, or an obstacle stands in the way."""
+    obstacle: StudyWaitingError | StudyRefusedError | None = None
+
+
 class StudyRunner:
+    """Brings the studies of a draft up to date. It parses them at once, since loading must know their files."""
+
     def __init__(
         self, layout: Layout, draft: Draft, archive: Archive, journal: Journal, replay: Replay | None = None
     ) -> None:
-        self._replay, self._is_rehearsal = replay or Replay({}, {}), archive.dry_run and replay is None
         self._layout, self._draft, self._archive, self._journal = layout, draft, archive, journal
-        self._criteria = CriteriaFile(layout, archive, journal)
-        self._files = read_studies(layout, self._criteria.team)
+        self._replay = replay or Replay({}, {})
+        self._inputs = ModelInputs(layout, draft, rehearsal=archive.dry_run and replay is None)
+        self._criteria = CriteriaFile(layout)
+        self._criteria.record(archive, journal)
+        self._parsed = {
+            name: parse_definition(one, self._criteria.team) for name, one in read_definitions(layout).items()
+        }
+        self._kinds = {name: parsed.kind for name, parsed in self._parsed.items()}
         self._before = {row["study"]: row for row in draft.rows("SELECT * EXCLUDE run_id FROM studies")}
         self._done: dict[str, StudyRow] = {}
         self._waiting: set[str] = set()
 
     @property
     def studies(self) -> list[Study]:
-        return [file.study for file in self._files.values() if file.study]
+        return [parsed.study for parsed in self._parsed.values() if parsed.study]
 
     def run_all(self, reason_to_wait: ReasonToWait = lambda _path, _study: None) -> None:
-        for name in sorted(self._before.keys() - self._files.keys()):
-            for table in _TABLES_OF_A_STUDY:
-                self._draft.retire(table, "study", name)
-            # With no study left, nothing can fail a check. That is more often a drive not mounted than meant.
-            level: Level = "info" if self._files else "warning"
-            self._journal.say_once(level, f"studies/{name}.toml", "the file is gone, so its results moved to history.")
-        for name in in_order_of_links(self._files):
-            self._done[name] = row = self._run(self._files[name], reason_to_wait)
-            was_stale = self._before.get(name, {}).get("state") == "stale"
-            if was_stale != (row["state"] == "stale"):
-                self._draft.mark_stale(name, not was_stale)
-        self._draft.sync(STUDIES.name, "study", list(self._done.values()))
+        removed = sorted(self._before.keys() - self._parsed.keys())
+        # With no study left, nothing can fail a check. That is more often a drive not mounted than meant.
+        level: Level = "info" if self._parsed else "warning"
+        for name in removed:
+            self._journal.say_once(level, usual_origin(name), _RETIRED, study=name)
+        for generation in in_generations(self._parsed):
+            plans = [self._plan(parsed, reason_to_wait) for parsed in generation]
+            settled = [plan.parsed.definition for plan in plans if plan.is_settled]
+            self._archive.add_all({one.origin: one.content for one in settled if one.content is not None}, "study")
+            outcomes = compute_all([plan.job for plan in plans if plan.job], self._journal.progress)
+            for plan in plans:
+                name = plan.parsed.definition.name
+                self._done[name] = self._conclude(plan, outcomes.get(name))
+        self._store(removed)
         if not self._archive.dry_run:
-            tidy_cache(self._layout, self._files)
+            tidy_cache(self._layout, self._parsed)
 
-    def _run(self, file: StudyFile, reason_to_wait: ReasonToWait) -> StudyRow:
-        before = self._before.get(file.name, {})
-        has_results = before.get("inputs_sha256") is not None
+    def _plan(self, parsed: ParsedStudy, reason_to_wait: ReasonToWait) -> _Plan:
+        definition, name = parsed.definition, parsed.definition.name
+        before = self._before.get(name, {})
         row = {
-            "study": file.name,
-            "kind": before["kind"] if has_results else file.kind,
-            "study_sha256": None if file.content is None else sha256_of(file.content),
+            "study": name,
+            "kind": before["kind"] if before.get("inputs_sha256") else parsed.kind,
+            "study_sha256": definition.sha256,
             "inputs_sha256": before.get("inputs_sha256"),
             "computed_run_id": before.get("computed_run_id"),
         }
+        plan = _Plan(parsed, row)
         try:
-            if recorded := self._replay.held_back.get(file.name):
+            if recorded := self._replay.held_back.get(name):
                 row["study_sha256"] = recorded["study_sha256"]
                 raise (StudyWaitingError if recorded["state"] == "waiting" else StudyRefusedError)(recorded["message"])
-            if reason := reason_to_wait(file.path, file.study):
+            if reason := reason_to_wait(definition.path, parsed.study):
                 raise StudyWaitingError(reason)
-            if file.content is not None:
-                self._archive.add(file.content, file.shown, "study")
-            return {**row, **self._bring_up_to_date(file, row), "state": "current", "message": None}
+            plan.is_settled = True
+            study = parsed.require_study(self._kinds)
+            plan.named = NamedFiles(self._replay.layouts.get(name, self._layout), study)
+            plan.inputs = [
+                InputRow("study_file", definition.origin, definition.sha256 or ""),
+                *self._inputs.lineage(study, self._done, self._waiting),
+                *plan.named.lineage(),
+                *self._criteria.lineage(study),
+            ]
+            if hash_of_inputs(plan.inputs) != row["inputs_sha256"]:
+                plan.job = Job(name, study, partial(self._inputs.gather, name, study, plan.named))
+        except (StudyWaitingError, StudyRefusedError) as error:
+            plan.obstacle = error
+        return plan
+
+    def _conclude(self, plan: _Plan, outcome: Outcome | None) -> StudyRow:
+        """The study's row of `studies`. Its new results are kept for `_store`, and its messages go into the journal."""
+        name, row = plan.parsed.definition.name, plan.row
+        say = partial(self._journal.say, study=name)
+        origin = plan.parsed.definition.origin
+        try:
+            if plan.obstacle:
+                raise plan.obstacle
+            if isinstance(outcome, StudyRefusedError):
+                raise outcome
+            if plan.named:
+                plan.named.keep(self._archive)  # also those of an unchanged study, which the archive may have lost
         except StudyWaitingError as error:
-            self._waiting.add(file.name)
-            self._journal.say("waiting", file.shown, str(error))
+            self._waiting.add(name)
+            say("waiting", origin, str(error))
             state, message = "waiting", str(error)
         except StudyRefusedError as error:
-            self._journal.say("error", file.shown, *error.problems)
+            say("error", origin, *error.problems)
             state, message = "refused", str(error)
-        if has_results:
-            self._journal.say("warning", file.shown, "its last good results are kept, marked stale.")
-        return {**row, "state": "stale" if has_results else state, "message": message}
+        else:
+            if outcome is not None:
+                self._inputs.computed[name] = {**outcome, STUDY_INPUTS.name: pl.DataFrame(plan.inputs, orient="row")}
+                self._draft.keep_codes(outcome.messages)
+                self._journal.computed.append(name)
+                coded = {text: text for text in outcome.messages}
+                say("info", origin, _COMPUTED)
+                say("warning", origin, *(coded.get(text, text) for text in outcome[STUDY_WARNINGS.name]["warning"]))
+                inputs_sha256 = hash_of_inputs(plan.inputs)
+                row |= {"kind": plan.parsed.kind, "inputs_sha256": inputs_sha256, "computed_run_id": self._draft.run_id}
+            return {**row, "state": "current", "message": None}
+        if row["inputs_sha256"]:
+            say("warning", origin, _KEPT_STALE)
+        return {**row, "state": "stale" if row["inputs_sha256"] else state, "message": message}
 
-    def _bring_up_to_date(self, file: StudyFile, row: StudyRow) -> StudyRow:
-        if file.problems or file.study is None or file.content is None:
-            raise StudyRefusedError(*file.problems)
-        check_references(file.study, {name: other.kind for name, other in self._files.items()})
-        named = NamedFiles(self._replay.layouts.get(file.name, self._layout), file.study)
-        inputs = [
-            *lineage(self._draft, file.study, file.shown, row["study_sha256"], self._done, self._waiting),
-            *simulation_lineage(self._draft, file.study),
-            *named.lineage(),
-            *self._criteria.lineage(file.study),
-        ]
-        if hash_of_inputs(inputs) == row["inputs_sha256"]:
-            named.keep(self._archive)  # which may have lost them
-            return {}
-        self._journal.progress(f"Computing {file.name}")
-        frames = model_inputs(
-            self._layout,
-            self._draft,
-            file.name,
-            file.study,
-            named,
-            self._journal.progress,
-            rehearsal=self._is_rehearsal,
-        )
-        results = guarded_compute(file.study, frames)
-        named.keep(self._archive)
-        results[STUDY_INPUTS.name] = pl.DataFrame(inputs)
-        for table in _TABLES_OF_A_STUDY if row["inputs_sha256"] else results:
-            replace_results(self._draft, table, file.name, results.get(table))
-        self._draft.keep_codes(results.messages)
-        self._journal.computed.append(file.name)
-        self._journal.say("info", file.shown, "computed.")
-        self._journal.say("warning", file.shown, *results[STUDY_WARNINGS.name]["warning"])
-        return {"kind": file.kind, "inputs_sha256": hash_of_inputs(inputs), "computed_run_id": self._draft.run_id}
-
-
-def guarded_compute(study: Study, inputs: Inputs) -> StudyResults:
-    """A fault of ours refuses this study alone."""
-    try:
-        return compute_study(study, inputs)
-    except StudyRefusedError:
-        raise
-    except (Exception, pl.exceptions.PanicException) as error:
-        raise StudyRefusedError(unexpected(error)) from error
+    def _store(self, removed: list[str]) -> None:
+        """Write the new results, and retire those of the studies that are gone."""
+        computed = self._inputs.computed
+        outdated = [name for name in (*removed, *computed) if self._before.get(name, {}).get("inputs_sha256")]
+        row_keys = {table.name: None if table.ordered else table.primary_key for table in RESULT_TABLES}
+        replace_results(self._draft, row_keys | {STUDY_INPUTS.name: None}, outdated, computed)
+        was_stale = {name for name, row in self._before.items() if row["state"] == "stale"}
+        is_stale = {name for name, row in self._done.items() if row["state"] == "stale"}
+        self._draft.mark_stale(is_stale - was_stale, True)
+        self._draft.mark_stale((was_stale - is_stale) & self._done.keys(), False)
+        self._draft.sync(STUDIES.name, "study", list(self._done.values()))

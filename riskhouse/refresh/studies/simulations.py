@@ -5,27 +5,30 @@ from functools import partial
 
 import numpy as np
 
+from riskhouse.messages import joined, msg
 from riskhouse.models.core.simulation import Axis, Samples, Simulation, SlicePiece
 from riskhouse.models.core.study.schema import Study
-from riskhouse.refresh.studies.inputs import StudyWaitingError
-from riskhouse.text import quoted, suggestion
+from riskhouse.refresh.studies import InputRow, StudyWaitingError
+from riskhouse.text import all_of, quoted, suggestion
 from riskhouse.warehouse.reading import Reader
 
 _AXES: tuple[Axis, ...] = ("x", "y", "z")
 
 
-def simulation_lineage(reader: Reader, study: Study) -> list[dict[str, str]]:
-    """Rows of `study_inputs`."""
+def simulation_lineage(reader: Reader, study: Study) -> list[InputRow]:
+    """The simulations that a study names, and their readers. It waits while one is not loaded."""
     names = sorted({use.simulation for use in study.simulations()})
     loaded = {row["simulation"]: row for row in reader.rows("SELECT * FROM simulations")} if names else {}
     if missing := [name for name in names if name not in loaded or loaded[name]["end_s"] is None]:
         others = loaded.keys() - missing
-        raise StudyWaitingError(
-            f"waiting for the simulation {' and '.join(map(quoted, missing))}. Put its output into inbox/ and refresh."
-            + (f" {suggestion(missing[0], others)}" if others else "")
+        waiting = msg(
+            "simulation.waiting",
+            "waiting for the simulation {names}. Put its output into inbox/ and refresh.",
+            names=all_of(map(quoted, missing)),
         )
+        raise StudyWaitingError(joined([waiting, suggestion(missing[0], others) if others else None]))
     return [
-        {"input_type": input_type, "name": name, "version": str(loaded[name][column])}
+        InputRow(input_type, name, str(loaded[name][column]))
         for name in names
         for input_type, column in (("simulation", "content_sha256"), ("reader", "reader_version"))
     ]

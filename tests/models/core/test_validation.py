@@ -88,10 +88,10 @@ def test_notes_and_warnings_keep_their_codes():
 
 
 def test_a_sum_too_large_for_a_float_is_no_fault():
-    assert ResultTable("t", "", {"x": (float, "")}, primary_key=()).frame([{"x": 1e308}] * 2).height == 2
+    assert ResultTable("t", "", {"x": (float, "")}, primary_key=None).frame([{"x": 1e308}] * 2).height == 2
 
 
 @pytest.mark.parametrize("value", [float("nan"), float("inf")])
 def test_a_result_that_is_not_finite_is_refused(value):
     with pytest.raises(StudyRefusedError, match="finite"):
-        ResultTable("t", "", {"x": (float, "")}, primary_key=()).frame([{"x": 1.0}, {"x": None}, {"x": value}])
+        ResultTable("t", "", {"x": (float, "")}, primary_key=None).frame([{"x": 1.0}, {"x": None}, {"x": value}])

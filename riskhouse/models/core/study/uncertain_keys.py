@@ -10,7 +10,7 @@ from typing import Annotated, Any, NamedTuple, Union, get_args, get_origin
 
 from pydantic.fields import FieldInfo
 
-from riskhouse.messages import joined, msg
+from riskhouse.messages import about, msg
 from riskhouse.models import StudyRefusedError
 from riskhouse.models.core.study.distributions import Distribution
 from riskhouse.models.core.study.schema import LinkTypes, Section, link_type_of
@@ -72,7 +72,7 @@ def find_uncertain_keys(
                 UncertainKey(steps, key, name[1:], _within(validated(Distribution, table), bounds), bounds)
             )
         except StudyRefusedError as error:
-            problems += [joined([key, problem], ": ") for problem in error.problems]
+            problems += [about(key, problem) for problem in error.problems]
     if len(uncertain_keys) > MAX_DISTRIBUTIONS:
         problems.append(
             msg(

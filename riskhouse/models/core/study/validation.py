@@ -7,7 +7,7 @@ from typing import Any, TypeVar, get_args
 from pydantic import ValidationError
 from pydantic_core import ErrorDetails
 
-from riskhouse.messages import joined, msg
+from riskhouse.messages import about, joined, msg
 from riskhouse.models import StudyRefusedError
 from riskhouse.models.core.study.schema import Section
 from riskhouse.text import did_you_mean, either, listing, quoted
@@ -60,7 +60,7 @@ def _explain(schema: type[Section], error: ErrorDetails) -> str:
     if error["type"] == "missing":
         return msg("key.missing", "{key} is missing. Add it.", key=key)
     if error["type"] == "value_error":
-        return joined([key, str(error["ctx"]["error"])], ": ")
+        return about(key, str(error["ctx"]["error"]))
     return msg(
         "key.wrong_value",
         "{key} {requirement}{given}.",

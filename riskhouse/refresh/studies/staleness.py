@@ -1,0 +1,67 @@
+"""Whether a study's stored results are those of its files as they are now, for `status` and what-if alike."""
+
+from collections.abc import Iterator, Mapping
+from typing import Any
+
+from riskhouse.messages import about, msg
+from riskhouse.models.kinds import KINDS
+from riskhouse.refresh.studies.named_files import changed_files
+from riskhouse.results import Message
+from riskhouse.warehouse.reading import Reader
+from riskhouse.workspace.definitions import StudyDefinition, usual_origin
+from riskhouse.workspace.layout import Layout
+
+_STATES = {"stale": msg("study.state.stale", "stale"), "refused": msg("study.state.refused", "refused")}
+
+
+def study_concerns(
+    layout: Layout, reader: Reader, definitions: Mapping[str, StudyDefinition], only: str | None = None
+) -> Iterator[Message]:
+    """For each study that is not up to date, or `only` for one, a message that says why."""
+    stored = reader.rows("FROM studies WHERE study = coalesce(?, study) ORDER BY study", only)
+    rows = {row["study"]: row for row in stored}
+    changed, of_other_models = changed_files(layout, reader, only), _of_other_models(reader)
+    for name, definition in definitions.items():
+        if only in (None, name):
+            row = rows.pop(name, None)
+            if row and row["state"] != "current" and row["study_sha256"] == definition.sha256:
+                yield _held_back(row, definition.origin)
+            elif reason := _reason_outdated(definition, row, changed.get(name), name in of_other_models):
+                yield needs_refresh(definition.origin, reason, name)
+    for name in rows:
+        yield needs_refresh(usual_origin(name), msg("stale.removed", "it was removed, so its results are stale"), name)
+
+
+def needs_refresh(file: str, reason: str, study: str | None = None) -> Message:
+    """The warning that a file has changed since the last refresh."""
+    return Message("warning", file, msg("stale.refresh", "{reason}. Run `riskhouse refresh`.", reason=reason), study)
+
+
+def _held_back(row: Mapping[str, Any], origin: str) -> Message:
+    """What the last refresh said of a study that it could not compute."""
+    if row["state"] == "waiting":
+        return Message("waiting", origin, row["message"], row["study"])
+    return Message("error", origin, about(_STATES[row["state"]], row["message"]), row["study"])
+
+
+def _reason_outdated(
+    definition: StudyDefinition, row: Mapping[str, Any] | None, changed_file: str | None, of_other_model: bool
+) -> str | None:
+    if row is None:
+        return msg("stale.new", "it is new since the last refresh")
+    if row["study_sha256"] != definition.sha256:
+        return msg("stale.edited", "it was edited, so its results are stale")
+    if changed_file:
+        return msg("stale.named_file", "{file} has changed, so its results are stale", file=changed_file)
+    if of_other_model:
+        return msg(
+            "stale.model", "another version of the {kind} model computed it, so its results are stale", kind=row["kind"]
+        )
+    return None
+
+
+def _of_other_models(reader: Reader) -> set[str]:
+    """The studies that another version of their model computed."""
+    versions = {name: str(kind.version) for name, kind in KINDS.items()}
+    used = reader.rows("FROM study_inputs WHERE input_type = 'model'")
+    return {row["study"] for row in used if row["version"] != versions.get(row["name"])}
