@@ -21,6 +21,7 @@ WHOLE = """
     SELECT (SELECT count(*) FROM incidents), (SELECT events FROM accident_rates WHERE dimension = 'all'),
         (SELECT rows_loaded FROM files WHERE state = 'current' AND table_name = 'incidents')
 """
+pytestmark = pytest.mark.long
 posix_only = pytest.mark.skipif(sys.platform == "win32", reason="needs a fork server and resource limits")
 
 

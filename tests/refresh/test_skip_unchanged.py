@@ -11,7 +11,7 @@ from tests.samples.simulation_runs import room
 REFRESH = """
 import json, sys, riskhouse
 messages = riskhouse.Workspace(sys.argv[1]).refresh().messages
-print(json.dumps(["riskhouse.models.studies" not in sys.modules, [[one.level, str(one)] for one in messages]]))
+print(json.dumps(["riskhouse.models.studies" not in sys.modules, [[one.level, str(one), one.code] for one in messages]]))
 """
 IS_IDLE = """
 import sys, pathlib
@@ -34,8 +34,8 @@ def test_the_short_cut_says_what_a_whole_refresh_would(assessed):
     put(assessed, "studies/later.toml", RATE_STUDY.replace("gas_transmission", "gas_distribution"))
     (first_was_short, first), (second_was_short, second) = refresh_anew(assessed), refresh_anew(assessed)
     assert (first_was_short, second_was_short) == (False, True)
-    assert second == [[message.level, str(message)] for message in assessed.refresh().messages]
-    assert {level for level, _ in second} == {"error", "warning", "waiting"}
+    assert second == [[message.level, str(message), message.code] for message in assessed.refresh().messages]
+    assert {level for level, _, code in second if code} == {"error", "warning", "waiting"}
     assert "were left out" in str(first)
 
 

@@ -67,6 +67,7 @@ def test_each_limit_is_named(warehouse, sql, limits, limit):
     assert refusal.value.limit == limit
 
 
+@pytest.mark.long
 def test_a_function_that_never_looks_at_the_clock_is_killed(warehouse):
     with pytest.raises(OverLimit, match="seconds"):
         ask(warehouse, "SELECT levenshtein(repeat('a', 900000), repeat('b', 900000))", replace(LIMITS, seconds=0.1))

@@ -31,6 +31,7 @@ def test_an_open_reader_keeps_its_version_and_a_new_one_sees_the_next(assessed):
         assert (reader.frame(COUNT).item(), assessed.query(COUNT).item()) == (20, 24)
 
 
+@pytest.mark.long
 @pytest.mark.parametrize("moment", ["Computing line", "Publishing"])
 def test_a_killed_ingest_leaves_the_old_warehouse_and_the_next_refresh_finishes_it(assessed, moment):
     script = (

@@ -66,6 +66,7 @@ def eventful(tmp_path_factory):
     return workspace
 
 
+@pytest.mark.long
 def test_the_archive_alone_gives_every_table_with_its_history(eventful, tmp_path):
     shutil.copytree(eventful.path / "archive", tmp_path / "archive")
     moved = Workspace(tmp_path)
@@ -77,6 +78,7 @@ def test_the_archive_alone_gives_every_table_with_its_history(eventful, tmp_path
     assert moved.refresh().computed == ()
 
 
+@pytest.mark.long
 def test_runs_without_a_record_are_taken_from_the_warehouse(eventful, tmp_path):
     copy = Workspace(shutil.copytree(eventful.path, tmp_path / "copy"))
     shutil.rmtree(copy.path / "archive/runs")

@@ -14,7 +14,7 @@ from tests.samples.depot import DEPOT, SECOND
 from tests.samples.maps import PIPE, write_map
 
 
-def doubted(workspace):
+def files_of_concern(workspace):
     return [concern.file for concern in workspace.status().concerns]
 
 
@@ -29,19 +29,19 @@ def test_an_edit_that_a_failed_refresh_archived(workspace, monkeypatch):
     with monkeypatch.context() as patch, pytest.raises(RiskhouseError):
         patch.setattr(Draft, "swap_in", fail)
         workspace.refresh()
-    assert doubted(workspace) == ["riskhouse.toml"]
+    assert files_of_concern(workspace) == ["riskhouse.toml"]
     assert workspace.refresh().run_id
     put(workspace, "riskhouse.toml", (workspace.path / "riskhouse.toml").read_text() + "\n# no result changes")
-    assert (workspace.refresh().run_id, doubted(workspace)) == (None, [])
+    assert (workspace.refresh().run_id, files_of_concern(workspace)) == (None, [])
 
 
 def test_a_warehouse_put_back_from_a_backup(assessed, tmp_path):
     backup = shutil.copy(assessed.path / "warehouse.duckdb", tmp_path / "backup")
     assessed.ingest(put(assessed, "newer.csv", incidents_csv(reports(21, DATAFILE_AS_OF="2013-06-01"))))
     backup.replace(assessed.path / "warehouse.duckdb")
-    assert doubted(assessed) == ["newer.csv"]
+    assert files_of_concern(assessed) == ["newer.csv"]
     assessed.refresh()
-    assert (assessed.query("SELECT count(*) FROM incidents").item(), doubted(assessed)) == (21, [])
+    assert (assessed.query("SELECT count(*) FROM incidents").item(), files_of_concern(assessed)) == (21, [])
 
 
 @pytest.mark.parametrize(
@@ -51,9 +51,9 @@ def test_a_warehouse_put_back_from_a_backup(assessed, tmp_path):
 )
 def test_an_upgrade(assessed, monkeypatch, known, name, file):
     monkeypatch.setitem(known, name, replace(known[name], version=known[name].version + 1))
-    assert doubted(assessed) == [file]
+    assert files_of_concern(assessed) == [file]
     assessed.refresh()
-    assert doubted(assessed) == []
+    assert files_of_concern(assessed) == []
 
 
 def test_studies_on_a_drive_that_is_not_mounted_keep_their_results(assessed, tmp_path):
@@ -61,7 +61,7 @@ def test_studies_on_a_drive_that_is_not_mounted_keep_their_results(assessed, tmp
     (assessed.path / "studies").symlink_to(tmp_path / "unmounted")
     with pytest.raises(RiskhouseError, match="studies: it is a link that leads nowhere"):
         assessed.refresh()
-    assert doubted(assessed) == ["studies/failures.toml", "studies/line.toml"]
+    assert files_of_concern(assessed) == ["studies/failures.toml", "studies/line.toml"]
     (tmp_path / "unmounted").mkdir()
     assert "the file is gone" in said(assessed.refresh(), "warning")
 
@@ -70,18 +70,18 @@ def test_data_behind_a_link_that_is_not_followed(workspace, tmp_path):
     (tmp_path / "share").mkdir()
     (workspace.path / "inbox/share").symlink_to(tmp_path / "share")
     assert "inbox/share: it is a link to a folder" in said(workspace.refresh())
-    assert doubted(workspace) == ["inbox/share"]
+    assert files_of_concern(workspace) == ["inbox/share"]
     shutil.rmtree(workspace.path / "inbox")
     (workspace.path / "inbox").symlink_to(tmp_path / "unmounted")
     assert "inbox: it is a link that leads nowhere" in said(workspace.refresh())
     (tmp_path / "unmounted").mkdir()
-    assert (workspace.refresh().ok, doubted(workspace)) == (True, [])
+    assert (workspace.refresh().ok, files_of_concern(workspace)) == (True, [])
 
 
 def test_a_map_that_gains_a_side_file(workspace):
     write_map(workspace.path / "a.shp", [[(0, 0), (300, 0)]], "EPSG:5179", dn=[500])
     (workspace.path / "a.cpg").unlink(missing_ok=True)
     put(workspace, "studies/map.toml", PIPE + "route = { file = 'a.shp', diameter_mm_column = 'dn' }")
-    assert (workspace.refresh().ok, doubted(workspace)) == (True, [])
+    assert (workspace.refresh().ok, files_of_concern(workspace)) == (True, [])
     put(workspace, "a.cpg", "CP949")
     assert "a.cpg has changed" in workspace.status().concerns[0].text
