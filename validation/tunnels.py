@@ -2,7 +2,7 @@
 
 Yoo et al. 2015, on the undersea line from Mokpo to Jeju. The demo's `mokpo-jeju` has their traffic, fire, sections and
 branch ratios, with the built-in smoke in place of their FDS runs, and [our assumptions](tunnels.md#the-demo) where the
-paper is silent. Nothing is tuned to their results, and **riskhouse does not reproduce their spacings or tolls**.
+paper is silent. Nothing is tuned to their results, and **riskhouse does not reproduce their spacings or fatalities**.
 
 Errors in the paper:
 
@@ -96,13 +96,14 @@ def _spacings(tables: Tables) -> Comparison:
 def _max_fatalities(tables: Tables) -> Comparison:
     worst = tables["tunnel_results"].select("subject", "reference_max_fatalities", "max_fatalities")
     return Comparison(
-        "Worst tolls",
+        "Worst accidents",
         "table 3",
         [Row(subject, theirs, ours, 0.25, "higher") for subject, theirs, ours in worst.rows()],
         "Equivalent deaths in the worst accident. Ours have people walking downwind with the fans on. In Types 1 and "
         "2 heat decides their doses, and the built-in model brings it down to the walkway soon. It gives a high "
         "ceiling little credit, so Type 2 is our worst and the paper's best. Those accidents are rare in our tree, "
-        "which is why larger tolls can go with wider spacings. At most 40% of our train is downwind, while 60% die in "
+        "which is why more fatalities can go with wider spacings. At most 40% of our train is downwind, "
+        "while 60% die in "
         "the paper's worst case. With the fans off next to nobody is harmed here, while in the paper's figure 6 smoke "
         "catches some. That is the unsafe side, and makes our spacing for Type 3 doubtful.",
     )

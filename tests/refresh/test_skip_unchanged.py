@@ -11,7 +11,8 @@ from tests.samples.simulation_runs import room
 REFRESH = """
 import json, sys, riskhouse
 messages = riskhouse.Workspace(sys.argv[1]).refresh().messages
-print(json.dumps(["riskhouse.models.studies" not in sys.modules, [[one.level, str(one), one.code] for one in messages]]))
+said = [[one.level, str(one), one.code] for one in messages]
+print(json.dumps(["riskhouse.models.studies" not in sys.modules, said]))
 """
 IS_IDLE = """
 import sys, pathlib

@@ -20,7 +20,7 @@ KNOWN_MISSES = {
     "Lethality against HyRAM+, level jet": 12,
     "Yoo's frequencies": 4,
     "Spacing of cross passages": 15,
-    "Worst tolls": 18,
+    "Worst accidents": 18,
     "Carbon monoxide": 1,
     "Memorial test 607, held out": 5,
     "Memorial tests 606A, 610 and 615B": 1,

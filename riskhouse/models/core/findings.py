@@ -58,15 +58,15 @@ def _curve_sentence(verdict: Row) -> str:
     if verdict["ratio"] > 1:
         return msg(
             "finding.too_frequent",
-            "Accidents that kill {toll} or more are too frequent ({subject}, {criterion}).",
-            toll=deaths,
+            "Accidents that kill {fatalities} or more are too frequent ({subject}, {criterion}).",
+            fatalities=deaths,
             subject=subject,
             criterion=criterion,
         )
     return msg(
         "finding.nearest",
-        "It is nearest to the limit at {toll} or more deaths ({subject}, {criterion}).",
-        toll=deaths,
+        "It is nearest to the limit at {fatalities} or more deaths ({subject}, {criterion}).",
+        fatalities=deaths,
         subject=subject,
         criterion=criterion,
     )

@@ -82,12 +82,12 @@ class StudyWithTree(StudyWithCurve):
             check_when(outcome.when, {**events, **variants}, entry_label("outcome", index, outcome.name))
 
 
-class OutcomeWithToll(Outcome):
+class OutcomeWithFatalities(Outcome):
     fatalities: Annotated[float, Field(ge=0, le=1e8)] | None = None
 
 
 class EventTreeStudy(StudyWithTree):
-    outcome: Annotated[list[OutcomeWithToll], Field(max_length=MAX_ENTRIES)] = Field(default_factory=list)
+    outcome: Annotated[list[OutcomeWithFatalities], Field(max_length=MAX_ENTRIES)] = Field(default_factory=list)
 
     @model_validator(mode="after")
     def _check(self) -> Self:

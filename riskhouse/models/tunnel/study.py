@@ -19,7 +19,7 @@ from riskhouse.models.core.study.schema import (
 )
 from riskhouse.models.event_tree.events import entry_label
 from riskhouse.models.event_tree.initiator import Initiator
-from riskhouse.models.event_tree.study import MAX_ENTRIES, OutcomeWithToll, StudyWithTree
+from riskhouse.models.event_tree.study import MAX_ENTRIES, OutcomeWithFatalities, StudyWithTree
 from riskhouse.models.tunnel.evacuation.fatalities import Weights
 from riskhouse.models.tunnel.evacuation.keys import Evacuation, EvacuationKeys, Shares, Train
 from riskhouse.models.tunnel.smoke.keys import Fire, FireKeys, SmokeSource
@@ -95,7 +95,7 @@ class Reference(Section):
     differences: dict[Name, Remark] = Field(default_factory=dict)
 
 
-class TunnelOutcome(OutcomeWithToll, EvacuationKeys):
+class TunnelOutcome(OutcomeWithFatalities, EvacuationKeys):
     fatalities_by_spacing: FatalitiesBySpacing | None = None
     doses_by_spacing: (
         Annotated[dict[str, Name], BeforeValidator(_with_decimal_keys), AfterValidator(_by_spacing)] | None

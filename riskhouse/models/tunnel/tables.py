@@ -22,7 +22,10 @@ TUNNEL_RESULTS = ResultTable(
         "subject": (str, "Its curve in fn_curves and verdicts, as in `Type 1 @ 350 m`."),
         "chosen": (bool, "Whether the study names it as built or chosen."),
         "screening": _SCREENING,
-        "reference_max_fatalities": (float, "The worst toll in the study's [reference]; NULL if it gives none."),
+        "reference_max_fatalities": (
+            float,
+            "The highest number of fatalities in the study's [reference]; NULL if it gives none.",
+        ),
     },
     primary_key=("cross_section", "spacing_m"),
 )
@@ -47,12 +50,12 @@ TUNNEL_ACCIDENTS = ResultTable(
     {
         **_DESIGN,
         "outcome": _OUTCOME,
-        "basis": (str, "Where the toll comes from: typed in, evacuation export, table, simulation or screening."),
+        "basis": (str, "Where the fatalities come from: typed in, evacuation export, table, simulation or screening."),
         "fire_position": (float, "0 is the train's rear, 1 its front; NULL without smoke."),
         "stop_offset": (float, "The train's centre, in spacings past a passage; NULL without smoke."),
         "frequency_per_year": (float, "How often it happens, a year."),
         "fatalities": (float, "Equivalent deaths."),
-        "highest_dose": (float, "The highest fractional effective dose; NULL where the toll is typed in."),
+        "highest_dose": (float, "The highest fractional effective dose; NULL where the fatalities are typed in."),
         "last_out_s": (float, "Seconds from ignition until the last person is through a door; NULL without smoke."),
         "longest_wait_s": (float, "The longest wait at a door, in seconds; NULL without smoke."),
         "detailed": (bool, "Whether it is the spacing's worst in smoke, which the doses, tracks and smoke describe."),
