@@ -14,7 +14,7 @@ import pytest
 
 import riskhouse
 from riskhouse.messages import code_of, codes_in, from_json, joined, msg, to_json
-from riskhouse.presentation.language import korean_messages, localized, speaking
+from riskhouse.presentation.language import korean_messages, localized, using_language
 from riskhouse.text import listing
 
 PACKAGE = Path(riskhouse.__file__).parent
@@ -102,5 +102,5 @@ def test_a_message_keeps_its_codes(passed_on):
 def test_a_message_is_translated_by_its_code_and_a_name_is_not():
     text = joined([listing(["Verdict", "{1}", "c"], most=2), "Verdict"], "; ")
     assert localized(text) == "Verdict, {1} and 1 more; Verdict"
-    with speaking("ko"):
+    with using_language("ko"):
         assert localized(text) == "Verdict, {1} 외 1개; Verdict"

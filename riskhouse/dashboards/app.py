@@ -5,15 +5,15 @@ from functools import partial
 import streamlit as st
 
 from riskhouse.dashboards.drawing import PageSurface, apply_style
-from riskhouse.dashboards.page_layout import follow_refreshes, may_enter, show_corner, show_door
+from riskhouse.dashboards.page_layout import is_authorized, rerun_on_refresh, show_login_page, show_toolbar
 from riskhouse.dashboards.pages import FIRST_PAGE, MENU, PAGES, show_page
 from riskhouse.dashboards.session import chosen_language
-from riskhouse.presentation.language import speaking, tr
+from riskhouse.presentation.language import tr, using_language
 from riskhouse.presentation.surface import drawing_on
 
 st.set_page_config(layout="wide")
-with speaking(chosen_language()), drawing_on(PageSurface()):
-    admitted = may_enter()
+with using_language(chosen_language()), drawing_on(PageSurface()):
+    authorized = is_authorized()
     pages = [
         st.Page(
             partial(show_page, name),
@@ -24,12 +24,12 @@ with speaking(chosen_language()), drawing_on(PageSurface()):
         )
         for name, page in PAGES.items()
     ]
-    chosen = st.navigation(pages, position="top" if admitted else "hidden")
+    chosen = st.navigation(pages, position="top" if authorized else "hidden")
     st.set_page_config(page_title=f"{chosen.title} · riskhouse")
     apply_style()
-    show_corner()
-    if admitted:
-        follow_refreshes()
+    show_toolbar()
+    if authorized:
+        rerun_on_refresh()
         chosen.run()
     else:
-        show_door()
+        show_login_page()

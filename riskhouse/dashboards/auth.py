@@ -1,4 +1,4 @@
-"""Who may read the pages of this server, and which browsers have been let in."""
+"""Who may read this server's pages, and which browsers are logged in."""
 
 import hashlib
 import sys
@@ -14,7 +14,7 @@ from riskhouse.workspace.server import Access
 
 _IDENTITY_COOKIE = "_streamlit_user"
 
-_admitted: dict[str, Mapping[str, Any]] = {}
+_logged_in_users: dict[str, Mapping[str, Any]] = {}
 """The hash of a browser's identity cookies -> the user that Streamlit found in them."""
 
 
@@ -23,7 +23,7 @@ def served_folder() -> Path:
 
 
 def base_path() -> str:
-    """What all addresses begin with: nothing, or a path such as /risk."""
+    """The prefix of every page address: empty, or a path such as /risk."""
     return f"/{st.get_option('server.baseUrlPath').strip('/')}".rstrip("/")
 
 
@@ -32,7 +32,7 @@ def access() -> Access:
 
 
 def required_login() -> Login | None:
-    """Read anew each time, so that striking a user off the list takes effect. Losing the file opens nothing."""
+    """The login that is required, if any. Read on each call, so that removing a user takes effect at once."""
     if access() != "login":
         return None
     if login := read_login(served_folder()):
@@ -40,17 +40,17 @@ def required_login() -> Login | None:
     raise RiskhouseError(f"{secrets_file(served_folder())} no longer sets up the login. Put it back.")
 
 
-def note_admission(cookies: Mapping[str, str], user: Mapping[str, Any]) -> None:
+def record_login(cookies: Mapping[str, str], user: Mapping[str, Any]) -> None:
     if has_identity(cookies):
-        _admitted[_identity(cookies)] = user
+        _logged_in_users[_identity(cookies)] = user
 
 
-def withdraw_admission(cookies: Mapping[str, str]) -> None:
-    _admitted.pop(_identity(cookies), None)
+def forget_login(cookies: Mapping[str, str]) -> None:
+    _logged_in_users.pop(_identity(cookies), None)
 
 
-def was_admitted(cookies: Mapping[str, str], login: Login) -> bool:
-    return login.admits(_admitted.get(_identity(cookies), {}))
+def is_logged_in(cookies: Mapping[str, str], login: Login) -> bool:
+    return login.admits(_logged_in_users.get(_identity(cookies), {}))
 
 
 def has_identity(cookies: Mapping[str, str]) -> bool:
@@ -60,5 +60,5 @@ def has_identity(cookies: Mapping[str, str]) -> bool:
 
 def _identity(cookies: Mapping[str, str]) -> str:
     # A long identity is split over several cookies.
-    parts = sorted((name, value) for name, value in cookies.items() if name.startswith(_IDENTITY_COOKIE))
-    return hashlib.sha256(repr(parts).encode()).hexdigest()
+    pieces = sorted((name, value) for name, value in cookies.items() if name.startswith(_IDENTITY_COOKIE))
+    return hashlib.sha256(repr(pieces).encode()).hexdigest()

@@ -7,56 +7,60 @@ import streamlit as st
 
 from riskhouse.presentation.language import LANGUAGE_KEY, language, tr
 from riskhouse.presentation.markup import as_label
-from riskhouse.presentation.surface import Look
-from riskhouse.presentation.widgets import say_not_here
+from riskhouse.presentation.surface import ControlStyle
+from riskhouse.presentation.widgets import warn_unknown_choice
 
 _LIST_PX = 420
 
 
-def pick(label: str, names: Mapping[str, str], key: str, default: str, look: Look, leads: bool) -> str:
-    """One of the keys of `names`. Streamlit's own binding would put the name, which is translated, in the address."""
-    asked = in_address(key)
+def select_one(
+    label: str, names: Mapping[str, str], key: str, default: str, style: ControlStyle, is_primary: bool
+) -> str:
+    """Draw a control and return the chosen key. Streamlit's own binding would put a translated name in the address."""
+    asked = query_param(key)
     chosen = asked if asked is not None and asked in names else default
-    if leads and asked is None:
+    if is_primary and asked is None:
         st.query_params[key] = chosen
-    bound = _bound(key, names, chosen, leads)
-    if look == "list":
-        st.selectbox(as_label(label), names, format_func=names.__getitem__, width=_LIST_PX, **bound)
-    elif look == "buttons":
-        st.radio(as_label(label), names, format_func=lambda text: as_label(names[text]), horizontal=True, **bound)
+    binding = _widget_binding(key, names, chosen, is_primary)
+    if style == "list":
+        st.selectbox(as_label(label), names, format_func=names.__getitem__, width=_LIST_PX, **binding)
+    elif style == "buttons":
+        st.radio(as_label(label), names, format_func=lambda text: as_label(names[text]), horizontal=True, **binding)
     elif len(names) > 1:
-        st.select_slider(as_label(label), names, format_func=lambda text: as_label(names[text]), **bound)
-    if leads and asked is not None and asked not in names:
-        say_not_here(asked, names[chosen])
+        st.select_slider(as_label(label), names, format_func=lambda text: as_label(names[text]), **binding)
+    if is_primary and asked is not None and asked not in names:
+        warn_unknown_choice(asked, names[chosen])
     return chosen
 
 
-def pick_several(label: str, names: Mapping[str, str], key: str, default: Sequence[str], most: int | None) -> list[str]:
+def select_many(label: str, names: Mapping[str, str], key: str, default: Sequence[str], limit: int | None) -> list[str]:
     asked = st.query_params.get_all(key)
     known = [text for text in dict.fromkeys(asked) if text in names]
-    chosen = (known if known or asked == [""] else list(default))[:most]
+    chosen = (known if known or asked == [""] else list(default))[:limit]
     st.multiselect(
         as_label(label),
         names,
         format_func=names.__getitem__,
-        max_selections=most,
+        max_selections=limit,
         placeholder=tr("Choose"),
-        **_bound(key, names, chosen),
+        **_widget_binding(key, names, chosen),
     )
     return chosen
 
 
-def in_address(key: str) -> str | None:
+def query_param(key: str) -> str | None:
     return st.query_params.get(key)
 
 
-def _bound(key: str, names: Mapping[str, str], value: str | list[str], leads: bool = False) -> dict[str, Any]:
-    own_key = f"{key} {language()} {hash(tuple(names.items()))}"
+def _widget_binding(
+    key: str, names: Mapping[str, str], value: str | list[str], is_primary: bool = False
+) -> dict[str, Any]:
+    widget_key = f"{key} {language()} {hash(tuple(names.items()))}"
 
     def write_address() -> None:
-        if leads:
+        if is_primary:
             st.query_params.from_dict({name: text for name, text in st.query_params.items() if name == LANGUAGE_KEY})
-        st.query_params[key] = st.session_state[own_key] or ""
+        st.query_params[key] = st.session_state[widget_key] or ""
 
-    st.session_state[own_key] = value
-    return {"key": own_key, "on_change": write_address}
+    st.session_state[widget_key] = value
+    return {"key": widget_key, "on_change": write_address}

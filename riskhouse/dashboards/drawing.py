@@ -16,7 +16,7 @@ import polars as pl
 import streamlit as st
 from altair.utils.schemapi import disable_debug_mode
 
-from riskhouse.dashboards.controls import pick, pick_several
+from riskhouse.dashboards.controls import select_many, select_one
 from riskhouse.exports.tables import as_csv
 from riskhouse.presentation.blocks import Heading, Table
 from riskhouse.presentation.charts.palette import INK
@@ -24,7 +24,7 @@ from riskhouse.presentation.language import language, tr
 from riskhouse.presentation.markup import STYLE, as_html, as_label
 from riskhouse.presentation.surface import Figure, TextBlock
 
-_MOST_CHARTS_KEPT = 300
+_MAX_CACHED_CHARTS = 300
 _PAGE_STYLE = """
 [data-testid="stMainBlockContainer"] { max-width: 1280px; padding-top: 5rem; }
 .rh-scroll:has(tr:nth-child(25)) { max-height: 40rem; }
@@ -64,8 +64,8 @@ class _PageChart:
         return specification
 
 
-class _ByContent(pickle.Pickler):
-    """A frame's own pickle holds its buffers, which differ between equal frames."""
+class _ContentPickler(pickle.Pickler):
+    """Pickles data frames by their values, since the buffers of equal frames can differ."""
 
     def reducer_override(self, value: object) -> Any:
         if isinstance(value, pl.DataFrame):
@@ -79,13 +79,13 @@ def apply_style() -> None:
 
 def draw_chart(build: Callable[[], Figure]) -> None:
     content = io.BytesIO()
-    _ByContent(content).dump((build, language()))
+    _ContentPickler(content).dump((build, language()))
     _draw_chart(hashlib.sha256(content.getbuffer()).hexdigest(), build)
 
 
-@st.cache_data(max_entries=_MOST_CHARTS_KEPT, show_spinner=False)
+@st.cache_data(max_entries=_MAX_CACHED_CHARTS, show_spinner=False)
 def _draw_chart(content_sha256: str, _build: Callable[[], Figure]) -> None:
-    """For a hash that it knows, Streamlit draws again what was drawn, without calling this."""
+    """Build and draw a chart. For a known hash, Streamlit replays the drawing without calling this."""
     st.altair_chart(cast(alt.Chart, _PageChart(_build())), width="stretch")
 
 
@@ -102,7 +102,7 @@ def draw_columns(widths: Sequence[float]) -> Sequence[AbstractContextManager[obj
     return st.columns(widths, gap="medium")
 
 
-def draw_fold(title: str, is_open: bool) -> AbstractContextManager[object]:
+def draw_expander(title: str, is_open: bool) -> AbstractContextManager[object]:
     _LAST_HEADING.set(title)
     return st.expander(as_label(title), is_open)
 
@@ -140,7 +140,7 @@ class PageSurface:
     chart = staticmethod(draw_chart)
     listing = staticmethod(draw_listing)
     columns = staticmethod(draw_columns)
-    folded = staticmethod(draw_fold)
+    expander = staticmethod(draw_expander)
     download = staticmethod(draw_download)
-    choose = staticmethod(pick)
-    choose_several = staticmethod(pick_several)
+    choose = staticmethod(select_one)
+    choose_several = staticmethod(select_many)

@@ -1,4 +1,4 @@
-"""The checks in front of Streamlit, for what it lets through by itself."""
+"""ASGI middleware for the host, origin and login checks that Streamlit does not make."""
 
 from urllib.parse import urlsplit
 
@@ -8,15 +8,15 @@ from starlette.responses import PlainTextResponse
 from starlette.types import ASGIApp, Receive, Scope, Send
 from starlette.websockets import WebSocketClose
 
-from riskhouse.dashboards.auth import access, base_path, required_login, was_admitted
+from riskhouse.dashboards.auth import access, base_path, is_logged_in, required_login
 from riskhouse.results import RiskhouseError
 from riskhouse.workspace.server import is_loopback
 
 # Streamlit's login covers a page's content, but not the files offered on it.
-_NEED_A_LOGIN = ("/media/", "/_stcore/metrics", "/_stcore/upload_file")
+_PROTECTED_PATHS = ("/media/", "/_stcore/metrics", "/_stcore/upload_file")
 
 
-class Gate:
+class AccessMiddleware:
     def __init__(self, app: ASGIApp) -> None:
         self._app = app
 
@@ -33,22 +33,22 @@ class Gate:
 def refusal(request: HTTPConnection) -> str | None:
     host, origin = request.headers.get("host", ""), request.headers.get("origin")
     # A site in the reader's browser can point its own name at 127.0.0.1, and would then count as the same origin.
-    if access() == "local" and not is_loopback(_name(f"//{host}")):
+    if access() == "local" and not is_loopback(_hostname(f"//{host}")):
         return "The dashboards answer to localhost only. Behind a proxy, set up the login or add --open-to-network."
     # Streamlit would judge a foreign origin by asking a service on the internet for this machine's address.
-    if request.scope["type"] == "websocket" and origin is not None and not _is_own(origin, host):
+    if request.scope["type"] == "websocket" and origin is not None and not _is_same_origin(origin, host):
         return "The page comes from another site."
-    if request.scope["path"].removeprefix(base_path()).startswith(_NEED_A_LOGIN) and not _may_download(request):
+    if request.scope["path"].removeprefix(base_path()).startswith(_PROTECTED_PATHS) and not _may_download(request):
         return "Log in first."
     return None
 
 
-def _is_own(origin: str, host: str) -> bool:
-    """A proxy may pass on another Host than the browser's, so the login's address and listed ones count too."""
-    known = {_name(listed) for listed in st.get_option("server.corsAllowedOrigins")}
+def _is_same_origin(origin: str, host: str) -> bool:
+    """Whether an origin is ours. A proxy may change the Host, so the login's address and listed origins count too."""
+    known = {_hostname(listed) for listed in st.get_option("server.corsAllowedOrigins")}
     if access() == "login":
         known.add(st.get_option("browser.serverAddress"))
-    return origin in (f"http://{host}", f"https://{host}") or _name(origin) in known - {""}
+    return origin in (f"http://{host}", f"https://{host}") or _hostname(origin) in known - {""}
 
 
 def _may_download(request: HTTPConnection) -> bool:
@@ -56,10 +56,10 @@ def _may_download(request: HTTPConnection) -> bool:
         login = required_login()
     except (RiskhouseError, OSError):
         return False
-    return login is None or was_admitted(request.cookies, login)
+    return login is None or is_logged_in(request.cookies, login)
 
 
-def _name(url: str) -> str:
+def _hostname(url: str) -> str:
     try:
         return urlsplit(url).hostname or ""
     except ValueError:

@@ -18,7 +18,7 @@ from riskhouse.warehouse.reading import Reader
 
 class Page(NamedTuple):
     title: str
-    """In English, for `tr`."""
+    """The text in English, for `tr`."""
     show: Callable[[Reader, Status], None]
     short_title: str = ""
 

@@ -11,29 +11,27 @@ from riskhouse.dashboards.auth import access, base_path, has_identity
 from riskhouse.dashboards.pages import FIRST_PAGE, PAGES
 
 # Untold, the browser looks for the server under the page's own path first, and logs two 404s.
-_WHERE_THE_SERVER_IS = '<script>window.__streamlit = {BACKEND_BASE_URL: new URL(".", location).href}</script>'
-_WANTED_COOKIE, _WANTED_FOR_S = "riskhouse_wanted", 900
+_BASE_URL_SCRIPT = '<script>window.__streamlit = {BACKEND_BASE_URL: new URL(".", location).href}</script>'
+_RETURN_TO_COOKIE, _RETURN_TO_MAX_AGE_S = "riskhouse_wanted", 900
 
 
 def page_routes() -> list[Route]:
     shell = files("streamlit").joinpath("static", "index.html").read_text("utf-8")
-    shell = shell.replace("<head>", f"<head>{_WHERE_THE_SERVER_IS}", 1).replace(
-        "Streamlit</title>", "riskhouse</title>"
-    )
+    shell = shell.replace("<head>", f"<head>{_BASE_URL_SCRIPT}", 1).replace("Streamlit</title>", "riskhouse</title>")
 
     def page(request: Request) -> Response:
         name, query = request.url.path.rpartition("/")[2], request.url.query
         if name == FIRST_PAGE:
             return RedirectResponse(f"./?{query}" if query else "./")
         # The provider sends everyone back to the first page.
-        if not name and has_identity(request.cookies) and _WANTED_COOKIE in request.cookies:
-            onward = RedirectResponse(f"./{unquote(request.cookies[_WANTED_COOKIE]).lstrip('/')}")
-            onward.delete_cookie(_WANTED_COOKIE)
-            return onward
+        if not name and has_identity(request.cookies) and _RETURN_TO_COOKIE in request.cookies:
+            redirect = RedirectResponse(f"./{unquote(request.cookies[_RETURN_TO_COOKIE]).lstrip('/')}")
+            redirect.delete_cookie(_RETURN_TO_COOKIE)
+            return redirect
         response = HTMLResponse(shell, headers={"Cache-Control": "no-cache"})
         if access() == "login" and not has_identity(request.cookies):
-            wanted = quote(f"/{name}?{query}" if query else f"/{name}", safe="")
-            response.set_cookie(_WANTED_COOKIE, wanted, max_age=_WANTED_FOR_S, httponly=True)
+            return_to = quote(f"/{name}?{query}" if query else f"/{name}", safe="")
+            response.set_cookie(_RETURN_TO_COOKIE, return_to, max_age=_RETURN_TO_MAX_AGE_S, httponly=True)
         return response
 
     return [Route(f"{base_path()}/{name}", page) for name in ("", *PAGES)]

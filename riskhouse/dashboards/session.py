@@ -9,8 +9,8 @@ import streamlit as st
 from riskhouse.api import Workspace
 from riskhouse.dashboards.auth import served_folder
 from riskhouse.dashboards.drawing import PageSurface
-from riskhouse.presentation.cache import stored_codes
-from riskhouse.presentation.language import LANGUAGE_KEY, LANGUAGES, language, speaking, tr
+from riskhouse.presentation.cache import cached_messages
+from riskhouse.presentation.language import LANGUAGE_KEY, LANGUAGES, language, tr, using_language
 from riskhouse.presentation.staleness import with_outdated_as_stale
 from riskhouse.presentation.surface import drawing_on
 from riskhouse.presentation.widgets import notice
@@ -30,13 +30,13 @@ def warehouse_file() -> Path:
 
 
 def chosen_language() -> str:
-    """That of the address. Streamlit clears the address on the way to another page, so the session remembers it."""
+    """The language in the address, else in the session: Streamlit clears the address between pages."""
     code = st.query_params.get(LANGUAGE_KEY) or st.session_state.get("language")
     return code if code in LANGUAGES else "en"
 
 
 def published_version() -> tuple[int, int] | None:
-    """Changes whenever the warehouse is swapped, and costs no more than a look at the folder."""
+    """A cheap fingerprint of the warehouse file, which changes with each publication."""
     try:
         state = warehouse_file().stat()
     except OSError:
@@ -46,11 +46,11 @@ def published_version() -> tuple[int, int] | None:
 
 @contextmanager
 def open_workspace() -> Iterator[tuple[Reader, Status]]:
-    """One version of the warehouse for a whole page. Opened anew each time, so that a refresh shows."""
+    """A reader and the status of one warehouse version, opened for each page run so that a refresh shows."""
     layout = Layout(workspace().path)
-    with speaking(chosen_language()), drawing_on(PageSurface()):
+    with using_language(chosen_language()), drawing_on(PageSurface()):
         try:
-            with open_published(layout.warehouse) as reader, speaking(language(), stored_codes(reader)):
+            with open_published(layout.warehouse) as reader, using_language(language(), cached_messages(reader)):
                 status = with_outdated_as_stale(reader, status_of(layout, reader))
                 _show_caveats(status)
                 yield reader, status

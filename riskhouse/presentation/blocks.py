@@ -55,14 +55,14 @@ class Chart:
 @dataclass(frozen=True)
 class Table:
     rows: Sequence[Mapping[str, Cell]]
-    """Keyed by their headings."""
+    """The cells of each row, by column heading."""
     text_columns: Sequence[str] = ()
-    """These and the first column align left, the rest right."""
+    """The columns that align left, as the first one does. The rest align right."""
     data: pl.DataFrame | None = None
-    """The unrounded rows behind it, for a download."""
+    """The table's unrounded data, for a download."""
 
     def frame(self) -> pl.DataFrame:
-        """The rows behind it, or else its texts."""
+        """The table's unrounded data, or else its displayed texts."""
         if self.data is not None:
             return self.data
         return pl.DataFrame({title: [cell_text(row.get(title)) for row in self.rows] for title in self.rows[0]})

@@ -1,4 +1,4 @@
-"""Costly answers, kept for as long as the warehouse that gave them is the one on show."""
+"""A cache of costly query results, valid for one version of the warehouse."""
 
 import threading
 from collections import OrderedDict
@@ -10,36 +10,36 @@ from riskhouse.presentation.language import language
 from riskhouse.warehouse.messages import stored_messages
 from riskhouse.warehouse.reading import Reader
 
-Answer = TypeVar("Answer")
+Result = TypeVar("Result")
 
-_MOST_KEPT = 256
+_MAX_ENTRIES = 256
 _VERSION = """
     SELECT path, (SELECT max(runs) FROM runs)::VARCHAR AS latest_run
     FROM duckdb_databases() WHERE database_name = current_database()
 """
 
-_kept: OrderedDict[Hashable, Any] = OrderedDict()
+_cache: OrderedDict[Hashable, Any] = OrderedDict()
 _versions: WeakKeyDictionary[Reader, Hashable] = WeakKeyDictionary()
 _lock = threading.Lock()
 
 
-def remembered(question: Callable[..., Answer], reader: Reader, *arguments: Hashable) -> Answer:
-    """`question(reader, *arguments)`, which must depend on nothing else, the reader's language included."""
+def cached(function: Callable[..., Result], reader: Reader, *arguments: Hashable) -> Result:
+    """The cached `function(reader, *arguments)`, which must depend on nothing else, not even the language."""
     if reader not in _versions:
         _versions[reader] = tuple(reader.rows(_VERSION)[0].values())
-    key = (question, arguments, _versions[reader])
+    key = (function, arguments, _versions[reader])
     with _lock:
-        if key in _kept:
-            _kept.move_to_end(key)
-            return cast(Answer, _kept[key])
-    answer = question(reader, *arguments)
+        if key in _cache:
+            _cache.move_to_end(key)
+            return cast(Result, _cache[key])
+    result = function(reader, *arguments)
     with _lock:
-        _kept[key] = answer
-        if len(_kept) > _MOST_KEPT:
-            _kept.popitem(last=False)
-    return answer
+        _cache[key] = result
+        if len(_cache) > _MAX_ENTRIES:
+            _cache.popitem(last=False)
+    return result
 
 
-def stored_codes(reader: Reader) -> Mapping[str, str]:
-    """The warehouse's messages with their codes, for `speaking`. English needs none."""
-    return {} if language() == "en" else remembered(stored_messages, reader)
+def cached_messages(reader: Reader) -> Mapping[str, str]:
+    """The warehouse's messages with their codes, for `using_language`. English needs none."""
+    return {} if language() == "en" else cached(stored_messages, reader)

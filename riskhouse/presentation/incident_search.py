@@ -11,11 +11,11 @@ from riskhouse.warehouse.reading import Reader
 BLANK = "∅"
 """Stands for an empty cell, in a filter and in the address."""
 HARMS = {"any": "true", "casualties": "(fatalities > 0 OR injuries > 0)", "deaths": "fatalities > 0"}
-MOST_VALUES, MOST_POINTS, MOST_LISTED = 300, 2000, 200
+MAX_VALUES, MAX_POINTS, MAX_LISTED = 300, 2000, 200
 
 _CELLS_ACROSS = 45
-_FEWEST_TO_HAVE_STRAYS = 100
-_PLAIN = "incident_id, occurred_on, year, cause, fatalities, injuries, latitude, longitude"
+_MIN_COUNT_FOR_OUTLIERS = 100
+_STANDARD_COLUMNS = "incident_id, occurred_on, year, cause, fatalities, injuries, latitude, longitude"
 _LATEST_FIRST = "year DESC, occurred_on DESC, incident_id"
 _YEARS = """
     WITH stated AS (SELECT first_year, last_year FROM files WHERE source = $1 AND state = 'current')
@@ -57,13 +57,13 @@ class Places(NamedTuple):
     rows: pl.DataFrame
     """Incidents with their longitude and latitude or, where there are many, cells: west, east, south, north."""
     located: int
-    strays: int
+    outliers: int
     """Incidents so far from the rest that they would shrink the map. They are left off unless asked for."""
 
 
-class Found(NamedTuple):
+class SearchResult(NamedTuple):
     trend: pl.DataFrame
-    """By year and cause."""
+    """Counts and casualties by year and cause."""
     places: Places
     latest: pl.DataFrame
 
@@ -79,27 +79,29 @@ def own_columns(reader: Reader, source: str) -> list[str]:
 
 
 def commonest_values(reader: Reader, source: str, column: str | None) -> dict[str, int]:
-    """Of an own column or, for None, of the cause, with their counts. One over MOST_VALUES if there are more."""
+    """Counts of a source column's commonest values (None: the cause). One over MAX_VALUES if there are more."""
     sql = f"SELECT {_cell(column)}, count(*) FROM incidents WHERE source = ? GROUP BY 1 ORDER BY 2 DESC, 1 LIMIT ?"
-    return dict(reader.frame(sql, *([] if column is None else [column]), source, MOST_VALUES + 1).rows())
+    return dict(reader.frame(sql, *([] if column is None else [column]), source, MAX_VALUES + 1).rows())
 
 
-def search(reader: Reader, filters: Filters, with_strays: bool) -> Found:
+def search(reader: Reader, filters: Filters, with_outliers: bool) -> SearchResult:
     condition, values = filters.condition()
     # Reading a source's own columns is the slow part, so it is done once.
-    reader.rows(f"CREATE OR REPLACE TEMP TABLE chosen AS SELECT {_PLAIN} FROM incidents WHERE {condition}", *values)
-    latest = reader.frame(f"FROM chosen ORDER BY {_LATEST_FIRST} LIMIT {MOST_LISTED}")
-    return Found(reader.frame(_TREND), _places(reader, with_strays), latest)
+    reader.rows(
+        f"CREATE OR REPLACE TEMP TABLE chosen AS SELECT {_STANDARD_COLUMNS} FROM incidents WHERE {condition}", *values
+    )
+    latest = reader.frame(f"FROM chosen ORDER BY {_LATEST_FIRST} LIMIT {MAX_LISTED}")
+    return SearchResult(reader.frame(_TREND), _places(reader, with_outliers), latest)
 
 
-def whole_rows(reader: Reader, filters: Filters, most: int) -> pl.DataFrame:
+def export_rows(reader: Reader, filters: Filters, limit: int) -> pl.DataFrame:
     """The latest incidents with the source's own columns, each in a column."""
     condition, values = filters.condition()
     names = own_columns(reader, filters.source)
     own = "".join(f", attributes[?] AS own_{number}" for number in range(len(names)))
-    sql = f"SELECT source, {_PLAIN}{own} FROM incidents WHERE {condition} ORDER BY {_LATEST_FIRST} LIMIT ?"
-    rows = reader.frame(sql, *names, *values, most)
-    taken = {"source", *_PLAIN.split(", ")}
+    sql = f"SELECT source, {_STANDARD_COLUMNS}{own} FROM incidents WHERE {condition} ORDER BY {_LATEST_FIRST} LIMIT ?"
+    rows = reader.frame(sql, *names, *values, limit)
+    taken = {"source", *_STANDARD_COLUMNS.split(", ")}
     return rows.rename({f"own_{at}": f"{name} (own)" if name in taken else name for at, name in enumerate(names)})
 
 
@@ -107,7 +109,7 @@ def _cell(column: str | None) -> str:
     return f"coalesce({'cause' if column is None else 'attributes[?]'}, '{BLANK}')"
 
 
-def _places(reader: Reader, with_strays: bool) -> Places:
+def _places(reader: Reader, with_outliers: bool) -> Places:
     located = "chosen WHERE latitude IS NOT NULL AND longitude IS NOT NULL"
     shares = "[0, 0.01, 0.99, 1]"
     ((count, across, up),) = reader.frame(
@@ -115,15 +117,15 @@ def _places(reader: Reader, with_strays: bool) -> Places:
     ).rows()
     if not count:
         return Places(pl.DataFrame(), 0, 0)
-    margin = max(across[2] - across[1], up[2] - up[1], 0.1) / 4 if count >= _FEWEST_TO_HAVE_STRAYS else 360
+    margin = max(across[2] - across[1], up[2] - up[1], 0.1) / 4 if count >= _MIN_COUNT_FOR_OUTLIERS else 360
     near = [
         bound for ends in (across, up) for bound in (max(ends[0], ends[1] - margin), min(ends[3], ends[2] + margin))
     ]
     in_box = f"{located} AND longitude BETWEEN ? AND ? AND latitude BETWEEN ? AND ?"
-    strays = count - reader.frame(f"SELECT count(*) FROM {in_box}", *near).item()
-    west, east, south, north = box = [across[0], across[3], up[0], up[3]] if with_strays else near
-    if count <= MOST_POINTS:
-        return Places(reader.frame(f"FROM {in_box} ORDER BY fatalities, injuries NULLS FIRST", *box), count, strays)
+    outliers = count - reader.frame(f"SELECT count(*) FROM {in_box}", *near).item()
+    west, east, south, north = box = [across[0], across[3], up[0], up[3]] if with_outliers else near
+    if count <= MAX_POINTS:
+        return Places(reader.frame(f"FROM {in_box} ORDER BY fatalities, injuries NULLS FIRST", *box), count, outliers)
     squeeze = max(0.1, math.cos(math.radians((south + north) / 2)))
     height = max((east - west) * squeeze, north - south, 0.01) / _CELLS_ACROSS
     width = height / squeeze
@@ -134,4 +136,4 @@ def _places(reader: Reader, with_strays: bool) -> Places:
     )
     column, row = pl.col("west"), pl.col("south")
     cells = cells.with_columns(column * width, row * height, east=(column + 1) * width, north=(row + 1) * height)
-    return Places(cells, count, strays)
+    return Places(cells, count, outliers)

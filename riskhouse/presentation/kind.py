@@ -4,7 +4,7 @@ from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass
 from typing import Literal
 
-from riskhouse.presentation.what_if_inputs import Lever, Parameters
+from riskhouse.presentation.what_if_inputs import Parameters, WhatIfInput
 from riskhouse.warehouse.reading import Reader
 
 Section = Callable[[Reader, str], None]
@@ -21,18 +21,18 @@ class KindPage:
 
     title: str
     short_title: str = ""
-    """For the menu, where the title is too long."""
+    """The menu's title, where `title` is too long."""
     noun: str
-    """For one such study, in a table of many."""
+    """What one such study is called in a table of many."""
     method: str = ""
-    """Where it is published."""
+    """The publications that describe the method."""
     main_limit: str = ""
     terms: Sequence[Literal["curve", "individual risk", "sil"]] = ()
-    """What a report's glossary must explain."""
+    """The shared topics that a report's glossary must explain."""
     verdict: Section
     key_figures: Section
     results: Section
-    levers: Callable[[Parameters], Iterable[Lever]] | None = None
+    what_if_inputs: Callable[[Parameters], Iterable[WhatIfInput]] | None = None
     """What a what-if can change besides the kind's `what_if_keys`: inputs that need a choice, or set several keys."""
     files: Callable[[Reader, str, MapFile], None] | None = None
     """Downloads at the end of its page."""

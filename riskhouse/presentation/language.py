@@ -44,7 +44,7 @@ def language() -> str:
 
 
 @contextmanager
-def speaking(code: str, stored: Mapping[str, str] | None = None) -> Iterator[None]:
+def using_language(code: str, stored: Mapping[str, str] | None = None) -> Iterator[None]:
     """Translate into this language. `stored` gives the texts that were read from a warehouse their codes back."""
     tokens = _LANGUAGE.set(code), _STORED.set(stored)
     try:

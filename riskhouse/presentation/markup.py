@@ -52,7 +52,7 @@ def as_html(block: Heading | Notice | Caption | Table | Tiles) -> str:
 
 
 def as_label(text: str) -> str:
-    """Streamlit reads the label of a control as Markdown, with links, formulas, colours and emoji."""
+    """Text escaped for a control's label, which Streamlit reads as Markdown with links, formulas and emoji."""
     # Bare addresses, :emoji: and arrows are found after backslashes are resolved, so an unseen joiner breaks them up.
     joined = re.sub(r"(:|@|www(?=\.)|-(?=[->])|[<>](?=[-=]))(?=\S)", "\\1\u2060", " ".join(text.split()), flags=re.I)
     return re.sub(r"[\\`*_\[\]<>#$~|&]|^[-+]|(?<=\d)[.)](?= )", r"\\\g<0>", joined)
@@ -85,7 +85,7 @@ def _table(table: Table) -> str:
 
 
 def _classes(alignment: str, cell: Cell) -> str:
-    """A very long word must break, or it pushes the table off the page. A sentence needs room in a narrow window."""
+    """A cell's CSS classes: a very long word must break, and a sentence needs room in a narrow window."""
     text = cell_text(cell) or ""
     length = "long" if re.search(r"\S{33}", text) else "prose" if len(text) > _LONGEST_LABEL else ""
     names = f"{alignment} {length}".strip()

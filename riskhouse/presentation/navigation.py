@@ -7,11 +7,11 @@ from riskhouse.presentation.blocks import Link
 from riskhouse.presentation.language import LANGUAGE_KEY, language
 
 ANY_STUDY_PAGE = "study"
-"""Not in the menu. It shows any study, also one whose kind could not be read."""
+"""The page, not in the menu, that shows any study, even one whose kind could not be read."""
 
 
 def page_link(text: str, page: str, **choices: str | int) -> Link:
-    """To a page with these choices made, in the reader's language."""
+    """A link to a page with these choices made, in the reader's language."""
     query = {**choices, **({} if language() == "en" else {LANGUAGE_KEY: language()})}
     return Link(text, f"{page}?{urlencode(query)}" if query else page)
 

@@ -5,13 +5,13 @@ from typing import Any
 
 import polars as pl
 
-from riskhouse.presentation.sections.basis import lineage
+from riskhouse.presentation.sections.inputs import lineage
 from riskhouse.results import Status
 from riskhouse.warehouse.reading import Reader
 
 
 def with_outdated_as_stale(reader: Reader, status: Status) -> Status:
-    """Also those that rest on such a study, through any number of links."""
+    """The status with each study marked stale whose file has changed, or that of a study it links to."""
     doubted = {concern.file for concern in status.concerns if concern.file.startswith("studies/")}
     if not doubted:
         return status

@@ -12,7 +12,7 @@ from riskhouse.presentation.blocks import Block, Caption, Chart, Heading, Notice
 
 Figure = alt.Chart | alt.LayerChart
 TextBlock = Heading | Notice | Caption | Table | Tiles
-Look = Literal["list", "buttons", "slider"]
+ControlStyle = Literal["list", "buttons", "slider"]
 
 
 class Surface(Protocol):
@@ -24,11 +24,13 @@ class Surface(Protocol):
     def chart(self, build: Callable[[], Figure]) -> None: ...
     def listing(self, text: str) -> None: ...
     def columns(self, widths: Sequence[float]) -> Sequence[AbstractContextManager[object]]: ...
-    def folded(self, title: str, is_open: bool) -> AbstractContextManager[object]: ...
+    def expander(self, title: str, is_open: bool) -> AbstractContextManager[object]: ...
     def download(self, label: str, content: Callable[[], bytes | str], file_name: str) -> None: ...
-    def choose(self, label: str, names: Mapping[str, str], key: str, default: str, look: Look, leads: bool) -> str: ...
+    def choose(
+        self, label: str, names: Mapping[str, str], key: str, default: str, style: ControlStyle, is_primary: bool
+    ) -> str: ...
     def choose_several(
-        self, label: str, names: Mapping[str, str], key: str, default: Sequence[str], most: int | None
+        self, label: str, names: Mapping[str, str], key: str, default: Sequence[str], limit: int | None
     ) -> list[str]: ...
 
 
@@ -51,18 +53,20 @@ class Recorder:
     def columns(self, widths: Sequence[float]) -> Sequence[AbstractContextManager[object]]:
         return [nullcontext() for _ in widths]
 
-    def folded(self, title: str, is_open: bool) -> AbstractContextManager[object]:
+    def expander(self, title: str, is_open: bool) -> AbstractContextManager[object]:
         self.blocks.append(Heading(title, 2))
         return nullcontext()
 
     def download(self, label: str, content: Callable[[], bytes | str], file_name: str) -> None:
         pass
 
-    def choose(self, label: str, names: Mapping[str, str], key: str, default: str, look: Look, leads: bool) -> str:
+    def choose(
+        self, label: str, names: Mapping[str, str], key: str, default: str, style: ControlStyle, is_primary: bool
+    ) -> str:
         return default
 
     def choose_several(
-        self, label: str, names: Mapping[str, str], key: str, default: Sequence[str], most: int | None
+        self, label: str, names: Mapping[str, str], key: str, default: Sequence[str], limit: int | None
     ) -> list[str]:
         return list(default)
 

@@ -1,4 +1,4 @@
-"""What a what-if can change in a study, and the changes to its file that a new value makes."""
+"""The inputs of a what-if, and the changes to the study file that a new value makes."""
 
 import re
 from collections.abc import Callable, Iterator, Mapping
@@ -13,17 +13,17 @@ Changes = dict[str, Any]
 
 
 @dataclass(frozen=True)
-class Lever:
+class WhatIfInput:
     key: str
-    """As `study_parameters` names it."""
+    """The input's key in `study_parameters`."""
     label: str
-    today: float | None
-    """None where no single number stands for it."""
+    current: float | None
+    """The stored value; None where no single number stands for it."""
     changes: Callable[[float], Changes]
     replaces: str = ""
-    """The start of other keys that it overwrites."""
-    remark: str = ""
-    """What else follows from moving it."""
+    """The prefix of the other keys that this input overwrites."""
+    note: str = ""
+    """A side effect of changing this input, to tell the user."""
 
 
 @dataclass(frozen=True)
@@ -40,17 +40,17 @@ class Parameters:
             return float(self.values.get(key, ""))
         return None
 
-    def levers(self, labels: Mapping[str, str]) -> Iterator[Lever]:
-        """For those of these keys that the study has."""
-        return (plain_lever(key, label, self.number(key)) for key, label in labels.items() if key in self.values)
+    def what_if_inputs(self, labels: Mapping[str, str]) -> Iterator[WhatIfInput]:
+        """A what-if input for each of these keys that the study has."""
+        return (key_input(key, label, self.number(key)) for key, label in labels.items() if key in self.values)
 
     def items(self, name: str) -> dict[str, str]:
-        """The names in a list, by their paths."""
+        """The names of the entries in one of the study's lists, by their key paths."""
         pattern = re.compile(rf"({name}\[\d+\])\.name")
         return {found[1]: value for key, value in self.values.items() if (found := pattern.fullmatch(key))}
 
     def one_of(self, label: str, names: Mapping[str, str], key: str) -> str:
-        """Where there would be too many levers, this draws a choice among them."""
+        """The key chosen among `names`, where an input for each would be too many. A control is drawn for several."""
         return choose(label, names, key, name=names.__getitem__) if len(names) > 1 else next(iter(names))
 
 
@@ -60,10 +60,10 @@ def parameters_of(reader: Reader, study: str) -> Parameters:
     return Parameters(reader, study, dict(rows.select("key", "value").rows()), defaults)
 
 
-def plain_lever(key: str, label: str, today: float | None, first: Changes | None = None) -> Lever:
-    return Lever(key, label, today, lambda value: {**(first or {}), key: as_written(value)})
+def key_input(key: str, label: str, current: float | None, first: Changes | None = None) -> WhatIfInput:
+    return WhatIfInput(key, label, current, lambda value: {**(first or {}), key: as_written(value)})
 
 
 def as_written(value: float) -> float:
-    """A count must be an integer, and 250 reads better than 250.0."""
+    """A value as a study file takes it: whole numbers as integers, since a count must be one."""
     return int(value) if value.is_integer() and abs(value) < 1e15 else value

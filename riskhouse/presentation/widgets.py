@@ -21,17 +21,17 @@ from riskhouse.presentation.blocks import (
     Tiles,
 )
 from riskhouse.presentation.language import tr
-from riskhouse.presentation.surface import Look, current_surface
+from riskhouse.presentation.surface import ControlStyle, current_surface
 
 Option = TypeVar("Option")
 Arguments = ParamSpec("Arguments")
 
-_MOST_ROWS = 500
-_MOST_RAW_CELLS, _MOST_RAW_ROWS = 4000, 200
+_MAX_ROWS = 500
+_MAX_RAW_CELLS, _MAX_RAW_ROWS = 4000, 200
 
 
 def on_page() -> bool:
-    """False while a report is recorded."""
+    """Whether widgets draw on an interactive page, rather than into a report."""
     return current_surface().is_interactive
 
 
@@ -44,7 +44,7 @@ def notice(tone: str, text: str, lead: str = "") -> None:
 
 
 def caption(*sentences: str) -> None:
-    """Empty sentences are left out."""
+    """Show sentences as one caption, leaving out empty ones."""
     if text := " ".join(filter(None, sentences)):
         current_surface().block(Caption(text))
 
@@ -52,7 +52,7 @@ def caption(*sentences: str) -> None:
 def chart(
     build: Callable[Arguments, alt.Chart | alt.LayerChart], *given: Arguments.args, **named: Arguments.kwargs
 ) -> None:
-    """Altair is slow, so a page builds a chart once: it must follow from the arguments and the language alone."""
+    """Show the chart that `build` makes. Pages cache it, so it must depend only on the arguments and the language."""
     current_surface().chart(partial(build, *given, **named))
 
 
@@ -60,29 +60,29 @@ def table(
     rows: Iterable[Mapping[str, Cell]],
     text_columns: Sequence[str] = (),
     data: pl.DataFrame | None = None,
-    most: int = _MOST_ROWS,
+    limit: int = _MAX_ROWS,
 ) -> None:
-    """`data` is what downloads: all the rows, unrounded. With it, no more than the first `most` rows are shown."""
-    listed = list(rows if data is None else islice(rows, most + 1))
-    is_cut = data is not None and len(listed) > most
+    """Show a table. `data` is its unrounded download; with it, only the first `limit` rows are shown."""
+    listed = list(rows if data is None else islice(rows, limit + 1))
+    is_cut = data is not None and len(listed) > limit
     if listed:
-        current_surface().block(Table(listed[:most] if is_cut else listed, text_columns, data))
+        current_surface().block(Table(listed[:limit] if is_cut else listed, text_columns, data))
     if data is not None and is_cut:
-        caption(tr("These are {shown} of {all:,}.", shown=most, all=data.height))
+        caption(tr("These are {shown} of {all:,}.", shown=limit, all=data.height))
 
 
 def raw_table(rows: pl.DataFrame) -> None:
-    """Under its own column names, as SQL gives it."""
+    """Show a data frame under its own column names, as SQL gives it."""
     table(
         ({name: _raw_cell(value) for name, value in row.items()} for row in rows.iter_rows(named=True)),
         [name for name, dtype in rows.schema.items() if not dtype.is_numeric()],
         rows,
-        most=min(_MOST_RAW_ROWS, _MOST_RAW_CELLS // rows.width),
+        limit=min(_MAX_RAW_ROWS, _MAX_RAW_CELLS // rows.width),
     )
 
 
 def listing(text: str) -> None:
-    """Lines for another program, to be copied. A report has none."""
+    """Show lines to be copied into another program. A report leaves them out."""
     current_surface().listing(text)
 
 
@@ -104,17 +104,17 @@ def badge(tone: str, text: str) -> Badge:
 
 
 def columns(*widths: float) -> Sequence[AbstractContextManager[object]]:
-    """Side by side on a page. In a report, what they hold follows in the order written."""
+    """Columns of these relative widths on a page. In a report, their contents follow in the order written."""
     return current_surface().columns(widths)
 
 
-def folded(title: str, is_open: bool = False) -> AbstractContextManager[object]:
-    """Opens on a click. In a report it stands open, under its title."""
-    return current_surface().folded(title, is_open)
+def expander(title: str, is_open: bool = False) -> AbstractContextManager[object]:
+    """A section that opens on a click. In a report it stands open, under its title."""
+    return current_surface().expander(title, is_open)
 
 
 def download(label: str, content: Callable[[], bytes | str], file_name: str) -> None:
-    """`content` is called on the click, when the page's reader is closed. A report has no downloads."""
+    """Show a download button, on pages only. `content` is called on the click, after the page's reader is closed."""
     current_surface().download(label, content, file_name)
 
 
@@ -124,19 +124,19 @@ def choose(
     key: str,
     default: Option | None = None,
     name: Callable[[Option], str] = str,
-    look: Look = "list",
-    leads: bool = False,
+    style: ControlStyle = "list",
+    is_primary: bool = False,
 ) -> Option:
     """The option that the address names under `key`, or else the default or the first. A report takes the latter.
 
-    A choice that `leads` the page is always in the address, and changing it clears the page's other choices.
+    A primary choice is always in the address, and changing it clears the page's other choices.
     """
     by_text = {str(option): option for option in options}
     first = str(default) if default is not None and str(default) in by_text else next(iter(by_text))
-    return by_text[current_surface().choose(label, _names(by_text, name), key, first, look, leads)]
+    return by_text[current_surface().choose(label, _names(by_text, name), key, first, style, is_primary)]
 
 
-def say_not_here(asked: str, shown: str) -> None:
+def warn_unknown_choice(asked: str, shown: str) -> None:
     notice("warning", tr("The address asks for {asked}, which is not here. This is {shown}.", asked=asked, shown=shown))
 
 
@@ -146,10 +146,10 @@ def choose_several(
     key: str,
     default: Sequence[Option] = (),
     name: Callable[[Option], str] = str,
-    most: int | None = None,
+    limit: int | None = None,
 ) -> list[Option]:
     by_text = {str(option): option for option in options}
-    chosen = current_surface().choose_several(label, _names(by_text, name), key, list(map(str, default)), most)
+    chosen = current_surface().choose_several(label, _names(by_text, name), key, list(map(str, default)), limit)
     return [by_text[text] for text in chosen]
 
 
@@ -160,7 +160,7 @@ def _raw_cell(value: object) -> str:
 
 
 def _names(by_text: Mapping[str, Option], name: Callable[[Option], str]) -> dict[str, str]:
-    """Streamlit tells options apart by their names."""
+    """A distinct display name for each option, since Streamlit tells options apart by their names."""
     texts: dict[str, str] = {}
     for number, (text, option) in enumerate(by_text.items(), 1):
         shown = name(option)

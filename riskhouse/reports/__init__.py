@@ -4,7 +4,7 @@ import warnings
 from collections.abc import Sequence
 from pathlib import Path
 
-from riskhouse.presentation.language import LANGUAGES, speaking
+from riskhouse.presentation.language import LANGUAGES, using_language
 from riskhouse.reports.chapters import compose
 from riskhouse.reports.checks import check_request
 from riskhouse.reports.html import as_page
@@ -28,7 +28,7 @@ def write_report(
     suffix = out.suffix.lower()
     if suffix != ".html":
         require_font_for(LANGUAGES[language])  # before the slow part
-    with speaking(language, stored_messages(reader)):
+    with using_language(language, stored_messages(reader)):
         scope = scope_of(reader, status, studies)
         report = compose(reader, scope, progress)
         progress(f"Writing {out.name}")
@@ -37,6 +37,6 @@ def write_report(
         else:
             content = as_pdf(report) if suffix == ".pdf" else as_page(report)
     replace_whole(out, content)
-    if scope.is_behind:
+    if scope.is_stale_or_incomplete:
         text = "The report is marked as not complete or up to date. Its cover says why."
         warnings.warn(text, RiskhouseWarning, stacklevel=3)

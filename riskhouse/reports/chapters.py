@@ -15,7 +15,7 @@ from riskhouse.presentation.summaries.study import show_study
 from riskhouse.presentation.surface import recording
 from riskhouse.presentation.widgets import caption, notice
 from riskhouse.reports import cover
-from riskhouse.reports.document import Chapter, Figure, Part, Report, legible
+from riskhouse.reports.document import Chapter, Figure, Report, ReportBlock, escape_control_characters
 from riskhouse.reports.figures import Draw, drawing
 from riskhouse.reports.glossary import show_glossary
 from riskhouse.reports.provenance import show_provenance
@@ -27,28 +27,32 @@ from riskhouse.warehouse.reading import Reader
 def compose(reader: Reader, scope: Scope, progress: Progress) -> Report:
     anchors = {study: f"study-{number}" for number, study in enumerate(scope.studies, 1)}
     with drawing() as draw:
-        begun, inputs = [], list[Block]()
+        drafts, inputs = [], list[Block]()
         for chapter, section in _plan(reader, scope, anchors):
             progress(f"Reading {chapter.title}")
             with recording() as blocks:
                 section()
             if blocks[:1] == [Heading(chapter.title)] and not chapter.subtitle:
                 del blocks[0]
-            if (basis := Heading(tr("Inputs and assumptions"))) in blocks:  # long, and for the few who check them
-                start = blocks.index(basis)
-                inputs += [Heading(chapter.title), *_if_stale(scope, chapter.title), *blocks[start + 1 :]]
+            if (
+                inputs_heading := Heading(tr("Inputs and assumptions"))
+            ) in blocks:  # long, and for the few who check them
+                start = blocks.index(inputs_heading)
+                inputs += [Heading(chapter.title), *_stale_notice(scope, chapter.title), *blocks[start + 1 :]]
                 del blocks[start:]
             if blocks or chapter.anchor in anchors.values():
-                begun.append((chapter, list(_parts(blocks, chapter.title, anchors, draw))))
+                drafts.append((chapter, list(_report_blocks(blocks, chapter.title, anchors, draw))))
         if inputs:
             appendix = Chapter("inputs", tr("Inputs and assumptions"))
-            begun.append((appendix, list(_parts(inputs, appendix.title, anchors, draw))))
+            drafts.append((appendix, list(_report_blocks(inputs, appendix.title, anchors, draw))))
         chapters = []
-        for chapter, parts in begun:
-            if any(isinstance(one, Future) for one in parts):
+        for chapter, pending in drafts:
+            if any(isinstance(one, Future) for one in pending):
                 progress(f"Drawing the charts of {chapter.title}")
-            chapters.append(replace(chapter, parts=[one.result() if isinstance(one, Future) else one for one in parts]))
-    report: Report = legible(cover.with_cover(reader, scope, chapters))
+            chapters.append(
+                replace(chapter, blocks=[one.result() if isinstance(one, Future) else one for one in pending])
+            )
+    report: Report = escape_control_characters(cover.with_cover(reader, scope, chapters))
     return report
 
 
@@ -71,21 +75,21 @@ def _plan(reader: Reader, scope: Scope, anchors: Mapping[str, str]) -> Iterator[
 def _study(reader: Reader, scope: Scope, study: str) -> None:
     if study in scope.linked:
         caption(tr("This study is included because another one in this report rests on it."))
-    if scope.rests_on_synthetic(study):
+    if scope.uses_synthetic_data(study):
         notice("warning", tr("These results describe no real asset."), tr("Synthetic data."))
     show_study(reader, scope.status, study)
 
 
-def _if_stale(scope: Scope, study: str) -> Iterator[Notice]:
+def _stale_notice(scope: Scope, study: str) -> Iterator[Notice]:
     if scope.state(study) == "stale":
         yield Notice(
             "error", tr("What follows is the last good result, not that of today's study and data."), tr("Stale.")
         )
 
 
-def _parts(
+def _report_blocks(
     blocks: Sequence[Block], chapter: str, anchors: Mapping[str, str], draw: Draw
-) -> Iterator[Part | Future[Figure]]:
+) -> Iterator[ReportBlock | Future[Figure]]:
     title = chapter
     for block in blocks:
         if isinstance(block, Chart):
@@ -99,7 +103,7 @@ def _parts(
 
 
 def _linked(cell: Cell, anchors: Mapping[str, str]) -> Cell:
-    """A link to a study's page leads to its chapter. No other leads anywhere."""
+    """A cell whose link to a study's page leads to that study's chapter. Other links become text."""
     if not isinstance(cell, Link):
         return cell
     study = parse_qs(urlsplit(cell.address).query).get("study", [""])[0]

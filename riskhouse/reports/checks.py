@@ -49,7 +49,7 @@ def _check_studies(layout: Layout, reader: Reader, studies: Sequence[str]) -> No
 
 
 def _is_input(layout: Layout, reader: Reader, out: Path) -> bool:
-    """A file loaded from outside the workspace may have moved or been edited, so its content or its name counts."""
+    """Whether `out` is an input. A file loaded from elsewhere may have moved or changed, so its hash or name counts."""
     own = (layout.warehouse, layout.settings, layout.criteria, *layout.study_files(), *layout.inbox_files())
     if any(path.exists() and out.samefile(path) for path in own):
         return True

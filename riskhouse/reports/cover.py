@@ -1,4 +1,4 @@
-"""What stands before any number: the run, the version, and why the results may not be relied on."""
+"""A report's cover: the run, the version, and why the results may not be relied on."""
 
 from collections.abc import Iterator, Sequence
 from datetime import UTC, datetime
@@ -11,9 +11,9 @@ from riskhouse.reports.document import Chapter, Report
 from riskhouse.reports.scope import Scope
 from riskhouse.warehouse.reading import Reader
 
-_MOST_NAMED = 8
-_MOST_CONCERNS = 3
-_LONGEST_CONCERN = 240
+_MAX_NAMED = 8
+_MAX_MESSAGES = 3
+_MAX_MESSAGE_LENGTH = 240
 _STATE_TONES = {"stale": "error", "refused": "error", "waiting": "waiting"}
 
 
@@ -27,38 +27,38 @@ def with_cover(reader: Reader, scope: Scope, chapters: Sequence[Chapter]) -> Rep
         (tr("Run made with"), f"riskhouse {run['riskhouse_version']}"),
         (tr("Report written"), f"{datetime.now(UTC):%Y-%m-%d %H:%M} UTC, riskhouse {__version__}"),
     ]
-    is_synthetic = any(map(scope.rests_on_synthetic, scope.studies))
+    is_synthetic = any(map(scope.uses_synthetic_data, scope.studies))
     banner = [
         tr("This report holds synthetic data") if is_synthetic else "",
-        tr("Not complete or up to date") if scope.is_behind else "",
+        tr("Not complete or up to date") if scope.is_stale_or_incomplete else "",
     ]
     return Report(
         title=tr("Risk assessment report"),
         subtitle=tr("All studies ({count})", count=len(asked)) if scope.is_whole else _named(asked),
         facts=facts,
-        cautions=list(_cautions(scope)),
+        warnings=list(_cover_warnings(scope)),
         banner=" · ".join(filter(None, banner)),
-        stamp=tr("Run {run} of {time} · riskhouse {version}", run=run["run_id"], time=published, version=__version__),
+        footer=tr("Run {run} of {time} · riskhouse {version}", run=run["run_id"], time=published, version=__version__),
         chapters=chapters,
     )
 
 
 def badges(scope: Scope, study: str) -> list[Badge]:
-    """Its standing, and whatever makes that doubtful."""
+    """A study's badges: its standing, and whether it is stale or uses overdue or synthetic data."""
     state, standing = scope.state(study), scope.standings.get(study)
     return [
         *([Badge(STANDINGS[standing], tr(standing))] if standing and state in ("current", "stale") else []),
         *([Badge(_STATE_TONES[state], tr(state))] if state != "current" else []),
-        *([Badge("warning", tr("data overdue"))] if scope.rests_on_overdue(study) else []),
-        *([Badge("warning", tr("synthetic data"))] if scope.rests_on_synthetic(study) else []),
+        *([Badge("warning", tr("data overdue"))] if scope.uses_overdue_data(study) else []),
+        *([Badge("warning", tr("synthetic data"))] if scope.uses_synthetic_data(study) else []),
     ]
 
 
-def _cautions(scope: Scope) -> Iterator[Notice]:
+def _cover_warnings(scope: Scope) -> Iterator[Notice]:
     def named(state: str) -> str:
         return _named([study for study in scope.studies if scope.state(study) == state])
 
-    if studies := _named(list(filter(scope.rests_on_synthetic, scope.studies))):
+    if studies := _named(list(filter(scope.uses_synthetic_data, scope.studies))):
         text = tr("These studies rest on generated data, and describe no real asset: {studies}.", studies=studies)
         yield Notice("warning", text, tr("Synthetic data."))
     if studies := named("stale"):
@@ -74,15 +74,15 @@ def _cautions(scope: Scope) -> Iterator[Notice]:
     if late:
         text = tr("Newer data was due from these sources, and has not come: {sources}.", sources=_named(late))
         yield Notice("warning", text, tr("Overdue."))
-    told = {*late, *(f"studies/{study}.toml" for study in scope.studies)}
-    others = [concern for concern in scope.status.concerns if concern.file not in told]
-    for concern in others[:_MOST_CONCERNS]:
-        text = concern.text if len(concern.text) <= _LONGEST_CONCERN else f"{concern.text[:_LONGEST_CONCERN]}…"
+    already_named = {*late, *(f"studies/{study}.toml" for study in scope.studies)}
+    others = [concern for concern in scope.status.concerns if concern.file not in already_named]
+    for concern in others[:_MAX_MESSAGES]:
+        text = concern.text if len(concern.text) <= _MAX_MESSAGE_LENGTH else f"{concern.text[:_MAX_MESSAGE_LENGTH]}…"
         yield Notice(concern.level, text, f"{concern.file}:")
-    if len(others) > _MOST_CONCERNS:
-        yield Notice("warning", tr("The findings list {count} more such matters.", count=len(others) - _MOST_CONCERNS))
+    if len(others) > _MAX_MESSAGES:
+        yield Notice("warning", tr("The findings list {count} more such matters.", count=len(others) - _MAX_MESSAGES))
 
 
 def _named(studies: Sequence[str]) -> str:
-    names, more = ", ".join(studies[:_MOST_NAMED]), len(studies) - _MOST_NAMED
+    names, more = ", ".join(studies[:_MAX_NAMED]), len(studies) - _MAX_NAMED
     return tr("{names} and {count} more", names=names, count=more) if more > 0 else names

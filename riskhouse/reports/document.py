@@ -21,18 +21,18 @@ class Figure:
     title: str
 
 
-Part = Heading | Notice | Caption | Table | Tiles | Figure
+ReportBlock = Heading | Notice | Caption | Table | Tiles | Figure
 
 
 @dataclass(frozen=True)
 class Chapter:
     anchor: str
-    """What links to it hold as their address, after a #."""
+    """The chapter's address in links, after a #."""
     title: str
     subtitle: str = ""
     badges: Sequence[Badge] = ()
-    """What must be seen wherever the chapter is named."""
-    parts: Sequence[Part] = ()
+    """The badges that are shown wherever the chapter is named."""
+    blocks: Sequence[ReportBlock] = ()
 
 
 @dataclass(frozen=True)
@@ -40,24 +40,26 @@ class Report:
     title: str
     subtitle: str
     facts: Sequence[tuple[str, str]]
-    cautions: Sequence[Notice]
+    warnings: Sequence[Notice]
     """On the cover: why the results may not be relied on."""
     banner: str
-    """The same in a few words, for every page. Empty if there is nothing to say."""
-    stamp: str
+    """The cover's warnings in a few words, for every page. Empty if there are none."""
+    footer: str
     """The run and the version, for every page."""
     chapters: Sequence[Chapter]
-    """The findings come first."""
+    """The chapters, beginning with the findings."""
 
 
-def legible(value: Any) -> Any:
+def escape_control_characters(value: Any) -> Any:
     """The same value, with each control character in its texts spelt out, as in [U+0001]."""
     if isinstance(value, str):
         return _UNPRINTABLE.sub(lambda found: f"[U+{ord(found[0]):04X}]", value)
     if isinstance(value, Mapping):
-        return {legible(key): legible(item) for key, item in value.items()}
+        return {escape_control_characters(key): escape_control_characters(item) for key, item in value.items()}
     if isinstance(value, list | tuple):
-        return [legible(item) for item in value]
+        return [escape_control_characters(item) for item in value]
     if is_dataclass(value) and not isinstance(value, type):
-        return replace(value, **{field.name: legible(getattr(value, field.name)) for field in fields(value)})
+        return replace(
+            value, **{field.name: escape_control_characters(getattr(value, field.name)) for field in fields(value)}
+        )
     return value

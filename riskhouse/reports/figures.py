@@ -15,15 +15,15 @@ from pathlib import Path
 import altair as alt
 
 from riskhouse.presentation.blocks import Chart
-from riskhouse.reports.document import Figure, legible
+from riskhouse.reports.document import Figure, escape_control_characters
 from riskhouse.reports.typesetting import CSS_FAMILIES
 from riskhouse.results import RiskhouseError
 
 Draw = Callable[[Chart, str], Future[Figure]]
-"""Takes a chart and its title."""
+"""Starts drawing a chart, given the chart and its title."""
 
 _WIDTH_PX, _WIDEST_PX = 820, 1100
-_MOST_CONVERTERS = 4
+_MAX_CONVERTERS = 4
 _CONVERTER = [sys.executable, "-P", str(Path(__file__).with_name("converter.py"))]
 _TEXT, _FAINT = "#33383f", "#e4e7eb"
 _LABELS = {"labelFontSize": 13, "labelColor": _TEXT, "titleFontSize": 13, "titleColor": _TEXT, "titleFontWeight": 400}
@@ -40,7 +40,7 @@ _CONFIG = {
 
 @contextmanager
 def drawing() -> Iterator[Draw]:
-    """Charts are drawn by other processes, while this one reads the next sections."""
+    """A function that draws charts in other processes, while this one reads the next sections."""
     converters: dict[int, subprocess.Popen[str]] = {}
     names = (f"chart{number}" for number in count())
 
@@ -51,7 +51,7 @@ def drawing() -> Iterator[Draw]:
             )
         return _figure(_svg(converters[thread], request, title), title, name)
 
-    threads = ThreadPoolExecutor(min(_MOST_CONVERTERS, os.cpu_count() or 1))
+    threads = ThreadPoolExecutor(min(_MAX_CONVERTERS, os.cpu_count() or 1))
     try:
         yield lambda chart, title: threads.submit(convert, _request(chart), title, next(names))
     finally:
@@ -69,7 +69,7 @@ def _request(chart: Chart) -> str:
     width = min(_WIDEST_PX, max(_WIDTH_PX, specification.get("usermeta", {}).get("least_width_px", 0)))
     specification |= {"width": width, "autosize": {"type": "fit" if has_height else "fit-x", "contains": "padding"}}
     # A control character in a label would abort the converter.
-    return json.dumps({"vl_spec": legible(specification), "config": _CONFIG})
+    return json.dumps({"vl_spec": escape_control_characters(specification), "config": _CONFIG})
 
 
 def _svg(converter: "subprocess.Popen[str]", request: str, title: str) -> str:
@@ -85,11 +85,11 @@ def _svg(converter: "subprocess.Popen[str]", request: str, title: str) -> str:
 
 
 def _figure(svg: str, title: str, name: str) -> Figure:
-    """`name` sets its clip paths apart from those of the other charts in one HTML file."""
+    """A figure from an SVG. `name` sets its clip paths apart from those of the other charts in one HTML file."""
     width, height = map(float, re.findall(r' width="([\d.]+)" height="([\d.]+)"', svg[: svg.index(">")])[0])
     return Figure(re.sub(r"<[^>]+>", lambda tag: _tidied(tag[0], name), svg), width, height, title)
 
 
 def _tidied(tag: str, name: str) -> str:
-    """Tags hold no text of a user's, since the labels for screen readers are off."""
+    """An SVG tag with prefixed ids and shorter decimals. Tags hold no user's text, since ARIA labels are off."""
     return re.sub(r"(\.\d{3})\d+", r"\1", re.sub(r'( id="|url\(#)', rf"\g<1>{name}-", tag))

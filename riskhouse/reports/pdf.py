@@ -13,8 +13,8 @@ from rich.cells import cell_len
 from riskhouse.presentation.blocks import Badge, Cell, Link, Table, cell_text
 from riskhouse.presentation.charts.palette import NOTICE_COLOURS, NOTICE_SIGNS
 from riskhouse.presentation.language import language, tr
-from riskhouse.reports.document import Part, Report
-from riskhouse.reports.shortening import shortened
+from riskhouse.reports.document import Report, ReportBlock
+from riskhouse.reports.truncation import truncate_blocks
 from riskhouse.reports.typesetting import ARCHIVAL, FAMILIES, typeset
 from riskhouse.results import RiskhouseWarning
 
@@ -27,12 +27,12 @@ _WORD = re.compile(r"\S+(?: × 10\S*)?")
 def as_pdf(report: Report) -> bytes:
     content = {
         **vars(report),
-        "cautions": [_part(caution) for caution in report.cautions],
+        "warnings": [_block(warning) for warning in report.warnings],
         "chapters": [
             {
                 **vars(chapter),
                 "badges": [asdict(badge) for badge in chapter.badges],
-                "parts": [_part(part) for part in shortened(chapter.parts)],
+                "blocks": [_block(block) for block in truncate_blocks(chapter.blocks)],
             }
             for chapter in report.chapters
         ],
@@ -53,15 +53,15 @@ def as_pdf(report: Report) -> bytes:
         return pdf
 
 
-def _part(part: Part) -> dict[str, Any]:
-    if not isinstance(part, Table):
-        return {"is": type(part).__name__, **asdict(part)}
-    columns = [_column(part, heading) for heading in part.rows[0]]
-    return {"is": "Table", "columns": columns, "cells": [_cell(cell) for row in part.rows for cell in row.values()]}
+def _block(block: ReportBlock) -> dict[str, Any]:
+    if not isinstance(block, Table):
+        return {"is": type(block).__name__, **asdict(block)}
+    columns = [_column(block, heading) for heading in block.rows[0]]
+    return {"is": "Table", "columns": columns, "cells": [_cell(cell) for row in block.rows for cell in row.values()]}
 
 
 def _column(table: Table, heading: str) -> dict[str, Any]:
-    """With the few texts whose widths decide the column's: its longest cells, and what cannot be broken."""
+    """A column for typst, with the texts that decide its width: its longest cells and its longest words."""
     cells = [row[heading] for row in table.rows]
     texts = [cell_text(cell) or "" for cell in cells]
     is_number = heading not in (next(iter(table.rows[0])), *table.text_columns)

@@ -1,7 +1,7 @@
 """The files that a report rests on, with their hashes, and the credit due to their publishers."""
 
 from riskhouse.presentation.language import tr
-from riskhouse.presentation.sections.basis import INPUT_TYPES
+from riskhouse.presentation.sections.inputs import INPUT_TYPES
 from riskhouse.presentation.sections.sources import show_sources
 from riskhouse.presentation.widgets import badge, caption, heading, notice, table
 from riskhouse.reports.scope import Scope

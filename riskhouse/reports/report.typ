@@ -12,7 +12,7 @@
   body
 }
 
-#set document(title: report.title + " · " + report.subtitle, description: report.stamp)
+#set document(title: report.title + " · " + report.subtitle, description: report.footer)
 #set text(font: report.fonts, size: 9.5pt, lang: report.language, fill: rgb("#1d2229"), hyphenate: false)
 #set text(top-edge: 0.72em) // or a line with a second font would sit lower
 #set par(leading: 0.58em)
@@ -30,25 +30,25 @@
 #show heading.where(level: 2): set block(above: 18pt, below: 9pt)
 #show heading.where(level: 3): it => block(above: 13pt, sticky: true, text(size: 9.5pt, it.body))
 
-#let notice(part) = block(
+#let notice(item) = block(
   width: 100%,
   inset: (x: 8pt, y: 6.5pt),
   spacing: 6pt,
-  breakable: part.text.len() > 1000,
-  fill: colour(part.tone).lighten(88%),
-  stroke: (left: 2.5pt + colour(part.tone)),
+  breakable: item.text.len() > 1000,
+  fill: colour(item.tone).lighten(88%),
+  stroke: (left: 2.5pt + colour(item.tone)),
   {
-    if part.tone != "info" { sign(part.tone) }
-    if part.lead != "" { strong(part.lead) + " " }
-    part.text
+    if item.tone != "info" { sign(item.tone) }
+    if item.lead != "" { strong(item.lead) + " " }
+    item.text
   },
 )
 
-#let tiles(part) = block(breakable: false, grid(
-  columns: (1fr,) * if part.tiles.len() <= 4 { part.tiles.len() } else { 3 },
+#let tiles(item) = block(breakable: false, grid(
+  columns: (1fr,) * if item.tiles.len() <= 4 { item.tiles.len() } else { 3 },
   inset: 7pt,
   stroke: 0.6pt + rule,
-  ..part.tiles.map(tile => breaking-words-over(14, stack(
+  ..item.tiles.map(tile => breaking-words-over(14, stack(
     spacing: 6pt,
     text(size: 8pt, fill: grey, tile.label),
     text(size: 12.5pt, weight: "bold", if tile.tone != "" { sign(tile.tone) } + tile.value),
@@ -56,9 +56,9 @@
   ))),
 ))
 
-#let chart(part) = {
-  let width = calc.min(text-width, (text-height - 30mm) * part.width_px / part.height_px)
-  block(breakable: false, width: 100%, align(center, image(bytes(part.svg), width: width, alt: part.title)))
+#let chart(item) = {
+  let width = calc.min(text-width, (text-height - 30mm) * item.width_px / item.height_px)
+  block(breakable: false, width: 100%, align(center, image(bytes(item.svg), width: width, alt: item.title)))
 }
 
 #let sha256 = regex("^[0-9a-f]{64}$")
@@ -70,7 +70,7 @@
 
 // A column gets room for its longest word. What is left fills the narrow columns first, so that long texts wrap and
 // short ones do not, and last goes to the headings. Where the words alone are too wide, the type shrinks.
-#let rows(part) = context {
+#let rows(item) = context {
   let (size, inset) = (8pt, 4pt)
   let widest(texts) = calc.max(0pt, ..texts.map(it => measure(text(size: size, it)).width)) + 2 * inset + 2pt
   let filled(least, most) = {
@@ -83,35 +83,35 @@
     up-to(level)
   }
   // Text is kept off the numbers to its left.
-  let gap(x) = if x > 0 and part.columns.at(x - 1).is_number and not part.columns.at(x).is_number { inset } else { 0pt }
-  let extra(x) = gap(x) + if part.columns.at(x).has_signs { size } else { 0pt }
-  let each(width) = part.columns.enumerate().map(((x, column)) => width(column) + extra(x))
+  let gap(x) = if x > 0 and item.columns.at(x - 1).is_number and not item.columns.at(x).is_number { inset } else { 0pt }
+  let extra(x) = gap(x) + if item.columns.at(x).has_signs { size } else { 0pt }
+  let each(width) = item.columns.enumerate().map(((x, column)) => width(column) + extra(x))
   let words = each(it => widest(it.words + it.heading_words.map(strong)))
   let cells = filled(words, each(it => widest(it.cells)))
   let widths = filled(cells, each(it => widest((strong(it.heading),))))
   let shrink = calc.min(1, text-width / words.sum())
   set text(size: size * shrink, number-width: "tabular")
   set par(leading: 0.45em)
-  let count = part.cells.len() / part.columns.len()
-  block(breakable: count > 10 or part.cells.map(it => it.text.len()).sum() > 1500, table(
+  let count = item.cells.len() / item.columns.len()
+  block(breakable: count > 10 or item.cells.map(it => it.text.len()).sum() > 1500, table(
     columns: widths.map(it => it / 1pt * 1fr),
     inset: (x, y) => (left: (inset + gap(x)) * shrink, right: inset * shrink, y: if count > 20 { 3pt } else { 4pt }),
-    align: (x, y) => (if part.columns.at(x).is_number { right } else { left }) + if y == 0 { bottom } else { top },
+    align: (x, y) => (if item.columns.at(x).is_number { right } else { left }) + if y == 0 { bottom } else { top },
     stroke: (x, y) => (bottom: 0.5pt + if y == 0 { navy } else { rule }),
     fill: (x, y) => if y == 0 { pale },
-    table.header(..part.columns.map(it => strong(it.heading))),
-    ..part.cells.map(it => table.cell(breakable: it.text.len() > 300, cell(it))),
+    table.header(..item.columns.map(it => strong(it.heading))),
+    ..item.cells.map(it => table.cell(breakable: it.text.len() > 300, cell(it))),
   ))
 }
 
-#let shown(part) = (
-  Heading: part => heading(level: part.level + 1, outlined: part.level == 1, part.text),
-  Caption: part => block(text(size: 8.3pt, fill: grey, part.text)),
+#let shown(item) = (
+  Heading: item => heading(level: item.level + 1, outlined: item.level == 1, item.text),
+  Caption: item => block(text(size: 8.3pt, fill: grey, item.text)),
   Notice: notice,
   Tiles: tiles,
   Figure: chart,
   Table: rows,
-).at(part.is)(part)
+).at(item.is)(item)
 
 #set page(
   paper: "a4",
@@ -124,7 +124,7 @@
     h(1fr)
     text(fill: alarm, weight: "bold", report.banner)
   },
-  footer: context text(size: 8pt, fill: grey, report.stamp + h(1fr) + counter(page).display("1 / 1", both: true)),
+  footer: context text(size: 8pt, fill: grey, report.footer + h(1fr) + counter(page).display("1 / 1", both: true)),
 )
 
 #v(2fr)
@@ -138,7 +138,7 @@
   ..report.facts.map(((name, value)) => (text(fill: grey, name), value)).flatten(),
 )
 #v(30pt)
-#report.cautions.map(notice).join()
+#report.warnings.map(notice).join()
 #v(3fr)
 
 #pagebreak()
@@ -166,10 +166,10 @@
   if chapter.subtitle != "" or chapter.badges != () {
     block(above: 10pt, below: 13pt, text(fill: grey, chapter.subtitle) + badges(chapter))
   }
-  let kinds = (none, ..chapter.parts.map(it => it.is), none)
-  for ((before, kind, after), part) in kinds.windows(3).zip(chapter.parts) {
+  let kinds = (none, ..chapter.blocks.map(it => it.is), none)
+  for ((before, kind, after), item) in kinds.windows(3).zip(chapter.blocks) {
     // A chart stays with its caption, and a heading's opening words with what they introduce.
     let is-opening = (before, kind) == ("Heading", "Caption") and after in ("Figure", "Table")
-    if is-opening or (kind, after) == ("Figure", "Caption") { block(sticky: true, shown(part)) } else { shown(part) }
+    if is-opening or (kind, after) == ("Figure", "Caption") { block(sticky: true, shown(item)) } else { shown(item) }
   }
 }

@@ -11,8 +11,8 @@ from riskhouse.models.kinds import RESULT_TABLES
 from riskhouse.reports.scope import Scope
 from riskhouse.warehouse.reading import Reader
 
-MOST_ROWS = 100_000
-"""A tenth of what a sheet holds, so that the file is written and opened in seconds."""
+MAX_ROWS = 100_000
+"""The row limit of a result table: a tenth of what a sheet holds, so that the file opens in seconds."""
 
 _NOT_FOR_READERS = {table.name for table in RESULT_TABLES if not table.for_readers}
 # A table of results is one whose rows can be stale.
@@ -51,7 +51,7 @@ class Column:
 
     @property
     def heading(self) -> str:
-        """`distance_m` reads "Distance (m)"."""
+        """The column's name in words with its unit: `distance_m` reads "Distance (m)"."""
         ending = next((ending for ending in _UNIT_ENDINGS if self.name.endswith(ending) and self.name != "per_km"), "")
         unit = _UNIT_ENDINGS.get(ending)
         if not unit and (named := _UNIT_IN_COMMENT.search(self.meaning)):
@@ -74,18 +74,16 @@ class ResultTable:
 
 
 def result_tables(reader: Reader, scope: Scope) -> Iterator[ResultTable]:
-    """Each row says whether it is stale, and whether it rests on synthetic data."""
+    """The result tables of a report's studies. Each row says whether it is stale or uses synthetic data."""
     studies = scope.studies
     stale = [study for study in studies if scope.state(study) == "stale"]
-    synthetic = list(filter(scope.rests_on_synthetic, studies))
+    synthetic = list(filter(scope.uses_synthetic_data, studies))
     for table in reader.rows(_TABLES):
         name, columns = table["table_name"], [Column(*column) for column in table["columns"]]
         of_these = f'FROM "{name}" WHERE list_contains($1, study)'
         if name in _NOT_FOR_READERS or not (total := reader.frame(f"SELECT count(*) {of_these}", studies).item()):
             continue
-        rows = reader.frame(
-            f"SELECT * {of_these} ORDER BY list_position($1, study), rowid LIMIT $2", studies, MOST_ROWS
-        )
+        rows = reader.frame(f"SELECT * {of_these} ORDER BY list_position($1, study), rowid LIMIT $2", studies, MAX_ROWS)
         rows = rows.with_columns(stale=pl.col("study").is_in(stale), synthetic=pl.col("study").is_in(synthetic))
         columns = [
             columns[0],

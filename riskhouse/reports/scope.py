@@ -7,7 +7,7 @@ from typing import Any
 import polars as pl
 
 from riskhouse.history.ranking import ranked_assets
-from riskhouse.presentation.sections.basis import lineage
+from riskhouse.presentation.sections.inputs import lineage
 from riskhouse.presentation.staleness import with_outdated_as_stale
 from riskhouse.results import Message, Status
 from riskhouse.warehouse.as_of import rows_at, versions_of
@@ -33,27 +33,27 @@ _SYNTHETIC = f"""
 @dataclass(frozen=True)
 class Scope:
     studies: Sequence[str]
-    """As they were asked for; else the worst first, and rates last."""
+    """The studies in the order asked for; else the worst first, and rates last."""
     linked: frozenset[str]
-    """Those of them that were not asked for."""
+    """The studies that are included only because another links to them."""
     is_whole: bool
     status: Status
-    """Of these studies and their data alone."""
+    """The status, narrowed to these studies and their data."""
     standings: Mapping[str, str]
-    """Of the assets; a rate has none."""
+    """Each asset's standing. A rate study has none."""
     inputs: Mapping[str, Sequence[Mapping[str, Any]]]
     """Each study's input_type, name and version, also through its links."""
     synthetic: frozenset[str]
     """The versions of the inputs that are generated sample data."""
 
     @property
-    def is_behind(self) -> bool:
+    def is_stale_or_incomplete(self) -> bool:
         return bool(self.status.concerns) or bool((self.status.studies["state"] != "current").any())
 
-    def rests_on_synthetic(self, study: str) -> bool:
+    def uses_synthetic_data(self, study: str) -> bool:
         return any(row["version"] in self.synthetic for row in self.inputs[study])
 
-    def rests_on_overdue(self, study: str) -> bool:
+    def uses_overdue_data(self, study: str) -> bool:
         late = self.status.sources.join(self.status.freshness.filter("overdue"), "source", "semi")["file"]
         return any(row["input_type"] == "data_file" and row["name"] in late for row in self.inputs[study])
 
@@ -103,7 +103,7 @@ def _narrowed(reader: Reader, status: Status, studies: Sequence[str], inputs: se
             of_these |= _names(frames[name])
             of_others |= _names(frame.filter(~is_kept))
 
-    def bears_on_these(concern: Message) -> bool:
+    def is_relevant(concern: Message) -> bool:
         if concern.file.startswith("studies/") and concern.file.lower().endswith(".toml"):
             return concern.file.removeprefix("studies/").rpartition(".")[0] in studies
         names = {concern.file, concern.file.removeprefix("inbox/")}
@@ -111,9 +111,9 @@ def _narrowed(reader: Reader, status: Status, studies: Sequence[str], inputs: se
         return bool(names & of_these) or not names & of_others
 
     findings = tuple(finding for finding in status.findings if finding.study in studies)
-    return replace(status, **frames, findings=findings, concerns=tuple(filter(bears_on_these, status.concerns)))
+    return replace(status, **frames, findings=findings, concerns=tuple(filter(is_relevant, status.concerns)))
 
 
 def _names(frame: pl.DataFrame) -> set[str]:
-    """By which a concern may name these sources or simulations."""
+    """The names by which a status message may refer to these sources or simulations."""
     return {name for column in ("source", "file", "folder") if column in frame.columns for name in frame[column]}

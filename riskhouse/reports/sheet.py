@@ -1,4 +1,4 @@
-"""A chapter's parts, one under the other on a sheet. Text is only ever written as text."""
+"""A chapter's blocks, one under the other on a sheet. Text is only ever written as text."""
 
 import io
 import math
@@ -10,15 +10,15 @@ from rich.cells import cell_len
 
 from riskhouse.presentation.blocks import Badge, Caption, Cell, Heading, Link, Notice, Table, Tiles
 from riskhouse.presentation.charts.palette import NOTICE_COLOURS, NOTICE_SIGNS
-from riskhouse.reports.document import Figure, Part
-from riskhouse.reports.shortening import shortened
+from riskhouse.reports.document import Figure, ReportBlock
+from riskhouse.reports.truncation import truncate_blocks
 from riskhouse.reports.typesetting import typeset
 
 NAVY, GREY = "#14395B", "#5B6470"
 HEAD = {"bold": True, "bg_color": "#EEF2F6", "bottom": 1, "text_wrap": True, "valign": "bottom"}
 _FIRST_WIDTH, _WIDTH, _COLUMNS = 32, 22, 6  # widths in characters
 _LINE_PT, _HIGHEST_ROW_PT, _ROW_PX = 15, 409, 20
-_MOST_ROWS = 10_000
+_MAX_ROWS = 10_000
 _SHARPNESS = 2
 _PICTURE = b"#page(width: auto, height: auto, margin: 0pt, image(bytes(json(bytes(sys.inputs.content)))))"
 _PLAIN_NUMBER = re.compile(r"-?(?:0|[1-9]\d{0,2}(?:,\d{3}){0,3})(\.\d{1,9})?(?:(%)| × 10(⁻?[⁰¹²³⁴⁵⁶⁷⁸⁹]{1,2}))?")
@@ -26,7 +26,7 @@ _FROM_SUPERSCRIPTS = str.maketrans("⁻⁰¹²³⁴⁵⁶⁷⁸⁹", "-012345678
 
 
 class Sheet:
-    """`names` gives the sheet of each address that a link can have."""
+    """A worksheet that is filled from the top. `names` gives the sheet of each address that a link can have."""
 
     def __init__(self, workbook: Any, name: str, names: Mapping[str, str]) -> None:
         self.worksheet = workbook.add_worksheet(name)
@@ -39,9 +39,9 @@ class Sheet:
     def title(self, text: str) -> None:
         self._paragraph(text, size=18, bold=True, font_color=NAVY)
 
-    def add(self, *parts: Part) -> None:
-        for part in shortened(parts, _MOST_ROWS):
-            match part:
+    def add(self, *blocks: ReportBlock) -> None:
+        for block in truncate_blocks(blocks, _MAX_ROWS):
+            match block:
                 case Heading(text, level):
                     self._row += 1
                     self._paragraph(text, size=14 if level == 1 else 11, bold=True, font_color=NAVY)
@@ -54,9 +54,9 @@ class Sheet:
                     for tile in tiles:
                         self.fact(tile.label, Badge(tile.tone, tile.value) if tile.tone else tile.value, tile.note)
                 case Table():
-                    self._table(part)
+                    self._table(block)
                 case Figure():
-                    self._figure(part)
+                    self._figure(block)
 
     def fact(self, label: Cell, value: Cell, note: str = "") -> None:
         self._cell(0, label, {"bold": True})
@@ -103,7 +103,7 @@ class Sheet:
         self._row += math.ceil(figure.height_px / _ROW_PX) + 1
 
     def _end_row(self, *lines: float) -> None:
-        """Excel does not fit a row to a merged cell."""
+        """Set the row's height, which Excel does not fit to a merged cell, and move to the next."""
         self.worksheet.set_row(self._row, min(_HIGHEST_ROW_PT, _LINE_PT * max(lines) + 4))
         self._row += 1
 
@@ -114,7 +114,7 @@ class Sheet:
 
 
 def write_text(worksheet: Any, row: int, column: int, text: str, style: Any = None) -> None:
-    """XlsxWriter would take text between <r> and </r> for its own markup, and copy it into the file as it is."""
+    """Write a cell as text. XlsxWriter would copy text between <r> and </r> into the file as its own markup."""
     if text.startswith("<r>") and text.endswith("</r>"):
         text += " "
     worksheet.write_string(row, column, text, style)
@@ -127,7 +127,7 @@ def _text(cell: Cell) -> str:
 
 
 def _as_number(text: str) -> tuple[float, str] | None:
-    """A figure as the pages write it, and the format that shows the same digits."""
+    """The number in a displayed figure, and the Excel format that shows the same digits."""
     if not (found := _PLAIN_NUMBER.fullmatch(text)):
         return None
     decimals, percent, power = re.sub(r"\d", "0", found[1] or ""), found[2], found[3]
@@ -142,4 +142,4 @@ def _lines(text: str, width: int) -> int:
 
 
 def _pale(colour: str) -> str:
-    return "#" + "".join(f"{round(255 - 0.16 * (255 - part)):02X}" for part in bytes.fromhex(colour[1:]))
+    return "#" + "".join(f"{round(255 - 0.16 * (255 - channel)):02X}" for channel in bytes.fromhex(colour[1:]))

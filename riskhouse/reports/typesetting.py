@@ -17,7 +17,7 @@ _KOREAN = ("Noto Sans CJK KR", "Noto Sans KR", "Malgun Gothic", "Apple SD Gothic
 FAMILIES = (*_LATIN, "DejaVu Sans", *_KOREAN)
 CSS_FAMILIES = ", ".join([*(f"'{family}'" for family in FAMILIES), "sans-serif"])
 ARCHIVAL: Final = "a-2b"
-"""PDF/A, which typst refuses to write where a character has no glyph."""
+"""The PDF/A standard, which typst refuses to write where a character has no glyph."""
 
 _HANGUL = re.compile("[\u1100-\u11ff\u3130-\u318f\uac00-\ud7a3]")
 
@@ -44,7 +44,7 @@ def can_draw_hangul() -> bool:
 
 
 def typeset(layout: bytes, content: Any, **options: Any) -> bytes:
-    """The layout finds the content as JSON in `sys.inputs.content`. It is never source."""
+    """Compile a typst layout. It reads `content` as JSON from `sys.inputs.content`, never as source."""
     text = json.dumps(content, ensure_ascii=False)
     require_font_for(text)
     with tempfile.TemporaryDirectory() as folder:  # typst sees no other

@@ -13,10 +13,10 @@ from riskhouse.exports.tables import CELL_CHARACTERS
 from riskhouse.presentation.blocks import Caption, Heading, Link
 from riskhouse.presentation.charts.palette import NOTICE_COLOURS, NOTICE_SIGNS
 from riskhouse.presentation.language import tr
-from riskhouse.reports.document import Chapter, Report, legible
+from riskhouse.reports.document import Chapter, Report, escape_control_characters
 from riskhouse.reports.result_tables import ResultTable
 from riskhouse.reports.sheet import GREY, HEAD, Sheet, write_text
-from riskhouse.reports.shortening import clipped, cut_short
+from riskhouse.reports.truncation import truncate_text, truncation_notice
 
 _LONGEST_NAME = 31
 _A4 = 9
@@ -29,7 +29,7 @@ def as_workbook(report: Report, tables: Sequence[ResultTable]) -> bytes:
     names = dict(zip(wanted, sheet_names(wanted.values()), strict=True))
     content = io.BytesIO()
     with xlsxwriter.Workbook(content, {"in_memory": True, "nan_inf_to_errors": True}) as workbook:
-        workbook.set_properties({"title": report.title, "subject": report.subtitle, "comments": report.stamp})
+        workbook.set_properties({"title": report.title, "subject": report.subtitle, "comments": report.footer})
         _summary(Sheet(workbook, names["#findings"], names), report, findings)
         _contents(Sheet(workbook, names["contents"], names), chapters, tables)
         for chapter in chapters:
@@ -37,7 +37,7 @@ def as_workbook(report: Report, tables: Sequence[ResultTable]) -> bytes:
         for table in tables:
             worksheet = _rows(workbook, names[table.name], table.rows, [column.heading for column in table.columns])
             if table.total_rows > table.rows.height:
-                cut = cut_short(table.rows.height, table.total_rows)
+                cut = truncation_notice(table.rows.height, table.total_rows)
                 alarm = workbook.add_format({"bold": True, "font_color": NOTICE_COLOURS["error"]})
                 write_text(worksheet, 0, table.rows.width + 1, f"{cut.lead} {cut.text}", alarm)
         if tables:
@@ -48,7 +48,7 @@ def as_workbook(report: Report, tables: Sequence[ResultTable]) -> bytes:
 
 
 def sheet_names(wanted: Iterable[str]) -> list[str]:
-    """As near as Excel allows: 31 characters, none of []:*?/\\', no two alike in any case, and none named History."""
+    """Valid sheet names: at most 31 characters, none of []:*?/\\', distinct in any case, and none named History."""
     taken, names = {"history"}, []
     for text in wanted:
         stem = re.sub(r"[\[\]:*?/\\'\"!#\s\U00010000-\U0010ffff]", " ", text).strip() or "_"
@@ -63,10 +63,10 @@ def sheet_names(wanted: Iterable[str]) -> list[str]:
 
 def _summary(sheet: Sheet, report: Report, findings: Chapter) -> None:
     sheet.title(report.title)
-    sheet.add(Caption(report.subtitle), *report.cautions)
+    sheet.add(Caption(report.subtitle), *report.warnings)
     for name, value in report.facts:
         sheet.fact(name, value)
-    sheet.add(Heading(findings.title), *findings.parts)
+    sheet.add(Heading(findings.title), *findings.blocks)
 
 
 def _contents(sheet: Sheet, chapters: Sequence[Chapter], tables: Sequence[ResultTable]) -> None:
@@ -88,12 +88,12 @@ def _contents(sheet: Sheet, chapters: Sequence[Chapter], tables: Sequence[Result
     for table in tables:
         sheet.fact(Link(table.name, table.name), table.grain)
         if table.total_rows > table.rows.height:
-            sheet.add(cut_short(table.rows.height, table.total_rows))
+            sheet.add(truncation_notice(table.rows.height, table.total_rows))
 
 
 def _chapter(sheet: Sheet, chapter: Chapter) -> None:
     sheet.title(chapter.title)
-    sheet.add(Caption(_description(chapter)), *chapter.parts)
+    sheet.add(Caption(_description(chapter)), *chapter.blocks)
 
 
 def _description(chapter: Chapter) -> str:
@@ -115,7 +115,7 @@ def _rows(workbook: Any, name: str, rows: pl.DataFrame, headings: Sequence[str])
             if value is not None and is_text:
                 # Excel counts a character beyond the basic plane twice.
                 longest = CELL_CHARACTERS if str(value).isascii() else CELL_CHARACTERS // 2
-                write_text(worksheet, row, position, clipped(legible(str(value)), longest))
+                write_text(worksheet, row, position, truncate_text(escape_control_characters(str(value)), longest))
             elif value is not None:
                 worksheet.write(row, position, value)
         widest = max(cell_len(str(value or "")[:80]) for value in values[:200]) if is_text else 12
@@ -133,4 +133,4 @@ def _set_page(worksheet: Any, report: Report) -> None:
     worksheet.set_landscape()
     worksheet.fit_to_pages(1, 0)
     worksheet.set_header(f"&L&A&R&B{report.banner}")
-    worksheet.set_footer(f"&L{report.stamp}&R&P / &N")
+    worksheet.set_footer(f"&L{report.footer}&R&P / &N")

@@ -8,7 +8,7 @@ import pytest
 from playwright.sync_api import expect
 
 from riskhouse.dashboards.pages import MENU
-from riskhouse.presentation.language import speaking, tr
+from riskhouse.presentation.language import tr, using_language
 from tests.dashboards.browsing import CHROMIUM, chromium, drawn_charts, served, settle, watched_page
 from tests.dashboards.logins import identity_provider, set_up_login
 from tests.samples import PIPELINE_STUDY, incidents_csv, put, report, reports
@@ -67,7 +67,7 @@ def downloaded(page, button):
 
 @pytest.mark.parametrize(("code", "scheme"), [("en", "light"), ("ko", "dark"), ("ko", "light"), ("en", "dark")])
 def test_every_page_is_drawn(browser, address, code, scheme):
-    with watched_page(browser, scheme) as page, speaking(code):
+    with watched_page(browser, scheme) as page, using_language(code):
         page.goto(f"{address}/console?lang={code}")
         settle(page)
         background = page.get_by_test_id("stApp").evaluate("app => getComputedStyle(app).backgroundColor")

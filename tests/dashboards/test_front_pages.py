@@ -8,12 +8,12 @@ import polars as pl
 import pytest
 
 from riskhouse import Workspace
-from riskhouse.dashboards.example_queries import QUESTIONS
+from riskhouse.dashboards.example_queries import EXAMPLE_QUERIES
 from riskhouse.dashboards.pages import MENU, PAGES
 from riskhouse.models.kinds import KINDS, QUANTITIES
 from riskhouse.presentation.blocks import Table
 from riskhouse.presentation.kinds.pages import page_of
-from riskhouse.presentation.language import speaking, tr
+from riskhouse.presentation.language import tr, using_language
 from riskhouse.presentation.sections.history import show_history
 from riskhouse.presentation.summaries.changes import show_changes
 from riskhouse.presentation.summaries.overview import show_overview
@@ -176,9 +176,9 @@ def test_the_explorer_follows_its_address(twenty_incidents, address, words):
     assert words in read(twenty_incidents, "incidents", **address)
 
 
-@pytest.mark.parametrize("question", QUESTIONS)
+@pytest.mark.parametrize("question", EXAMPLE_QUERIES)
 def test_every_example_question_has_an_answer_in_the_demo(demo, question):
-    assert demo.query(QUESTIONS[question].sql).height
+    assert demo.query(EXAMPLE_QUERIES[question].sql).height
 
 
 def test_the_console_says_what_it_cut_or_refused(twenty_incidents):
@@ -192,9 +192,9 @@ def test_the_words_that_are_looked_up_have_their_korean():
         *(page.title for page in PAGES.values()),
         *(text for kind in map(page_of, KINDS) for text in (kind.noun, kind.main_limit)),
         *STANDINGS,
-        *(question.text for question in QUESTIONS.values()),
+        *(question.text for question in EXAMPLE_QUERIES.values()),
     ]
-    with speaking("ko"):
+    with using_language("ko"):
         said = [*map(tr, texts), *map(quantity_name, QUANTITIES)]
     assert [text for text in said if not re.search("[가-힣]", text)] == ["SIL", "SQL"]
 

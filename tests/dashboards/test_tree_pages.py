@@ -46,8 +46,8 @@ def test_the_pages(request, workspace_name, kind, study, words, charts):
 
 def test_a_large_tree_is_folded_and_can_be_opened(unusual):
     page = Page(unusual, "event_tree", study="large")
-    folded, before = page.control("selectbox", "Open a folded branch"), page.charts
-    assert len(folded.options) == 1 + 25
-    folded.select_index(4)
+    expander, before = page.control("selectbox", "Open a folded branch"), page.charts
+    assert len(expander.options) == 1 + 25
+    expander.select_index(4)
     assert page.run().charts != before
     assert page.control("selectbox", "Open a folded branch").value == page.address["branch1"]

@@ -6,7 +6,7 @@ from hypothesis import given
 from hypothesis import strategies as some
 
 from riskhouse import RiskhouseError, Workspace
-from riskhouse.dashboards.what_if.panel import typed_number
+from riskhouse.dashboards.what_if.panel import parse_number
 from riskhouse.presentation.kinds.event_tree.page import _rebalanced
 from tests.dashboards.opening import Page
 from tests.samples import put
@@ -156,7 +156,7 @@ def test_refusals(studies, kind, study, label, text, words):
 @pytest.mark.parametrize("text", ["0,5", "0,500", "1,00", "nan", "inf", "1e999", "7 bar"])
 def test_a_doubtful_number_is_refused(text):
     with pytest.raises(RiskhouseError, match="is not a number"):
-        typed_number(text)
+        parse_number(text)
 
 
 @given(some.lists(some.integers(0, 99), min_size=2, max_size=6).filter(any), some.floats(0, 1))

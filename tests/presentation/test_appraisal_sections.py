@@ -2,11 +2,11 @@ import pytest
 
 from riskhouse import Workspace
 from riskhouse.presentation.blocks import Caption, Chart, Notice, Table
-from riskhouse.presentation.language import speaking
+from riskhouse.presentation.language import using_language
 from riskhouse.presentation.sections.measures import show_measures
 from riskhouse.presentation.sections.uncertainty import show_uncertainty
 from riskhouse.presentation.surface import recording
-from riskhouse.presentation.wording.sampled import chance
+from riskhouse.presentation.wording.sampled import probability_text
 from riskhouse.warehouse.reading import open_published
 from tests import samples
 from tests.samples.uncertain import DOORS, ROOM, TUNNEL, tree
@@ -72,7 +72,7 @@ def test_the_findings_in_words(warehouse, study, words):
 
 @pytest.mark.parametrize("study", list(STUDIES)[1:])
 def test_each_is_drawn_in_korean_too(warehouse, study):
-    with speaking("ko"):
+    with using_language("ko"):
         blocks = blocks_of(warehouse, study)
     assert any(isinstance(block, Table) for block in blocks)
     assert all(block.figure.to_dict() for block in blocks if isinstance(block, Chart))
@@ -81,5 +81,5 @@ def test_each_is_drawn_in_korean_too(warehouse, study):
 
 def test_a_chance_never_reads_as_a_certainty():
     ends = {"probability_low": 0.99996, "probability_high": 0.00004}
-    shown = [chance({"probability": share, **ends}) for share in (0, 0.00001, 0.004, 0.31, 0.9995, 1)]
+    shown = [probability_text({"probability": share, **ends}) for share in (0, 0.00001, 0.004, 0.31, 0.9995, 1)]
     assert shown == ["< 0.004%", "0.001%", "0.4%", "31%", "99.95%", "> 99.996%"]

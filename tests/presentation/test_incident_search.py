@@ -7,7 +7,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from riskhouse import Workspace
-from riskhouse.presentation.incident_search import BLANK, HARMS, MOST_POINTS, Filters, search, whole_rows
+from riskhouse.presentation.incident_search import BLANK, HARMS, MAX_POINTS, Filters, export_rows, search
 from riskhouse.warehouse.reading import open_published
 from tests.samples import put
 
@@ -41,7 +41,7 @@ def _incident(number, dice):
 
 
 _dice = random.Random(3)
-LOG = [_incident(number, _dice) for number in range(MOST_POINTS + 500)]
+LOG = [_incident(number, _dice) for number in range(MAX_POINTS + 500)]
 
 
 @pytest.fixture(scope="module")
@@ -77,15 +77,15 @@ def test_the_filters_select_what_a_plain_loop_does(reader, first, last, causes, 
     assert found.trend["fatalities"].sum() == sum(row["Killed"] or 0 for row in passing)
     assert found.trend["with_injuries_known"].sum() == sum(row["Hurt"] != "" for row in passing)
     assert found.places.located == sum(row["Lat"] != "" for row in passing)
-    downloaded = whole_rows(reader, filters, len(LOG)).select("incident_id", OWN).rows()
+    downloaded = export_rows(reader, filters, len(LOG)).select("incident_id", OWN).rows()
     assert set(downloaded) == {(row["Ref"], row[OWN] or None) for row in passing}
 
 
 @pytest.mark.parametrize("with_strays", [False, True])
-def test_many_incidents_are_binned_and_none_is_lost(reader, with_strays):
-    cells, located, strays = search(reader, Filters("log", (2018, 2022)), with_strays).places
-    assert (located, strays) == (len(LOG) - 9, 1)
-    assert cells["incidents"].sum() == located - (0 if with_strays else 1)
+def test_many_incidents_are_binned_and_none_is_lost(reader, with_outliers):
+    cells, located, outliers = search(reader, Filters("log", (2018, 2022)), with_outliers).places
+    assert (located, outliers) == (len(LOG) - 9, 1)
+    assert cells["incidents"].sum() == located - (0 if with_outliers else 1)
     fullest = cells.sort("incidents").row(-1, named=True)
     inside = [
         row

@@ -5,12 +5,12 @@ from pathlib import Path
 from string import Formatter
 
 import riskhouse
-from riskhouse.presentation.language import catalogues, korean_texts, speaking, tr
+from riskhouse.presentation.language import catalogues, korean_texts, tr, using_language
 
 HOME = Path(riskhouse.__file__).parent
 
 
-def blanks(text):
+def fields(text):
     return {(name, spec) for _, name, spec, _ in Formatter().parse(text) if name}
 
 
@@ -26,7 +26,7 @@ def test_every_text_has_its_korean():
 
 
 def test_the_korean_has_the_same_blanks():
-    assert [english for english, korean in korean_texts().items() if blanks(english) != blanks(korean)] == []
+    assert [english for english, korean in korean_texts().items() if fields(english) != fields(korean)] == []
 
 
 def test_no_text_is_translated_twice():
@@ -38,6 +38,6 @@ def test_no_text_is_translated_twice():
 
 
 def test_a_value_is_not_read_as_a_pattern():
-    with speaking("ko"):
+    with using_language("ko"):
         assert (tr("Verdict"), tr("{name}", name="{0}")) == ("판정", "{0}")
     assert tr("Verdict") == "Verdict"

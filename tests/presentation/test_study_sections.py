@@ -8,8 +8,8 @@ import pytest
 from riskhouse.presentation.blocks import Caption, Chart, Heading, Notice, Table, Tiles
 from riskhouse.presentation.kinds.pages import page_of
 from riskhouse.presentation.kinds.plain import plain_page
-from riskhouse.presentation.language import speaking
-from riskhouse.presentation.summaries.study import show_findings, show_study
+from riskhouse.presentation.language import using_language
+from riskhouse.presentation.summaries.study import show_study, show_study_summary
 from riskhouse.presentation.surface import recording
 from riskhouse.warehouse.reading import open_published
 from tests.samples import put
@@ -26,7 +26,7 @@ ONE_OF_EACH = (
 
 
 def blocks_of(workspace, study, language="en", section=None):
-    with open_published(workspace.path / "warehouse.duckdb") as reader, speaking(language), recording() as blocks:
+    with open_published(workspace.path / "warehouse.duckdb") as reader, using_language(language), recording() as blocks:
         section(reader, study) if section else show_study(reader, workspace.status(), study)
     return blocks
 
@@ -54,7 +54,7 @@ def test_the_verdict_leads_then_a_picture_and_every_chart_is_valid(demo, study):
 def test_a_korean_reader_meets_no_english_of_ours(demo, study):
     kind = page_of(demo.status().studies.filter(study=study)["kind"][0])
     texts = []
-    for block in blocks_of(demo, study, "ko", partial(show_findings, kind=kind)) + blocks_of(
+    for block in blocks_of(demo, study, "ko", partial(show_study_summary, kind=kind)) + blocks_of(
         demo, study, "ko", kind.results
     ):
         match block:
@@ -90,7 +90,7 @@ def test_a_verdict_that_may_well_fail_says_so_beside_it(workspace):
     put(workspace, "studies/clear.toml", LEAK_TREE.replace("0.02", spread.replace("e-4", "e-5")))
     workspace.refresh()
     close, clear = (
-        blocks_of(workspace, name, section=partial(show_findings, kind=page_of("event_tree")))
+        blocks_of(workspace, name, section=partial(show_study_summary, kind=page_of("event_tree")))
         for name in ("close", "clear")
     )
     assert close[0].tone == "tolerable"

@@ -8,21 +8,21 @@ from hypothesis import given
 from hypothesis import strategies as some
 
 from riskhouse.presentation.blocks import Caption, Table
-from riskhouse.presentation.language import speaking
+from riskhouse.presentation.language import using_language
 from riskhouse.presentation.surface import recording
 from riskhouse.presentation.widgets import badge, choose, link, table
 from riskhouse.presentation.wording.key_results import result_value
 from riskhouse.presentation.wording.numbers import (
+    fatalities_in_words,
     how_often,
     in_words,
     one_in,
     percent,
     rate_scale,
     ratio_figure,
-    toll,
     yearly,
 )
-from riskhouse.presentation.wording.sampled import chance
+from riskhouse.presentation.wording.sampled import probability_text
 from riskhouse.text import figure
 from tests.dashboards.opening import Page
 
@@ -30,8 +30,8 @@ from tests.dashboards.opening import Page
 def test_a_table_that_is_cut_short_says_so_and_keeps_all_its_data():
     data = pl.DataFrame({"run_id": range(7)})
     with recording() as blocks:
-        table(({"N": n} for n in range(7)), data=data, most=5)
-        table(({"N": n} for n in range(7)), data=data, most=7)
+        table(({"N": n} for n in range(7)), data=data, limit=5)
+        table(({"N": n} for n in range(7)), data=data, limit=7)
     assert [type(block) for block in blocks] == [Table, Caption, Table]
     assert (len(blocks[0].rows), blocks[1].text) == (5, "These are 5 of 7.")
     assert blocks[0].frame().to_dict(as_series=False) == {"run_id": list(range(7))}
@@ -79,14 +79,14 @@ def test_an_address_with_an_unknown_study_says_so(demo):
         (one_in, 9.6e-6, "1 in 104,000", "10.4만분의 1"),
         (one_in, 1.004e-6, "1 in 996,000", "99.6만분의 1"),
         (how_often, 1.01, "once a year", "연간 1회"),
-        (toll, 65.8, "about 66", "약 66"),
+        (fatalities_in_words, 65.8, "about 66", "약 66"),
         (how_often, 3, "3 times a year", "연간 3회"),
         (lambda rate: rate_scale(rate, "km_year")[1], 2.2e-4, "per million km-years", "100만 km·년당"),
     ],
 )
 def test_numbers_in_words(phrase, value, english, korean):
     assert phrase(value) == english
-    with speaking("ko"):
+    with using_language("ko"):
         assert phrase(value) == korean
 
 
@@ -98,7 +98,7 @@ def test_no_figure_is_rounded_across_its_limit():
     assert [ratio_figure(ratio) for ratio in (1.0004, 0.9996, 0.09996, 1)] == ["1.0004", "0.9996", "0.09996", "1.00"]
     assert [percent(value, 0.05) for value in (0.04996, 0.05004, 0.2)] == ["4.996%", "5.004%", "20.0%"]
     assert [percent(value, 1e-4) for value in (5e-4, 9e-5, 1e-30)] == ["0.050%", "0.0090%", "< 0.001%"]
-    assert chance({"probability": 0.0999}) == "9.9%"
+    assert probability_text({"probability": 0.0999}) == "9.9%"
     assert result_value("tolerable hazard rate", 9.996e-10, "beyond SIL 4") == "9.996 × 10⁻¹⁰ (beyond SIL 4)"
 
 
@@ -120,6 +120,6 @@ def test_a_chart_is_built_once_for_its_data_and_language(demo, monkeypatch):
 @given(some.floats(1, 1e14), some.sampled_from(["en", "ko"]))
 def test_a_number_in_words_reads_back(number, language):
     sizes = {"": 1, "million": 1e6, "billion": 1e9, "trillion": 1e12, "만": 1e4, "억": 1e8, "조": 1e12}
-    with speaking(language):
+    with using_language(language):
         digits, word = re.fullmatch(r"([\d,.]+) ?(\D*)", in_words(number)).groups()
     assert float(digits.replace(",", "")) * sizes[word] == pytest.approx(number, rel=0.05)

@@ -15,7 +15,7 @@ from hypothesis import strategies as st
 from riskhouse import RiskhouseError, RiskhouseWarning
 from riskhouse.presentation.blocks import Badge, Caption, Chart, Heading, Link, Notice, Table, Tile, Tiles
 from riskhouse.reports import figures, typesetting
-from riskhouse.reports.document import Chapter, Report, legible
+from riskhouse.reports.document import Chapter, Report, escape_control_characters
 from riskhouse.reports.figures import drawing
 from riskhouse.reports.html import as_page
 from riskhouse.reports.pdf import as_pdf
@@ -38,9 +38,11 @@ TEXTS = [
 WRITERS = {"html": as_page, "pdf": as_pdf, "xlsx": lambda report: as_workbook(report, [])}
 
 
-def report_of(*parts, title="A study"):
-    chapters = [Chapter("findings", "Findings", "", [], []), Chapter("study-1", title, "Rates", [], parts)]
-    return legible(Report("Report", title, [("Run", "7")], [], "Holds synthetic data", "Run 7 of today", chapters))
+def report_of(*blocks, title="A study"):
+    chapters = [Chapter("findings", "Findings", "", [], []), Chapter("study-1", title, "Rates", [], blocks)]
+    return escape_control_characters(
+        Report("Report", title, [("Run", "7")], [], "Holds synthetic data", "Run 7 of today", chapters)
+    )
 
 
 def drawn(*charts):
@@ -61,8 +63,8 @@ def everywhere(text):
 
 @pytest.fixture(scope="module")
 def marked_up():
-    parts = [part for text in TEXTS for part in everywhere(text)]
-    report = report_of(*parts, *drawn(bars(*TEXTS)), title=TEXTS[0])
+    blocks = [block for text in TEXTS for block in everywhere(text)]
+    report = report_of(*blocks, *drawn(bars(*TEXTS)), title=TEXTS[0])
     return {suffix: write(report) for suffix, write in WRITERS.items()}
 
 

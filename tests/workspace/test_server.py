@@ -124,7 +124,7 @@ def test_a_download_needs_a_browser_that_was_let_in(is_refused, tmp_path, monkey
 
     monkeypatch.setattr(auth, "_admitted", {})
     set_up_login(tmp_path, LIMITED)
-    auth.note_admission({"_streamlit_user": "kim"}, {"is_logged_in": True, "email": "kim@example.org"})
+    auth.record_login({"_streamlit_user": "kim"}, {"is_logged_in": True, "email": "kim@example.org"})
     assert (can_download("kim"), can_download("other"), is_refused("login", path="/media/1.csv")) == (True, False, True)
     assert not is_refused("login", path="/static/media/font.woff2")
     set_up_login(tmp_path, "[riskhouse]\nallowed_users = []")

@@ -8,12 +8,12 @@ import streamlit as st
 from riskhouse.history.runs import publication_times
 from riskhouse.presentation.kinds.pages import page_of
 from riskhouse.presentation.language import localized, tr
-from riskhouse.presentation.sections.basis import show_doubts
+from riskhouse.presentation.sections.warnings import show_staleness
 from riskhouse.presentation.summaries.changes import show_changes
 from riskhouse.presentation.summaries.comparison import show_curve_in_two_runs, show_two_studies
-from riskhouse.presentation.summaries.differences import difference, has_earlier_state
-from riskhouse.presentation.summaries.study import show_findings
-from riskhouse.presentation.widgets import choose, choose_several, columns, heading, notice, say_not_here
+from riskhouse.presentation.summaries.run_diff import diff_for_studies, has_earlier_state
+from riskhouse.presentation.summaries.study import show_study_summary
+from riskhouse.presentation.widgets import choose, choose_several, columns, heading, notice, warn_unknown_choice
 from riskhouse.results import Status
 from riskhouse.warehouse.reading import Reader
 
@@ -38,9 +38,9 @@ def _compare_runs(reader: Reader, status: Status) -> None:
         before = choose(tr("Earlier run"), [run for run in runs if run < after], "before", name=name)
     with right:
         studies = choose_several(tr("Only these studies"), status.studies["study"], "only")
-    _pin(runs, before=before, after=after)
+    _pin_in_address(runs, before=before, after=after)
     show_changes(reader, before, after, studies)
-    moved = difference(reader, before, after, studies).results["study"].unique().to_list()
+    moved = diff_for_studies(reader, before, after, studies).results["study"].unique().to_list()
     show_curve_in_two_runs(reader, before, after, moved)
 
 
@@ -55,19 +55,19 @@ def _compare_studies(reader: Reader, status: Status) -> None:
     def name(study: str) -> str:
         return f"{study} · {tr(page_of(usable[study]['kind']).noun)}"
 
-    places = columns(1, 1)
-    with places[0]:
+    page_columns = columns(1, 1)
+    with page_columns[0]:
         first = choose(tr("First study"), worst_first, "first", name=name)
     others = [study for study in worst_first if study != first]
     alike_first = sorted(others, key=lambda study: usable[study]["kind"] != usable[first]["kind"])
-    with places[1]:
+    with page_columns[1]:
         second = choose(tr("Second study"), alike_first, "second", name=name)
-    _pin(usable, first=first, second=second)
-    for study, sign, place in zip((first, second), "①②", places, strict=True):
-        with place:
+    _pin_in_address(usable, first=first, second=second)
+    for study, sign, column in zip((first, second), "①②", page_columns, strict=True):
+        with column:
             heading(f"{sign} {study}", 2)
-            show_doubts(reader, status, study, usable[study]["state"])
-            show_findings(reader, study, page_of(usable[study]["kind"]))
+            show_staleness(reader, status, study, usable[study]["state"])
+            show_study_summary(reader, study, page_of(usable[study]["kind"]))
     show_two_studies(reader, first, second)
     if (warnings := status.warnings.filter(pl.col("study").is_in([first, second]))).height:
         heading(tr("Warnings"))
@@ -75,15 +75,17 @@ def _compare_studies(reader: Reader, status: Status) -> None:
         notice("warning", localized(warning), f"{study}:")
 
 
-def _pin(known: Iterable[str | int], **choices: str | int) -> None:
-    """Defaults move with each refresh, and a shared address must not."""
+def _pin_in_address(known: Iterable[str | int], **choices: str | int) -> None:
+    """Write the choices into the address, since defaults move with each refresh and a shared address must not."""
     for key, shown in choices.items():
         if (asked := st.query_params.get(key)) and asked not in map(str, known):
-            say_not_here(asked, str(shown))
+            warn_unknown_choice(asked, str(shown))
     if unpinned := {key: str(value) for key, value in choices.items() if st.query_params.get(key) != str(value)}:
         st.query_params.update(unpinned)
 
 
 def show(reader: Reader, status: Status) -> None:
-    mode = choose(tr("What to compare"), _MODES, "mode", name=lambda mode: tr(_MODES[mode]), look="buttons", leads=True)
+    mode = choose(
+        tr("What to compare"), _MODES, "mode", name=lambda mode: tr(_MODES[mode]), style="buttons", is_primary=True
+    )
     (_compare_runs if mode == "runs" else _compare_studies)(reader, status)

@@ -2,13 +2,13 @@
 
 import streamlit as st
 
-from riskhouse.dashboards.example_queries import QUESTIONS
+from riskhouse.dashboards.example_queries import EXAMPLE_QUERIES
 from riskhouse.dashboards.session import published_version, warehouse_file
-from riskhouse.presentation.cache import remembered
+from riskhouse.presentation.cache import cached
 from riskhouse.presentation.language import tr
 from riskhouse.presentation.sections.dictionary import show_dictionary
-from riskhouse.presentation.widgets import caption, choose, folded, heading, notice, raw_table
-from riskhouse.presentation.wording.lists import few
+from riskhouse.presentation.widgets import caption, choose, expander, heading, notice, raw_table
+from riskhouse.presentation.wording.lists import list_names
 from riskhouse.results import Status
 from riskhouse.warehouse import WarehouseError
 from riskhouse.warehouse.console import LIMITS, Answer, OverLimit, ask
@@ -21,15 +21,15 @@ _STYLE = (
 
 
 def _chosen_example() -> str:
-    names = {key: tr(question.text) for key, question in QUESTIONS.items()}
+    names = {key: tr(example.text) for key, example in EXAMPLE_QUERIES.items()}
     if "sql" in st.query_params:
         names = {_OWN: tr("Your own query"), **names}
-    chosen = choose(tr("Start from an example"), names, "example", name=names.__getitem__, leads=True)
-    return "" if chosen == _OWN else QUESTIONS[chosen].sql
+    chosen = choose(tr("Start from an example"), names, "example", name=names.__getitem__, is_primary=True)
+    return "" if chosen == _OWN else EXAMPLE_QUERIES[chosen].sql
 
 
 def _typed_sql(example: str) -> str:
-    """That of the address, or else the example."""
+    """Draw the SQL editor, and return the query in the address or else the example."""
 
     def write_address() -> None:
         st.query_params.update(example=_OWN, sql=st.session_state[key])
@@ -43,7 +43,7 @@ def _typed_sql(example: str) -> str:
     return sql
 
 
-def _over_limit(limit: str) -> str:
+def _limit_message(limit: str) -> str:
     return {
         "seconds": tr("It was stopped after {count} seconds. Filter or sum up more.", count=LIMITS.seconds),
         "memory_mb": tr("It needs more than {count} MB of memory. Filter or sum up more.", count=LIMITS.memory_mb),
@@ -59,9 +59,9 @@ def _example_answer(reader: Reader, sql: str) -> Answer:
 
 
 def _answer(reader: Reader, sql: str) -> Answer:
-    """A session keeps its last answer, so that choosing a table does not ask again."""
-    if any(sql == question.sql for question in QUESTIONS.values()):
-        return remembered(_example_answer, reader, sql)
+    """The result of a query. A session keeps its last one, so that choosing a table does not run it again."""
+    if any(sql == example.sql for example in EXAMPLE_QUERIES.values()):
+        return cached(_example_answer, reader, sql)
     asked = (sql, published_version())
     if st.session_state.get("asked") != asked:
         st.session_state["answer"] = ask(warehouse_file(), sql)
@@ -86,7 +86,7 @@ def show(reader: Reader, status: Status) -> None:
         advice = tr("Put a file into inbox/ and run `riskhouse refresh`. The files in studies/ then draw on it.")
         notice("info", advice, tr("The tables are still empty."))
     if stale := status.studies.filter(state="stale")["study"].to_list():
-        notice("warning", tr("The results of {studies} are stale.", studies=few(stale)))
+        notice("warning", tr("The results of {studies} are stale.", studies=list_names(stale)))
     query = _typed_sql(_chosen_example())
     caption(
         tr(
@@ -101,9 +101,9 @@ def show(reader: Reader, status: Status) -> None:
                 result = _answer(reader, query)
             _show_answer(result)
     except OverLimit as error:
-        notice("error", _over_limit(error.limit), tr("The query was not answered."))
+        notice("error", _limit_message(error.limit), tr("The query was not answered."))
     except WarehouseError as error:
         notice("error", "", tr("The query was not answered."))
         st.code(str(error), language=None, wrap_lines=True)
-    with folded(tr("Data dictionary"), is_open="table" in st.query_params):
+    with expander(tr("Data dictionary"), is_open="table" in st.query_params):
         show_dictionary(reader)

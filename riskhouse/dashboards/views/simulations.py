@@ -14,7 +14,9 @@ def show(reader: Reader, status: Status) -> None:
     if "stale" in status.studies["state"]:
         notice("warning", tr("The results of some studies are stale. The overview says why."))
     if status.simulations.height:
-        show_simulation(reader, choose(tr("Simulation"), status.simulations["simulation"], "simulation", leads=True))
+        show_simulation(
+            reader, choose(tr("Simulation"), status.simulations["simulation"], "simulation", is_primary=True)
+        )
     else:
         advice = tr(
             "Put the folder of an FDS run, or Pathfinder's occupant export, into inbox/ and run `riskhouse refresh`. "

@@ -1,7 +1,7 @@
 """The page of a kind of study."""
 
 from riskhouse.dashboards.session import workspace
-from riskhouse.dashboards.what_if.panel import offer_what_if
+from riskhouse.dashboards.what_if.panel import show_what_if_panel
 from riskhouse.history.ranking import ranked_assets
 from riskhouse.presentation.kinds.pages import page_of
 from riskhouse.presentation.language import tr
@@ -12,7 +12,7 @@ from riskhouse.warehouse.reading import Reader
 
 
 def show(reader: Reader, status: Status, kind: str | None = None) -> None:
-    """The study that the address names, or else the worst. Without a kind, of any."""
+    """Show the study that the address names, or else the worst. Without `kind`, studies of all kinds are offered."""
     studies = {row["study"]: row for row in status.studies.to_dicts() if kind in (None, row["kind"])}
     if not studies:
         text = tr(
@@ -22,7 +22,7 @@ def show(reader: Reader, status: Status, kind: str | None = None) -> None:
         return
     ranked = [asset.study for asset in ranked_assets(status)] if len(studies) > 1 else []
     worst_first = [name for name in dict.fromkeys([*ranked, *studies]) if name in studies]
-    study = choose(tr("Study"), worst_first, "study", leads=True)
-    show_study(reader, status, study, offer_what_if)
+    study = choose(tr("Study"), worst_first, "study", is_primary=True)
+    show_study(reader, status, study, show_what_if_panel)
     if studies[study]["state"] in ("current", "stale") and (files := page_of(studies[study]["kind"]).files):
         files(reader, study, workspace().map_file)

@@ -12,28 +12,28 @@ from riskhouse.results import WhatIf
 from riskhouse.warehouse.in_memory import open_tables
 from riskhouse.warehouse.reading import Reader
 
-_MOST_LISTED = 40
+_MAX_LISTED = 40
 _NOT_RECOMPUTED = sorted(SAMPLED | OF_MEASURES)
 
 
-def show_before_and_after(reader: Reader, study: str, kind: KindPage, outcome: WhatIf) -> None:
+def show_before_and_after(reader: Reader, study: str, kind: KindPage, what_if: WhatIf) -> None:
     before, after = columns(1, 1)
-    with open_tables(outcome.tables, like=reader) as unstored:
-        for column, title, results in ((before, tr("As stored"), reader), (after, tr("What if"), unstored)):
+    with open_tables(what_if.tables, like=reader) as in_memory:
+        for column, title, results in ((before, tr("As stored"), reader), (after, tr("What if"), in_memory)):
             with column:
                 heading(title, 2)
                 kind.verdict(results, study)
                 kind.key_figures(results, study)
-    _warnings(reader, study, outcome.tables["study_warnings"]["warning"].to_list())
+    _show_warnings(reader, study, what_if.tables["study_warnings"]["warning"].to_list())
     stored, of_sampling = key_results(reader, studies=[study]), pl.col("quantity").is_in(_NOT_RECOMPUTED)
-    _moved(side_by_side(stored.filter(~of_sampling), key_results_of(outcome.tables)).filter("moved"))
+    _show_changed_results(side_by_side(stored.filter(~of_sampling), key_results_of(what_if.tables)).filter("moved"))
     if stored.filter(of_sampling).height:
         caption(tr("A what-if gives point results. Uncertainty and measures follow when the file is adopted."))
-    download(tr("Download the changed study file"), lambda: outcome.study_file, f"{study}.toml")
+    download(tr("Download the changed study file"), lambda: what_if.study_file, f"{study}.toml")
     caption(tr("To adopt it, put it in the place of studies/{study}.toml and refresh.", study=study))
 
 
-def _warnings(reader: Reader, study: str, warnings: list[str]) -> None:
+def _show_warnings(reader: Reader, study: str, warnings: list[str]) -> None:
     known = set(reader.frame("SELECT warning FROM study_warnings WHERE study = ?", study)["warning"])
     for warning in warnings:
         if warning not in known:
@@ -42,7 +42,7 @@ def _warnings(reader: Reader, study: str, warnings: list[str]) -> None:
         notice("warning", tr("Warnings of the stored study that hold for the what-if too: {count}.", count=kept))
 
 
-def _moved(results: pl.DataFrame) -> None:
+def _show_changed_results(results: pl.DataFrame) -> None:
     heading(tr("What moves"), 2)
     if results.is_empty():
         notice("info", tr("None of the key results moves."))
@@ -50,5 +50,5 @@ def _moved(results: pl.DataFrame) -> None:
         (result_cells(row, tr("As stored"), tr("What if")) for row in results.iter_rows(named=True)),
         (tr("Applies to"), tr("Unit")),
         results.rename({"before": "stored", "after": "what_if"}),
-        _MOST_LISTED,
+        _MAX_LISTED,
     )

@@ -13,46 +13,46 @@ from riskhouse.models.kinds import KINDS
 from riskhouse.presentation.kinds.pages import page_of
 from riskhouse.presentation.language import tr
 from riskhouse.presentation.markup import as_label
-from riskhouse.presentation.what_if_inputs import Changes, Lever, parameters_of
-from riskhouse.presentation.widgets import caption, folded, notice
+from riskhouse.presentation.what_if_inputs import Changes, WhatIfInput, parameters_of
+from riskhouse.presentation.widgets import caption, expander, notice
 from riskhouse.results import RiskhouseError, WhatIf
 from riskhouse.warehouse.reading import Reader
 
 _PREFIX = "if_"
-_IN_A_ROW = 3
-_LAST = "last what-if"
+_FIELDS_PER_ROW = 3
+_LAST_RESULT_KEY = "last what-if"
 
 
-def offer_what_if(reader: Reader, study: str) -> None:
+def show_what_if_panel(reader: Reader, study: str) -> None:
     name, inputs_sha256 = reader.frame("SELECT kind, inputs_sha256 FROM studies WHERE study = ?", study).row(0)
     kind = page_of(name)
-    if not (KINDS[name].what_if_keys or kind.levers):
+    if not (KINDS[name].what_if_keys or kind.what_if_inputs):
         return
-    with folded(tr("What if…"), is_open=any(key.startswith(_PREFIX) for key in st.query_params)):
+    with expander(tr("What if…"), is_open=any(key.startswith(_PREFIX) for key in st.query_params)):
         caption(tr("Change a value and compute the study again. Nothing is stored, and the page below stays as it is."))
         parameters = parameters_of(reader, study)
-        plain = parameters.levers({key: tr(label) for key, label in KINDS[name].what_if_keys.items()})
-        levers = [*(kind.levers(parameters) if kind.levers else ()), *plain]
-        texts, is_asked = _form(study, levers)
+        declared = parameters.what_if_inputs({key: tr(label) for key, label in KINDS[name].what_if_keys.items()})
+        fields = [*(kind.what_if_inputs(parameters) if kind.what_if_inputs else ()), *declared]
+        texts, is_submitted = _form(study, fields)
         try:
-            moved = _moved(levers, texts)
-            changes = {path: new for lever, value in moved for path, new in lever.changes(value).items()}
-            question = (study, inputs_sha256, changes)
-            if is_asked and changes:
-                st.session_state[_LAST] = question, _computed(study, changes)
-            elif is_asked:
+            changed = _changed_inputs(fields, texts)
+            changes = {path: new for field, value in changed for path, new in field.changes(value).items()}
+            request = (study, inputs_sha256, changes)
+            if is_submitted and changes:
+                st.session_state[_LAST_RESULT_KEY] = request, _compute(study, changes)
+            elif is_submitted:
                 notice("info", tr("Change at least one value first."))
         except RiskhouseError as error:
             notice("error", str(error), tr("Not computed."))
             return
-        answered, outcome = st.session_state.get(_LAST, (None, None))
-        if answered == question:
-            _say_what_changed(reader, study, moved)
-            show_before_and_after(reader, study, kind, outcome)
+        last_request, what_if = st.session_state.get(_LAST_RESULT_KEY, (None, None))
+        if last_request == request:
+            _show_changed_inputs(reader, study, changed)
+            show_before_and_after(reader, study, kind, what_if)
 
 
-def typed_number(text: str) -> float:
-    """A comma may part thousands. As in 0,5 it is refused, not guessed at."""
+def parse_number(text: str) -> float:
+    """The number that a user typed. Commas may separate thousands; a decimal comma is refused, not guessed at."""
     with suppress(ValueError):
         is_grouped = re.fullmatch(r"[1-9]\d{0,2}(,\d{3})+(\.\d*)?", text)
         if math.isfinite(number := float(text.replace(",", "") if is_grouped else text)):
@@ -60,41 +60,41 @@ def typed_number(text: str) -> float:
     raise RiskhouseError(tr('"{text}" is not a number. Write it like 70, 0.05 or 1e-6.', text=text))
 
 
-def _form(study: str, levers: Sequence[Lever]) -> tuple[dict[str, str], bool]:
+def _form(study: str, fields: Sequence[WhatIfInput]) -> tuple[dict[str, str], bool]:
     texts = {}
     with st.form("what if", border=False):
-        for start in range(0, len(levers), _IN_A_ROW):
-            row = st.columns(_IN_A_ROW, vertical_alignment="bottom")
-            for column, lever in zip(row, levers[start : start + _IN_A_ROW], strict=False):
-                asked = st.query_params.get(_PREFIX + lever.key, _today(lever))
-                # With today's value in its key, a field does not keep an old one after a refresh.
-                key = f"{study} {lever.key} {lever.today}"
-                texts[lever.key] = column.text_input(
-                    as_label(lever.label), asked, key=key, placeholder=tr("as it is")
+        for start in range(0, len(fields), _FIELDS_PER_ROW):
+            row = st.columns(_FIELDS_PER_ROW, vertical_alignment="bottom")
+            for column, field in zip(row, fields[start : start + _FIELDS_PER_ROW], strict=False):
+                asked = st.query_params.get(_PREFIX + field.key, _current_text(field))
+                # With the stored value in its key, a field does not keep an old one after a refresh.
+                key = f"{study} {field.key} {field.current}"
+                texts[field.key] = column.text_input(
+                    as_label(field.label), asked, key=key, placeholder=tr("as it is")
                 ).strip()
-        is_asked = st.form_submit_button(tr("Compute"), type="primary")
-    for lever in levers if is_asked else ():
-        if texts[lever.key] in ("", _today(lever)):
-            st.query_params.pop(_PREFIX + lever.key, None)
+        is_submitted = st.form_submit_button(tr("Compute"), type="primary")
+    for field in fields if is_submitted else ():
+        if texts[field.key] in ("", _current_text(field)):
+            st.query_params.pop(_PREFIX + field.key, None)
         else:
-            st.query_params[_PREFIX + lever.key] = texts[lever.key]
-    return texts, is_asked
+            st.query_params[_PREFIX + field.key] = texts[field.key]
+    return texts, is_submitted
 
 
-def _today(lever: Lever) -> str:
-    return "" if lever.today is None else _text(lever.today)
+def _current_text(field: WhatIfInput) -> str:
+    return "" if field.current is None else _text(field.current)
 
 
 def _text(value: float) -> str:
     return f"{value:.12g}".replace("e-0", "e-")
 
 
-def _moved(levers: Sequence[Lever], texts: Mapping[str, str]) -> list[tuple[Lever, float]]:
-    values = ((lever, typed_number(texts[lever.key])) for lever in levers if texts[lever.key])
-    return [(lever, value) for lever, value in values if value != lever.today]
+def _changed_inputs(fields: Sequence[WhatIfInput], texts: Mapping[str, str]) -> list[tuple[WhatIfInput, float]]:
+    values = ((field, parse_number(texts[field.key])) for field in fields if texts[field.key])
+    return [(field, value) for field, value in values if value != field.current]
 
 
-def _computed(study: str, changes: Changes) -> WhatIf:
+def _compute(study: str, changes: Changes) -> WhatIf:
     with st.spinner(tr("Computing"), show_time=True):
         line = st.empty()
         shown = ""
@@ -110,16 +110,16 @@ def _computed(study: str, changes: Changes) -> WhatIf:
             line.empty()
 
 
-def _say_what_changed(reader: Reader, study: str, moved: Sequence[tuple[Lever, float]]) -> None:
-    steps = (f"{lever.label}: {_today(lever) or tr('as it is')} → {_text(value)}" for lever, value in moved)
+def _show_changed_inputs(reader: Reader, study: str, changed: Sequence[tuple[WhatIfInput, float]]) -> None:
+    steps = (f"{field.label}: {_current_text(field) or tr('as it is')} → {_text(value)}" for field, value in changed)
     notice("waiting", " · ".join(steps), tr("A what-if, not a stored result."))
-    caption(*dict.fromkeys(lever.remark for lever, _ in moved))
+    caption(*dict.fromkeys(field.note for field, _ in changed))
     sampled = []
     if reader.has_table("uncertain_inputs"):
         sampled = reader.frame("SELECT key FROM uncertain_inputs WHERE study = ?", study)["key"].to_list()
     links = reader.frame("SELECT key FROM linked_rates WHERE study = ?", study)["key"].to_list()
     for key in dict.fromkeys([*sampled, *links]):
-        if any(key == lever.key or (lever.replaces and key.startswith(lever.replaces)) for lever, _ in moved):
+        if any(key == field.key or (field.replaces and key.startswith(field.replaces)) for field, _ in changed):
             notice(
                 "warning",
                 tr("{key} was a distribution or a link. Here it is a plain number, taken as certain.", key=key),

@@ -17,7 +17,7 @@ from riskhouse.presentation.charts.palette import (
     frequency_axis,
     log_scale,
 )
-from riskhouse.presentation.kinds.sil.charts import band_chart
+from riskhouse.presentation.kinds.sil.charts import sil_band_chart
 from riskhouse.presentation.language import tr
 
 _ROW_PX = 32
@@ -26,7 +26,7 @@ LOWEST_RISK_PER_YEAR = 1e-10
 
 
 def fn_band_chart(band: pl.DataFrame, curve: pl.DataFrame, criteria: pl.DataFrame) -> alt.LayerChart:
-    """From one subject's rows of `fn_bands` (at least one) and of `fn_curves`, and its rows of `study_criteria`."""
+    """One subject's F/N curve with its uncertainty band (`fn_bands`, not empty) and its `study_criteria`."""
     band = _no_finer_than(curve, band)
     ends = {"p95": tr("95th percentile"), "p05": tr("5th percentile")}
     lines = [band.select("n", frequency_per_year=column, series=pl.lit(name)) for column, name in ends.items()]
@@ -49,19 +49,19 @@ def fn_band_chart(band: pl.DataFrame, curve: pl.DataFrame, criteria: pl.DataFram
 
 
 def _no_finer_than(curve: pl.DataFrame, band: pl.DataFrame) -> pl.DataFrame:
-    """A long curve is stored at whole N alone. A band drawn between two of them would seem to miss it."""
+    """The band without its points between whole N where the curve has none, since it would seem to miss the curve."""
     n, in_curve = pl.col("n"), curve["n"].implode()
     is_between = (n != n.ceil()) & n.floor().is_in(in_curve) & n.ceil().is_in(in_curve) & n.ceil().is_in(n.implode())
     return band.filter(~is_between | n.is_in(in_curve))
 
 
 def individual_risk_chart(bands: pl.DataFrame) -> alt.LayerChart:
-    """From rows of `result_bands` whose 95th percentile is above LOWEST_RISK_PER_YEAR."""
+    """Individual risk bands by receptor, from rows of `result_bands` with p95 above LOWEST_RISK_PER_YEAR."""
     lowest = max(LOWEST_RISK_PER_YEAR, min(*bands["p05"], *bands["point"], 1e-7))
     ticks = decades(lowest, max(*bands["p95"], *bands["point"], 2e-4))
     x = alt.X("p05:Q", title=tr("Individual risk a year"), scale=log_scale(ticks), axis=frequency_axis(ticks))
     levels = alt.Chart(pl.DataFrame({"p05": _LEVELS_PER_YEAR})).mark_rule(color=VERMILION, strokeDash=[5, 4]).encode(x)
-    intervals = _intervals(bands, x, "p05", LOWEST_RISK_PER_YEAR)
+    intervals = interval_layers(bands, x, "p05", LOWEST_RISK_PER_YEAR)
     return alt.LayerChart(layer=[levels, *intervals], height=130 + _ROW_PX * bands.height)
 
 
@@ -69,12 +69,12 @@ def thr_chart(bands: pl.DataFrame) -> alt.LayerChart:
     """From the rows of `result_bands` for the THR, on the SIL bands."""
     rates = pl.concat([bands[column] for column in ("p05", "p95", "point")])
     extent = pl.DataFrame({"thr_per_hour": rates, "safety_function": "", "method": "", "basis": ""})
-    background = band_chart(extent, "").layer[:2]
-    intervals = _intervals(bands, background[0].encoding.x, "thr_per_hour")
+    background = sil_band_chart(extent, "").layer[:2]
+    intervals = interval_layers(bands, background[0].encoding.x, "thr_per_hour")
     return alt.LayerChart(layer=[*background, *intervals], height=150 + _ROW_PX * bands.height)
 
 
-def _intervals(bands: pl.DataFrame, x: alt.X, field: str, floor: float = 0) -> list[Any]:
+def interval_layers(bands: pl.DataFrame, x: alt.X, field: str, floor: float = 0) -> list[Any]:
     """A bar for each subject's band, with its median and its point result. `x` reads `field`.
 
     What lies under `floor` is drawn at it, and keeps its value in the tooltip.
@@ -85,7 +85,7 @@ def _intervals(bands: pl.DataFrame, x: alt.X, field: str, floor: float = 0) -> l
     drawn = pl.col("value").clip(floor).alias(field)
     ends = {"value": tr("5th percentile"), "p95": tr("95th percentile")}
     colours, shapes = (
-        alt.Scale(domain=list(names.values()), range=looks) for looks in ([BLUE, ORANGE], ["circle", "diamond"])
+        alt.Scale(domain=list(names.values()), range=styles) for styles in ([BLUE, ORANGE], ["circle", "diamond"])
     )
     tooltip = [alt.Tooltip("mark:N", title=tr("Result")), alt.Tooltip("value:Q", title=tr("Value"), format=".2e")]
     return [
@@ -106,8 +106,8 @@ def _intervals(bands: pl.DataFrame, x: alt.X, field: str, floor: float = 0) -> l
     ]
 
 
-def swing_chart(importance: pl.DataFrame, point: float, title: str) -> alt.LayerChart:
-    """From one figure's rows of `input_importance`, in order of rank."""
+def tornado_chart(importance: pl.DataFrame, point: float, title: str) -> alt.LayerChart:
+    """A tornado chart of one result's sensitivity to each input, from `input_importance` in order of rank."""
     ends = {"at_p05": tr("Input at its 5th percentile"), "at_p95": tr("Input at its 95th percentile")}
     bars = pl.concat(
         importance.select("input", value=column, point=pl.lit(point), end=pl.lit(name)) for column, name in ends.items()

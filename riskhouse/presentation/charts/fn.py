@@ -33,7 +33,7 @@ class _Plot(NamedTuple):
 
 
 def fn_chart(curve: pl.DataFrame, criteria: pl.DataFrame) -> alt.LayerChart:
-    """From one subject's rows of `fn_curves` (at least one), and its `verdicts` joined to `study_criteria`."""
+    """One subject's F/N curve (`fn_curves`, not empty) against its `verdicts` joined to `study_criteria`."""
     closest = criteria.select(n="worst_n", frequency_per_year="worst_frequency_per_year", series="criterion")
     return fn_family_chart(
         curve.with_columns(series=pl.lit(tr("F/N curve"))), {tr("F/N curve"): BLUE}, criteria, closest.drop_nulls()
@@ -62,7 +62,7 @@ def fn_family_chart(
 
 
 def comparison_chart(curve: pl.DataFrame, comparisons: pl.DataFrame) -> alt.LayerChart:
-    """From a subject's `fn_curves` and its `criterion_comparisons` that have a ratio. Each line is named at its end."""
+    """One F/N curve against each of its `criterion_comparisons` that has a ratio, labelled at the line's end."""
     x, y, staircase, lines, f_ticks = _plot(curve.with_columns(series=pl.lit(tr("F/N curve"))), comparisons)
     names = {name: f"{NOTICE_SIGNS[name]} {tr(name)}" for name in VERDICT_COLOURS}
     verdicts = comparisons.select(
@@ -104,7 +104,7 @@ def _tooltip(frequency_column: str = "frequency_per_year") -> list[alt.Tooltip]:
 
 
 def _spread(gap_decades: float) -> pl.Expr:
-    """Rising frequencies, moved apart just enough: halfway between pushing all of them up and all of them down."""
+    """Label positions for rising frequencies, spread just enough: midway between pushing all up and all down."""
     offsets = pl.int_range(pl.len()) * gap_decades
     packed = pl.col("frequency_per_year").log10() - offsets
     return 10.0 ** ((packed.cum_max() + packed.cum_min(reverse=True)) / 2 + offsets)
@@ -141,7 +141,7 @@ def _plot(curve: pl.DataFrame, criteria: pl.DataFrame) -> _Plot:
 
 
 def _staircase(steps: pl.DataFrame, first_n: float, floor: float) -> pl.DataFrame:
-    """From the left edge, along the steps, and down to the axis at the largest accident."""
+    """The points of a stepped F/N curve: from the left edge, along the steps, and down at the largest accident."""
     steps = steps.with_columns(step_per_year="frequency_per_year")  # the foot's own height is no result
     start = steps.unique("series", keep="first").with_columns(n=pl.lit(first_n, pl.Float64))
     end = steps.unique("series", keep="last").with_columns(frequency_per_year=pl.lit(floor, pl.Float64))

@@ -6,12 +6,12 @@ import polars as pl
 from riskhouse.presentation.charts.palette import BLUE, VERMILION
 from riskhouse.presentation.language import tr
 
-_MOST_DRAWN = 400
+_MAX_DRAWN = 400
 
 
 def history_chart(values: pl.DataFrame, unit: str, limit: float | None = None) -> alt.LayerChart:
-    """From run_id, published_at and value. Runs stand evenly, since two can be seconds or a year apart."""
-    rows = values.drop_nulls("value").tail(_MOST_DRAWN)
+    """A line of `value` by `run_id`. Runs are evenly spaced, since two can be seconds or a year apart."""
+    rows = values.drop_nulls("value").tail(_MAX_DRAWN)
     rows = rows.select("value", run=pl.format("{} · {}", "run_id", pl.col("published_at").dt.date()))
     highest = max(rows["value"])
     y = alt.Y(

@@ -9,17 +9,17 @@ import numpy as np
 import polars as pl
 import shapely
 
-from riskhouse.presentation.charts.map_view import Shapes, View, map_sheet, outlines
+from riskhouse.presentation.charts.map_view import Shapes, Viewport, map_chart, outlines
 from riskhouse.presentation.charts.palette import BLUE, GREEN, GREY, ORANGE, PURPLE, SKY, VERMILION, bottom_legend
 from riskhouse.presentation.language import tr
 
 _GROUP_COLOURS = [BLUE, ORANGE, GREEN, PURPLE, SKY, VERMILION]
-MOST_GROUPS = len(_GROUP_COLOURS)
+MAX_GROUPS = len(_GROUP_COLOURS)
 _COAST_FROM_M = 150_000  # the coastline is too coarse for a closer view
 
 
 def trend_chart(counts: pl.DataFrame, years: pl.DataFrame, groups: list[str], title: str) -> alt.Chart:
-    """`counts` has year, group and count; `years` has year and whole. The group after the sixth is the rest."""
+    """Stacked bars of `counts` (year, group, count) over `years` (year, whole). A seventh group is the rest."""
     rows = counts.join(years, on="year").with_columns(place=pl.col("group").cast(pl.Enum(groups)).to_physical())
     chart: alt.Chart = (
         alt.Chart(rows, height=420)
@@ -58,8 +58,8 @@ def point_map(incidents: pl.DataFrame) -> alt.LayerChart:
         harm=harm.otherwise(pl.lit(other)),
     ).sort(pl.col("harm").cast(pl.Enum(names)), descending=True)
 
-    def by_harm(*looks: str | int) -> alt.Scale:
-        return alt.Scale(domain=list(names), range=list(looks))
+    def by_harm(*styles: str | int) -> alt.Scale:
+        return alt.Scale(domain=list(names), range=list(styles))
 
     points = (
         alt.Chart(rows)
@@ -99,15 +99,15 @@ def cell_map(cells: pl.DataFrame) -> alt.LayerChart:
 
 
 def _map(marks: alt.Chart, extent: Shapes) -> alt.LayerChart:
-    view = View.around(extent, on_earth=True)
+    view = Viewport.around(extent, on_earth=True)
     x, y = view.axes()
     layers = [marks.encode(x, y)]
-    if max(view.half_width_m, view.half_height_m) > _COAST_FROM_M and (land := outlines(view.drawn(_land()))).height:
+    if max(view.half_width_m, view.half_height_m) > _COAST_FROM_M and (land := outlines(view.clip(_land()))).height:
         coast = alt.Chart(land).mark_line(
             interpolate="linear-closed", clip=True, fill=GREY, fillOpacity=0.14, stroke=GREY, strokeWidth=0.6
         )
         layers.insert(0, coast.encode(x, y, order="order:Q", detail="piece:N"))
-    return map_sheet(view, layers, 600)
+    return map_chart(view, layers, 600)
 
 
 @cache

@@ -21,7 +21,7 @@ _DEGREE_M = 111_200.0
 
 
 @dataclass(frozen=True)
-class View:
+class Viewport:
     """What a map shows: a place in the study's coordinates, and the metres to either side of it."""
 
     centre: tuple[float, float]
@@ -30,7 +30,7 @@ class View:
     on_earth: bool
 
     @classmethod
-    def around(cls, shapes: Shapes, on_earth: bool) -> "View":
+    def around(cls, shapes: Shapes, on_earth: bool) -> "Viewport":
         west, south, east, north = shapely.total_bounds(shapes)
         centre = (west + east) / 2, (south + north) / 2
         half = np.array([east - west, north - south]) / 2 * cls(centre, 0, 0, on_earth).metres_per_unit
@@ -43,7 +43,7 @@ class View:
 
     @property
     def bounds(self) -> tuple[float, ...]:
-        """Enough to fill a chart of any usual shape."""
+        """West, south, east and north, wide enough to fill a chart of any usual shape."""
         reach = np.array(
             [max(1.4 * self.half_width_m, 3 * self.half_height_m), max(1.4 * self.half_height_m, self.half_width_m)]
         )
@@ -53,16 +53,16 @@ class View:
         )
 
     @property
-    def pixel(self) -> float:
-        """About how wide one is, in the study's coordinates."""
+    def pixel_size(self) -> float:
+        """The approximate width of a pixel, in the study's coordinates."""
         return float(2 * max(self.half_width_m, self.half_height_m) / _PIXELS / self.metres_per_unit.max())
 
-    def drawn(self, shapes: Shapes) -> Shapes:
-        """The part in view, with no detail finer than a pixel."""
-        return np.asarray(shapely.simplify(shapely.clip_by_rect(shapes, *self.bounds), self.pixel / 2))
+    def clip(self, shapes: Shapes) -> Shapes:
+        """The shapes clipped to the viewport, with no detail finer than a pixel."""
+        return np.asarray(shapely.simplify(shapely.clip_by_rect(shapes, *self.bounds), self.pixel_size / 2))
 
     def axes(self) -> tuple[alt.X, alt.Y]:
-        """Both take the same metres per pixel, whatever size the chart is given."""
+        """The x and y axes, with the same metres per pixel at any chart size."""
         per_pixel = f"max({self.half_width_m} / width, {self.half_height_m} / height)"
         scales = [
             alt.Scale(domain=alt.ExprRef(expr=f"[{at} - {half}, {at} + {half}]"), nice=False, zero=False)
@@ -76,12 +76,12 @@ class View:
         )
 
 
-def map_sheet(view: View, layers: list[alt.Chart], height: int) -> alt.LayerChart:
+def map_chart(view: Viewport, layers: list[alt.Chart], height: int) -> alt.LayerChart:
     paper = alt.ViewBackground(fill=MAP_PAPER)
     return alt.LayerChart(layer=[*layers, *_scale_bar(view)], height=height, view=paper)
 
 
-def _scale_bar(view: View) -> list[alt.Chart]:
+def _scale_bar(view: Viewport) -> list[alt.Chart]:
     if not view.on_earth:
         return []
     length_m = float(f"{max(view.half_width_m, view.half_height_m) / 4:.1g}")
@@ -100,7 +100,7 @@ def vertices(shapes: Shapes) -> pl.DataFrame:
 
 
 def outlines(areas: Shapes) -> pl.DataFrame:
-    """One path a polygon. It goes out to each hole and back, and around it the other way, which leaves it unfilled."""
+    """The vertices of one path for each polygon. A path circles each hole the other way, which leaves it unfilled."""
     polygons = shapely.get_parts(areas)
     paths = []
     for polygon in shapely.orient_polygons(polygons[shapely.area(polygons) > 0]):

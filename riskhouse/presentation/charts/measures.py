@@ -10,7 +10,7 @@ _ROW_PX = 34
 
 
 def cost_chart(measures: pl.DataFrame, title: str) -> alt.LayerChart:
-    """From rows of `measures` with a cost per life above 0, in order of rank."""
+    """Cost per life saved (ICAF) by measure, from rows of `measures` with a cost above 0, in order of rank."""
     value, factor = measures.select("value_of_life", "disproportion_factor").row(0)
     if measures["intolerable_before"][0]:
         value = None  # no cost is too high

@@ -47,7 +47,7 @@ def log_scale(ticks: list[float]) -> alt.Scale:
 
 
 def frequency_axis(ticks: list[float]) -> alt.Axis:
-    """For `decades`."""
+    """A logarithmic axis whose ticks, from `decades`, are labelled as powers of ten."""
     powers = [round(math.log10(tick)) for tick in ticks]
     labels = [power_of_ten(power) if power else "1" for power in powers]
     return alt.Axis(values=ticks, labelExpr=f"{labels}[round(log(datum.value) / LN10) - ({powers[0]})]", grid=True)
@@ -60,7 +60,7 @@ def bottom_legend(symbol: Any = alt.Undefined, columns: int = 4) -> alt.Legend:
 def named_lines(
     field: str, names: list[str], colours: Sequence[str] = (BLUE, *SERIES)
 ) -> tuple[alt.Color, alt.StrokeDash]:
-    """Lines that differ in their dashes as well as their colour."""
+    """Colour and dash encodings that tell named lines apart, with one legend."""
     legend = bottom_legend("stroke")
     legend.symbolSize = 500
     return (

@@ -11,19 +11,19 @@ import polars as pl
 from riskhouse.presentation.charts.palette import GREY, named_lines
 from riskhouse.presentation.language import tr
 
-_MOST_STEPS = 600
-_MOST_CELLS = 20_000
+_MAX_STEPS = 600
+_MAX_CELLS = 20_000
 _WIDTH_PX = 1000
 
 
 def series_chart(samples: pl.DataFrame, title: str) -> alt.Chart:
-    """From rows of `simulation_series`. A long series keeps the highest, lowest and missing samples of each stretch."""
+    """Lines of `simulation_series` over time. A long one keeps each interval's highest, lowest and missing samples."""
     value, time_s = pl.col("value"), pl.col("time_s")
-    stretch = pl.int_range(pl.len()).over("series") * _MOST_STEPS // pl.len().over("series")
+    stretch = pl.int_range(pl.len()).over("series") * _MAX_STEPS // pl.len().over("series")
     is_first_gap = value.is_null() & value.is_null().is_first_distinct()
-    is_telling = pl.int_range(pl.len()).is_in(pl.concat([value.arg_max(), value.arg_min()]).implode()) | is_first_gap
+    is_kept = pl.int_range(pl.len()).is_in(pl.concat([value.arg_max(), value.arg_min()]).implode()) | is_first_gap
     drawn = samples.with_columns(stretch=stretch).filter(
-        is_telling.over("series", "stretch") | (time_s == time_s.max().over("series"))
+        is_kept.over("series", "stretch") | (time_s == time_s.max().over("series"))
     )
     names = samples["series"].unique(maintain_order=True).to_list()
     figure: alt.Chart = (
@@ -44,22 +44,22 @@ def series_chart(samples: pl.DataFrame, title: str) -> alt.Chart:
 
 
 def slice_chart(
-    pieces: pl.DataFrame, facts: Mapping[str, Any], title: str, level_m: float | None = None
+    pieces: pl.DataFrame, slice_row: Mapping[str, Any], title: str, level_m: float | None = None
 ) -> alt.LayerChart:
-    """One frame: rows of `simulation_slice_pieces` with their `samples`. A volume is cut at the height `level_m`."""
-    flat = facts["plane"] or "z"
+    """A heat map of one time step, from `simulation_slice_pieces` with `samples`. A volume is cut at `level_m`."""
+    flat = slice_row["plane"] or "z"
     across, up = (axis for axis in "xyz" if axis != flat)
     rows = [
         row
         for row in pieces.sort("mesh", descending=True).iter_rows(named=True)
         if level_m is None or row["z_from_m"] <= level_m <= row["z_to_m"]
     ]
-    stride = math.ceil(math.sqrt(sum(len(row[f"{across}_m"]) * len(row[f"{up}_m"]) for row in rows) / _MOST_CELLS))
+    stride = math.ceil(math.sqrt(sum(len(row[f"{across}_m"]) * len(row[f"{up}_m"]) for row in rows) / _MAX_CELLS))
     cells = pl.concat(_cells(row, flat, level_m or 0, stride) for row in rows)
     wide, tall = ([cells[f"{side}_from"].min(), cells[f"{side}_to"].max()] for side in ("across", "up"))
-    low, high = facts["lowest"] or 0, facts["highest"] or 0
+    low, high = slice_row["lowest"] or 0, slice_row["highest"] or 0
     # Dark is the worse end: low for these, high for all others.
-    low_is_bad = any(word in facts["quantity"].upper() for word in ("VISIBILITY", "OXYGEN"))
+    low_is_bad = any(word in slice_row["quantity"].upper() for word in ("VISIBILITY", "OXYGEN"))
     colours = alt.Scale(scheme="yelloworangered", domain=[low, high], reverse=low_is_bad, nice=False)
     colour = alt.Color(
         "value:Q", scale=colours, legend=alt.Legend(title=title, orient="bottom", gradientLength=420, titleLimit=420)

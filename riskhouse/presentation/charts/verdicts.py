@@ -17,7 +17,7 @@ _LOWEST_DRAWN = 1e-4
 
 
 def ratio_chart(verdicts: pl.DataFrame) -> alt.LayerChart:
-    """From rows of `verdicts`, in the order given."""
+    """Each verdict's ratio to its limit, from rows of `verdicts` in the order given."""
     one_of_several = pl.len().over("study", "criterion") > 1
     asset = pl.when(one_of_several).then(pl.format("{}, {}", "study", "subject")).otherwise("study")
     rows = verdicts.select(

@@ -10,7 +10,7 @@ from riskhouse.presentation.kinds.plain import plain_page
 
 @cache
 def page_of(kind: str) -> KindPage:
-    """A kind without a folder here has its verdicts and tables shown plainly."""
+    """The page of a kind of study. One without a folder here has its verdicts and tables shown plainly."""
     if not (kind and find_spec(f"{__package__}.{kind}")):
         return plain_page(kind)
     page: KindPage = import_module(f"{__package__}.{kind}.page").PAGE

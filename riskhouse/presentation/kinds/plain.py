@@ -3,7 +3,7 @@
 from riskhouse.presentation.kind import KindPage
 from riskhouse.presentation.language import tr
 from riskhouse.presentation.sections.curves import governing_verdicts, show_curve, show_verdict_table, show_verdicts
-from riskhouse.presentation.widgets import folded, heading, notice, raw_table
+from riskhouse.presentation.widgets import expander, heading, notice, raw_table
 from riskhouse.presentation.wording.verdicts import subject_name
 from riskhouse.warehouse.reading import Reader
 
@@ -30,5 +30,5 @@ def _results(reader: Reader, study: str) -> None:
         if {"study", "stale"} <= set(columns) and name not in _SHOWN_ELSEWHERE:
             rows = reader.frame("SELECT * EXCLUDE (study, run_id) FROM query_table(?) WHERE study = ?", name, study)
             if rows.height:
-                with folded(name):
+                with expander(name):
                     raw_table(rows)

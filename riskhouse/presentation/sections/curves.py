@@ -8,7 +8,7 @@ import polars as pl
 from riskhouse.presentation.blocks import Cell, Tile
 from riskhouse.presentation.charts.fn import comparison_chart, fn_chart
 from riskhouse.presentation.language import tr
-from riskhouse.presentation.widgets import badge, caption, chart, folded, notice, table, tile
+from riskhouse.presentation.widgets import badge, caption, chart, expander, notice, table, tile
 from riskhouse.presentation.wording.numbers import deaths_in_words, ratio_figure
 from riskhouse.presentation.wording.verdicts import subject_name, verdict_lead, verdict_reason
 from riskhouse.text import figure
@@ -25,7 +25,7 @@ _COMPARED = """
 
 
 def governing_verdicts(reader: Reader, study: str) -> pl.DataFrame:
-    """Each with the columns of its criterion."""
+    """A study's governing verdicts, the worst first, each with the columns of its criterion."""
     return reader.frame(_GOVERNING, study)
 
 
@@ -39,7 +39,7 @@ def expected_deaths_tile(per_year: float | None) -> Tile | None:
 
 
 def show_curve(reader: Reader, study: str, subject: str, verdicts: pl.DataFrame) -> None:
-    """One subject's curve against the criteria of these verdicts."""
+    """Show one subject's F/N curve against the criteria of these verdicts."""
     curve = _curve(reader, study, subject)
     if curve.is_empty():
         notice("info", tr("No accident reaches anyone, so there is no curve."))
@@ -79,13 +79,13 @@ def show_verdict_table(verdicts: pl.DataFrame) -> None:
     )
 
 
-def show_comparison(reader: Reader, study: str, subject: str, *remarks: str) -> None:
+def show_comparison(reader: Reader, study: str, subject: str, *notes: str) -> None:
     """One subject's curve against all its rows of `criterion_comparisons`. Shows nothing without a curve or rows."""
     curve, lines = _curve(reader, study, subject), reader.frame(_COMPARED, study, subject)
     compared, left_out = lines.drop_nulls("ratio"), lines.filter(pl.col("ratio").is_null())["criterion"]
     if curve.is_empty() or compared.is_empty():
         return
-    with folded(tr("Against every criterion: {subject}", subject=subject_name(subject))):
+    with expander(tr("Against every criterion: {subject}", subject=subject_name(subject))):
         failed = compared.filter(verdict="intolerable").height
         caption(
             tr("The curve would be intolerable under {failed} of these {all} lines.", failed=failed, all=len(compared)),
@@ -103,7 +103,7 @@ def show_comparison(reader: Reader, study: str, subject: str, *remarks: str) -> 
             caption(
                 tr("Not compared: {names}. They are stated per kilometre, and this curve has no length.", names=names)
             )
-        caption(*remarks)
+        caption(*notes)
 
 
 def _comparison_table(compared: pl.DataFrame) -> None:
@@ -135,9 +135,9 @@ def _source(line: Mapping[str, Any]) -> str:
 
 
 def _scope(line: Mapping[str, Any]) -> str:
-    parts = [tr("per {unit}", unit="km")] if line["per_km"] else []
+    conditions = [tr("per {unit}", unit="km")] if line["per_km"] else []
     if line["min_fatalities"] != 1:
-        parts.append(f"N ≥ {line['min_fatalities']:,g}")
+        conditions.append(f"N ≥ {line['min_fatalities']:,g}")
     if line["max_fatalities"]:
-        parts.append(f"N ≤ {line['max_fatalities']:,g}")
-    return ", ".join(parts)
+        conditions.append(f"N ≤ {line['max_fatalities']:,g}")
+    return ", ".join(conditions)

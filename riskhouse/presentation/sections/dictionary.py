@@ -1,7 +1,7 @@
 """The warehouse's tables and columns, from the comments that it carries."""
 
 from riskhouse.exports.tables import as_csv
-from riskhouse.presentation.cache import remembered
+from riskhouse.presentation.cache import cached
 from riskhouse.presentation.language import language, tr
 from riskhouse.presentation.widgets import caption, choose, download, table
 from riskhouse.warehouse.reading import Reader
@@ -17,7 +17,7 @@ _COLUMNS = """
 
 
 def show_dictionary(reader: Reader) -> None:
-    dictionary = remembered(Reader.frame, reader, _COLUMNS)
+    dictionary = cached(Reader.frame, reader, _COLUMNS)
     name = choose(tr("Table"), dictionary["table_name"].unique(maintain_order=True), "table", "verdicts")
     columns = dictionary.filter(table_name=name)
     caption(columns["grain"][0] or "", tr("The descriptions are stored in English.") if language() != "en" else "")

@@ -4,24 +4,24 @@ import polars as pl
 
 from riskhouse.history.causes import Causes
 from riskhouse.history.key_results import key_results_over_runs
-from riskhouse.presentation.cache import remembered
+from riskhouse.presentation.cache import cached
 from riskhouse.presentation.charts.history import history_chart
 from riskhouse.presentation.language import tr
 from riskhouse.presentation.widgets import caption, chart, choose, heading, on_page, table
 from riskhouse.presentation.wording.causes import cause_sentences
 from riskhouse.presentation.wording.key_results import quantity_name, result_subject, result_unit, result_value
-from riskhouse.presentation.wording.lists import some_sentences
+from riskhouse.presentation.wording.lists import first_sentences
 from riskhouse.presentation.wording.numbers import change_in_words
 from riskhouse.warehouse.as_of import versions_of
 from riskhouse.warehouse.reading import Reader
 
-_MOST_FIGURES = 300
-_MOST_RUNS_LISTED = 12
+_MAX_FIGURES = 300
+_MAX_RUNS_LISTED = 12
 
 
 def show_history(reader: Reader, study: str) -> None:
-    """Brings its own heading, and shows nothing for a study that was computed only once."""
-    results = remembered(_computed_results, reader, study)
+    """Show a key result run by run, under a heading; nothing for a study that was computed only once."""
+    results = cached(_computed_results, reader, study)
     if results.is_empty():
         return
     # The default is the worst verdict of the latest run.
@@ -31,7 +31,7 @@ def show_history(reader: Reader, study: str) -> None:
         f"{quantity}: {subject}": (quantity, subject, unit)
         for quantity, subject, unit in ordered.select("quantity", "subject", "unit")
         .unique(["quantity", "subject"], keep="first", maintain_order=True)
-        .head(_MOST_FIGURES)
+        .head(_MAX_FIGURES)
         .rows()
     }
 
@@ -56,8 +56,8 @@ def _show_runs(reader: Reader, study: str, values: pl.DataFrame, runs: list[int]
     def why(run: int) -> str:
         if run == runs[0]:
             return tr("First computed.")
-        causes = remembered(_causes, reader, study, runs[runs.index(run) - 1], run)
-        return some_sentences(cause_sentences(causes), 4)
+        causes = cached(_causes, reader, study, runs[runs.index(run) - 1], run)
+        return first_sentences(cause_sentences(causes), 4)
 
     table(
         (
@@ -69,17 +69,17 @@ def _show_runs(reader: Reader, study: str, values: pl.DataFrame, runs: list[int]
                 tr("Change"): change_in_words(row["relative_change"]),
                 tr("Reason"): why(row["run_id"]),
             }
-            for row in values.tail(_MOST_RUNS_LISTED).reverse().iter_rows(named=True)
+            for row in values.tail(_MAX_RUNS_LISTED).reverse().iter_rows(named=True)
         ),
         (tr("Published (UTC)"), tr("Unit"), tr("Reason")),
         values,
     )
-    if values.height > _MOST_RUNS_LISTED:
-        caption(tr("The latest {shown} of {all} runs that computed it.", shown=_MOST_RUNS_LISTED, all=values.height))
+    if values.height > _MAX_RUNS_LISTED:
+        caption(tr("The latest {shown} of {all} runs that computed it.", shown=_MAX_RUNS_LISTED, all=values.height))
 
 
 def _computed_results(reader: Reader, study: str) -> pl.DataFrame:
-    """Of the runs that computed the study, if there are several."""
+    """A study's key results in each run that computed it; empty unless there are several."""
     sql = f"SELECT DISTINCT computed_run_id FROM {versions_of('studies')} WHERE study = ? AND computed_run_id > 0"
     runs = reader.frame(sql, study)["computed_run_id"].to_list()
     if len(runs) < 2:

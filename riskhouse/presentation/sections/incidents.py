@@ -3,10 +3,21 @@
 import polars as pl
 
 from riskhouse.presentation.blocks import Tile
-from riskhouse.presentation.charts.incidents import MOST_GROUPS, cell_map, point_map, trend_chart
-from riskhouse.presentation.incident_search import BLANK, MOST_LISTED, MOST_POINTS, Places
+from riskhouse.presentation.charts.incidents import MAX_GROUPS, cell_map, point_map, trend_chart
+from riskhouse.presentation.incident_search import BLANK, MAX_LISTED, MAX_POINTS, Places
 from riskhouse.presentation.language import tr
-from riskhouse.presentation.widgets import caption, chart, choose, columns, folded, heading, notice, table, tile, tiles
+from riskhouse.presentation.widgets import (
+    caption,
+    chart,
+    choose,
+    columns,
+    expander,
+    heading,
+    notice,
+    table,
+    tile,
+    tiles,
+)
 
 _MEASURES = {"incidents": "Incidents", "fatalities": "Deaths", "injuries": "Injured"}
 
@@ -30,9 +41,9 @@ def show_totals(trend: pl.DataFrame, in_source: int) -> None:
 def show_trend(trend: pl.DataFrame, years: pl.DataFrame) -> None:
     heading(tr("Trend"))
     measures = [name for name in _MEASURES if trend[name].sum()]
-    measure = choose(tr("What to count"), measures, "count", name=lambda name: tr(_MEASURES[name]), look="buttons")
+    measure = choose(tr("What to count"), measures, "count", name=lambda name: tr(_MEASURES[name]), style="buttons")
     causes = _totals(trend, "cause").sort(measure, "cause", descending=[True, False], nulls_last=True)
-    names = {cause: value_name(cause) for cause in causes.filter(pl.col(measure) > 0)["cause"].head(MOST_GROUPS)}
+    names = {cause: value_name(cause) for cause in causes.filter(pl.col(measure) > 0)["cause"].head(MAX_GROUPS)}
     counts = (
         trend.group_by("year", group=pl.col("cause").replace_strict(names, default=tr("all other causes")))
         .agg(count=pl.sum(measure))
@@ -45,7 +56,7 @@ def show_trend(trend: pl.DataFrame, years: pl.DataFrame) -> None:
         tr("These are counts, not rates: they also rise when the network or the reporting grows."),
         "" if years["whole"].all() else tr("A pale year is only partly in the data, and no rate counts it."),
     )
-    with folded(tr("The figures, by year and by cause")):
+    with expander(tr("The figures, by year and by cause")):
         left, right = columns(2, 3)
         with left:
             _show_totals_by(_totals(trend, "year").sort("year", descending=True), tr("Year"))
@@ -58,16 +69,16 @@ def show_map(places: Places, count: int) -> None:
     if not places.located:
         notice("info", tr("None of these incidents has coordinates."))
         return
-    if places.strays:
-        names = {"most": tr("Where most are"), "all": tr("Also the {count} far away", count=f"{places.strays:,}")}
-        choose(tr("Extent"), names, "extent", name=names.__getitem__, look="buttons")
-    chart(point_map if places.located <= MOST_POINTS else cell_map, places.rows)
+    if places.outliers:
+        names = {"most": tr("Where most are"), "all": tr("Also the {count} far away", count=f"{places.outliers:,}")}
+        choose(tr("Extent"), names, "extent", name=names.__getitem__, style="buttons")
+    chart(point_map if places.located <= MAX_POINTS else cell_map, places.rows)
     if places.located < count:
         caption(tr("{count} of {all} have no coordinates.", count=f"{count - places.located:,}", all=f"{count:,}"))
 
 
 def show_latest(latest: pl.DataFrame, count: int) -> None:
-    heading(tr("The incidents") if count <= MOST_LISTED else tr("The latest {count} incidents", count=MOST_LISTED))
+    heading(tr("The incidents") if count <= MAX_LISTED else tr("The latest {count} incidents", count=MAX_LISTED))
     table(
         (
             {
@@ -85,7 +96,7 @@ def show_latest(latest: pl.DataFrame, count: int) -> None:
 
 
 def _totals(trend: pl.DataFrame, by: str) -> pl.DataFrame:
-    """A sum of nothing but unknowns is unknown."""
+    """Incidents, deaths and injuries summed by a column. A sum of nothing but unknowns is unknown."""
     return trend.group_by(by).agg(
         pl.when(pl.col(name).count() > 0).then(pl.sum(name)).alias(name) for name in _MEASURES
     )
@@ -101,7 +112,7 @@ def _show_totals_by(totals: pl.DataFrame, title: str) -> None:
                     for name, number in zip(_MEASURES.values(), numbers, strict=True)
                 },
             }
-            for group, *numbers in totals.head(MOST_LISTED).rows()
+            for group, *numbers in totals.head(MAX_LISTED).rows()
         ),
         data=totals,
     )

@@ -8,21 +8,21 @@ import polars as pl
 from riskhouse.presentation.blocks import Cell
 from riskhouse.presentation.charts.measures import cost_chart
 from riskhouse.presentation.language import tr
-from riskhouse.presentation.widgets import badge, caption, chart, folded, heading, notice, table
+from riskhouse.presentation.widgets import badge, caption, chart, expander, heading, notice, table
 from riskhouse.presentation.wording.numbers import in_words, percent, ratio_figure
 from riskhouse.presentation.wording.sampled import Row, figure_cells, finding_cell, value_text
 from riskhouse.text import figure
 from riskhouse.warehouse.reading import Reader
 
 _RANKED = "SELECT * FROM measures WHERE study = ? ORDER BY applied_to, rank NULLS LAST, annual_cost, measure"
-_MOVED = """
+_EFFECTS = """
     SELECT * FROM measure_effects WHERE study = ?
     AND (governing OR before IS NULL OR after IS NULL OR abs(after - before) > 1e-9 * before)
 """
 
 
 def show_measures(reader: Reader, study: str) -> None:
-    """Shows nothing for a study without measures."""
+    """Show a study's ranked measures and the ALARP conclusion; nothing if it has no measures."""
     if not reader.has_table("measures") or (measures := reader.frame(_RANKED, study)).is_empty():
         return
     heading(tr("Measures"))
@@ -30,17 +30,17 @@ def show_measures(reader: Reader, study: str) -> None:
     for ranked in alternatives:
         if len(alternatives) > 1:
             heading(ranked["applied_to"][0], 2)
-        _conclude(ranked)
+        _show_alarp_conclusion(ranked)
         _ranking_table(ranked)
         if len(alternatives) == 1 and (priced := ranked.filter(pl.col("cost_per_life") > 0)).height:
             chart(cost_chart, priced, _in_currency(tr("Cost per life saved"), priced["currency"][0]))
-    _explain(measures.row(0, named=True))
-    with folded(tr("What each measure changes")):
+    _show_assumptions(measures.row(0, named=True))
+    with expander(tr("What each measure changes")):
         _changes_table(measures.unique("measure", maintain_order=True))
-        _effects_table(reader.frame(_MOVED, study))
+        _effects_table(reader.frame(_EFFECTS, study))
 
 
-def _conclude(ranked: pl.DataFrame) -> None:
+def _show_alarp_conclusion(ranked: pl.DataFrame) -> None:
     def names(conclusion: str) -> str:
         return "; ".join(ranked.filter(conclusion=conclusion)["measure"])
 
@@ -94,7 +94,7 @@ def _ranking_table(ranked: pl.DataFrame) -> None:
         "ratio_to_value": (tr("Times the value"), ratio_figure),
         "finding_after": (tr("Afterwards"), finding_cell),
     }
-    known = {column: look for column, look in columns.items() if ranked[column].is_not_null().any()}
+    known = {column: column_format for column, column_format in columns.items() if ranked[column].is_not_null().any()}
     table(
         (
             {
@@ -109,7 +109,7 @@ def _ranking_table(ranked: pl.DataFrame) -> None:
     )
 
 
-def _explain(row: Row) -> None:
+def _show_assumptions(row: Row) -> None:
     value, factor = row["value_of_life"], row["disproportion_factor"]
     caption(
         tr("The team values a statistical life at {value:,.0f} {currency}.", value=value, currency=row["currency"])
@@ -158,7 +158,7 @@ def _effects_table(effects: pl.DataFrame) -> None:
         ),
         (tr("Result"), tr("Applies to"), tr("Afterwards")),
         effects,
-        most=100,
+        limit=100,
     )
 
 

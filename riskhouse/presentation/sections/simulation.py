@@ -8,12 +8,12 @@ import polars as pl
 from riskhouse.presentation.charts.simulations import series_chart, slice_chart
 from riskhouse.presentation.language import language, tr
 from riskhouse.presentation.widgets import caption, chart, choose, choose_several, columns, heading, notice, table
-from riskhouse.presentation.wording.numbers import UNIT_NAMES, span
+from riskhouse.presentation.wording.numbers import UNIT_NAMES, range_text
 from riskhouse.text import figure
 from riskhouse.warehouse.reading import Reader
 
-_MOST_DRAWN = 7
-_MOST_LISTED = 200
+_MAX_DRAWN = 7
+_MAX_LISTED = 200
 
 _SERIES = "SELECT * EXCLUDE samples FROM simulation_devices WHERE simulation = ? ORDER BY rowid"
 _SAMPLES = """
@@ -90,7 +90,7 @@ def _series(reader: Reader, name: str, series: pl.DataFrame) -> None:
     names, unit = ranked["series"].to_list(), ranked["unit"][0]
     with right:
         default = ["HRR"] if "HRR" in names else names[:5]
-        chosen = choose_several(tr("Series, highest peak first"), names, "series", default, most=_MOST_DRAWN)
+        chosen = choose_several(tr("Series, highest peak first"), names, "series", default, limit=_MAX_DRAWN)
     if chosen:
         chart(series_chart, reader.frame(_SAMPLES, name, chosen), titles[key])
     place = tr("Position x, y, z (m)")
@@ -108,36 +108,38 @@ def _series(reader: Reader, name: str, series: pl.DataFrame) -> None:
         ),
         [place],
         ranked,
-        _MOST_LISTED,
+        _MAX_LISTED,
     )
 
 
-def _slide(label: str, options: pl.Series, key: str, start: int) -> float:
+def _slider(label: str, options: pl.Series, key: str, start: int) -> float:
     return float(choose(label, options, key, options[start], lambda value: f"{value:.6g}", "slider"))
 
 
 def _slices(reader: Reader, name: str, slices: pl.DataFrame) -> None:
     heading(tr("Slices"))
     chosen = choose(tr("Slice"), slices["slice"], "slice")
-    facts = slices.filter(slice=chosen).row(0, named=True)
+    slice_row = slices.filter(slice=chosen).row(0, named=True)
     frames = reader.frame(
         "SELECT * FROM simulation_slice_frames WHERE simulation = ? AND slice = ? AND kept ORDER BY time_s",
         name,
         chosen,
     )
     spread = frames.select((pl.col("highest") - pl.col("lowest")).fill_null(0)).to_series()
-    time_s = _slide(tr("Time (s)"), frames["time_s"], "time", spread.arg_max() or 0)
+    time_s = _slider(tr("Time (s)"), frames["time_s"], "time", spread.arg_max() or 0)
     level_m = None
-    if flat := facts["plane"]:
-        place = tr("The plane {axis} = {at:g} m. Meshes: {meshes}.", axis=flat, at=facts[f"{flat}_from_m"], **facts)
+    if flat := slice_row["plane"]:
+        place = tr(
+            "The plane {axis} = {at:g} m. Meshes: {meshes}.", axis=flat, at=slice_row[f"{flat}_from_m"], **slice_row
+        )
     else:
-        place, levels_m = tr("A volume. Meshes: {meshes}.", **facts), reader.frame(_LEVELS, name, chosen)["z_m"]
-        level_m = _slide(tr("Height z (m)"), levels_m, "height", len(levels_m) // 2)
-    title = _with_unit(facts["quantity"], facts["unit"])
-    chart(slice_chart, reader.frame(_FRAME, name, chosen, time_s), facts, title, level_m)
+        place, levels_m = tr("A volume. Meshes: {meshes}.", **slice_row), reader.frame(_LEVELS, name, chosen)["z_m"]
+        level_m = _slider(tr("Height z (m)"), levels_m, "height", len(levels_m) // 2)
+    title = _with_unit(slice_row["quantity"], slice_row["unit"])
+    chart(slice_chart, reader.frame(_FRAME, name, chosen, time_s), slice_row, title, level_m)
     now, ever = (
-        span(*(_number(row[end]) or tr("unknown") for end in ("lowest", "highest")))
-        for row in (frames.filter(time_s=time_s).row(0, named=True), facts)
+        range_text(*(_number(row[end]) or tr("unknown") for end in ("lowest", "highest")))
+        for row in (frames.filter(time_s=time_s).row(0, named=True), slice_row)
     )
     caption(
         place,
@@ -147,7 +149,7 @@ def _slices(reader: Reader, name: str, slices: pl.DataFrame) -> None:
             now=now,
             time=time_s,
             ever=ever,
-            frames=facts["frames"],
+            frames=slice_row["frames"],
         ),
         tr("Grey is solid or unknown."),
     )
@@ -169,5 +171,5 @@ def _occupants(occupants: pl.DataFrame) -> None:
             for row in occupants.iter_rows(named=True)
         ),
         data=occupants,
-        most=_MOST_LISTED,
+        limit=_MAX_LISTED,
     )

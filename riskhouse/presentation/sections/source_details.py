@@ -10,7 +10,7 @@ from riskhouse.presentation.widgets import badge, caption, chart, heading, notic
 from riskhouse.presentation.wording.numbers import amount, unit_name
 from riskhouse.warehouse.reading import Reader
 
-_MOST_LISTED, _MOST_DOWNLOADED = 200, 200_000
+_MAX_LISTED, _MAX_DOWNLOADED = 200, 200_000
 _FILE_STATES = {"current": ("acceptable", "in use"), "held": ("error", "held until confirmed")}
 _CHECKS = {
     "rows_add_up": "Rows read = loaded + merged + rejected",
@@ -21,7 +21,7 @@ _CHECKS = {
     "partial_years": "Every year is whole",
     "withdrawn_rows": "No row of an older file is missing",
 }
-_FINDINGS = """
+_CHECK_RESULTS = """
     SELECT check_name, data_checks.file, passed, rows_affected, finding
     FROM data_checks LEFT JOIN files USING (source, file_sha256)
     WHERE source = ? AND (file_sha256 IS NULL OR state IN ('current', 'held')) ORDER BY arrived_at
@@ -34,7 +34,7 @@ _FILES = """
 
 
 def show_source(reader: Reader, source: Mapping[str, Any]) -> None:
-    """From its row of `sources`."""
+    """Show a source's checks, rejected rows, contents and files, from its row of `sources`."""
     name = source["source"]
     caption(
         tr("It holds: {title}.", title=source["title"]) if source["title"] else "",
@@ -56,7 +56,7 @@ def show_source(reader: Reader, source: Mapping[str, Any]) -> None:
 
 def _show_checks(reader: Reader, source: str) -> None:
     heading(tr("Checks"), 2)
-    checks = reader.frame(_FINDINGS, source)
+    checks = reader.frame(_CHECK_RESULTS, source)
     titles = _CHECKS | {name: name.replace("_", " ") for name in checks["check_name"] if name not in _CHECKS}
     table(
         (
@@ -68,7 +68,7 @@ def _show_checks(reader: Reader, source: str) -> None:
             }
             for name, title in titles.items()
             if (made := checks.filter(check_name=name)).height
-            for found in made.filter(passed=False).tail(_MOST_LISTED).to_dicts() or [{}]
+            for found in made.filter(passed=False).tail(_MAX_LISTED).to_dicts() or [{}]
         ),
         (tr("Result"), tr("File"), tr("What it found")),
         checks,
@@ -78,7 +78,7 @@ def _show_checks(reader: Reader, source: str) -> None:
 def _show_rejected(reader: Reader, source: str) -> None:
     total = reader.frame("SELECT count(*) FROM rejected_rows WHERE source = ?", source).item()
     sql = "SELECT file, row_number, reason FROM rejected_rows WHERE source = ? ORDER BY file, row_number LIMIT ?"
-    rows = reader.frame(sql, source, _MOST_DOWNLOADED)
+    rows = reader.frame(sql, source, _MAX_DOWNLOADED)
     heading(tr("Rejected rows"), 2)
     caption(tr("No rate counts them. Mend them and load the file again.") if total else tr("No row was rejected."))
     table(
@@ -147,6 +147,6 @@ def _show_files(reader: Reader, source: str) -> None:
         files,
     )
     caption(tr("A merged row repeats or revises another, or is a second party's report of the same incident."))
-    for file, warnings in files.filter(state="current").head(_MOST_LISTED).select("file", "warnings").rows():
+    for file, warnings in files.filter(state="current").head(_MAX_LISTED).select("file", "warnings").rows():
         for warning in warnings or ():
             notice("warning", warning, f"{file}:")

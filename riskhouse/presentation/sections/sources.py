@@ -10,11 +10,11 @@ from riskhouse.presentation.blocks import Badge
 from riskhouse.presentation.language import language, tr
 from riskhouse.presentation.navigation import page_link
 from riskhouse.presentation.widgets import badge, caption, heading, notice, table
-from riskhouse.presentation.wording.lists import few
+from riskhouse.presentation.wording.lists import list_names
 from riskhouse.results import Message, Status
 from riskhouse.warehouse.reading import Reader
 
-_MOST_CONCERNS = 20
+_MAX_MESSAGES = 20
 
 
 def show_freshness_summary(status: Status) -> None:
@@ -22,11 +22,11 @@ def show_freshness_summary(status: Status) -> None:
     late = sources.filter(pl.col("overdue") | pl.col("fetch_problem").is_not_null())["source"].to_list()
     others = [concern for concern in status.concerns if concern.file not in late]
     if late:
-        notice("error", few(late, 3), tr("Overdue or not fetched: {count}.", count=len(late)))
+        notice("error", list_names(late, 3), tr("Overdue or not fetched: {count}.", count=len(late)))
     if others:
         tone = "error" if any(concern.level == "error" for concern in others) else "warning"
         files = list(dict.fromkeys(concern.file for concern in others))
-        notice(tone, few(files, 3), tr("The results are not up to date with:"))
+        notice(tone, list_names(files, 3), tr("The results are not up to date with:"))
     if not status.concerns:
         published = tr(
             "They include all that has arrived, and last changed at {time} UTC.",
@@ -37,20 +37,20 @@ def show_freshness_summary(status: Status) -> None:
         _show_age(sources, bool(late))
 
 
-def show_concerns(status: Status) -> None:
-    """Each reason why the results may not be up to date."""
+def show_stale_reasons(status: Status) -> None:
+    """Show each reason why the results may be stale."""
     if status.concerns:
         heading(tr("What is not up to date"))
-        _show_some(status.concerns)
+        _show_messages(status.concerns)
 
 
-def show_file_concerns(status: Status) -> None:
-    """Those about data, which a page of data says first."""
-    _show_some([concern for concern in status.concerns if not concern.file.startswith("studies/")])
+def show_stale_data(status: Status) -> None:
+    """Show the reasons for staleness that concern data rather than studies."""
+    _show_messages([concern for concern in status.concerns if not concern.file.startswith("studies/")])
 
 
 def show_sources(reader: Reader, status: Status) -> None:
-    """Those in `status`, under a heading."""
+    """Show the sources in `status` and their freshness, under a heading."""
     sources = _sources(status)
     if sources.is_empty():
         return
@@ -80,10 +80,10 @@ def show_sources(reader: Reader, status: Status) -> None:
     )
 
 
-def _show_some(concerns: Sequence[Message]) -> None:
-    for concern in concerns[:_MOST_CONCERNS]:
+def _show_messages(concerns: Sequence[Message]) -> None:
+    for concern in concerns[:_MAX_MESSAGES]:
         notice(concern.level, concern.text, f"{concern.file}:")
-    more, is_foreign = len(concerns) - _MOST_CONCERNS, concerns and language() != "en"
+    more, is_foreign = len(concerns) - _MAX_MESSAGES, concerns and language() != "en"
     caption(
         tr("And {count} more.", count=more) if more > 0 else "",
         tr("These messages are those of the command line, and are in English.") if is_foreign else "",

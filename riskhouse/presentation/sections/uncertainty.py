@@ -1,4 +1,4 @@
-"""How sure a study's results are."""
+"""The Monte Carlo uncertainty of a study's results."""
 
 import polars as pl
 
@@ -6,53 +6,57 @@ from riskhouse.presentation.charts.bands import (
     LOWEST_RISK_PER_YEAR,
     fn_band_chart,
     individual_risk_chart,
-    swing_chart,
     thr_chart,
+    tornado_chart,
 )
 from riskhouse.presentation.language import tr
-from riskhouse.presentation.sections.chances import show_chances, show_level_chances, show_sil_chances
 from riskhouse.presentation.sections.curves import governing_verdicts
-from riskhouse.presentation.widgets import caption, chart, choose, folded, heading, table
+from riskhouse.presentation.sections.probabilities import (
+    show_exceedance_probabilities,
+    show_probabilities,
+    show_sil_probabilities,
+)
+from riskhouse.presentation.widgets import caption, chart, choose, expander, heading, table
 from riskhouse.presentation.wording.sampled import Row, figure_cells, figure_name, result_name, value_text
 from riskhouse.presentation.wording.verdicts import subject_name
 from riskhouse.text import figure
 from riskhouse.warehouse.reading import Reader
 
-_MOST_DRAWN = 15
+_MAX_DRAWN = 15
 _FIGURE = ("quantity", "subject", "detail")
 _OF_SUBJECT = "SELECT * FROM {} WHERE study = ? AND subject = ?"
 
 
 def show_uncertainty(reader: Reader, study: str) -> None:
-    """Shows nothing for a study that was not sampled."""
+    """Show a study's probabilities, bands and sensitivities; nothing if it was not sampled."""
     if not reader.has_table("samplings") or not (rows := reader.rows("SELECT * FROM samplings WHERE study = ?", study)):
         return
-    bands, chances, importance, inputs = (
+    bands, probabilities, importance, inputs = (
         reader.frame(f"SELECT * FROM {name} WHERE study = ?", study)
         for name in ("result_bands", "result_probabilities", "input_importance", "uncertain_inputs")
     )
     heading(tr("Uncertainty"))
-    show_chances(chances, bands)
-    _say_what_is_covered(rows[0], inputs)
+    show_probabilities(probabilities, bands)
+    _show_sampling_scope(rows[0], inputs)
     _band_table(bands.filter(pl.col("governing") | (pl.col("quantity") == "spacing_m")))
     _show_curve(reader, study)
-    _show_receptors(bands.filter(quantity="individual_risk_per_year"), chances)
+    _show_receptors(bands.filter(quantity="individual_risk_per_year"), probabilities)
     if (rates := bands.filter(pl.col("p05") < pl.col("p95"), quantity="thr_per_hour")).height:
         heading(tr("THR against the SIL bands"), 2)
-        chart(thr_chart, rates.sort("p05").head(_MOST_DRAWN))
+        chart(thr_chart, rates.sort("p05").head(_MAX_DRAWN))
         caption(tr("Each bar runs from the 5th to the 95th percentile."))
-        show_sil_chances(chances)
+        show_sil_probabilities(probabilities)
     _show_importance(importance, bands)
-    with folded(tr("What was sampled, and what was not")):
+    with expander(tr("What was sampled, and what was not")):
         _input_table(inputs)
         if rows[0]["fixed_keys"]:
             caption(tr("Taken as certain: {keys}.", keys=rows[0]["fixed_keys"]))
     if (others := bands.filter(~pl.col("governing"), pl.col("quantity") != "spacing_m", pl.col("p95") > 0)).height:
-        with folded(tr("The bands of the other results")):
+        with expander(tr("The bands of the other results")):
             _band_table(others)
 
 
-def _say_what_is_covered(sampling: Row, inputs: pl.DataFrame) -> None:
+def _show_sampling_scope(sampling: Row, inputs: pl.DataFrame) -> None:
     counts = {"samples": sampling["samples"], "seed": sampling["seed"]}
     caption(
         tr(
@@ -87,7 +91,7 @@ def _band_table(bands: pl.DataFrame) -> None:
         ),
         (tr("Applies to"),),
         bands,
-        most=60,
+        limit=60,
     )
 
 
@@ -110,16 +114,16 @@ def _show_curve(reader: Reader, study: str) -> None:
     caption(tr("At each N, nine samples in ten lie within the band. The dotted line is their median."))
 
 
-def _show_receptors(bands: pl.DataFrame, chances: pl.DataFrame) -> None:
+def _show_receptors(bands: pl.DataFrame, probabilities: pl.DataFrame) -> None:
     highest = bands.filter(pl.col("p95") > LOWEST_RISK_PER_YEAR).sort("p95", descending=True)
     if highest.height:
         heading(tr("Individual risk with its band"), 2)
-        chart(individual_risk_chart, highest.head(_MOST_DRAWN))
+        chart(individual_risk_chart, highest.head(_MAX_DRAWN))
         caption(
             tr("Each bar runs from the 5th to the 95th percentile."),
             tr("The table gives the chance that the risk is above each dashed line."),
         )
-        show_level_chances(chances, highest["subject"])
+        show_exceedance_probabilities(probabilities, highest["subject"])
 
 
 def _show_importance(importance: pl.DataFrame, bands: pl.DataFrame) -> None:
@@ -144,7 +148,7 @@ def _show_importance(importance: pl.DataFrame, bands: pl.DataFrame) -> None:
             high=value_text(first, "at_p95"),
         )
     )
-    chart(swing_chart, inputs.head(_MOST_DRAWN), row["point"], result_name(row))
+    chart(tornado_chart, inputs.head(_MAX_DRAWN), row["point"], result_name(row))
 
 
 def _input_table(inputs: pl.DataFrame) -> None:

@@ -9,13 +9,13 @@ from riskhouse.presentation.charts.verdicts import ratio_chart
 from riskhouse.presentation.kinds.pages import page_of
 from riskhouse.presentation.language import localized, tr
 from riskhouse.presentation.navigation import study_link
-from riskhouse.presentation.widgets import badge, caption, chart, folded, heading, table
+from riskhouse.presentation.widgets import badge, caption, chart, expander, heading, table
 from riskhouse.presentation.wording.numbers import ratio_figure
-from riskhouse.presentation.wording.sampled import chance
+from riskhouse.presentation.wording.sampled import probability_text
 from riskhouse.presentation.wording.verdicts import STANDINGS
 from riskhouse.results import Finding, Status
 
-_MOST_DRAWN = 25
+_MAX_DRAWN = 25
 _STATE_TONES = {"current": "acceptable", "waiting": "waiting", "stale": "error", "refused": "error"}
 _DOWNLOADED = {
     **dict.fromkeys(("study", "kind", "state", "standing", "finding"), pl.String),
@@ -26,7 +26,7 @@ _DOWNLOADED = {
 def show_ranking(assets: list[Finding], status: Status) -> None:
     heading(tr("Assets, the worst first"))
     _show_findings(assets, status, numbered=True)
-    with folded(tr("How the assets are ranked")):
+    with expander(tr("How the assets are ranked")):
         caption(
             tr(
                 "Each asset is ranked by its worst finding: first by its standing, and within a standing by how many "
@@ -40,19 +40,19 @@ def show_ranking(assets: list[Finding], status: Status) -> None:
             (tr("Meaning"),),
         )
     if any(finding not in assets for finding in status.findings):
-        with folded(tr("Every verdict, safety function and fire target")):
+        with expander(tr("Every verdict, safety function and fire target")):
             _show_findings(status.findings, status, numbered=False)
 
 
 def show_ratios(status: Status) -> None:
     heading(tr("Societal risk against each criterion"))
-    chart(ratio_chart, status.verdicts.head(_MOST_DRAWN))
-    if (count := status.verdicts.height) > _MOST_DRAWN:
-        caption(tr("The worst {shown} of {all} verdicts are drawn.", shown=_MOST_DRAWN, all=count))
+    chart(ratio_chart, status.verdicts.head(_MAX_DRAWN))
+    if (count := status.verdicts.height) > _MAX_DRAWN:
+        caption(tr("The worst {shown} of {all} verdicts are drawn.", shown=_MAX_DRAWN, all=count))
 
 
 def show_studies(status: Status) -> None:
-    with folded(tr("Every study")):
+    with expander(tr("Every study")):
         table(
             (
                 {
@@ -70,7 +70,7 @@ def show_studies(status: Status) -> None:
 
 def _show_findings(findings: Sequence[Finding], status: Status, numbered: bool) -> None:
     studies = {row["study"]: (row["kind"], row["state"]) for row in status.studies.iter_rows(named=True)}
-    has_chances = any(finding.chance for finding in findings)
+    has_probabilities = any(finding.chance for finding in findings)
     words = tr("Worst finding") if numbered else tr("Finding")
 
     def cells(rank: int, finding: Finding) -> dict[str, Cell]:
@@ -83,7 +83,11 @@ def _show_findings(findings: Sequence[Finding], status: Status, numbered: bool) 
                 STANDINGS[finding.standing], tr("{word} (stale)", word=standing) if state == "stale" else standing
             ),
             tr("Times its limit"): None if finding.ratio is None else ratio_figure(finding.ratio),
-            **({tr("Chance of exceeding"): chance(finding.chance) if finding.chance else None} if has_chances else {}),
+            **(
+                {tr("Chance of exceeding"): probability_text(finding.chance) if finding.chance else None}
+                if has_probabilities
+                else {}
+            ),
             words: localized(finding.text),
         }
 

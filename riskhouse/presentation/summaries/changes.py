@@ -8,28 +8,28 @@ import polars as pl
 from riskhouse.presentation.blocks import Cell
 from riskhouse.presentation.language import tr
 from riskhouse.presentation.navigation import study_link
-from riskhouse.presentation.summaries.change_summary import incidents_sentence, show_outcome, weightiest_first
-from riskhouse.presentation.summaries.differences import difference, has_earlier_state, reasons
-from riskhouse.presentation.widgets import caption, folded, heading, table
+from riskhouse.presentation.summaries.change_summary import incidents_sentence, show_headline, sort_by_importance
+from riskhouse.presentation.summaries.run_diff import diff_for_studies, has_earlier_state, reasons
+from riskhouse.presentation.widgets import caption, expander, heading, table
 from riskhouse.presentation.wording.key_results import quantity_name, result_subject, result_unit, result_value
-from riskhouse.presentation.wording.lists import some_sentences
+from riskhouse.presentation.wording.lists import first_sentences
 from riskhouse.presentation.wording.numbers import amount, change_in_words, unit_name
 from riskhouse.results import Diff
 from riskhouse.warehouse.reading import Reader
 
-_MOST_REASONS = 4
+_MAX_REASONS = 4
 
 
 def show_changes(
     reader: Reader, before: int | None = None, after: int | None = None, studies: Sequence[str] = ()
 ) -> None:
-    """By default between the last two runs, and for all studies. Brings its own heading."""
+    """Show what changed, under a heading: by default between the last two runs, and for all studies."""
     if before is None and after is None and not has_earlier_state(reader):
         return
-    changes = difference(reader, before, after, studies)
+    changes = diff_for_studies(reader, before, after, studies)
     heading(tr("What changed"))
-    caption(_span(changes))
-    show_outcome(changes)
+    caption(_period_text(changes))
+    show_headline(changes)
     if changes.results.height:
         _show_results(changes)
     if changes.files.height:
@@ -41,7 +41,7 @@ def show_changes(
 
 
 def result_cells(row: Mapping[str, Any], before: str, after: str) -> dict[str, Cell]:
-    """Of a row of two sets of key results, side by side under these headings."""
+    """The cells of one row of `side_by_side` key results, under the headings `before` and `after`."""
     return {
         tr("Figure"): quantity_name(row["quantity"]),
         tr("Applies to"): result_subject(row["quantity"], row["subject"]),
@@ -52,7 +52,7 @@ def result_cells(row: Mapping[str, Any], before: str, after: str) -> dict[str, C
     }
 
 
-def _span(changes: Diff) -> str:
+def _period_text(changes: Diff) -> str:
     until = f"{changes.after_published_at:%Y-%m-%d %H:%M}"
     if changes.before_published_at is None:
         return tr("From the empty warehouse to run {after} ({until} UTC).", after=changes.after, until=until)
@@ -67,7 +67,7 @@ def _span(changes: Diff) -> str:
 
 
 def _show_results(changes: Diff) -> None:
-    """First each study's weightiest figure with its reasons, then all."""
+    """Show each study's most important change with its reasons, then all changes."""
 
     def cells(row: Mapping[str, Any]) -> dict[str, Cell]:
         name = tr("{word} (stale)", word=row["study"]) if row["stale"] else row["study"]
@@ -77,10 +77,10 @@ def _show_results(changes: Diff) -> None:
         }
 
     def why(study: str) -> str:
-        return some_sentences(reasons(changes, [study]), _MOST_REASONS)
+        return first_sentences(reasons(changes, [study]), _MAX_REASONS)
 
     results, texts = changes.results, (tr("Figure"), tr("Applies to"), tr("Unit"), tr("Reason"))
-    leading = weightiest_first(results).filter(pl.col("word_changed") | pl.col("study").is_first_distinct())
+    leading = sort_by_importance(results).filter(pl.col("word_changed") | pl.col("study").is_first_distinct())
     leading = leading.filter(pl.int_range(pl.len()).over("study") < 3)
     details = changes.causes.group_by("study").agg(reasons="detail")
     table(
@@ -91,12 +91,12 @@ def _show_results(changes: Diff) -> None:
     if changes.causes.filter(pl.col("study").is_duplicated()).height:
         caption(tr("Where several reasons came together, the share of each in the change is not separated."))
     if results.height > leading.height:
-        with folded(tr("Every figure that moved ({count})", count=f"{results.height:,}")):
+        with expander(tr("Every figure that moved ({count})", count=f"{results.height:,}")):
             table(map(cells, results.iter_rows(named=True)), texts, results)
 
 
 def _show_files(changes: Diff) -> None:
-    with folded(tr("Files that changed ({count})", count=f"{changes.files.height:,}")):
+    with expander(tr("Files that changed ({count})", count=f"{changes.files.height:,}")):
         table(
             (
                 {
@@ -119,7 +119,7 @@ def _show_incidents(changes: Diff) -> None:
         return "; ".join(f"{cell['column']}: {cell['before'] or '–'} → {cell['after'] or '–'}" for cell in cells[:5])
 
     total = sum(int(changes.incident_counts[change].sum()) for change in ("added", "revised", "withdrawn"))
-    with folded(tr("Incidents that changed ({count})", count=f"{total:,}")):
+    with expander(tr("Incidents that changed ({count})", count=f"{total:,}")):
         caption(incidents_sentence(changes))
         table(
             (
@@ -143,7 +143,7 @@ def _show_incidents(changes: Diff) -> None:
 
 
 def _show_series(series: pl.DataFrame) -> None:
-    with folded(tr("Statistics and volumes that changed")):
+    with expander(tr("Statistics and volumes that changed")):
         table(
             (
                 {

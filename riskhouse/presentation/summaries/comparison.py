@@ -7,7 +7,7 @@ from riskhouse.presentation.charts.fn import fn_family_chart
 from riskhouse.presentation.charts.palette import BLUE, INK
 from riskhouse.presentation.language import tr
 from riskhouse.presentation.summaries.changes import result_cells
-from riskhouse.presentation.widgets import caption, chart, choose, columns, folded, heading, table
+from riskhouse.presentation.widgets import caption, chart, choose, columns, expander, heading, table
 from riskhouse.presentation.wording.verdicts import subject_name
 from riskhouse.warehouse.as_of import rows_at
 from riskhouse.warehouse.reading import Reader
@@ -31,13 +31,13 @@ def show_two_studies(reader: Reader, first: str, second: str) -> None:
     else:
         caption(tr("The two studies have no figure in common."))
     if (own := both.filter(~in_both)).height:
-        with folded(tr("Figures that only one of them has"), is_open=shared.is_empty()):
+        with expander(tr("Figures that only one of them has"), is_open=shared.is_empty()):
             _show_figures(own, first, second)
     _show_parameters(reader, first, second)
 
 
 def show_curve_in_two_runs(reader: Reader, before: int, after: int, studies: list[str]) -> None:
-    """For one of these studies, if any has a curve in both runs."""
+    """Show the F/N curve of one of these studies in two runs, if any has a curve in both."""
     old, new = (
         reader.frame(f"FROM {rows_at('fn_curves', run)} WHERE list_contains(?, study)", studies)
         for run in (before, after)
@@ -88,7 +88,7 @@ def _curves_worst_first(reader: Reader, run: int) -> pl.DataFrame:
 
 
 def _criteria(reader: Reader, run: int, study: str, subject: str) -> pl.DataFrame:
-    """Those that are stated for this curve."""
+    """The criteria that govern one curve in a run."""
     sql = f"""
         FROM {rows_at("study_criteria", run)} lines
         SEMI JOIN (FROM {rows_at("verdicts", run)} WHERE governing AND subject = $2) judged USING (study, criterion)
@@ -98,7 +98,7 @@ def _criteria(reader: Reader, run: int, study: str, subject: str) -> pl.DataFram
 
 
 def _each_line_once(criteria: pl.DataFrame) -> pl.DataFrame:
-    """Two studies can mean different lines by one name."""
+    """The distinct criterion lines. Where two studies give different lines one name, each gets its study's name."""
     line = ("criterion", "frequency_at_one_per_year", "slope", "lower_frequency_at_one_per_year", "min_fatalities")
     lines = criteria.unique([*line, "max_fatalities", "length_km"], maintain_order=True)
     named = pl.when(pl.col("criterion").is_duplicated()).then(pl.format("{} ({})", "criterion", "study"))

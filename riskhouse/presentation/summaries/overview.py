@@ -2,21 +2,21 @@
 
 from riskhouse.history.ranking import ranked_assets
 from riskhouse.presentation.language import tr
-from riskhouse.presentation.sections.sources import show_concerns, show_freshness_summary
+from riskhouse.presentation.sections.sources import show_freshness_summary, show_stale_reasons
 from riskhouse.presentation.summaries.assets import show_ranking, show_ratios, show_studies
 from riskhouse.presentation.summaries.change_summary import show_change_summary
 from riskhouse.presentation.widgets import columns, heading, notice
-from riskhouse.presentation.wording.lists import few
+from riskhouse.presentation.wording.lists import list_names
 from riskhouse.presentation.wording.verdicts import STANDINGS
 from riskhouse.results import Finding, Status
 from riskhouse.warehouse.reading import Reader
 
 
 def show_overview(reader: Reader, status: Status) -> None:
-    """Speaks only of the studies and sources in `status`."""
+    """Show the overview of the studies, findings and sources in `status`."""
     if status.studies.is_empty():
         _show_first_steps(status)
-        show_concerns(status)
+        show_stale_reasons(status)
         return
     assets = ranked_assets(status)
     risk, changes, freshness = columns(1, 1, 1)
@@ -31,7 +31,7 @@ def show_overview(reader: Reader, status: Status) -> None:
         show_freshness_summary(status)
     if assets:
         show_ranking(assets, status)
-    show_concerns(status)
+    show_stale_reasons(status)
     if status.verdicts.height:
         show_ratios(status)
     show_studies(status)
@@ -58,12 +58,12 @@ def _show_worst(assets: list[Finding], status: Status) -> None:
         text = tr("A verdict needs a criterion, in a pipeline with people, an event tree with deaths, or a tunnel.")
         notice("info", text, tr("There is no verdict yet."))
     elif not any(names[standing] for standing in leads):
-        doubt = tr("But the results are not complete or up to date.") if status.concerns else ""
-        notice("warning" if doubt else "acceptable", doubt, tr("Nothing is intolerable, or close to it."))
+        caveat = tr("But the results are not complete or up to date.") if status.concerns else ""
+        notice("warning" if caveat else "acceptable", caveat, tr("Nothing is intolerable, or close to it."))
         if unjudged := names["not judged"]:
-            notice("info", few(unjudged), tr("Not judged: {count}.", count=len(unjudged)))
+            notice("info", list_names(unjudged), tr("Not judged: {count}.", count=len(unjudged)))
     stale = set(status.studies.filter(state="stale")["study"])
     for standing, lead in leads.items():
         if names[standing]:
             marked = [tr("{word} (stale)", word=name) if name in stale else name for name in names[standing]]
-            notice(STANDINGS[standing], few(marked), lead)
+            notice(STANDINGS[standing], list_names(marked), lead)

@@ -2,35 +2,35 @@
 
 from riskhouse.presentation.kind import KindPage, Section
 from riskhouse.presentation.kinds.pages import page_of
-from riskhouse.presentation.sections.basis import (
-    announce_close_calls,
-    announce_warnings,
-    show_basis,
-    show_doubts,
-    show_warnings,
-)
 from riskhouse.presentation.sections.history import show_history
+from riskhouse.presentation.sections.inputs import show_inputs
 from riskhouse.presentation.sections.measures import show_measures
 from riskhouse.presentation.sections.uncertainty import show_uncertainty
+from riskhouse.presentation.sections.warnings import (
+    show_marginal_verdicts,
+    show_staleness,
+    show_warning_count,
+    show_warnings,
+)
 from riskhouse.results import Status
 from riskhouse.warehouse.reading import Reader
 
 
 def show_study(reader: Reader, status: Status, study: str, controls: Section | None = None) -> None:
-    """A study without results only says why it has none. A page's `controls` follow findings that are not stale."""
+    """Show all sections of a study, or why it has no results. `controls` follow the summary unless it is stale."""
     kind, state = status.studies.filter(study=study).select("kind", "state").row(0)
-    show_doubts(reader, status, study, state)
+    show_staleness(reader, status, study, state)
     if state not in ("current", "stale"):
         return
-    show_findings(reader, study, page_of(kind))
+    show_study_summary(reader, study, page_of(kind))
     if controls and state == "current":
         controls(reader, study)
-    for section in (page_of(kind).results, show_uncertainty, show_measures, show_history, show_warnings, show_basis):
+    for section in (page_of(kind).results, show_uncertainty, show_measures, show_history, show_warnings, show_inputs):
         section(reader, study)
 
 
-def show_findings(reader: Reader, study: str, kind: KindPage) -> None:
+def show_study_summary(reader: Reader, study: str, kind: KindPage) -> None:
     kind.verdict(reader, study)
-    announce_close_calls(reader, study)
-    announce_warnings(reader, study)
+    show_marginal_verdicts(reader, study)
+    show_warning_count(reader, study)
     kind.key_figures(reader, study)

@@ -5,7 +5,7 @@ from typing import Any
 
 from riskhouse.messages import from_columns
 from riskhouse.presentation.language import localized, tr
-from riskhouse.presentation.wording.lists import few
+from riskhouse.presentation.wording.lists import list_names
 
 _LONGEST_VALUE = 60
 _FILES = ("data_file", "input_file", "simulation")
@@ -13,10 +13,12 @@ _FILES = ("data_file", "input_file", "simulation")
 
 def cause_sentences(causes: Sequence[Mapping[str, Any]]) -> list[str]:
     """A sentence for each distinct row of `Diff.causes`. All the data files that came make one."""
-    came = [cause for cause in causes if cause["cause"] == "data" and cause["input_type"] in _FILES and cause["after"]]
-    sentences = [_sentence(cause) for cause in causes if cause not in came]
-    if came:
-        sentences.append(tr("New data in {files}.", files=few(sorted({cause["name"] for cause in came}), 3)))
+    new_data = [
+        cause for cause in causes if cause["cause"] == "data" and cause["input_type"] in _FILES and cause["after"]
+    ]
+    sentences = [_sentence(cause) for cause in causes if cause not in new_data]
+    if new_data:
+        sentences.append(tr("New data in {files}.", files=list_names(sorted({cause["name"] for cause in new_data}), 3)))
     return list(dict.fromkeys(sentences))
 
 

@@ -20,16 +20,16 @@ def quantity_name(quantity: str) -> str:
 
 
 def result_subject(quantity: str, subject: str) -> str:
-    """Of a key result, such as "worst_km, nl-pipeline" or "1e-6"."""
+    """The display name of a key result's subject, such as "worst_km, nl-pipeline" or "1e-6"."""
     if QUANTITIES[quantity].subject_ends_in_level:
         place, comma, level = subject.rpartition(", ")
         with suppress(ValueError):
             return f"{place}{comma}{yearly(float(level))}"
     first, comma, rest = subject.partition(", ")
     if quantity.endswith("percentile"):
-        whose, detail = (rest, "") if first in _WITHOUT_DETAIL else rest.rpartition(", ")[::2]
+        name_part, detail = (rest, "") if first in _WITHOUT_DETAIL else rest.rpartition(", ")[::2]
         with suppress(KeyError, ValueError):  # a name with a comma in it
-            name = figure_name({"quantity": first, "subject": whose, "detail": detail})
+            name = figure_name({"quantity": first, "subject": name_part, "detail": detail})
             return f"{name}, m" if first.endswith("_m") else f"{name}, m²" if first.endswith("_m2") else name
     return tr("overall") if subject == "all" else f"{subject_name(first)}{comma}{rest}"
 
@@ -49,7 +49,7 @@ def result_word(quantity: str, word: str) -> str:
 
 
 def result_value(quantity: str, value: float | None, word: str | None, beside: float | None = None) -> str | None:
-    """With enough digits to tell it from the value that stands `beside` it."""
+    """A key result as text, with enough digits to tell it from the value `beside` it."""
     if value is None:
         number = None
     elif value.is_integer() and value < 1e6:

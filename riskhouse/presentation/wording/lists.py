@@ -1,15 +1,15 @@
-"""Long lists, cut short."""
+"""Long lists, truncated with a count of the rest."""
 
 from collections.abc import Sequence
 
 from riskhouse.presentation.language import tr
 
 
-def few(names: Sequence[str], most: int = 4) -> str:
-    listed = ", ".join(names[:most])
-    return listed if len(names) <= most else tr("{names} and {count} more", names=listed, count=len(names) - most)
+def list_names(names: Sequence[str], limit: int = 4) -> str:
+    listed = ", ".join(names[:limit])
+    return listed if len(names) <= limit else tr("{names} and {count} more", names=listed, count=len(names) - limit)
 
 
-def some_sentences(sentences: Sequence[str], most: int) -> str:
-    more = len(sentences) - most
-    return " ".join([*sentences[:most], *([tr("And {count} more.", count=more)] if more > 0 else [])])
+def first_sentences(sentences: Sequence[str], limit: int) -> str:
+    more = len(sentences) - limit
+    return " ".join([*sentences[:limit], *([tr("And {count} more.", count=more)] if more > 0 else [])])

@@ -16,12 +16,12 @@ _PLURALS = {"km_year": "km-years", "year": "years", "hour": "hours", "demand": "
 
 
 def ratio_figure(ratio: float) -> str:
-    """Never 1.00 beside the limit, nor 0.100 under the tenth from which a ratio is close to it."""
+    """A ratio to a limit as text, never rounded onto 1 or up to 0.1, where its standing changes."""
     return figure(ratio, digits_apart(ratio, 0.1 if ratio < 0.1 else 1))
 
 
 def thr_figure(thr: float) -> str:
-    """Never the edge of a SIL band for a THR just under it."""
+    """A tolerable hazard rate (THR) as text, never rounded up to the edge of a SIL band."""
     return figure(thr, digits_apart(thr, 10.0 ** math.ceil(math.log10(thr))))
 
 
@@ -29,36 +29,36 @@ def percent(probability: float | None, limit: float | None = None) -> str:
     return localized(percent_text(probability, limit))
 
 
-def toll(deaths: float) -> str:
+def fatalities_in_words(deaths: float) -> str:
     return localized(fatalities_text(deaths))
 
 
 def in_words(number: float, digits: int = 2) -> str:
-    """130,000 or 2.5 million. Korean counts in ten thousands: 13만, 250만."""
+    """A rounded number such as "130,000" or "2.5 million". Korean counts in ten thousands: 13만, 250만."""
     rounded = float(f"{number:.{digits}g}")
     size, word = next(((size, word) for size, word in _LARGE_NUMBERS[language()].items() if rounded >= size), (1, ""))
     return f"{rounded / size:,g}{word}"
 
 
-def one_in(chance: float) -> str:
-    """1 in 130,000. Never a level that risk is judged by, such as 1 in 100,000, for a chance that is only near it."""
-    if chance < 1e-9:
+def one_in(probability: float) -> str:
+    """A probability such as "1 in 130,000", never rounded onto a risk criterion such as 1 in 100,000."""
+    if probability < 1e-9:
         return tr("under 1 in a billion")
-    if chance >= 0.5:
-        return figure(chance, 2)
-    rounded = f"{1 / chance:.1e}"
+    if probability >= 0.5:
+        return figure(probability, 2)
+    rounded = f"{1 / probability:.1e}"
     is_level = rounded.startswith(("1.0", "2.0"))
-    count = in_words(1 / chance, digits_apart(1 / chance, float(rounded), 2, 5) if is_level else 2)
+    count = in_words(1 / probability, digits_apart(1 / probability, float(rounded), 2, 5) if is_level else 2)
     return tr("1 in {count}", count=f"a {count[2:]}" if count.startswith("1 ") else count)
 
 
-def yearly(chance: float) -> str:
-    """1 in a million a year."""
-    return tr("{chance} a year", chance=one_in(chance))
+def yearly(probability: float) -> str:
+    """A yearly probability such as "1 in a million a year"."""
+    return tr("{chance} a year", chance=one_in(probability))
 
 
 def how_often(per_year: float) -> str:
-    """Once in 250 years."""
+    """A frequency as a return period, such as "once in 250 years"."""
     if per_year < 1e-9:
         return tr("less than once in a billion years") if per_year else tr("never")
     if in_words(per_year) == "1":
@@ -69,12 +69,12 @@ def how_often(per_year: float) -> str:
 
 
 def deaths_in_words(per_year: float) -> str:
-    """Nothing where the figure needs no help."""
+    """Potential loss of life (PLL) as "one death in N years"; empty where the figure needs no help."""
     return tr("on average, one death in {count} years", count=in_words(1 / per_year)) if 1e-9 <= per_year <= 0.5 else ""
 
 
 def share(part: float) -> str:
-    """Of a whole, which it may well be all or none of."""
+    """A share in percent, which unlike a probability may read 0% or 100%."""
     return f"{round(part):.0%}" if abs(part - round(part)) < 1e-12 else percent(part)
 
 
@@ -82,7 +82,7 @@ def metres(length_m: float) -> str:
     return f"{length_m:,.12g} m"
 
 
-def span(low: str, high: str) -> str:
+def range_text(low: str, high: str) -> str:
     return low if low == high else tr("{low} to {high}", low=low, high=high)
 
 
@@ -99,14 +99,14 @@ def rate_scale(typical_rate: float, unit: str) -> tuple[int, str]:
 
 
 def evidence_text(link: Mapping[str, Any]) -> str:
-    """From a row of `linked_rates`."""
+    """The events and exposure behind a rate, from a row of `linked_rates`."""
     exposure, units = figure(link["exposure"], 4), unit_name(link["exposure_unit"])
     text = tr("{events:,} in {exposure} {units}", events=link["events"], exposure=exposure, units=units)
     return text if link.get("factor") in (None, 1) else f"{text}, × {link['factor']:g}"
 
 
 def amount(value: float | None) -> str | None:
-    """A published figure, which is not ours to round."""
+    """A publisher's figure as text, which is not ours to round."""
     return None if value is None else f"{value:,.0f}" if abs(value) >= 1e6 else f"{value:,.7g}"
 
 

@@ -41,17 +41,17 @@ def result_name(row: Row) -> str:
     }.get(quantity) or str(quantity).replace("_", " ").capitalize()
 
 
-def whose(row: Row) -> str:
+def subject_label(row: Row) -> str:
     is_curve = row["quantity"] in ("expected_fatalities_per_year", "ratio", "safety_distance_m")
     return subject_name(row["subject"]) if is_curve else str(row["subject"])
 
 
 def figure_name(row: Row) -> str:
-    return f"{result_name(row)} ({whose(row)})"
+    return f"{result_name(row)} ({subject_label(row)})"
 
 
 def figure_cells(row: Row) -> dict[str, Cell]:
-    return {tr("Result"): result_name(row), tr("Applies to"): whose(row)}
+    return {tr("Result"): result_name(row), tr("Applies to"): subject_label(row)}
 
 
 def value_text(row: Row, column: str) -> str:
@@ -73,22 +73,22 @@ def finding_cell(finding: str | None) -> Cell:
     return Badge(_TONES[finding], tr(finding)) if finding in _TONES else finding
 
 
-def chance(row: Row) -> str:
-    """From a row of `result_probabilities`. Where no sample or every sample has the finding, only a bound is known."""
+def probability_text(row: Row) -> str:
+    """A row of `result_probabilities` in percent. Where no sample or every sample agrees, only a bound is known."""
     if row["probability"] == 0:
-        return f"< {_share(row['probability_high'])}"
-    return f"> {_share(row['probability_low'])}" if row["probability"] == 1 else _share(row["probability"])
+        return f"< {_percent(row['probability_high'])}"
+    return f"> {_percent(row['probability_low'])}" if row["probability"] == 1 else _percent(row["probability"])
 
 
-def chance_with_error(row: Row) -> str:
+def probability_with_error(row: Row) -> str:
     if row["probability"] in (0, 1):
-        return chance(row)
-    low, high = _share(row["probability_low"]), _share(row["probability_high"])
-    return tr("{chance} (within sampling error, {low} to {high})", chance=chance(row), low=low, high=high)
+        return probability_text(row)
+    low, high = _percent(row["probability_low"]), _percent(row["probability_high"])
+    return tr("{chance} (within sampling error, {low} to {high})", chance=probability_text(row), low=low, high=high)
 
 
-def _share(share: float) -> str:
-    """With no more digits than it takes to tell it from 0, from 1, and from the tenth that ranks an asset higher."""
+def _percent(share: float) -> str:
+    """A percentage with just enough digits to tell it from 0, from 1, and from the 10% that ranks an asset higher."""
     if 0.095 <= share < 0.1:
         return f"{math.floor(1000 * share) / 1000:.1%}"
     to_an_end = min(share, 1 - share)

@@ -5,7 +5,7 @@ from typing import Any
 
 from riskhouse.models.core.findings import subject_text
 from riskhouse.presentation.language import localized, tr
-from riskhouse.presentation.wording.numbers import ratio_figure, toll
+from riskhouse.presentation.wording.numbers import fatalities_in_words, ratio_figure
 from riskhouse.text import digits_apart, figure
 
 STANDINGS = {
@@ -35,21 +35,21 @@ def verdict_lead(verdict: Mapping[str, Any]) -> str:
 
 
 def verdict_reason(verdict: Mapping[str, Any]) -> str:
-    """From a row of `verdicts`, with its note."""
+    """The sentence that explains a row of `verdicts`, followed by its note."""
     if (deaths := verdict["worst_n"]) is None:
         return localized(verdict["note"] or "")
     ratio, subject = verdict["ratio"], subject_name(verdict["subject"])
-    blanks = {"subject": subject, "deaths": toll(deaths)}
+    fields = {"subject": subject, "deaths": fatalities_in_words(deaths)}
     if 0.001 <= ratio < 0.99:
         text = tr(
             "For the {subject}, accidents that kill {deaths} or more come at {share}% of the frequency it allows.",
             share=figure(100 * ratio, digits_apart(100 * ratio, 10, 2) if ratio < 0.1 else 2),
-            **blanks,
+            **fields,
         )
     else:
         text = tr(
             "For the {subject}, accidents that kill {deaths} or more come {ratio} times as often as it allows.",
             ratio=ratio_figure(ratio),
-            **blanks,
+            **fields,
         )
     return f"{text} {localized(verdict['note'] or '')}".strip()

@@ -17,14 +17,14 @@ _X = alt.X("x:Q", axis=None, scale=alt.Scale(domain=[0, 1], nice=False))
 
 
 def tree_chart(nodes: pl.DataFrame) -> alt.LayerChart:
-    """From rows of `event_tree_nodes` that descend from one node, with the `outcome` and `fatalities` of their paths.
+    """An event tree diagram, from one node's descendants in `event_tree_nodes` with `outcome` and `fatalities`.
 
     A node whose children are not among them is drawn as a leaf, with the number of its paths.
     """
     stages = dict(nodes.select("stage", "event").unique().sort("stage").rows())
     column = (_LEAVES - _STEM) / len(stages)
     start = {stage: _STEM + at * column for at, stage in enumerate(stages)}
-    placed, forks = _placed(nodes, start)
+    placed, forks = _layout(nodes, start)
     leaves = placed.filter(x2=_LEAVES)
     amount = "frequency_per_year" if nodes["frequency_per_year"].count() else "probability"
     has_deaths = bool((leaves["fatalities"] > 0).any())
@@ -66,20 +66,21 @@ def tree_chart(nodes: pl.DataFrame) -> alt.LayerChart:
 
 
 def leaves_of(nodes: pl.DataFrame) -> pl.DataFrame:
-    """From top to bottom."""
+    """The nodes without children, from top to bottom."""
     return nodes.filter(~pl.col("node").is_in(nodes["parent_node"].implode())).sort("first_path")
 
 
-def _placed(nodes: pl.DataFrame, start: Mapping[int, float]) -> tuple[pl.DataFrame, pl.DataFrame]:
+def _layout(nodes: pl.DataFrame, start: Mapping[int, float]) -> tuple[pl.DataFrame, pl.DataFrame]:
     """Each node's level line, and the lines that join siblings and lead into the first of them."""
     row_of = {node: row for row, node in enumerate(leaves_of(nodes)["node"])}
     children: dict[int, list[dict[str, Any]]] = {}
     placed = []
     for node in nodes.sort("node", descending=True).iter_rows(named=True):  # children before their parents
-        own, chance = children.get(node["node"]), node["branch_probability"]
+        own, probability = children.get(node["node"]), node["branch_probability"]
+        digits = 4 if probability < 0.999 else 10  # nearly certain must not read as 1
         line = {
             **node,
-            "label": f"{chance:.{4 if chance < 0.999 else 10}g} {node['branch']}",  # nearly certain must not read as 1
+            "label": f"{probability:.{digits}g} {node['branch']}",
             "x": start[node["stage"]],
             "x2": own[0]["x"] if own else _LEAVES,
             "y": _middle(own) if own else float(row_of[node["node"]]),
@@ -110,7 +111,7 @@ def _leaf_texts(leaf: Mapping[str, Any], amount: str) -> dict[str, Any]:
 
 
 def importance_chart(importance: pl.DataFrame) -> alt.Chart:
-    """From rows of `branch_importance`, in the order given."""
+    """Bars of the expected deaths that each branch accounts for, from `branch_importance` in the order given."""
     rows = importance.select("reduction_if_never", label=pl.format("{}: {}", "event", "branch"))
     chart: alt.Chart = (
         alt.Chart(rows, height=60 + 30 * rows.height)

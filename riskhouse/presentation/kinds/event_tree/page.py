@@ -13,7 +13,7 @@ from riskhouse.presentation.sections.curves import (
     show_verdict_table,
     show_verdicts,
 )
-from riskhouse.presentation.what_if_inputs import Lever, Parameters
+from riskhouse.presentation.what_if_inputs import Parameters, WhatIfInput
 from riskhouse.presentation.widgets import heading, notice, table, tile, tiles
 from riskhouse.presentation.wording.numbers import how_often
 from riskhouse.text import figure
@@ -93,30 +93,30 @@ def _outcomes(reader: Reader, study: str) -> None:
     )
 
 
-def _levers(study: Parameters) -> Iterator[Lever]:
+def _what_if_inputs(study: Parameters) -> Iterator[WhatIfInput]:
     names, siblings = {}, {}
     for event, event_name in study.items("event").items():
-        chances, when = (_below(study, f"{event}.{part}.") for part in ("branches", "when"))
+        probabilities, when = (_values_under(study, f"{event}.{part}.") for part in ("branches", "when"))
         condition = f" ({', '.join(f'{name}: {branch}' for name, branch in when.items())})" if when else ""
-        for branch in chances if len(chances) > 1 else ():
+        for branch in probabilities if len(probabilities) > 1 else ():
             names[key := f"{event}.branches.{branch}"] = f"{event_name}: {branch}{condition}"
-            siblings[key] = f"{event}.branches", branch, {name: float(text) for name, text in chances.items()}
+            siblings[key] = f"{event}.branches", branch, {name: float(text) for name, text in probabilities.items()}
     if names:
         key = study.one_of(tr("Branch to change"), names, "if_branch")
-        path, branch, today = siblings[key]
+        path, branch, current = siblings[key]
         label = tr("Probability of the branch; the others keep their proportions")
-        yield Lever(key, label, today[branch], lambda value: {path: _rebalanced(today, branch, value)}, path)
+        yield WhatIfInput(key, label, current[branch], lambda value: {path: _rebalanced(current, branch, value)}, path)
 
 
-def _below(study: Parameters, prefix: str) -> dict[str, str]:
+def _values_under(study: Parameters, prefix: str) -> dict[str, str]:
     return {key.removeprefix(prefix): value for key, value in study.values.items() if key.startswith(prefix)}
 
 
-def _rebalanced(chances: Mapping[str, float], branch: str, chance: float) -> dict[str, float]:
-    others = {name: value for name, value in chances.items() if name != branch}
-    rest, total = min(1.0, max(0.0, 1 - chance)), sum(others.values())
+def _rebalanced(probabilities: Mapping[str, float], branch: str, probability: float) -> dict[str, float]:
+    others = {name: value for name, value in probabilities.items() if name != branch}
+    rest, total = min(1.0, max(0.0, 1 - probability)), sum(others.values())
     shared = {name: rest * value / total if total else rest / len(others) for name, value in others.items()}
-    return {name: float(f"{shared.get(name, chance):.12g}") for name in chances}
+    return {name: float(f"{shared.get(name, probability):.12g}") for name in probabilities}
 
 
 PAGE = KindPage(
@@ -129,5 +129,5 @@ PAGE = KindPage(
     verdict=_verdict,
     key_figures=_key_figures,
     results=_results,
-    levers=_levers,
+    what_if_inputs=_what_if_inputs,
 )

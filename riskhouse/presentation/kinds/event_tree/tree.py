@@ -14,19 +14,20 @@ from riskhouse.presentation.wording.numbers import evidence_text, how_often, sha
 from riskhouse.text import figure
 from riskhouse.warehouse.reading import Reader
 
-_MOST_LEAVES = 48
-_MOST_COLUMNS = 7
-_MOST_BRANCHES_RANKED = 10
+_MAX_LEAVES = 48
+_MAX_COLUMNS = 7
+_MAX_BRANCHES_RANKED = 10
 _ROUNDING = 1e-9
 
-_BELOW = "SELECT * FROM event_tree_nodes WHERE study = ? AND node > ? AND first_path BETWEEN ? AND ?"
+_DESCENDANTS = "SELECT * FROM event_tree_nodes WHERE study = ? AND node > ? AND first_path BETWEEN ? AND ?"
 _GROWTH = f"""
-    SELECT stage, count(*) - count(DISTINCT parent_node) AS new_leaves FROM ({_BELOW}) GROUP BY stage ORDER BY stage
+    SELECT stage, count(*) - count(DISTINCT parent_node) AS new_leaves
+    FROM ({_DESCENDANTS}) GROUP BY stage ORDER BY stage
 """
-_DRAWN = f"""
+_SUBTREE = f"""
     SELECT n.*, any_value(o.outcome) AS outcome, max(o.fatalities) AS fatalities,
         coalesce(sum(o.probability * o.fatalities), 0) AS weight
-    FROM ({_BELOW} AND stage <= ?) n
+    FROM ({_DESCENDANTS} AND stage <= ?) n
     JOIN (FROM event_tree_outcomes WHERE study = $1) o ON o.path_number BETWEEN n.first_path AND n.last_path
     GROUP BY ALL ORDER BY n.node
 """
@@ -38,20 +39,20 @@ def initiator_tile(reader: Reader, study: str) -> Tile | None:
 
 
 def show_tree(reader: Reader, study: str) -> None:
-    """As much of the tree as can be read. A page opens what is folded; a report, the way to the most deaths."""
+    """Show as much of the tree as is legible. A page can expand collapsed branches; a report expands the deadliest."""
     heading(tr("The tree"))
     tree = reader.frame("SELECT * FROM event_trees WHERE study = ?", study)
-    nodes = _drawn_below(reader, study, {"node": 0, "first_path": 1, "last_path": tree["paths"][0]})
+    nodes = _subtree(reader, study, {"node": 0, "first_path": 1, "last_path": tree["paths"][0]})
     if nodes.height:
-        chart(tree_chart, _opened(reader, study, nodes) if on_page() else nodes)
+        chart(tree_chart, _expanded_subtree(reader, study, nodes) if on_page() else nodes)
         caption(
             tr("The tree has {paths:,} paths.", paths=tree["paths"][0]),
             tr("Each branch shows its probability, given all to its left."),
             tr("Thick red ones lead to deaths.") if (nodes["fatalities"] > 0).any() else "",
         )
-    while not on_page() and nodes.height and (branches := _folded(nodes)):
+    while not on_page() and nodes.height and (branches := _collapsed_branches(nodes)):
         heaviest = max(branches.values(), key=lambda branch: branch["weight"])
-        nodes = _drawn_below(reader, study, heaviest)
+        nodes = _subtree(reader, study, heaviest)
         heading(tr("The folded branch that matters most: {route}", route=heaviest["route"]), 2)
         chart(tree_chart, nodes)
     _initiator(reader, study, tree)
@@ -75,22 +76,22 @@ def _initiator(reader: Reader, study: str, trees: pl.DataFrame) -> None:
     table([cells], (tr("Rate from"), tr("Incidents counted")), trees)
 
 
-def _opened(reader: Reader, study: str, nodes: pl.DataFrame, depth: int = 1) -> pl.DataFrame:
-    if not (branches := _folded(nodes)):
+def _expanded_subtree(reader: Reader, study: str, nodes: pl.DataFrame, depth: int = 1) -> pl.DataFrame:
+    if not (branches := _collapsed_branches(nodes)):
         return nodes
     names = {0: tr("(none)"), **{node: branch["route"] for node, branch in branches.items()}}
     node = choose(tr("Open a folded branch"), names, f"branch{depth}", name=names.__getitem__)
-    return _opened(reader, study, _drawn_below(reader, study, branches[node]), depth + 1) if node else nodes
+    return _expanded_subtree(reader, study, _subtree(reader, study, branches[node]), depth + 1) if node else nodes
 
 
-def _drawn_below(reader: Reader, study: str, root: Mapping[str, Any]) -> pl.DataFrame:
+def _subtree(reader: Reader, study: str, root: Mapping[str, Any]) -> pl.DataFrame:
     below = (study, root["node"], root["first_path"], root["last_path"])
-    growth = reader.frame(_GROWTH, *below).head(_MOST_COLUMNS)
-    fitting = growth.filter((pl.col("new_leaves").cum_sum() < _MOST_LEAVES) | (pl.int_range(pl.len()) == 0))
-    return reader.frame(_DRAWN, *below, max(fitting["stage"], default=0))
+    growth = reader.frame(_GROWTH, *below).head(_MAX_COLUMNS)
+    fitting = growth.filter((pl.col("new_leaves").cum_sum() < _MAX_LEAVES) | (pl.int_range(pl.len()) == 0))
+    return reader.frame(_SUBTREE, *below, max(fitting["stage"], default=0))
 
 
-def _folded(nodes: pl.DataFrame) -> dict[int, dict[str, Any]]:
+def _collapsed_branches(nodes: pl.DataFrame) -> dict[int, dict[str, Any]]:
     """The drawn leaves that stand for several paths, each with the `route` of branches that leads to it."""
     routes: dict[int, str] = {}
     for node, parent, event, branch in nodes.select("node", "parent_node", "event", "branch").rows():
@@ -105,7 +106,7 @@ def show_importance(reader: Reader, study: str, subject: str) -> None:
     branches = reader.frame(
         "SELECT * FROM branch_importance WHERE study = ? AND subject = ? ORDER BY rank", study, subject
     )
-    ranked = branches.filter(pl.col("reduction_if_never") > _ROUNDING).head(_MOST_BRANCHES_RANKED)
+    ranked = branches.filter(pl.col("reduction_if_never") > _ROUNDING).head(_MAX_BRANCHES_RANKED)
     if ranked.is_empty():
         return
     heading(tr("Which branch matters most"))

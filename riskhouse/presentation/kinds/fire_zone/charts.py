@@ -29,7 +29,7 @@ def quantity_name(quantity: str) -> str:
 
 
 def growth_chart(curves: pl.DataFrame) -> alt.Chart:
-    """From rows of `design_fire_curves`."""
+    """Heat release over time by scenario, from rows of `design_fire_curves`."""
     names = curves["scenario"].unique(maintain_order=True).to_list()
     figure: alt.Chart = (
         alt.Chart(curves.select("scenario", "time_s", "heat_release_kw"), height=360)
@@ -49,7 +49,7 @@ def growth_chart(curves: pl.DataFrame) -> alt.Chart:
 
 
 def peak_chart(damage: pl.DataFrame) -> alt.LayerChart:
-    """From the rows of `damage_probabilities` for one quantity."""
+    """Predicted peaks with 95% bands against damage thresholds, from one quantity's `damage_probabilities`."""
     title = f"{quantity_name(damage['quantity'][0])} ({UNIT_NAMES[damage['unit'][0]]})"
     peaks = damage.unique("scenario", maintain_order=True).select(
         "scenario",
@@ -82,7 +82,7 @@ def peak_chart(damage: pl.DataFrame) -> alt.LayerChart:
 
 
 def probability_grid(damage: pl.DataFrame) -> alt.LayerChart:
-    """Scenarios by targets, from `damage_probabilities` with the acceptable one. A cell shows the likeliest way."""
+    """A grid of the highest damage probability by scenario and target, from `damage_probabilities` with its limit."""
     outcome = pl.col("outcome")
     cells = damage.group_by("scenario", "target", maintain_order=True).agg(
         pl.col("probability", "acceptable_probability").max(),

@@ -10,7 +10,7 @@ from riskhouse.presentation.widgets import (
     chart,
     choose,
     download,
-    folded,
+    expander,
     heading,
     listing,
     on_page,
@@ -44,7 +44,7 @@ def show_design_fires(reader: Reader, study: str) -> None:
         tr("The cell sizes, for FDS, are a twentieth and a tenth of D*."),
     )
     if on_page():
-        with folded(tr("Input for FDS")):
+        with expander(tr("Input for FDS")):
             scenario = choose(tr("Design fire"), fires["scenario"], "fire")
             lines = fires.filter(scenario=scenario)["fds_lines"].item()
             listing(lines)

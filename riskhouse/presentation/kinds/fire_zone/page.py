@@ -11,9 +11,9 @@ from riskhouse.presentation.kinds.fire_zone.charts import OUTCOME_TONES, peak_ch
 from riskhouse.presentation.kinds.fire_zone.design_fires import show_design_fires
 from riskhouse.presentation.language import tr
 from riskhouse.presentation.navigation import page_link
-from riskhouse.presentation.what_if_inputs import Lever, Parameters, plain_lever
+from riskhouse.presentation.what_if_inputs import Parameters, WhatIfInput, key_input
 from riskhouse.presentation.widgets import badge, caption, chart, columns, heading, notice, table, tile, tiles
-from riskhouse.presentation.wording.lists import few
+from riskhouse.presentation.wording.lists import list_names
 from riskhouse.presentation.wording.numbers import UNIT_NAMES, percent
 from riskhouse.text import figure
 from riskhouse.warehouse.reading import Reader
@@ -98,16 +98,16 @@ def _reason(limit: Mapping[str, Any], pools: pl.DataFrame) -> str:
         return tr("No larger pool was studied.")
     limiting = pools.filter(scenario=limit["limited_by"], outcome=limit["limit_kind"])
     row = limiting.sort("probability", descending=True, nulls_last=True).row(0, named=True)
-    blanks = {"scenario": f"“{row['scenario']}”", "quantity": quantity_name(row["quantity"]).lower()}
+    fields = {"scenario": f"“{row['scenario']}”", "quantity": quantity_name(row["quantity"]).lower()}
     if row["outcome"] == "unknown":
-        return tr("In {scenario}, the peak of the {quantity} is not known.", **blanks)
-    return tr("In {scenario}, the {quantity} damages it with a chance of {chance}.", chance=_probability(row), **blanks)
+        return tr("In {scenario}, the peak of the {quantity} is not known.", **fields)
+    return tr("In {scenario}, the {quantity} damages it with a chance of {chance}.", chance=_probability(row), **fields)
 
 
 def _advice_without_pool(
     limit: Mapping[str, Any], damage: pl.DataFrame, bound: str, beside_pools: bool
 ) -> Notice | None:
-    """No limit on a pool's size guards against these fires. Beside pools, they are named only if they matter."""
+    """The verdict on fires that no pool limit guards against. Beside pool fires, it is given only if they matter."""
     if (named := damage.filter(outcome="unacceptable")).height:
         tone, lead = (
             "intolerable",
@@ -123,7 +123,7 @@ def _advice_without_pool(
             "",
             tr("{target}: damage is less likely than {bound} in every scenario.", bound=bound, **limit),
         )
-    scenarios = few(named["scenario"].unique(maintain_order=True).to_list())
+    scenarios = list_names(named["scenario"].unique(maintain_order=True).to_list())
     text = tr("In: {scenarios}.", scenarios=scenarios)
     return Notice(tone, f"{text} {tr('No limit on the size of a pool helps there.')}" if beside_pools else text, lead)
 
@@ -169,7 +169,7 @@ def _peaks(damage: pl.DataFrame) -> None:
     )
 
 
-def _levers(study: Parameters) -> Iterator[Lever]:
+def _what_if_inputs(study: Parameters) -> Iterator[WhatIfInput]:
     targets = study.items("target")
     path = study.one_of(tr("Target to change"), targets, "if_target")
     written = [
@@ -179,7 +179,7 @@ def _levers(study: Parameters) -> Iterator[Lever]:
     first = {"target": written} if f"{path}.name" in study.defaults else {}
     labels = (tr("Temperature that damages it (°C)"), tr("Heat flux that damages it (kW/m²)"))
     for key, label in zip(_TARGET_KEYS, labels, strict=True):
-        yield plain_lever(f"{path}.{key}", label, study.number(f"{path}.{key}"), first)
+        yield key_input(f"{path}.{key}", label, study.number(f"{path}.{key}"), first)
 
 
 PAGE = KindPage(
@@ -191,5 +191,5 @@ PAGE = KindPage(
     verdict=_verdict,
     key_figures=_key_figures,
     results=_results,
-    levers=_levers,
+    what_if_inputs=_what_if_inputs,
 )

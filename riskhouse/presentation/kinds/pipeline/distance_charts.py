@@ -18,7 +18,7 @@ from riskhouse.presentation.wording.numbers import one_in
 
 
 def transect_chart(transects: pl.DataFrame, distances: pl.DataFrame) -> alt.LayerChart:
-    """From rows of `risk_transects` and `safety_distances`."""
+    """Individual risk against distance from the pipe, from `risk_transects` and `safety_distances`."""
     total = (
         transects.group_by("distance_m").agg(pl.col("risk_per_year").sum()).with_columns(hole=pl.lit(tr("all holes")))
     )
@@ -48,7 +48,7 @@ def transect_chart(transects: pl.DataFrame, distances: pl.DataFrame) -> alt.Laye
 
 
 def fatal_length_chart(curve: pl.DataFrame, holes: pl.DataFrame) -> alt.LayerChart:
-    """From rows of `fatal_length_curves`, and one segment's of `fatal_lengths`."""
+    """Fatal length against release rate (`fatal_length_curves`), with one segment's holes (`fatal_lengths`)."""
     axes, tooltip = [], [_hole_tooltip()]
     for channel, column, title in (
         (alt.X, "release_kg_per_s", tr("Release (kg/s)")),
@@ -76,7 +76,7 @@ def fatal_length_chart(curve: pl.DataFrame, holes: pl.DataFrame) -> alt.LayerCha
 
 
 def size_chart(curves: pl.DataFrame, own_size: float) -> alt.LayerChart:
-    """From rows of `safety_distance_curves`, at the levels that the paper fits. A rule marks the size √(p d²) given."""
+    """Safety distance against pipe size √(p d²), at the levels that the paper fits. A rule marks `own_size`."""
     fitted = curves.filter(pl.col("paper_fit_m").count().over("risk_per_year") > 0).sort(
         "risk_per_year", descending=True
     )

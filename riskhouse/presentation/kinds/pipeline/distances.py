@@ -7,16 +7,16 @@ import polars as pl
 from riskhouse.presentation.kinds.pipeline.distance_charts import fatal_length_chart, size_chart, transect_chart
 from riskhouse.presentation.language import tr
 from riskhouse.presentation.navigation import study_link
-from riskhouse.presentation.widgets import caption, chart, choose, columns, folded, heading, on_page, table
-from riskhouse.presentation.wording.numbers import evidence_text, one_in, span, yearly
+from riskhouse.presentation.widgets import caption, chart, choose, columns, expander, heading, on_page, table
+from riskhouse.presentation.wording.numbers import evidence_text, one_in, range_text, yearly
 from riskhouse.text import figure
 from riskhouse.warehouse.reading import Reader
 
 PLANNING_LEVEL = 1e-6
 """The individual risk a year by which land use is commonly planned."""
 
-_MOST_LISTED = 12
-_MOST_OFFERED = 2000
+_MAX_LISTED = 12
+_MAX_OFFERED = 2000
 _SEGMENTS = """
     SELECT s.*, distance_m AS distance_to_1e_6_m FROM pipeline_segments s
     LEFT JOIN safety_distances d ON (d.study, d.segment, risk_per_year) = (s.study, s.segment, $2)
@@ -25,9 +25,9 @@ _SEGMENTS = """
 
 
 def pipe_text(segments: pl.DataFrame) -> str:
-    """From rows of `pipeline_segments`."""
+    """A sentence with the length, diameter and pressure of these `pipeline_segments`."""
     diameter, pressure = (
-        span(*(f"{round(end(segments[column]), 1):,g}" for end in (min, max)))
+        range_text(*(f"{round(end(segments[column]), 1):,g}" for end in (min, max)))
         for column in ("diameter_mm", "pressure_bar")
     )
     pipe = tr(
@@ -49,7 +49,7 @@ def show_distances(reader: Reader, study: str) -> None:
     pipe = segments.row(0, named=True)
     if segments.height > 1:
         _segment_table(segments)
-        chosen = segments.filter(segment=choose(tr("Segment"), segments["segment"].head(_MOST_OFFERED), "segment"))
+        chosen = segments.filter(segment=choose(tr("Segment"), segments["segment"].head(_MAX_OFFERED), "segment"))
         pipe = chosen.row(0, named=True)
         heading(f"{pipe['segment']}: {pipe_text(chosen)}", 2)
     _distances(reader, study, pipe)
@@ -72,7 +72,7 @@ def _segment_table(segments: pl.DataFrame) -> None:
             for deaths in [row["expected_fatalities_per_year"]]
         ),
         data=segments,
-        most=_MOST_LISTED,
+        limit=_MAX_LISTED,
     )
 
 
@@ -142,7 +142,7 @@ def _holes(reader: Reader, study: str, pipe: dict[str, Any]) -> None:
         links,
     )
     if on_page():
-        with folded(tr("The method's curves, with this pipe marked")):
+        with expander(tr("The method's curves, with this pipe marked")):
             _method_curves(reader, study, holes, pipe["pressure_bar"] ** 0.5 * pipe["diameter_mm"] / 1000)
 
 

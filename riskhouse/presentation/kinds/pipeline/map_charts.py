@@ -7,13 +7,13 @@ import numpy as np
 import polars as pl
 import shapely
 
-from riskhouse.presentation.charts.map_view import MAP_INK, Shapes, View, map_sheet, outlines, vertices
+from riskhouse.presentation.charts.map_view import MAP_INK, Shapes, Viewport, map_chart, outlines, vertices
 from riskhouse.presentation.charts.palette import BLUE, GREY, ORANGE, SKY, VERMILION, bottom_legend
 from riskhouse.presentation.language import tr
 from riskhouse.presentation.wording.numbers import one_in
 
-_MOST_LABELS = 25
-_MOST_DOTS = 5000
+_MAX_LABELS = 25
+_MAX_MARKERS = 5000
 _LEVEL_COLOURS = {
     1e-4: "#a50f15",
     5e-5: "#e34a33",
@@ -26,7 +26,7 @@ _LEVEL_COLOURS = {
 
 
 def contour_map(
-    view: View,
+    view: Viewport,
     levels: Sequence[float],
     contours: Shapes,
     route: Shapes,
@@ -34,7 +34,7 @@ def contour_map(
     people: pl.DataFrame,
     receptors: pl.DataFrame,
 ) -> alt.LayerChart:
-    """The shapes are as the view has them `drawn`, and `levels` go with `contours`.
+    """A map of risk contours, route, people and receptors. Shapes are clipped, and `levels` go with `contours`.
 
     `people` has x, y and people; `receptors` also receptor and risk_per_year.
     """
@@ -66,20 +66,20 @@ def contour_map(
         layers.append(line.encode(x, y, order="order:Q", detail="piece:N"))
     layers += [layer.encode(x, y) for layer in _receptors(view, receptors)]
     # Axes and legends take about 200 px of the height.
-    return map_sheet(view, layers, int(np.clip(200 + 1000 * view.half_height_m / view.half_width_m, 380, 600)))
+    return map_chart(view, layers, int(np.clip(200 + 1000 * view.half_height_m / view.half_width_m, 380, 600)))
 
 
-def banded_route(view: View, route: Shapes, ratios: pl.Series) -> pl.DataFrame:
+def banded_route(view: Viewport, route: Shapes, ratios: pl.Series) -> pl.DataFrame:
     """The vertices of kilometres with these ratios to the limit, simplified, in bands from 0 (unknown) to 3 (over)."""
     bands = np.select([ratios.to_numpy() > 1, ratios.to_numpy() > 0.1, ratios.to_numpy() >= 0], [3, 2, 1], 0)
     merged = (shapely.line_merge(shapely.multilinestrings(route[bands == band])) for band in range(4))
     # Parallel pipes may cross on this map. Keeping them apart would keep most of their vertices.
-    drawn = (shapely.simplify([lines], view.pixel / 2, preserve_topology=False) for lines in merged)
+    drawn = (shapely.simplify([lines], view.pixel_size / 2, preserve_topology=False) for lines in merged)
     return pl.concat(_as_one_path(lines).with_columns(band=at) for at, lines in enumerate(drawn))
 
 
-def route_map(view: View, bands: pl.DataFrame, place: tuple[float, float]) -> alt.LayerChart:
-    """From a `banded_route`. A ring marks `place`."""
+def route_map(view: Viewport, bands: pl.DataFrame, place: tuple[float, float]) -> alt.LayerChart:
+    """A map of the whole route from `banded_route`, with a ring at `place`."""
     x, y = view.axes()
     names = [tr("unknown"), tr("under a tenth of the limit"), tr("over a tenth of the limit"), tr("over the limit")]
     colours = alt.Scale(domain=names[::-1], range=[VERMILION, ORANGE, SKY, GREY])
@@ -93,27 +93,27 @@ def route_map(view: View, bands: pl.DataFrame, place: tuple[float, float]) -> al
         for (band,), rows in bands.group_by("band", maintain_order=True)
     ]
     ring = alt.Chart(pl.DataFrame([place], ["x", "y"], orient="row")).mark_point(size=400, color=MAP_INK, opacity=1)
-    return map_sheet(view, [*layers, ring.encode(x, y)], 420)
+    return map_chart(view, [*layers, ring.encode(x, y)], 420)
 
 
 def _as_one_path(lines: Shapes) -> pl.DataFrame:
-    """A row of nulls lifts the pen between two lines. Hundreds of paths would draw much more slowly."""
+    """The vertices of many lines as one path broken by nulls, which draws much faster than hundreds of paths."""
     points = vertices(lines)
     gaps = points.select(pl.col("piece").unique())
     path = pl.concat([points.drop("order"), gaps], how="diagonal").sort("piece", maintain_order=True)
     return path.select("x", "y").with_row_index("order")
 
 
-def _people(view: View, people: pl.DataFrame) -> alt.Chart:
+def _people(view: Viewport, people: pl.DataFrame) -> alt.Chart:
     square_m = view.half_width_m / 100
-    while people.height > _MOST_DOTS:
+    while people.height > _MAX_MARKERS:
         side_x, side_y = square_m / view.metres_per_unit
         people = people.group_by(column=pl.col("x") // side_x, row=pl.col("y") // side_y).agg(
             pl.col("x", "y").mean(), pl.col("people").sum()
         )
         square_m *= 1.5
     largest = min(160, max(25, 60_000 / people.height))
-    dots: alt.Chart = (
+    markers: alt.Chart = (
         alt.Chart(people.select("x", "y", "people"))
         .mark_circle(color=BLUE, opacity=0.55, clip=True)
         .encode(
@@ -123,13 +123,13 @@ def _people(view: View, people: pl.DataFrame) -> alt.Chart:
             tooltip=[alt.Tooltip("people:Q", title=tr("People"), format=",.3~r")],
         )
     )
-    return dots
+    return markers
 
 
-def _receptors(view: View, receptors: pl.DataFrame) -> list[alt.Chart]:
+def _receptors(view: Viewport, receptors: pl.DataFrame) -> list[alt.Chart]:
     west, south, east, north = view.bounds
     shown = receptors.filter(pl.col("x").is_between(west, east), pl.col("y").is_between(south, north))
-    places = alt.Chart(shown.select("x", "y", "receptor", "people", "risk_per_year").head(_MOST_DOTS)).encode(
+    places = alt.Chart(shown.select("x", "y", "receptor", "people", "risk_per_year").head(_MAX_MARKERS)).encode(
         tooltip=[
             alt.Tooltip("receptor:N", title=tr("Receptor")),
             alt.Tooltip("people:Q", title=tr("People")),
@@ -140,7 +140,7 @@ def _receptors(view: View, receptors: pl.DataFrame) -> list[alt.Chart]:
     names = [
         places.mark_text(**label, **style).encode(text="receptor:N")  # type: ignore[arg-type]
         for style in ({"stroke": "white", "strokeWidth": 3, "strokeJoin": "round"}, {"color": MAP_INK})
-        if shown.height <= _MOST_LABELS
+        if shown.height <= _MAX_LABELS
     ]
     return (
         [places.mark_point(fill=MAP_INK, stroke="white", size=80, opacity=1, clip=True), *names] if shown.height else []

@@ -20,9 +20,9 @@ from riskhouse.presentation.sections.curves import (
     show_verdict_table,
     show_verdicts,
 )
-from riskhouse.presentation.what_if_inputs import Lever, Parameters, plain_lever
+from riskhouse.presentation.what_if_inputs import Parameters, WhatIfInput, key_input
 from riskhouse.presentation.widgets import caption, columns, download, heading, notice, table, tile, tiles
-from riskhouse.presentation.wording.numbers import ratio_figure, share, span, yearly
+from riskhouse.presentation.wording.numbers import range_text, ratio_figure, share, yearly
 from riskhouse.text import figure
 from riskhouse.warehouse.reading import Reader
 
@@ -68,7 +68,7 @@ def _key_figures(reader: Reader, study: str) -> None:
 
 
 def _most_exposed_tile(reader: Reader, study: str) -> Tile | None:
-    """The population may live nearer than any receptor. Of it only the highest contour is known."""
+    """A tile of the highest individual risk: a receptor's, or the highest populated contour's if that is higher."""
     receptors = reader.rows("FROM individual_risk WHERE study = ? ORDER BY risk_per_year DESC LIMIT 1", study)
     level = reader.frame(_HIGHEST_WITH_PEOPLE, study).item()
     if level and level > max((row["risk_per_year"] for row in receptors), default=0):
@@ -103,7 +103,7 @@ def _societal_risk(reader: Reader, study: str) -> None:
         with worst:
             _worst_kilometre(reader, study, kilometres, per_km)
     show_verdict_table(verdicts)
-    remarks = (
+    notes = (
         tr(
             "{criterion} is stated per kilometre. Its worst one would be {verdict}, at {ratio} times the limit.",
             criterion=row["criterion"],
@@ -114,7 +114,7 @@ def _societal_risk(reader: Reader, study: str) -> None:
         else tr("{criterion} is stated per kilometre. No accident is large enough for its line.", **row)
         for row in reader.rows("FROM criterion_comparisons WHERE study = ? AND subject = 'worst_km'", study)
     )
-    show_comparison(reader, study, "route", *remarks)
+    show_comparison(reader, study, "route", *notes)
 
 
 def _whole_route(reader: Reader, study: str, verdicts: pl.DataFrame) -> None:
@@ -142,7 +142,7 @@ def _causes(reader: Reader, study: str) -> None:
         (
             {
                 tr("Cause"): tr((row["cause"] or "not given").replace("_", " ")),
-                tr("Factor"): "× " + span(f"{row['lowest_factor']:.3g}", f"{row['highest_factor']:.3g}"),
+                tr("Factor"): "× " + range_text(f"{row['lowest_factor']:.3g}", f"{row['highest_factor']:.3g}"),
                 tr("Failures a year"): figure(row["failures_per_year"]),
                 tr("Expected deaths a year"): None if deaths is None else figure(deaths),
                 tr("Share of the deaths"): share(deaths / all_deaths) if deaths else None,
@@ -154,24 +154,26 @@ def _causes(reader: Reader, study: str) -> None:
     )
 
 
-def _levers(study: Parameters) -> Iterator[Lever]:
+def _what_if_inputs(study: Parameters) -> Iterator[WhatIfInput]:
     for units, label, label_for_all in (
         (_PRESSURES, tr("Pressure ({unit})"), tr("One pressure for every segment ({unit})")),
         (_DIAMETERS, tr("Diameter ({unit})"), tr("One diameter for every segment ({unit})")),
     ):
-        yield from _size(study, units, label, label_for_all)
+        yield from _pipe_size_inputs(study, units, label, label_for_all)
     key = "frequency_factor"
-    yield plain_lever(key, tr("Factor on all failure frequencies"), study.number(key) if key in study.values else 1.0)
+    yield key_input(key, tr("Factor on all failure frequencies"), study.number(key) if key in study.values else 1.0)
 
 
-def _size(study: Parameters, units: Mapping[str, str], label: str, label_for_all: str) -> Iterator[Lever]:
-    """In the study's own unit. A column of the route's file would win over the study's value, so it goes."""
+def _pipe_size_inputs(
+    study: Parameters, units: Mapping[str, str], label: str, label_for_all: str
+) -> Iterator[WhatIfInput]:
+    """Inputs for pressure or diameter in the study's own unit. They drop a route column, which would override them."""
     if key := next((key for key in units if f"route.{key}_column" in study.values), None):
         dropped = dict.fromkeys([f"route.{key}_column", *(other for other in units if other != key)])
-        remark = tr("The new value replaces those in the route's file, the lower ones too.")
-        yield replace(plain_lever(key, label_for_all.format(unit=tr(units[key])), None, dropped), remark=remark)
+        note = tr("The new value replaces those in the route's file, the lower ones too.")
+        yield replace(key_input(key, label_for_all.format(unit=tr(units[key])), None, dropped), note=note)
     else:
-        yield from study.levers({key: label.format(unit=tr(unit)) for key, unit in units.items()})
+        yield from study.what_if_inputs({key: label.format(unit=tr(unit)) for key, unit in units.items()})
 
 
 def _map_files(reader: Reader, study: str, map_file: MapFile) -> None:
@@ -191,6 +193,6 @@ PAGE = KindPage(
     verdict=_verdict,
     key_figures=_key_figures,
     results=_results,
-    levers=_levers,
+    what_if_inputs=_what_if_inputs,
     files=_map_files,
 )

@@ -7,11 +7,11 @@ import polars as pl
 
 from riskhouse.presentation.language import tr
 from riskhouse.presentation.widgets import badge, caption, heading, table
-from riskhouse.presentation.wording.numbers import one_in, ratio_figure, span
+from riskhouse.presentation.wording.numbers import one_in, range_text, ratio_figure
 from riskhouse.text import figure
 from riskhouse.warehouse.reading import Reader
 
-_MOST_KILOMETRES = 12
+_MAX_KILOMETRES = 12
 _KILOMETRES = """
     SELECT * EXCLUDE geojson FROM pipeline_kilometres WHERE study = ?
     ORDER BY ratio DESC NULLS LAST, expected_fatalities_per_year DESC, rowid
@@ -19,7 +19,7 @@ _KILOMETRES = """
 
 
 def chainage(kilometre: Mapping[str, Any]) -> str:
-    return span(f"{kilometre['start_km']:,.0f}", f"{round(kilometre['end_km'], 2):,g}")
+    return range_text(f"{kilometre['start_km']:,.0f}", f"{round(kilometre['end_km'], 2):,g}")
 
 
 def head_count(people: float) -> str:
@@ -28,7 +28,7 @@ def head_count(people: float) -> str:
 
 def show_kilometres(reader: Reader, study: str) -> None:
     kilometres = reader.frame(_KILOMETRES, study)
-    rows = kilometres.filter(pl.col("expected_fatalities_per_year") > 0).head(_MOST_KILOMETRES)
+    rows = kilometres.filter(pl.col("expected_fatalities_per_year") > 0).head(_MAX_KILOMETRES)
     if rows.is_empty() or kilometres.height < 2:
         return
     heading(tr("The worst kilometres"))
@@ -72,7 +72,7 @@ def show_kilometres(reader: Reader, study: str) -> None:
     )
 
 
-def show_people_inside(reader: Reader, study: str) -> None:
+def show_exposed_people(reader: Reader, study: str) -> None:
     rows = reader.frame("FROM exposed_people WHERE study = ? AND area_m2 > 0 ORDER BY risk_per_year DESC", study)
     counts = {tr("People"): "people"}
     if (rows["day_people"] != rows["night_people"]).any():
@@ -91,7 +91,7 @@ def show_people_inside(reader: Reader, study: str) -> None:
 
 
 def show_receptors(receptors: pl.DataFrame, on_earth: bool) -> None:
-    """From rows of `individual_risk`, the most exposed first."""
+    """Show a table of receptors, from rows of `individual_risk` with the most exposed first."""
     axes = {tr("Latitude (°)"): "latitude", tr("Longitude (°)"): "longitude"}
     axes = axes if on_earth else {"x (m)": "x_m", "y (m)": "y_m"}
     table(

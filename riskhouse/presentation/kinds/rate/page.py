@@ -8,11 +8,11 @@ from riskhouse.presentation.kind import KindPage
 from riskhouse.presentation.kinds.rate.charts import group_chart, year_chart
 from riskhouse.presentation.language import tr
 from riskhouse.presentation.widgets import caption, chart, heading, notice, table, tile, tiles
-from riskhouse.presentation.wording.numbers import rate_scale, span, unit_name
+from riskhouse.presentation.wording.numbers import range_text, rate_scale, unit_name
 from riskhouse.text import figure
 from riskhouse.warehouse.reading import Reader
 
-_MOST_DRAWN = 30
+_MAX_DRAWN = 30
 _SIGNIFICANT = 0.05
 
 
@@ -29,7 +29,7 @@ class _Total(NamedTuple):
         return tr("{counted} {per_unit}", counted=tr(self.row["counted"]).capitalize(), per_unit=self.per_unit)
 
     def interval(self, row: dict[str, Any]) -> str:
-        return span(self.scaled(row["rate_low"]), self.scaled(row["rate_high"]))
+        return range_text(self.scaled(row["rate_low"]), self.scaled(row["rate_high"]))
 
 
 def _verdict(reader: Reader, study: str) -> None:
@@ -49,12 +49,12 @@ def _key_figures(reader: Reader, study: str) -> None:
     row, trend = total.row, None
     if row["trend_per_year"] is not None:
         p = row["trend_p_value"]
-        doubt = (
+        significance = (
             tr("unlikely to be chance (p = {p:.2g})", p=p)
             if p < _SIGNIFICANT
             else tr("may be chance (p = {p:.2g})", p=p)
         )
-        trend = tile(tr("Trend a year"), f"{row['trend_per_year']:+.1%}", doubt)
+        trend = tile(tr("Trend a year"), f"{row['trend_per_year']:+.1%}", significance)
     tiles(
         tile(tr(row["counted"]).capitalize(), f"{row['events']:,}", row["years"] or ""),
         tile(tr("Exposure"), figure(row["exposure"], 4), unit_name(row["exposure_unit"])),
@@ -74,9 +74,9 @@ def _results(reader: Reader, study: str) -> None:
         elif dimension != "all" or rates.height == 1:
             heading(tr("In all") if dimension == "all" else tr("By {dimension}", dimension=dimension))
             group = group.sort("events", "label", descending=[True, False])
-            chart(group_chart, group.head(_MOST_DRAWN), total.factor, total.title)
-            cut = tr("The {count} largest groups are drawn.", count=_MOST_DRAWN)
-            caption(intervals, cut if group.height > _MOST_DRAWN else "")
+            chart(group_chart, group.head(_MAX_DRAWN), total.factor, total.title)
+            cut = tr("The {count} largest groups are drawn.", count=_MAX_DRAWN)
+            caption(intervals, cut if group.height > _MAX_DRAWN else "")
         else:
             continue
         _rate_table(group, total)

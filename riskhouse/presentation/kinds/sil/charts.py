@@ -28,8 +28,8 @@ def method_name(method: str) -> str:
     return tr("quantitative") if method == "quantitative" else tr("semi-quantitative")
 
 
-def band_chart(allocations: pl.DataFrame, basis: str) -> alt.LayerChart:
-    """One basis of a study's `sil_allocations`, on an axis that holds both."""
+def sil_band_chart(allocations: pl.DataFrame, basis: str) -> alt.LayerChart:
+    """The THRs of one basis of `sil_allocations` on the SIL bands, with an axis wide enough for both bases."""
     ticks = decades(min(1e-11, *(allocations["thr_per_hour"] / 1.5)), max(1e-4, *(allocations["thr_per_hour"] * 1.5)))
     methods = {method: method_name(method) for method in ("quantitative", "semi_quantitative")}
     rows = allocations.filter(basis=basis).select("safety_function", "thr_per_hour", pl.col("method").replace(methods))

@@ -7,7 +7,7 @@ from riskhouse.presentation.blocks import Badge
 from riskhouse.presentation.language import tr
 from riskhouse.presentation.navigation import study_link
 from riskhouse.presentation.widgets import badge, caption, heading, table
-from riskhouse.presentation.wording.numbers import evidence_text, span, thr_figure
+from riskhouse.presentation.wording.numbers import evidence_text, range_text, thr_figure
 from riskhouse.text import figure
 from riskhouse.warehouse.reading import Reader
 
@@ -59,7 +59,7 @@ def show_field_records(reader: Reader, study: str) -> None:
 def _observed(record: Mapping[str, Any]) -> str:
     if record["hours"] is None:
         return figure(record["observed_rate_per_hour"])
-    return span(figure(record["rate_low_per_hour"], 2), figure(record["rate_high_per_hour"], 2))
+    return range_text(figure(record["rate_low_per_hour"], 2), figure(record["rate_high_per_hour"], 2))
 
 
 def show_hazards(reader: Reader, study: str) -> None:

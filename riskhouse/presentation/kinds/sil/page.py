@@ -7,16 +7,16 @@ import polars as pl
 
 from riskhouse.presentation.blocks import Cell
 from riskhouse.presentation.kind import KindPage
-from riskhouse.presentation.kinds.sil.charts import band_chart, level_name, method_name
+from riskhouse.presentation.kinds.sil.charts import level_name, method_name, sil_band_chart
 from riskhouse.presentation.kinds.sil.evidence import basis_name, show_field_records, show_hazards
 from riskhouse.presentation.language import tr
-from riskhouse.presentation.what_if_inputs import Lever, Parameters
+from riskhouse.presentation.what_if_inputs import Parameters, WhatIfInput
 from riskhouse.presentation.widgets import badge, caption, chart, heading, notice, table, tile, tiles
 from riskhouse.presentation.wording.numbers import how_often, thr_figure, yearly
 from riskhouse.text import figure
 from riskhouse.warehouse.reading import Reader
 
-_MOST_SENTENCES = 5
+_MAX_SENTENCES = 5
 _HOURS_A_YEAR = 8760
 _REQUIREMENTS = """
     SELECT level.*, finding FROM sil_allocations level LEFT JOIN sil_field_records USING (study, safety_function, basis)
@@ -27,7 +27,7 @@ _REQUIREMENTS = """
 
 def _verdict(reader: Reader, study: str) -> None:
     rows = reader.rows(_REQUIREMENTS, study)
-    for row in rows[:_MOST_SENTENCES]:
+    for row in rows[:_MAX_SENTENCES]:
         if row["beyond_sil4"]:
             lead = tr("{safety_function}: more than SIL 4 is needed, which no single function can give.", **row)
         else:
@@ -41,8 +41,8 @@ def _verdict(reader: Reader, study: str) -> None:
         if contradicted := row["finding"] == "contradicts":
             text += " " + tr("Its field record shows that it fails more often.")
         notice("intolerable" if row["beyond_sil4"] or contradicted else "info", text, lead)
-    if len(rows) > _MOST_SENTENCES:
-        caption(tr("These are {shown} of {all:,}.", shown=_MOST_SENTENCES, all=len(rows)))
+    if len(rows) > _MAX_SENTENCES:
+        caption(tr("These are {shown} of {all:,}.", shown=_MAX_SENTENCES, all=len(rows)))
 
 
 def _key_figures(reader: Reader, study: str) -> None:
@@ -64,7 +64,7 @@ def _results(reader: Reader, study: str) -> None:
     allocations = reader.frame("SELECT * FROM sil_allocations WHERE study = ? ORDER BY rowid", study)
     governing = allocations.filter("governing")
     heading(tr("Required levels"))
-    chart(band_chart, allocations, governing["basis"][0])
+    chart(sil_band_chart, allocations, governing["basis"][0])
     _requirements(governing)
     _subsystems(reader, study)
     show_field_records(reader, study)
@@ -130,7 +130,7 @@ def _bases(allocations: pl.DataFrame, governing_basis: str) -> None:
     )
     other = "per_hour" if governing_basis == "per_year" else "per_year"
     heading(tr("If it were judged {basis}", basis=basis_name(other)), 2)
-    chart(band_chart, allocations, other)
+    chart(sil_band_chart, allocations, other)
     table(
         (
             {
@@ -147,9 +147,9 @@ def _bases(allocations: pl.DataFrame, governing_basis: str) -> None:
     )
 
 
-def _levers(study: Parameters) -> Iterator[Lever]:
+def _what_if_inputs(study: Parameters) -> Iterator[WhatIfInput]:
     path = study.one_of(tr("Function to change"), study.items("function"), "if_function")
-    return study.levers(
+    return study.what_if_inputs(
         {
             f"{path}.uses_per_year": tr("Uses a year, N"),
             f"{path}.hazard_duration_h": tr("Duration, D (h)"),
@@ -168,5 +168,5 @@ PAGE = KindPage(
     verdict=_verdict,
     key_figures=_key_figures,
     results=_results,
-    levers=_levers,
+    what_if_inputs=_what_if_inputs,
 )

@@ -1,4 +1,4 @@
-"""A tunnel's tolls against spacing, and one accident's smoke, tracks and doses."""
+"""A tunnel's fatalities against spacing, and one accident's smoke, tracks and doses."""
 
 from typing import NamedTuple
 
@@ -35,7 +35,7 @@ SHADINGS = {
 
 
 def spacing_colours(names: list[str]) -> dict[str, str]:
-    """From pale to dark."""
+    """A colour for each spacing, from pale to dark."""
     shares = [at / (len(names) - 1) for at in range(len(names))] if len(names) > 1 else [0.7]
     return {
         name: "#" + "".join(f"{round(a + (b - a) * share):02x}" for a, b in zip(_PALEST, _DARKEST, strict=True))
@@ -43,15 +43,15 @@ def spacing_colours(names: list[str]) -> dict[str, str]:
     }
 
 
-def toll_chart(results: pl.DataFrame, reference: str | None) -> alt.Chart:
-    """From one cross-section's rows of `tunnel_results`, and the name of the assessment that they are compared with."""
+def fatalities_chart(results: pl.DataFrame, reference: str | None) -> alt.Chart:
+    """The worst accident's fatalities against spacing, from one cross-section's `tunnel_results`, with a reference."""
     columns = {tr("This study"): "max_fatalities", **({reference: "reference_max_fatalities"} if reference else {})}
-    tolls = pl.concat(
+    fatalities = pl.concat(
         results.select("spacing_m", deaths=column, series=pl.lit(name)) for name, column in columns.items()
     )
     scale = alt.Scale(domain=list(columns), range=[BLUE, GREY])
     lines: alt.Chart = (
-        alt.Chart(tolls.drop_nulls(), height=430)
+        alt.Chart(fatalities.drop_nulls(), height=430)
         .mark_line(point=alt.OverlayMarkDef(size=70), strokeWidth=2)
         .encode(
             alt.X(
@@ -72,7 +72,7 @@ def toll_chart(results: pl.DataFrame, reference: str | None) -> alt.Chart:
 
 
 def escape_chart(smoke: pl.DataFrame, tracks: pl.DataFrame, people: pl.DataFrame, quantity: str) -> alt.LayerChart:
-    """From one accident's `tunnel_smoke`, `tunnel_tracks` and `tunnel_doses`. `quantity` is one of SHADINGS."""
+    """One accident's escape tracks over its smoke, by place and time. `quantity` is one of SHADINGS."""
     cells = _cells(smoke, quantity)
     x_scale = alt.Scale(domain=[min(cells["x_m"]), max(cells["to_m"])], nice=False)
     x = alt.X(
@@ -86,7 +86,7 @@ def escape_chart(smoke: pl.DataFrame, tracks: pl.DataFrame, people: pl.DataFrame
         range=["#f7f7f7", "#4a4a4a"], interpolate="rgb", reverse=reverse, zero=quantity != "temperature_c"
     )
     shade = alt.Fill("value:Q", title=title, scale=shades)
-    ways = tracks.join(people.select("person", "dose"), on="person").select("person", "time_s", "x_m", "dose")
+    dosed_tracks = tracks.join(people.select("person", "dose"), on="person").select("person", "time_s", "x_m", "dose")
     doors, fire = alt.Chart(people.select(x_m=pl.col("door_m").unique())), alt.Chart(pl.DataFrame({"x_m": [0.0]}))
     weight = alt.StrokeWidth(
         "band:O", scale=alt.Scale(domain=_bands(), range=[1.2, 2, 3]), legend=bottom_legend("stroke")
@@ -101,7 +101,7 @@ def escape_chart(smoke: pl.DataFrame, tracks: pl.DataFrame, people: pl.DataFrame
         doors.mark_text(text=tr("passage"), y=-6, baseline="bottom", fontSize=12, color=INK).encode(x),
         fire.mark_rule(color=PURPLE, strokeWidth=1.5).encode(x),
         fire.mark_text(text=tr("fire"), y=-20, baseline="bottom", fontSize=12, color=INK).encode(x),
-        alt.Chart(_banded(ways))
+        alt.Chart(_banded(dosed_tracks))
         .mark_line()
         .encode(x, y, _band_colour("stroke"), weight, detail="person:N", order="time_s:Q", tooltip=_dose_tooltip()),
     ]
@@ -109,7 +109,7 @@ def escape_chart(smoke: pl.DataFrame, tracks: pl.DataFrame, people: pl.DataFrame
 
 
 def dose_chart(people: pl.DataFrame) -> alt.LayerChart:
-    """From one accident's `tunnel_doses`."""
+    """Each person's dose against their place on the train, from one accident's `tunnel_doses`."""
     y = alt.Y("dose:Q", title=tr("Dose on getting out (FED)"))
     layers = [
         alt.Chart(pl.DataFrame({"dose": [0.1, 0.2, 0.3]})).mark_rule(strokeDash=[4, 3], color=GREY).encode(y),
@@ -126,7 +126,7 @@ def dose_chart(people: pl.DataFrame) -> alt.LayerChart:
 
 
 def _cells(smoke: pl.DataFrame, quantity: str) -> pl.DataFrame:
-    """Neighbours that read the same are drawn as one, which halves the marks."""
+    """The smoke grid as rectangles. Equal neighbours are merged, which halves the marks."""
     half_m, half_s = (pl.col(axis).unique().sort().diff().max() / 2 for axis in ("x_m", "time_s"))
     cells = smoke.sort("time_s", "x_m").select(
         value=pl.col(quantity).cast(pl.Float64).round_sig_figs(3),

@@ -1,4 +1,4 @@
-"""The accidents at one spacing of a tunnel: the tolls by outcome, and the worst one in detail."""
+"""The accidents at one spacing of a tunnel: the fatalities by outcome, and the worst one in detail."""
 
 import polars as pl
 
@@ -50,7 +50,7 @@ def show_outcomes(reader: Reader, study: str, section: str, spacing_m: float) ->
 
 
 def show_worst_escape(reader: Reader, study: str, section: str, spacing_m: float) -> None:
-    """Shows nothing where every toll was computed elsewhere."""
+    """Show the worst accident's evacuation; nothing if all fatalities were computed elsewhere."""
     option = (study, section, spacing_m)
     detailed = reader.rows(f"SELECT * FROM tunnel_accidents {_OF_OPTION} AND detailed", *option)
     if not detailed:
@@ -75,7 +75,7 @@ def show_worst_escape(reader: Reader, study: str, section: str, spacing_m: float
     )
     known = [name for name in SHADINGS if smoke[name].count()] or ["dose_per_min"]
     shown = choose(
-        tr("Smoke at breathing height"), known, "smoke", name=lambda name: tr(SHADINGS[name].title), look="buttons"
+        tr("Smoke at breathing height"), known, "smoke", name=lambda name: tr(SHADINGS[name].title), style="buttons"
     )
     chart(escape_chart, smoke, tracks, people, shown)
     caption(

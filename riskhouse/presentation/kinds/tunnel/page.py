@@ -1,4 +1,4 @@
-"""A tunnel: the spacings that pass, the curves and tolls by spacing, and the worst escape."""
+"""A tunnel: the spacings that pass, the curves and fatalities by spacing, and the worst escape."""
 
 from collections.abc import Iterator, Mapping
 from typing import Any
@@ -9,11 +9,11 @@ from riskhouse.presentation.blocks import Cell
 from riskhouse.presentation.charts.fn import fn_family_chart
 from riskhouse.presentation.kind import KindPage
 from riskhouse.presentation.kinds.event_tree.tree import initiator_tile, show_importance, show_tree
-from riskhouse.presentation.kinds.tunnel.charts import spacing_colours, toll_chart
+from riskhouse.presentation.kinds.tunnel.charts import fatalities_chart, spacing_colours
 from riskhouse.presentation.kinds.tunnel.evacuation import show_outcomes, show_worst_escape
 from riskhouse.presentation.language import tr
 from riskhouse.presentation.sections.curves import governing_verdicts, show_comparison
-from riskhouse.presentation.what_if_inputs import Changes, Lever, Parameters, as_written
+from riskhouse.presentation.what_if_inputs import Changes, Parameters, WhatIfInput, as_written
 from riskhouse.presentation.widgets import (
     badge,
     caption,
@@ -32,7 +32,7 @@ from riskhouse.presentation.wording.verdicts import verdict_lead, verdict_senten
 from riskhouse.text import figure
 from riskhouse.warehouse.reading import Reader
 
-_MOST_TILES = 4
+_MAX_TILES = 4
 _OPTIONS = """
     SELECT option.*, ratio IS NOT NULL AS governing, coalesce(ratio, 0) AS ratio FROM tunnel_results option
     LEFT JOIN (SELECT subject, max(ratio) AS ratio FROM verdicts WHERE study = $1 AND governing GROUP BY subject)
@@ -56,16 +56,16 @@ def _verdict(reader: Reader, study: str) -> None:
         notice("info", tr("The study names no criterion, so no spacing passes or fails."), tr("No verdict."))
     for option in _worst_first(reader, study).iter_rows(named=True):
         worst, *others = verdicts.filter(subject=option["subject"]).to_dicts()
-        blanks = {"section": option["cross_section"], "spacing": metres(option["spacing_m"])}
+        fields = {"section": option["cross_section"], "spacing": metres(option["spacing_m"])}
         fails = worst["verdict"] == "intolerable"
         if option["chosen"] and fails:
-            lead = tr("{section}: the chosen spacing of {spacing} fails.", **blanks)
+            lead = tr("{section}: the chosen spacing of {spacing} fails.", **fields)
         elif option["chosen"]:
-            lead = tr("{section}: the chosen spacing of {spacing} passes.", **blanks)
+            lead = tr("{section}: the chosen spacing of {spacing} passes.", **fields)
         elif fails:
-            lead = tr("{section}: cross passages fail even at {spacing} apart.", **blanks)
+            lead = tr("{section}: cross passages fail even at {spacing} apart.", **fields)
         else:
-            lead = tr("{section}: cross passages may be up to {spacing} apart.", **blanks)
+            lead = tr("{section}: cross passages may be up to {spacing} apart.", **fields)
         reason = verdict_sentence({**worst, "subject": "all"})
         notice(worst["verdict"], " ".join([reason, *map(verdict_lead, others)]), lead)
 
@@ -79,20 +79,20 @@ def _key_figures(reader: Reader, study: str) -> None:
                 figure(row["expected_fatalities_per_year"]),
                 deaths_in_words(row["expected_fatalities_per_year"]),
             )
-            for row in _worst_first(reader, study).head(_MOST_TILES).iter_rows(named=True)
+            for row in _worst_first(reader, study).head(_MAX_TILES).iter_rows(named=True)
         ),
     )
 
 
 def _results(reader: Reader, study: str) -> None:
-    """A page shows one cross-section, and a report each, at the spacing that gives its verdict."""
+    """Show the results of one cross-section on a page, or of each in a report, at its governing spacing."""
     options, reference = _options(reader, study), dict(reader.frame(_REFERENCE, study).rows())
     sections = options["cross_section"].unique(maintain_order=True)
     leading = options.sort("chosen", "ratio", descending=True, maintain_order=True)["cross_section"][0]
     heading(tr("Risk by spacing"))
     sweeps = []
     for section in (
-        [choose(tr("Cross-section"), sections, "section", leading, look="buttons")] if on_page() else sections
+        [choose(tr("Cross-section"), sections, "section", leading, style="buttons")] if on_page() else sections
     ):
         sweep = options.filter(cross_section=section)
         if not on_page():
@@ -118,7 +118,7 @@ def _worst_first(reader: Reader, study: str) -> pl.DataFrame:
 
 
 def _one_spacing(reader: Reader, study: str, sweep: pl.DataFrame) -> str:
-    """Gives the subject that it shows."""
+    """Show the accidents at one spacing, and return its subject."""
     section, governing_m = sweep["cross_section"][0], sweep["spacing_m"][sweep["governing"].arg_max() or 0]
     heading(tr("The accidents in {section}", section=section))
     spacing_m = choose(tr("Spacing"), sweep["spacing_m"], "spacing", governing_m, metres)
@@ -128,7 +128,7 @@ def _one_spacing(reader: Reader, study: str, sweep: pl.DataFrame) -> str:
     return str(sweep.filter(spacing_m=spacing_m)["subject"][0])
 
 
-def _passing(row: Mapping[str, Any], column: str) -> str:
+def _passing_spacing_text(row: Mapping[str, Any], column: str) -> str:
     if row[column] is None:
         return tr("none, not even {spacing}", spacing=metres(row["narrowest_m"]))
     spacing = metres(row[column])
@@ -146,13 +146,13 @@ def _spacings(reader: Reader, study: str, reference: dict[str, str]) -> None:
         line: dict[str, Cell] = {
             tr("Cross-section"): row["cross_section"],
             tr("Criterion"): row["criterion"],
-            ours: badge("tolerable" if row["spacing_m"] else "intolerable", _passing(row, "spacing_m")),
+            ours: badge("tolerable" if row["spacing_m"] else "intolerable", _passing_spacing_text(row, "spacing_m")),
         }
         if reference:
             source, found_m = reference["source"], row["reference_spacing_m"]
             if (factor := float(reference["frequency_factor"])) != 1:
                 title = tr("With the frequency of {source} (× {factor})", source=source, factor=figure(factor))
-                line[title] = _passing(row, "spacing_at_reference_frequency_m")
+                line[title] = _passing_spacing_text(row, "spacing_at_reference_frequency_m")
             line[tr("Found by {source}", source=source)] = found_m and metres(found_m)
         lines.append(line)
     table(lines, list(lines[0]), spacings)
@@ -174,7 +174,7 @@ def _sweep(reader: Reader, study: str, options: pl.DataFrame, source: str | None
             criteria = reader.frame("SELECT * FROM study_criteria WHERE study = ?", study)
             chart(fn_family_chart, named, spacing_colours(list(names.values())), criteria)
     with right:
-        chart(toll_chart, options, source)
+        chart(fatalities_chart, options, source)
     ratios = {name: tr("Ratio to {criterion}", criterion=name) for name in verdicts["criterion"]}
     theirs = source and tr("Deaths in the worst accident, by {source}", source=source)
     table(
@@ -189,10 +189,10 @@ def _sweep(reader: Reader, study: str, options: pl.DataFrame, source: str | None
                 },
                 tr("Expected deaths a year"): figure(row["expected_fatalities_per_year"]),
                 tr("Deaths in the worst accident"): figure(row["max_fatalities"]),
-                **({theirs: None if toll is None else f"{toll:,g}"} if theirs else {}),
+                **({theirs: None if fatalities is None else f"{fatalities:,g}"} if theirs else {}),
             }
             for row in options.iter_rows(named=True)
-            for name, toll in [(names[row["subject"]], row["reference_max_fatalities"])]
+            for name, fatalities in [(names[row["subject"]], row["reference_max_fatalities"])]
         ),
         list(ratios.values()),
         options.drop("ratio").join(
@@ -213,13 +213,13 @@ def _differences(reference: dict[str, str]) -> None:
         )
 
 
-def _levers(study: Parameters) -> Iterator[Lever]:
+def _what_if_inputs(study: Parameters) -> Iterator[WhatIfInput]:
     for path, section in study.items("cross_section").items():
-        yield _spacing(study, path, section)
+        yield _spacing_input(study, path, section)
 
 
-def _spacing(study: Parameters, path: str, section: str) -> Lever:
-    """The new spacing joins the listed ones, and becomes the chosen one."""
+def _spacing_input(study: Parameters, path: str, section: str) -> WhatIfInput:
+    """The what-if input for a cross-section's spacing. A new value joins the listed ones and becomes the chosen one."""
     key = f"{path}.chosen_spacing_m"
     sql = "SELECT spacing_m FROM tunnel_results WHERE study = ? AND cross_section = ?"
     listed = set(study.reader.frame(sql, study.name, section)["spacing_m"])
@@ -228,9 +228,9 @@ def _spacing(study: Parameters, path: str, section: str) -> Lever:
         longer = {f"{path}.spacings_m": [as_written(one) for one in sorted({*listed, spacing_m})]}
         return {**({} if spacing_m in listed else longer), key: as_written(spacing_m)}
 
-    remark = tr("Once a spacing is chosen, only cross-sections with a chosen spacing get a verdict.")
-    return Lever(
-        key, tr("Chosen spacing for {section} (m)", section=section), study.number(key), changes, remark=remark
+    note = tr("Once a spacing is chosen, only cross-sections with a chosen spacing get a verdict.")
+    return WhatIfInput(
+        key, tr("Chosen spacing for {section} (m)", section=section), study.number(key), changes, note=note
     )
 
 
@@ -244,5 +244,5 @@ PAGE = KindPage(
     verdict=_verdict,
     key_figures=_key_figures,
     results=_results,
-    levers=_levers,
+    what_if_inputs=_what_if_inputs,
 )

@@ -6,17 +6,17 @@ from dataclasses import replace
 import polars as pl
 
 from riskhouse.history.diff import diff
-from riskhouse.presentation.cache import remembered
-from riskhouse.presentation.sections.basis import lineage
+from riskhouse.presentation.cache import cached
+from riskhouse.presentation.sections.inputs import lineage
 from riskhouse.presentation.wording.causes import cause_sentences
 from riskhouse.results import Diff
 from riskhouse.warehouse.as_of import rows_at
 from riskhouse.warehouse.reading import Reader
 
 
-def difference(reader: Reader, before: int | None, after: int | None, studies: Sequence[str] = ()) -> Diff:
-    """Without `studies`, or with all that there are, nothing is left out."""
-    whole = remembered(diff, reader, before, after)
+def diff_for_studies(reader: Reader, before: int | None, after: int | None, studies: Sequence[str] = ()) -> Diff:
+    """The diff of two runs, narrowed to these studies and their data. Without `studies` it is whole."""
+    whole = cached(diff, reader, before, after)
     if not studies or set(studies) >= set(reader.frame("SELECT study FROM studies")["study"]):
         return whole
     inputs = pl.concat(lineage(reader, study) for study in studies)
@@ -33,7 +33,7 @@ def difference(reader: Reader, before: int | None, after: int | None, studies: S
 
 
 def has_earlier_state(reader: Reader) -> bool:
-    """False while the run before the latest, if any, is only the empty warehouse that `init` published."""
+    """Whether there is a run to compare with, other than the empty warehouse that `init` published."""
     runs = reader.frame("SELECT run_id FROM runs ORDER BY run_id DESC LIMIT 2")["run_id"]
     return len(runs) > 1 and any(
         reader.rows(f"SELECT 1 FROM {rows_at(table, runs[1])} LIMIT 1") for table in ("studies", "files")

@@ -1,0 +1,61 @@
+"""What a reader must know beside a study's results: staleness, marginal verdicts and stored warnings."""
+
+from riskhouse.presentation.language import tr
+from riskhouse.presentation.sections.inputs import lineage
+from riskhouse.presentation.widgets import heading, notice
+from riskhouse.presentation.wording.sampled import probability_text
+from riskhouse.presentation.wording.verdicts import subject_name
+from riskhouse.results import Status
+from riskhouse.warehouse.reading import Reader
+
+_NOTABLE_PROBABILITY = 0.05
+_MARGINAL_VERDICTS = """
+    SELECT * FROM result_probabilities
+    JOIN (SELECT study, subject, criterion AS detail FROM verdicts WHERE verdict != 'intolerable' AND governing)
+    USING (study, subject, detail)
+    WHERE study = ? AND finding = 'intolerable' AND probability >= ? ORDER BY probability DESC, subject, detail LIMIT 3
+"""
+
+
+def show_staleness(reader: Reader, status: Status, study: str, state: str) -> None:
+    """Show why a study's results are stale or missing, before any number."""
+    inputs = {row["name"] for row in lineage(reader, study).to_dicts()} if status.concerns else set()
+    if state == "stale":
+        notice("error", tr("What follows is the last good result, not that of today's study and data."), tr("Stale."))
+    for concern in status.concerns:
+        if concern.file.rpartition(".")[0] == f"studies/{study}":
+            notice(concern.level, concern.text, f"{concern.file}:")
+        elif not concern.file.startswith("studies/") or concern.file in inputs:
+            notice("warning", concern.text, f"{concern.file}:")
+
+
+def show_warning_count(reader: Reader, study: str) -> None:
+    if warnings := _warnings(reader, study):
+        lead = tr("1 warning.") if len(warnings) == 1 else tr("{count} warnings.", count=len(warnings))
+        advice = tr("Read the section Warnings, further down, before you rely on these figures.")
+        notice("warning", advice, lead)
+
+
+def show_marginal_verdicts(reader: Reader, study: str) -> None:
+    """Warn of verdicts that pass at the point values but may well fail within their uncertainty."""
+    if not reader.has_table("result_probabilities"):
+        return
+    for row in reader.rows(_MARGINAL_VERDICTS, study, _NOTABLE_PROBABILITY):
+        text = tr(
+            "The inputs are uncertain: the chance of failing {criterion} is {chance} ({subject}).",
+            subject=subject_name(row["subject"]),
+            criterion=row["detail"],
+            chance=probability_text(row),
+        )
+        notice("warning", text, tr("A close call."))
+
+
+def show_warnings(reader: Reader, study: str) -> None:
+    if warnings := _warnings(reader, study):
+        heading(tr("Warnings"))
+    for warning in warnings:
+        notice("warning", warning)
+
+
+def _warnings(reader: Reader, study: str) -> list[str]:
+    return reader.frame("SELECT warning FROM study_warnings WHERE study = ? ORDER BY rowid", study)["warning"].to_list()
