@@ -12,7 +12,7 @@ from riskhouse.presentation.widgets import heading, table
 def show_glossary(names: Set[str | None]) -> None:
     kinds = [page_of(name) for name in KINDS if name in names]
     _methods([kind for kind in kinds if kind.method])
-    _terms({term for kind in kinds for term in kind.terms})
+    _terms(kinds)
 
 
 def _methods(kinds: Sequence[KindPage]) -> None:
@@ -29,8 +29,8 @@ def _methods(kinds: Sequence[KindPage]) -> None:
         table(rows, text_columns=list(rows[0]))
 
 
-def _terms(topics: Set[str]) -> None:
-    terms = []
+def _terms(kinds: Sequence[KindPage]) -> None:
+    topics, terms = {topic for kind in kinds for topic in kind.terms}, []
     if "curve" in topics:
         terms += [
             (tr("F/N curve"), tr("How often a year (F) an accident kills N or more people.")),
@@ -43,12 +43,8 @@ def _terms(topics: Set[str]) -> None:
         ]
     if "individual risk" in topics:
         terms.append((tr("Individual risk"), tr("One person's chance of being killed in a year.")))
-    if "sil" in topics:
-        terms += [
-            ("THR", tr("Tolerable hazard rate: how often an hour a safety function may fail dangerously.")),
-            ("SIL", tr("Safety integrity level, from 0 to 4. The lower the THR, the higher the level.")),
-        ]
     terms += [
+        *((tr(term), tr(meaning)) for kind in kinds for term, meaning in kind.own_terms.items()),
         ("1 × 10⁻⁶, 1e-6", tr("One in a million.")),
         (tr("Run"), tr("One refresh of the warehouse. All figures in this report are read from one run.")),
         (tr("stale"), tr("The last good result of a study whose file or data has changed since.")),

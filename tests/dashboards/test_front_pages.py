@@ -190,7 +190,7 @@ def test_the_words_that_are_looked_up_have_their_korean():
     texts = [
         *MENU.values(),
         *(page.title for page in PAGES.values()),
-        *(text for kind in map(page_of, KINDS) for text in (kind.noun, kind.main_limit)),
+        *(text for kind in map(page_of, KINDS) for text in (kind.noun, kind.main_limit, *kind.own_terms.values())),
         *STANDINGS,
         *(question.text for question in EXAMPLE_QUERIES.values()),
     ]

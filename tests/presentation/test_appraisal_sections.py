@@ -2,6 +2,7 @@ import pytest
 
 from riskhouse import Workspace
 from riskhouse.presentation.blocks import Caption, Chart, Notice, Table
+from riskhouse.presentation.kinds.pages import page_of
 from riskhouse.presentation.language import using_language
 from riskhouse.presentation.sections.measures import show_measures
 from riskhouse.presentation.sections.uncertainty import show_uncertainty
@@ -41,7 +42,8 @@ def warehouse(tmp_path_factory):
 
 def blocks_of(warehouse, study):
     with open_published(warehouse) as reader, recording() as blocks:
-        show_uncertainty(reader, study)
+        kind = reader.frame("SELECT kind FROM studies WHERE study = ?", study).item()
+        show_uncertainty(reader, study, page_of(kind))
         show_measures(reader, study)
     return blocks
 

@@ -17,10 +17,9 @@ from riskhouse.presentation.charts.palette import (
     frequency_axis,
     log_scale,
 )
-from riskhouse.presentation.kinds.sil.charts import sil_band_chart
 from riskhouse.presentation.language import tr
 
-_ROW_PX = 32
+BAND_ROW_PX = 32
 _LEVELS_PER_YEAR = [1e-6, 1e-5, 1e-4]
 LOWEST_RISK_PER_YEAR = 1e-10
 
@@ -62,16 +61,7 @@ def individual_risk_chart(bands: pl.DataFrame) -> alt.LayerChart:
     x = alt.X("p05:Q", title=tr("Individual risk a year"), scale=log_scale(ticks), axis=frequency_axis(ticks))
     levels = alt.Chart(pl.DataFrame({"p05": _LEVELS_PER_YEAR})).mark_rule(color=VERMILION, strokeDash=[5, 4]).encode(x)
     intervals = interval_layers(bands, x, "p05", LOWEST_RISK_PER_YEAR)
-    return alt.LayerChart(layer=[levels, *intervals], height=130 + _ROW_PX * bands.height)
-
-
-def thr_chart(bands: pl.DataFrame) -> alt.LayerChart:
-    """From the rows of `result_bands` for the THR, on the SIL bands."""
-    rates = pl.concat([bands[column] for column in ("p05", "p95", "point")])
-    extent = pl.DataFrame({"thr_per_hour": rates, "safety_function": "", "method": "", "basis": ""})
-    background = sil_band_chart(extent, "").layer[:2]
-    intervals = interval_layers(bands, background[0].encoding.x, "thr_per_hour")
-    return alt.LayerChart(layer=[*background, *intervals], height=150 + _ROW_PX * bands.height)
+    return alt.LayerChart(layer=[levels, *intervals], height=130 + BAND_ROW_PX * bands.height)
 
 
 def interval_layers(bands: pl.DataFrame, x: alt.X, field: str, floor: float = 0) -> list[Any]:
@@ -122,4 +112,4 @@ def tornado_chart(importance: pl.DataFrame, point: float, title: str) -> alt.Lay
         .encode(x, y, x2="point:Q", color=alt.Color("end:N", scale=scale, legend=bottom_legend()), tooltip=tooltip),
         alt.Chart(pl.DataFrame({"value": [point]})).mark_rule(color=INK).encode(x),
     ]
-    return alt.LayerChart(layer=layers, height=120 + _ROW_PX * importance.height)
+    return alt.LayerChart(layer=layers, height=120 + BAND_ROW_PX * importance.height)

@@ -6,15 +6,14 @@ from riskhouse.presentation.charts.bands import (
     LOWEST_RISK_PER_YEAR,
     fn_band_chart,
     individual_risk_chart,
-    thr_chart,
     tornado_chart,
 )
+from riskhouse.presentation.kind import KindPage
 from riskhouse.presentation.language import tr
 from riskhouse.presentation.sections.curves import governing_verdicts
 from riskhouse.presentation.sections.probabilities import (
+    show_criterion_probabilities,
     show_exceedance_probabilities,
-    show_probabilities,
-    show_sil_probabilities,
 )
 from riskhouse.presentation.widgets import caption, chart, choose, expander, heading, table
 from riskhouse.presentation.wording.sampled import Row, figure_cells, figure_name, result_name, value_text
@@ -22,12 +21,12 @@ from riskhouse.presentation.wording.verdicts import subject_name
 from riskhouse.text import figure
 from riskhouse.warehouse.reading import Reader
 
-_MAX_DRAWN = 15
+MAX_DRAWN = 15
 _FIGURE = ("quantity", "subject", "detail")
 _OF_SUBJECT = "SELECT * FROM {} WHERE study = ? AND subject = ?"
 
 
-def show_uncertainty(reader: Reader, study: str) -> None:
+def show_uncertainty(reader: Reader, study: str, kind: KindPage) -> None:
     """Show a study's probabilities, bands and sensitivities; nothing if it was not sampled."""
     if not reader.has_table("samplings") or not (rows := reader.rows("SELECT * FROM samplings WHERE study = ?", study)):
         return
@@ -36,16 +35,16 @@ def show_uncertainty(reader: Reader, study: str) -> None:
         for name in ("result_bands", "result_probabilities", "input_importance", "uncertain_inputs")
     )
     heading(tr("Uncertainty"))
-    show_probabilities(probabilities, bands)
+    likeliest = probabilities.sort("probability", descending=True, maintain_order=True)
+    show_criterion_probabilities(likeliest)
+    if kind.sampled_verdicts:
+        kind.sampled_verdicts(likeliest, bands)
     _show_sampling_scope(rows[0], inputs)
     _band_table(bands.filter(pl.col("governing") | (pl.col("quantity") == "spacing_m")))
     _show_curve(reader, study)
     _show_receptors(bands.filter(quantity="individual_risk_per_year"), probabilities)
-    if (rates := bands.filter(pl.col("p05") < pl.col("p95"), quantity="thr_per_hour")).height:
-        heading(tr("THR against the SIL bands"), 2)
-        chart(thr_chart, rates.sort("p05").head(_MAX_DRAWN))
-        caption(tr("Each bar runs from the 5th to the 95th percentile."))
-        show_sil_probabilities(probabilities)
+    if kind.sampled_results:
+        kind.sampled_results(probabilities, bands)
     _show_importance(importance, bands)
     with expander(tr("What was sampled, and what was not")):
         _input_table(inputs)
@@ -118,7 +117,7 @@ def _show_receptors(bands: pl.DataFrame, probabilities: pl.DataFrame) -> None:
     highest = bands.filter(pl.col("p95") > LOWEST_RISK_PER_YEAR).sort("p95", descending=True)
     if highest.height:
         heading(tr("Individual risk with its band"), 2)
-        chart(individual_risk_chart, highest.head(_MAX_DRAWN))
+        chart(individual_risk_chart, highest.head(MAX_DRAWN))
         caption(
             tr("Each bar runs from the 5th to the 95th percentile."),
             tr("The table gives the chance that the risk is above each dashed line."),
@@ -148,7 +147,7 @@ def _show_importance(importance: pl.DataFrame, bands: pl.DataFrame) -> None:
             high=value_text(first, "at_p95"),
         )
     )
-    chart(tornado_chart, inputs.head(_MAX_DRAWN), row["point"], result_name(row))
+    chart(tornado_chart, inputs.head(MAX_DRAWN), row["point"], result_name(row))
 
 
 def _input_table(inputs: pl.DataFrame) -> None:

@@ -22,10 +22,13 @@ def show_study(reader: Reader, status: Status, study: str, controls: Section | N
     show_staleness(reader, status, study, state)
     if state not in ("current", "stale"):
         return
-    show_study_summary(reader, study, page_of(kind))
+    page = page_of(kind)
+    show_study_summary(reader, study, page)
     if controls and state == "current":
         controls(reader, study)
-    for section in (page_of(kind).results, show_uncertainty, show_measures, show_history, show_warnings, show_inputs):
+    page.results(reader, study)
+    show_uncertainty(reader, study, page)
+    for section in (show_measures, show_history, show_warnings, show_inputs):
         section(reader, study)
 
 

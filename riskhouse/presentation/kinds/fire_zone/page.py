@@ -11,10 +11,12 @@ from riskhouse.presentation.kinds.fire_zone.charts import OUTCOME_TONES, peak_ch
 from riskhouse.presentation.kinds.fire_zone.design_fires import show_design_fires
 from riskhouse.presentation.language import tr
 from riskhouse.presentation.navigation import page_link
+from riskhouse.presentation.sections.probabilities import MAX_SENTENCES, probability_notice
 from riskhouse.presentation.what_if_inputs import Parameters, WhatIfInput, key_input
 from riskhouse.presentation.widgets import badge, caption, chart, columns, heading, notice, table, tile, tiles
 from riskhouse.presentation.wording.lists import list_names
 from riskhouse.presentation.wording.numbers import UNIT_NAMES, percent
+from riskhouse.presentation.wording.sampled import figure_name, probability_with_error
 from riskhouse.text import figure
 from riskhouse.warehouse.reading import Reader
 
@@ -69,6 +71,14 @@ def _results(reader: Reader, study: str) -> None:
     if damage["predicted"].count():
         _peaks(damage)
     show_design_fires(reader, study)
+
+
+def _sampled_verdicts(likeliest: pl.DataFrame, bands: pl.DataFrame) -> None:
+    damage = likeliest.filter(finding="unacceptable")
+    uncertain = damage.filter(pl.col("probability").is_between(0, 1, closed="none"))
+    for row in (uncertain if uncertain.height else damage.head(1)).head(MAX_SENTENCES).iter_rows(named=True):
+        fields = {"result": figure_name(row), "chance": probability_with_error(row)}
+        probability_notice(row, tr("{result}: the chance that it is unacceptable is {chance}.", **fields))
 
 
 def _damage(reader: Reader, study: str) -> pl.DataFrame:
@@ -191,5 +201,6 @@ PAGE = KindPage(
     verdict=_verdict,
     key_figures=_key_figures,
     results=_results,
+    sampled_verdicts=_sampled_verdicts,
     what_if_inputs=_what_if_inputs,
 )

@@ -3,6 +3,7 @@
 import altair as alt
 import polars as pl
 
+from riskhouse.presentation.charts.bands import BAND_ROW_PX, interval_layers
 from riskhouse.presentation.charts.palette import (
     BLUE,
     GREY,
@@ -71,3 +72,12 @@ def sil_band_chart(allocations: pl.DataFrame, basis: str) -> alt.LayerChart:
         ),
     ]
     return alt.LayerChart(layer=layers, height=150 + _ROW_PX * rows["safety_function"].n_unique())
+
+
+def thr_chart(bands: pl.DataFrame) -> alt.LayerChart:
+    """Each function's THR with its uncertainty band, from `result_bands`, on the SIL bands."""
+    rates = pl.concat([bands[column] for column in ("p05", "p95", "point")])
+    extent = pl.DataFrame({"thr_per_hour": rates, "safety_function": "", "method": "", "basis": ""})
+    background = sil_band_chart(extent, "").layer[:2]
+    intervals = interval_layers(bands, background[0].encoding.x, "thr_per_hour")
+    return alt.LayerChart(layer=[*background, *intervals], height=150 + BAND_ROW_PX * bands.height)

@@ -9,6 +9,7 @@ from riskhouse.presentation.blocks import Cell
 from riskhouse.presentation.kind import KindPage
 from riskhouse.presentation.kinds.sil.charts import level_name, method_name, sil_band_chart
 from riskhouse.presentation.kinds.sil.evidence import basis_name, show_field_records, show_hazards
+from riskhouse.presentation.kinds.sil.uncertainty import show_sil_probabilities, show_thr_bands
 from riskhouse.presentation.language import tr
 from riskhouse.presentation.what_if_inputs import Parameters, WhatIfInput
 from riskhouse.presentation.widgets import badge, caption, chart, heading, notice, table, tile, tiles
@@ -164,9 +165,15 @@ PAGE = KindPage(
     method="Song and Lee 2016, Allocation of Safety Integrity Level for Railway Platform Screen Door System "
     "considering Semi-Quantitative Risk Reduction Factor; CLC/TR 50451; EN 50129.",
     main_limit="A level is a requirement. It does not show that a design meets it.",
-    terms=("individual risk", "sil"),
+    terms=("individual risk",),
+    own_terms={
+        "THR": "Tolerable hazard rate: how often an hour a safety function may fail dangerously.",
+        "SIL": "Safety integrity level, from 0 to 4. The lower the THR, the higher the level.",
+    },
     verdict=_verdict,
     key_figures=_key_figures,
     results=_results,
+    sampled_verdicts=show_sil_probabilities,
+    sampled_results=show_thr_bands,
     what_if_inputs=_what_if_inputs,
 )
