@@ -17,7 +17,7 @@ def select_one(
     label: str, names: Mapping[str, str], key: str, default: str, style: ControlStyle, is_primary: bool
 ) -> str:
     """Draw a control and return the chosen key. Streamlit's own binding would put a translated name in the address."""
-    asked = query_param(key)
+    asked = st.query_params.get(key)
     chosen = asked if asked is not None and asked in names else default
     if is_primary and asked is None:
         st.query_params[key] = chosen
@@ -46,10 +46,6 @@ def select_many(label: str, names: Mapping[str, str], key: str, default: Sequenc
         **_widget_binding(key, names, chosen),
     )
     return chosen
-
-
-def query_param(key: str) -> str | None:
-    return st.query_params.get(key)
 
 
 def _widget_binding(

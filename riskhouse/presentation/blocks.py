@@ -73,7 +73,6 @@ class Tile:
     label: str
     value: str
     note: str = ""
-    tone: str = ""
 
 
 @dataclass(frozen=True)

@@ -65,7 +65,7 @@ def sign(tone: str) -> str:
 
 
 def _tile(tile: Tile) -> str:
-    value = f"<b>{sign(tile.tone) if tile.tone else ''}{escape(tile.value)}</b>"
+    value = f"<b>{escape(tile.value)}</b>"
     return f'<div class="rh-tile"><small>{escape(tile.label)}</small>{value}<small>{escape(tile.note)}</small></div>'
 
 

@@ -14,7 +14,6 @@ from riskhouse.presentation.blocks import (
     Caption,
     Cell,
     Heading,
-    Link,
     Notice,
     Table,
     Tile,
@@ -91,12 +90,8 @@ def tiles(*figures: Tile | None) -> None:
         current_surface().block(Tiles(listed))
 
 
-def tile(label: str, value: str, note: str = "", tone: str = "") -> Tile:
-    return Tile(label, value, note, tone)
-
-
-def link(text: str, address: str) -> Link:
-    return Link(text, address)
+def tile(label: str, value: str, note: str = "") -> Tile:
+    return Tile(label, value, note)
 
 
 def badge(tone: str, text: str) -> Badge:

@@ -6,9 +6,10 @@ from dataclasses import replace
 from functools import partial
 from urllib.parse import parse_qs, urlsplit
 
-from riskhouse.presentation.blocks import Block, Cell, Chart, Heading, Link, Notice, Table
+from riskhouse.presentation.blocks import Block, Cell, Chart, Heading, Link, Table
 from riskhouse.presentation.kinds.pages import page_of
 from riskhouse.presentation.language import tr
+from riskhouse.presentation.sections.warnings import stale_notice
 from riskhouse.presentation.summaries.changes import show_changes
 from riskhouse.presentation.summaries.overview import show_overview
 from riskhouse.presentation.summaries.study import show_study
@@ -38,7 +39,8 @@ def compose(reader: Reader, scope: Scope, progress: Progress) -> Report:
                 inputs_heading := Heading(tr("Inputs and assumptions"))
             ) in blocks:  # long, and for the few who check them
                 start = blocks.index(inputs_heading)
-                inputs += [Heading(chapter.title), *_stale_notice(scope, chapter.title), *blocks[start + 1 :]]
+                stale = [stale_notice()] if scope.state(chapter.title) == "stale" else []
+                inputs += [Heading(chapter.title), *stale, *blocks[start + 1 :]]
                 del blocks[start:]
             if blocks or chapter.anchor in anchors.values():
                 drafts.append((chapter, list(_report_blocks(blocks, chapter.title, anchors, draw))))
@@ -78,13 +80,6 @@ def _study(reader: Reader, scope: Scope, study: str) -> None:
     if scope.uses_synthetic_data(study):
         notice("warning", tr("These results describe no real asset."), tr("Synthetic data."))
     show_study(reader, scope.status, study)
-
-
-def _stale_notice(scope: Scope, study: str) -> Iterator[Notice]:
-    if scope.state(study) == "stale":
-        yield Notice(
-            "error", tr("What follows is the last good result, not that of today's study and data."), tr("Stale.")
-        )
 
 
 def _report_blocks(

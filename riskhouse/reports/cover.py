@@ -2,19 +2,20 @@
 
 from collections.abc import Iterator, Sequence
 from datetime import UTC, datetime
+from functools import partial
 
 from riskhouse._version import __version__
 from riskhouse.presentation.blocks import Badge, Notice
 from riskhouse.presentation.language import tr
-from riskhouse.presentation.wording.verdicts import STANDINGS
+from riskhouse.presentation.wording.lists import list_names
+from riskhouse.presentation.wording.verdicts import STANDINGS, STATE_TONES
 from riskhouse.reports.document import Chapter, Report
 from riskhouse.reports.scope import Scope
 from riskhouse.warehouse.reading import Reader
 
-_MAX_NAMED = 8
+_named = partial(list_names, limit=8)
 _MAX_MESSAGES = 3
 _MAX_MESSAGE_LENGTH = 240
-_STATE_TONES = {"stale": "error", "refused": "error", "waiting": "waiting"}
 
 
 def with_cover(reader: Reader, scope: Scope, chapters: Sequence[Chapter]) -> Report:
@@ -48,7 +49,7 @@ def badges(scope: Scope, study: str) -> list[Badge]:
     state, standing = scope.state(study), scope.standings.get(study)
     return [
         *([Badge(STANDINGS[standing], tr(standing))] if standing and state in ("current", "stale") else []),
-        *([Badge(_STATE_TONES[state], tr(state))] if state != "current" else []),
+        *([Badge(STATE_TONES[state], tr(state))] if state != "current" else []),
         *([Badge("warning", tr("data overdue"))] if scope.uses_overdue_data(study) else []),
         *([Badge("warning", tr("synthetic data"))] if scope.uses_synthetic_data(study) else []),
     ]
@@ -81,8 +82,3 @@ def _cover_warnings(scope: Scope) -> Iterator[Notice]:
         yield Notice(concern.level, text, f"{concern.file}:")
     if len(others) > _MAX_MESSAGES:
         yield Notice("warning", tr("The findings list {count} more such matters.", count=len(others) - _MAX_MESSAGES))
-
-
-def _named(studies: Sequence[str]) -> str:
-    names, more = ", ".join(studies[:_MAX_NAMED]), len(studies) - _MAX_NAMED
-    return tr("{names} and {count} more", names=names, count=more) if more > 0 else names

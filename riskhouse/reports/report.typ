@@ -51,7 +51,7 @@
   ..item.tiles.map(tile => breaking-words-over(14, stack(
     spacing: 6pt,
     text(size: 8pt, fill: grey, tile.label),
-    text(size: 12.5pt, weight: "bold", if tile.tone != "" { sign(tile.tone) } + tile.value),
+    text(size: 12.5pt, weight: "bold", tile.value),
     text(size: 8pt, fill: grey, tile.note),
   ))),
 ))

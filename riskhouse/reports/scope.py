@@ -86,18 +86,14 @@ def scope_of(reader: Reader, status: Status, asked: Sequence[str]) -> Scope:
     )
 
 
-def _frames(status: Status) -> dict[str, pl.DataFrame]:
-    return {name: frame for name, frame in vars(status).items() if isinstance(frame, pl.DataFrame)}
-
-
 def _narrowed(reader: Reader, status: Status, studies: Sequence[str], inputs: set[str]) -> Status:
     readers = "SELECT name FROM study_inputs WHERE input_type = 'reader' AND list_contains(?, study)"
     sources = set(reader.frame(readers, studies)["name"])
     kept = {"study": set(studies), "source": sources, "simulation": inputs}
     frames: dict[str, Any] = {}
     of_others, of_these = set(), set(inputs)
-    for name, frame in _frames(status).items():
-        if key := next((key for key in kept if key in frame.columns), None):
+    for name, frame in vars(status).items():
+        if isinstance(frame, pl.DataFrame) and (key := next((key for key in kept if key in frame.columns), None)):
             is_kept = pl.col(key).is_in(kept[key])
             frames[name] = frame.filter(is_kept)
             of_these |= _names(frames[name])

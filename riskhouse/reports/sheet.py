@@ -52,7 +52,7 @@ class Sheet:
                     self._paragraph(text, font_color=GREY)
                 case Tiles(tiles):
                     for tile in tiles:
-                        self.fact(tile.label, Badge(tile.tone, tile.value) if tile.tone else tile.value, tile.note)
+                        self.fact(tile.label, tile.value, tile.note)
                 case Table():
                     self._table(block)
                 case Figure():

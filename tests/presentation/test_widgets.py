@@ -7,10 +7,10 @@ import streamlit as st
 from hypothesis import given
 from hypothesis import strategies as some
 
-from riskhouse.presentation.blocks import Caption, Table
+from riskhouse.presentation.blocks import Caption, Link, Table
 from riskhouse.presentation.language import using_language
 from riskhouse.presentation.surface import recording
-from riskhouse.presentation.widgets import badge, choose, link, table
+from riskhouse.presentation.widgets import badge, choose, table
 from riskhouse.presentation.wording.key_results import result_value
 from riskhouse.presentation.wording.numbers import (
     fatalities_in_words,
@@ -38,7 +38,7 @@ def test_a_table_that_is_cut_short_says_so_and_keeps_all_its_data():
 
 
 def test_a_table_without_data_gives_its_texts():
-    rows = [{"a": link("to", "there"), "b": badge("error", "bad"), "c": None, "d": 3}]
+    rows = [{"a": Link("to", "there"), "b": badge("error", "bad"), "c": None, "d": 3}]
     assert Table(rows).frame().rows() == [("to", "bad", None, "3")]
 
 

@@ -5,7 +5,7 @@ from typing import Any
 
 import polars as pl
 
-from riskhouse.presentation.blocks import Cell, Tile
+from riskhouse.presentation.blocks import Tile
 from riskhouse.presentation.charts.fn import comparison_chart, fn_chart
 from riskhouse.presentation.language import tr
 from riskhouse.presentation.widgets import badge, caption, chart, expander, notice, table, tile
@@ -47,17 +47,6 @@ def show_curve(reader: Reader, study: str, subject: str, verdicts: pl.DataFrame)
         chart(fn_chart, curve, verdicts)
 
 
-def verdict_cells(verdict: Mapping[str, Any], suffix: str = "") -> dict[str, Cell]:
-    """The columns that every table of verdicts has."""
-    return {
-        tr("Criterion"): verdict["criterion"],
-        tr("Applies to"): subject_name(verdict["subject"]),
-        tr("Verdict"): badge(verdict["verdict"], tr(verdict["verdict"]) + suffix),
-        tr("Ratio to the limit"): ratio_figure(verdict["ratio"]),
-        tr("Expected deaths a year"): figure(verdict["expected_fatalities_per_year"]),
-    }
-
-
 def show_verdict_table(verdicts: pl.DataFrame) -> None:
     if verdicts.is_empty():
         return
@@ -73,7 +62,17 @@ def show_verdict_table(verdicts: pl.DataFrame) -> None:
     )
     source = tr("Source of the criterion")
     table(
-        ({**verdict_cells(row), source: _source(row)} for row in verdicts.iter_rows(named=True)),
+        (
+            {
+                tr("Criterion"): row["criterion"],
+                tr("Applies to"): subject_name(row["subject"]),
+                tr("Verdict"): badge(row["verdict"], tr(row["verdict"])),
+                tr("Ratio to the limit"): ratio_figure(row["ratio"]),
+                tr("Expected deaths a year"): figure(row["expected_fatalities_per_year"]),
+                source: _source(row),
+            }
+            for row in verdicts.iter_rows(named=True)
+        ),
         (tr("Applies to"), tr("Verdict"), source),
         verdicts,
     )

@@ -1,7 +1,9 @@
 """What a reader must know beside a study's results: staleness, marginal verdicts and stored warnings."""
 
+from riskhouse.presentation.blocks import Notice
 from riskhouse.presentation.language import tr
 from riskhouse.presentation.sections.inputs import lineage
+from riskhouse.presentation.surface import current_surface
 from riskhouse.presentation.widgets import heading, notice
 from riskhouse.presentation.wording.sampled import probability_text
 from riskhouse.presentation.wording.verdicts import subject_name
@@ -17,11 +19,16 @@ _MARGINAL_VERDICTS = """
 """
 
 
+def stale_notice() -> Notice:
+    text = tr("What follows is the last good result, not that of today's study and data.")
+    return Notice("error", text, tr("Stale."))
+
+
 def show_staleness(reader: Reader, status: Status, study: str, state: str) -> None:
     """Show why a study's results are stale or missing, before any number."""
     inputs = {row["name"] for row in lineage(reader, study).to_dicts()} if status.concerns else set()
     if state == "stale":
-        notice("error", tr("What follows is the last good result, not that of today's study and data."), tr("Stale."))
+        current_surface().block(stale_notice())
     for concern in status.concerns:
         if concern.file.rpartition(".")[0] == f"studies/{study}":
             notice(concern.level, concern.text, f"{concern.file}:")

@@ -12,11 +12,10 @@ from riskhouse.presentation.navigation import study_link
 from riskhouse.presentation.widgets import badge, caption, chart, expander, heading, table
 from riskhouse.presentation.wording.numbers import ratio_figure
 from riskhouse.presentation.wording.sampled import probability_text
-from riskhouse.presentation.wording.verdicts import STANDINGS
+from riskhouse.presentation.wording.verdicts import STANDINGS, STATE_TONES
 from riskhouse.results import Finding, Status
 
 _MAX_DRAWN = 25
-_STATE_TONES = {"current": "acceptable", "waiting": "waiting", "stale": "error", "refused": "error"}
 _DOWNLOADED = {
     **dict.fromkeys(("study", "kind", "state", "standing", "finding"), pl.String),
     **dict.fromkeys(("ratio", "chance_of_exceeding"), pl.Float64),
@@ -58,7 +57,7 @@ def show_studies(status: Status) -> None:
                 {
                     tr("Study"): study_link(row["study"], row["kind"]),
                     tr("Kind"): row["kind"] and tr(page_of(row["kind"]).noun),
-                    tr("State"): badge(_STATE_TONES[row["state"]], tr(row["state"])),
+                    tr("State"): badge(STATE_TONES[row["state"]], tr(row["state"])),
                     tr("Warnings"): row["warnings"],
                 }
                 for row in status.studies.iter_rows(named=True)

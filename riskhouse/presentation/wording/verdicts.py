@@ -19,13 +19,11 @@ STANDINGS = {
 }
 """The standings, the worst first, each with its tone."""
 
+STATE_TONES = {"current": "acceptable", "waiting": "waiting", "stale": "error", "refused": "error"}
+
 
 def subject_name(subject: str) -> str:
     return localized(subject_text(subject))
-
-
-def verdict_sentence(verdict: Mapping[str, Any]) -> str:
-    return f"{verdict_lead(verdict)} {verdict_reason(verdict)}".strip()
 
 
 def verdict_lead(verdict: Mapping[str, Any]) -> str:

@@ -28,7 +28,7 @@ from riskhouse.presentation.widgets import (
     tiles,
 )
 from riskhouse.presentation.wording.numbers import deaths_in_words, metres, ratio_figure
-from riskhouse.presentation.wording.verdicts import verdict_lead, verdict_sentence
+from riskhouse.presentation.wording.verdicts import verdict_lead, verdict_reason
 from riskhouse.text import figure
 from riskhouse.warehouse.reading import Reader
 
@@ -66,7 +66,7 @@ def _verdict(reader: Reader, study: str) -> None:
             lead = tr("{section}: cross passages fail even at {spacing} apart.", **fields)
         else:
             lead = tr("{section}: cross passages may be up to {spacing} apart.", **fields)
-        reason = verdict_sentence({**worst, "subject": "all"})
+        reason = f"{verdict_lead(worst)} {verdict_reason({**worst, 'subject': 'all'})}".strip()
         notice(worst["verdict"], " ".join([reason, *map(verdict_lead, others)]), lead)
 
 
