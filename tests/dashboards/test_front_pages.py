@@ -127,7 +127,8 @@ def test_a_section_speaks_only_of_the_studies_it_is_given(demo):
     status = demo.status()
     frames = ("studies", "verdicts", "sil_levels", "pool_limits")
     names = ["farm-spur", "pump-room"]
-    own = replace(status, **{name: getattr(status, name).filter(pl.col("study").is_in(names)) for name in frames})
+    narrowed = {name: getattr(status, name).filter(pl.col("study").is_in(names)) for name in frames}
+    own = replace(status, **narrowed, findings=tuple(one for one in status.findings if one.study in names))
     blocks = [*recorded(demo, show_overview, own), *recorded(demo, show_changes, studies=names)]
     said = str([(block.rows, block.frame().rows()) if isinstance(block, Table) else block for block in blocks])
     assert all(name in said for name in (*names, "synthetic-incidents.csv"))
