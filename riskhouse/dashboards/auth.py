@@ -8,6 +8,7 @@ from typing import Any, cast
 
 import streamlit as st
 
+from riskhouse.messages import msg
 from riskhouse.results import RiskhouseError
 from riskhouse.workspace.login import Login, read_login, secrets_file
 from riskhouse.workspace.server import Access
@@ -37,7 +38,8 @@ def required_login() -> Login | None:
         return None
     if login := read_login(served_folder()):
         return login
-    raise RiskhouseError(f"{secrets_file(served_folder())} no longer sets up the login. Put it back.")
+    file = secrets_file(served_folder())
+    raise RiskhouseError(msg("dashboards.login_removed", "{file} no longer sets up the login. Put it back.", file=file))
 
 
 def record_login(cookies: Mapping[str, str], user: Mapping[str, Any]) -> None:

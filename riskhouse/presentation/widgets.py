@@ -19,7 +19,7 @@ from riskhouse.presentation.blocks import (
     Tile,
     Tiles,
 )
-from riskhouse.presentation.language import tr
+from riskhouse.presentation.language import localized, tr
 from riskhouse.presentation.surface import ControlStyle, current_surface
 
 Option = TypeVar("Option")
@@ -39,7 +39,8 @@ def heading(text: str, level: int = 1) -> None:
 
 
 def notice(tone: str, text: str, lead: str = "") -> None:
-    current_surface().block(Notice(tone, text, lead))
+    """Show a coloured box. A message is translated here, so pass it unchanged: any string operation loses its code."""
+    current_surface().block(Notice(tone, localized(text), lead))
 
 
 def caption(*sentences: str) -> None:

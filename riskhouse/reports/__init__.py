@@ -4,6 +4,7 @@ import warnings
 from collections.abc import Sequence
 from pathlib import Path
 
+from riskhouse.messages import msg
 from riskhouse.presentation.language import LANGUAGES, using_language
 from riskhouse.reports.chapters import compose
 from riskhouse.reports.checks import check_request
@@ -23,7 +24,14 @@ def write_report(
     reader: Reader, status: Status, out: Path, studies: Sequence[str], language: str, progress: Progress
 ) -> None:
     if language not in LANGUAGES:
-        raise RiskhouseError(f'There is no language "{language}". Choose from {", ".join(LANGUAGES)}.')
+        raise RiskhouseError(
+            msg(
+                "report.unknown_language",
+                'There is no language "{language}". Choose from {known}.',
+                language=language,
+                known=", ".join(LANGUAGES),
+            )
+        )
     check_request(reader, out, studies)
     suffix = out.suffix.lower()
     if suffix != ".html":
@@ -38,5 +46,5 @@ def write_report(
             content = as_pdf(report) if suffix == ".pdf" else as_page(report)
     replace_whole(out, content)
     if scope.is_stale_or_incomplete:
-        text = "The report is marked as not complete or up to date. Its cover says why."
+        text = msg("report.stale", "The report is marked as not complete or up to date. Its cover says why.")
         warnings.warn(text, RiskhouseWarning, stacklevel=3)

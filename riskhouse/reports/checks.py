@@ -4,8 +4,9 @@ import re
 from collections.abc import Sequence
 from pathlib import Path
 
+from riskhouse.messages import msg
 from riskhouse.results import RiskhouseError
-from riskhouse.text import quoted, suggestion
+from riskhouse.text import suggestion
 from riskhouse.warehouse.archive import sha256_if_readable
 from riskhouse.warehouse.reading import Reader
 from riskhouse.workspace.layout import Layout
@@ -14,7 +15,9 @@ _SUFFIXES = (".html", ".pdf", ".xlsx")
 
 
 def suffix_problem(out: Path) -> str | None:
-    return None if out.suffix.lower() in _SUFFIXES else f"{out} must end in one of {', '.join(_SUFFIXES)}."
+    if out.suffix.lower() in _SUFFIXES:
+        return None
+    return msg("report.unknown_suffix", "{file} must end in one of {known}.", file=out, known=", ".join(_SUFFIXES))
 
 
 def check_request(reader: Reader, out: Path, studies: Sequence[str]) -> None:
@@ -24,14 +27,34 @@ def check_request(reader: Reader, out: Path, studies: Sequence[str]) -> None:
     layout = Layout(Path(warehouse).parent)
     _check_studies(layout, reader, studies)
     if out.exists() and not out.is_file():
-        raise RiskhouseError(f"{out} is a folder or a device. Name a file.")
+        raise RiskhouseError(msg("report.not_a_file", "{file} is a folder or a device. Name a file.", file=out))
     if not out.parent.is_dir():
-        raise RiskhouseError(f"{out} cannot be written: there is no folder {out.parent}. Make it first.")
+        raise RiskhouseError(
+            msg(
+                "report.no_folder",
+                "{file} cannot be written: there is no folder {folder}. Make it first.",
+                file=out,
+                folder=out.parent,
+            )
+        )
     for folder in (layout.inbox, layout.archive):
         if out.resolve().is_relative_to(folder.resolve()):
-            raise RiskhouseError(f"{out} lies in {folder.name}/, which holds inputs. Write the report elsewhere.")
+            raise RiskhouseError(
+                msg(
+                    "report.among_inputs",
+                    "{file} lies in {folder}/, which holds inputs. Write the report elsewhere.",
+                    file=out,
+                    folder=folder.name,
+                )
+            )
     if out.exists() and _is_input(layout, reader, out):
-        raise RiskhouseError(f"{out} is the warehouse or one of its inputs, and was left as it is. Name another file.")
+        raise RiskhouseError(
+            msg(
+                "report.is_input",
+                "{file} is the warehouse or one of its inputs, and was left as it is. Name another file.",
+                file=out,
+            )
+        )
 
 
 def _check_studies(layout: Layout, reader: Reader, studies: Sequence[str]) -> None:
@@ -39,13 +62,28 @@ def _check_studies(layout: Layout, reader: Reader, studies: Sequence[str]) -> No
     written = [path.stem for path in layout.study_files()]
     if not known and not written:
         raise RiskhouseError(
-            "There is no study to report on. Add one to studies/ (see `riskhouse new`), and run `riskhouse refresh`."
+            msg(
+                "report.no_studies",
+                "There is no study to report on. Add one to studies/ (see `riskhouse new`), "
+                "and run `riskhouse refresh`.",
+            )
         )
     for study in studies or ([] if known else written):
         if study not in known and study in written:
-            raise RiskhouseError(f"{quoted(study)} is new since the last refresh. Run `riskhouse refresh`.")
+            raise RiskhouseError(
+                msg(
+                    "report.new_study", '"{study}" is new since the last refresh. Run `riskhouse refresh`.', study=study
+                )
+            )
         if study not in known:
-            raise RiskhouseError(f"There is no study {quoted(study)}. {suggestion(study, known)}")
+            raise RiskhouseError(
+                msg(
+                    "report.unknown_study",
+                    'There is no study "{study}". {hint}',
+                    study=study,
+                    hint=suggestion(study, known),
+                )
+            )
 
 
 def _is_input(layout: Layout, reader: Reader, out: Path) -> bool:

@@ -6,7 +6,7 @@ from functools import partial
 
 from riskhouse._version import __version__
 from riskhouse.presentation.blocks import Badge, Notice
-from riskhouse.presentation.language import tr
+from riskhouse.presentation.language import localized, tr
 from riskhouse.presentation.wording.lists import list_names
 from riskhouse.presentation.wording.verdicts import STANDINGS, STATE_TONES
 from riskhouse.reports.document import Chapter, Report
@@ -78,7 +78,8 @@ def _cover_warnings(scope: Scope) -> Iterator[Notice]:
     already_named = {*late, *(f"studies/{study}.toml" for study in scope.studies)}
     others = [concern for concern in scope.status.concerns if concern.file not in already_named]
     for concern in others[:_MAX_MESSAGES]:
-        text = concern.text if len(concern.text) <= _MAX_MESSAGE_LENGTH else f"{concern.text[:_MAX_MESSAGE_LENGTH]}…"
+        text = localized(concern.text)
+        text = text if len(text) <= _MAX_MESSAGE_LENGTH else f"{text[:_MAX_MESSAGE_LENGTH]}…"
         yield Notice(concern.level, text, f"{concern.file}:")
     if len(others) > _MAX_MESSAGES:
         yield Notice("warning", tr("The findings list {count} more such matters.", count=len(others) - _MAX_MESSAGES))

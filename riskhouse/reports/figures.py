@@ -14,6 +14,7 @@ from pathlib import Path
 
 import altair as alt
 
+from riskhouse.messages import msg
 from riskhouse.presentation.blocks import Chart
 from riskhouse.reports.document import Figure, escape_control_characters
 from riskhouse.reports.typesetting import CSS_FAMILIES
@@ -79,7 +80,12 @@ def _svg(converter: "subprocess.Popen[str]", request: str, title: str) -> str:
     answer: dict[str, str] = json.loads(converter.stdout.readline() or '{"problem": "the converter stopped"}')
     if "problem" in answer:
         raise RiskhouseError(
-            f'The chart "{title}" could not be drawn ({answer["problem"]}). Leave its study out, and report this.'
+            msg(
+                "report.chart_failed",
+                'The chart "{title}" could not be drawn ({problem}). Leave its study out, and report this.',
+                title=title,
+                problem=answer["problem"],
+            )
         )
     return answer["svg"]
 

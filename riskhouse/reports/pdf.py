@@ -10,6 +10,7 @@ from typing import Any
 import typst
 from rich.cells import cell_len
 
+from riskhouse.messages import msg
 from riskhouse.presentation.blocks import Badge, Cell, Link, Table, cell_text
 from riskhouse.presentation.charts.palette import NOTICE_COLOURS, NOTICE_SIGNS
 from riskhouse.presentation.language import language, tr
@@ -48,8 +49,13 @@ def as_pdf(report: Report) -> bytes:
         return typeset(layout, content, pdf_standards=[ARCHIVAL])
     except typst.TypstError as error:
         pdf = typeset(layout, content)
-        advice = "Such characters show as boxes. Install a font that has them, or write .html."
-        warnings.warn(f"The PDF is not PDF/A: {error.message}. {advice}", RiskhouseWarning, stacklevel=4)
+        text = msg(
+            "report.missing_glyphs",
+            "The PDF is not PDF/A: {problem}. "
+            "Such characters show as boxes. Install a font that has them, or write .html.",
+            problem=error.message,
+        )
+        warnings.warn(text, RiskhouseWarning, stacklevel=4)
         return pdf
 
 

@@ -9,6 +9,7 @@ from typing import Any, Final
 
 import typst
 
+from riskhouse.messages import msg
 from riskhouse.results import RiskhouseError
 
 # The Latin ones have the same widths, and the charts are laid out with the first.
@@ -30,8 +31,12 @@ def installed_fonts() -> typst.Fonts:
 def require_font_for(text: str) -> None:
     if _HANGUL.search(text) and not can_draw_hangul():
         raise RiskhouseError(
-            "The report holds Korean text, and no font on this machine can draw it. Install one, such as Noto Sans CJK "
-            "(`apt install fonts-noto-cjk` on Debian and Ubuntu), or write .html, which uses its reader's fonts."
+            msg(
+                "report.no_korean_font",
+                "The report holds Korean text, and no font on this machine can draw it. "
+                "Install one, such as Noto Sans CJK (`apt install fonts-noto-cjk` on Debian and Ubuntu), "
+                "or write .html, which uses its reader's fonts.",
+            )
         )
 
 

@@ -7,7 +7,7 @@ import streamlit as st
 
 from riskhouse.history.runs import publication_times
 from riskhouse.presentation.kinds.pages import page_of
-from riskhouse.presentation.language import localized, tr
+from riskhouse.presentation.language import tr
 from riskhouse.presentation.sections.warnings import show_staleness
 from riskhouse.presentation.summaries.changes import show_changes
 from riskhouse.presentation.summaries.comparison import show_curve_in_two_runs, show_two_studies
@@ -72,7 +72,7 @@ def _compare_studies(reader: Reader, status: Status) -> None:
     if (warnings := status.warnings.filter(pl.col("study").is_in([first, second]))).height:
         heading(tr("Warnings"))
     for study, warning in warnings.rows():
-        notice("warning", localized(warning), f"{study}:")
+        notice("warning", warning, f"{study}:")
 
 
 def _pin_in_address(known: Iterable[str | int], **choices: str | int) -> None:

@@ -5,7 +5,7 @@ import streamlit as st
 from riskhouse.dashboards.example_queries import EXAMPLE_QUERIES
 from riskhouse.dashboards.session import published_version, warehouse_file
 from riskhouse.presentation.cache import cached
-from riskhouse.presentation.language import tr
+from riskhouse.presentation.language import localized, tr
 from riskhouse.presentation.sections.dictionary import show_dictionary
 from riskhouse.presentation.widgets import caption, choose, expander, heading, notice, raw_table
 from riskhouse.presentation.wording.lists import list_names
@@ -104,6 +104,6 @@ def show(reader: Reader, status: Status) -> None:
         notice("error", _limit_message(error.limit), tr("The query was not answered."))
     except WarehouseError as error:
         notice("error", "", tr("The query was not answered."))
-        st.code(str(error), language=None, wrap_lines=True)
+        st.code(localized(str(error)), language=None, wrap_lines=True)
     with expander(tr("Data dictionary"), is_open="table" in st.query_params):
         show_dictionary(reader)

@@ -11,7 +11,7 @@ from riskhouse.dashboards.session import workspace
 from riskhouse.dashboards.what_if.comparison import show_before_and_after
 from riskhouse.models.kinds import KINDS
 from riskhouse.presentation.kinds.pages import page_of
-from riskhouse.presentation.language import tr
+from riskhouse.presentation.language import localized, tr
 from riskhouse.presentation.markup import as_label
 from riskhouse.presentation.what_if_inputs import Changes, WhatIfInput, parameters_of
 from riskhouse.presentation.widgets import caption, expander, notice
@@ -102,7 +102,7 @@ def _compute(study: str, changes: Changes) -> WhatIf:
         def progress(step: str) -> None:
             nonlocal shown
             if step != shown:  # a long route reports each percent many times
-                line.text(shown := step)
+                line.text(localized(shown := step))
 
         try:
             return workspace(progress).what_if(study, changes)

@@ -62,4 +62,4 @@ def show_inputs(reader: Reader, study: str) -> None:
             parameters,
         )
     if language() != "en":
-        caption(tr("Warnings, notes and sources that the models store are shown in English."))
+        caption(tr("The sources of defaults and criteria are shown in English."))

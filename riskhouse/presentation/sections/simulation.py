@@ -6,7 +6,7 @@ from typing import Any
 import polars as pl
 
 from riskhouse.presentation.charts.simulations import series_chart, slice_chart
-from riskhouse.presentation.language import language, tr
+from riskhouse.presentation.language import tr
 from riskhouse.presentation.widgets import caption, chart, choose, choose_several, columns, heading, notice, table
 from riskhouse.presentation.wording.numbers import UNIT_NAMES, range_text
 from riskhouse.text import figure
@@ -37,8 +37,6 @@ def show_simulation(reader: Reader, name: str) -> None:
         _slices(reader, name, slices)
     if (people := reader.frame("SELECT * FROM simulation_occupants WHERE simulation = ?", name)).height:
         _occupants(people.sort("dose", descending=True))
-    if language() != "en":
-        caption(tr("Warnings, notes and sources that the models store are shown in English."))
 
 
 def _with_unit(name: str, unit: str) -> str:

@@ -5,7 +5,7 @@ from typing import Any
 
 from riskhouse.presentation.charts.incidents import trend_chart
 from riskhouse.presentation.incident_search import covered_years
-from riskhouse.presentation.language import tr
+from riskhouse.presentation.language import localized, tr
 from riskhouse.presentation.widgets import badge, caption, chart, heading, notice, table
 from riskhouse.presentation.wording.numbers import amount, unit_name
 from riskhouse.warehouse.reading import Reader
@@ -64,7 +64,7 @@ def _show_checks(reader: Reader, source: str) -> None:
                 tr("Check"): tr(title),
                 tr("Result"): badge("warning", tr("failed")) if found else badge("acceptable", tr("passed")),
                 tr("File"): found.get("file") or "",
-                tr("What it found"): found.get("finding") or "",
+                tr("What it found"): localized(found.get("finding") or ""),
             }
             for name, title in titles.items()
             if (made := checks.filter(check_name=name)).height
@@ -82,7 +82,7 @@ def _show_rejected(reader: Reader, source: str) -> None:
     heading(tr("Rejected rows"), 2)
     caption(tr("No rate counts them. Mend them and load the file again.") if total else tr("No row was rejected."))
     table(
-        ({tr("File"): file, tr("Row"): row, tr("Reason"): reason} for file, row, reason in rows.iter_rows()),
+        ({tr("File"): file, tr("Row"): row, tr("Reason"): localized(reason)} for file, row, reason in rows.iter_rows()),
         (tr("Row"), tr("Reason")),
         rows,
     )

@@ -7,7 +7,7 @@ from typing import Any
 import polars as pl
 
 from riskhouse.presentation.blocks import Badge
-from riskhouse.presentation.language import language, tr
+from riskhouse.presentation.language import tr
 from riskhouse.presentation.navigation import page_link
 from riskhouse.presentation.widgets import badge, caption, heading, notice, table
 from riskhouse.presentation.wording.lists import list_names
@@ -83,11 +83,8 @@ def show_sources(reader: Reader, status: Status) -> None:
 def _show_messages(concerns: Sequence[Message]) -> None:
     for concern in concerns[:_MAX_MESSAGES]:
         notice(concern.level, concern.text, f"{concern.file}:")
-    more, is_foreign = len(concerns) - _MAX_MESSAGES, concerns and language() != "en"
-    caption(
-        tr("And {count} more.", count=more) if more > 0 else "",
-        tr("These messages are those of the command line, and are in English.") if is_foreign else "",
-    )
+    if len(concerns) > _MAX_MESSAGES:
+        caption(tr("And {count} more.", count=len(concerns) - _MAX_MESSAGES))
 
 
 def _show_age(sources: pl.DataFrame, is_any_late: bool) -> None:

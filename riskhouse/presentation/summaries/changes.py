@@ -6,7 +6,7 @@ from typing import Any
 import polars as pl
 
 from riskhouse.presentation.blocks import Cell
-from riskhouse.presentation.language import tr
+from riskhouse.presentation.language import localized, tr
 from riskhouse.presentation.navigation import study_link
 from riskhouse.presentation.summaries.change_summary import incidents_sentence, show_headline, sort_by_importance
 from riskhouse.presentation.summaries.run_diff import diff_for_studies, has_earlier_state, reasons
@@ -104,7 +104,7 @@ def _show_files(changes: Diff) -> None:
                     tr("Source"): row["source"],
                     tr("Change"): tr(row["change"]),
                     tr("Rows"): None if row["rows"] is None else f"{row['rows']:,}",
-                    tr("Note"): row["note"] or "",
+                    tr("Note"): localized(row["note"] or ""),
                 }
                 for row in changes.files.iter_rows(named=True)
             ),
