@@ -9,6 +9,8 @@ from streamlit.testing.v1 import AppTest
 
 from riskhouse.dashboards.pages import PAGES
 
+# Each AppTest would search every installed package for custom components, which no page uses.
+_COMPONENT_SCAN = "streamlit.components.v2.component_manager.BidiComponentManager.discover_and_register_components"
 _SHARED = re.compile(">(Uncertainty|Measures|History)</h3>")
 
 
@@ -24,7 +26,7 @@ class Page:
     def run(self):
         main = sys.modules["__main__"]
         try:
-            with patch.object(sys, "argv", self._arguments):
+            with patch.object(sys, "argv", self._arguments), patch(_COMPONENT_SCAN):
                 assert not self.app.run().exception
         finally:
             sys.modules["__main__"] = main  # Streamlit leaves its script there, which a spawned process would run

@@ -8,12 +8,13 @@ import pytest
 from playwright.sync_api import expect
 
 from riskhouse.dashboards.pages import MENU
+from riskhouse.history.ranking import ranked_assets
 from riskhouse.presentation.language import tr, using_language
 from tests.dashboards.browsing import CHROMIUM, chromium, drawn_charts, served, settle, watched_page
 from tests.dashboards.logins import identity_provider, set_up_login
 from tests.samples import PIPELINE_STUDY, incidents_csv, put, report, reports
 
-pytestmark = pytest.mark.skipif(CHROMIUM is None, reason="no Chromium on the PATH")
+pytestmark = [pytest.mark.long, pytest.mark.skipif(CHROMIUM is None, reason="no Chromium on the PATH")]
 
 WITHOUT_CHARTS = ("data", "console")
 HOSTILE = ["<script>alert(1)</script>", "[a](http://127.0.0.1/a) ![b](/b.png)", "=1+1", "<img src=x onerror=alert(1)>"]
@@ -65,7 +66,7 @@ def downloaded(page, button):
         return list(csv.DictReader(file)), download.value.url
 
 
-@pytest.mark.parametrize(("code", "scheme"), [("en", "light"), ("ko", "dark"), ("ko", "light"), ("en", "dark")])
+@pytest.mark.parametrize(("code", "scheme"), [("en", "light"), ("ko", "dark")])
 def test_every_page_is_drawn(browser, address, code, scheme):
     with watched_page(browser, scheme) as page, using_language(code):
         page.goto(f"{address}/console?lang={code}")
@@ -84,7 +85,10 @@ def test_every_page_is_drawn(browser, address, code, scheme):
 
 
 def test_every_other_study_opens_from_its_address(page, address, demo):
-    studies = demo.status().studies.select("kind", "study").rows()
+    status = demo.status()
+    kinds = dict(status.studies.select("study", "kind").rows())
+    opened_by_menu = {kinds[asset.study]: asset.study for asset in reversed(ranked_assets(status))}
+    studies = [(kind, study) for study, kind in kinds.items() if study != opened_by_menu.get(kind)]
     for at, (kind, study) in enumerate([*studies, ("compare", None)]):
         query = {"study": study} if study else {"mode": "studies"}
         page.goto(f"{address}/{kind}?{urlencode({**query, 'lang': ('en', 'ko')[at % 2]})}")

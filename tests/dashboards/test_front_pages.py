@@ -7,7 +7,6 @@ from dataclasses import replace
 import polars as pl
 import pytest
 
-from riskhouse import Workspace
 from riskhouse.dashboards.example_queries import EXAMPLE_QUERIES
 from riskhouse.dashboards.pages import MENU, PAGES
 from riskhouse.models.kinds import KINDS, QUANTITIES
@@ -29,14 +28,6 @@ from tests.samples import PIPELINE_STUDY, RATE_STUDY, incidents_csv, put, report
 
 FAR = PIPELINE_STUDY.replace("y_m = 120", "y_m = 9000")
 CROWDED = PIPELINE_STUDY.replace("people = 300", "people = 30000")
-
-
-@pytest.fixture(scope="module")
-def twenty_incidents(tmp_path_factory):
-    workspace = Workspace.init(tmp_path_factory.mktemp("twenty"))
-    put(workspace, "inbox/incidents.csv", incidents_csv())
-    workspace.refresh()
-    return workspace
 
 
 def read(workspace, page, **address):
@@ -173,8 +164,8 @@ def test_two_studies_side_by_side(assessed):
         ({"source": "gone"}, "asks for gone, which is not here"),
     ],
 )
-def test_the_explorer_follows_its_address(twenty_incidents, address, words):
-    assert words in read(twenty_incidents, "incidents", **address)
+def test_the_explorer_follows_its_address(assessed_original, address, words):
+    assert words in read(assessed_original, "incidents", **address)
 
 
 @pytest.mark.parametrize("question", EXAMPLE_QUERIES)
@@ -182,9 +173,9 @@ def test_every_example_question_has_an_answer_in_the_demo(demo, question):
     assert demo.query(EXAMPLE_QUERIES[question].sql).height
 
 
-def test_the_console_says_what_it_cut_or_refused(twenty_incidents):
-    assert "cut at 10,000 rows" in read(twenty_incidents, "console", sql="FROM range(10001)")
-    assert "was not answered" in read(twenty_incidents, "console", sql="DELETE FROM incidents")
+def test_the_console_says_what_it_cut_or_refused(assessed_original):
+    assert "cut at 10,000 rows" in read(assessed_original, "console", sql="FROM range(10001)")
+    assert "was not answered" in read(assessed_original, "console", sql="DELETE FROM incidents")
 
 
 def test_the_words_that_are_looked_up_have_their_korean():

@@ -25,7 +25,7 @@ def show():
         ("overview", None, "town-line", 1),
         ("rate", None, "per million km-years", 3),
         ("pipeline", None, "Intolerable under nl-pipeline", 7),
-        ("pipeline", "farm-spur", "synthetic-incidents.csv", 6),
+        pytest.param("pipeline", "farm-spur", "synthetic-incidents.csv", 6, marks=pytest.mark.long),
         ("pipeline", "valley-network", "People by night", 8),
         ("pipeline", "jo-paper", "No verdict", 4),
     ],
@@ -59,10 +59,10 @@ def test_text_from_files_stays_text(show, assessed):
 @pytest.mark.parametrize(
     ("old", "new", "charts"),
     [
-        ("length_km = 2", "length_km = 900", 7),
-        ("people = 300", "people = 0.5", 6),
+        pytest.param("length_km = 2", "length_km = 900", 7, marks=pytest.mark.long),
+        pytest.param("people = 300", "people = 0.5", 6, marks=pytest.mark.long),
         ("y_m = 120", "y_m = 9000", 4),
-        ('{ rate = "failures", label = "RUPTURE" }', "0", 4),
+        pytest.param('{ rate = "failures", label = "RUPTURE" }', "0", 4, marks=pytest.mark.long),
     ],
 )
 def test_unusual_pipelines_are_drawn(show, assessed, old, new, charts):

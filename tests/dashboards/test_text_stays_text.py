@@ -6,13 +6,13 @@ from pathlib import Path
 import pytest
 from playwright.sync_api import expect
 
-from riskhouse import Workspace
 from tests.dashboards.browsing import CHROMIUM, chromium, drawn_charts, served, settle, watched_page
 from tests.samples import put
 from tests.samples.trees import GATE_STUDY, LEAK_TREE
 from tests.samples.tunnels import TYPED_IN
+from tests.sharing import copy_of
 
-pytestmark = pytest.mark.skipif(CHROMIUM is None, reason="no Chromium on the PATH")
+pytestmark = [pytest.mark.long, pytest.mark.skipif(CHROMIUM is None, reason="no Chromium on the PATH")]
 
 HTML = "=1+1 <script>a</script><img src=x> ![i](y) [l](z) $x$ :red[x] \"'\\"
 MARKDOWN = "1. **b** `c` :smile: :material/home: www.a.test http://b.test c@d.test -> &amp;"
@@ -31,9 +31,9 @@ RENDERED = "script, img, a[href], .katex, strong, code, ol, .stMarkdownColoredTe
 
 
 @pytest.fixture(scope="module")
-def opened(tmp_path_factory):
+def opened(tmp_path_factory, empty_original):
     """Opens a kind's page and its folds, and checks that every chart is drawn."""
-    workspace = Workspace.init(tmp_path_factory.mktemp("markup"))
+    workspace = copy_of(empty_original, tmp_path_factory.mktemp("markup"))
     for kind, text in STUDIES.items():
         put(workspace, f"studies/{kind}.toml", text)
     assert workspace.refresh().ok

@@ -1,9 +1,9 @@
 import pytest
 
-from riskhouse import Workspace
 from tests.dashboards.opening import Page
 from tests.samples import put
 from tests.samples.trees import GATE_STUDY, LEAK_TREE, even_tree
+from tests.sharing import copy_of
 
 STUDIES = {
     "markup": LEAK_TREE.replace('"late"', '"<img src=x>"'),
@@ -16,8 +16,8 @@ STUDIES = {
 
 
 @pytest.fixture(scope="module")
-def unusual(tmp_path_factory):
-    workspace = Workspace.init(tmp_path_factory.mktemp("trees"))
+def unusual(tmp_path_factory, empty_original):
+    workspace = copy_of(empty_original, tmp_path_factory.mktemp("trees"))
     for name, text in STUDIES.items():
         put(workspace, f"studies/{name}.toml", text)
     assert workspace.refresh().ok

@@ -1,9 +1,9 @@
 import pytest
 
-from riskhouse import Workspace
 from tests.dashboards.opening import Page
 from tests.samples import put
 from tests.samples.tunnels import TYPED_IN, WALKED, smoke_table
+from tests.sharing import copy_of
 
 STUDIES = {
     "typed": TYPED_IN.replace('"wide" }', '"<img src=x>", chosen_spacing_m = 300 }'),
@@ -12,8 +12,8 @@ STUDIES = {
 
 
 @pytest.fixture(scope="module")
-def unusual(tmp_path_factory):
-    workspace = Workspace.init(tmp_path_factory.mktemp("tunnels"))
+def unusual(tmp_path_factory, empty_original):
+    workspace = copy_of(empty_original, tmp_path_factory.mktemp("tunnels"))
     smoke_table(x_m=(-100, 100), visibility_m=2).write_csv(workspace.path / "smoke.csv")
     for name, text in STUDIES.items():
         put(workspace, f"studies/{name}.toml", text)

@@ -5,13 +5,14 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as some
 
-from riskhouse import RiskhouseError, Workspace
+from riskhouse import RiskhouseError
 from riskhouse.dashboards.what_if.panel import parse_number
 from riskhouse.presentation.kinds.event_tree.page import _rebalanced
 from tests.dashboards.opening import Page
 from tests.samples import put
 from tests.samples.trees import GATE_STUDY, LEAK_TREE
 from tests.samples.tunnels import SCREENED, TYPED_IN
+from tests.sharing import copy_of
 
 PIPE = """kind = "pipeline"
 diameter_mm = 500
@@ -45,8 +46,8 @@ STUDIES = {
 
 
 @pytest.fixture(scope="module")
-def studies(tmp_path_factory):
-    workspace = Workspace.init(tmp_path_factory.mktemp("what-if"))
+def studies(tmp_path_factory, empty_original):
+    workspace = copy_of(empty_original, tmp_path_factory.mktemp("what-if"))
     put(workspace, "route.geojson", json.dumps(ROUTE))
     for name, text in STUDIES.items():
         put(workspace, f"studies/{name}.toml", text)
@@ -144,7 +145,9 @@ def test_a_new_warning_is_shown(studies):
         ("pipeline", "pipe", "Pressure (bar gauge)", "-3", "Not computed.</b> pipe: pressure_barg"),
         ("pipeline", "pipe", "Pressure (bar gauge)", "<b>", "&lt;b&gt;&quot; is not a number"),
         ("pipeline", "pipe", "Pressure (bar gauge)", "60.0", "Change at least one value"),
-        ("tunnel", "typed", "Chosen spacing for wide (m)", "250", "Not computed.</b> typed: "),
+        pytest.param(
+            "tunnel", "typed", "Chosen spacing for wide (m)", "250", "Not computed.</b> typed: ", marks=pytest.mark.long
+        ),
     ],
 )
 def test_refusals(studies, kind, study, label, text, words):

@@ -1,6 +1,5 @@
 import pytest
 
-from riskhouse import Workspace
 from riskhouse.presentation.blocks import Caption, Chart, Notice, Table
 from riskhouse.presentation.kinds.pages import page_of
 from riskhouse.presentation.language import using_language
@@ -11,6 +10,7 @@ from riskhouse.presentation.wording.sampled import probability_text
 from riskhouse.warehouse.reading import open_published
 from tests import samples
 from tests.samples.uncertain import DOORS, ROOM, TUNNEL, tree
+from tests.sharing import copy_of
 
 UNIFORM = '{{ distribution = "uniform", min = {}, max = {} }}'.format
 VALUES = '[cost_benefit]\nvalue_of_life = 2e6\ncurrency = "EUR"\ndisproportion_factor = 3\n'
@@ -31,9 +31,9 @@ STUDIES = {
 
 
 @pytest.fixture(scope="module")
-def warehouse(tmp_path_factory):
+def warehouse(tmp_path_factory, empty_original):
     folder = tmp_path_factory.mktemp("appraised")
-    workspace = Workspace.init(folder)
+    workspace = copy_of(empty_original, folder)
     for name, text in STUDIES.items():
         samples.put(workspace, f"studies/{name}.toml", text)
     assert not samples.said(workspace.refresh())

@@ -6,10 +6,10 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from riskhouse import Workspace
 from riskhouse.presentation.incident_search import BLANK, HARMS, MAX_POINTS, Filters, export_rows, search
 from riskhouse.warehouse.reading import open_published
 from tests.samples import put
+from tests.sharing import copy_of
 
 MAPPING = """[[source]]
 name = "log"
@@ -45,8 +45,8 @@ LOG = [_incident(number, _dice) for number in range(MAX_POINTS + 500)]
 
 
 @pytest.fixture(scope="module")
-def reader(tmp_path_factory):
-    workspace, text = Workspace.init(tmp_path_factory.mktemp("log")), io.StringIO()
+def reader(tmp_path_factory, empty_original):
+    workspace, text = copy_of(empty_original, tmp_path_factory.mktemp("log")), io.StringIO()
     writer = csv.DictWriter(text, list(LOG[0]), lineterminator="\n")
     writer.writeheader()
     writer.writerows(LOG)
@@ -81,7 +81,7 @@ def test_the_filters_select_what_a_plain_loop_does(reader, first, last, causes, 
     assert set(downloaded) == {(row["Ref"], row[OWN] or None) for row in passing}
 
 
-@pytest.mark.parametrize("with_strays", [False, True])
+@pytest.mark.parametrize("with_outliers", [False, True])
 def test_many_incidents_are_binned_and_none_is_lost(reader, with_outliers):
     cells, located, outliers = search(reader, Filters("log", (2018, 2022)), with_outliers).places
     assert (located, outliers) == (len(LOG) - 9, 1)

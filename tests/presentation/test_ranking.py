@@ -3,9 +3,9 @@ from statistics import NormalDist
 
 import pytest
 
-from riskhouse import Workspace
 from riskhouse.history.ranking import ranked_assets
 from tests.samples import RATE_STUDY, put
+from tests.sharing import copy_of
 
 # Ten deaths, against a line that allows them 1e-4 times a year, and calls 1e-6 acceptable.
 TREE = """kind = "event_tree"
@@ -62,8 +62,8 @@ STUDIES = {
 
 
 @pytest.fixture(scope="module")
-def ranking(tmp_path_factory):
-    workspace = Workspace.init(tmp_path_factory.mktemp("ranked"))
+def ranking(tmp_path_factory, empty_original):
+    workspace = copy_of(empty_original, tmp_path_factory.mktemp("ranked"))
     put(workspace, "studies/a-rate.toml", RATE_STUDY)
     for name, (text, _, _) in STUDIES.items():
         put(workspace, f"studies/{name}.toml", text)

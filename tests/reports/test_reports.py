@@ -3,18 +3,17 @@
 import hashlib
 import os
 import re
-import shutil
 import subprocess
 import sys
 
 import pytest
 import xlsxwriter
 
-from riskhouse import RiskhouseError, RiskhouseWarning, Workspace
+from riskhouse import RiskhouseError, RiskhouseWarning
+from riskhouse.messages import code_of
 from tests import samples
 from tests.dashboards.browsing import CHROMIUM, chromium
 from tests.reports.reading import (
-    SUFFIXES,
     Page,
     cells,
     needs_korean_font,
@@ -24,6 +23,7 @@ from tests.reports.reading import (
     workbook,
 )
 from tests.samples import trees as tree_samples
+from tests.sharing import copy_of
 
 CLIPPED_LABELS = """[...document.querySelectorAll("svg text:not([clip-path] *)")].filter(text => {
     const own = text.getBoundingClientRect(), chart = text.ownerSVGElement.getBoundingClientRect();
@@ -33,9 +33,9 @@ CLIPPED_LABELS = """[...document.querySelectorAll("svg text:not([clip-path] *)")
 
 
 @pytest.fixture(scope="module")
-def team(tmp_path_factory):
+def team(tmp_path_factory, empty_original):
     """A pipeline on a rate, and an event tree that has nothing to do with them. No test changes it."""
-    workspace = Workspace.init(tmp_path_factory.mktemp("team"))
+    workspace = copy_of(empty_original, tmp_path_factory.mktemp("team"))
     samples.put(workspace, "inbox/incidents.csv", samples.incidents_csv())
     samples.put(workspace, "inbox/miles.csv", samples.MILEAGE_CSV)
     samples.put(workspace, "studies/failures.toml", samples.RATE_STUDY)
@@ -49,7 +49,7 @@ def team(tmp_path_factory):
 
 @pytest.fixture
 def copy(team, tmp_path):
-    return Workspace(shutil.copytree(team.path, tmp_path / "copy"))
+    return copy_of(team, tmp_path / "copy")
 
 
 @pytest.fixture(scope="module")
@@ -68,7 +68,9 @@ def command(workspace, *arguments):
     return subprocess.run(line, capture_output=True, text=True, check=False)
 
 
-@pytest.mark.parametrize("suffix", ["pdf", "xlsx"])  # HTML holds what the PDF does
+@pytest.mark.parametrize(
+    "suffix", ["pdf", pytest.param("xlsx", marks=pytest.mark.long)]
+)  # HTML holds what the PDF does
 def test_a_report_on_one_study_has_its_rate_and_sources_and_nothing_of_the_others(team, tmp_path, suffix):
     text = text_of(written(team, tmp_path / f"r.{suffix}", "gas-main"), suffix)
     hashes = [
@@ -135,23 +137,25 @@ def test_the_workbook_holds_the_numbers_unrounded_and_the_charts(team, tmp_path)
 
 @needs_korean_font
 @pytest.mark.filterwarnings("error::riskhouse.RiskhouseWarning")  # as of a character that no font has
-@pytest.mark.parametrize("suffix", ["pdf", "xlsx"])
+@pytest.mark.parametrize("suffix", ["pdf", pytest.param("xlsx", marks=pytest.mark.long)])
 def test_in_korean(team, tmp_path, suffix):
     text = text_of(written(team, tmp_path / f"r.{suffix}", "depot", language="ko"), suffix)
     assert ("위험도평가보고서" in text, "주요결과" in text, "Findings" in text) == (True, True, False)
 
 
-def test_names_from_files_stay_text_from_end_to_end(workspace, tmp_path):
+@pytest.mark.parametrize("suffixes", [["html"], pytest.param(["pdf", "xlsx"], marks=pytest.mark.long)], ids="-".join)
+def test_names_from_files_stay_text_from_end_to_end(workspace, tmp_path, suffixes):
     name, cause = "<b>=1+1 #panic() $@ & 'x'", "<script>\x01#panic()//"
     samples.put(workspace, "inbox/incidents.csv", samples.incidents_csv(samples.reports(RELEASE_TYPE=cause)))
     samples.put(workspace, "inbox/miles.csv", samples.MILEAGE_CSV)
     samples.put(workspace, f"studies/{name}.toml", samples.RATE_STUDY)
     assert workspace.refresh().ok
-    for suffix in SUFFIXES:
+    for suffix in suffixes:
         text = text_of(written(workspace, tmp_path / f"r.{suffix}"), suffix)
         assert (squeezed(name) in text, "<script>[U+0001]#panic()//" in text) == (True, True)
 
 
+@pytest.mark.long
 def test_the_demo_begins_with_the_findings_and_marks_what_is_synthetic(demo, demo_page):
     source = demo_page.read_text("utf-8")
     chapters = dict(re.findall(r"</span> ([^<]+)</h2>(.*?)</section>", source, re.DOTALL))
@@ -170,6 +174,7 @@ def test_the_demo_begins_with_the_findings_and_marks_what_is_synthetic(demo, dem
 
 
 @pytest.mark.skipif(CHROMIUM is None, reason="no Chromium on the PATH")
+@pytest.mark.long
 def test_a_browser_needs_nothing_else_and_nothing_is_clipped_in_print(demo_page):
     requests, messages = [], []
     with chromium() as browser:
@@ -184,6 +189,7 @@ def test_a_browser_needs_nothing_else_and_nothing_is_clipped_in_print(demo_page)
     assert (requests, messages) == ([demo_page.as_uri()], [])
 
 
+@pytest.mark.long
 def test_the_command_writes_without_streamlit_and_knows_wrong_usage(team, tmp_path):
     done = command(team, "depot", "--out", tmp_path / "r.HTML")
     assert (done.returncode, done.stdout, "Wrote" in done.stderr, "streamlit" in done.stderr) == (0, "", True, False)
@@ -206,8 +212,9 @@ def test_the_command_writes_without_streamlit_and_knows_wrong_usage(team, tmp_pa
 )
 def test_refusals(copy, out, study, language, message):
     samples.put(copy, "studies/fresh.toml", samples.RATE_STUDY)
-    with pytest.raises(RiskhouseError, match=message):
+    with pytest.raises(RiskhouseError, match=message) as refusal:
         copy.report(copy.path / out, study, language=language)
+    assert code_of(str(refusal.value)).startswith("report.")
     assert not (copy.path / out).exists()
 
 
