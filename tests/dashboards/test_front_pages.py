@@ -60,6 +60,7 @@ def test_a_verdict_that_turns_is_on_the_first_page_with_its_reason(assessed):
     assert runs.rows[1]["Reason"] == "receptor[1].y_m went from 120 to 9000."
 
 
+@pytest.mark.long
 def test_each_reason_stands_with_its_own_study(workspace):
     for frequencies in ((1e-6, 2e-6, 3e-6), (1e-5, 2e-5, 3)):
         for name, frequency in zip("abc", frequencies, strict=True):
@@ -95,6 +96,7 @@ def test_an_edit_makes_stale_what_links_to_the_study(assessed):
     assert not Page(assessed, "pipeline").app.text_input
 
 
+@pytest.mark.long
 def test_a_study_that_stays_stale_is_named_beside_what_changed(assessed):
     put(assessed, "studies/line.toml", "kind = ")
     assessed.refresh()

@@ -48,6 +48,7 @@ def test_stale_results_say_so_on_their_pages(show, assessed):
         assert "stale" in show(assessed, page)[0]
 
 
+@pytest.mark.long
 def test_text_from_files_stays_text(show, assessed):
     put(assessed, "studies/line.toml", PIPELINE_STUDY.replace("school", "<img src=x>"))
     assessed.refresh()
@@ -59,12 +60,13 @@ def test_text_from_files_stays_text(show, assessed):
 @pytest.mark.parametrize(
     ("old", "new", "charts"),
     [
-        pytest.param("length_km = 2", "length_km = 900", 7, marks=pytest.mark.long),
-        pytest.param("people = 300", "people = 0.5", 6, marks=pytest.mark.long),
+        ("length_km = 2", "length_km = 900", 7),
+        ("people = 300", "people = 0.5", 6),
         ("y_m = 120", "y_m = 9000", 4),
-        pytest.param('{ rate = "failures", label = "RUPTURE" }', "0", 4, marks=pytest.mark.long),
+        ('{ rate = "failures", label = "RUPTURE" }', "0", 4),
     ],
 )
+@pytest.mark.long
 def test_unusual_pipelines_are_drawn(show, assessed, old, new, charts):
     put(assessed, "studies/line.toml", PIPELINE_STUDY.replace(old, new))
     assert assessed.refresh().ok
@@ -72,6 +74,7 @@ def test_unusual_pipelines_are_drawn(show, assessed, old, new, charts):
     assert show(assessed, "overview")[1] == 1
 
 
+@pytest.mark.long
 def test_every_kilometre_of_a_long_route_can_be_shown(demo, monkeypatch):
     monkeypatch.setattr("riskhouse.presentation.kinds.pipeline.map._KILOMETRES_A_LIST", 10)
     offered = []

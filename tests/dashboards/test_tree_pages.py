@@ -31,9 +31,11 @@ def unusual(tmp_path_factory, empty_original):
         ("demo", "event_tree", "song-gap-tree", "no initiator", 1),
         ("demo", "sil", "song-screen-doors", "8,760 times stricter", 2),
         ("unusual", "event_tree", "markup", "&lt;img src=x&gt;", 4),
-        ("unusual", "event_tree", "harmless", "there is no curve", 1),
-        ("unusual", "event_tree", "eventless", "Not compared: nl-pipeline, nl-road-tunnel", 2),
-        ("unusual", "sil", "edge", "9.997 × 10⁻⁸", 2),
+        pytest.param("unusual", "event_tree", "harmless", "there is no curve", 1, marks=pytest.mark.long),
+        pytest.param(
+            "unusual", "event_tree", "eventless", "Not compared: nl-pipeline, nl-road-tunnel", 2, marks=pytest.mark.long
+        ),
+        pytest.param("unusual", "sil", "edge", "9.997 × 10⁻⁸", 2, marks=pytest.mark.long),
         ("unusual", "sil", "gate", "meets the THR", 2),
     ],
 )

@@ -31,6 +31,7 @@ def unusual(tmp_path_factory, empty_original):
         ("tunnel", ["Screening only"], 7),
     ],
 )
+@pytest.mark.long
 def test_the_page(unusual, study, words, charts):
     page = Page(unusual, "tunnel", study=study)
     assert [one for one in words if one not in page.html] == []

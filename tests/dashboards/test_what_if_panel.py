@@ -89,12 +89,14 @@ def test_a_shared_address_fills_the_form_and_computes_only_on_request(studies):
     assert "A what-if" in page.run().html
 
 
+@pytest.mark.long
 def test_an_answer_goes_when_the_question_changes(studies):
     page = ask(studies, "pipeline", "pipe", "Diameter (mm)", "300")
     assert "A what-if" not in page.choose("Study", "network").html
     assert page.address == {"study": "network"}
 
 
+@pytest.mark.long
 def test_one_pressure_replaces_those_of_the_segments(studies):
     page = ask(studies, "pipeline", "network", "One pressure for every segment (bar gauge)", "20")
     assert tomllib.loads(offered(page)) == {
@@ -106,6 +108,7 @@ def test_one_pressure_replaces_those_of_the_segments(studies):
     assert page.html.index("at 41 to 71 bar") < page.html.index("at 21 bar")
 
 
+@pytest.mark.long
 def test_a_distribution_that_is_replaced_is_named(studies):
     page = ask(studies, "event_tree", "spread", "Initiating events a year", "0.5")
     assert "initiator.frequency_per_year was a distribution" in page.html
@@ -121,6 +124,7 @@ def test_a_branch_takes_its_share_from_the_others(studies):
     assert page.html.index("<b>0.0432</b>") < page.html.index("<b>0.102</b>")
 
 
+@pytest.mark.long
 def test_a_new_spacing_joins_the_listed_ones(studies):
     page = ask(studies, "tunnel", "walked", "Chosen spacing for tube (m)", "1,000")
     section = tomllib.loads(offered(page))["cross_section"][0]
@@ -128,6 +132,7 @@ def test_a_new_spacing_joins_the_listed_ones(studies):
     assert "tube: the chosen spacing of 1,000 m" in page.html
 
 
+@pytest.mark.long
 def test_a_default_target_can_be_changed(studies):
     page = ask(studies, "fire_zone", "room", "Temperature that damages it (°C)", "600")
     assert [target["damage_temperature_c"] for target in tomllib.loads(offered(page))["target"]] == [600, 370]
@@ -143,8 +148,8 @@ def test_a_new_warning_is_shown(studies):
     ("kind", "study", "label", "text", "words"),
     [
         ("pipeline", "pipe", "Pressure (bar gauge)", "-3", "Not computed.</b> pipe: pressure_barg"),
-        ("pipeline", "pipe", "Pressure (bar gauge)", "<b>", "&lt;b&gt;&quot; is not a number"),
-        ("pipeline", "pipe", "Pressure (bar gauge)", "60.0", "Change at least one value"),
+        ("sil", "gate", "Uses a year, N", "<b>", "&lt;b&gt;&quot; is not a number"),
+        ("sil", "gate", "Uses a year, N", "500.0", "Change at least one value"),
         pytest.param(
             "tunnel", "typed", "Chosen spacing for wide (m)", "250", "Not computed.</b> typed: ", marks=pytest.mark.long
         ),

@@ -18,7 +18,8 @@ def test_every_text_has_its_korean():
     arguments = [
         call.args[0]
         for file in HOME.rglob("*.py")
-        for call in ast.walk(ast.parse(file.read_text("utf-8")))
+        if "tr(" in (source := file.read_text("utf-8"))
+        for call in ast.walk(ast.parse(source))
         if isinstance(call, ast.Call) and getattr(call.func, "id", None) == "tr"
     ]
     assert [ast.unparse(text) for text in arguments if isinstance(text, ast.JoinedStr)] == []

@@ -58,6 +58,7 @@ def test_the_address_holds_the_choices_in_either_language(demo):
     assert any("Visibility (m)" in chart for chart in again.charts)
 
 
+@pytest.mark.long
 def test_another_study_clears_the_choices_and_keeps_the_language(demo):
     page = Page(demo, "pipeline", study="valley-network", width="5", lang="ko").choose("평가", "farm-spur")
     assert page.address == {"study": "farm-spur", "lang": "ko"}

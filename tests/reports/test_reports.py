@@ -82,6 +82,7 @@ def test_a_report_on_one_study_has_its_rate_and_sources_and_nothing_of_the_other
     assert [word for word in ("depot", "unnoticed", "ynthetic data", "Notcomplete") if squeezed(word) in text] == []
 
 
+@pytest.mark.long
 def test_nor_does_it_name_the_data_or_the_troubles_of_the_others(copy, tmp_path):
     samples.put(copy, "studies/gas-main.toml", "kind = 'pipe'")
     overdue(copy)
@@ -115,6 +116,7 @@ def test_whatever_is_doubtful_stands_on_the_cover_and_on_every_page(copy, tmp_pa
     assert all("Notcompleteoruptodate" in page for page in pages)
 
 
+@pytest.mark.long
 def test_an_edit_that_awaits_a_refresh_makes_stale_all_that_rests_on_it(copy, tmp_path):
     samples.put(copy, "studies/failures.toml", samples.RATE_STUDY + "# edited")
     book = workbook(written(copy, tmp_path / "r.xlsx"))
@@ -137,7 +139,8 @@ def test_the_workbook_holds_the_numbers_unrounded_and_the_charts(team, tmp_path)
 
 @needs_korean_font
 @pytest.mark.filterwarnings("error::riskhouse.RiskhouseWarning")  # as of a character that no font has
-@pytest.mark.parametrize("suffix", ["pdf", pytest.param("xlsx", marks=pytest.mark.long)])
+@pytest.mark.parametrize("suffix", ["pdf", "xlsx"])
+@pytest.mark.long
 def test_in_korean(team, tmp_path, suffix):
     text = text_of(written(team, tmp_path / f"r.{suffix}", "depot", language="ko"), suffix)
     assert ("위험도평가보고서" in text, "주요결과" in text, "Findings" in text) == (True, True, False)
@@ -246,5 +249,5 @@ def test_a_write_that_fails_leaves_the_old_report_and_no_litter(team, tmp_path, 
     (out := tmp_path / "r.html").write_text("last year's")
     monkeypatch.setattr(os, "fsync", full)
     with pytest.raises(RiskhouseError, match="No space left"):
-        team.report(out, "depot")
+        team.report(out, "failures")
     assert [path.read_text() for path in tmp_path.iterdir()] == ["last year's"]

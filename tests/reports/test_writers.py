@@ -85,7 +85,7 @@ def test_markup_makes_no_element_formula_or_link(marked_up):
     assert b"/URI" not in marked_up["pdf"]
 
 
-@pytest.mark.parametrize("suffix", SUFFIXES)
+@pytest.mark.parametrize("suffix", ["html", *(pytest.param(one, marks=pytest.mark.long) for one in ("pdf", "xlsx"))])
 def test_control_characters_are_spelt_out(suffix):
     text = "a\x00b\x1b\u202ec\uffff"
     content = WRITERS[suffix](report_of(*everywhere(text), *drawn(bars(text)), title=text))
@@ -138,6 +138,7 @@ def test_a_long_table_repeats_its_head_and_says_where_it_is_cut():
     assert "house-550." in text_of(as_workbook(report, []), "xlsx")
 
 
+@pytest.mark.long
 def test_long_words_and_wide_tables_stay_on_the_page(tmp_path):
     wide = Table([{f"Measurement{column}": "1,234,567" for column in range(14)}])
     (tmp_path / "r.pdf").write_bytes(as_pdf(report_of(*everywhere("W" * 300), wide, title="W" * 200)))
