@@ -9,16 +9,7 @@ from typing import ParamSpec, TypeVar
 import altair as alt
 import polars as pl
 
-from riskhouse.presentation.blocks import (
-    Badge,
-    Caption,
-    Cell,
-    Heading,
-    Notice,
-    Table,
-    Tile,
-    Tiles,
-)
+from riskhouse.presentation.blocks import Badge, Caption, Cell, Heading, Notice, Table, Tile, Tiles
 from riskhouse.presentation.language import localized, tr
 from riskhouse.presentation.surface import ControlStyle, current_surface
 

@@ -27,6 +27,7 @@ from riskhouse.warehouse.reading import Reader
 
 def compose(reader: Reader, scope: Scope, progress: Progress) -> Report:
     anchors = {study: f"study-{number}" for number, study in enumerate(scope.studies, 1)}
+    inputs_heading = Heading(tr("Inputs and assumptions"))
     with drawing() as draw:
         drafts, inputs = [], list[Block]()
         for chapter, section in _plan(reader, scope, anchors):
@@ -35,9 +36,7 @@ def compose(reader: Reader, scope: Scope, progress: Progress) -> Report:
                 section()
             if blocks[:1] == [Heading(chapter.title)] and not chapter.subtitle:
                 del blocks[0]
-            if (
-                inputs_heading := Heading(tr("Inputs and assumptions"))
-            ) in blocks:  # long, and for the few who check them
+            if inputs_heading in blocks:  # long, and for the few who check them
                 start = blocks.index(inputs_heading)
                 stale = [stale_notice()] if scope.state(chapter.title) == "stale" else []
                 inputs += [Heading(chapter.title), *stale, *blocks[start + 1 :]]
@@ -45,15 +44,14 @@ def compose(reader: Reader, scope: Scope, progress: Progress) -> Report:
             if blocks or chapter.anchor in anchors.values():
                 drafts.append((chapter, list(_report_blocks(blocks, chapter.title, anchors, draw))))
         if inputs:
-            appendix = Chapter("inputs", tr("Inputs and assumptions"))
+            appendix = Chapter("inputs", inputs_heading.text)
             drafts.append((appendix, list(_report_blocks(inputs, appendix.title, anchors, draw))))
         chapters = []
         for chapter, pending in drafts:
             if any(isinstance(one, Future) for one in pending):
                 progress(f"Drawing the charts of {chapter.title}")
-            chapters.append(
-                replace(chapter, blocks=[one.result() if isinstance(one, Future) else one for one in pending])
-            )
+            drawn = [one.result() if isinstance(one, Future) else one for one in pending]
+            chapters.append(replace(chapter, blocks=drawn))
     report: Report = escape_control_characters(cover.with_cover(reader, scope, chapters))
     return report
 

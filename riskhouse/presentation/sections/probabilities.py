@@ -8,12 +8,7 @@ from riskhouse.presentation.blocks import Cell
 from riskhouse.presentation.language import tr
 from riskhouse.presentation.widgets import notice, table
 from riskhouse.presentation.wording.numbers import yearly
-from riskhouse.presentation.wording.sampled import (
-    Row,
-    probability_text,
-    probability_with_error,
-    subject_label,
-)
+from riskhouse.presentation.wording.sampled import Row, probability_text, probability_with_error, subject_label
 
 MAX_SENTENCES = 6
 _NOTABLE = 0.05

@@ -11,10 +11,7 @@ from riskhouse.presentation.charts.bands import (
 from riskhouse.presentation.kind import KindPage
 from riskhouse.presentation.language import tr
 from riskhouse.presentation.sections.curves import governing_verdicts
-from riskhouse.presentation.sections.probabilities import (
-    show_criterion_probabilities,
-    show_exceedance_probabilities,
-)
+from riskhouse.presentation.sections.probabilities import show_criterion_probabilities, show_exceedance_probabilities
 from riskhouse.presentation.widgets import caption, chart, choose, expander, heading, table
 from riskhouse.presentation.wording.sampled import Row, figure_cells, figure_name, result_name, value_text
 from riskhouse.presentation.wording.verdicts import subject_name
