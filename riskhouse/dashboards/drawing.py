@@ -77,42 +77,10 @@ def apply_style() -> None:
     st.html(f"<style>{STYLE}{_PAGE_STYLE}</style>")
 
 
-def draw_chart(build: Callable[[], Figure]) -> None:
-    content = io.BytesIO()
-    _ContentPickler(content).dump((build, language()))
-    _draw_chart(hashlib.sha256(content.getbuffer()).hexdigest(), build)
-
-
 @st.cache_data(max_entries=_MAX_CACHED_CHARTS, show_spinner=False)
 def _draw_chart(content_sha256: str, _build: Callable[[], Figure]) -> None:
     """Build and draw a chart. For a known hash, Streamlit replays the drawing without calling this."""
     st.altair_chart(cast(alt.Chart, _PageChart(_build())), width="stretch")
-
-
-def draw(block: TextBlock) -> None:
-    if isinstance(block, Table):
-        _draw_table(block)
-    else:
-        if isinstance(block, Heading):
-            _LAST_HEADING.set(block.text)
-        st.html(as_html(block))
-
-
-def draw_columns(widths: Sequence[float]) -> Sequence[AbstractContextManager[object]]:
-    return st.columns(widths, gap="medium")
-
-
-def draw_expander(title: str, is_open: bool) -> AbstractContextManager[object]:
-    _LAST_HEADING.set(title)
-    return st.expander(as_label(title), is_open)
-
-
-def draw_listing(text: str) -> None:
-    st.code(text, language=None, height=220)
-
-
-def draw_download(label: str, content: Callable[[], bytes | str], file_name: str) -> None:
-    st.download_button(as_label(label), content, _safe_name(file_name), key=uuid4().hex, on_click="ignore")
 
 
 def _draw_table(table: Table) -> None:
@@ -136,11 +104,31 @@ class PageSurface:
     """The surface on which widgets draw a Streamlit page."""
 
     is_interactive = True
-    block = staticmethod(draw)
-    chart = staticmethod(draw_chart)
-    listing = staticmethod(draw_listing)
-    columns = staticmethod(draw_columns)
-    expander = staticmethod(draw_expander)
-    download = staticmethod(draw_download)
     choose = staticmethod(select_one)
     choose_several = staticmethod(select_many)
+
+    def chart(self, build: Callable[[], Figure]) -> None:
+        content = io.BytesIO()
+        _ContentPickler(content).dump((build, language()))
+        _draw_chart(hashlib.sha256(content.getbuffer()).hexdigest(), build)
+
+    def block(self, block: TextBlock) -> None:
+        if isinstance(block, Table):
+            _draw_table(block)
+        else:
+            if isinstance(block, Heading):
+                _LAST_HEADING.set(block.text)
+            st.html(as_html(block))
+
+    def columns(self, widths: Sequence[float]) -> Sequence[AbstractContextManager[object]]:
+        return st.columns(widths, gap="medium")
+
+    def expander(self, title: str, is_open: bool) -> AbstractContextManager[object]:
+        _LAST_HEADING.set(title)
+        return st.expander(as_label(title), is_open)
+
+    def listing(self, text: str) -> None:
+        st.code(text, language=None, height=220)
+
+    def download(self, label: str, content: Callable[[], bytes | str], file_name: str) -> None:
+        st.download_button(as_label(label), content, _safe_name(file_name), key=uuid4().hex, on_click="ignore")

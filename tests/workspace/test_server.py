@@ -122,7 +122,7 @@ def test_a_download_needs_a_browser_that_was_let_in(is_refused, tmp_path, monkey
     def can_download(identity):
         return not is_refused("login", path="/media/1.csv", cookie=f"_streamlit_user={identity}")
 
-    monkeypatch.setattr(auth, "_admitted", {})
+    monkeypatch.setattr(auth, "_logged_in_users", {})
     set_up_login(tmp_path, LIMITED)
     auth.record_login({"_streamlit_user": "kim"}, {"is_logged_in": True, "email": "kim@example.org"})
     assert (can_download("kim"), can_download("other"), is_refused("login", path="/media/1.csv")) == (True, False, True)

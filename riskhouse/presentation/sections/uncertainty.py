@@ -1,7 +1,10 @@
 """The Monte Carlo uncertainty of a study's results."""
 
+from collections.abc import Callable, Iterable
+
 import polars as pl
 
+from riskhouse.presentation.blocks import Cell
 from riskhouse.presentation.charts.bands import (
     LOWEST_RISK_PER_YEAR,
     fn_band_chart,
@@ -11,14 +14,25 @@ from riskhouse.presentation.charts.bands import (
 from riskhouse.presentation.kind import KindPage
 from riskhouse.presentation.language import tr
 from riskhouse.presentation.sections.curves import governing_verdicts
-from riskhouse.presentation.sections.probabilities import show_criterion_probabilities, show_exceedance_probabilities
-from riskhouse.presentation.widgets import caption, chart, choose, expander, heading, table
-from riskhouse.presentation.wording.sampled import Row, figure_cells, figure_name, result_name, value_text
+from riskhouse.presentation.widgets import caption, chart, choose, expander, heading, notice, table
+from riskhouse.presentation.wording.numbers import yearly
+from riskhouse.presentation.wording.sampled import (
+    Row,
+    figure_cells,
+    figure_name,
+    probability_text,
+    probability_with_error,
+    result_name,
+    subject_label,
+    value_text,
+)
 from riskhouse.presentation.wording.verdicts import subject_name
 from riskhouse.text import figure
 from riskhouse.warehouse.reading import Reader
 
 MAX_DRAWN = 15
+MAX_SENTENCES = 6
+_NOTABLE = 0.05
 _FIGURE = ("quantity", "subject", "detail")
 _OF_SUBJECT = "SELECT * FROM {} WHERE study = ? AND subject = ?"
 
@@ -33,7 +47,7 @@ def show_uncertainty(reader: Reader, study: str, kind: KindPage) -> None:
     )
     heading(tr("Uncertainty"))
     likeliest = probabilities.sort("probability", descending=True, maintain_order=True)
-    show_criterion_probabilities(likeliest)
+    _show_criterion_probabilities(likeliest)
     if kind.sampled_verdicts:
         kind.sampled_verdicts(likeliest, bands)
     _show_sampling_scope(rows[0], inputs)
@@ -119,7 +133,7 @@ def _show_receptors(bands: pl.DataFrame, probabilities: pl.DataFrame) -> None:
             tr("Each bar runs from the 5th to the 95th percentile."),
             tr("The table gives the chance that the risk is above each dashed line."),
         )
-        show_exceedance_probabilities(probabilities, highest["subject"])
+        _show_exceedance_probabilities(probabilities, highest["subject"])
 
 
 def _show_importance(importance: pl.DataFrame, bands: pl.DataFrame) -> None:
@@ -162,3 +176,29 @@ def _input_table(inputs: pl.DataFrame) -> None:
         (tr("Input"), tr("Distribution")),
         inputs,
     )
+
+
+def _show_criterion_probabilities(likeliest: pl.DataFrame) -> None:
+    """Show the probability of exceeding each governing F/N criterion, in the order given."""
+    for row in likeliest.filter("governing", finding="intolerable").iter_rows(named=True):
+        fields = {"subject": subject_label(row), "criterion": row["detail"], "chance": probability_with_error(row)}
+        probability_notice(row, tr("The chance of exceeding {criterion} ({subject}) is {chance}.", **fields))
+
+
+def _show_exceedance_probabilities(probabilities: pl.DataFrame, receptors: Iterable[str]) -> None:
+    rows = probabilities.filter(quantity="individual_risk_per_year")
+    probability_table(
+        rows, receptors, tr("Receptor"), lambda row: tr("Above {level}", level=yearly(float(row["detail"])))
+    )
+
+
+def probability_table(rows: pl.DataFrame, subjects: Iterable[str], first: str, title: Callable[[Row], str]) -> None:
+    """Show probabilities with a row for each subject, under the heading `first`, and a column for each `title`."""
+    cells: dict[str, dict[str, Cell]] = {subject: {first: subject} for subject in subjects}
+    for row in rows.filter(pl.col("subject").is_in(list(cells))).iter_rows(named=True):
+        cells[row["subject"]][title(row)] = probability_text(row)
+    table(cells.values(), data=rows)
+
+
+def probability_notice(row: Row, text: str) -> None:
+    notice("error" if row["probability"] > 0.5 else "warning" if row["probability"] >= _NOTABLE else "info", text)

@@ -11,7 +11,7 @@ from riskhouse.presentation.kinds.fire_zone.charts import OUTCOME_TONES, peak_ch
 from riskhouse.presentation.kinds.fire_zone.design_fires import show_design_fires
 from riskhouse.presentation.language import tr
 from riskhouse.presentation.navigation import page_link
-from riskhouse.presentation.sections.probabilities import MAX_SENTENCES, probability_notice
+from riskhouse.presentation.sections.uncertainty import MAX_SENTENCES, probability_notice
 from riskhouse.presentation.what_if_inputs import Parameters, WhatIfInput, key_input
 from riskhouse.presentation.widgets import badge, caption, chart, columns, heading, notice, table, tile, tiles
 from riskhouse.presentation.wording.lists import list_names

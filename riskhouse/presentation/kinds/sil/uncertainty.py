@@ -4,8 +4,7 @@ import polars as pl
 
 from riskhouse.presentation.kinds.sil.charts import thr_chart
 from riskhouse.presentation.language import tr
-from riskhouse.presentation.sections.probabilities import MAX_SENTENCES, probability_notice, probability_table
-from riskhouse.presentation.sections.uncertainty import MAX_DRAWN
+from riskhouse.presentation.sections.uncertainty import MAX_DRAWN, MAX_SENTENCES, probability_notice, probability_table
 from riskhouse.presentation.widgets import caption, chart, heading, notice
 from riskhouse.presentation.wording.sampled import probability_text, probability_with_error
 
