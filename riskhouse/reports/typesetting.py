@@ -9,6 +9,7 @@ from typing import Any, Final
 
 import typst
 
+from riskhouse.messages import msg
 from riskhouse.results import RiskhouseError
 
 # The Latin ones have the same widths, and the charts are laid out with the first.
@@ -17,7 +18,7 @@ _KOREAN = ("Noto Sans CJK KR", "Noto Sans KR", "Malgun Gothic", "Apple SD Gothic
 FAMILIES = (*_LATIN, "DejaVu Sans", *_KOREAN)
 CSS_FAMILIES = ", ".join([*(f"'{family}'" for family in FAMILIES), "sans-serif"])
 ARCHIVAL: Final = "a-2b"
-"""PDF/A, which typst refuses to write where a character has no glyph."""
+"""The PDF/A standard, which typst refuses to write where a character has no glyph."""
 
 _HANGUL = re.compile("[\u1100-\u11ff\u3130-\u318f\uac00-\ud7a3]")
 
@@ -30,8 +31,12 @@ def installed_fonts() -> typst.Fonts:
 def require_font_for(text: str) -> None:
     if _HANGUL.search(text) and not can_draw_hangul():
         raise RiskhouseError(
-            "The report holds Korean text, and no font on this machine can draw it. Install one, such as Noto Sans CJK "
-            "(`apt install fonts-noto-cjk` on Debian and Ubuntu), or write .html, which uses its reader's fonts."
+            msg(
+                "report.no_korean_font",
+                "The report holds Korean text, and no font on this machine can draw it. "
+                "Install one, such as Noto Sans CJK (`apt install fonts-noto-cjk` on Debian and Ubuntu), "
+                "or write .html, which uses its reader's fonts.",
+            )
         )
 
 
@@ -44,7 +49,7 @@ def can_draw_hangul() -> bool:
 
 
 def typeset(layout: bytes, content: Any, **options: Any) -> bytes:
-    """The layout finds the content as JSON in `sys.inputs.content`. It is never source."""
+    """Compile a typst layout. It reads `content` as JSON from `sys.inputs.content`, never as source."""
     text = json.dumps(content, ensure_ascii=False)
     require_font_for(text)
     with tempfile.TemporaryDirectory() as folder:  # typst sees no other

@@ -7,13 +7,12 @@ from dataclasses import replace
 import polars as pl
 import pytest
 
-from riskhouse import Workspace
-from riskhouse.dashboards.example_queries import QUESTIONS
+from riskhouse.dashboards.example_queries import EXAMPLE_QUERIES
 from riskhouse.dashboards.pages import MENU, PAGES
 from riskhouse.models.kinds import KINDS, QUANTITIES
 from riskhouse.presentation.blocks import Table
 from riskhouse.presentation.kinds.pages import page_of
-from riskhouse.presentation.language import speaking, tr
+from riskhouse.presentation.language import tr, using_language
 from riskhouse.presentation.sections.history import show_history
 from riskhouse.presentation.summaries.changes import show_changes
 from riskhouse.presentation.summaries.overview import show_overview
@@ -29,14 +28,6 @@ from tests.samples import PIPELINE_STUDY, RATE_STUDY, incidents_csv, put, report
 
 FAR = PIPELINE_STUDY.replace("y_m = 120", "y_m = 9000")
 CROWDED = PIPELINE_STUDY.replace("people = 300", "people = 30000")
-
-
-@pytest.fixture(scope="module")
-def twenty_incidents(tmp_path_factory):
-    workspace = Workspace.init(tmp_path_factory.mktemp("twenty"))
-    put(workspace, "inbox/incidents.csv", incidents_csv())
-    workspace.refresh()
-    return workspace
 
 
 def read(workspace, page, **address):
@@ -69,6 +60,7 @@ def test_a_verdict_that_turns_is_on_the_first_page_with_its_reason(assessed):
     assert runs.rows[1]["Reason"] == "receptor[1].y_m went from 120 to 9000."
 
 
+@pytest.mark.long
 def test_each_reason_stands_with_its_own_study(workspace):
     for frequencies in ((1e-6, 2e-6, 3e-6), (1e-5, 2e-5, 3)):
         for name, frequency in zip("abc", frequencies, strict=True):
@@ -104,6 +96,7 @@ def test_an_edit_makes_stale_what_links_to_the_study(assessed):
     assert not Page(assessed, "pipeline").app.text_input
 
 
+@pytest.mark.long
 def test_a_study_that_stays_stale_is_named_beside_what_changed(assessed):
     put(assessed, "studies/line.toml", "kind = ")
     assessed.refresh()
@@ -127,7 +120,8 @@ def test_a_section_speaks_only_of_the_studies_it_is_given(demo):
     status = demo.status()
     frames = ("studies", "verdicts", "sil_levels", "pool_limits")
     names = ["farm-spur", "pump-room"]
-    own = replace(status, **{name: getattr(status, name).filter(pl.col("study").is_in(names)) for name in frames})
+    narrowed = {name: getattr(status, name).filter(pl.col("study").is_in(names)) for name in frames}
+    own = replace(status, **narrowed, findings=tuple(one for one in status.findings if one.study in names))
     blocks = [*recorded(demo, show_overview, own), *recorded(demo, show_changes, studies=names)]
     said = str([(block.rows, block.frame().rows()) if isinstance(block, Table) else block for block in blocks])
     assert all(name in said for name in (*names, "synthetic-incidents.csv"))
@@ -172,29 +166,29 @@ def test_two_studies_side_by_side(assessed):
         ({"source": "gone"}, "asks for gone, which is not here"),
     ],
 )
-def test_the_explorer_follows_its_address(twenty_incidents, address, words):
-    assert words in read(twenty_incidents, "incidents", **address)
+def test_the_explorer_follows_its_address(assessed_original, address, words):
+    assert words in read(assessed_original, "incidents", **address)
 
 
-@pytest.mark.parametrize("question", QUESTIONS)
+@pytest.mark.parametrize("question", EXAMPLE_QUERIES)
 def test_every_example_question_has_an_answer_in_the_demo(demo, question):
-    assert demo.query(QUESTIONS[question].sql).height
+    assert demo.query(EXAMPLE_QUERIES[question].sql).height
 
 
-def test_the_console_says_what_it_cut_or_refused(twenty_incidents):
-    assert "cut at 10,000 rows" in read(twenty_incidents, "console", sql="FROM range(10001)")
-    assert "was not answered" in read(twenty_incidents, "console", sql="DELETE FROM incidents")
+def test_the_console_says_what_it_cut_or_refused(assessed_original):
+    assert "cut at 10,000 rows" in read(assessed_original, "console", sql="FROM range(10001)")
+    assert "was not answered" in read(assessed_original, "console", sql="DELETE FROM incidents")
 
 
 def test_the_words_that_are_looked_up_have_their_korean():
     texts = [
         *MENU.values(),
         *(page.title for page in PAGES.values()),
-        *(text for kind in map(page_of, KINDS) for text in (kind.noun, kind.main_limit)),
+        *(text for kind in map(page_of, KINDS) for text in (kind.noun, kind.main_limit, *kind.own_terms.values())),
         *STANDINGS,
-        *(question.text for question in QUESTIONS.values()),
+        *(question.text for question in EXAMPLE_QUERIES.values()),
     ]
-    with speaking("ko"):
+    with using_language("ko"):
         said = [*map(tr, texts), *map(quantity_name, QUANTITIES)]
     assert [text for text in said if not re.search("[가-힣]", text)] == ["SIL", "SQL"]
 

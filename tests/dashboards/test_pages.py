@@ -25,7 +25,7 @@ def show():
         ("overview", None, "town-line", 1),
         ("rate", None, "per million km-years", 3),
         ("pipeline", None, "Intolerable under nl-pipeline", 7),
-        ("pipeline", "farm-spur", "synthetic-incidents.csv", 6),
+        pytest.param("pipeline", "farm-spur", "synthetic-incidents.csv", 6, marks=pytest.mark.long),
         ("pipeline", "valley-network", "People by night", 8),
         ("pipeline", "jo-paper", "No verdict", 4),
     ],
@@ -48,6 +48,7 @@ def test_stale_results_say_so_on_their_pages(show, assessed):
         assert "stale" in show(assessed, page)[0]
 
 
+@pytest.mark.long
 def test_text_from_files_stays_text(show, assessed):
     put(assessed, "studies/line.toml", PIPELINE_STUDY.replace("school", "<img src=x>"))
     assessed.refresh()
@@ -65,6 +66,7 @@ def test_text_from_files_stays_text(show, assessed):
         ('{ rate = "failures", label = "RUPTURE" }', "0", 4),
     ],
 )
+@pytest.mark.long
 def test_unusual_pipelines_are_drawn(show, assessed, old, new, charts):
     put(assessed, "studies/line.toml", PIPELINE_STUDY.replace(old, new))
     assert assessed.refresh().ok
@@ -72,6 +74,7 @@ def test_unusual_pipelines_are_drawn(show, assessed, old, new, charts):
     assert show(assessed, "overview")[1] == 1
 
 
+@pytest.mark.long
 def test_every_kilometre_of_a_long_route_can_be_shown(demo, monkeypatch):
     monkeypatch.setattr("riskhouse.presentation.kinds.pipeline.map._KILOMETRES_A_LIST", 10)
     offered = []

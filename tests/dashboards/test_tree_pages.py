@@ -1,9 +1,9 @@
 import pytest
 
-from riskhouse import Workspace
 from tests.dashboards.opening import Page
 from tests.samples import put
 from tests.samples.trees import GATE_STUDY, LEAK_TREE, even_tree
+from tests.sharing import copy_of
 
 STUDIES = {
     "markup": LEAK_TREE.replace('"late"', '"<img src=x>"'),
@@ -16,8 +16,8 @@ STUDIES = {
 
 
 @pytest.fixture(scope="module")
-def unusual(tmp_path_factory):
-    workspace = Workspace.init(tmp_path_factory.mktemp("trees"))
+def unusual(tmp_path_factory, empty_original):
+    workspace = copy_of(empty_original, tmp_path_factory.mktemp("trees"))
     for name, text in STUDIES.items():
         put(workspace, f"studies/{name}.toml", text)
     assert workspace.refresh().ok
@@ -31,9 +31,11 @@ def unusual(tmp_path_factory):
         ("demo", "event_tree", "song-gap-tree", "no initiator", 1),
         ("demo", "sil", "song-screen-doors", "8,760 times stricter", 2),
         ("unusual", "event_tree", "markup", "&lt;img src=x&gt;", 4),
-        ("unusual", "event_tree", "harmless", "there is no curve", 1),
-        ("unusual", "event_tree", "eventless", "Not compared: nl-pipeline, nl-road-tunnel", 2),
-        ("unusual", "sil", "edge", "9.997 × 10⁻⁸", 2),
+        pytest.param("unusual", "event_tree", "harmless", "there is no curve", 1, marks=pytest.mark.long),
+        pytest.param(
+            "unusual", "event_tree", "eventless", "Not compared: nl-pipeline, nl-road-tunnel", 2, marks=pytest.mark.long
+        ),
+        pytest.param("unusual", "sil", "edge", "9.997 × 10⁻⁸", 2, marks=pytest.mark.long),
         ("unusual", "sil", "gate", "meets the THR", 2),
     ],
 )
@@ -46,8 +48,8 @@ def test_the_pages(request, workspace_name, kind, study, words, charts):
 
 def test_a_large_tree_is_folded_and_can_be_opened(unusual):
     page = Page(unusual, "event_tree", study="large")
-    folded, before = page.control("selectbox", "Open a folded branch"), page.charts
-    assert len(folded.options) == 1 + 25
-    folded.select_index(4)
+    expander, before = page.control("selectbox", "Open a folded branch"), page.charts
+    assert len(expander.options) == 1 + 25
+    expander.select_index(4)
     assert page.run().charts != before
     assert page.control("selectbox", "Open a folded branch").value == page.address["branch1"]

@@ -5,13 +5,14 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as some
 
-from riskhouse import RiskhouseError, Workspace
-from riskhouse.dashboards.what_if.panel import typed_number
+from riskhouse import RiskhouseError
+from riskhouse.dashboards.what_if.panel import parse_number
 from riskhouse.presentation.kinds.event_tree.page import _rebalanced
 from tests.dashboards.opening import Page
 from tests.samples import put
 from tests.samples.trees import GATE_STUDY, LEAK_TREE
 from tests.samples.tunnels import SCREENED, TYPED_IN
+from tests.sharing import copy_of
 
 PIPE = """kind = "pipeline"
 diameter_mm = 500
@@ -45,8 +46,8 @@ STUDIES = {
 
 
 @pytest.fixture(scope="module")
-def studies(tmp_path_factory):
-    workspace = Workspace.init(tmp_path_factory.mktemp("what-if"))
+def studies(tmp_path_factory, empty_original):
+    workspace = copy_of(empty_original, tmp_path_factory.mktemp("what-if"))
     put(workspace, "route.geojson", json.dumps(ROUTE))
     for name, text in STUDIES.items():
         put(workspace, f"studies/{name}.toml", text)
@@ -88,12 +89,14 @@ def test_a_shared_address_fills_the_form_and_computes_only_on_request(studies):
     assert "A what-if" in page.run().html
 
 
+@pytest.mark.long
 def test_an_answer_goes_when_the_question_changes(studies):
     page = ask(studies, "pipeline", "pipe", "Diameter (mm)", "300")
     assert "A what-if" not in page.choose("Study", "network").html
     assert page.address == {"study": "network"}
 
 
+@pytest.mark.long
 def test_one_pressure_replaces_those_of_the_segments(studies):
     page = ask(studies, "pipeline", "network", "One pressure for every segment (bar gauge)", "20")
     assert tomllib.loads(offered(page)) == {
@@ -105,6 +108,7 @@ def test_one_pressure_replaces_those_of_the_segments(studies):
     assert page.html.index("at 41 to 71 bar") < page.html.index("at 21 bar")
 
 
+@pytest.mark.long
 def test_a_distribution_that_is_replaced_is_named(studies):
     page = ask(studies, "event_tree", "spread", "Initiating events a year", "0.5")
     assert "initiator.frequency_per_year was a distribution" in page.html
@@ -120,6 +124,7 @@ def test_a_branch_takes_its_share_from_the_others(studies):
     assert page.html.index("<b>0.0432</b>") < page.html.index("<b>0.102</b>")
 
 
+@pytest.mark.long
 def test_a_new_spacing_joins_the_listed_ones(studies):
     page = ask(studies, "tunnel", "walked", "Chosen spacing for tube (m)", "1,000")
     section = tomllib.loads(offered(page))["cross_section"][0]
@@ -127,6 +132,7 @@ def test_a_new_spacing_joins_the_listed_ones(studies):
     assert "tube: the chosen spacing of 1,000 m" in page.html
 
 
+@pytest.mark.long
 def test_a_default_target_can_be_changed(studies):
     page = ask(studies, "fire_zone", "room", "Temperature that damages it (°C)", "600")
     assert [target["damage_temperature_c"] for target in tomllib.loads(offered(page))["target"]] == [600, 370]
@@ -142,9 +148,11 @@ def test_a_new_warning_is_shown(studies):
     ("kind", "study", "label", "text", "words"),
     [
         ("pipeline", "pipe", "Pressure (bar gauge)", "-3", "Not computed.</b> pipe: pressure_barg"),
-        ("pipeline", "pipe", "Pressure (bar gauge)", "<b>", "&lt;b&gt;&quot; is not a number"),
-        ("pipeline", "pipe", "Pressure (bar gauge)", "60.0", "Change at least one value"),
-        ("tunnel", "typed", "Chosen spacing for wide (m)", "250", "Not computed.</b> typed: "),
+        ("sil", "gate", "Uses a year, N", "<b>", "&lt;b&gt;&quot; is not a number"),
+        ("sil", "gate", "Uses a year, N", "500.0", "Change at least one value"),
+        pytest.param(
+            "tunnel", "typed", "Chosen spacing for wide (m)", "250", "Not computed.</b> typed: ", marks=pytest.mark.long
+        ),
     ],
 )
 def test_refusals(studies, kind, study, label, text, words):
@@ -156,7 +164,7 @@ def test_refusals(studies, kind, study, label, text, words):
 @pytest.mark.parametrize("text", ["0,5", "0,500", "1,00", "nan", "inf", "1e999", "7 bar"])
 def test_a_doubtful_number_is_refused(text):
     with pytest.raises(RiskhouseError, match="is not a number"):
-        typed_number(text)
+        parse_number(text)
 
 
 @given(some.lists(some.integers(0, 99), min_size=2, max_size=6).filter(any), some.floats(0, 1))

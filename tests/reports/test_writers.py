@@ -15,7 +15,7 @@ from hypothesis import strategies as st
 from riskhouse import RiskhouseError, RiskhouseWarning
 from riskhouse.presentation.blocks import Badge, Caption, Chart, Heading, Link, Notice, Table, Tile, Tiles
 from riskhouse.reports import figures, typesetting
-from riskhouse.reports.document import Chapter, Report, legible
+from riskhouse.reports.document import Chapter, Report, escape_control_characters
 from riskhouse.reports.figures import drawing
 from riskhouse.reports.html import as_page
 from riskhouse.reports.pdf import as_pdf
@@ -38,9 +38,11 @@ TEXTS = [
 WRITERS = {"html": as_page, "pdf": as_pdf, "xlsx": lambda report: as_workbook(report, [])}
 
 
-def report_of(*parts, title="A study"):
-    chapters = [Chapter("findings", "Findings", "", [], []), Chapter("study-1", title, "Rates", [], parts)]
-    return legible(Report("Report", title, [("Run", "7")], [], "Holds synthetic data", "Run 7 of today", chapters))
+def report_of(*blocks, title="A study"):
+    chapters = [Chapter("findings", "Findings", "", [], []), Chapter("study-1", title, "Rates", [], blocks)]
+    return escape_control_characters(
+        Report("Report", title, [("Run", "7")], [], "Holds synthetic data", "Run 7 of today", chapters)
+    )
 
 
 def drawn(*charts):
@@ -61,8 +63,8 @@ def everywhere(text):
 
 @pytest.fixture(scope="module")
 def marked_up():
-    parts = [part for text in TEXTS for part in everywhere(text)]
-    report = report_of(*parts, *drawn(bars(*TEXTS)), title=TEXTS[0])
+    blocks = [block for text in TEXTS for block in everywhere(text)]
+    report = report_of(*blocks, *drawn(bars(*TEXTS)), title=TEXTS[0])
     return {suffix: write(report) for suffix, write in WRITERS.items()}
 
 
@@ -83,7 +85,7 @@ def test_markup_makes_no_element_formula_or_link(marked_up):
     assert b"/URI" not in marked_up["pdf"]
 
 
-@pytest.mark.parametrize("suffix", SUFFIXES)
+@pytest.mark.parametrize("suffix", ["html", *(pytest.param(one, marks=pytest.mark.long) for one in ("pdf", "xlsx"))])
 def test_control_characters_are_spelt_out(suffix):
     text = "a\x00b\x1b\u202ec\uffff"
     content = WRITERS[suffix](report_of(*everywhere(text), *drawn(bars(text)), title=text))
@@ -136,6 +138,7 @@ def test_a_long_table_repeats_its_head_and_says_where_it_is_cut():
     assert "house-550." in text_of(as_workbook(report, []), "xlsx")
 
 
+@pytest.mark.long
 def test_long_words_and_wide_tables_stay_on_the_page(tmp_path):
     wide = Table([{f"Measurement{column}": "1,234,567" for column in range(14)}])
     (tmp_path / "r.pdf").write_bytes(as_pdf(report_of(*everywhere("W" * 300), wide, title="W" * 200)))
