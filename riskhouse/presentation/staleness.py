@@ -1,4 +1,4 @@
-"""Results that the warehouse calls current until its next refresh, although a file behind them has changed."""
+"""The staleness that `status` finds in a study, passed on to its results and to the studies that link to it."""
 
 from dataclasses import replace
 from typing import Any
@@ -12,11 +12,11 @@ from riskhouse.warehouse.reading import Reader
 
 def with_outdated_as_stale(reader: Reader, status: Status) -> Status:
     """The status with each study marked stale whose file has changed, or that of a study it links to."""
-    doubted = {concern.file for concern in status.concerns if concern.file.startswith("studies/")}
-    if not doubted:
+    changed_files = {concern.file for concern in status.concerns if concern.study}
+    if not changed_files:
         return status
     current = status.studies.filter(state="current")["study"]
-    outdated = [study for study in current if doubted.intersection(lineage(reader, study)["name"])]
+    outdated = [study for study in current if changed_files.intersection(lineage(reader, study)["name"])]
     is_outdated = pl.col("study").is_in(outdated)
     frames: dict[str, Any] = {
         name: frame.with_columns(pl.col("stale") | is_outdated)

@@ -9,6 +9,7 @@ from riskhouse.results import RiskhouseError
 from riskhouse.text import suggestion
 from riskhouse.warehouse.archive import sha256_if_readable
 from riskhouse.warehouse.reading import Reader
+from riskhouse.workspace.definitions import read_definitions
 from riskhouse.workspace.layout import Layout
 
 _SUFFIXES = (".html", ".pdf", ".xlsx")
@@ -59,7 +60,7 @@ def check_request(reader: Reader, out: Path, studies: Sequence[str]) -> None:
 
 def _check_studies(layout: Layout, reader: Reader, studies: Sequence[str]) -> None:
     known = reader.frame("SELECT study FROM studies")["study"].to_list()
-    written = [path.stem for path in layout.study_files()]
+    written = list(read_definitions(layout))
     if not known and not written:
         raise RiskhouseError(
             msg(

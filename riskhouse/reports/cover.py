@@ -75,8 +75,7 @@ def _cover_warnings(scope: Scope) -> Iterator[Notice]:
     if late:
         text = tr("Newer data was due from these sources, and has not come: {sources}.", sources=_named(late))
         yield Notice("warning", text, tr("Overdue."))
-    already_named = {*late, *(f"studies/{study}.toml" for study in scope.studies)}
-    others = [concern for concern in scope.status.concerns if concern.file not in already_named]
+    others = [one for one in scope.status.concerns if one.file not in late and one.study not in scope.studies]
     for concern in others[:_MAX_MESSAGES]:
         text = localized(concern.text)
         text = text if len(text) <= _MAX_MESSAGE_LENGTH else f"{text[:_MAX_MESSAGE_LENGTH]}…"

@@ -100,8 +100,8 @@ def _narrowed(reader: Reader, status: Status, studies: Sequence[str], inputs: se
             of_others |= _names(frame.filter(~is_kept))
 
     def is_relevant(concern: Message) -> bool:
-        if concern.file.startswith("studies/") and concern.file.lower().endswith(".toml"):
-            return concern.file.removeprefix("studies/").rpartition(".")[0] in studies
+        if concern.study:
+            return concern.study in studies
         names = {concern.file, concern.file.removeprefix("inbox/")}
         # Of a file that is not loaded yet, nobody knows what it will change.
         return bool(names & of_these) or not names & of_others

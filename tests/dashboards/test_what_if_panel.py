@@ -144,6 +144,13 @@ def test_a_new_warning_is_shown(studies):
     assert "New warning:</b> Function &quot;gate&quot; needs a THR of 2" in page.html
 
 
+def test_a_new_warning_that_was_never_stored_is_in_korean(studies):
+    page = Page(studies, "sil", study="gate", lang="ko")
+    page.control("text_input", "연간 허용 개인적 위험도").set_value("1e-9")
+    page.control("button", "계산").click()
+    assert "새 경고:</b> 안전기능 " in page.run().html
+
+
 @pytest.mark.parametrize(
     ("kind", "study", "label", "text", "words"),
     [

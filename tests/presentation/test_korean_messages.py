@@ -12,6 +12,7 @@ from riskhouse.presentation.widgets import notice
 from riskhouse.warehouse.messages import stored_messages
 from riskhouse.warehouse.reading import open_published
 from tests.dashboards.opening import Page
+from tests.samples import PIPELINE_STUDY, put
 
 
 @pytest.fixture(scope="module")
@@ -52,3 +53,10 @@ def test_a_comparison_shows_warnings_in_korean(demo, warnings):
 def test_a_report_shows_warnings_in_korean(demo, warnings, tmp_path, studies):
     demo.report(out := tmp_path / "r.html", *studies, language="ko")
     assert_in_korean(out.read_text("utf-8"), of(*studies, warnings) if studies else warnings)
+
+
+def test_why_a_study_is_stale_is_in_korean_before_and_after_a_refresh(assessed):
+    put(assessed, "studies/line.toml", PIPELINE_STUDY.replace('"failures"', '"gone"'))
+    assert "수정되어 결과의 갱신이 필요합니다" in Page(assessed, "pipeline", lang="ko").html
+    assessed.refresh()
+    assert "평가 &quot;gone&quot;이(가) 없습니다" in Page(assessed, "pipeline", lang="ko").html

@@ -9,7 +9,7 @@ from riskhouse.warehouse.reading import Reader
 
 def show(reader: Reader, status: Status) -> None:
     for concern in status.concerns:
-        if not concern.file.startswith("studies/"):
+        if not concern.study:
             notice("warning", concern.text, f"{concern.file}:")
     if "stale" in status.studies["state"]:
         notice("warning", tr("The results of some studies are stale. The overview says why."))

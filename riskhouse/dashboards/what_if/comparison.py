@@ -4,8 +4,9 @@ import polars as pl
 
 from riskhouse.history.impact import OF_MEASURES, SAMPLED
 from riskhouse.history.key_results import key_results, key_results_of, side_by_side
+from riskhouse.presentation.cache import cached_messages
 from riskhouse.presentation.kind import KindPage
-from riskhouse.presentation.language import tr
+from riskhouse.presentation.language import language, tr, using_language
 from riskhouse.presentation.summaries.changes import result_cells
 from riskhouse.presentation.widgets import caption, columns, download, heading, notice, table
 from riskhouse.results import WhatIf
@@ -18,13 +19,14 @@ _NOT_RECOMPUTED = sorted(SAMPLED | OF_MEASURES)
 
 def show_before_and_after(reader: Reader, study: str, kind: KindPage, what_if: WhatIf) -> None:
     before, after = columns(1, 1)
-    with open_tables(what_if.tables, like=reader) as in_memory:
+    messages = {**cached_messages(reader), **{text: text for text in what_if.messages}}
+    with open_tables(what_if.tables, like=reader) as in_memory, using_language(language(), messages):
         for column, title, results in ((before, tr("As stored"), reader), (after, tr("What if"), in_memory)):
             with column:
                 heading(title, 2)
                 kind.verdict(results, study)
                 kind.key_figures(results, study)
-    _show_warnings(reader, study, what_if.tables["study_warnings"]["warning"].to_list())
+        _show_warnings(reader, study, what_if.tables["study_warnings"]["warning"].to_list())
     stored, of_sampling = key_results(reader, studies=[study]), pl.col("quantity").is_in(_NOT_RECOMPUTED)
     _show_changed_results(side_by_side(stored.filter(~of_sampling), key_results_of(what_if.tables)).filter("moved"))
     if stored.filter(of_sampling).height:

@@ -46,7 +46,7 @@ def show_stale_reasons(status: Status) -> None:
 
 def show_stale_data(status: Status) -> None:
     """Show the reasons for staleness that concern data rather than studies."""
-    _show_messages([concern for concern in status.concerns if not concern.file.startswith("studies/")])
+    _show_messages([concern for concern in status.concerns if not concern.study])
 
 
 def show_sources(reader: Reader, status: Status) -> None:

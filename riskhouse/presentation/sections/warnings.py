@@ -30,9 +30,9 @@ def show_staleness(reader: Reader, status: Status, study: str, state: str) -> No
     if state == "stale":
         current_surface().block(stale_notice())
     for concern in status.concerns:
-        if concern.file.rpartition(".")[0] == f"studies/{study}":
+        if concern.study == study:
             notice(concern.level, concern.text, f"{concern.file}:")
-        elif not concern.file.startswith("studies/") or concern.file in inputs:
+        elif not concern.study or concern.file in inputs:
             notice("warning", concern.text, f"{concern.file}:")
 
 
