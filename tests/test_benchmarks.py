@@ -52,6 +52,7 @@ def test_a_missing_file_is_said_and_the_earlier_figures_stay(run, capsys):
     assert "--data FOLDER`, with `route.geojson`" in capsys.readouterr().out
 
 
+@pytest.mark.long
 def test_a_process_does_not_inherit_the_memory_of_the_benchmark():
     held = b"x" * 2**29
     assert 0.25 < python("-c", "held = b'x' * 2**28").peak_gb < len(held) / 2**30

@@ -102,10 +102,9 @@ def _max_fatalities(tables: Tables) -> Comparison:
         "Equivalent deaths in the worst accident. Ours have people walking downwind with the fans on. In Types 1 and "
         "2 heat decides their doses, and the built-in model brings it down to the walkway soon. It gives a high "
         "ceiling little credit, so Type 2 is our worst and the paper's best. Those accidents are rare in our tree, "
-        "which is why more fatalities can go with wider spacings. At most 40% of our train is downwind, "
-        "while 60% die in "
-        "the paper's worst case. With the fans off next to nobody is harmed here, while in the paper's figure 6 smoke "
-        "catches some. That is the unsafe side, and makes our spacing for Type 3 doubtful.",
+        "which is why more fatalities can go with wider spacings. At most 40% of our train is downwind, while 60% "
+        "die in the paper's worst case. With the fans off next to nobody is harmed here, while in the paper's figure 6 "
+        "smoke catches some. That is the unsafe side, and makes our spacing for Type 3 doubtful.",
     )
 
 

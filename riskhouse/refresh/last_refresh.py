@@ -5,12 +5,13 @@ The warehouse alone cannot tell, since a refresh that changes no result publishe
 
 import json
 import sys
+from datetime import datetime
 from importlib.resources import files
 from pathlib import Path
 from typing import Any
 
 from riskhouse.warehouse.archive import Archive, Arrival, sha256_of
-from riskhouse.warehouse.reading import Reader, open_published
+from riskhouse.warehouse.reading import Reader
 from riskhouse.workspace.fingerprints import everything_under, fingerprints_of
 from riskhouse.workspace.layout import Layout
 from riskhouse.workspace.state_files import read_state, write_state
@@ -35,11 +36,12 @@ def may_spare_imports() -> bool:
     return bool(CODE_MARK) and not _are_models_loaded()
 
 
-def note_finished(layout: Layout, archive: Archive) -> None:
-    with open_published(layout.warehouse) as reader:
-        published_at = _published_at(reader)
+def note_finished(layout: Layout, archive: Archive, published_at: datetime) -> None:
+    """Save what a refresh has seen. `published_at` is that of the warehouse's latest run."""
     seen_until = max((arrival.arrived_at.isoformat() for arrival in archive.arrivals), default="")
-    write_state(_notes_of(layout), {"published_at": published_at, "seen_until": seen_until, "code": CODE_MARK})
+    write_state(
+        _notes_of(layout), {"published_at": published_at.isoformat(), "seen_until": seen_until, "code": CODE_MARK}
+    )
 
 
 def was_by_this_code(layout: Layout, reader: Reader) -> bool:
@@ -59,7 +61,12 @@ def _notes_on(layout: Layout, reader: Reader) -> dict[str, Any]:
 
 
 def _published_at(reader: Reader) -> str:
-    return str(reader.rows("SELECT arg_max(published_at, run_id) AS latest FROM runs")[0]["latest"].isoformat())
+    return last_published_at(reader).isoformat()
+
+
+def last_published_at(reader: Reader) -> datetime:
+    latest: datetime = reader.rows("SELECT arg_max(published_at, run_id) AS latest FROM runs")[0]["latest"]
+    return latest
 
 
 def _notes_of(layout: Layout) -> Path:

@@ -1,8 +1,11 @@
 """A refresh leaves in the archive what a rebuild will need."""
 
+from datetime import datetime
+
 from riskhouse._version import __version__
 from riskhouse.messages import msg
 from riskhouse.refresh.journal import Journal
+from riskhouse.refresh.last_refresh import last_published_at
 from riskhouse.warehouse.archive import Archive
 from riskhouse.warehouse.publishing import Draft
 from riskhouse.warehouse.run_records import RunRecords
@@ -23,10 +26,11 @@ def number_run(layout: Layout, draft: Draft, journal: Journal) -> None:
         journal.say("warning", layout.warehouse.name, advice)
 
 
-def publish_run(layout: Layout, draft: Draft, archive: Archive, journal: Journal) -> None:
-    """Swap the draft in, and only then record its run, so that no record tells of one that was never published."""
+def publish_run(layout: Layout, draft: Draft, archive: Archive, journal: Journal) -> datetime:
+    """Swap the draft in and return its time. Its run is recorded afterwards, so every record is of a published run."""
     records = RunRecords(layout.archive)
     draft.end_run(__version__)
+    published_at = last_published_at(draft)
     unrecorded = records.unrecorded(draft, archive.arrivals, just_ended=draft.run_id)
     draft.swap_in()
     try:
@@ -39,3 +43,4 @@ def publish_run(layout: Layout, draft: Draft, archive: Archive, journal: Journal
             os_error=error.strerror,
         )
         journal.say("warning", "archive/runs", problem)
+    return published_at

@@ -5,7 +5,7 @@ from contextlib import suppress
 from pathlib import Path
 
 from riskhouse.refresh.journal import Journal
-from riskhouse.refresh.last_refresh import note_finished
+from riskhouse.refresh.last_refresh import last_published_at, note_finished
 from riskhouse.refresh.load.explicit_files import ExplicitFiles
 from riskhouse.refresh.load.unfinished_copies import UnfinishedCopies
 from riskhouse.refresh.skip_unchanged import messages_if_idle
@@ -91,9 +91,9 @@ def _build_and_publish(
         standing = journal.standing(since=said_before)
         if is_published := draft.changed:
             journal.progress("Publishing")
-            publish_run(layout, draft, archive, journal)
+        published_at = publish_run(layout, draft, archive, journal) if is_published else last_published_at(draft)
     with suppress(OSError):  # without them, the next refresh is a whole one
-        note_finished(layout, archive)
+        note_finished(layout, archive, published_at)
         known_hashes(layout).write_down()
         # What the user named was not looked at, and may be a simulation that is followed from now on.
         if not (copies.were_found or lacks_runs or explicit.paths):

@@ -40,6 +40,7 @@ def test_explain_runs_and_as_of(run, lived):  # noqa: F811
     )
 
 
+@pytest.mark.long
 def test_a_diff_stays_short_and_plain_when_all_has_changed(run, workspace):  # noqa: F811
     for month, cause in ((3, "ICE"), (4, "\x1b[2J\nRUST")):
         rows = reports(3000, DATAFILE_AS_OF=f"2013-0{month}-30 09:00:00", CAUSE=cause)

@@ -1,5 +1,6 @@
 import numpy as np
 import polars as pl
+import pytest
 
 from riskhouse.presentation.charts.simulations import series_chart
 from riskhouse.presentation.wording.numbers import percent
@@ -38,6 +39,7 @@ def test_a_pool_limit_does_not_hide_a_fire_that_needs_no_pool(workspace):
     assert (second.tone, second.lead) == ("warning", "cable: keep the pool to 1 m² or less.")
 
 
+@pytest.mark.long
 def test_browsing_occupants_planes_and_a_volume(workspace):
     TUNNEL.write(workspace.path / "inbox")
     put(workspace, "inbox/people.csv", OCCUPANTS)

@@ -69,6 +69,7 @@ def test_each_reason_stands_with_its_own_study(workspace):
     assert "Why: c: initiator.frequency_per_year went from 3e-06 to 3. " in read(workspace, "overview")
 
 
+@pytest.mark.long
 def test_new_incidents_are_named_as_the_reason(assessed):
     put(assessed, "inbox/incidents.csv", incidents_csv([*reports(), report(20), report(24)]))
     assessed.refresh()
@@ -175,6 +176,7 @@ def test_every_example_question_has_an_answer_in_the_demo(demo, question):
     assert demo.query(EXAMPLE_QUERIES[question].sql).height
 
 
+@pytest.mark.long
 def test_the_console_says_what_it_cut_or_refused(assessed_original):
     assert "cut at 10,000 rows" in read(assessed_original, "console", sql="FROM range(10001)")
     assert "was not answered" in read(assessed_original, "console", sql="DELETE FROM incidents")

@@ -79,6 +79,7 @@ def test_python_examples_run(beside_the_demo, monkeypatch, capsys, code):
     assert capsys.readouterr().out
 
 
+@pytest.mark.long
 @needs_bash
 def test_the_exports_for_excel_are_written(beside_the_demo):
     shell("".join(examples("sh", "querying.md")), beside_the_demo)

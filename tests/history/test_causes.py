@@ -62,6 +62,7 @@ def test_a_spread_in_a_tree_is_passed_on_to_the_bands_alone(workspace):
     assert ("study", "key", "event[1].branches.silent", "tree") in causes(diff, "gate")
 
 
+@pytest.mark.long
 def test_a_prior_moves_no_observed_rate_and_each_link_has_its_own_cause(assessed):
     rate = LOG_RATE.replace('"year"', '"km_year"')
     holes = '[[hole]]\nname = "{0}"\ndiameter_mm = 20\nfrequency_per_km_year = {{ rate = "{0}" }}\n'
@@ -91,6 +92,7 @@ def test_a_kind_without_key_results_has_its_tables_named(workspace, monkeypatch,
     assert "No key result moved. Written anew: sil_allocations" in capsys.readouterr().out
 
 
+@pytest.mark.long
 def test_runs_list_simulations_and_files_that_are_put_back(workspace):
     room().write(workspace.path / "inbox" / "run")
     for incidents in (20, 21, 20):

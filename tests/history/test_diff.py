@@ -124,6 +124,7 @@ def test_what_cannot_have_moved_a_result_is_not_blamed(assessed):
     assert causes(diff, "line") == [("study", "key", "pressure_bar", None)]
 
 
+@pytest.mark.long
 def test_criteria_named_files_and_simulations(workspace):
     line = '[[criterion]]\nname = "ours"\nfrequency_at_one_per_year = 0.1\nslope = -1\nsource = "Us"\nchecked = true\n'
     houses = "longitude,latitude,people\n127.005,36.001,{}\n"
@@ -158,6 +159,7 @@ def test_criteria_named_files_and_simulations(workspace):
     assert diff.results.filter(study="tree")["after"].is_null().all()
 
 
+@pytest.mark.long
 def test_a_teams_log(workspace):
     def log(*columns, **cells):
         days = [f"2021-{month:02}-15" for month in range(1, 13)]
@@ -212,6 +214,7 @@ def test_rounding_is_no_move_and_a_move_is_shown(value, case):
     assert not is_move or len(set(told_apart(value, value * (1 + step)))) == 2
 
 
+@pytest.mark.long
 def test_diff_and_status_load_no_model_or_reader():
     heavy = {"riskhouse.models.core.model", "riskhouse.ingest.formats", "scipy", "shapely"}
     code = (
@@ -238,6 +241,7 @@ def test_a_spread_a_measure_and_the_value_of_a_life(workspace):
     assert {"Bands", "Cost per statistical life saved"} <= set(workspace.explain("tree").steps["step"])
 
 
+@pytest.mark.long
 def test_an_exports_date_is_found_in_a_long_log_in_order_of_days(workspace):
     put(workspace, "riskhouse.toml", LOG)
     for printed in ("31.01.2022", "28.02.2022"):

@@ -47,6 +47,7 @@ def test_an_export_leaves_in_history_what_it_revised_or_withdrew(lived):
     ]
 
 
+@pytest.mark.long
 def test_restated_costs_are_no_revision_and_keep_their_past(workspace):
     for month in (3, 4, 5):
         rows = reports(DATAFILE_AS_OF=f"2013-0{month}-14 09:00:00", TOTAL_COST_CURRENT=100 * month)

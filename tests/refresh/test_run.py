@@ -135,6 +135,7 @@ def test_the_demo_shows_each_verdict_on_data_labelled_synthetic(demo):
     assert not status.concerns
 
 
+@pytest.mark.long
 def test_status_sees_an_inbox_file_that_was_put_back(assessed):
     put(assessed, "inbox/miles.csv", MILEAGE_CSV.replace("3,000", "3,001"))
     assessed.refresh()

@@ -5,6 +5,8 @@ import os
 import subprocess
 import sys
 
+import pytest
+
 from tests.samples import PIPELINE_STUDY, RATE_STUDY, incidents_csv, put, report, reports
 from tests.samples.simulation_runs import room
 
@@ -40,6 +42,7 @@ def test_the_short_cut_says_what_a_whole_refresh_would(assessed):
     assert "were left out" in str(first)
 
 
+@pytest.mark.long
 def test_any_change_ends_the_short_cut(assessed):
     route = 'route = { file = "maps/route.geojson" }'
     put(
@@ -68,6 +71,7 @@ def test_any_change_ends_the_short_cut(assessed):
         assert not is_idle()
 
 
+@pytest.mark.long
 def test_a_simulation_that_was_just_ingested_is_followed(workspace, tmp_path):
     room().write(tmp_path / "run")
     subprocess.run([sys.executable, "-m", "riskhouse", "-w", workspace.path, "ingest", tmp_path / "run"], check=True)

@@ -29,6 +29,7 @@ def test_every_row_outlives_a_refresh(format_version, tmp_path):
     assert workspace.query("SELECT count(*) FROM incidents", as_of=2).item() == 2
 
 
+@pytest.mark.long
 @pytest.mark.parametrize("format_version", range(1, FORMAT_VERSION + 1))
 def test_its_archive_can_be_rebuilt(format_version, tmp_path):
     tables, workspace = generate(format_version, tmp_path), Workspace(tmp_path)
@@ -37,6 +38,7 @@ def test_its_archive_can_be_rebuilt(format_version, tmp_path):
     assert workspace.query("SELECT count(*) FROM incidents").item() == len(tables["main.incidents"]["rows"])
 
 
+@pytest.mark.long
 def test_format_1_is_migrated_and_then_copies_no_repeated_row(tmp_path):
     tables, workspace = generate(1, tmp_path), Workspace(tmp_path)
     assert workspace.query("FROM history.incidents").height == len(tables["history.incidents"]["rows"])

@@ -69,6 +69,7 @@ def test_without_a_schedule_it_says_what_to_add(workspace):
         workspace.watch()
 
 
+@pytest.mark.long
 def test_it_outlives_a_run_that_fails(workspace):
     put(workspace, "riskhouse.toml", '[schedule]\ncron = "* * * * * *"\nsettle_s = 0')
     put(workspace, "inbox/incidents.csv", incidents_csv())

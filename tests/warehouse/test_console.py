@@ -26,6 +26,7 @@ def test_rows_and_cells_are_cut_and_the_answer_says_so(warehouse):
     assert (fitting.more_rows, fitting.cells_cut) == (False, False)
 
 
+@pytest.mark.long
 @pytest.mark.parametrize(
     "sql", ["DESCRIBE verdicts", "PIVOT verdicts ON verdict USING count(*) GROUP BY study", "EXPLAIN FROM incidents"]
 )
@@ -51,6 +52,7 @@ def test_files_and_settings_are_out_of_reach(warehouse, tmp_path, sql, words):
     assert file.read_text() == "kept"
 
 
+@pytest.mark.long
 @pytest.mark.parametrize(
     ("sql", "limits", "limit"),
     [

@@ -58,6 +58,7 @@ def test_a_newer_format_is_refused_untouched(assessed):
     assert path.read_bytes() == before
 
 
+@pytest.mark.long
 def test_a_damaged_warehouse_comes_back_from_the_archive(assessed):
     assessed.ingest(put(assessed, "newer.csv", NEWER))
     verdicts = assessed.query("SELECT ratio FROM verdicts ORDER BY subject")

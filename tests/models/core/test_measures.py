@@ -210,6 +210,7 @@ def test_what_only_a_measure_names_is_an_input_of_the_study():
     assert [link.study for link in study.links().values()] == ["new-trains"]
 
 
+@pytest.mark.long
 def test_a_study_follows_the_teams_values_and_a_measures_link(workspace):
     rate = 'kind = "rate"\nevents.count = {}\nexposure = {{ amount = 10000, unit = "year" }}'.format
     link = measure('changes = { "initiator.frequency_per_year" = { rate = "new" } }')

@@ -78,6 +78,7 @@ def test_a_missing_mesh_is_a_gap(tmp_path):
     assert np.isnan(np.interp([20.1, 30, 39.9], line.position_m, line.values[0])).all()
 
 
+@pytest.mark.long
 def test_a_large_run_is_thinned_and_keeps_its_extremes(tmp_path, monkeypatch):
     monkeypatch.setattr("riskhouse.ingest.fds.slices.MAX_KEPT_VALUES", 9_000)
     with loaded(tmp_path) as run:

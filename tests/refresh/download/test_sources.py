@@ -86,6 +86,7 @@ def test_a_failed_fetch_keeps_the_data_and_the_secret_and_stops_nothing(workspac
     assert "the environment variable TOKEN is not set" in said(workspace.refresh())
 
 
+@pytest.mark.long
 def test_a_download_that_withdraws_much_is_held_until_confirmed(workspace, server):
     put(workspace, "riskhouse.toml", f'{LOG}replaces = true\nurl = "{server.url}/log.csv"')
     server.answers[:] = [answer(ROWS), answer("No,Date\n1,2021-01-15\n", ETag="2")]

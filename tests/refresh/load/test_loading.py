@@ -74,6 +74,7 @@ def test_a_filtered_export_waits_for_the_users_word(assessed):
     assert not assessed.status().concerns
 
 
+@pytest.mark.long
 def test_undated_files_replace_each_other_in_order_of_arrival_until_confirmed(loaded):
     miles = "SELECT amount / 1.609344 FROM exposure WHERE year = 2010 AND series = 'onshore_transmission'"
     loaded.ingest(put(loaded, "revised.csv", MILEAGE_CSV.replace("1,000", "1,001")))
@@ -144,6 +145,7 @@ def test_undoing_an_edit_in_the_inbox_brings_the_data_back(assessed):
     assert assessed.refresh().run_id is None
 
 
+@pytest.mark.long
 @pytest.mark.parametrize(("saved_as", "count"), [("3/14/2013 9:00", 21), ("3/14/2013", 21), ("3/14/2013 8:00", 20)])
 def test_a_mended_export_replaces_its_original_though_a_spreadsheet_cut_its_date(workspace, saved_as, count):
     original = put(workspace, "original.csv", incidents_csv(reports(DATAFILE_AS_OF="2013-03-14 09:00:14")))
@@ -151,6 +153,7 @@ def test_a_mended_export_replaces_its_original_though_a_spreadsheet_cut_its_date
     assert workspace.query(COUNT).item() == count
 
 
+@pytest.mark.long
 def test_confirming_the_export_in_use_dismisses_a_held_one(loaded):
     loaded.ingest(put(loaded, "filtered.csv", FILTERED))
     assert loaded.ingest(loaded.path / "inbox/incidents.csv", confirm=True).ok

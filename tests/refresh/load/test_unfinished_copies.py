@@ -54,6 +54,7 @@ def routed(tmp_path, tmp_path_factory, assessed_original):
     return copy_of(built_once(tmp_path_factory, "routed-in-inbox", build), tmp_path / "routed")
 
 
+@pytest.mark.long
 @linux_only
 @pytest.mark.parametrize("name", ["studies/line.toml", "inbox/route.geojson", "riskhouse.toml"])
 def test_a_study_its_route_or_the_settings_wait_and_are_not_refused(routed, name):

@@ -95,6 +95,7 @@ def test_a_refresh_after_a_loss_goes_on_counting_and_a_rebuild_brings_the_past_b
     assert assessed.query(RUNS)["run_id"].to_list() == [1, 2, 3]
 
 
+@pytest.mark.long
 @pytest.mark.parametrize("start", [0, 20_000])
 def test_a_damaged_warehouse_is_kept_beside_the_new(assessed, start):
     before, path = everything(assessed), assessed.path / "warehouse.duckdb"
@@ -106,6 +107,7 @@ def test_a_damaged_warehouse_is_kept_beside_the_new(assessed, start):
     assert [kept.read_bytes() for kept in assessed.path.glob("warehouse-before*")] == [damaged]
 
 
+@pytest.mark.long
 def test_one_bad_block_leads_to_a_rebuild_that_mends_it(tree):
     before, path = everything(tree), tree.path / "warehouse.duckdb"
     with duckdb.connect() as connection:
@@ -130,6 +132,7 @@ def test_one_altered_number_is_noticed(assessed):
     assert "differs from the old one in individual_risk. That is kept" in said(assessed.rebuild(), "warning")
 
 
+@pytest.mark.long
 def test_another_version_of_a_model_is_told_of_although_the_last_run_had_it(assessed, monkeypatch):
     monkeypatch.setitem(KINDS, "pipeline", replace(KINDS["pipeline"], version=99))
     assessed.refresh()
@@ -148,6 +151,7 @@ def test_an_incomplete_archive_changes_nothing(assessed, lost, words):
     assert (assessed.path / "warehouse.duckdb").read_bytes() == before
 
 
+@pytest.mark.long
 def test_after_the_loss_of_the_archive_only_runs_that_it_holds_again_are_rebuilt(assessed):
     shutil.rmtree(assessed.path / "archive")
     with pytest.raises(RiskhouseError, match=r"did not hold .*incidents\.csv"):
@@ -169,6 +173,7 @@ def tree(workspace):
     return workspace
 
 
+@pytest.mark.long
 def test_without_any_record_the_present_comes_back(assessed):
     rates = assessed.query("SELECT label, events FROM accident_rates ORDER BY ALL")
     for folder in ("archive/runs", "studies", "inbox"):
@@ -181,6 +186,7 @@ def test_without_any_record_the_present_comes_back(assessed):
     assert not assessed.status().concerns
 
 
+@pytest.mark.long
 def test_a_lost_file_costs_only_the_runs_that_used_it_and_an_original_mends_its_copy(tree):
     for text in (f"# first\n{LEAK_TREE}", LEAK_TREE):
         put(tree, f"archive/{sha256(text.encode()).hexdigest()}", "altered")
@@ -190,6 +196,7 @@ def test_a_lost_file_costs_only_the_runs_that_used_it_and_an_original_mends_its_
     assert tree.query(RUNS)["run_id"].to_list() == [1, 3]
 
 
+@pytest.mark.long
 def test_a_manifest_that_filled_again_is_not_taken_for_the_old_one(tree):
     (tree.path / "archive/manifest.jsonl").unlink()
     put(tree, "inbox/incidents.csv", incidents_csv())
@@ -198,6 +205,7 @@ def test_a_manifest_that_filled_again_is_not_taken_for_the_old_one(tree):
     assert "run 2 to 3, which is left out" in said(tree.rebuild(), "warning")
 
 
+@pytest.mark.long
 def test_data_after_the_last_record_is_told_of_and_the_latest_settings_come_back(tree):
     put(tree, "riskhouse.toml", 'schedule = "@daily"')
     tree.ingest(put(tree, "miles.csv", MILEAGE_CSV))
@@ -207,6 +215,7 @@ def test_data_after_the_last_record_is_told_of_and_the_latest_settings_come_back
     assert (tree.path / "riskhouse.toml").read_text() == 'schedule = "@daily"'
 
 
+@pytest.mark.long
 def test_a_link_that_has_moved_on_does_not_give_a_past_run_another_studys_file(workspace):
     for folder, diameter_mm in (("old", 300), ("new", 900)):
         (workspace.path / folder).mkdir()

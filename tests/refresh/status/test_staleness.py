@@ -35,6 +35,7 @@ def test_an_edit_that_a_failed_refresh_archived(workspace, monkeypatch):
     assert (workspace.refresh().run_id, files_of_concern(workspace)) == (None, [])
 
 
+@pytest.mark.long
 def test_a_warehouse_put_back_from_a_backup(assessed, tmp_path):
     backup = shutil.copy(assessed.path / "warehouse.duckdb", tmp_path / "backup")
     assessed.ingest(put(assessed, "newer.csv", incidents_csv(reports(21, DATAFILE_AS_OF="2013-06-01"))))
@@ -66,6 +67,7 @@ def test_studies_on_a_drive_that_is_not_mounted_keep_their_results(assessed, tmp
     assert "the file is gone" in said(assessed.refresh(), "warning")
 
 
+@pytest.mark.long
 def test_data_behind_a_link_that_is_not_followed(workspace, tmp_path):
     (tmp_path / "share").mkdir()
     (workspace.path / "inbox/share").symlink_to(tmp_path / "share")
