@@ -1,3 +1,5 @@
+import gc
+
 import pytest
 from hypothesis import settings
 
@@ -9,6 +11,7 @@ from tests.sharing import DATA, built_once, copy_of
 
 pytest_plugins = ["tests.history.lived", "tests.local_server"]
 
+gc.set_threshold(100_000)  # by default, a twentieth of the time goes into searching the imported libraries for garbage
 unfinished_copies.SETTLE_S = 0  # the tests write their files whole
 
 settings.register_profile("seeded", derandomize=True, deadline=None, max_examples=40, database=None)

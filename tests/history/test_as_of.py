@@ -13,6 +13,7 @@ from tests.samples.simulation_runs import room
 PEAK = "SELECT max(value) FROM simulation_series WHERE series = 'cable'"
 
 
+@pytest.mark.long
 def test_the_macros_give_every_table_as_it_was(lived):
     with open_published(lived.workspace.path / "warehouse.duckdb") as reader:
         for run, tables in lived.snapshots.items():
@@ -45,6 +46,7 @@ def test_the_past_knows_nothing_of_later_runs(lived):
         lived.workspace.query("DROP VIEW incidents", as_of=2)
 
 
+@pytest.mark.long
 def test_a_run_is_found_by_day_and_time(lived):
     def found(run):
         return lived.workspace.query("SELECT max(run_id) FROM runs", as_of=run).item()

@@ -37,6 +37,7 @@ def chain(workspace):
     return workspace
 
 
+@pytest.mark.long
 def test_incidents_move_a_trees_frequency_but_not_the_sil_that_takes_its_probabilities(chain, monkeypatch):
     tree = TREE.replace("sounds = 0.8, silent = 0.2", "sounds = 0.6, silent = 0.4").replace("= 10", "= 20")
     diff = changed(chain, {"inbox/log.csv": log(7), "tree": tree})

@@ -65,6 +65,7 @@ def test_an_export_that_the_server_cut_short_is_refused(tmp_path):
         read(path)
 
 
+@pytest.mark.long
 def test_a_link_is_named_unless_all_that_it_leads_to_is_read(tmp_path):
     write_map(tmp_path / "a.kml", LINES)
     text = (tmp_path / "a.kml").read_text()

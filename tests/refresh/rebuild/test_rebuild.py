@@ -87,6 +87,7 @@ def test_runs_without_a_record_are_taken_from_the_warehouse(eventful, tmp_path):
     assert list(copy.path.glob("warehouse-before*")) == []
 
 
+@pytest.mark.long
 def test_a_refresh_after_a_loss_goes_on_counting_and_a_rebuild_brings_the_past_back(assessed):
     lose_warehouse(assessed)
     report = assessed.refresh()
