@@ -37,7 +37,7 @@ def show_source(reader: Reader, source: Mapping[str, Any]) -> None:
     """Show a source's checks, rejected rows, contents and files, from its row of `sources`."""
     name = source["source"]
     caption(
-        tr("It holds: {title}.", title=source["title"]) if source["title"] else "",
+        tr("It holds: {title}.", title=localized(source["title"])) if source["title"] else "",
         tr("It is read by its mapping in riskhouse.toml.") if source["mapped"] else tr("Its reader is built in."),
     )
     if source["problem"]:
