@@ -9,7 +9,8 @@ import streamlit as st
 from riskhouse.api import Workspace
 from riskhouse.dashboards.auth import served_folder
 from riskhouse.dashboards.drawing import PageSurface
-from riskhouse.presentation.cache import cached_messages
+from riskhouse.history.ranking import ranked_findings
+from riskhouse.presentation.cache import cached, cached_messages
 from riskhouse.presentation.language import LANGUAGE_KEY, LANGUAGES, language, tr, using_language
 from riskhouse.presentation.staleness import with_outdated_as_stale
 from riskhouse.presentation.surface import drawing_on
@@ -51,7 +52,7 @@ def open_workspace() -> Iterator[tuple[Reader, Status]]:
     with using_language(chosen_language()), drawing_on(PageSurface()):
         try:
             with open_published(layout.warehouse) as reader, using_language(language(), cached_messages(reader)):
-                status = with_outdated_as_stale(reader, status_of(layout, reader))
+                status = with_outdated_as_stale(reader, status_of(layout, reader, cached(ranked_findings, reader)))
                 _show_caveats(status)
                 yield reader, status
         except (RiskhouseError, WarehouseError, OSError) as error:

@@ -12,9 +12,11 @@ from riskhouse.results import Finding, Standing, Status
 from riskhouse.warehouse.reading import Reader
 
 
-def ranked_findings(reader: Reader, kinds: Iterable[str | None]) -> tuple[Finding, ...]:
-    """The F/N verdicts, and what the studies of these kinds find besides, the worst first."""
-    rows, present = cache(partial(stored_rows, reader)), set(kinds)
+def ranked_findings(reader: Reader) -> tuple[Finding, ...]:
+    """The F/N verdicts, and what the studies find besides by their kinds, the worst first."""
+    rows = cache(partial(stored_rows, reader))
+    if not (present := {row["kind"] for row in reader.rows("SELECT kind FROM studies WHERE inputs_sha256 NOTNULL")}):
+        return ()
     finders = (curve_findings, *(kind.findings for name, kind in KINDS.items() if name in present))
     return tuple(_worst_first(finding for findings_of in finders for finding in findings_of(rows)))
 

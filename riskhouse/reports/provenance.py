@@ -1,6 +1,6 @@
 """The files that a report rests on, with their hashes, and the credit due to their publishers."""
 
-from riskhouse.presentation.language import tr
+from riskhouse.presentation.language import localized, tr
 from riskhouse.presentation.sections.inputs import INPUT_TYPES
 from riskhouse.presentation.sections.sources import show_sources
 from riskhouse.presentation.widgets import badge, caption, heading, notice, table
@@ -39,7 +39,7 @@ def _credit(reader: Reader, scope: Scope) -> None:
         rows.append(
             {
                 tr("Source"): row["source"],
-                tr("What it holds"): row["title"],
+                tr("What it holds"): localized(row["title"] or ""),
                 tr("Publisher"): badge("warning", tr("synthetic data")) if is_synthetic else tr(publisher),
                 tr("Terms of use"): tr(terms) if terms and not is_synthetic else None,
             }

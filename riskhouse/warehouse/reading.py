@@ -3,6 +3,7 @@
 import re
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from contextlib import closing, contextmanager
+from functools import cached_property
 from pathlib import Path
 from typing import Any, cast
 from uuid import uuid4
@@ -57,8 +58,15 @@ class Reader:
         Code that can do without one asks here. Any other is refused by `open_published`, with the advice to refresh.
         """
         if with_column:
-            return with_column in self.columns().get(name, ())
-        return bool(self.rows("SELECT 1 FROM duckdb_tables() WHERE schema_name = 'main' AND table_name = ?", name))
+            asked = "FROM pragma_table_info(?) WHERE name = ?"
+            return name in self._table_names and bool(self.rows(asked, f"main.{name}", with_column))
+        return name in self._table_names
+
+    @cached_property
+    def _table_names(self) -> frozenset[str]:
+        """Listed once, since a listing takes as long as a small query. A draft has all its tables from the start."""
+        listed = self.rows("SELECT table_name FROM duckdb_tables() WHERE schema_name = 'main'")
+        return frozenset(row["table_name"] for row in listed)
 
     def columns(self, schema: str = "main") -> dict[str, list[str]]:
         """The column names of each table and view."""

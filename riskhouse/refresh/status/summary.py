@@ -5,7 +5,7 @@ import polars as pl
 from riskhouse.history.ranking import ranked_findings
 from riskhouse.refresh.status.freshness import as_frame, freshness_of
 from riskhouse.refresh.status.staleness import concerns_of
-from riskhouse.results import Status
+from riskhouse.results import Finding, Status
 from riskhouse.warehouse.reading import Reader
 from riskhouse.workspace.layout import Layout
 from riskhouse.workspace.schedule_settings import read_schedule_settings
@@ -33,18 +33,19 @@ _POOL_LIMITS = "SELECT study, target, max_pool_area_m2, provisional, reason, sta
 _SIMULATIONS = "SELECT simulation, folder, end_s, planned_end_s, synthetic FROM simulations ORDER BY simulation"
 
 
-def status(layout: Layout, reader: Reader) -> Status:
+def status(layout: Layout, reader: Reader, findings: tuple[Finding, ...] | None = None) -> Status:
+    """The workspace's status. A caller that has kept this warehouse's `ranked_findings` may give them."""
+
     def if_present(table: str, sql: str) -> pl.DataFrame:
         return reader.frame(sql) if reader.has_table(table) else pl.DataFrame()
 
     caveat = "caveat" if reader.has_table("files", with_column="caveat") else "NULL::VARCHAR"
     plan = read_schedule_settings(layout)
     freshness = freshness_of(layout, reader, plan)
-    studies = reader.frame(_STUDIES)
     return Status(
         published_at=reader.rows("SELECT max(published_at) AS latest FROM runs")[0]["latest"],
         sources=reader.frame(_SOURCES.format(caveat=caveat)),
-        studies=studies,
+        studies=reader.frame(_STUDIES),
         verdicts=reader.frame(_VERDICTS),
         warnings=reader.frame("SELECT study, warning FROM study_warnings ORDER BY study, rowid"),
         concerns=concerns_of(layout, reader, plan, freshness),
@@ -52,5 +53,5 @@ def status(layout: Layout, reader: Reader) -> Status:
         pool_limits=if_present("pool_limits", _POOL_LIMITS),
         simulations=if_present("simulations", _SIMULATIONS),
         freshness=as_frame(freshness),
-        findings=ranked_findings(reader, studies["kind"]),
+        findings=ranked_findings(reader) if findings is None else findings,
     )
