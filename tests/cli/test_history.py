@@ -50,6 +50,7 @@ def test_a_diff_stays_short_and_plain_when_all_has_changed(run, workspace):  # n
     assert ("3,000 revised" in out, "\x1b" in out, len(out.splitlines()) < 30) == (True, False, True)
 
 
+@pytest.mark.long
 def test_the_demo_has_changes_to_show(demo):
     diff = demo.diff()
     assert (diff.before, diff.after) == (1, 2)

@@ -106,6 +106,7 @@ def test_a_study_that_stays_stale_is_named_beside_what_changed(assessed):
     assert "Could not be computed: line." in read(assessed, "compare")
 
 
+@pytest.mark.long
 def test_a_comparison_says_when_it_is_not_the_one_asked_for(demo):
     assert "asks for 9, which is not here. This is 2." in read(demo, "compare", after="9")
     assert "asks for gone, which is not here" in read(demo, "compare", mode="studies", second="gone")
@@ -145,6 +146,7 @@ def test_one_page_run_opens_the_warehouse_once(demo, monkeypatch):
     assert len(opened) == 1
 
 
+@pytest.mark.long
 def test_two_studies_side_by_side(assessed):
     put(assessed, "studies/twice.toml", PIPELINE_STUDY.replace("people = 300", "people = 600"))
     assessed.refresh()

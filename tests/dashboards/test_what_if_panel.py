@@ -79,6 +79,7 @@ def test_a_pressure_keeps_its_unit_and_comment_and_nothing_is_stored(studies):
     assert files() == before
 
 
+@pytest.mark.long
 def test_a_shared_address_fills_the_form_and_computes_only_on_request(studies):
     page = Page(studies, "sil", study="gate", if_tolerable_individual_risk_per_year="1e-7")
     assert "A what-if" not in page.html

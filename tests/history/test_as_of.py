@@ -21,7 +21,9 @@ def test_the_macros_give_every_table_as_it_was(lived):
                 assert reader.rows(f"FROM as_of.{table}({run}) ORDER BY ALL") == rows, (run, table)
 
 
-@pytest.mark.parametrize("table", ["verdicts", "main.accident_rates", "STUDIES"])
+@pytest.mark.parametrize(
+    "table", ["verdicts", *(pytest.param(name, marks=pytest.mark.long) for name in ("main.accident_rates", "STUDIES"))]
+)
 @pytest.mark.filterwarnings("ignore::riskhouse.RiskhouseWarning")
 def test_a_name_means_the_table_as_it_was(lived, table):
     for run, tables in lived.snapshots.items():
@@ -90,6 +92,7 @@ def test_each_runs_inputs_have_their_hashes(lived):
     )
 
 
+@pytest.mark.long
 def test_samples_are_right_or_refused(workspace):
     room().write(workspace.path / "inbox" / "run")
     first = workspace.refresh().run_id

@@ -113,6 +113,7 @@ def test_a_model_and_a_reader_are_the_model(assessed, monkeypatch):
     assert "equations shown" in assessed.explain("line", as_of=diff.before).warnings[-1]
 
 
+@pytest.mark.long
 def test_what_cannot_have_moved_a_result_is_not_blamed(assessed):
     rows = reports(DATAFILE_AS_OF="2013-07-01 00:00:00")
     put(assessed, "inbox/incidents.csv", incidents_csv([row for row in rows if row["REPORT_NUMBER"] != 1001]))
@@ -223,6 +224,7 @@ def test_diff_and_status_load_no_model_or_reader():
     subprocess.run([sys.executable, "-c", code], check=True)
 
 
+@pytest.mark.long
 def test_a_spread_a_measure_and_the_value_of_a_life(workspace):
     values = '[cost_benefit]\nvalue_of_life = {}\ncurrency = "EUR"\ndisproportion_factor = 3\n'
     measure = '[[measure]]\nname = "lining"\ncost_per_year = 1000\nscale = { "initiator.frequency_per_year" = 0.5 }\n'

@@ -55,6 +55,7 @@ def test_a_report_shows_warnings_in_korean(demo, warnings, tmp_path, studies):
     assert_in_korean(out.read_text("utf-8"), of(*studies, warnings) if studies else warnings)
 
 
+@pytest.mark.long
 def test_why_a_study_is_stale_is_in_korean_before_and_after_a_refresh(assessed):
     put(assessed, "studies/line.toml", PIPELINE_STUDY.replace('"failures"', '"gone"'))
     assert "수정되어 결과의 갱신이 필요합니다" in Page(assessed, "pipeline", lang="ko").html

@@ -48,6 +48,7 @@ def test_a_report_takes_the_default_of_a_choice():
     assert blocks == []
 
 
+@pytest.mark.long
 def test_the_address_holds_the_choices_in_either_language(demo):
     page = Page(demo, "tunnel", lang="ko").choose("단면", "Type 3", "radio").choose("간격", "6000.0")
     page.choose("호흡선 높이의 연기", "visibility_m", "radio")

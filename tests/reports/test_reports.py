@@ -96,6 +96,7 @@ def overdue(workspace):
     workspace.refresh()
 
 
+@pytest.mark.long
 def test_whatever_is_doubtful_stands_on_the_cover_and_on_every_page(copy, tmp_path):
     samples.put(copy, "studies/depot.toml", tree_samples.LEAK_TREE.replace("0.8", "0.7"))
     samples.put(copy, "studies/broken.toml", "kind = ")
@@ -242,6 +243,7 @@ def test_no_input_is_written_over(copy, tmp_path):
         assert path.read_bytes() == before
 
 
+@pytest.mark.long
 def test_a_write_that_fails_leaves_the_old_report_and_no_litter(team, tmp_path, monkeypatch):
     def full(_):
         raise OSError(28, "No space left on device")

@@ -55,6 +55,7 @@ def alike(line, other):
     return True
 
 
+@pytest.mark.long
 def test_only_the_known_figures_differ(found):
     misses = {one.title: sum(row.result != AGREES for row in one.rows) for topic in found.values() for one in topic}
     assert {title: count for title, count in misses.items() if count} == KNOWN_MISSES
@@ -67,6 +68,7 @@ def assert_page_is_current(found):
     assert written.count("\n") == page.page(found, written).count("\n")
 
 
+@pytest.mark.long
 def test_the_page_is_current(found):
     assert_page_is_current(found)
 
@@ -84,6 +86,7 @@ def test_only_a_last_digit_may_move(ours, same):
     assert alike(Row("m", 87.9, 88.41, 0.02).markdown(), Row("m", 87.9, ours, 0.02).markdown()) is same
 
 
+@pytest.mark.long
 def test_without_the_files_their_section_is_kept_or_said_to_be_missing(found):
     written = page.PAGE.read_text("utf-8")
     kept = written[written.index("### FDS slices") :]
@@ -105,6 +108,7 @@ def test_the_side_of_a_miss(ours, cautious, result):
     assert Row("figure", 10, ours, 0.1, cautious).result == result
 
 
+@pytest.mark.long
 def test_a_folder_without_the_files_is_refused(tmp_path):
     command = [sys.executable, "-m", "validation", "--data", tmp_path]
     done = subprocess.run(command, cwd=page.PAGE.parents[1], capture_output=True, text=True)

@@ -74,6 +74,7 @@ def test_a_damaged_warehouse_comes_back_from_the_archive(assessed):
     assert assessed.query("SELECT ratio FROM verdicts ORDER BY subject").equals(verdicts)
 
 
+@pytest.mark.long
 def test_a_log_left_by_another_client_is_moved_aside(assessed):
     (assessed.path / "warehouse.duckdb.wal").touch()
     assessed.ingest(put(assessed, "newer.csv", NEWER))

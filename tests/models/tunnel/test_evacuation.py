@@ -192,6 +192,7 @@ def fatalities_in_steady_smoke(co_ppm, visibility_m, alarm_s, speed, walkway_m, 
     return max_fatalities(run_tunnel(smoke=smoke, spacings_m=[300], train={"passengers": 100}, evacuation=evacuation))
 
 
+@pytest.mark.long
 @settings(max_examples=20)
 @given(STEADY, st.floats(1.01, 2))
 def test_more_co_a_later_alarm_or_slower_walking_never_lowers_the_fatalities(case, factor):

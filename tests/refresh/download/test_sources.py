@@ -54,6 +54,7 @@ def test_a_built_in_source_is_fetched_only_when_it_has_changed(workspace, server
     assert count(workspace) == 21
 
 
+@pytest.mark.long
 def test_a_failed_fetch_keeps_the_data_and_the_secret_and_stops_nothing(workspace, server, monkeypatch):
     monkeypatch.setenv("TOKEN", "SECRET")
     put(workspace, "riskhouse.toml", f'{LOG}url = "{server.url}/${{TOKEN}}.csv?key=${{TOKEN}}"')

@@ -62,6 +62,7 @@ def test_dated_exports_may_come_in_any_order(workspace, order):
     assert workspace.query(COUNT).item() == 23
 
 
+@pytest.mark.long
 def test_a_filtered_export_waits_for_the_users_word(assessed):
     path = put(assessed, "inbox/filtered.csv", FILTERED)
     assert "lacks 10 of the 20" in said(assessed.refresh())
@@ -112,6 +113,7 @@ def test_the_archive_holds_every_input_under_its_hash(assessed):
         assert (assessed.path / "archive" / hashlib.sha256(content).hexdigest()).read_bytes() == content
 
 
+@pytest.mark.long
 def test_a_newer_reader_reads_archived_files_again(assessed, monkeypatch):
     (assessed.path / "inbox/miles.csv").unlink()
     newer = replace(FORMATS["phmsa_gas_mileage"], version=99)

@@ -83,6 +83,7 @@ def test_a_changed_mapping_reads_the_archive_again_and_a_broken_one_loses_nothin
     assert depot.query(TOTAL).row() == (2, 5000, "train_km", False)
 
 
+@pytest.mark.long
 def test_a_file_that_replaces_is_held_if_far_smaller(workspace):
     put(workspace, "riskhouse.toml", DEPOT + "replaces = true")
     older, newer = put(workspace, "depot-1.csv", FIRST), put(workspace, "depot-2.csv", SECOND)
@@ -194,6 +195,7 @@ YEAR_ONE = HEADER + "1,2021-01-15,Ice,0,North\n2,2021-06-01,Ice,0,North\n003,202
 YEAR_TWO = "1,2022-02-01,Ice,0,North\n2,2022-12-01,Ice,0,North\n"
 
 
+@pytest.mark.long
 @pytest.mark.parametrize(
     "files", [[YEAR_ONE, HEADER + YEAR_TWO], pytest.param([YEAR_ONE + YEAR_TWO], marks=pytest.mark.long)]
 )

@@ -20,6 +20,7 @@ def snapshot(folder):
     return {path: path.read_bytes() for path in folder.rglob("*") if path.is_file()}
 
 
+@pytest.mark.long
 def test_by_products_are_passed_over_and_a_users_table_is_not(workspace):
     folder = workspace.path / "inbox" / "run"
     room().write(folder)
@@ -49,6 +50,7 @@ def test_by_products_are_passed_over_and_a_users_table_is_not(workspace):
     assert (snapshot(folder), staleness(workspace), workspace.refresh().run_id) == (before, "", None)
 
 
+@pytest.mark.long
 def test_a_growing_run_is_followed_and_held_once(workspace, tmp_path):
     folder = tmp_path / "cluster"
     room(200).write(folder)

@@ -18,6 +18,7 @@ def files_of_concern(workspace):
     return [concern.file for concern in workspace.status().concerns]
 
 
+@pytest.mark.long
 def test_an_edit_that_a_failed_refresh_archived(workspace, monkeypatch):
     def fail(_draft):
         raise OSError("No space left on device")

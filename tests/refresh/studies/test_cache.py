@@ -83,6 +83,7 @@ def test_a_changed_key_never_meets_the_old_geometry(folder, changes):
     assert same(computed(folder, **changes), computed(folder, cached=False, **changes))
 
 
+@pytest.mark.long
 def test_nor_does_a_changed_file(folder):
     computed(folder)
     write_points(folder / "people.csv", [(700, 100, 31), (820, 500, 80)])
@@ -150,6 +151,7 @@ def test_a_rehearsal_reads_and_does_not_write(tmp_path):
     assert stamps == {path: path.stat().st_mtime_ns for path in tmp_path.rglob("*")}
 
 
+@pytest.mark.long
 def test_a_refresh_drops_old_geometries_what_a_kill_left_and_removed_studies(tmp_path):
     workspace, study = Workspace(tmp_path), tmp_path / "studies" / "line.toml"
     study.parent.mkdir()
