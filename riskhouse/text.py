@@ -32,6 +32,11 @@ def did_you_mean(wrong: str, known: Iterable[str]) -> str | None:
     return msg("name.near_match", "Did you mean {names}?", names=either(map(quoted, near))) if near else None
 
 
+def unknown_study(name: str, advice: str) -> str:
+    """The error for a study that is asked for by a name that none has."""
+    return msg("explain.no_study", "There is no study {study}. {advice}", study=quoted(name), advice=advice)
+
+
 def quoted(text: object) -> str:
     return f'"{text}"'
 

@@ -18,7 +18,7 @@ from riskhouse.models.core.uncertainty.explanation import steps as uncertainty_s
 from riskhouse.models.kinds import KINDS
 from riskhouse.models.rate.tables import LINKED_RATES
 from riskhouse.results import Explanation, RiskhouseError, Run
-from riskhouse.text import number, quoted, suggestion
+from riskhouse.text import number, quoted, suggestion, unknown_study
 from riskhouse.warehouse.as_of import rows_at
 from riskhouse.warehouse.reading import Reader
 
@@ -121,9 +121,7 @@ def _with_results(reader: Reader, study: str, run: int, *, is_past: bool) -> dic
                     advice=advice,
                 )
             )
-        raise RiskhouseError(
-            msg("explain.no_study", "There is no study {study}. {advice}", study=quoted(study), advice=advice)
-        )
+        raise RiskhouseError(unknown_study(study, advice))
     if studies[study]["computed_run_id"] is None:
         raise RiskhouseError(
             msg(

@@ -91,7 +91,9 @@ def _build_and_publish(
         standing = journal.standing(since=said_before)
         if is_published := draft.changed:
             journal.progress("Publishing")
-        published_at = publish_run(layout, draft, archive, journal) if is_published else last_published_at(draft)
+            published_at = publish_run(layout, draft, archive, journal)
+        else:
+            published_at = last_published_at(draft)
     with suppress(OSError):  # without them, the next refresh is a whole one
         note_finished(layout, archive, published_at)
         known_hashes(layout).write_down()

@@ -1,24 +1,21 @@
 """The codes of the messages that the warehouse holds as plain text, kept in the table `messages`."""
 
-import json
 from collections.abc import Iterable
 
 import polars as pl
 
-from riskhouse.messages import CodedText, from_json, to_json
+from riskhouse.messages import CodedText, as_columns, from_columns
 from riskhouse.warehouse.reading import Reader
 from riskhouse.warehouse.tables import MESSAGES
 
 
 def message_rows(texts: Iterable[CodedText]) -> pl.DataFrame:
     """Rows of `messages`, one for each distinct text."""
-    rows = [
-        (text, text.code, json.dumps(to_json(text)["arguments"], ensure_ascii=False)) for text in dict.fromkeys(texts)
-    ]
-    return pl.DataFrame(rows, dict.fromkeys(MESSAGES.columns, pl.String), orient="row")
+    rows = [{"text": text, **as_columns(text)} for text in dict.fromkeys(texts)]
+    return pl.DataFrame(rows, dict.fromkeys(MESSAGES.columns, pl.String))
 
 
 def stored_messages(reader: Reader) -> dict[str, str]:
     """Each stored message with its code, by its text. One stored by a version without codes is not among them."""
     rows = reader.rows("FROM messages") if reader.has_table(MESSAGES.name) else []
-    return {row["text"]: from_json({**row, "arguments": json.loads(row["arguments"])}) for row in rows}
+    return {row["text"]: from_columns(**row) for row in rows}

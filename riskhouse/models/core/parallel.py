@@ -32,6 +32,11 @@ def in_forks(
     return _in_order(in_processes(work, items), len(items), step, progress)
 
 
+def thread_pool() -> ThreadPoolExecutor:
+    """A pool with a thread for each core, up to the number that still gains anything."""
+    return ThreadPoolExecutor(min(cpu_count(), _MOST_THREADS))
+
+
 def _run_in_parallel(
     work: Callable[[Item], Done], items: Sequence[Item], size: int, step: str, progress: Callable[[str], None]
 ) -> list[Done]:
@@ -49,7 +54,7 @@ def _in_order(done: Iterator[tuple[int, Done]], count: int, step: str, progress:
 
 
 def _in_threads(work: Callable[[Item], Done], items: Sequence[Item]) -> Iterator[tuple[int, Done]]:
-    pool = ThreadPoolExecutor(min(cpu_count(), _MOST_THREADS))
+    pool = thread_pool()
     try:
         yield from enumerate(pool.map(work, items))
     finally:

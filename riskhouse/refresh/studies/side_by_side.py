@@ -1,9 +1,8 @@
 """Studies that do not depend on each other, computed side by side."""
 
-import os
 import threading
 from collections.abc import Callable, Iterator, Sequence
-from concurrent.futures import CancelledError, ThreadPoolExecutor, wait
+from concurrent.futures import CancelledError, wait
 from dataclasses import replace
 from time import monotonic
 from typing import NamedTuple
@@ -12,13 +11,13 @@ import polars as pl
 
 from riskhouse.models import StudyRefusedError
 from riskhouse.models.core.inputs import Inputs
+from riskhouse.models.core.parallel import thread_pool
 from riskhouse.models.core.study.schema import Study
 from riskhouse.models.kinds import KINDS
 from riskhouse.models.studies import StudyResults, compute_study
 from riskhouse.results import Progress
 from riskhouse.text import unexpected
 
-_MOST_THREADS = 4  # more only queue for Python's lock
 _SECONDS_BETWEEN_STEPS = 2.0
 
 Outcome = StudyResults | StudyRefusedError
@@ -67,7 +66,7 @@ def _in_threads(jobs: Sequence[Job], progress: Progress) -> Iterator[tuple[str, 
 
         return _guarded(job.study, replace(inputs, progress=note))
 
-    pool = ThreadPoolExecutor(min(os.cpu_count() or 1, _MOST_THREADS))
+    pool = thread_pool()
     try:
         futures = {job.name: pool.submit(compute, job, job.gather_inputs()) for job in jobs}
         for name, future in futures.items():

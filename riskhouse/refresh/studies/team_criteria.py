@@ -17,7 +17,8 @@ class CriteriaFile:
     """criteria.toml, read and checked. If it is refused, so are the studies that name one of its lines."""
 
     def __init__(self, layout: Layout) -> None:
-        self._name, self._content, self._problem = layout.criteria.name, b"", ""
+        self._name, self._problem = layout.criteria.name, ""
+        self._content: bytes | None = None
         self.team = TeamCriteria()
         if layout.criteria.exists():
             try:
@@ -26,17 +27,18 @@ class CriteriaFile:
                 self.team, self._content = TeamCriteria(file.criterion, cost_benefit=file.cost_benefit), content
             except (FileRefusedError, StudyRefusedError) as error:
                 self.team, self._problem = TeamCriteria(refused=True), str(error)
-        self._is_in_use = layout.criteria.exists() and not self._problem
 
     def record(self, archive: Archive, journal: Journal) -> None:
         """Archive the file, or say why it is refused."""
         if self._problem:
             journal.say("error", self._name, self._problem)
-        elif self._is_in_use:
+        elif self._content is not None:
             archive.add(self._content, self._name, "study_input")
 
     def lineage(self, study: Study) -> list[InputRow]:
         """Every curve is compared with every line, so each rests on the whole file."""
+        if self._content is None:
+            return []
         is_compared = self.team.lines and isinstance(study, StudyWithCurve) and study.may_have_curve
         if is_compared or (self.team.cost_benefit and isinstance(study, RiskStudy) and study.measure):
             return [InputRow("input_file", self._name, sha256_of(self._content))]

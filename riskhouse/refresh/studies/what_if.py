@@ -25,7 +25,7 @@ from riskhouse.refresh.studies.side_by_side import Job, compute_one
 from riskhouse.refresh.studies.staleness import study_concerns
 from riskhouse.refresh.studies.team_criteria import CriteriaFile
 from riskhouse.results import Progress, RiskhouseError, WhatIf
-from riskhouse.text import quoted, suggestion
+from riskhouse.text import suggestion, unknown_study
 from riskhouse.warehouse.reading import Reader
 from riskhouse.workspace.definitions import StudyDefinition, read_definitions
 from riskhouse.workspace.files import toml_text
@@ -40,14 +40,7 @@ _OTHER_MODEL = msg("what_if.other_model", "its results are from another version 
 def what_if(layout: Layout, reader: Reader, name: str, changes: Mapping[str, Any], progress: Progress) -> WhatIf:
     stored = {row["study"]: row for row in reader.rows("SELECT * FROM studies")}
     if name not in stored:
-        raise RiskhouseError(
-            msg(
-                "explain.no_study",
-                "There is no study {study}. {advice}",
-                study=quoted(name),
-                advice=suggestion(name, stored),
-            )
-        )
+        raise RiskhouseError(unknown_study(name, suggestion(name, stored)))
     team, inputs = CriteriaFile(layout).team, ModelInputs(layout, reader, rehearsal=True)
     try:
         original = _definition_behind_results(layout, reader, stored[name])
